@@ -1,0 +1,1 @@
+"""Thresholds, solving and finite-size fits."""

@@ -1,0 +1,1 @@
+"""Numba kernels on integers and arrays."""

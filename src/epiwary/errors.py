@@ -1,0 +1,32 @@
+"""The error that bad input raises, and help in wording it."""
+
+import difflib
+import reprlib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A wrong value, name, combination or file. The message says what is allowed."""
+
+
+class CallError(InputError, TypeError):
+    """A wrong or missing argument name, which Python programs also know as a TypeError."""
+
+
+def show(value: object) -> str:
+    """A value as it would be typed, cut short if it is long."""
+    if type(value).__module__ == "numpy" and getattr(value, "ndim", 1) == 0:
+        value = value.item()  # type: ignore[attr-defined]
+    short = reprlib.Repr()
+    short.maxstring = short.maxother = 80
+    return short.repr(value)
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """The end of a message about an unknown name: the nearest known one, and the choices."""
+    names = [str(each) for each in known]
+    folded = {each.lower(): each for each in names}
+    nearest = difflib.get_close_matches(str(name).lower(), folded, n=1)
+    hint = f"did you mean {folded[nearest[0]]!r}? " if nearest else ""
+    more = ", …" if len(names) > 20 else ""
+    return f"{hint}{'The' if hint else 'the'} choices are {', '.join(names[:20])}{more}"

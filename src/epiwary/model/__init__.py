@@ -1,0 +1,1 @@
+"""Diseases, behaviors and the model: checked descriptions of what is to be run."""

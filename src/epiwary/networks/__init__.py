@@ -1,0 +1,1 @@
+"""Each kind of network, how its contacts are drawn, and the readers."""

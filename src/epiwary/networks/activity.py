@@ -1,0 +1,135 @@
+"""Activity-driven networks: contacts that are made anew in each step."""
+
+import functools
+from dataclasses import KW_ONLY
+from typing import Any
+
+import numpy as np
+
+from epiwary import checks, memory
+from epiwary.errors import InputError, show
+from epiwary.networks.base import Network
+from epiwary.networks.contacts import ContactNetwork
+from epiwary.networks.distributions import PowerLaw
+from epiwary.networks.labels import MOST_PEOPLE
+from epiwary.parts import Part, part
+
+
+@part
+class Communities(Part):
+    """Groups of consecutive people; a contact stays in its maker's group with probability `within`.
+
+    `size` is a number, or a `PowerLaw` over the whole numbers from its `low` to its `high`.
+    The last community takes who is left. `within` is η in Gozzi et al.
+    """
+
+    size: int | PowerLaw
+    within: float
+
+    def __post_init__(self) -> None:
+        if isinstance(self.size, PowerLaw):
+            checks.whole("size.low", self.size.low, low=1)
+            checks.whole("size.high", self.size.high, low=1, high=MOST_PEOPLE)
+        else:
+            self._check("size", checks.whole, low=1)
+        self._check("within", checks.probability)
+
+    def draw_bounds(self, n: int, random: np.random.Generator) -> np.ndarray:
+        """Where each community begins among `n` people, and then `n`."""
+        if not isinstance(self.size, PowerLaw):
+            return np.append(np.arange(0, n, self.size), n)
+        sizes = np.arange(int(self.size.low), int(self.size.high) + 1)
+        log_weights = -self.size.exponent * np.log(sizes)
+        weights = np.exp(log_weights - log_weights.max())
+        ends = np.cumsum(random.choice(sizes, n // sizes[0] + 1, p=weights / weights.sum()))
+        return np.concatenate([[0], ends[ends < n], [n]])
+
+
+def _check_activity(name: str, value: Any, n: int) -> float | PowerLaw | tuple[float, ...]:
+    if isinstance(value, PowerLaw):
+        if value.high > 1:
+            raise InputError(
+                f"{name}={value!r} reaches above 1; an activity is a probability per step"
+            )
+        return value
+    if isinstance(value, str) or not hasattr(value, "__len__"):
+        return checks.probability(name, value)
+    try:
+        values = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name}={show(value)} is not a PowerLaw, a number, or one number per person"
+        ) from None
+    if values.shape != (n,):
+        raise InputError(f"{name} has shape {values.shape}; it needs one value for each of n={n}")
+    for wrong in np.flatnonzero(~((values >= 0) & (values <= 1)))[:1]:
+        checks.probability(f"{name}[{wrong}]", values[wrong])
+    return tuple(values.tolist())
+
+
+@part
+class ActivityDriven(Network):
+    """In each step a person is active with their `activity`, and then makes `links` contacts.
+
+    With `memory`, someone who has met q people returns to one of them with probability
+    q/(q+1); `warmup` steps build that memory before the disease starts. With a `seed`, all runs
+    share the activities and communities; contacts are always fresh.
+    """
+
+    n: int
+    activity: float | PowerLaw | tuple[float, ...]
+    _: KW_ONLY
+    links: int = 1
+    memory: bool = False
+    warmup: int = 0
+    communities: Communities | None = None
+    seed: int | None = None
+
+    def __post_init__(self) -> None:
+        self._check("n", checks.whole, low=2)
+        if self.n > MOST_PEOPLE:
+            memory.require(60.0 * self.n, f"n={self.n:,} people", "use a smaller n")
+        self._check("n", checks.whole, high=MOST_PEOPLE)
+        self._check("activity", _check_activity, n=self.n)
+        self._check("links", checks.whole, low=1)
+        self._check("memory", checks.flag)
+        self._check("warmup", checks.whole)
+        self._check("seed", checks.seed)
+        if self.links >= self.n:
+            raise InputError(f"links={self.links} must be below n={self.n}, the number of people")
+        if self.warmup and not self.memory:
+            raise InputError(f"warmup={self.warmup} builds memory, so it needs memory=True")
+        if not isinstance(self.communities, Communities | None):
+            raise InputError(
+                f"communities={show(self.communities)} is not Communities(size, within) or None"
+            )
+
+    @property
+    def varies(self) -> bool:
+        """Whether runs differ in their activities or communities."""
+        size = self.communities.size if self.communities else None
+        return self.seed is None and PowerLaw in (type(self.activity), type(size))
+
+    @functools.cached_property
+    def mean_activity(self) -> float:
+        if isinstance(self.activity, PowerLaw):
+            return self.activity.moment(1)
+        return float(np.mean(self.activity))
+
+    def draw_people(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Everyone's activity and the communities' bounds; the network's own seed comes first."""
+        if self.seed is not None:
+            random = np.random.default_rng(self.seed)
+        if isinstance(self.activity, PowerLaw):
+            activity = self.activity.quantile(random.random(self.n))
+        else:
+            activity = np.full(self.n, self.activity, dtype=float)
+        if self.communities is None:
+            return activity, np.array([0, self.n])
+        return activity, self.communities.draw_bounds(self.n, random)
+
+    def record(self, steps: int, seed: int | None = None) -> ContactNetwork:
+        """The contacts of `steps` steps after the warm-up, as a record that does not repeat."""
+        from epiwary.networks.recording import record
+
+        return record(self, checks.whole("steps", steps, low=1), checks.seed("seed", seed))

@@ -1,0 +1,104 @@
+"""What networks have in common, and where those made of data came from."""
+
+import dataclasses
+import functools
+import hashlib
+from collections.abc import Callable, Mapping
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from epiwary.errors import InputError
+from epiwary.parts import Part
+
+
+class Network(Part):
+    """Every network has `n` people, their `labels`, `notes`, and a clock or `step_seconds=None`."""
+
+    n: int
+    step_seconds: float | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> pd.Index:
+        """Everyone's label, in the order in which people are numbered."""
+        return pd.RangeIndex(self.n)
+
+
+@dataclasses.dataclass(frozen=True)
+class Source:
+    """How a network was read: `reader(path, **options)`, on a file with that SHA-256."""
+
+    reader: Callable[..., Any]
+    path: str
+    options: dict[str, Any]
+    sha256: str
+
+
+class DataNetwork(Network):
+    """A network that is held as arrays. Two are equal if they have the same people and contacts."""
+
+    directed: bool
+    source: Source | None
+    _labels: pd.Index
+
+    def _fill(self, labels: pd.Index, **fields: Any) -> None:
+        vars(self).update(fields, _labels=labels, n=len(labels))
+        for array in self._arrays():
+            if array is not None:
+                array.flags.writeable = False
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise dataclasses.FrozenInstanceError(f"cannot assign to {name!r}: a network is frozen")
+
+    @property
+    def labels(self) -> pd.Index:
+        return self._labels
+
+    def _arrays(self) -> tuple[np.ndarray | None, ...]:
+        raise NotImplementedError
+
+    def _shape(self) -> tuple[Any, ...]:
+        """What besides labels and arrays decides a run."""
+        return (self.directed,)
+
+    def with_notes(self, *notes: str) -> Self:
+        """The same network with more notes."""
+        return self._copy(notes=(*self.notes, *notes))
+
+    def _copy(self, **fields: Any) -> Self:
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), **fields)
+        vars(copy).pop("digest", None)
+        return copy
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """A SHA-256 of the people and their contacts, whatever file they came from."""
+        digest = hashlib.sha256(repr((type(self).__name__, self._shape())).encode())
+        if self.labels.dtype == np.int64:
+            digest.update(np.ascontiguousarray(self.labels).data)
+        else:
+            digest.update(ascii(self.labels.tolist()).encode())
+        for array in self._arrays():
+            digest.update(b"-" if array is None else np.ascontiguousarray(array).data)
+        return digest.hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, DataNetwork) and (other is self or other.digest == self.digest)
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def _settings(self) -> dict[str, Any]:
+        return {} if self.source is None else {"path": self.source.path, **self.source.options}
+
+    def _with(self, changes: Mapping[str, Any]) -> Self:
+        """The network of the same file, read with other options."""
+        if self.source is None:
+            raise InputError(f"this network has no file to read again with other {list(changes)}")
+        again = self.source.reader(**{**self._settings(), **changes})
+        if "path" not in changes and again.source.sha256 != self.source.sha256:
+            raise InputError(f"{self.source.path} has changed since it was read; read it again")
+        return again

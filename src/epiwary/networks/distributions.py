@@ -1,0 +1,61 @@
+"""Distributions of activity and of community size."""
+
+import math
+from dataclasses import KW_ONLY
+
+import numpy as np
+
+from epiwary import checks
+from epiwary.errors import InputError
+from epiwary.parts import Part, part
+
+
+def _log_integral(power: float, span: float) -> float:
+    """ln of the integral of exp(power·x) from 0 to `span`, also at power 0 and without overflow."""
+    if power == 0:
+        return math.log(span)
+    return max(power, 0) * span + math.log(-math.expm1(-abs(power) * span) / abs(power))
+
+
+@part
+class PowerLaw(Part):
+    """Values from `low` to `high`, with a density in proportion to value ** -exponent."""
+
+    exponent: float
+    low: float
+    _: KW_ONLY
+    high: float = 1.0
+
+    def __post_init__(self) -> None:
+        self._check("exponent", checks.number)
+        self._check("low", checks.number, low=0, above=True)
+        self._check("high", checks.number)
+        if self.high < self.low:
+            raise InputError(f"high={self.high:g} is below low={self.low:g}; give a larger high")
+
+    def moment(self, order: float) -> float:
+        """The exact mean of value ** order."""
+        span = math.log(self.high / self.low)
+        if span == 0:
+            return self.low**order
+        power = 1 - self.exponent
+        ratio = _log_integral(power + order, span) - _log_integral(power, span)
+        return math.exp(order * math.log(self.low) + ratio)
+
+    def quantile(self, share: np.ndarray | float) -> np.ndarray:
+        """The value below which this share of the distribution lies."""
+        span, power = math.log(self.high / self.low), 1 - self.exponent
+        values = np.array(share, dtype=float)
+        # In place, since there may be 1e7 values; from the heavy end, so that nothing overflows.
+        if power == 0:
+            values *= span
+        else:
+            if power > 0:
+                np.subtract(1, values, out=values)
+            values *= math.expm1(-abs(power) * span)
+            with np.errstate(divide="ignore"):
+                np.log1p(values, out=values)
+            values /= power
+        np.exp(values, out=values)
+        values *= self.high if power > 0 else self.low
+        return np.clip(values, self.low, self.high, out=values)

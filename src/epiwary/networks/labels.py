@@ -1,0 +1,60 @@
+"""People's labels. Inside the package a person is a position in a `pandas.Index` of them."""
+
+import numbers
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiwary.errors import InputError, show
+
+MOST_PEOPLE = 2**31 - 1
+
+
+def _order(label: Any) -> tuple[Any, ...]:
+    """A sort key for labels of any type, which is the same in every process."""
+    if isinstance(label, numbers.Real):
+        return (0, label)
+    if isinstance(label, str):
+        return (1, label)
+    if isinstance(label, tuple):
+        return (2, [_order(item) for item in label])
+    if isinstance(label, frozenset):
+        return (3, sorted(_order(item) for item in label))
+    # The default repr holds an address, so such objects keep the order that they came in.
+    text = "" if type(label).__repr__ is object.__repr__ else repr(label)
+    return (4, type(label).__qualname__, text)
+
+
+def plain(label: Any) -> Any:
+    """A NumPy number or string as the Python one."""
+    return label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label
+
+
+def as_labels(people: Iterable[Hashable]) -> pd.Index:
+    """Distinct labels in a fixed order, so that the order of a file's rows changes no result."""
+    ordered = sorted(dict.fromkeys(plain(label) for label in people), key=_order)
+    if all(type(label) is int and abs(label) < 2**63 for label in ordered):
+        return pd.Index(ordered, dtype=np.int64)
+    return pd.Index(ordered, dtype=object, tupleize_cols=False)
+
+
+def find(labels: pd.Index, people: Iterable[Hashable]) -> np.ndarray:
+    """The position of each of `people` among `labels`, or -1."""
+    if not isinstance(people, pd.Index):
+        people = pd.Index(list(people), dtype=object, tupleize_cols=False)
+    return labels.get_indexer(people)
+
+
+def positions(name: str, labels: pd.Index, people: Iterable[Hashable]) -> np.ndarray:
+    """The position of each of `people`; an unknown label is an error about argument `name`."""
+    people = list(people)
+    found = find(labels, people)
+    if (found < 0).any():
+        unknown = people[int(np.argmin(found))]
+        alike = [label for label in labels[:100_000] if str(label) == str(unknown)]
+        examples = ", ".join(show(label) for label in labels[:3])
+        hint = f"did you mean {show(alike[0])}?" if alike else f"its labels begin {examples}"
+        raise InputError(f"{name} has {show(unknown)}, who is not in the network; {hint}")
+    return found

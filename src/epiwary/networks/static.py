@@ -1,0 +1,203 @@
+"""Networks in which each link is a contact in every step."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from epiwary import checks, memory
+from epiwary.errors import InputError, show
+from epiwary.networks.base import DataNetwork, Network, Source
+
+
+class Adjacency(NamedTuple):
+    """Person i's neighbors are `other[start[i]:start[i + 1]]`, in rising order."""
+
+    start: np.ndarray  # int64
+    other: np.ndarray  # int32
+    weight: np.ndarray | None  # float64; None if every weight is 1
+
+    def owners(self) -> np.ndarray:
+        """The person in whose list each entry of `other` stands."""
+        return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), np.diff(self.start))
+
+    def strengths(self) -> np.ndarray:
+        """Each person's number of neighbors, counted by weight."""
+        if self.weight is None:
+            return np.diff(self.start).astype(np.float64)
+        return np.bincount(self.owners(), self.weight, len(self.start) - 1)
+
+
+def adjacency(n: int, owner: np.ndarray, other: np.ndarray, weight: np.ndarray | None) -> Adjacency:
+    """Sort directed links into lists. Repeats add their weights, or without any count once."""
+    keys = (owner.astype(np.int64) << 32) | other
+    if weight is None:
+        keys.sort()
+    else:
+        # Sorting by weight too makes a sum independent of the order that the links came in.
+        order = np.lexsort((weight, keys))
+        keys, weight = keys[order], weight[order]
+    fresh = np.diff(keys, prepend=-1) != 0
+    if not fresh.all():
+        keys = keys[fresh]
+        weight = None if weight is None else np.add.reduceat(weight, np.flatnonzero(fresh))
+    start = np.zeros(n + 1, np.int64)
+    np.cumsum(np.bincount(keys >> 32, minlength=n), out=start[1:])
+    plain = weight is None or (weight == 1).all()
+    return Adjacency(start, keys.astype(np.int32), None if plain else np.asarray(weight, float))
+
+
+class StaticNetwork(DataNetwork):
+    """Fixed links, from `read_edges`, a generator's `build`, or a graph or sparse matrix.
+
+    A networkx graph's links count with their attribute `weight`, and a matrix's with their
+    values; `weight=None` counts each link once. A directed link lets its first person infect
+    its second.
+    """
+
+    outgoing: Adjacency
+
+    def __init__(self, graph: Any, *, weight: str | None = "weight") -> None:
+        from epiwary.networks.graphs import from_graph
+
+        vars(self).update(vars(from_graph(graph, weight)))
+
+    @classmethod
+    def from_links(
+        cls,
+        labels: pd.Index,
+        first: np.ndarray,
+        second: np.ndarray,
+        weight: np.ndarray | None = None,
+        *,
+        directed: bool = False,
+        notes: Sequence[str] = (),
+        source: Source | None = None,
+    ) -> Self:
+        """From positions in `labels`, with no self-loops and any weights above 0."""
+        if not directed:
+            first, second = np.concatenate([first, second]), np.concatenate([second, first])
+            weight = None if weight is None else np.concatenate([weight, weight])
+        network = object.__new__(cls)
+        network._fill(
+            labels,
+            outgoing=adjacency(len(labels), first, second, weight),
+            directed=directed,
+            notes=tuple(notes),
+            source=source,
+        )
+        return network
+
+    def _arrays(self) -> tuple[np.ndarray | None, ...]:
+        return tuple(self.outgoing)
+
+    @functools.cached_property
+    def incoming(self) -> Adjacency:
+        """For each person, those who could infect them."""
+        lists = self.outgoing
+        if not self.directed:
+            return lists
+        return adjacency(self.n, lists.other, lists.owners(), lists.weight)
+
+    def links(self) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        """Each link once: the positions of its two people, and its weight."""
+        first, (_, second, weight) = self.outgoing.owners(), self.outgoing
+        if self.directed:
+            return first, second, weight
+        once = first < second
+        return first[once], second[once], None if weight is None else weight[once]
+
+    def _link_count(self) -> int:
+        return len(self.outgoing.other) // (1 if self.directed else 2)
+
+    def describe(self) -> dict[str, Any]:
+        """Size and degrees. A degree counts links, both in and out if directed, not weights."""
+        degree = np.diff(self.outgoing.start)
+        if self.directed:
+            degree = degree + np.diff(self.incoming.start)
+        return {
+            "people": self.n,
+            "links": self._link_count(),
+            "mean_degree": float(degree.mean()),
+            "mean_squared_degree": float(np.square(degree, dtype=float).mean()),
+            "max_degree": int(degree.max()),
+        }
+
+    def to_networkx(self) -> Any:
+        """A networkx graph of the same people and links, with `weight` if there are weights."""
+        import networkx as nx
+
+        graph = nx.DiGraph() if self.directed else nx.Graph()
+        graph.add_nodes_from(self.labels.tolist())
+        first, second, weight = self.links()
+        ends = self.labels[first].tolist(), self.labels[second].tolist()
+        if weight is None:
+            graph.add_edges_from(zip(*ends, strict=True))
+        else:
+            graph.add_weighted_edges_from(zip(*ends, weight.tolist(), strict=True))
+        return graph
+
+    def __repr__(self) -> str:
+        kind = "directed " * self.directed + "weighted " * (self.outgoing.weight is not None)
+        return f"<StaticNetwork: {self.n:,} people, {self._link_count():,} {kind}links>"
+
+
+class StaticGenerator(Network):
+    """A recipe for static networks. With `seed=None` each run draws its own."""
+
+    seed: int | None
+
+    @property
+    def varies(self) -> bool:
+        """Whether runs differ in their network."""
+        return self.seed is None
+
+    def expected_links(self) -> float:
+        raise NotImplementedError
+
+    def _draw_links(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        raise NotImplementedError
+
+    def draw(self, random: np.random.Generator) -> StaticNetwork:
+        """One network, from the given random numbers."""
+        memory.require(80 * self.expected_links() + 24 * self.n, repr(self), "use a smaller n")
+        return StaticNetwork.from_links(self.labels, *self._draw_links(random))
+
+    def build(self, seed: int | None = None) -> StaticNetwork:
+        """One network. Without a seed here, the generator's own is used, if it has one."""
+        seed = checks.seed("seed", seed)
+        return self.draw(np.random.default_rng(self.seed if seed is None else seed))
+
+    def describe(self) -> dict[str, Any]:
+        """The figures of one draw."""
+        return self.build().describe()
+
+    def to_networkx(self) -> Any:
+        """One draw as a networkx graph."""
+        return self.build().to_networkx()
+
+
+Static = StaticNetwork | StaticGenerator
+
+
+def is_graph(value: Any) -> bool:
+    """Whether this is a networkx graph or a SciPy sparse matrix, without importing either."""
+    return any(
+        base.__module__.startswith(("networkx.classes", "scipy.sparse"))
+        for base in type(value).__mro__
+    )
+
+
+def as_static(name: str, value: Any) -> Static:
+    """The argument `name` as a static network or a generator of them."""
+    if isinstance(value, Static):
+        return value
+    if is_graph(value):
+        return StaticNetwork(value)
+    hint = "; use its aggregate()" if hasattr(value, "aggregate") and hasattr(value, "n") else ""
+    raise InputError(
+        f"{name}={show(value)} is not a static network: one from read_edges, a generator such as "
+        f"ErdosRenyi, a networkx graph or a SciPy sparse matrix{hint}"
+    )

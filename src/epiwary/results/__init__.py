@@ -1,0 +1,1 @@
+"""Tables of outcomes, saving, plots and the report."""
