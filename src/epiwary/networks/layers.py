@@ -74,9 +74,7 @@ def match(layer: Layer, network: Network) -> list[str]:
         )
     notes = []
     if shared < layer.n:
-        notes.append(
-            f"Left out {layer.n - shared:,} people of the information layer alone."
-        )
+        notes.append(f"Left out {layer.n - shared:,} people of the information layer alone.")
     if shared < network.n:
         notes.append(f"{network.n - shared:,} people are not in the information layer.")
     return notes
