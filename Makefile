@@ -1,14 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BENCHMARKS := $(filter-out benchmarks/measure.py,$(sort $(wildcard benchmarks/*.py)))
 
-.PHONY: test lint
+.PHONY: demo lint test validate bench docs
+.NOTPARALLEL:
 
-.venv/dev: pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
+# Each demo starts afresh, since a directory of results takes one model only.
+demo: .venv/with-package
+	@rm -rf out/demo
+ifdef CONTACTS
+	@mkdir -p out
+	@$(BIN)/epiwary new --quiet -- "$$CONTACTS" > out/demo.toml
+	$(BIN)/epiwary run out/demo.toml --baseline --out out/demo
+else
+	$(BIN)/epiwary run examples/demo.toml --baseline --out out/demo
+endif
 
-lint: .venv/dev
+lint: .venv/with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -16,3 +24,26 @@ lint: .venv/dev
 
 test: lint
 	$(BIN)/pytest -n auto
+
+validate: .venv/with-dev
+	$(BIN)/pytest -n auto -m validate
+
+# One at a time, so that none disturbs another's timing. A failure does not hide the rest.
+bench: .venv/with-bench
+	@failed=0; for script in $(BENCHMARKS); do $(BIN)/python $$script || failed=1; done; exit $$failed
+
+docs: .venv/with-docs
+	$(BIN)/mkdocs build --strict
+
+$(BIN)/pip:
+	$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("epiwary needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+# Each of these files records an installation, which is made again when pyproject.toml changes.
+.venv/with-package: EXTRAS :=
+.venv/with-dev: EXTRAS := [dev]
+.venv/with-bench: EXTRAS := [bench,cluster]
+.venv/with-docs: EXTRAS := [docs]
+.venv/with-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS)'
+	@touch .venv/with-package $@
