@@ -1,0 +1,35 @@
+"""The spectral radius of a matrix without negative entries."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import linalg
+
+from epiwary.theory import scope
+
+_ALWAYS_DENSE, _LARGEST_DENSE = 30, 2000
+
+
+def spectral_radius(
+    times: Callable[[np.ndarray], np.ndarray], size: int, tolerance: float
+) -> float:
+    """Of the matrix that `times` multiplies a vector by."""
+    ones = np.ones(size)
+    sums = times(ones)
+    if np.ptp(sums) <= 1e-14 * sums.max():  # it lies between the least and the largest row sum
+        return float(sums.max())
+    if size > _ALWAYS_DENSE:
+        matrix = linalg.LinearOperator((size, size), times, dtype=float)
+        try:
+            # By real part, since a bipartite network also has the radius with a minus sign.
+            found = linalg.eigs(
+                matrix, 1, which="LR", v0=ones, tol=tolerance, maxiter=1000,
+                return_eigenvectors=False,
+            )  # fmt: skip
+            return float(found[0].real)
+        except linalg.ArpackError:
+            if size > _LARGEST_DENSE:
+                raise scope.no_theory(
+                    "this network, whose largest eigenvalues are too close to tell apart"
+                ) from None
+    return float(np.linalg.eigvals([times(row) for row in np.eye(size)]).real.max())

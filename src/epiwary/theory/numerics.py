@@ -1,0 +1,150 @@
+"""Roots, quadrature and array arguments, as the equations need them."""
+
+import functools
+import inspect
+import math
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+from scipy import optimize
+from scipy.special import gammaln, xlog1py, xlogy
+
+from epiwary.errors import InputError, show
+from epiwary.parts import checked_call
+
+Values = Any  # a number, or an array of numbers
+
+# Stands for an infinite strength, so that strength times a share of 0 is 0 and not NaN.
+HUGE = 1e150
+SMALLEST = 1e-300
+
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def closed_form(function: Callable[P, T]) -> Callable[P, T]:
+    """Check a formula's call, and name the arrays whose shapes do not fit together."""
+
+    @functools.wraps(function)
+    def call(*args: P.args, **keywords: P.kwargs) -> T:
+        try:
+            return function(*args, **keywords)
+        except ValueError as error:
+            if isinstance(error, InputError) or "broadcast" not in str(error):
+                raise
+            given = inspect.signature(function).bind(*args, **keywords).arguments
+            shapes = [f"{name} {np.shape(x)}" for name, x in given.items() if np.ndim(x)]
+            raise InputError(
+                f"the shapes of {', '.join(shapes)} do not broadcast; for a table, make one "
+                "a column with [:, None]"
+            ) from None
+
+    return checked_call(call)
+
+
+def values(
+    name: str, value: Any, *, low: float = 0.0, high: float = math.inf, above: bool = False
+) -> np.ndarray:
+    """A number or an array of them, each finite and from `low`, or `above` it, to `high`."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind not in "iuf":
+        raise InputError(f"{name}={show(value)} is not a number or an array of numbers")
+    array = array.astype(float)
+    good = np.isfinite(array) & (array > low if above else array >= low) & (array <= high)
+    if not good.all():
+        lower = "" if low == -math.inf else f" above {low:g}" if above else f" of at least {low:g}"
+        upper = "" if high == math.inf else f" and at most {high:g}"
+        raise InputError(f"{name}={show(array[~good][0])} is not a finite number{lower}{upper}")
+    return array
+
+
+def plain(array: Values) -> Values:
+    """A float where the arguments were numbers, else the array."""
+    return float(array) if np.ndim(array) == 0 else array
+
+
+def ratio(top: Values, bottom: Values, otherwise: float = 0.0) -> np.ndarray:
+    """top / bottom, and `otherwise` where bottom is 0."""
+    result = np.full(np.broadcast(top, bottom).shape, otherwise)
+    return np.divide(top, bottom, out=result, where=np.not_equal(bottom, 0))
+
+
+def log_escape(chance: Values) -> np.ndarray:
+    """ln(1 - chance), kept finite so that it can be multiplied by a count of 0."""
+    with np.errstate(divide="ignore"):
+        return np.maximum(np.log1p(-np.minimum(chance, 1.0)), -HUGE)
+
+
+def at_least_once(chance: Values, times: Values) -> np.ndarray:
+    """1 - (1 - chance) ** times, without losing a small chance to rounding."""
+    return -np.expm1(times * log_escape(chance))
+
+
+def binomial(trials: Values, chance: Values) -> tuple[np.ndarray, np.ndarray]:
+    """Numbers of successes along a new last axis, and weights that give means over them.
+
+    A distribution wider than 96 values is smooth, so evenly spaced ones stand for it.
+    """
+    trials, chance = np.asarray(trials)[..., None], np.clip(chance, 0, 1)[..., None]
+    mean = trials * chance
+    reach = 7.5 * np.sqrt(mean * (1 - chance)) + 12
+    low, high = np.maximum(np.floor(mean - reach), 0), np.minimum(np.ceil(mean + reach), trials)
+    stride = np.maximum(np.ceil((high - low) / 95), 1)
+    wanted = low + stride * np.arange(np.max(np.ceil((high - low) / stride)) + 1)
+    wins = np.minimum(wanted, trials)
+    logs = xlogy(wins, chance) + xlog1py(trials - wins, -chance)
+    logs -= gammaln(wins + 1) + gammaln(trials - wins + 1)
+    weights = np.exp(logs - logs.max(axis=-1, keepdims=True)) * (wanted <= trials)
+    return wins.astype(np.int64), weights / weights.sum(axis=-1, keepdims=True)
+
+
+def last_where(holds: Callable[[np.ndarray], np.ndarray], smallest: float = 1e-14) -> np.ndarray:
+    """Elementwise, the x in [0, 1] up to which `holds(x)` is true; 0 if below `smallest`."""
+    found = holds(np.asarray(smallest))
+    low, high = np.full(np.shape(found), math.log(smallest)), np.zeros(np.shape(found))
+    for _ in range(60):
+        middle = (low + high) / 2
+        below = holds(np.exp(middle))
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return np.where(found, np.exp(high), 0.0)
+
+
+def fixed_point(image: Callable[[float], float], smallest: float = 1e-15) -> float:
+    """The x in (0, 1] that `image` maps to itself; 0 if even the `smallest` x shrinks."""
+
+    @functools.cache
+    def gain(log_x: float) -> float:
+        return math.log(max(image(math.exp(log_x)), SMALLEST)) - log_x
+
+    if gain(math.log(smallest)) <= 0:
+        return 0.0
+    if gain(0.0) >= 0:
+        return 1.0
+    return math.exp(optimize.brentq(gain, math.log(smallest), 0.0, xtol=1e-13, maxiter=500))
+
+
+def crossing(rising: Callable[[float], float], guess: float, highest: float) -> float:
+    """The x above 0 at which `rising(x)` passes 0; infinite if it has not by `highest`."""
+    at = functools.cache(rising)
+    low = high = min(guess, highest)
+    while at(high) < 0:
+        if high == highest:
+            return math.inf
+        low, high = high, min(4 * high, highest)
+    while at(low) >= 0:
+        if low < 1e-100:
+            return 0.0
+        low, high = low / 4, low
+    return optimize.brentq(at, low, high, xtol=SMALLEST, rtol=1e-11, maxiter=500)
+
+
+@functools.cache
+def gauss(points: int) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes and weights of Gauss–Legendre quadrature from 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    return (nodes + 1) / 2, weights / 2

@@ -1,0 +1,151 @@
+"""The threshold of one given network, with each person's chance of infection as its own unknown."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from epiwary.model.behaviors import (
+    ActivityReduction,
+    Behavior,
+    RiskPerception,
+    UniformPrecaution,
+)
+from epiwary.model.model import Model
+from epiwary.networks.contacts import ContactNetwork
+from epiwary.networks.static import StaticGenerator, StaticNetwork
+from epiwary.theory import scope
+from epiwary.theory.classes import adopting
+from epiwary.theory.eigenvalues import spectral_radius
+from epiwary.theory.numerics import HUGE, crossing, ratio
+from epiwary.theory.stages import FOREVER, stage_lengths
+
+
+class Spectrum:
+    """The linear equations of a model near the state without disease."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.network = model, _given_network(model)
+        self.behaviors = scope.acting(model)
+        for behavior in self.behaviors:
+            _require_linear(behavior)
+        self.lengths = stage_lengths(model)
+        self.recovery = self.lengths.get("recovery", FOREVER)
+
+    def r0(self) -> float:
+        """The next-generation matrix is proportional to infection, and so is its radius."""
+        infection = self.model.disease.infection
+        return float(ratio(infection, self.threshold(), math.inf)) if infection else 0.0
+
+    def threshold(self) -> float:
+        n = self.network.n
+        step, source, target, weight = _rows(self.network)
+        weight = weight * self._factors(step, source, target, weight)
+        total = sparse.csr_array((weight, (target, source)), shape=(n, n))
+        total.eliminate_zeros()
+        # Only contacts that lie on a cycle can sustain a disease, and the rest slow the solvers.
+        group = csgraph.connected_components(total, connection="strong")[1]
+        kept = (weight > 0) & (group[source] == group[target])
+        onset = self.lengths.get("onset")
+        if not kept.any() or (onset is not None and onset.mean == math.inf):
+            return math.inf
+        if self.recovery.mean == math.inf:
+            return 0.0
+        step, source, target, weight = (column[kept] for column in (step, source, target, weight))
+        if isinstance(self.network, StaticNetwork):
+            matrix = sparse.csr_array((weight, (target, source)), shape=(n, n))
+            return 1 / (self.recovery.mean * spectral_radius(matrix.dot, n, 1e-8))
+
+        from epiwary.theory.propagator import Propagator, Record
+
+        record = Record(step, source, target, np.log(weight), self.network.steps)
+        recovery = self._leaving("recovery")
+        propagator = Propagator(record, n, recovery, onset and self._leaving("onset"))
+        guess = 2 * recovery * record.steps / np.bincount(target, weight).max()
+        return crossing(propagator.growth, guess, HUGE)
+
+    def _leaving(self, stage: str) -> float:
+        if (chance := self.lengths[stage].leaving) is None:
+            raise scope.no_theory(
+                f"a gamma or fixed {stage} on recorded contacts", "give a Duration with shape=None"
+            )
+        return chance
+
+    def _factors(
+        self, step: np.ndarray, source: np.ndarray, target: np.ndarray, weight: np.ndarray
+    ) -> np.ndarray:
+        """For each row, the mean effect of immunity and behaviors when its source alone is ill."""
+        n = self.network.n
+        factors = np.full(len(step), 1 - self.model.initial.counts(n)[1] / n)
+        if not self.behaviors:
+            return factors
+        _, rank, people = np.unique(
+            _activity(self.network), return_inverse=True, return_counts=True
+        )
+
+        def adopts(behavior: Behavior, state: str) -> np.ndarray:
+            share = round(getattr(behavior.adoption, state) * n) / n
+            return adopting(people / n, share, behavior.adoption.order)[rank]
+
+        healthy, ill = np.ones((2, n))
+        for behavior in self.behaviors:
+            adopter = adopts(behavior, "susceptible")
+            if isinstance(behavior, ActivityReduction):
+                healthy *= 1 - adopter * (1 - behavior.susceptible)
+                ill *= 1 - adopts(behavior, "infectious") * (1 - behavior.infectious)
+            elif isinstance(behavior, UniformPrecaution):
+                factors *= 1 - adopter[target] * behavior.reduction
+            elif isinstance(behavior, RiskPerception):
+                if any(isinstance(other, ActivityReduction) for other in self.behaviors):
+                    raise scope.no_theory("ActivityReduction with RiskPerception on this network")
+                busy_step = np.cumsum(np.diff(step, prepend=0) > 0)
+                moment = np.unique(busy_step * n + target, return_inverse=True)[1]
+                share = weight / np.bincount(moment, weight)[moment]
+                care = np.exp(-min(behavior.strength, HUGE) * share)
+                factors *= 1 - adopter[target] + adopter[target] * care
+        return factors * (healthy[target] + ill[source]) / 2
+
+
+def _given_network(model: Model) -> StaticNetwork | ContactNetwork:
+    network = model.network
+    if isinstance(network, StaticNetwork | ContactNetwork):
+        return network
+    if isinstance(network, StaticGenerator) and not network.varies:
+        return network.build()
+    one = "give it a seed" if isinstance(network, StaticGenerator) else "give its record(steps)"
+    raise scope.no_theory(
+        f"the spectrum of this {type(network).__name__}, which is drawn anew for each run",
+        f'{one}, ask for method="mean_field"',
+    )
+
+
+def _require_linear(behavior: Behavior) -> None:
+    if isinstance(behavior, RiskPerception):
+        if behavior.information is not None:
+            raise scope.no_theory("an information layer in the spectral method")
+    elif not isinstance(behavior, ActivityReduction | UniformPrecaution):
+        raise scope.no_theory(
+            f"{behavior.name} in the spectral method, which has no memory of contacts",
+            "leave the behavior out for a lower bound",
+        )
+
+
+def _rows(network: StaticNetwork | ContactNetwork) -> list[np.ndarray]:
+    """Step, source, target and weight, for each way in which a contact can transmit."""
+    if isinstance(network, StaticNetwork):
+        source, (_, target, weight) = network.outgoing.owners(), network.outgoing
+        step = np.zeros(len(source), np.int64)
+        return [step, source, target, np.ones(len(step)) if weight is None else weight]
+    step, first, second, weight = network.contacts
+    weight = np.ones(len(step)) if weight is None else weight
+    if network.directed:
+        return [step, first, second, weight]
+    ends = np.column_stack([first, second])
+    return [step.repeat(2), ends.ravel(), ends[:, ::-1].ravel(), weight.repeat(2)]
+
+
+def _activity(network: StaticNetwork | ContactNetwork) -> np.ndarray:
+    """Each person's contacts or links, by which adoption is ordered."""
+    _, source, target, weight = _rows(network)
+    return np.bincount(source, weight, network.n) + np.bincount(target, weight, network.n)
