@@ -1,0 +1,86 @@
+"""What was asked for, and the runs that answer it."""
+
+import dataclasses
+import functools
+import platform
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epiwary.engine.batch import Request
+from epiwary.model.model import Model
+from epiwary.version import __version__
+
+SCENARIO = "scenario"
+
+
+@functools.cache
+def present_versions() -> dict[str, str]:
+    """The versions and the platform on which a run's random numbers may depend."""
+    from importlib import metadata
+
+    return {
+        "epiwary": __version__,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "numba": metadata.version("numba"),
+        "platform": f"{platform.system()} {platform.machine()}",
+    }
+
+
+class Point(NamedTuple):
+    """One model of a study. `values` has its swept values by path, or its scenario's name."""
+
+    values: Mapping[str, Any]
+    model: Model
+    request: Request
+    runs: int
+
+
+class Runs(NamedTuple):
+    """The finished runs of one point, in order, with arrays as in `engine.batch.Batch`."""
+
+    numbers: range | np.ndarray
+    outcomes: np.ndarray
+    curves: np.ndarray
+    transmissions: np.ndarray
+
+
+@dataclasses.dataclass(frozen=True)
+class Study:
+    """A call of `function`. Its one model has the name ""; compared ones have their scenario's."""
+
+    function: str
+    models: Mapping[str, Model]
+    seed: int
+    columns: Sequence[str]
+    settings: Mapping[str, Any]
+    points: Sequence[Point] = ()
+    versions: Mapping[str, str] = dataclasses.field(default_factory=present_versions)
+
+    def groups(self) -> pd.DataFrame:
+        """A row for each point, with its values as they stand in the tables."""
+        columns = {
+            name: _column([point.values.get(name) for point in self.points])
+            for name in self.columns
+        }
+        return pd.DataFrame(columns, index=pd.RangeIndex(len(self.points)))
+
+
+def _column(values: list[Any]) -> pd.Series:
+    """Numbers and text as they are, and other values by name. None is a value, not a gap."""
+    names: dict[Any, str] = {}
+    taken: Counter[str] = Counter()
+    for value in values:
+        if not isinstance(value, bool | int | float | str | None) and value not in names:
+            text = repr(list(value) if isinstance(value, tuple) and len(value) <= 6 else value)
+            text = text if len(text) <= 200 else text[:199] + "…"
+            taken[text] += 1
+            names[value] = text if taken[text] == 1 else f"{text} #{taken[text]}"
+    cells = [names.get(value, value) for value in values]
+    kinds = set(map(type, cells))
+    uniform = kinds == {int, float} or (len(kinds) == 1 and None not in cells)
+    return pd.Series(cells, dtype=None if uniform else object)

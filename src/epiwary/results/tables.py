@@ -1,0 +1,84 @@
+"""The tables of a result, built from the engine's arrays."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from epiwary import memory
+from epiwary.engine.batch import CURVE_COLUMNS, OUTCOME
+from epiwary.results.study import Runs, Study
+
+OUTCOMES: tuple[str, ...] = OUTCOME.names or ()
+
+
+def with_groups(
+    groups: pd.DataFrame, rows: Sequence[int], columns: dict[str, object]
+) -> pd.DataFrame:
+    """A table of `columns`, led by the values of each point, which has that many `rows`."""
+    leading = {name: groups[name].repeat(rows).reset_index(drop=True) for name in groups}
+    return pd.DataFrame({**leading, **columns}, copy=False)
+
+
+def run_numbers(runs: Runs) -> np.ndarray:
+    numbers = runs.numbers
+    return np.arange(numbers.start, numbers.stop) if isinstance(numbers, range) else numbers
+
+
+def outcomes(groups: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+    columns: dict[str, object] = {"run": np.concatenate([run_numbers(each) for each in runs])}
+    for name in OUTCOMES:
+        columns[name] = np.concatenate([each.outcomes[name] for each in runs])
+    return with_groups(groups, [len(each.outcomes) for each in runs], columns)
+
+
+def _spans(changes: np.ndarray) -> np.ndarray:
+    """For how many steps each row of counts holds. A run's last row is its last step."""
+    spans = np.ones(len(changes), np.int64)
+    same_run = changes[1:, 0] == changes[:-1, 0]
+    spans[:-1][same_run] = np.diff(changes[:, 1])[same_run]
+    return spans
+
+
+def curves(groups: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+    """The counts at every step, from those at the steps where they change."""
+    spans_by_point = [_spans(each.curves) for each in runs]
+    total = sum(spans.sum(dtype=float) for spans in spans_by_point)
+    memory.require(
+        8 * total * (len(CURVE_COLUMNS) + groups.shape[1] + 2),
+        f"a table of curves with {total:,.0f} rows",
+        "ask for fewer curves or steps; plot() and save() work without this table",
+    )
+    spans = np.concatenate(spans_by_point)
+    changes = np.concatenate([each.curves for each in runs])
+    changes[:, 1] -= np.cumsum(spans) - spans  # so that adding a row's position gives its step
+    columns = {name: np.repeat(changes[:, at], spans) for at, name in enumerate(CURVE_COLUMNS)}
+    columns["step"] += np.arange(len(columns["step"]))
+    return with_groups(groups, [int(each.sum()) for each in spans_by_point], dict(columns))
+
+
+def transmissions(study: Study, groups: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+    rows = np.concatenate([each.transmissions for each in runs])
+    labels = [point.model.network.labels for point in study.points]
+    numbered = all(each.dtype == np.int64 for each in labels)
+
+    def people(column: int) -> np.ndarray:
+        return np.concatenate(
+            [
+                each.take(kept.transmissions[:, column]).to_numpy(None if numbered else object)
+                for each, kept in zip(labels, runs, strict=True)
+            ]
+        )
+
+    source, target, first_case = people(2), people(3), rows[:, 2] < 0
+    columns: dict[str, object] = {"run": rows[:, 0], "step": rows[:, 1]}
+    if numbered:
+        columns |= {"source": pd.arrays.IntegerArray(source, first_case), "target": target}
+    else:
+        source[first_case] = None
+        # As objects, or pandas would take labels for dates or for floats.
+        columns |= {
+            "source": pd.Series(source, dtype=object),
+            "target": pd.Series(target, dtype=object),
+        }
+    return with_groups(groups, [len(each.transmissions) for each in runs], columns)
