@@ -72,7 +72,7 @@ class Conduct(NamedTuple):
 def conduct(classes: Classes, behaviors: Sequence[Behavior], in_force: tuple[bool, ...]) -> Conduct:
     factor, healthy, ill = np.ones((3, len(classes.share)))
     perception = np.zeros(len(classes.share))
-    for index in np.flatnonzero(in_force):
+    for index in np.flatnonzero(in_force).tolist():
         behavior, adopts = behaviors[index], classes.adopts[index]
         if isinstance(behavior, UniformPrecaution):
             factor[adopts] *= 1 - behavior.reduction

@@ -23,7 +23,7 @@ def spectral_radius(
         try:
             # By real part, since a bipartite network also has the radius with a minus sign.
             found = linalg.eigs(
-                matrix, 1, which="LR", v0=ones, tol=tolerance, maxiter=1000,
+                matrix, 1, which="LR", v0=ones, tol=tolerance, maxiter=3000,
                 return_eigenvectors=False,
             )  # fmt: skip
             return float(found[0].real)

@@ -8,9 +8,9 @@ costs the same for any number of empty steps.
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
+from epiwary.compiling import Kernel, frozen, helper
 from epiwary.theory.eigenvalues import spectral_radius
 
 _POWER_PASSES = 12
@@ -34,13 +34,13 @@ class Decay(NamedTuple):
     onset: float
 
 
-@numba.njit(cache=True)
+@helper
 def _log_sum(a: float, b: float) -> float:
     high = max(a, b)
     return high if high == -math.inf else high + math.log(1 + math.exp(-abs(a - b)))
 
 
-@numba.njit(cache=True)
+@helper
 def _log_onset(gap: int, decay: Decay) -> float:
     """ln of the chance that someone exposed is infectious `gap` steps later."""
     slow, fast = max(decay.stay_ill, decay.stay_exposed), min(decay.stay_ill, decay.stay_exposed)
@@ -50,7 +50,7 @@ def _log_onset(gap: int, decay: Decay) -> float:
     return decay.onset + (gap - 1) * slow + math.log(paths)
 
 
-@numba.njit(cache=True, inline="always")
+@helper
 def _advance(state: np.ndarray, clock: np.ndarray, person: int, step: int, decay: Decay) -> None:
     gap = step - clock[person]
     if gap:
@@ -61,12 +61,17 @@ def _advance(state: np.ndarray, clock: np.ndarray, person: int, step: int, decay
             state[1, person] += gap * decay.stay_exposed
 
 
-@numba.njit(cache=True, nogil=True)
-def _propagate(start: np.ndarray, record: Record, decay: Decay, log_infection: float) -> np.ndarray:
+@Kernel
+def _propagate(
+    state: np.ndarray,
+    clock: np.ndarray,
+    sent: np.ndarray,
+    record: Record,
+    decay: Decay,
+    log_infection: float,
+) -> None:
     """Row 0 of the state is for the infectious, and row 1, if there is one, for the exposed."""
-    state, clock = start.copy(), np.zeros(start.shape[1], np.int64)
-    rows = len(record.step)
-    sent, first = np.empty(rows), 0
+    first, rows = 0, len(record.step)
     while first < rows:
         step, last = record.step[first], first
         while last < rows and record.step[last] == step:
@@ -80,7 +85,6 @@ def _propagate(start: np.ndarray, record: Record, decay: Decay, log_infection: f
         first = last
     for person in range(len(clock)):
         _advance(state, clock, person, record.steps, decay)
-    return state
 
 
 class Propagator:
@@ -88,15 +92,25 @@ class Propagator:
 
     def __init__(self, record: Record, people: int, recovery: float, onset: float | None) -> None:
         with np.errstate(divide="ignore"):
-            self._decay = Decay(*np.log1p([-recovery, -(onset or 0)]), math.log(onset or 1))
-        self._record = record
+            stay_ill, stay_exposed = np.log1p([-recovery, -(onset or 0)]).tolist()
+        self._decay = Decay(stay_ill, stay_exposed, math.log(onset or 1))
+        self._record = Record(
+            frozen(record.step, np.int64),
+            frozen(record.source, np.uint32),
+            frozen(record.target, np.uint32),
+            frozen(record.log_weight, np.float64),
+            record.steps,
+        )
+        self._sent = np.empty(len(record.step))
         self._vector = np.zeros((1 if onset is None else 2, people))
 
     def growth(self, infection: float) -> float:
-        """ln of the spectral radius: closely where it is near 0, and to 4 digits elsewhere."""
+        """ln of the spectral radius: closely where it is near 0, and to 1% elsewhere."""
 
         def propagate(vector: np.ndarray) -> np.ndarray:
-            return _propagate(vector, self._record, self._decay, math.log(infection))
+            state, clock = vector.copy(), np.zeros(vector.shape[1], np.int64)
+            _propagate(state, clock, self._sent, self._record, self._decay, math.log(infection))
+            return state
 
         passes, bound = 0, math.inf
         while passes < _POWER_PASSES:
@@ -113,7 +127,7 @@ class Propagator:
             bound = float(ratios.max())
             bulk = float(np.average(ratios, weights=np.exp(self._vector[alive])))
             noise = 1e-13 * math.sqrt(len(self._record.step))
-            if max(earlier - bound, bound - bulk) <= 1e-4 * abs(bound) + noise:
+            if max(earlier - bound, bound - bulk) <= 1e-2 * abs(bound) + noise:
                 return bound
             passes += 1
 

@@ -1,5 +1,6 @@
 """The threshold of one given network, with each person's chance of infection as its own unknown."""
 
+import functools
 import math
 
 import numpy as np
@@ -55,15 +56,16 @@ class Spectrum:
         step, source, target, weight = (column[kept] for column in (step, source, target, weight))
         if isinstance(self.network, StaticNetwork):
             matrix = sparse.csr_array((weight, (target, source)), shape=(n, n))
-            return 1 / (self.recovery.mean * spectral_radius(matrix.dot, n, 1e-8))
+            return 1 / (self.recovery.mean * spectral_radius(matrix.dot, n, 1e-6))
 
         from epiwary.theory.propagator import Propagator, Record
 
         record = Record(step, source, target, np.log(weight), self.network.steps)
         recovery = self._leaving("recovery")
-        propagator = Propagator(record, n, recovery, onset and self._leaving("onset"))
+        propagator = Propagator(record, n, recovery, self._leaving("onset") if onset else None)
         guess = 2 * recovery * record.steps / np.bincount(target, weight).max()
-        return crossing(propagator.growth, guess, HUGE)
+        growth = functools.cache(propagator.growth)
+        return math.inf if growth(guess) == -math.inf else crossing(growth, guess, HUGE)
 
     def _leaving(self, stage: str) -> float:
         if (chance := self.lengths[stage].leaving) is None:
