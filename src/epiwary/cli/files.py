@@ -1,0 +1,108 @@
+"""`epiwary describe` and `epiwary new`: the commands that begin with a user's own file."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument
+
+from epiwary.cli import options, terminal
+from epiwary.errors import InputError
+
+_OF_TIMES = ("time", "end", "time_unit", "date_format", "step", "skip_gaps")
+
+
+def describe(
+    file: Annotated[Path, Argument(metavar="FILE", help="Contacts, or with --static links.")],
+    static: options.Static = False,
+    time: options.Time = None,
+    pair: options.Pair = None,
+    end: options.End = None,
+    weight: options.Weight = None,
+    time_unit: options.TimeUnit = None,
+    date_format: options.DateFormat = None,
+    step: options.Step = None,
+    skip_gaps: options.SkipGaps = None,
+    directed: options.Directed = False,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Say how a contact file is read, and what it holds."""
+    network = _read(file, static, _reader_arguments(locals()))
+    terminal.notes(network.notes, quiet)
+    if as_json:
+        terminal.write_json(network.describe())
+        return
+    from epiwary.results.report_words import number
+
+    rows = [[name, number(value, digits=5)] for name, value in network.describe().items()]
+    terminal.table(["figure", "value"], rows)
+
+
+def new(
+    file: Annotated[
+        Path | None,
+        Argument(metavar="[FILE]", help="Your contacts; without a file, a generated network."),
+    ] = None,
+    static: options.Static = False,
+    time: options.Time = None,
+    pair: options.Pair = None,
+    end: options.End = None,
+    weight: options.Weight = None,
+    time_unit: options.TimeUnit = None,
+    date_format: options.DateFormat = None,
+    step: options.Step = None,
+    skip_gaps: options.SkipGaps = None,
+    directed: options.Directed = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Print a commented scenario to start from."""
+    arguments = _reader_arguments(locals())
+    from epiwary.cli import starter
+
+    if file is None:
+        if given := [*arguments, *["static"] * static]:
+            raise InputError(f"{_flag(given[0])} says how to read a file, but no FILE was given")
+        terminal.write(starter.generated())
+        return
+    if file.suffix.lower() == ".toml":
+        raise InputError(
+            f"FILE is the contact file to write a scenario for; to save a scenario as {file}, "
+            f"use `epiwary new > {file}`"
+        )
+    network = _read(file, static, arguments)
+    terminal.notes(network.notes, quiet)
+    terminal.write(starter.for_file(file, network, arguments))
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _reader_arguments(flags: dict[str, Any]) -> dict[str, Any]:
+    """The flags that were given, as arguments of a reader. Digits are a position, or steps."""
+
+    def value(name: str, text: Any) -> Any:
+        if isinstance(text, tuple):
+            return [value(name, each) for each in text]
+        counts = name not in ("time_unit", "date_format", "directed")
+        return int(text) if counts and re.fullmatch(r"-?[0-9]{1,18}", text) else text
+
+    names = ("pair", "weight", "directed", *_OF_TIMES)
+    return {name: value(name, flags[name]) for name in names if flags[name] not in (None, False)}
+
+
+def _read(file: Path, static: bool, arguments: dict[str, Any]) -> Any:
+    if static and (timed := [name for name in _OF_TIMES if name in arguments]):
+        raise InputError(f"{_flag(timed[0])} does not go with --static, whose links have no times")
+    from epiwary import read_contacts, read_edges
+
+    try:
+        return (read_edges if static else read_contacts)(file, **arguments)
+    except InputError as error:
+        names = (*_OF_TIMES, "pair", "weight")
+        named = [name for name in names if name not in arguments and f"{name}=" in str(error)]
+        if not named:
+            raise
+        spelled = ", ".join(f"{name}= is {_flag(name)}" for name in named)
+        raise InputError(f"{error}\nOn the command line, {spelled}.") from None

@@ -1,0 +1,144 @@
+"""An estimate as the command line gives it: in a sentence, as JSON, and as files."""
+
+import dataclasses
+import math
+import shlex
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import epiwary
+from epiwary.cli import terminal, work
+from epiwary.errors import InputError
+from epiwary.results import report_files, report_page, report_scenario
+from epiwary.results.report_words import Table, number
+
+_SHARES = ("attack_rate", "peak_prevalence", "steady_prevalence", "extinct")
+
+
+@dataclasses.dataclass(frozen=True)
+class Finding:
+    """`asked` holds the command's own flags, and `shared` the scenario's runs, steps and seed."""
+
+    command: str
+    model: epiwary.Model
+    estimate: Any
+    asked: Mapping[str, Any]
+    shared: Mapping[str, Any]
+    answer: str
+    more: Mapping[str, Any]
+    remark: str = ""
+
+    def row(self) -> dict[str, Any]:
+        names = ("value", "low", "high", "method", "steps", "seed")
+        figures = {name: getattr(self.estimate, name) for name in names}
+        return {"parameter": self.asked["parameter"], **figures, **self.more}
+
+    def table(self) -> Table:
+        row = {key: value for key, value in self.row().items() if value is not None}
+        words = [key for key in row if isinstance(row[key], str)]
+        figures = [key for key in row if key not in words and key != "seed"]
+        cells = [*(row[key] for key in words), *(number(row[key]) for key in figures)]
+        return Table([key.replace("_", " ") for key in words + figures], [cells], len(words))
+
+    def deliver(self, out: Path | None, as_json: bool, quiet: bool) -> None:
+        notes = [note for note in self.estimate.notes if note not in self.model.notes]
+        if "seed" not in self.shared:
+            notes.append(f"To repeat these runs, add --set seed={self.estimate.seed}")
+        terminal.notes(notes, quiet)
+        try:
+            if as_json:
+                terminal.write_json({**self.row(), "scan": self.estimate.scan.to_dict("records")})
+            else:
+                terminal.table(*self.table())
+                terminal.write(f"\n{self.answer}\n{self.remark}".rstrip())
+        finally:
+            if out is not None:
+                work.keep(out, self._writers(), quiet)
+
+    def _writers(self) -> dict[str, Callable[[Path], object]]:
+        return {
+            work.SUMMARY: lambda path: report_files.write_csv(pd.DataFrame([self.row()]), path),
+            work.SCAN: lambda path: report_files.write_csv(self.estimate.scan, path),
+            work.PLOT: lambda path: report_files.write_png(self.estimate.plot, path),
+            work.REPORT: lambda path: self._page().write(path),
+        }
+
+    def _page(self) -> report_page.Page:
+        words = ["epiwary", self.command, "scenario.toml"]
+        for name, value in self.asked.items():
+            if value is not None:
+                words += [f"--{name}", *map(str, value if isinstance(value, tuple) else [value])]
+        options = {**self.shared, "seed": self.estimate.seed}
+        caption = f"{int(self.estimate.scan['runs'].max()):,} runs at most at each value."
+        return report_page.Page(
+            answer=self.answer,
+            subject=report_page.subject([self.model], self.estimate.seed),
+            table=self.table(),
+            legend=f"Low and high bound the 95% interval. {self.remark}".strip(),
+            pictures=[report_page.picture("The search", caption, self.estimate.plot)],
+            networks=report_page.networks([self.model]),
+            notes=list(dict.fromkeys([*self.model.notes, *self.estimate.notes])),
+            recipe=report_scenario.recipe(
+                shlex.join(words), {"scenario.toml": self.model}, options
+            ),
+        )
+
+
+def _with_interval(estimate: Any) -> str:
+    value, low, high = (number(x, 3) for x in (estimate.value, estimate.low, estimate.high))
+    return value if math.isnan(estimate.low) else f"{value} ({low}–{high})"
+
+
+def _theory(model: epiwary.Model, parameter: str) -> tuple[float | None, str | None]:
+    """What theory gives for this parameter, and which theory; None where there is none."""
+    perceptions = [
+        f"behaviors.{index}.strength"
+        for index, behavior in enumerate(model.behaviors)
+        if isinstance(behavior, epiwary.RiskPerception)
+    ]
+    try:
+        if parameter == "disease.infection":
+            recorded = isinstance(model.network, epiwary.ContactNetwork)
+            return epiwary.theory.threshold(model), "spectral" if recorded else "mean_field"
+        if [parameter] == perceptions:
+            return epiwary.theory.critical_perception(model), "mean_field"
+    except InputError:
+        pass
+    return None, None
+
+
+def of_threshold(
+    model: epiwary.Model, estimate: Any, asked: Mapping[str, Any], shared: Mapping[str, Any]
+) -> Finding:
+    parameter = asked["parameter"]
+    how = f"by the {estimate.method} method"
+    if estimate.method == "percolation":
+        how += f", for surviving {estimate.steps:,} steps"
+    answer = f"The threshold of {parameter} is {_with_interval(estimate)}, {how}."
+    if math.isinf(estimate.value) and parameter.startswith("behaviors."):
+        answer = f"No value of {parameter} stops the disease, {how}."
+    value, theory = _theory(model, parameter)
+    remark = {
+        None: "There is no theory for this model and parameter.",
+        "spectral": f"Spectral theory gives {number(value, 3)}, which is a lower bound.",
+        "mean_field": f"Mean-field theory gives {number(value, 3)}.",
+    }[theory]
+    more = {"theory": value, "theory_method": theory}
+    return Finding("threshold", model, estimate, asked, shared, answer, more, remark)
+
+
+def of_solution(
+    model: epiwary.Model, estimate: Any, asked: Mapping[str, Any], shared: Mapping[str, Any]
+) -> Finding:
+    outcome, target = asked["outcome"], asked["target"]
+    mean = "share of runs that die out" if outcome == "extinct" else outcome.replace("_", " ")
+    answer = (
+        f"The {'mean ' * (outcome != 'extinct')}{mean} is "
+        f"{f'{100 * target:g}%' if outcome in _SHARES else number(target)} "
+        f"at {asked['parameter']} = {_with_interval(estimate)}."
+    )
+    more = {"outcome": outcome, "target": target}
+    return Finding("solve", model, estimate, asked, shared, answer, more)

@@ -1,0 +1,63 @@
+"""The arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+ScenarioFile = Annotated[
+    Path, Argument(metavar="SCENARIO", help="A TOML file, such as `epiwary new` prints.")
+]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help="Change a value of the scenario, as in disease.infection=0.1 or runs=500; "
+        "none removes one. May be repeated.",
+    ),
+]
+Out = Annotated[
+    Path | None,
+    Option(
+        "--out",
+        metavar="DIR",
+        help="Keep the results here, with report.html. The same command again resumes.",
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print JSON in place of a table.")]
+Workers = Annotated[
+    int | None, Option("--workers", metavar="N", help="Threads to use; by default one per core.")
+]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Print no notes and no progress.")]
+
+Static = Annotated[bool, Option("--static", help="The file lists links that have no times.")]
+Time = Annotated[
+    str | None, Option("--time", metavar="C", help="The column of times: a name, or 0, 1, …")
+]
+Pair = Annotated[
+    tuple[str, str] | None, Option("--pair", metavar="C C", help="The columns of the two people.")
+]
+End = Annotated[str | None, Option("--end", metavar="C", help="The column of a contact's end.")]
+Weight = Annotated[
+    str | None, Option("--weight", metavar="C", help="The column of weights; by default none.")
+]
+TimeUnit = Annotated[
+    str | None,
+    Option("--time-unit", metavar="L", help="What 1 means in the time column; by default 1s."),
+]
+DateFormat = Annotated[
+    str | None, Option("--date-format", metavar="F", help="How dates are written, as in %d/%m/%Y.")
+]
+Step = Annotated[
+    str | None, Option("--step", metavar="L", help="Merge contacts into longer steps, as in 5min.")
+]
+SkipGaps = Annotated[
+    str | None, Option("--skip-gaps", metavar="L", help="Remove longer gaps, such as nights: 2h.")
+]
+Directed = Annotated[
+    bool, Option("--directed", help="Only the first of a pair infects the second.")
+]

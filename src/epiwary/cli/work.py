@@ -1,0 +1,51 @@
+"""Where a command's work is done, and what it leaves in `--out`."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from epiwary import checks
+from epiwary.cli import terminal
+from epiwary.errors import InputError
+
+REPORT, SUMMARY, SCAN, PLOT = "report.html", "summary.csv", "scan.csv", "plot.png"
+
+
+@contextlib.contextmanager
+def how_to_run(
+    out: Path | None, workers: int | None, scheduler: str | None, quiet: bool
+) -> Iterator[dict[str, Any]]:
+    """The arguments that every function which runs simulations takes."""
+    if workers is not None:
+        checks.whole("--workers", workers, low=1)
+        if scheduler is not None:
+            raise InputError("--workers counts threads here, so it does not go with --scheduler")
+    how = {"workers": workers, "store": out, "progress": False if quiet else None}
+    if scheduler is None:
+        yield {**how, "executor": None}
+        return
+    from epiwary.running.cluster import connect
+
+    with connect(scheduler) as client:
+        yield {**how, "executor": client}
+
+
+def reserve(out: Path | None, *more: str) -> None:
+    """Refuse before the work, rather than after it, if someone else's file is in the way."""
+    if out is not None:
+        from epiwary.results.folder import Folder
+
+        Folder(out).require_free(REPORT, SUMMARY, PLOT, *more)
+
+
+def keep(out: Path, writers: Mapping[str, Callable[[Path], object]], quiet: bool) -> None:
+    """Write each file whole or not at all."""
+    from epiwary.results.folder import Folder
+
+    folder = Folder(out)
+    for name, write in writers.items():
+        with folder.writing(name) as path:
+            write(path)
+    others = ", ".join(name for name in writers if name != REPORT)
+    terminal.notes([f"Wrote {out / REPORT}, and beside it {others}."], quiet)

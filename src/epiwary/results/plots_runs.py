@@ -1,0 +1,209 @@
+"""Pictures of single runs: their curves, the spread of their outcomes, and who infected whom."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from epiwary import lengths
+from epiwary.engine.batch import CURVE_COLUMNS
+from epiwary.results import plots_style as style
+from epiwary.results.plots_groups import Group
+from epiwary.results.summary import chance_interval
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SAMPLED_STEPS, _AVERAGED_RUNS, _THIN_LINES, _BINS = 500, 2000, 20, 40
+_TREE_CASES, _TREE_ROOTS, _NAMED_CASES = 150, 10, 30
+
+
+def _step_label(groups: Sequence[Group]) -> str:
+    clocks = {group.model.network.step_seconds for group in groups}
+    if len(clocks) > 1:
+        return "Step (its length differs between networks)"
+    clock = clocks.pop()
+    return "Step" if clock is None else f"Step ({lengths.spell(clock)} each)"
+
+
+def sampled(group: Group, state: str, steps: np.ndarray) -> np.ndarray:
+    """The share of people in a state, by run and step; NaN where a run was cut off before."""
+    rows, outcomes = group.curves, group.outcomes
+    begins = np.flatnonzero(np.diff(rows[:, 0], prepend=-1))
+    shares = []
+    # The runs that keep curves are the first ones, so they come in the order of the outcomes.
+    for run, outcome in zip(np.split(rows, begins[1:]), outcomes[:_AVERAGED_RUNS], strict=False):
+        latest = np.searchsorted(run[:, 1], steps, side="right") - 1
+        share = run[latest, CURVE_COLUMNS.index(state)] / group.model.network.n
+        # After extinction nothing more happens, except that immunity may go on waning.
+        settled = state != "recovered" or not group.model.disease.reinfects
+        if not (outcome["extinct"] and settled):
+            share[steps > run[-1, 1]] = np.nan
+        shares.append(share)
+    return np.array(shares)
+
+
+def _mean_with_band(ax: "Axes", steps: np.ndarray, shares: np.ndarray, color: Any) -> Any:
+    """The mean ends with the first run that was cut off: that of the rest would be biased."""
+    from scipy.special import stdtrit
+
+    mean, runs = shares.mean(axis=0), len(shares)
+    if runs > 1:
+        half = stdtrit(runs - 1, 0.975) * shares.std(axis=0, ddof=1) / math.sqrt(runs)
+        low, high = np.clip([mean - half, mean + half], 0, 1)
+        ax.fill_between(steps, low, high, color=color, alpha=0.2, linewidth=0)
+    return ax.plot(steps, mean, color=color, linewidth=2)[0]
+
+
+def curves(groups: Sequence[Group], ax: "Axes") -> None:
+    """Each state of one group, or the infectious of several."""
+    last = max(int(group.curves[:, 1].max()) for group in groups)
+    steps = np.unique(np.linspace(0, last, _SAMPLED_STEPS).round().astype(np.int64))
+    if len(groups) == 1:
+        (only,) = groups
+        others = [
+            s for s in ("exposed", "recovered") if only.curves[:, CURVE_COLUMNS.index(s)].any()
+        ]
+        series = [(state, only, state) for state in ("infectious", *others)]
+        palette = [style.COLORS[{"infectious": 1, "exposed": 4}.get(s, 0)] for s, _, _ in series]
+    else:
+        series = [(group.name, group, "infectious") for group in groups]
+        palette = style.colors(len(groups))
+    handles = []
+    for (_, group, state), color in zip(series, palette, strict=True):
+        shares = sampled(group, state, steps)
+        if state == "infectious" or np.isnan(shares).any():
+            thin = shares[: max(2 * _THIN_LINES // max(len(groups), 2), 1)]
+            ax.plot(steps, thin.T, color=color, alpha=0.25, linewidth=0.5, zorder=1)
+        handles.append(_mean_with_band(ax, steps, shares, color))
+    title = f"Mean of {len(shares):,} runs, 95% band" if len(shares) > 1 else None
+    style.legend(ax, handles, [name for name, _, _ in series], title)
+    style.finish(ax, _step_label(groups), "Share of people" + " infectious" * (len(groups) > 1))
+    style.percent(ax.yaxis)
+    ax.set(xlim=(0, max(last, 1)), ylim=(0, None))
+    ax.locator_params(axis="x", integer=True, nbins=6)
+
+
+def _bin_edges(top: float, people: int) -> np.ndarray:
+    """Bins of a whole number of people each, or some would hold more possible sizes than others."""
+    width = max(math.ceil(top * people / _BINS), 1)
+    return (np.arange(0, top * people + width + 1, width) - 0.5) / people
+
+
+def distributions(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
+    """A histogram for each group, one under the other, with the mean and its interval."""
+    values = [group.outcomes[outcome][~np.isnan(group.outcomes[outcome])] for group in groups]
+    top = max(each.max(initial=0) for each in values)
+    alone = not groups[0].values
+    for row, (group, color) in enumerate(zip(groups, style.colors(len(groups)), strict=True)):
+        edges = _bin_edges(top, group.model.network.n)
+        counts = np.histogram(values[row], edges)[0]
+        heights = counts / max(counts.sum(), 1) if alone else 0.7 * counts / max(counts.max(), 1)
+        ax.stairs(heights - row, edges, baseline=-row, fill=True, color=color, alpha=0.8)
+        mean, low, high = group.interval(outcome)
+        level = -row - 0.07 * (heights.max() if alone else 1)
+        ax.plot([low, high], [level, level], color="black", linewidth=1.5, marker="|")
+        (dot,) = ax.plot(mean, level, "o", color="black", markersize=4)
+        if not alone:
+            ax.axhline(-row, color="0.8", linewidth=0.6, zorder=0)
+            ax.text(
+                0.5, 0.72 - row, style.literal(group.name), transform=ax.get_yaxis_transform(),
+                ha="center", va="center",
+            )  # fmt: skip
+    style.finish(ax, style.OUTCOME_LABELS[outcome], "Share of runs" if alone else "Runs")
+    style.percent(ax.xaxis)
+    if alone:
+        style.percent(ax.yaxis)
+        style.legend(ax, [dot], ["Mean, with its 95% interval"])
+    else:
+        ax.set(yticks=[], ylim=(0.8 - len(groups), 0.85), ylabel="Runs (each row to its own scale)")
+        ax.set_title("● mean, with its 95% interval", loc="right", fontsize="small")
+
+
+def chances(groups: Sequence[Group], ax: "Axes") -> None:
+    """For each size, the share of runs that reached it, with its 95% interval."""
+    top = max(group.outcomes["attack_rate"].max() for group in groups)
+    sizes = np.linspace(0, min(1.03 * top, 1), _SAMPLED_STEPS)
+    handles = []
+    for group, color in zip(groups, style.colors(len(groups)), strict=True):
+        ranked = np.sort(group.outcomes["attack_rate"])
+        reached = len(ranked) - np.searchsorted(ranked, sizes)
+        chance, low, high = np.transpose([chance_interval(hits, len(ranked)) for hits in reached])
+        ax.fill_between(sizes, low, high, color=color, alpha=0.2, linewidth=0)
+        handles += ax.plot(sizes, chance, color=color, linewidth=2)
+    if len(groups) > 1:
+        style.legend(ax, handles, [group.name for group in groups])
+    style.finish(ax, style.OUTCOME_LABELS["attack_rate"], "Chance of at least that size")
+    style.percent(ax.xaxis)
+    style.percent(ax.yaxis)
+    ax.set(xlim=(0, sizes[-1]), ylim=(0, 1.02))
+
+
+def parents(rows: np.ndarray) -> list[int]:
+    """For each of a run's transmissions, in order of step, the one that infected its source."""
+    infections: dict[int, list[tuple[int, int]]] = {}
+    found = []
+    for index, (_, step, source, target) in enumerate(rows.tolist()):
+        # Someone reinfected in this very step still transmits from their earlier infection.
+        earlier = [case for since, case in infections.get(source, ()) if since <= step]
+        found.append(earlier[-1] if earlier else -1)
+        infections.setdefault(target, []).append((step + (source >= 0), index))
+    return found
+
+
+def early_cases(rows: np.ndarray) -> np.ndarray:
+    """As many of a run's transmissions as a picture holds: the first, from a few first cases."""
+    rows = rows[np.lexsort((rows[:, 2] >= 0, rows[:, 1]))]
+    if len(rows) <= _TREE_CASES:
+        return rows
+    roots = int(np.count_nonzero(rows[:, 2] < 0))
+    # Of many first cases, follow some who infected others early.
+    spreaders = set(list(dict.fromkeys(rows[roots : roots + 1000, 2].tolist()))[:_TREE_ROOTS])
+    kept: set[int] = set()
+    for case, above in enumerate(parents(rows[: roots + 200_000])):
+        root = case < roots and (
+            roots <= _TREE_ROOTS or rows[case, 3] in spreaders or not spreaders
+        )
+        if len(kept) < _TREE_CASES and (root or above in kept):
+            kept.add(case)
+    return rows[sorted(kept)]
+
+
+def tree(group: Group, rows: np.ndarray, ax: "Axes") -> None:
+    """Who infected whom in one run: a row for each case, under the case that caused it."""
+    from matplotlib.collections import LineCollection
+
+    parent, steps = parents(rows), rows[:, 1] + (rows[:, 2] >= 0)
+    children: dict[int, list[int]] = {}
+    for case, above in enumerate(parent):
+        children.setdefault(above, []).append(case)
+    height, waiting = np.zeros(len(rows)), children[-1][::-1]
+    for level in range(len(rows)):
+        case = waiting.pop()
+        height[case] = -level
+        waiting += children.get(case, [])  # the latest first, so that no lines cross
+    branches = [
+        [(steps[above], height[above]), (steps[above], height[case]), (steps[case], height[case])]
+        for case, above in enumerate(parent)
+        if above >= 0
+    ]
+    ax.add_collection(LineCollection(branches, colors="0.6", linewidths=0.7))
+    named, first = len(rows) <= _NAMED_CASES, rows[:, 2] < 0
+    dots = [
+        ax.scatter(steps[chosen], height[chosen], s=24 if named else 7, color=color, zorder=3)
+        for chosen, color in ((first, style.COLORS[1]), (~first, style.COLORS[0]))
+    ]
+    for case in range(len(rows) if named else 0):
+        label = style.literal(group.model.network.labels[rows[case, 3]], 20)
+        where = (steps[case], height[case])
+        ax.annotate(label, where, (5, 0), textcoords="offset points", va="center", fontsize=8)
+    ax.legend(
+        dots, ["first case", "infected by another"], loc="lower right", bbox_to_anchor=(1, 1),
+        ncols=2, frameon=False, fontsize="small", borderaxespad=0,
+    )  # fmt: skip
+    style.finish(ax, _step_label([group]), "Cases")
+    ax.spines["left"].set_visible(False)
+    end = max(steps.max(), 1)
+    ax.set(yticks=[], xlim=(-0.03 * end, (1.15 if named else 1.03) * end))
+    ax.locator_params(axis="x", integer=True, nbins=6)

@@ -1,0 +1,92 @@
+"""The report of a result: one HTML page that works offline, and can be mailed."""
+
+import functools
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from epiwary.errors import InputError, show
+from epiwary.results import plots_runs, plots_sweeps, report_page, report_scenario, report_words
+from epiwary.results.folder import replacing
+from epiwary.results.plots_groups import Group, groups_of, is_sweep, main_outcome
+from epiwary.results.report_page import Page, Picture, picture
+from epiwary.results.result import Result
+
+_MOST_GROUPS, _MOST_TREES = 7, 4
+
+
+def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
+    """Write the page, whole or not at all, and give its path."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f'path={show(path)} is not the name of a file, such as "report.html"')
+    file = Path(path).expanduser()
+    if file.is_dir():
+        raise InputError(f"path={show(str(path))} is a directory; name a file, such as report.html")
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"path={show(str(path))} does not end in .html; a report is an HTML page")
+    page = _page(result)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(file) as unfinished:
+        page.write(unfinished)
+    return file
+
+
+def _page(result: Result) -> Page:
+    groups = groups_of(result)
+    models, notes = [group.model for group in groups], list(result.notes)
+    return Page(
+        answer=report_words.answer(result),
+        subject=report_page.subject(models, result.seed),
+        warning=notes.pop(0) if result.partial else "",
+        table=report_words.overview(result),
+        legend=report_words.legend(result),
+        pictures=list(_pictures([group for group in groups if len(group.outcomes)])),
+        networks=report_page.networks(models),
+        notes=notes,
+        recipe=report_scenario.for_study(result._study),
+        versions=result._study.versions,
+    )
+
+
+def _pictures(groups: Sequence[Group]) -> Iterator[Picture]:
+    if not groups:
+        return
+    outcome, shown, which = main_outcome(groups), groups, ""
+    if len(groups) > _MOST_GROUPS:
+        ranked = sorted(groups, key=lambda group: group.interval(outcome)[0])
+        shown = [ranked[-1], ranked[len(ranked) // 2], ranked[0]]
+        which = f" Of {len(groups):,} settings, these are the worst, the middle and the best."
+    if is_sweep(groups):
+        caption = "Each point is the mean of its runs."
+        draw = functools.partial(plots_sweeps.sweep, groups, outcome)
+        yield picture("The sweep", caption, draw)
+    if with_curves := [group for group in shown if len(group.curves)]:
+        caption = "Thin lines are single runs. Runs that died out count in the mean."
+        yield picture("Curves", caption + which, functools.partial(plots_runs.curves, with_curves))
+    title = "Outbreak sizes" if outcome == "attack_rate" else "Steady prevalence"
+    draw = functools.partial(plots_runs.distributions, shown, outcome)
+    yield picture(title, "How the runs are spread." + which, draw, 0.6 * len(shown) + 0.8)
+    large = report_words.LARGE
+    chances = (
+        report_words.with_interval(group.chance_of(large))
+        + f' in "{group.name}"' * bool(group.name)
+        for group in shown
+    )
+    caption = f"The chance of reaching {large:.0%} of people is {'; '.join(chances)}."
+    draw = functools.partial(plots_runs.chances, shown)
+    yield picture("The chance of a large outbreak", caption + which, draw)
+    yield from map(_tree, [group for group in shown if len(group.transmissions)][:_MOST_TREES])
+
+
+def _tree(group: Group) -> Picture:
+    runs, sizes = np.unique(group.transmissions[:, 0], return_counts=True)
+    run = runs[np.argmax(sizes)]
+    rows = group.transmissions[group.transmissions[:, 0] == run]
+    rows, cases = plots_runs.early_cases(rows), len(rows)
+    caption = f"Run {run}" + f", the largest of the {len(runs):,} that were kept" * (len(runs) > 1)
+    caption += f": {f'{len(rows)} early ones of ' * (len(rows) < cases)}{cases:,} case"
+    title = "Who infected whom" + f": {group.name}" * bool(group.name)
+    draw = functools.partial(plots_runs.tree, group, rows)
+    return picture(title, caption + "s" * (cases > 1) + ".", draw, 0.14 * min(len(rows), 30) + 0.8)

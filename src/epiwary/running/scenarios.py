@@ -1,0 +1,225 @@
+"""Scenario files: a model and how to run it, as TOML that mirrors the Python names."""
+
+import codecs
+import dataclasses
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from epiwary import checks, lengths
+from epiwary.errors import InputError, show
+from epiwary.model.model import Model
+from epiwary.parts import checked_call
+from epiwary.running import scenarios_edits as edits
+from epiwary.running.scenarios_parts import build, check_keys
+
+if TYPE_CHECKING:
+    from epiwary.results.result import Result
+
+Sweep = dict[str, list[Any]] | list[dict[str, Any]]
+
+_PARTS = ("network", "disease", "behaviors", "initial")
+_OPTIONS: dict[str, Any] = {
+    "runs": lambda name, value: checks.whole(name, value, low=1),
+    "steps": lambda name, value: lengths.check(name, value, low=1),
+    "seed": checks.seed,
+    "curves": checks.whole,
+    "transmissions": checks.whole,
+    "max_attack_rate": checks.share,
+}
+_LARGEST_FILE = 100_000_000
+
+
+@dataclasses.dataclass(frozen=True)
+class Scenario:
+    """A `model`, the `options` of `simulate` that its file gives, and its `sweep` or None."""
+
+    model: Model
+    options: dict[str, Any]
+    sweep: Sweep | None
+
+    @checked_call
+    def run(
+        self,
+        *,
+        baseline: bool = False,
+        workers: int | None = None,
+        executor: Any = None,
+        store: str | os.PathLike[str] | None = None,
+        progress: bool | None = None,
+    ) -> "Result":
+        """Simulate or sweep. `baseline` compares with the same model without behaviors."""
+        from epiwary.results.plots_groups import WITH, WITHOUT
+        from epiwary.running import studies
+
+        how: dict[str, Any] = {
+            "workers": workers, "executor": executor, "store": store, "progress": progress
+        }  # fmt: skip
+        if checks.flag("baseline", baseline):
+            return run_together({WITHOUT: self._baseline(), WITH: self}, **how)
+        if self.sweep is None:
+            return studies.simulate(self.model, **self.options, **how)
+        return studies.sweep(self.model, self.sweep, **self.options, **how)
+
+    def _baseline(self) -> "Scenario":
+        if not self.model.behaviors:
+            raise InputError("the scenario has no [[behaviors]], so it is its own baseline")
+        sweep: Sweep | None = None
+        if isinstance(self.sweep, dict):
+            sweep = _apart_from_behaviors(self.sweep)
+        elif self.sweep:
+            points = [_apart_from_behaviors(point) for point in self.sweep]
+            distinct = [point for index, point in enumerate(points) if point not in points[:index]]
+            sweep = distinct if any(distinct) else None
+        return Scenario(self.model.replace({"behaviors": ()}), self.options, sweep or None)
+
+
+def _apart_from_behaviors(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {path: value for path, value in table.items() if path.split(".")[0] != "behaviors"}
+
+
+def run_together(scenarios: Mapping[str, Scenario], **how: Any) -> "Result":
+    """Compare scenarios. They share their options: what one leaves out, another may give."""
+    from epiwary.running import studies
+
+    options: dict[str, Any] = {}
+    for key in _OPTIONS:
+        given = {name: each.options[key] for name, each in scenarios.items() if key in each.options}
+        # A limit that only one scenario has would change what the others' files mean.
+        partly = key in ("steps", "max_attack_rate") and 0 < len(given) < len(scenarios)
+        if partly or len(set(given.values())) > 1:
+            found = ", ".join(f"{given.get(name, 'none')} in {name}" for name in scenarios)
+            raise InputError(
+                f"compared scenarios must agree on {key}, which is {found}; "
+                f"settle it with --set {key}=…"
+            )
+        if given:
+            options[key] = next(iter(given.values()))
+    if all(each.sweep is None for each in scenarios.values()):
+        models = {name: each.model for name, each in scenarios.items()}
+        return studies.compare(models, **options, **how)
+    sweeps = {name: (each.model, each.sweep) for name, each in scenarios.items()}
+    return studies.compare_sweeps(sweeps, **options, **how)
+
+
+@checked_call
+def read_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """The scenario in a TOML file, with `.model` and `.run()`. Paths in it are relative to it."""
+    return read_with(path, ())
+
+
+def read_with(path: str | os.PathLike[str], settings: Iterable[str]) -> Scenario:
+    """A scenario after changes of the form "PATH=VALUE"."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path={show(path)} is not the name of a scenario file")
+    changes = [edits.parse(setting) for setting in settings]
+    file = Path(path).expanduser()
+    document = _document(file)
+    try:
+        for changed, value in changes:
+            edits.apply(document, changed, value)
+        scenario = _scenario(document, file.parent)
+        _check_not_swept([changed for changed, _ in changes], scenario.sweep)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    return scenario
+
+
+def _document(file: Path) -> dict[str, Any]:
+    try:
+        with file.open("rb") as stream:
+            raw = stream.read(_LARGEST_FILE + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read the scenario {file}: {cause}") from None
+    way_out = f"if it holds contacts, `epiwary new {file}` prints a scenario for it"
+    if len(raw) > _LARGEST_FILE:
+        raise InputError(f"{file} is too large to be a scenario; {way_out}")
+    # Windows PowerShell writes UTF-16 for `epiwary new > s.toml`, and Notepad may add a mark.
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = raw.decode("utf-16" if wide else "utf-8-sig")
+        return tomllib.loads(text)
+    except UnicodeError:
+        cause = "it is not UTF-8 text"
+    except RecursionError:
+        cause = "it is nested too deeply"
+    except ValueError as error:
+        cause = f"{error}{_quote_line(text, str(error))}"
+    hint = "" if file.suffix.lower() == ".toml" else f"; {way_out}"
+    raise InputError(f"{file} is not a scenario in TOML: {cause}{hint}")
+
+
+def _quote_line(text: str, message: str) -> str:
+    found = re.search(r"at line (\d+)", message)
+    if not found:
+        return ""
+    line = text.split("\n")[int(found[1]) - 1].strip()
+    if "\\" in line:
+        return f": {show(line)}; write a path with / or in 'single quotes'"
+    if re.search(r"=\s*(None|null)\b", line):
+        return f": {show(line)}; leave the key out"
+    if message.startswith("Invalid value") or re.search(r"=\s*[\d.]+[a-z]", line):
+        return f': {show(line)}; TOML writes "text" and "2h" in quotes, 0.5, true and false'
+    return f": {show(line)}"
+
+
+def _scenario(document: dict[str, Any], folder: Path) -> Scenario:
+    check_keys("the scenario", document, [*_OPTIONS, *_PARTS, "sweep"])
+    document = {key: value for key, value in document.items() if value is not None}
+    for name in ("network", "disease"):
+        if name not in document:
+            raise InputError(f"it has no [{name}]; `epiwary new` prints a scenario to start from")
+    _check_misplaced(document)
+    options = {key: check(key, document[key]) for key, check in _OPTIONS.items() if key in document}
+    # The network comes last, since it may take long to read, and a slip elsewhere should not wait.
+    parts = {name: build(name, document[name], folder) for name in _PARTS[::-1] if name in document}
+    sweep = _sweep(document["sweep"], folder) if "sweep" in document else None
+    return Scenario(Model(**parts), options, sweep)
+
+
+def _check_misplaced(document: dict[str, Any]) -> None:
+    """A line added at the end of a file lands in the last table, which is rarely meant."""
+    for name in (*_PARTS, "sweep"):
+        tables = document.get(name)
+        for table in tables if isinstance(tables, list) else [tables]:
+            for key in table if isinstance(table, dict) else ():
+                if key in _OPTIONS and (name, key) != ("network", "seed"):
+                    raise InputError(
+                        f"{key} stands under [{name}]; put it at the top, above the first table"
+                    )
+
+
+def _sweep(table: Any, folder: Path) -> Sweep | None:
+    def value(path: str, given: Any) -> Any:
+        return None if edits.is_none(given) else build(path, given, folder)
+
+    if isinstance(table, list) and all(isinstance(point, dict) for point in table):
+        return [
+            {path: value(path, given) for path, given in edits.flatten(point).items()}
+            for point in table
+        ]
+    if not isinstance(table, dict):
+        raise InputError(f"sweep={show(table)} is not a [sweep] table, or [[sweep]] points")
+    grid = {}
+    for path, values in edits.flatten(table).items():
+        if not isinstance(values, list):
+            raise InputError(f"sweep: {path}={show(values)} is not a list, such as [0, 50, 200]")
+        grid[path] = [value(path, given) for given in values]
+    return grid or None
+
+
+def _check_not_swept(changed: list[str], sweep: Sweep | None) -> None:
+    swept = {
+        path for table in (sweep if isinstance(sweep, list) else [sweep]) for path in table or ()
+    }
+    for path in changed:
+        for other in sorted(swept):
+            if f"{path}.".startswith(f"{other}."):
+                raise InputError(
+                    f"--set {path} would change nothing, since {other} is swept; add "
+                    f"--set sweep.{other}=none, or give other values with --set sweep.{other}=[…]"
+                )
