@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary.errors import InputError
+from epiwary.networks.labels import spelled
 from epiwary.parts import Part
 
 
@@ -80,7 +81,7 @@ class DataNetwork(Network):
         if self.labels.dtype == np.int64:
             digest.update(np.ascontiguousarray(self.labels).data)
         else:
-            digest.update(ascii(self.labels.tolist()).encode())
+            digest.update(ascii([spelled(label) for label in self.labels]).encode())
         for array in self._arrays():
             digest.update(b"-" if array is None else np.ascontiguousarray(array).data)
         return digest.hexdigest()

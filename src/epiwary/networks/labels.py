@@ -27,6 +27,15 @@ def _order(label: Any) -> tuple[Any, ...]:
     return (4, type(label).__qualname__, text)
 
 
+def spelled(label: Any) -> Any:
+    """A label in a form whose repr is the same in every process, which a set's is not."""
+    if isinstance(label, tuple):
+        return tuple(map(spelled, label))
+    if isinstance(label, frozenset):
+        return [spelled(item) for item in sorted(label, key=_order)]
+    return label
+
+
 def plain(label: Any) -> Any:
     """A NumPy number or string as the Python one."""
     return label.item() if isinstance(label, np.number | np.str_ | np.bool_) else label

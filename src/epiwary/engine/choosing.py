@@ -1,0 +1,77 @@
+"""Which path a model takes. Every path that can run a model gives the same distribution."""
+
+import math
+
+import numpy as np
+
+from epiwary.engine.keeping import kept
+from epiwary.engine.rules import REDUCTION, Rulebook
+from epiwary.engine.state import EVERY_CONTACT, POINTS, PROPOSALS
+from epiwary.model.diseases import mean_steps
+from epiwary.model.model import Model
+from epiwary.networks.activity import ActivityDriven
+from epiwary.networks.base import Network
+from epiwary.networks.contacts import ContactNetwork
+from epiwary.networks.distributions import PowerLaw
+from epiwary.networks.static import Static, StaticNetwork
+
+# The pass over everyone wins once following would find a point for one person in 50 in each step.
+_POINTS_PER_PERSON = 0.02
+# With more points than this on a contact, it is quicker to look at each contact once.
+_POINTS_PER_CONTACT = 0.5
+
+
+def hazard_of(probability: float) -> float:
+    return -math.log1p(-probability) if probability < 1 else math.inf
+
+
+@kept
+def _mean_weight(network: Network) -> float | None:
+    """None if there are no weights."""
+    weight = None
+    if isinstance(network, ContactNetwork):
+        weight = network.contacts.weight
+    elif isinstance(network, StaticNetwork):
+        weight = network.outgoing.weight
+    return None if weight is None else float(np.mean(weight))
+
+
+def _is_dense(model: Model, network: Static, book: Rulebook) -> bool:
+    """Whether, by the mean field, much of the network will be ill for long."""
+    disease = model.disease
+    if not disease.reinfects or book.has(REDUCTION) or _mean_weight(network) is not None:
+        return False
+    if isinstance(network, StaticNetwork):
+        degree = len(network.outgoing.other) / network.n
+    else:
+        degree = 2 * network.expected_links() / network.n
+    means = {name: mean_steps(name, stage, None) for name, stage in disease.stages().items()}
+    reproduction = disease.infection * degree * means["recovery"]
+    if not 1.1 < reproduction < math.inf:
+        return False
+    prevalence = (1 - 1 / reproduction) * means["recovery"] / sum(means.values())
+    work = 1.0 if book.counts_infectious else disease.infection
+    return prevalence * degree * work > _POINTS_PER_PERSON
+
+
+def _has_small_outside(network: ActivityDriven) -> bool:
+    """Whether one community may hold nearly everyone, which makes suggestions wasteful."""
+    size = network.communities.size if network.communities else network.n
+    if isinstance(size, PowerLaw):
+        return network.n > 64 and size.high > network.n * 7 / 8
+    return network.n > 64 and network.n * 7 / 8 < size < network.n
+
+
+def choose_path(model: Model, book: Rulebook, general: bool) -> tuple[str, int]:
+    """The path's name, and what it gathers for `transmit`."""
+    network = model.network
+    if isinstance(network, ActivityDriven):
+        general = general or network.memory or book.counts_contacts or _has_small_outside(network)
+        return "active" if general else "infectious", EVERY_CONTACT
+    if general or (book.has(REDUCTION) and book.counts_contacts):
+        return "stream", EVERY_CONTACT  # counting contacts that may not take place needs them all
+    if isinstance(network, Static) and _is_dense(model, network, book):
+        return "dense", PROPOSALS
+    points = hazard_of(model.disease.infection) * (_mean_weight(network) or 1.0)
+    gathering = EVERY_CONTACT if book.counts_infectious or points > _POINTS_PER_CONTACT else POINTS
+    return "recorded" if isinstance(network, ContactNetwork) else "static", gathering

@@ -1,0 +1,83 @@
+"""The contacts of an activity-driven network, step by step and without a disease."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epiwary import memory
+from epiwary.compiling import Kernel, Record
+from epiwary.compiling import record as new_record
+from epiwary.networks import drawing
+from epiwary.networks.activity import ActivityDriven
+from epiwary.networks.contacts import ContactNetwork, Contacts
+from epiwary.networks.drawing import Classes, Links, Population, Ties
+from epiwary.randomness import GENERATOR
+
+_PIECE = 1 << 18  # the steps, and about the contacts, drawn between two returns to Python
+
+
+@Kernel
+def _draw_steps(
+    population: Population,
+    classes: Classes,
+    ties: Ties,
+    links: Links,
+    random: Record,
+    step: int,
+    end: int,
+    rows: np.ndarray,
+) -> tuple[int, int]:
+    """Fill rows of (step, maker, partner) as far as there is room; give the next step and row."""
+    count = 0
+    while step < end and count + len(links.maker) <= len(rows) and drawing.tie(ties, links):
+        for index in range(drawing.draw_active(classes, links, random)):
+            person = links.active[index]
+            drawing.make_links(population, ties, links, person, population.within, random)
+        for index in range(links.progress.contacts):
+            rows[count, 0] = step
+            rows[count, 1], rows[count, 2] = links.maker[index], links.partner[index]
+            count += 1
+        step += 1
+    return step, count
+
+
+def contact_pieces(
+    network: ActivityDriven, activity: np.ndarray, bounds: np.ndarray, steps: int, key: np.ndarray
+) -> Iterator[np.ndarray]:
+    """Rows of (step, maker, partner) after the warm-up, whole steps at a time.
+
+    `key` is four random words.
+    """
+    population, classes = drawing.population_of(network, bounds), drawing.classes_of(activity)
+    ties, links = drawing.empty_ties(network), drawing.empty_links(network)
+    random = new_record(GENERATOR, **dict(zip("abcd", key, strict=True)))
+    rows = np.empty((_PIECE + len(links.maker), 3), np.int64)
+    step = -network.warmup
+    while step < steps:
+        end = min(steps, step + _PIECE)
+        step, count = _draw_steps(population, classes, ties, links, random, step, end, rows)
+        ties = drawing.with_room(ties, links)
+        yield rows[np.searchsorted(rows[:count, 0], 0) : count].copy()
+
+
+def _in_order(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    step, maker, partner = rows.T
+    pair = np.minimum(maker, partner) << 32 | np.maximum(maker, partner)
+    by_pair = np.argsort(pair)
+    pair = pair[by_pair[np.argsort(step[by_pair], kind="stable")]]
+    return step.copy(), (pair >> 32).astype(np.int32), pair.astype(np.int32)
+
+
+def record(network: ActivityDriven, steps: int, seed: int | None) -> ContactNetwork:
+    contacts = steps * network.n * network.mean_activity * network.links
+    memory.require(
+        32 * contacts + 50 * network.n,
+        f"A record of about {contacts:,.0f} contacts",
+        "record fewer steps",
+    )
+    random = np.random.default_rng(seed)
+    activity, bounds = network.draw_people(random)
+    key = random.spawn(1)[0].bit_generator.random_raw(4)
+    pieces = map(_in_order, contact_pieces(network, activity, bounds, steps, key))
+    step, first, second = map(np.concatenate, zip(*pieces, strict=True))
+    return ContactNetwork(network.labels, Contacts(step, first, second), steps=steps, repeat=False)
