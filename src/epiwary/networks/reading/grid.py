@@ -1,0 +1,49 @@
+"""The step of a record: the coarsest grid on which nearly all its times lie."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+_SHARE_OF_ROWS = 0.95
+_SHARE_OF_TIMES = 0.85  # of the distinct times, so that one crowded moment decides nothing
+_CANDIDATES = 6
+_MOST_JUDGED = 200_000
+
+
+class Grid(NamedTuple):
+    size: int  # in ticks; 0 if there is only one time
+    phase: int  # the times on it are `phase` more than a multiple of `size`
+
+
+def find_grid(ticks: np.ndarray) -> Grid:
+    """The order of the ticks has no effect."""
+    if (ticks[1:] < ticks[:-1]).any():
+        ticks = np.sort(ticks)
+    starts = np.flatnonzero(np.concatenate([[True], ticks[1:] != ticks[:-1]]))
+    times, rows = ticks[starts], np.diff(starts, append=len(ticks))
+    if len(times) == 1:
+        return Grid(0, int(times[0]))
+    gaps = np.diff(times)
+    for size in _candidates(gaps[:_MOST_JUDGED]):
+        # The phase of most times is the median one, and a few thousand show whether it is worth
+        # dividing them all.
+        some = np.random.default_rng(0).choice(times, 5001) if len(times) > 5001 else times
+        phases = np.sort(some % size)
+        phase = int(phases[len(phases) // 2])
+        if (phases == phase).mean() >= _SHARE_OF_TIMES - 0.1:
+            on = times % size == phase
+            if on.mean() >= _SHARE_OF_TIMES and rows[on].sum() >= _SHARE_OF_ROWS * len(ticks):
+                return Grid(size, phase)
+    size = int(np.gcd.reduce(gaps))
+    return Grid(size, int(times[0]) % size)
+
+
+def _candidates(gaps: np.ndarray) -> list[int]:
+    """Common gaps, and common divisors of a few gaps in a row; the largest first."""
+    sizes = set()
+    for run in (1, 4, 12):
+        divisors = np.gcd.reduceat(gaps, np.arange(0, len(gaps), run))
+        values, counts = np.unique(divisors, return_counts=True)
+        commonest = values[np.argsort(-counts, kind="stable")[:_CANDIDATES]]
+        sizes |= {*commonest.tolist(), *np.gcd.accumulate(commonest).tolist()}
+    return sorted(sizes, reverse=True)

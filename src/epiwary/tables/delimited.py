@@ -1,0 +1,191 @@
+"""Text → a table. Arrow parses each regular block; an irregular one is read line by line."""
+
+import bisect
+import itertools
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from epiwary.errors import InputError, show
+from epiwary.tables import headers
+from epiwary.tables.layout import Layout, find_layout
+from epiwary.tables.records import SPACES, Record, records, split
+from epiwary.tables.table import Column, Table, counted
+
+BLOCK_BYTES = 1 << 20
+_SAID = {SPACES: "spaces or tabs", "\t": "tabs", ",": "commas", ";": "semicolons"}
+_COMMENT = re.compile(rb"\n[^!-~\n]*+[#%]")
+
+
+def read_text(name: str, content: bytes, test: headers.HeaderTest, notes: list[str]) -> Table:
+    layout = find_layout(content, test)
+    if layout is None:
+        return Table(name, [], str, notes)
+    reader = _Reader(name, content, layout)
+    chunks = list(reader.blocks())
+    columns = [
+        Column(at, title, pa.chunked_array([chunk[at] for chunk in chunks], pa.string()))
+        for at, title in enumerate(layout.names or [""] * layout.width)
+    ]
+    notes += headers.title_note(layout.titles) + reader.notes()
+    mark = "," if layout.separator == ";" else "."
+    return Table(name, columns, reader.place, notes, mark, tuple(layout.comments))
+
+
+class _Reader:
+    def __init__(self, name: str, content: bytes, layout: Layout) -> None:
+        self.name, self.content, self.layout = name, content, layout
+        self.first_rows: list[int] = []  # of each block
+        self.starts: list[int] = []
+        self.comments = len(layout.comments)
+        self.like_a_row: Record | None = None
+        self.short_rows = 0
+        self.first_short = 0
+        self._counted = (layout.start, layout.line)
+
+    def blocks(self) -> Iterator[list[pa.Array]]:
+        start, rows = self.layout.start, 0
+        while start < len(self.content):
+            end = self.content.find(b"\n", start + BLOCK_BYTES) + 1 or len(self.content)
+            self.starts.append(start)
+            self.first_rows.append(rows)
+            arrays = _quickly(self.content[start:end], self.layout)
+            if arrays is None:
+                arrays, end = self._carefully(start, end)
+            yield arrays
+            start, rows = end, rows + len(arrays[0])
+
+    def _records(self, start: int) -> Iterator[Record]:
+        known, line = self._counted if self._counted[0] <= start else (0, 1)
+        self._counted = (start, line + self.content.count(b"\n", known, start))
+        return records(self.content, self.layout.separator, *self._counted)
+
+    def place(self, row: int) -> str:
+        """Lines are counted only when a message needs one."""
+        block = bisect.bisect_right(self.first_rows, row) - 1
+        rows = (each for each in self._records(self.starts[block]) if each.cells is not None)
+        return f"line {next(itertools.islice(rows, row - self.first_rows[block], None)).line}"
+
+    def _carefully(self, start: int, end: int) -> tuple[list[pa.Array], int]:
+        rows, width = [], self.layout.width
+        for record in self._records(start):
+            if record.start >= end:
+                end = record.start
+                break
+            if record.cells is None:
+                self.comments += 1
+                if not self.like_a_row and self._resembles_a_row(record.text):
+                    self.like_a_row = record
+            else:
+                rows.append(record.cells if len(record.cells) == width else self._fit(record))
+        else:
+            end = len(self.content)
+        return [pa.array([row[at] for row in rows], pa.string()) for at in range(width)], end
+
+    def _resembles_a_row(self, comment: str) -> bool:
+        cells = split(comment, self.layout.separator)
+        return len(cells) == self.layout.width and bool(re.match(r"[#%]\w", comment))
+
+    def _fit(self, record: Record) -> list[str]:
+        cells, width, separator = record.cells or [], self.layout.width, self.layout.separator
+        if self.layout.spaces_too and len(words := split(record.text, SPACES)) == width:
+            return words
+        # Where spaces separate, nothing shows which cell a short row lacks.
+        if not any(cells[width:]) and (separator != SPACES or not any(cells)):
+            if len(cells) < width and any(cells):
+                self.short_rows += 1
+                self.first_short = self.first_short or record.line
+            return (cells + [""] * width)[:width]
+        other = "the header has" if self.layout.names else "most lines have"
+        hint = "put quotes around a cell that holds a separator, or " * (len(cells) > width)
+        raise InputError(
+            f"{self.name}, line {record.line}: {show(record.text)} has "
+            f"{counted(len(cells), 'cell')} separated by {_SAID.get(separator, repr(separator))}, "
+            f"but {other} {width}; {hint}mend or remove that line"
+        )
+
+    def notes(self) -> list[str]:
+        notes = []
+        if self.comments:
+            notes.append(f"Skipped {counted(self.comments, 'comment line')}.")
+        if self.like_a_row:
+            notes[-1] += (
+                f" Line {self.like_a_row.line}, {show(self.like_a_row.text)}, looks like a row; "
+                "to keep a label that begins with # or %, put it in quotes."
+            )
+        if self.short_rows:
+            notes.append(
+                f"Took the last cells to be empty in {counted(self.short_rows, 'short row')}, "
+                f"first on line {self.first_short}."
+            )
+        return notes
+
+
+def _quickly(block: bytes, layout: Layout) -> list[pa.Array] | None:
+    """The block's columns, or None unless Arrow is sure to read it as `records` would."""
+    separator = layout.separator
+    if len(separator.encode()) > 1 or layout.width == 1:
+        return None
+    if (b"#" in block or b"%" in block) and _COMMENT.search(b"\n" + block):
+        return None
+    quoted = b'"' in block
+    if separator == SPACES:
+        if b"{" in block or b"#" in block or (quoted and b"\t" in block):
+            return None
+        block = block.replace(b"\t", b" ")
+    if quoted and not _is_well_quoted(block, separator):
+        return None
+    arrays = _parse(block, layout)
+    if separator == SPACES and not _are_filled(arrays):
+        arrays = None if quoted else _parse(_squeeze(block), layout)
+    if arrays is None or (separator == "\t" and re.search(rb"\n[ \t]+\n", b"\n" + block + b"\n")):
+        return None
+    padded = quoted or not block.isascii() or any(
+        pad != separator and pad.encode() in block for pad in " \t\f\v\x1c\x1d\x1e\x1f"
+    )  # fmt: skip
+    return [pc.utf8_trim_whitespace(array) for array in arrays] if padded else arrays
+
+
+def _are_filled(arrays: list[pa.Array] | None) -> bool:
+    return arrays is not None and all(pc.min(pc.binary_length(each)).as_py() for each in arrays)
+
+
+def _is_well_quoted(block: bytes, separator: str) -> bool:
+    """Whether all quotes stand around whole cells, and on one line."""
+    mark = f"\\x{ord(separator):02x}"
+    cell = rf'(?:"(?:[^"\n]|"")*"|[^"{mark}\n]*)'
+    pattern = rf"^(?:{cell}[{mark}\n])*{cell}$"
+    return pc.match_substring_regex(pa.scalar(block, pa.binary()), pattern).as_py()
+
+
+def _squeeze(block: bytes) -> bytes:
+    """One space between cells, and none at a line's ends."""
+    codes = np.frombuffer(b"\n" + block + b"\n", np.uint8)
+    space, newline = ord(" "), ord("\n")
+    extra = (codes[1:] == space) & ((codes[:-1] == space) | (codes[:-1] == newline))
+    return codes[1:][~extra].tobytes().replace(b" \n", b"\n")
+
+
+def _parse(block: bytes, layout: Layout) -> list[pa.Array] | None:
+    names = [str(at) for at in range(layout.width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(block),
+            pyarrow.csv.ReadOptions(
+                use_threads=False, column_names=names, block_size=len(block) + 1
+            ),
+            pyarrow.csv.ParseOptions(delimiter=layout.separator),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return [
+        column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+        for column in table.columns
+    ]

@@ -1,0 +1,176 @@
+"""Telling the title, the header and the first row apart."""
+
+import enum
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from epiwary.errors import show
+from epiwary.tables.cells import kind_of
+from epiwary.tables.table import counted
+
+SAMPLE_ROWS = 200
+_MOST_TITLE_ROWS = 50
+Rows = Sequence[list[str]]
+
+
+class Header(enum.IntEnum):
+    """What a row's words say about its being the header. Only the caller knows the vocabulary."""
+
+    UNKNOWN = 0
+    USUAL = 1  # it has the names that such columns usually have
+    NAMED = 2  # it has the names that the user gave
+
+
+HeaderTest = Callable[[list[str]], Header]
+
+
+class Top(NamedTuple):
+    titles: int  # rows above the header, or above the first row if there is none
+    names: list[str] | None
+    width: int
+
+    @property
+    def first_row(self) -> int:
+        return self.titles + (self.names is not None)
+
+
+def usual_width(rows: Rows) -> tuple[int, float]:
+    """The commonest number of cells, and its share. Later rows count more, being below titles."""
+    widths: Counter[int] = Counter()
+    for weight, row in enumerate(rows, 1):
+        widths[len(row)] += weight
+    width = max(widths, key=lambda width: (widths[width], width))
+    return width, widths[width] / widths.total()
+
+
+def _is_value(cell: str) -> bool:
+    return kind_of(cell) not in ("text", "empty")
+
+
+def _filled(row: list[str]) -> int:
+    return len(row) - row.count("")
+
+
+def known_header(rows: Rows, test: HeaderTest) -> int | None:
+    """The position of the row that is a header by its words."""
+    found, values = None, 0
+    for at, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        verdict = test(row)
+        if verdict == Header.NAMED:
+            return at
+        if verdict == Header.USUAL and not _are_people(row, rows[:at], rows[at + 1 :]):
+            # A title may use such words too, so the last before the values is taken.
+            found = at if found is None or row != rows[found] else found
+        elif _filled(row) > 1 and (found is not None or _is_value(row[0])):
+            values += 1
+            if found is not None or values > 1:
+                break
+    return found
+
+
+def _are_people(row: list[str], above: Rows, below: Rows) -> bool:
+    """Whether names such as "u v" or "node1 node2" are labels, like those in the other rows."""
+    below = [other for other in below if other != row]
+    if _heads_values(row, below):
+        return False
+    words = set(row) - {""}
+    stems = {_stem(cell) for other in below for cell in other if cell}
+    if all(_stem(word) != word for word in words):
+        if any(_filled(other) == len(words) for other in above):
+            return True
+        if all(_stem(word) in stems for word in words):
+            return True
+    return _recurs(row, below)
+
+
+def _stem(word: str) -> str:
+    return re.sub(r"(?<![0-9])[0-9]+$|(^|[ _-])[A-Za-z]$", "", word)
+
+
+def _recurs(row: list[str], below: Rows) -> bool:
+    words = set(row) - {""}
+    return len({cell for other in below for cell in other if cell in words}) > (len(words) > 3)
+
+
+def _heads_values(row: list[str], below: Rows) -> bool:
+    """Whether some column is all numbers or dates beneath one of its words."""
+    for position in range(max(map(len, below), default=0)):
+        cells = [other[position] for other in below if any(other[position : position + 1])]
+        named = len(row) != len(below[-1]) or any(row[position : position + 1])
+        if named and cells and sum(map(_is_value, cells)) >= 0.9 * len(cells):
+            return True
+    return False
+
+
+def _contrasts(row: list[str], below: Rows) -> bool:
+    """Whether it is a header in unknown words."""
+    below = [other for other in below if other != row]
+    return not any(map(_is_value, row)) and not _recurs(row, below) and _heads_values(row, below)
+
+
+def find_top(rows: Rows, test: HeaderTest) -> Top:
+    """`rows` are the first that are not empty."""
+    width, _ = usual_width(rows)
+    at = known_header(rows, test)
+    if at is not None:
+        return _headed(rows, at)
+    at = 0
+    while at < min(len(rows) - 1, _MOST_TITLE_ROWS) and _is_title(rows[at], rows[at + 1 :], width):
+        at += 1
+    numbered = width > 2 and rows[at] == ["", *map(str, range(width - 1))]  # pandas, by default
+    if numbered or _contrasts(rows[at], rows[at + 1 :]):
+        return _headed(rows, at)
+    return Top(at, None, width)
+
+
+def _is_title(row: list[str], below: Rows, width: int) -> bool:
+    if _filled(row) > 1 and _is_value(row[0]):
+        return False
+    if _filled(below[0]) >= width - 1 and _contrasts(below[0], below[1:]):
+        return True
+    if _filled(row) == 1:
+        return width > 1 and not any(kind_of(cell) == "number" for cell in row)
+    row_names = len(row) == width - 1 and _contrasts(row, below)
+    return len(row) != width and not row_names
+
+
+def _headed(rows: Rows, at: int) -> Top:
+    names = fit(rows[at], rows[at + 1 :])
+    return Top(at, names, len(names))
+
+
+def fit(names: list[str], below: Rows) -> list[str]:
+    """The header with a name, or "", for each column of the rows below."""
+    if not below:
+        return names
+    width, _ = usual_width(below)
+    rows = [row for row in below if len(row) == width]
+    if len(names) > width:
+        # Spaces split "Person A" and "Time (s)" too.
+        joined = re.sub(r"\0(?=([A-B1-2]|[Ii][Dd]|\(\w+\))(\0|$))", " ", "\0".join(names))
+        return joined.split("\0") if joined.count("\0") == width - 1 else names
+    if not any(cell for row in rows for cell in row[len(names) :]):
+        return names + [""] * (width - len(names))
+    kinds = [kind_of(cell) for cell in rows[-1]]
+    names = list(names)
+    for at in range(1, width):
+        if len(names) < width and kinds[at - 1 : at + 1] == ["date", "clock"]:
+            names.insert(at, "")  # spaces split a date from its time of day
+    if len(names) == width - 1 and _are_row_names([row[0] for row in rows]):
+        names.insert(0, "")
+    return names
+
+
+def _are_row_names(cells: list[str]) -> bool:
+    """R writes its row numbers without a name above them."""
+    numbers = all(re.fullmatch("[0-9]{1,18}", cell) for cell in cells)
+    return numbers and len(set(cells)) == len(cells) and "0" not in cells
+
+
+def title_note(rows: Rows) -> list[str]:
+    if not rows:
+        return []
+    first = show(" ".join(filter(None, rows[0])))
+    return [f"Skipped a title of {counted(len(rows), 'line')}, beginning {first}."]

@@ -1,0 +1,82 @@
+"""Text → rows of cells, one line at a time. This defines the syntax; `delimited` speeds it up."""
+
+import functools
+import io
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+SPACES = " "  # as a separator: any run of spaces and tabs
+# A spreadsheet's errors, such as #N/A, are cells and not comments.
+_COMMENT = re.compile(r"%|#(?!N/A|N/V|[A-Z/0]{3,6}[!?])")
+_QUOTED = r'"((?:[^"]++|"")*+)"'
+# In braces are a link's attributes as networkx writes them.
+_WORD = re.compile(rf"[ \t]*+(?:{_QUOTED}(?![^ \t])|(\{{[^\n]*\}}$|#[ \t].*|[^ \t]+))", re.DOTALL)
+_MOST_LINES_IN_A_CELL = 50
+
+
+class Record(NamedTuple):
+    line: int
+    start: int  # in bytes
+    text: str
+    cells: list[str] | None  # None for a comment
+
+
+def records(content: bytes, separator: str, start: int = 0, line: int = 1) -> Iterator[Record]:
+    """Every line that is not blank. A quoted cell may run on over the next lines."""
+    stream = io.BytesIO(content)
+    stream.seek(start)
+    while raw := stream.readline():
+        text, lines = raw.decode().rstrip("\n"), 1
+        if bare := text.strip():
+            if _COMMENT.match(bare):
+                yield Record(line, start, bare, None)
+            else:
+                if separator != SPACES and text.count('"') % 2:
+                    text = _run_on(stream, text, separator)
+                    lines += text.count("\n")
+                yield Record(line, start, text, split(text, separator))
+        line, start = line + lines, stream.tell()
+
+
+def split(text: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        words = [(word[1], word[2]) for word in _WORD.finditer(text.strip())]
+        return [
+            plain or quoted.replace('""', '"').strip()
+            for quoted, plain in words
+            if not (plain and plain[:2] in ("# ", "#\t"))
+        ]
+    if '"' not in text:
+        return [cell.strip() for cell in text.split(separator)]
+    return [
+        (cell[2] if cell[1] is None else cell[1].replace('""', '"')).strip()
+        for cell in _cell(separator).finditer(text + separator)
+    ]
+
+
+@functools.cache
+def _cell(separator: str) -> re.Pattern[str]:
+    mark = re.escape(separator)
+    return re.compile(rf"(?: *+{_QUOTED} *+|(.*?)){mark}", re.DOTALL)
+
+
+def _run_on(stream: io.BytesIO, text: str, separator: str) -> str:
+    """The record that an open quote begins, or just its line if the quote is a stray one."""
+    back, whole = stream.tell(), text
+    for _ in range(_MOST_LINES_IN_A_CELL):
+        more = stream.readline().decode().rstrip("\n")
+        whole += "\n" + more
+        if whole.count('"') % 2 == 0:
+            cells = list(_cell(separator).finditer(whole + separator))
+            # Two stray quotes must not swallow the rows between them.
+            swallowed = any(
+                line.count(separator) == len(cells) - 1
+                for line in whole.split("\n")[1:]
+                if text.count(separator) == len(cells) - 1
+            )
+            if not swallowed and not any("\n" in (cell[2] or "") for cell in cells):
+                return whole
+            break
+    stream.seek(back)
+    return text

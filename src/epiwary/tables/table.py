@@ -1,0 +1,125 @@
+"""A table whose cells are still as they were written, and which knows where each row stood."""
+
+import dataclasses
+import functools
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from epiwary.errors import InputError, show
+from epiwary.tables.cells import Kind, kind_of
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def spread(cells: pa.ChunkedArray, most: int) -> pa.ChunkedArray:
+    """At most that many cells, in order, from all over a column."""
+    if len(cells) <= most:
+        return cells
+    # Taking from a chunked array would first join all its chunks.
+    rows, taken, start = np.linspace(0, len(cells) - 1, most).astype(np.int64), [], 0
+    for chunk in cells.chunks:
+        low, high = np.searchsorted(rows, [start, start + len(chunk)])
+        taken.append(chunk.take(rows[low:high] - start))
+        start += len(chunk)
+    return pa.chunked_array(taken, cells.type)
+
+
+def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    return cells if cells.type == pa.string() else cells.cast(pa.string()).fill_null("")
+
+
+def distinct(cells: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
+    """Each cell's position among the distinct values, and those values."""
+    chunks = cells.dictionary_encode(null_encoding="encode").chunks
+    return np.concatenate([chunk.indices.to_numpy() for chunk in chunks]), chunks[-1].dictionary
+
+
+@dataclasses.dataclass(eq=False)
+class Column:
+    """Text is trimmed, and "" where it is missing; numbers and times may come typed, with nulls."""
+
+    position: int
+    name: str
+    cells: pa.ChunkedArray
+    objects: np.ndarray | None = None  # a DataFrame's own values, where `cells` only shows them
+
+    def __str__(self) -> str:
+        """As an argument would name it."""
+        return show(self.name) if self.name else str(self.position)
+
+    @functools.cached_property
+    def kind(self) -> Kind:
+        """What most cells hold, so that a stray cell gets a message of its own later."""
+        kinds = Counter(map(kind_of, as_text(spread(self.cells, 200)).to_pylist()))
+        del kinds["empty"]
+        if kinds["datetime"]:  # midnight is often written without a time of day
+            kinds["datetime"] += kinds.pop("date", 0)
+        if not kinds:
+            return "empty"
+        kind, count = kinds.most_common(1)[0]
+        return kind if count > kinds.total() / 2 else "text"
+
+
+@dataclasses.dataclass(eq=False)
+class Table:
+    name: str
+    columns: list[Column]
+    place: Callable[[int], str]  # a row's position → "line 12"
+    notes: list[str]
+    decimal_mark: str = "."  # the one that its separator suggests
+    comments: tuple[str, ...] = ()  # those above the first row
+
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0].cells) if self.columns else 0
+
+    @property
+    def has_header(self) -> bool:
+        return any(column.name for column in self.columns)
+
+    def error(self, row: int, problem: str) -> InputError:
+        return InputError(f"{self.name}, {self.place(int(row))}: {problem}")
+
+    def bad_cell(self, row: int, column: Column, expected: str, way_out: str = "") -> InputError:
+        text = as_text(column.cells.slice(int(row), 1))[0].as_py()
+        problem = f"{show(text)} in column {column} is not {expected}"
+        if not text:
+            problem, way_out = f"column {column} is empty, and should hold {expected}", ""
+        return self.error(row, f"{problem}; {way_out or 'mend or remove that row'}")
+
+    def drop_filler(self) -> None:
+        """Drop empty rows, and the headers that come again where files were joined."""
+        names = [column.name for column in self.columns]
+        self._drop(self._rows_of([""] * len(names)))
+        if self.has_header and (again := self._drop(self._rows_of(names))):
+            self.notes.append(f"Skipped {counted(again, 'repeat')} of the header.")
+
+    def _rows_of(self, texts: list[str]) -> np.ndarray | None:
+        same = None
+        for column, text in zip(self.columns, texts, strict=True):
+            if column.cells.type == pa.string():
+                match = pc.equal(column.cells, text)
+            elif text:
+                return None
+            else:
+                match = column.cells.is_null()
+            same = match if same is None else pc.and_(same, match)
+            if not pc.any(same).as_py():
+                return None
+        return None if same is None else same.to_numpy()
+
+    def _drop(self, unwanted: np.ndarray | None) -> int:
+        if unwanted is None:
+            return 0
+        for column in self.columns:
+            column.cells = column.cells.filter(pa.array(~unwanted))
+            column.objects = None if column.objects is None else column.objects[~unwanted]
+        place = self.place
+        self.place = lambda row: place(int(np.flatnonzero(~unwanted)[row]))
+        return int(unwanted.sum())
