@@ -49,10 +49,10 @@ class Links(NamedTuple):
 
 
 class Ties(NamedTuple):
-    """Whom each person has met: `known[start:start + count]`. All empty without memory."""
+    """Whom each person has met: `known[start:start + size]`. All empty without memory."""
 
     start: np.ndarray
-    count: np.ndarray
+    size: np.ndarray
     known: np.ndarray
 
 
@@ -219,7 +219,7 @@ def make_links(
 ) -> None:
     """The contacts that one active person makes."""
     links.made_from[person] = links.progress.contacts
-    met = ties.count[person] if len(ties.count) else 0
+    met = ties.size[person] if len(ties.size) else 0
     for _ in range(population.links):
         choice = below(random, met + (met < population.n - 1)) if met else 0
         if choice < met:
@@ -231,24 +231,24 @@ def make_links(
 
 @helper
 def _add_tie(ties: Ties, progress: Record, person: int, other: int) -> None:
-    count = ties.count[person]
+    count = ties.size[person]
     if count == 0 or (count >= 4 and count & (count - 1) == 0):  # full: move to twice the room
         for index in range(count):
             ties.known[progress.used + index] = ties.known[ties.start[person] + index]
         ties.start[person] = progress.used
         progress.used += max(4, 2 * count)
     ties.known[ties.start[person] + count] = other
-    ties.count[person] = count + 1
+    ties.size[person] = count + 1
 
 
 @helper
 def tie(ties: Ties, links: Links) -> bool:
     """Let the last step's strangers know each other. If false, call again after `with_room`."""
     progress = links.progress
-    while len(ties.count) and progress.tied < progress.contacts:
+    while len(ties.size) and progress.tied < progress.contacts:
         if links.new[progress.tied]:
             maker, partner = links.maker[progress.tied], links.partner[progress.tied]
-            if progress.used + 2 * (ties.count[maker] + ties.count[partner] + 4) > len(ties.known):
+            if progress.used + 2 * (ties.size[maker] + ties.size[partner] + 4) > len(ties.known):
                 progress.full = True
                 return False
             _add_tie(ties, progress, maker, partner)
@@ -260,5 +260,5 @@ def tie(ties: Ties, links: Links) -> bool:
 @helper
 def forget_ties(ties: Ties, links: Links) -> None:
     links.progress.contacts = links.progress.tied = links.progress.used = 0
-    for person in range(len(ties.count)):
-        ties.count[person] = 0
+    for person in range(len(ties.size)):
+        ties.size[person] = 0

@@ -123,7 +123,7 @@ def _habits(path: Infectious, world: World, person: int, infectious: bool) -> tu
     remaining, within = habits(world.care, world.run.step, person, infectious)
     low, high = _bounds(path.population, person)
     if high - low == 1 or high - low == path.population.n:
-        return remaining, float(high - low > 1)
+        return remaining, 1.0 if high - low > 1 else 0.0
     return remaining, path.population.within if within < 0 else within
 
 
