@@ -122,3 +122,21 @@ def test_both_methods_agree_on_a_regular_network():
     model = ew.Model(ew.Ring(1000, 4), ew.SIS(0.1, 0.2), behaviors=behaviors)
     assert theory.threshold(model, "spectral") == pytest.approx(theory.threshold(model))
     assert theory.critical_perception(model, "spectral") == pytest.approx(8 * math.log(3.2))
+
+
+def test_what_has_no_theory_on_a_record_is_refused():
+    @ew.precaution()
+    def own(person):
+        return 0.5
+
+    model = ew.Model(record(random_layers(5, 5, 0.5)), ew.SIR(0.1, 0.1))
+    for ask, changes, words in [
+        (theory.attack_rate, {}, "recorded contacts"),
+        (theory.threshold, {"behaviors": [own]}, "behavior own"),
+        (theory.threshold, {"behaviors": [ew.FadingAwareness(0.5, 1)]}, "FadingAwareness"),
+        (theory.r0, {"disease.recovery": ew.Duration(5, shape=2)}, "gamma or fixed recovery"),
+    ]:
+        with pytest.raises(ew.InputError, match=rf"no theory.*{words}.*ew\.threshold"):
+            ask(model.replace(changes))
+    unaware = model.replace({"behaviors": [ew.ContactAwareness(0)]})
+    assert theory.threshold(unaware) == theory.threshold(model)

@@ -22,3 +22,7 @@ __all__ = [
     "r0",
     "threshold",
 ]
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
