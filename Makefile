@@ -15,6 +15,7 @@ ifdef CONTACTS
 else
 	$(BIN)/epiwary run examples/demo.toml --baseline --out out/demo
 endif
+	@echo "The plot is out/demo/plot.png. Open the report: out/demo/report.html"
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .

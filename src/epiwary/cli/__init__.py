@@ -1,5 +1,7 @@
 """The command line. Its modules import slow libraries inside commands, so `--help` is quick."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -12,6 +14,11 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit with its status."""
+    if arguments is None:
+        # The process is ours. Searching the libraries' lasting objects for garbage, as they load
+        # and again at the exit, would take a quarter of a short run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -1,5 +1,6 @@
 """An estimate as the command line gives it: in a sentence, as JSON, and as files."""
 
+import contextlib
 import dataclasses
 import math
 import shlex
@@ -78,7 +79,9 @@ class Finding:
             subject=report_page.subject([self.model], self.estimate.seed),
             table=self.table(),
             legend=f"Low and high bound the 95% interval. {self.remark}".strip(),
-            pictures=[report_page.picture("The search", caption, self.estimate.plot)],
+            pictures={
+                "The search": [report_page.picture("The values tried", caption, self.estimate.plot)]
+            },
             networks=report_page.networks([self.model]),
             notes=list(dict.fromkeys([*self.model.notes, *self.estimate.notes])),
             recipe=report_scenario.recipe(
@@ -99,14 +102,14 @@ def _theory(model: epiwary.Model, parameter: str) -> tuple[float | None, str | N
         for index, behavior in enumerate(model.behaviors)
         if isinstance(behavior, epiwary.RiskPerception)
     ]
-    try:
-        if parameter == "disease.infection":
-            recorded = isinstance(model.network, epiwary.ContactNetwork)
-            return epiwary.theory.threshold(model), "spectral" if recorded else "mean_field"
-        if [parameter] == perceptions:
-            return epiwary.theory.critical_perception(model), "mean_field"
-    except InputError:
-        pass
+    own = "spectral" if isinstance(model.network, epiwary.ContactNetwork) else "mean_field"
+    if parameter == "disease.infection":
+        for method in dict.fromkeys([own, "spectral"]):  # weighted links have only the second
+            with contextlib.suppress(InputError):
+                return epiwary.theory.threshold(model, method=method), method
+    elif [parameter] == perceptions:
+        with contextlib.suppress(InputError):
+            return epiwary.theory.critical_perception(model), own
     return None, None
 
 
@@ -121,9 +124,10 @@ def of_threshold(
     if math.isinf(estimate.value) and parameter.startswith("behaviors."):
         answer = f"No value of {parameter} stops the disease, {how}."
     value, theory = _theory(model, parameter)
+    bound = "a lower bound" if parameter == "disease.infection" else "which ignores correlations"
     remark = {
         None: "There is no theory for this model and parameter.",
-        "spectral": f"Spectral theory gives {number(value, 3)}, which is a lower bound.",
+        "spectral": f"Spectral theory gives {number(value, 3)}, {bound}.",
         "mean_field": f"Mean-field theory gives {number(value, 3)}.",
     }[theory]
     more = {"theory": value, "theory_method": theory}

@@ -85,7 +85,10 @@ def for_file(file: Path, network: Any, arguments: dict[str, Any]) -> str:
         f"# {network.n:,} people. A relative path is taken from this file's folder.",
         *(
             f"{name} = {_toml(value)}"
-            for name, value in {"path": str(file.parent.resolve() / file.name), **arguments}.items()
+            for name, value in {
+                "path": str(file.expanduser().parent.resolve() / file.name),
+                **arguments,
+            }.items()
         ),
     ]
     if static:

@@ -30,7 +30,7 @@ class Group:
 
     @property
     def name(self) -> str:
-        return spell_values(self.values)
+        return spell_values(self.values, short=True)
 
     def interval(self, outcome: str) -> summary.Interval:
         """The mean of an outcome that is a share, and its 95% interval."""

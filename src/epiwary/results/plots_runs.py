@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SAMPLED_STEPS, _AVERAGED_RUNS, _THIN_LINES, _BINS = 500, 2000, 20, 40
-_TREE_CASES, _TREE_ROOTS, _NAMED_CASES = 150, 10, 30
+_TREE_CASES, _TREE_ROOTS, _NAMED_CASES = 150, 10, 40
 
 
 def _step_label(groups: Sequence[Group]) -> str:
@@ -56,17 +56,30 @@ def _mean_with_band(ax: "Axes", steps: np.ndarray, shares: np.ndarray, color: An
     return ax.plot(steps, mean, color=color, linewidth=2)[0]
 
 
+def _steps_to(last: int) -> np.ndarray:
+    return np.unique(np.linspace(0, last, _SAMPLED_STEPS).round().astype(np.int64))
+
+
+def _last_step(groups: Sequence[Group]) -> int:
+    """Where to end the axis: a last few lingering cases would squeeze the waves into a corner."""
+    last = max(int(group.curves[:, 1].max()) for group in groups)
+    steps = _steps_to(last)
+    means = np.array([sampled(group, "infectious", steps).mean(axis=0) for group in groups])
+    visible = ~(means < 0.005 * np.nanmax(means)).all(axis=0)
+    return min(last, math.ceil(1.15 * steps[visible][-1]) + 1)
+
+
 def curves(groups: Sequence[Group], ax: "Axes") -> None:
     """Each state of one group, or the infectious of several."""
-    last = max(int(group.curves[:, 1].max()) for group in groups)
-    steps = np.unique(np.linspace(0, last, _SAMPLED_STEPS).round().astype(np.int64))
+    last = _last_step(groups)
+    steps = _steps_to(last)
     if len(groups) == 1:
         (only,) = groups
         others = [
             s for s in ("exposed", "recovered") if only.curves[:, CURVE_COLUMNS.index(s)].any()
         ]
         series = [(state, only, state) for state in ("infectious", *others)]
-        palette = [style.COLORS[{"infectious": 1, "exposed": 4}.get(s, 0)] for s, _, _ in series]
+        palette = [style.COLORS[{"infectious": 1, "exposed": 2}.get(s, 0)] for s, _, _ in series]
     else:
         series = [(group.name, group, "infectious") for group in groups]
         palette = style.colors(len(groups))
@@ -99,7 +112,7 @@ def distributions(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
     for row, (group, color) in enumerate(zip(groups, style.colors(len(groups)), strict=True)):
         edges = _bin_edges(top, group.model.network.n)
         counts = np.histogram(values[row], edges)[0]
-        heights = counts / max(counts.sum(), 1) if alone else 0.7 * counts / max(counts.max(), 1)
+        heights = counts / max(counts.sum(), 1) if alone else 0.55 * counts / max(counts.max(), 1)
         ax.stairs(heights - row, edges, baseline=-row, fill=True, color=color, alpha=0.8)
         mean, low, high = group.interval(outcome)
         level = -row - 0.07 * (heights.max() if alone else 1)
@@ -108,8 +121,8 @@ def distributions(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
         if not alone:
             ax.axhline(-row, color="0.8", linewidth=0.6, zorder=0)
             ax.text(
-                0.5, 0.72 - row, style.literal(group.name), transform=ax.get_yaxis_transform(),
-                ha="center", va="center",
+                0.5, 0.58 - row, style.literal(group.name), transform=ax.get_yaxis_transform(),
+                ha="center", va="bottom",
             )  # fmt: skip
     style.finish(ax, style.OUTCOME_LABELS[outcome], "Share of runs" if alone else "Runs")
     style.percent(ax.xaxis)

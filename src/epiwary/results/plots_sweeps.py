@@ -1,6 +1,7 @@
 """Pictures of sweeps: the mean of an outcome against one path, or as a heat map over two."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -48,7 +49,8 @@ def sweep(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
     cells = math.prod(len(values[path]) for path in varied)
     # Two paths that change together, or many scattered points, make neither lines nor a map.
     scattered = len(swept) > 1 and any(len(values[path]) == len(groups) for path in swept)
-    if scattered or cells > 4 * len(groups):
+    wordy = len(varied) == 1 and any(len(spell_value(v)) > 16 for v in values[varied[0]])
+    if scattered or wordy or cells > 4 * len(groups):
         _points(groups, outcome, ax)
     elif len(varied) == 2 and SCENARIO not in varied:
         _heat_map(groups, varied, outcome, ax)
@@ -107,20 +109,20 @@ def _even_in_logarithm(values: Sequence[float]) -> bool:
 
 
 def _mean_label(outcome: str) -> str:
-    return f"Mean {outcome.replace('_', ' ')}, with 95% interval"
+    return f"Mean {outcome.replace('_', ' ')}, 95% interval"
 
 
 def _points(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
-    """Points that form no grid, in the order in which they were given."""
+    """Points that form no grid or have long names, in the order in which they were given."""
     mean, low, high = np.array([group.interval(outcome) for group in groups]).T
     rows = np.arange(len(groups))
     ax.hlines(rows, low, high, color=style.COLORS[0])
     ax.plot(mean, rows, "o", color=style.COLORS[0], ms=4)
     named = len(groups) <= _MOST_NAMED_LINES
     if named:
-        names = [style.literal(spell_values(group.values, short=True), 40) for group in groups]
+        names = [textwrap.fill(style.literal(group.name, 80), 28) for group in groups]
         ax.set_yticks(rows, names, fontsize="small")
-    style.finish(ax, _mean_label(outcome), "" if named else "Point of the sweep, from 0")
+    style.finish(ax, _mean_label(outcome), "Setting" if named else "Point of the sweep, from 0")
     style.percent(ax.xaxis)
     ax.set(xlim=(0, None), ylim=(len(groups) - 0.5, -0.5))
 

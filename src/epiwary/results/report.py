@@ -36,13 +36,17 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
 def _page(result: Result) -> Page:
     groups = groups_of(result)
     models, notes = [group.model for group in groups], list(result.notes)
+    with_trees = [group for group in groups if len(group.transmissions)]
     return Page(
         answer=report_words.answer(result),
         subject=report_page.subject(models, result.seed),
         warning=notes.pop(0) if result.partial else "",
         table=report_words.overview(result),
         legend=report_words.legend(result),
-        pictures=list(_pictures([group for group in groups if len(group.outcomes)])),
+        pictures={
+            "Outbreaks": list(_pictures([group for group in groups if len(group.outcomes)])),
+            "Who infected whom": [_tree(group) for group in with_trees[:_MOST_TREES]],
+        },
         networks=report_page.networks(models),
         notes=notes,
         recipe=report_scenario.for_study(result._study),
@@ -67,17 +71,15 @@ def _pictures(groups: Sequence[Group]) -> Iterator[Picture]:
         yield picture("Curves", caption + which, functools.partial(plots_runs.curves, with_curves))
     title = "Outbreak sizes" if outcome == "attack_rate" else "Steady prevalence"
     draw = functools.partial(plots_runs.distributions, shown, outcome)
-    yield picture(title, "How the runs are spread." + which, draw, 0.6 * len(shown) + 0.8)
+    yield picture(title, "How the runs are spread." + which, draw, 0.75 * len(shown) + 0.8)
     large = report_words.LARGE
     chances = (
-        report_words.with_interval(group.chance_of(large))
-        + f' in "{group.name}"' * bool(group.name)
+        f"{report_words.with_interval(group.chance_of(large))} {report_words.where(group)}".strip()
         for group in shown
     )
     caption = f"The chance of reaching {large:.0%} of people is {'; '.join(chances)}."
     draw = functools.partial(plots_runs.chances, shown)
     yield picture("The chance of a large outbreak", caption + which, draw)
-    yield from map(_tree, [group for group in shown if len(group.transmissions)][:_MOST_TREES])
 
 
 def _tree(group: Group) -> Picture:
@@ -87,6 +89,6 @@ def _tree(group: Group) -> Picture:
     rows, cases = plots_runs.early_cases(rows), len(rows)
     caption = f"Run {run}" + f", the largest of the {len(runs):,} that were kept" * (len(runs) > 1)
     caption += f": {f'{len(rows)} early ones of ' * (len(rows) < cases)}{cases:,} case"
-    title = "Who infected whom" + f": {group.name}" * bool(group.name)
+    title = "Transmission tree" + f", {group.name}" * bool(group.name)
     draw = functools.partial(plots_runs.tree, group, rows)
-    return picture(title, caption + "s" * (cases > 1) + ".", draw, 0.14 * min(len(rows), 30) + 0.8)
+    return picture(title, caption + "s" * (cases > 1) + ".", draw, 0.125 * min(len(rows), 40) + 0.8)

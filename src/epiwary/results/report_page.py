@@ -35,7 +35,7 @@ class Page:
     subject: str
     table: Table
     legend: str
-    pictures: Sequence[Picture]
+    pictures: Mapping[str, Sequence[Picture]]  # by heading
     recipe: Recipe
     networks: Mapping[str, Mapping[str, str]] = dataclasses.field(default_factory=dict)
     notes: Sequence[str] = ()

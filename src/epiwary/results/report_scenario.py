@@ -117,7 +117,7 @@ def recipe(
         document |= {key: each for key, each in _data(model).items() if key != "kind"}
         document.get("initial", {}).pop("kind", None)
         document |= {"sweep": sweeps[name]} if sweeps and sweeps[name] else {}
-        listings.append(Listing(name, _compact(tomli_w.dumps(document))))
+        listings.append(Listing(name, _toml(document)))
     complete = not any(f', {_FROM_PYTHON}"' in listing.text for listing in listings)
     for behavior in (each for model in models.values() for each in model.behaviors):
         if hasattr(behavior, "source"):
@@ -125,8 +125,16 @@ def recipe(
     return Recipe(command, list(dict.fromkeys(listings)), complete)
 
 
-def _compact(text: str) -> str:
-    """Put lists of numbers on one line."""
+def _toml(document: Mapping[str, Any]) -> str:
+    """As people write it: [[behaviors]] one by one, and a list of numbers on one line."""
+    pieces = [tomli_w.dumps({k: v for k, v in document.items() if not isinstance(v, dict | list)})]
+    for key, value in document.items():
+        if isinstance(value, dict):
+            pieces.append(tomli_w.dumps({key: value}))
+        elif isinstance(value, list):
+            tables = (tomli_w.dumps({key: each}).removeprefix(f"[{key}]\n") for each in value)
+            pieces += [f"[[{key}]]\n{table}" for table in tables]
+    text = "\n".join(pieces)
     return re.sub(
         r"= \[\n((?: +[-+\w.]+,\n)+)\]",
         lambda found: f"= [{' '.join(found[1].split())[:-1]}]",

@@ -8,11 +8,14 @@ import numpy as np
 
 from epiwary.model.model import Model
 from epiwary.results.plots_groups import (
+    WITH,
+    WITHOUT,
     Group,
     groups_of,
     is_sweep,
     main_outcome,
     spell_value,
+    spell_values,
 )
 from epiwary.results.result import Result
 from epiwary.results.study import SCENARIO
@@ -130,6 +133,14 @@ def _differ_by_behaviors_alone(plain: Model, careful: Model) -> bool:
     return same and not plain.behaviors and bool(careful.behaviors)
 
 
+def where(group: Group) -> str:
+    """The words that place a figure in its scenario, and at its swept values."""
+    swept = {path: value for path, value in group.values.items() if path != SCENARIO}
+    name = group.values.get(SCENARIO)
+    words = [name if name in (WITHOUT, WITH) else f'in "{name}"'] * (name is not None)
+    return " ".join(words + [f"at {spell_values(swept, short=True)}"] * bool(swept))
+
+
 def answer(result: Result) -> str:
     """What the runs say, in one sentence."""
     groups = [group for group in groups_of(result) if len(group.outcomes)]
@@ -155,15 +166,13 @@ def answer(result: Result) -> str:
             behaviors = _behaviors(careful.model)
             return f"With {behaviors}, {figure(careful)}, against {mean(plain)} without."
 
-    def where(group: Group) -> str:
-        return f"at {group.name}" if SCENARIO not in group.values else f'in "{group.name}"'
-
     ranked = sorted(groups, key=lambda group: group.interval(outcome)[0])
     if is_sweep(groups) or len(groups) > 2:
         fewest, most = ranked[0], ranked[-1]
-        return f"At best, {figure(fewest)}, {where(fewest)}; at worst, {mean(most)}, {where(most)}."
+        return f"At best, {figure(fewest)} {where(fewest)}; at worst, {mean(most)} {where(most)}."
     first, second = groups
-    return f"I{where(second)[1:]}, {figure(second)}, against {mean(first)} {where(first)}."
+    opening = where(second)[0].upper() + where(second)[1:]
+    return f"{opening}, {figure(second)}, against {mean(first)} {where(first)}."
 
 
 def _limits(groups: Sequence[Group]) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from epiwary.errors import InputError, show
-from epiwary.running.scenarios_parts import names_a_file
+from epiwary.running.scenarios_parts import check_keys, names_a_file
 
 NONE = "none"  # TOML has no word for None
 
@@ -77,16 +77,16 @@ def apply(document: dict[str, Any], path: str, value: Any) -> None:
     """Put a value at a path, making tables on the way. "none" removes what is there."""
     names = path.split(".")
     if names[0] == "sweep" and names[1:]:
-        if not isinstance(grid := document.get("sweep", {}), dict):
+        if not isinstance(grid := document.get("sweep") or {}, dict):
             raise InputError(f"--set {path}: this sweep is a list of points; set sweep as a whole")
         document["sweep"], names = flatten(grid), ["sweep", ".".join(names[1:])]
+        if is_none(value):
+            check_keys("sweep", {names[1]: value}, document["sweep"])
     holder: Any = document
     for depth, name in enumerate(names):
-        key = _key(holder, name, path, ".".join(names[:depth]))
+        key = _key(holder, name, path, ".".join(names[:depth]), may_grow=not is_none(value))
         if depth < len(names) - 1:
-            if isinstance(holder, dict) and key not in holder:
-                if is_none(value):
-                    return
+            if isinstance(holder, dict) and holder.get(key) is None:
                 holder[key] = [] if key == "behaviors" else {}
             elif key == len(holder):
                 holder.append({})
@@ -101,11 +101,11 @@ def apply(document: dict[str, Any], path: str, value: Any) -> None:
             holder[key] = None  # kept until the keys are checked, so that a misspelling is found
 
 
-def _key(holder: Any, name: str, path: str, where: str) -> Any:
+def _key(holder: Any, name: str, path: str, where: str, *, may_grow: bool) -> Any:
     if isinstance(holder, dict):
         return name
     if not isinstance(holder, list):
         raise InputError(f"--set {path}: {where} is {show(holder)}, which has no settings")
-    if not name.isdecimal() or int(name) > len(holder):
+    if not name.isdecimal() or int(name) >= len(holder) + may_grow:
         raise InputError(f"--set {path}: {where} is a list of {len(holder)}, numbered from 0")
     return int(name)

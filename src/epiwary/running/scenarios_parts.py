@@ -60,15 +60,16 @@ def build(where: str, value: Any, folder: Path) -> Any:
         if kinds is None:
             raise InputError(f"{where}={show(value)} is a table, where a plain value belongs")
         return _part(where, value, kinds, folder)
-    if kinds is not None and value is not None and not _may_be_plain(kinds, value):
+    if kinds == ("Duration",) and isinstance(value, str):
+        raise InputError(
+            f"{where}={show(value)} is not a probability; for a length of time write "
+            f'{{ kind = "Duration", mean = "{value}" }}'
+        )
+    if kinds and kinds not in (("PowerLaw",), ("Duration",)):  # those two may be plain numbers
         raise InputError(
             f'{where}={show(value)} is not a table, such as {{ kind = "{kinds[0]}", … }}'
         )
     return value
-
-
-def _may_be_plain(kinds: tuple[str, ...], value: Any) -> bool:
-    return kinds == ("PowerLaw",) or (kinds == ("Duration",) and not isinstance(value, str))
 
 
 def _kind(where: str, table: Mapping[str, Any], kinds: tuple[str, ...]) -> str:

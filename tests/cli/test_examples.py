@@ -1,0 +1,34 @@
+import runpy
+import sys
+from unittest import mock
+
+import numpy as np
+
+from epiwary.running.scenarios import read_with
+
+
+def test_the_second_wave_depends_on_who_stays_careful(epiwary):
+    curves = read_with("second_wave.toml", ["runs=6"]).run().curves
+    means = curves.groupby(["behaviors.1.adoption.order", "step"])["infectious"].sum()
+    least, random, most = (means[order] for order in ("least_active", "random", "most_active"))
+    for wave in (least, random, most):
+        assert np.argmax(wave[:450]) in range(140, 161)
+        assert wave[450] < 0.2 * wave[150]
+    assert least[450:].max() > random[450:].max() > 3 * random[450] > most[450:].max()
+
+
+def test_friends_online_protect_the_high_school(epiwary, shared, monkeypatch):
+    shared("data/HighSchool2013_facebook_known_pairs.csv.gz")
+    folder = shared("data/HighSchool2013_proximity_net.csv.gz").parent
+    monkeypatch.setenv("EPIWARY_DATA", str(folder))
+    printed = epiwary("run high_school.toml --baseline --json --set runs=100")
+    assert printed.json()[7]["difference_high"] < -0.1
+    assert "171 people are not in the information layer" in printed.err
+
+
+def test_following_the_news_sooner_shrinks_the_outbreak(epiwary):
+    with mock.patch.object(sys, "argv", ["prevalence.py"]):
+        result = runpy.run_path("prevalence.py", run_name="__main__")["result"]
+    means = result.outcomes.groupby("behaviors.0.alarm")["attack_rate"].mean()
+    assert means.is_monotonic_increasing
+    assert means.iloc[0] < means.iloc[-1] / 2

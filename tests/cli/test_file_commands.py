@@ -1,0 +1,69 @@
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import epiwary as ew
+
+
+def test_describe_prints_figures_and_tells_notes(epiwary):
+    network = ew.read_contacts("contacts.csv", step="5min", skip_gaps="2h", directed=True)
+    line = "describe contacts.csv --step 5min --skip-gaps 2h --directed"
+    printed = epiwary(f"{line} --json")
+    assert printed.json() == network.describe()
+    assert printed.err.splitlines() == list(network.notes)
+    table = epiwary(f"{line} --quiet")
+    assert table.out.splitlines()[2].split() == ["people", "40"]
+    assert table.err == ""
+
+
+def test_columns_are_names_or_positions(epiwary):
+    Path("odd.csv").write_text("a,b,w,from_hour,to_hour\n1,2,3,0,2\n2,3,1,1,2\n")
+    flags = "--time from_hour --end 4 --pair a 1 --weight w --time-unit 1h"
+    figures = epiwary(f"describe odd.csv {flags} --json").json()
+    assert (figures["contacts"], figures["step_seconds"]) == (3, 3600)
+    assert epiwary("describe odd.csv --static --pair a b --json").json()["links"] == 2
+
+
+def test_an_ambiguous_file_is_settled_by_the_flag_that_the_message_names(epiwary):
+    Path("d.csv").write_text("date,i,j\n01/02/2024,1,2\n01/03/2024,2,3\n")
+    refused = epiwary("new d.csv")
+    assert (refused.status, refused.out) == (2, "")
+    assert "--date-format" in refused.err
+    Path("s.toml").write_text(epiwary("new d.csv --date-format %m/%d/%Y").out)
+    assert ew.read_scenario("s.toml").model.network.step_seconds == 86400
+
+
+@pytest.mark.parametrize("line", ["new", "new contacts.csv", "new links.txt --static"])
+def test_a_new_scenario_shows_an_outbreak_that_caution_shrinks(epiwary, line):
+    first, second, _ = ew.ErdosRenyi(200, 8).build(1).links()
+    Path("links.txt").write_text("".join(f"{a} {b}\n" for a, b in zip(first, second, strict=True)))
+    Path("away").mkdir()
+    Path("away/s.toml").write_text(epiwary(line).out)
+    rows = epiwary("run away/s.toml --baseline --json --set runs=200").json()
+    without, careful = (row for row in rows if row["outcome"] == "attack_rate")
+    assert without["mean"] > 0.2
+    assert careful["difference_high"] < -0.05
+
+
+def test_the_commented_lines_of_a_new_scenario_work(epiwary):
+    text = epiwary("new contacts.csv").out
+    for start in ("steps", "immune", "adoption", "[sweep]", '"behaviors'):
+        assert f"\n# {start}" in text
+        text = text.replace(f"\n# {start}", f"\n{start}")
+    Path("s.toml").write_text(text)
+    assert len(epiwary("run s.toml --json --set runs=2").json()) == 3 * 7
+
+
+def test_any_name_of_a_file_survives_new(epiwary):
+    file = Path("contacts.csv").rename('Zoë\'s "{0}" \\ 😀\n.csv')
+    text = epiwary("new --", file).out
+    assert text.isascii()
+    assert tomllib.loads(text)["network"]["path"] == str(file.resolve())
+
+
+def test_new_suggests_the_published_settings_for_the_conference(epiwary, shared):
+    scenario = tomllib.loads(epiwary("new", shared("data/SFHH_tij.dat.gz")).out)
+    assert scenario["network"]["skip_gaps"] == "2h"
+    assert scenario["disease"] == {"kind": "SIR", "infection": 0.2, "recovery": 0.005}
+    assert scenario["behaviors"] == [{"kind": "ContactAwareness", "strength": 200, "window": 100}]
