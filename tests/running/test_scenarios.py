@@ -144,7 +144,7 @@ def test_what_is_no_scenario_is_refused(tmp_path):
         (tmp_path / name).write_bytes(content)
         with pytest.raises(ew.InputError, match="epiwary new"):
             ew.read_scenario(tmp_path / name)
-    for path in (tmp_path, tmp_path / "absent.toml", 3):
+    for path in (tmp_path, tmp_path / "absent.toml", "~$draft.toml", 3):
         with pytest.raises(ew.InputError, match="scenario"):
             ew.read_scenario(path)
 
@@ -244,3 +244,17 @@ def test_compared_scenarios_must_agree_on_their_options(read):
         with pytest.raises(ew.InputError, match=f"must agree on {setting.partition('=')[0]}"):
             run_together({"a": read(PLAIN), "b": read(PLAIN, setting)})
     assert run_together({"a": read(PLAIN, "seed=none"), "b": read(PLAIN)}).seed == 3
+
+
+@pytest.mark.parametrize("value", ["none", "-1", "~x", "[]", "[[1]]", "[{}]", "{}", "2024-01-01"])
+def test_any_value_anywhere_gives_a_scenario_or_an_input_error(read, value):
+    paths = (
+        "steps network network.kind network.path disease.recovery disease.recovery.mean behaviors "
+        "behaviors.0 behaviors.1 behaviors.0.adoption initial initial.people sweep sweep.behaviors "
+        "sweep.network.path"
+    )
+    for path in paths.split():
+        try:
+            assert isinstance(read(PLAIN, f"{path}={value}").model, ew.Model)
+        except ew.InputError as error:
+            assert "s.toml" in str(error)  # noqa: PT017

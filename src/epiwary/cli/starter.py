@@ -1,6 +1,7 @@
 """The commented scenarios that `epiwary new` prints."""
 
 import math
+import os
 from pathlib import Path
 from typing import Any
 
@@ -86,7 +87,7 @@ def for_file(file: Path, network: Any, arguments: dict[str, Any]) -> str:
         *(
             f"{name} = {_toml(value)}"
             for name, value in {
-                "path": str(file.expanduser().parent.resolve() / file.name),
+                "path": str(Path(os.path.expanduser(file)).parent.resolve() / file.name),
                 **arguments,
             }.items()
         ),

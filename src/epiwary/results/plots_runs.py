@@ -112,7 +112,7 @@ def distributions(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
     for row, (group, color) in enumerate(zip(groups, style.colors(len(groups)), strict=True)):
         edges = _bin_edges(top, group.model.network.n)
         counts = np.histogram(values[row], edges)[0]
-        heights = counts / max(counts.sum(), 1) if alone else 0.55 * counts / max(counts.max(), 1)
+        heights = counts / max(counts.sum(), 1) if alone else 0.75 * counts / max(counts.max(), 1)
         ax.stairs(heights - row, edges, baseline=-row, fill=True, color=color, alpha=0.8)
         mean, low, high = group.interval(outcome)
         level = -row - 0.07 * (heights.max() if alone else 1)
@@ -120,17 +120,20 @@ def distributions(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
         (dot,) = ax.plot(mean, level, "o", color="black", markersize=4)
         if not alone:
             ax.axhline(-row, color="0.8", linewidth=0.6, zorder=0)
-            ax.text(
-                0.5, 0.58 - row, style.literal(group.name), transform=ax.get_yaxis_transform(),
-                ha="center", va="bottom",
-            )  # fmt: skip
-    style.finish(ax, style.OUTCOME_LABELS[outcome], "Share of runs" if alone else "Runs")
+    style.finish(
+        ax,
+        style.OUTCOME_LABELS[outcome],
+        "Share of runs" if alone else "Runs (each row to its own scale)",
+    )
     style.percent(ax.xaxis)
     if alone:
         style.percent(ax.yaxis)
         style.legend(ax, [dot], ["Mean, with its 95% interval"])
     else:
-        ax.set(yticks=[], ylim=(0.8 - len(groups), 0.85), ylabel="Runs (each row to its own scale)")
+        names = [style.wrapped(group.name, 16) for group in groups]
+        ax.set_yticks(0.3 - np.arange(len(groups)), names, fontsize="small")
+        ax.tick_params(axis="y", length=0)
+        ax.set_ylim(0.8 - len(groups), 0.85)
         ax.set_title("● mean, with its 95% interval", loc="right", fontsize="small")
 
 

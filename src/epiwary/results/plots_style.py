@@ -1,6 +1,7 @@
 """The look that all plots share, and the words on their axes."""
 
 import re
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -38,6 +39,12 @@ def literal(text: object, longest: int = 60) -> str:
     if len(shown) > longest:
         shown = shown[: longest - 1] + "…"
     return shown.replace("$", r"\$")
+
+
+def wrapped(text: str, width: int) -> str:
+    """A user's text on at most three lines."""
+    lines = textwrap.wrap(text, width)
+    return "\n".join(literal(line, width) for line in [*lines[:2], " ".join(lines[2:])] if line)
 
 
 def axis_label(path: str, *, unit: bool = True) -> str:

@@ -1,7 +1,6 @@
 """Pictures of sweeps: the mean of an outcome against one path, or as a heat map over two."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -120,7 +119,7 @@ def _points(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
     ax.plot(mean, rows, "o", color=style.COLORS[0], ms=4)
     named = len(groups) <= _MOST_NAMED_LINES
     if named:
-        names = [textwrap.fill(style.literal(group.name, 80), 28) for group in groups]
+        names = [style.wrapped(group.name, 28) for group in groups]
         ax.set_yticks(rows, names, fontsize="small")
     style.finish(ax, _mean_label(outcome), "Setting" if named else "Point of the sweep, from 0")
     style.percent(ax.xaxis)

@@ -21,7 +21,7 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
     """Write the page, whole or not at all, and give its path."""
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f'path={show(path)} is not the name of a file, such as "report.html"')
-    file = Path(path).expanduser()
+    file = Path(os.path.expanduser(path))
     if file.is_dir():
         raise InputError(f"path={show(str(path))} is a directory; name a file, such as report.html")
     if file.suffix.lower() not in (".html", ".htm"):

@@ -116,7 +116,7 @@ def read_with(path: str | os.PathLike[str], settings: Iterable[str]) -> Scenario
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path={show(path)} is not the name of a scenario file")
     changes = [edits.parse(setting) for setting in settings]
-    file = Path(path).expanduser()
+    file = Path(os.path.expanduser(path))
     document = _document(file)
     try:
         for changed, value in changes:

@@ -1,5 +1,6 @@
 """Changes to a scenario's tables before they are checked: what `--set PATH=VALUE` does."""
 
+import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -69,7 +70,7 @@ def _from_here(path: str, value: Any) -> Any:
     if isinstance(value, list) and not path.endswith(".people"):
         return [_from_here(path, item) for item in value]
     if names_a_file(path, value) and not is_none(value):
-        return str(Path(value).expanduser().absolute())
+        return str(Path(os.path.expanduser(value)).absolute())
     return value
 
 

@@ -1,6 +1,7 @@
 """From a scenario's tables to the parts of a model. `kind` names the class."""
 
 import inspect
+import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -54,7 +55,7 @@ def build(where: str, value: Any, folder: Path) -> Any:
             raise InputError("behaviors is a list: begin each with [[behaviors]], in two brackets")
         return tuple(build(f"{where}.{index}", each, folder) for index, each in enumerate(value))
     if names_a_file(where, value):
-        return str(folder / Path(value).expanduser())
+        return str(folder / Path(os.path.expanduser(value)))
     kinds = _KINDS.get(names[0] if len(names) == 2 and names[1].isdigit() else names[-1])
     if isinstance(value, dict):
         if kinds is None:
