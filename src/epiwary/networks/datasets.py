@@ -5,6 +5,7 @@ once into the user's cache. Either way it must have the published file's checksu
 """
 
 import dataclasses
+import functools
 import hashlib
 import os
 from pathlib import Path
@@ -115,9 +116,18 @@ def load(name: str, **options: Any) -> Any:
     `options`, such as `skip_gaps="2h"`, go to `read_contacts`, or for a static set to `read_edges`.
     """
     dataset = _DATASETS[checks.choice("name", name, names())]
-    reader = read_edges if dataset.static else read_contacts
-    network: ContactNetwork | StaticNetwork = reader(path(name), **dataset.options | options)
-    return network.with_notes(
+    if "path" in options:
+        raise InputError("path is not an option of a named set; read_contacts reads any file")
+    return _read(dataset, path(name), **dataset.options | options)
+
+
+def _read(dataset: _Dataset, /, path: Any, **options: Any) -> ContactNetwork | StaticNetwork:
+    """This is the network's reader, so that the credit stays when a sweep reads it again."""
+    network = (read_edges if dataset.static else read_contacts)(path, **options)
+    if network.source is None or network.source.sha256 != dataset.sha256:
+        return network
+    source = dataclasses.replace(network.source, reader=functools.partial(_read, dataset))
+    return network._copy(source=source).with_notes(
         f"Data of the SocioPatterns collaboration (www.sociopatterns.org), under the license "
         f"{dataset.license}. Cite {dataset.credit}."
     )

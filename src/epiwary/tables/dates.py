@@ -85,7 +85,7 @@ def _in_parts(name: str, texts: pa.Array, date_format: str | None) -> Dates:
         return pc.struct_field(parts, field).fill_null("")
 
     date = pc.binary_join_element_wise(part("before"), part("after"), "")
-    date = pc.if_else(timed, pc.utf8_trim(date, " ,T"), texts)
+    date = pc.if_else(timed, pc.utf8_ltrim(pc.utf8_rtrim(date, " ,T"), " ,"), texts)
     clock_alone = timed & np.asarray(pc.equal(date, ""))
     dated = date_format is not None or clock_alone.mean() <= 0.5
     since_midnight = _clock(part, dated) - _zones(part("zone"), timed)

@@ -12,11 +12,12 @@ import pyarrow.csv
 
 from epiwary.errors import InputError, show
 from epiwary.tables import headers
+from epiwary.tables.integers import parse_integers
 from epiwary.tables.layout import Layout, find_layout
 from epiwary.tables.records import SPACES, Record, records, split
 from epiwary.tables.table import Column, Table, counted
 
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 18  # small enough for the processor's cache
 _SAID = {SPACES: "spaces or tabs", "\t": "tabs", ",": "commas", ";": "semicolons"}
 _COMMENT = re.compile(rb"\n[^!-~\n]*+[#%]")
 
@@ -28,12 +29,18 @@ def read_text(name: str, content: bytes, test: headers.HeaderTest, notes: list[s
     reader = _Reader(name, content, layout)
     chunks = list(reader.blocks())
     columns = [
-        Column(at, title, pa.chunked_array([chunk[at] for chunk in chunks], pa.string()))
+        Column(at, title, _joined([chunk[at] for chunk in chunks]))
         for at, title in enumerate(layout.names or [""] * layout.width)
     ]
     notes += headers.title_note(layout.titles) + reader.notes()
     mark = "," if layout.separator == ";" else "."
     return Table(name, columns, reader.place, notes, mark, tuple(layout.comments))
+
+
+def _joined(arrays: list[pa.Array]) -> pa.ChunkedArray:
+    if arrays and all(array.type == pa.int64() for array in arrays):
+        return pa.chunked_array(arrays)
+    return pa.chunked_array([array.cast(pa.string()) for array in arrays], pa.string())
 
 
 class _Reader:
@@ -137,6 +144,8 @@ def _quickly(block: bytes, layout: Layout) -> list[pa.Array] | None:
         if b"{" in block or b"#" in block or (quoted and b"\t" in block):
             return None
         block = block.replace(b"\t", b" ")
+    if integers := parse_integers(block, separator, layout.width):
+        return [pa.array(column) for column in integers]
     if quoted and not _is_well_quoted(block, separator):
         return None
     arrays = _parse(block, layout)

@@ -83,8 +83,10 @@ def _spaces_win(spaced: _Sample, other: _Sample) -> bool:
     if other.separator != "\t":
         last = spaced.rows[len(spaced.rows) // 2 :]
         marked = [word for row in last for word in row if other.separator in word]
-        return all(kind_of(word) == "number" or word.startswith("{") for word in marked) and (
-            '"' not in spaced.records[-1].text or not other.share
+        # Spaces win if the mark is a decimal comma, or stands within quotes or braces.
+        return not other.share or all(
+            word.startswith("{") or (re.search(r"\d,\d", word) and kind_of(word) == "number")
+            for word in marked
         )
     if spaced.share != other.share:
         return spaced.share > other.share and not (other.headed and other.share > 0.9)

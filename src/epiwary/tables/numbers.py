@@ -31,7 +31,7 @@ def loosely(cells: pa.ChunkedArray) -> np.ndarray:
 
 
 def _quickly(cells: pa.ChunkedArray, decimal_mark: str) -> np.ndarray | None:
-    if pa.types.is_float64(cells.type):
+    if cells.type == pa.float64() or (cells.type == pa.int64() and not cells.null_count):
         return cells.to_numpy()
     if pa.types.is_integer(cells.type) or cells.type == pa.string():
         for wanted in [pa.int64(), pa.float64()][: 2 if decimal_mark == "." else 1]:

@@ -25,9 +25,10 @@ def spread(cells: pa.ChunkedArray, most: int) -> pa.ChunkedArray:
     rows, taken, start = np.linspace(0, len(cells) - 1, most).astype(np.int64), [], 0
     for chunk in cells.chunks:
         low, high = np.searchsorted(rows, [start, start + len(chunk)])
-        taken.append(chunk.take(rows[low:high] - start))
+        if low < high:
+            taken.append(chunk.take(rows[low:high] - start))
         start += len(chunk)
-    return pa.chunked_array(taken, cells.type)
+    return pa.chunked_array([pa.concat_arrays(taken)])
 
 
 def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -36,8 +37,24 @@ def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
 def distinct(cells: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
     """Each cell's position among the distinct values, and those values."""
+    if cells.type == pa.int64() and not cells.null_count:
+        least, most = (bound.as_py() for bound in pc.min_max(cells).values())
+        if most - least < min(len(cells), 2**31):
+            return _distinct_nearby(cells, least, most)
     chunks = cells.dictionary_encode(null_encoding="encode").chunks
     return np.concatenate([chunk.indices.to_numpy() for chunk in chunks]), chunks[-1].dictionary
+
+
+def _distinct_nearby(cells: pa.ChunkedArray, least: int, most: int) -> tuple[np.ndarray, pa.Array]:
+    """Integers that lie close together need no hashing."""
+    present, codes, start = np.zeros(most - least + 1, bool), np.empty(len(cells), np.int32), 0
+    for chunk in cells.chunks:
+        present[chunk.to_numpy() - least] = True
+    position = np.cumsum(present, dtype=np.int32) - 1
+    for chunk in cells.chunks:
+        codes[start : start + len(chunk)] = position.take(chunk.to_numpy() - least)
+        start += len(chunk)
+    return codes, pa.array(np.flatnonzero(present) + least)
 
 
 @dataclasses.dataclass(eq=False)

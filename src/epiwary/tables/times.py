@@ -1,6 +1,5 @@
 """Columns of numbers, dates or times of day → whole ticks of one length."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -97,13 +96,14 @@ def _add(table: Table, days: Times, clock: Times) -> Times:
 def _read(
     table: Table, columns: list[Column], unit: Fraction, date_format: str | None, compact: bool
 ) -> Times:
-    """`compact` allows numbers such as 20240620 to be dates."""
+    """`compact` allows numbers such as 20240620 to be dates, since no unit was given."""
     if typed := _typed(table, columns, date_format):
         return typed
     as_dates = date_format not in (None, PLAIN_NUMBERS)
-    if not as_dates and (date_format or _holds_numbers(columns[0])):
-        if not (compact and date_format is None and all(map(_is_compact, columns))):
-            return _numbers(table, columns, unit)
+    if date_format == PLAIN_NUMBERS or (
+        not as_dates and _holds_numbers(columns[0]) and not (compact and _is_compact(columns[0]))
+    ):
+        return _numbers(table, columns, unit, compact and date_format is None)
     cells = pa.chunked_array([c for column in columns for c in as_text(column.cells).chunks])
     aside = ""
     if not as_dates and columns[0].kind == "number":
@@ -161,7 +161,7 @@ def _typed(table: Table, columns: list[Column], date_format: str | None) -> Time
     return Times(np.concatenate(ticks), Fraction(1, finest), said, "dates")
 
 
-def _numbers(table: Table, columns: list[Column], unit: Fraction) -> Times:
+def _numbers(table: Table, columns: list[Column], unit: Fraction, unit_assumed: bool) -> Times:
     parts = [read_numbers(table, column, "a time") for column in columns]
     values = parts[0] if len(parts) == 1 else np.concatenate(parts)
     said = "seconds" if unit == 1 else f"units of {lengths.spell(float(unit))}"
@@ -169,18 +169,43 @@ def _numbers(table: Table, columns: list[Column], unit: Fraction) -> Times:
         return Times(values, unit, said, "numbers")
     largest = float(np.abs(values).max())
     _check_span(table, largest * 2)
+    exactly = float(np.spacing(largest))
+    # Spreadsheets keep 15 digits, but Unix times in microseconds need all that a float has.
+    noise = largest * 5e-15 if largest < 1e8 else exactly
+    if unit_assumed and unit == 1 and _are_serial_dates(values):
+        raise InputError(
+            f"{table.name}: times such as {values[-1]} in column {columns[0]} look like a "
+            f'spreadsheet\'s dates; give time_unit="1d", or date_format="{PLAIN_NUMBERS}" if they '
+            "are seconds"
+        )
     # Fractions such as 1/180 of an hour are round only in seconds, so both units are tried.
-    # Spreadsheets keep 15 digits, which is all that a value is trusted to.
     ticks = {base / 10**digits for base in (unit, Fraction(1)) for digits in range(10)}
-    noise = largest * 5e-15
-    usable = [tick for tick in ticks if tick == unit or noise * float(unit / tick) < 0.02]
+    usable = [tick for tick in ticks if tick == unit or exactly < 0.25 * tick / unit]
     for tick in sorted(usable, reverse=True):
-        scale = float(unit / tick)
-        if math.isfinite(scale) and all(
-            np.abs(some * scale - np.rint(some * scale)).max() <= noise * scale
-            for some in (values[:1000], values)
-        ):
+        size = float(tick / unit)
+        if _are_multiples(values, size, noise if noise < 0.02 * size else exactly):
             break
     else:
         said += f", rounded to {lengths.spell(float(tick))}"
-    return Times(np.rint(values * scale).astype(np.int64), tick, said, "numbers")
+    # 0.005556 hours is 20 seconds to all the digits that were written.
+    odd = tick < 0.05 and (1 / tick).denominator > 1
+    if odd and _are_multiples(values, float(1 / unit), float(tick / unit) + noise):
+        tick, said = Fraction(1), said + ", rounded to whole seconds"
+    return Times(np.rint(values * float(unit / tick)).astype(np.int64), tick, said, "numbers")
+
+
+def _are_multiples(values: np.ndarray, size: float, noise: float) -> bool:
+    return all(
+        np.abs(some / size - np.rint(some / size)).max() <= noise / size
+        for some in (values[:1000], values)
+    )
+
+
+def _are_serial_dates(values: np.ndarray) -> bool:
+    """Days since 1900, from 1982 to 2064, whose long fractions are whole seconds."""
+    recent = values.min() > 30_000 and values.max() < 60_000
+    return (
+        recent
+        and not _are_multiples(values, 1e-5, 1e-9)
+        and _are_multiples(values, 1 / 86_400, 1e-8)
+    )

@@ -10,7 +10,7 @@ import pandas as pd
 from epiwary import checks, lengths
 from epiwary.errors import InputError, show
 from epiwary.networks.contacts import ContactNetwork, Contacts
-from epiwary.networks.reading import graph_files, roles, rows, vocabulary
+from epiwary.networks.reading import graph_files, recognition, roles, rows, vocabulary
 from epiwary.networks.reading.people import read_people
 from epiwary.networks.reading.roles import Roles
 from epiwary.networks.reading.timeline import Timeline
@@ -44,6 +44,7 @@ def read_contacts(
     Args:
         time, pair, end: Columns, by name or position from 0; recognized if left out. `pair` is
             two columns. `time` and `end` may be two as well: a date and a time of day.
+            `end=False` ignores a column that would be taken for the end.
         weight: The column of how many contacts a row stands for; used only if named.
         time_unit: What a plain number in the time column means, such as "1ms" or "1d".
         date_format: The dates' strftime format, such as "%d/%m/%Y".
@@ -55,7 +56,7 @@ def read_contacts(
     """
     options = {
         "time": _check_field("time", time),
-        "end": _check_field("end", end),
+        "end": False if end is False else _check_field("end", end),
         **rows.check_options(pair, weight, directed, people),
         "time_unit": _check_unit("time_unit", time_unit),
         "date_format": _check_format(date_format),
@@ -121,7 +122,7 @@ def _read_rows(
     table = read_table(opened, rows.header_test(options))
     if not table.rows:
         raise InputError(f"{table.name} has no contacts: {rows.emptiness(table)}")
-    found = roles.contact_roles(table, options)
+    found = recognition.contact_roles(table, options)
     notes = table.notes
     notes.append(found.note(table))
     fields = [found.time, found.end] if found.end else [found.time]
@@ -153,7 +154,8 @@ def _check_order(
         raise table.error(
             int(np.argmax(early)),
             f"the end, in column {found.end[-1]}, is before the start, in column "
-            f"{found.time[-1]}; mend that row, or name other columns with time and end",
+            f"{found.time[-1]}; mend that row, name other columns with time and end, "
+            "or give end=False",
         )
     if times.form == "clock":
         jumps = np.diff(start)
@@ -174,6 +176,8 @@ def _unit_warning(found: Roles, times: Times, time_unit: str) -> str:
     if stated not in (None, DEFAULT_UNIT):
         return f' Warning: the column\'s name suggests time_unit="{stated}".'
     first = abs(float(times.ticks[0] * float(times.tick)))
+    if vocabulary.is_day(found.time[-1].name) and first < 1e6:
+        return ' Warning: if the column counts days, give time_unit="1d".'
     thousands = round(math.log10(first / 1e9) / 3) if first > 1e11 else 0
     if 0 < thousands <= 3:
         unit = ("1ms", "1us", "1ns")[thousands - 1]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from epiwary.errors import InputError
-from epiwary.networks.reading import graph_files, roles, rows
+from epiwary.networks.reading import graph_files, recognition, rows
 from epiwary.networks.reading.people import read_people
 from epiwary.networks.reading.roles import Roles
 from epiwary.networks.static import StaticNetwork
@@ -38,7 +38,7 @@ def read_edges(
         if pair is not None:
             raise InputError(f"pair is for tables, but {opened.name} is {form}; leave it out")
         table, nodes = graph_files.read_graph(opened, form, options["directed"])
-        found = roles.link_roles(table, options | {"pair": [0, 1]})
+        found = recognition.link_roles(table, options | {"pair": [0, 1]})
         table.notes.append(_attribute_note(table, found, form))
     else:
         table = read_table(opened, rows.header_test(options))
@@ -46,7 +46,7 @@ def read_edges(
             raise InputError(f"{table.name} has no links: {rows.emptiness(table)}")
         if pair is None:
             _refuse_matrix(table)
-        found = roles.link_roles(table, options)
+        found = recognition.link_roles(table, options)
         table.notes.append(found.note(table) + _first_link(table, found))
     everyone = read_people(table, found.pair, options["people"], nodes)
     weights = rows.read_weights(table, found.weight) if table.rows else None
@@ -97,7 +97,7 @@ def _refuse_matrix(table: Table) -> None:
     labeled = [c.name for c in square] == as_text(table.columns[0].cells).to_pylist()
     if labeled or size > 8 or not np.nan_to_num(diagonal).any():
         raise InputError(
-            f"{table.name} looks like a matrix of {size} people, not a list of links; give its "
+            f"{table.name} looks like an adjacency matrix, not a list of links; give its "
             "numbers to StaticNetwork(scipy.sparse.csr_array(…)), or give pair if it is a list"
         )
 
@@ -143,6 +143,6 @@ def _keys(first: np.ndarray, second: np.ndarray, directed: bool) -> np.ndarray:
 
 
 def _group(keys: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Sorted by weight too, so that no sum depends on the rows' order; and where each key begins."""
+    """Sorted, by weight too so that no sum depends on the rows' order; and each key's start."""
     order = np.lexsort((weights, keys))
     return keys[order], weights[order], np.flatnonzero(np.diff(keys[order], prepend=-1))

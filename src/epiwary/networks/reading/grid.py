@@ -13,14 +13,12 @@ _MOST_JUDGED = 200_000
 class Grid(NamedTuple):
     size: int  # in ticks; 0 if there is only one time
     phase: int  # the times on it are `phase` more than a multiple of `size`
+    holds_all: bool = True
 
 
 def find_grid(ticks: np.ndarray) -> Grid:
-    """The order of the ticks has no effect."""
-    if (ticks[1:] < ticks[:-1]).any():
-        ticks = np.sort(ticks)
-    starts = np.flatnonzero(np.concatenate([[True], ticks[1:] != ticks[:-1]]))
-    times, rows = ticks[starts], np.diff(starts, append=len(ticks))
+    """The ticks count from 0, and their order has no effect."""
+    times, rows = _tally(ticks)
     if len(times) == 1:
         return Grid(0, int(times[0]))
     gaps = np.diff(times)
@@ -33,9 +31,20 @@ def find_grid(ticks: np.ndarray) -> Grid:
         if (phases == phase).mean() >= _SHARE_OF_TIMES - 0.1:
             on = times % size == phase
             if on.mean() >= _SHARE_OF_TIMES and rows[on].sum() >= _SHARE_OF_ROWS * len(ticks):
-                return Grid(size, phase)
+                return Grid(size, phase, bool(on.all()))
     size = int(np.gcd.reduce(gaps))
     return Grid(size, int(times[0]) % size)
+
+
+def _tally(ticks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct times in order, and the rows at each."""
+    if (ticks[1:] < ticks[:-1]).any():
+        if ticks.max() < len(ticks):
+            rows = np.bincount(ticks)
+            return np.flatnonzero(rows), rows[rows > 0]
+        ticks = np.sort(ticks)
+    starts = np.flatnonzero(np.concatenate([[True], ticks[1:] != ticks[:-1]]))
+    return ticks[starts], np.diff(starts, append=len(ticks))
 
 
 def _candidates(gaps: np.ndarray) -> list[int]:

@@ -28,7 +28,8 @@ def merge(rows: Contacts, n: int, combine: np.ufunc) -> Contacts:
         keys |= first
         keys <<= bits
         keys |= second
-        keys.sort()
+        # Rows in time order are nearly sorted, which the stable sort makes use of.
+        keys.sort(kind="stable" if (step[1:] >= step[:-1]).all() else None)
         if not (fresh := _fresh(keys)).all():
             keys = keys[fresh]
         second = keys.astype(np.int32) & ((1 << bits) - 1)

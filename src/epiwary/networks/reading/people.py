@@ -25,15 +25,25 @@ from epiwary.tables.reading import is_text, read_table
 from epiwary.tables.table import Column, Table, as_text, counted, distinct
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,38}")
-# As pandas writes a column that once had a gap, and as NumPy writes any.
-_AS_DECIMAL = r"^-?(0|[1-9][0-9]{0,14})[.,]0+$|^-?[0-9]\.[0-9]{15,}e\+(0[0-9]|1[0-4])$"
-_NOBODY = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "-", "?", "."}
+# pandas writes 7.0 in a column that once had a gap, NumPy 7.000000000000000000e+00, and R 1e+05.
+# A larger exponent with few digits is a spreadsheet's rounding, which cannot be undone.
+_WHOLE = (
+    r"^-?((0|[1-9][0-9]{0,14})([.,]0+)?|[0-9]([.,][0-9]+)?[eE]\+0[0-6]"
+    r"|[0-9]\.[0-9]{15,}e\+(0[0-9]|1[0-4]))$"
+)
+_UNFIT = {
+    "^$": "a person",
+    r'^"[^"]*$': "a label, for its quotes do not close",
+    r"\n": "a label, for it has a line break",
+    r"^#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)$": "a label, but a spreadsheet's error",
+    r"^[1-9][.,][0-9]{1,8}E\+1[0-9]$": "a label, but a long number that a spreadsheet has rounded",
+}
 _MOST_COMPARED = 200_000
 
 
 class People(NamedTuple):
     labels: pd.Index
-    first: np.ndarray  # int32
+    first: np.ndarray
     second: np.ndarray
 
 
@@ -41,7 +51,7 @@ def as_label(value: Any) -> Hashable:
     """As written, but a plain integer is an integer in whatever form it came."""
     value = label_index.plain(value)
     if isinstance(value, str):
-        value = value.strip()
+        value = unicodedata.normalize("NFC", value.strip())  # macOS stores ë as e and two dots
         return int(value) if _PLAIN_INTEGER.fullmatch(value) else value
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
@@ -49,7 +59,7 @@ def as_label(value: Any) -> Hashable:
 def check_people(people: Any) -> str | list[Hashable] | None:
     """The argument as a path or a list of labels."""
     if people is None or isinstance(people, str | os.PathLike):
-        return people and os.fsdecode(people)
+        return None if people is None else os.fsdecode(people)
     if isinstance(people, pd.DataFrame):
         raise InputError("people is a DataFrame; give its column of labels, as in frame['id']")
     if not isinstance(people, Iterable) or isinstance(people, bytes):
@@ -83,8 +93,11 @@ def read_people(
             "the rows."
         )
     table.notes += _doubts(labels)
-    first = label_index.find(labels, seen_1).astype(np.int32)[codes_1]
-    return People(labels, first, label_index.find(labels, seen_2).astype(np.int32)[codes_2])
+    return People(labels, _among(labels, seen_1, codes_1), _among(labels, seen_2, codes_2))
+
+
+def _among(labels: pd.Index, seen: pd.Index, codes: np.ndarray) -> np.ndarray:
+    return codes if seen.equals(labels) else label_index.find(labels, seen).astype(np.int32)[codes]
 
 
 def _index(labels: Sequence[Hashable]) -> pd.Index:
@@ -103,12 +116,11 @@ def _labels(table: Table, column: Column) -> tuple[np.ndarray, pd.Index]:
         return np.zeros(0, np.int32), _index([])
     codes, values = distinct(column.cells)
     texts = as_text(values)
-    for unfit, expected in [
-        (pc.equal(texts, ""), "a person"),
-        (pc.match_substring_regex(texts, r'\n|^"[^"]*$'), "a label, for its quotes do not close"),
-    ]:
-        if pc.any(unfit).as_py():
-            raise table.bad_cell(int(np.argmax(np.asarray(unfit)[codes])), column, expected)
+    for pattern, expected in (
+        _UNFIT.items() if values.type != pa.int64() or values.null_count else ()
+    ):
+        if (unfit := np.asarray(pc.match_substring_regex(texts, pattern))).any():
+            raise table.bad_cell(int(np.argmax(unfit[codes])), column, expected)
     if column.objects is not None:
         try:
             codes, objects = pd.factorize(column.objects)
@@ -120,12 +132,14 @@ def _labels(table: Table, column: Column) -> tuple[np.ndarray, pd.Index]:
         return codes, _index([as_label(each) for each in values.to_pylist()])
     if pc.all(pc.match_substring_regex(texts, "^(0|-?[1-9][0-9]{0,17})$")).as_py():
         return codes, pd.Index(texts.cast(pa.int64()).to_numpy())
-    if pc.all(pc.match_substring_regex(texts, _AS_DECIMAL)).as_py():
+    if pc.all(pc.match_substring_regex(texts, _WHOLE)).as_py():
         floats = pc.replace_substring(texts, ",", ".").cast(pa.float64()).to_numpy()
-        if (floats % 1 == 0).all():
+        plain = np.asarray(pc.match_substring_regex(texts, "^-?[0-9]+$"))
+        thousands = plain.any() and pc.any(pc.match_substring_regex(texts, "[.,]000$")).as_py()
+        if (floats % 1 == 0).all() and len(np.unique(floats)) == len(floats) and not thousands:
             table.notes.append(
-                f"All labels in column {column} are whole numbers with decimals, such as "
-                f"{texts[0]}, and were read as integers."
+                f"All labels in column {column} are whole numbers, and those such as "
+                f"{texts[int(np.argmin(plain))]} were read as integers."
             )
             return codes, pd.Index(floats.astype(np.int64))
     return codes, _index([as_label(text) for text in texts.to_pylist()])
@@ -183,7 +197,7 @@ def _doubts(labels: pd.Index) -> list[str]:
         return [_nobody(odd[-1])]
     names = [label for label in labels[:_MOST_COMPARED] if isinstance(label, str | int)]
     texts = [label for label in names if isinstance(label, str)]
-    notes = [_nobody(texts[0])] if texts and set(texts) <= _NOBODY else []
+    notes = [_nobody(texts[0])] if 0 < len(texts) <= min(3, len(names) // 4) else []
     plain: dict[str, Hashable] = {}
     for label in names:
         key = " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
@@ -198,4 +212,4 @@ def _doubts(labels: pd.Index) -> list[str]:
 
 
 def _nobody(label: Hashable) -> str:
-    return f"The label {show(label)} counts as a person; if it stands for nobody, remove its rows."
+    return f"The label {show(label)} is unlike the others. It counts as a person all the same."

@@ -80,6 +80,8 @@ class Timeline:
     def _snap(
         self, ticks: np.ndarray, end: np.ndarray | None, grid: Grid
     ) -> tuple[np.ndarray, np.ndarray | None]:
+        if grid.holds_all:
+            return ticks // grid.size, None if end is None else end // grid.size
         if grid.phase:
             ticks, end = ticks - grid.phase, None if end is None else end - grid.phase
         records = ticks // grid.size
@@ -90,8 +92,7 @@ class Timeline:
         else:
             records[off] += 2 * (ticks[off] % grid.size) > grid.size
             moved = "went to the nearest step"
-        if off.any():
-            self.notes.append(f"Off that grid: {counted(int(off.sum()), 'row')}, which {moved}.")
+        self.notes.append(f"Off that grid: {counted(int(off.sum()), 'row')}, which {moved}.")
         if least := int(records.min()):
             records, end = records - least, None if end is None else end - least
         return records, end

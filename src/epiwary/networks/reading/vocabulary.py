@@ -108,6 +108,11 @@ def stated_unit(name: str) -> str | None:
     return next((_UNITS[word] for word in reversed(words(name)) if word in _UNITS), None)
 
 
+def is_half_a_pair(name: str) -> bool:
+    found = set(words(name)) - _PERSON
+    return len(found) == 1 and found <= {word for pair in _PAIRS for word in pair} | {"1", "2"}
+
+
 def heads_a_list(name: str) -> bool:
     found = set(words(name))
     return bool(found) and found <= _LIST_HEADINGS

@@ -1,0 +1,123 @@
+"""Edge lists and graphs' files."""
+
+import gzip
+import io
+
+import networkx as nx
+import pytest
+import scipy.io
+from forms import edges, links, notes, refusal
+
+import epiwary as ew
+
+
+def test_repeated_links():
+    text = "1 2 3\n2 1 3\n2 3 1\n2 3 4\n4 4 1\n1 5 0\n"
+    assert links(edges(text)) == {(1, 2): 1, (2, 3): 1, (1, 5): 1}
+    weighted = edges(text, weight=2)
+    assert (links(weighted), weighted.n) == ({(1, 2): 3, (2, 3): 5}, 5)
+    for part in ["Added 1 row", "both directions: 1 pair", "1 row of weight 0", "themselves"]:
+        assert part in notes(weighted)
+    assert links(edges(text, weight=2, directed=True)) == {(1, 2): 3, (2, 1): 3, (2, 3): 5}
+
+
+def test_directions_of_different_weight_are_added():
+    assert links(edges("1 2 3\n2 1 3\n2 3 1\n3 2 4\n", weight=2)) == {(1, 2): 6, (2, 3): 5}
+
+
+def graph(kind=nx.Graph):
+    made = kind()
+    made.add_weighted_edges_from([("Zoë", "Ann Lee", 2.5), ("007", 7, 1.0), (7, "Zoë", 3.0)])
+    made.add_node("alone")
+    return made
+
+
+def written(writer, made):
+    writer(nx.relabel_nodes(made, str), saved := io.BytesIO())
+    return saved.getvalue()
+
+
+WRITERS = [nx.write_graphml, nx.write_gexf, nx.write_gml, nx.write_pajek]
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_graph_files(writer):
+    content = written(writer, graph())
+    assert edges(gzip.compress(content), weight="weight") == ew.StaticNetwork(graph())
+    assert edges(content) == ew.StaticNetwork(graph(), weight=None)
+    assert "'weight'" in notes(edges(content))
+    assert edges(content, directed=True) == ew.StaticNetwork(graph().to_directed(), weight=None)
+    assert "did you mean 'weight'" in refusal(content, ew.read_edges, weight="wieght")
+    assert "pair is for tables" in refusal(content, ew.read_edges, pair=(0, 1))
+    assert "read_edges" in refusal(content)
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_directed_graph_files(writer):
+    content = written(writer, graph(nx.DiGraph))
+    assert edges(content, weight="weight", directed=True) == ew.StaticNetwork(graph(nx.DiGraph))
+    assert "directed=True" in notes(edges(content))
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_people_without_any_link(writer):
+    assert edges(written(writer, nx.empty_graph(3))).describe()["people"] == 3
+
+
+@pytest.mark.parametrize("writer", WRITERS[:3])
+def test_a_graph_file_that_is_cut_short(writer):
+    assert "incomplete" in refusal(written(writer, graph())[:-30], ew.read_edges)
+
+
+def test_gml_without_labels_and_with_a_repeat():
+    edge = "edge [ source 1 target 2 value 2 ]"
+    text = f'Creator "x"\ngraph\n[ node [ id 1 ] node [ id 2 ] {edge} {edge} ]'
+    assert links(edges(text, weight="value")) == {(1, 2): 4}
+
+
+def test_gexf_as_gephi_writes_it_now():
+    content = written(nx.write_gexf, graph()).replace(b"www.gexf.net/1.2draft", b"gexf.net/1.3")
+    assert edges(content.replace(b'"1.2"', b'"1.3"')) == ew.StaticNetwork(graph(), weight=None)
+
+
+def test_pajek_with_all_its_sections():
+    text = '*Vertices 5\n1 "a b" 0.1\n*Arcs\n1 2 2\n*Edges\n2 3\n*Arcslist\n4 2 3\n'
+    expected = {("a b", 2): 2, (2, 3): 1, (3, 2): 1, (4, 2): 1, (4, 3): 1}
+    assert links(edges(text, weight="weight", directed=True)) == expected
+    assert "line 9" in refusal(text + "4 6\n", ew.read_edges)
+    assert links(edges("*Vertices 2\n*Matrix\n0 3\n3 0\n", weight="weight")) == {(1, 2): 3}
+
+
+@pytest.mark.parametrize("symmetry", ["general", "symmetric"])
+@pytest.mark.parametrize("dense", [False, True])
+def test_matrix_market_counts_from_one(symmetry, dense):
+    numbered = nx.convert_node_labels_to_integers(graph(), first_label=1)
+    matrix = nx.to_scipy_sparse_array(numbered)
+    scipy.io.mmwrite(
+        saved := io.BytesIO(), matrix.toarray() if dense else matrix, symmetry=symmetry
+    )
+    assert edges(saved.getvalue(), weight="weight") == ew.StaticNetwork(numbered)
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("2 3 1\n1 2\n", "2 × 3"),
+        ("3 3 2\n1 2\n", "incomplete"),
+        ("3 3 99999999999\n1 2\n", "incomplete"),
+        ("2000000000 2000000000 1\n1 2\n", "EPIWARY_MAX_BYTES"),
+    ],
+)
+def test_wrong_matrices(body, message):
+    banner = "%%MatrixMarket matrix coordinate pattern general\n"
+    assert message in refusal(banner + body, ew.read_edges)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("entity", ['"aaaa"', 'SYSTEM "people.txt"'])
+def test_entities_are_not_expanded(entity, encoding):
+    text = (
+        f"<!DOCTYPE graphml [<!ENTITY a {entity}>]>"
+        '<graphml><graph edgedefault="undirected"><node id="&a;"/></graph></graphml>'
+    )
+    assert "entities" in refusal(text.encode(encoding), ew.read_edges)
