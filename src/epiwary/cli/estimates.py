@@ -101,5 +101,5 @@ def _prepare(
             f"Using the scenario's runs={shared['runs']}; --set runs=none leaves it to the method."
         )
     terminal.notes(notes, quiet)
-    work.reserve(out, work.SCAN)
+    work.reserve(out, work.PLOT, work.SCAN)
     return scenario, shared

@@ -25,7 +25,7 @@ class Finding:
 
     command: str
     model: epiwary.Model
-    estimate: Any
+    estimate: epiwary.Estimate
     asked: Mapping[str, Any]
     shared: Mapping[str, Any]
     answer: str
@@ -39,6 +39,7 @@ class Finding:
 
     def table(self) -> Table:
         row = {key: value for key, value in self.row().items() if value is not None}
+        row.pop("theory_method", None)  # the remark names it
         words = [key for key in row if isinstance(row[key], str)]
         figures = [key for key in row if key not in words and key != "seed"]
         cells = [*(row[key] for key in words), *(number(row[key]) for key in figures)]
@@ -73,7 +74,7 @@ class Finding:
             if value is not None:
                 words += [f"--{name}", *map(str, value if isinstance(value, tuple) else [value])]
         options = {**self.shared, "seed": self.estimate.seed}
-        caption = f"{int(self.estimate.scan['runs'].max()):,} runs at most at each value."
+        caption = f"Up to {int(self.estimate.scan['runs'].max()):,} runs at each."
         return report_page.Page(
             answer=self.answer,
             subject=report_page.subject([self.model], self.estimate.seed),
@@ -88,11 +89,6 @@ class Finding:
                 shlex.join(words), {"scenario.toml": self.model}, options
             ),
         )
-
-
-def _with_interval(estimate: Any) -> str:
-    value, low, high = (number(x, 3) for x in (estimate.value, estimate.low, estimate.high))
-    return value if math.isnan(estimate.low) else f"{value} ({low}–{high})"
 
 
 def _theory(model: epiwary.Model, parameter: str) -> tuple[float | None, str | None]:
@@ -114,13 +110,16 @@ def _theory(model: epiwary.Model, parameter: str) -> tuple[float | None, str | N
 
 
 def of_threshold(
-    model: epiwary.Model, estimate: Any, asked: Mapping[str, Any], shared: Mapping[str, Any]
+    model: epiwary.Model,
+    estimate: epiwary.Estimate,
+    asked: Mapping[str, Any],
+    shared: Mapping[str, Any],
 ) -> Finding:
     parameter = asked["parameter"]
     how = f"by the {estimate.method} method"
     if estimate.method == "percolation":
         how += f", for surviving {estimate.steps:,} steps"
-    answer = f"The threshold of {parameter} is {_with_interval(estimate)}, {how}."
+    answer = f"The threshold of {parameter} is {estimate._figures()}, {how}."
     if math.isinf(estimate.value) and parameter.startswith("behaviors."):
         answer = f"No value of {parameter} stops the disease, {how}."
     value, theory = _theory(model, parameter)
@@ -130,19 +129,27 @@ def of_threshold(
         "spectral": f"Spectral theory gives {number(value, 3)}, {bound}.",
         "mean_field": f"Mean-field theory gives {number(value, 3)}.",
     }[theory]
+    if theory is None and model.behaviors:
+        bare, theory_of_bare = _theory(model.replace({"behaviors": ()}), parameter)
+        if theory_of_bare is not None:
+            name = theory_of_bare.replace("_", "-")
+            remark += f" Without its behaviors, {name} theory gives {number(bare, 3)}."
     more = {"theory": value, "theory_method": theory}
     return Finding("threshold", model, estimate, asked, shared, answer, more, remark)
 
 
 def of_solution(
-    model: epiwary.Model, estimate: Any, asked: Mapping[str, Any], shared: Mapping[str, Any]
+    model: epiwary.Model,
+    estimate: epiwary.Estimate,
+    asked: Mapping[str, Any],
+    shared: Mapping[str, Any],
 ) -> Finding:
     outcome, target = asked["outcome"], asked["target"]
     mean = "share of runs that die out" if outcome == "extinct" else outcome.replace("_", " ")
     answer = (
         f"The {'mean ' * (outcome != 'extinct')}{mean} is "
         f"{f'{100 * target:g}%' if outcome in _SHARES else number(target)} "
-        f"at {asked['parameter']} = {_with_interval(estimate)}."
+        f"at {asked['parameter']} = {estimate._figures()}."
     )
     more = {"outcome": outcome, "target": target}
     return Finding("solve", model, estimate, asked, shared, answer, more)

@@ -89,7 +89,7 @@ def _answer(
     scenarios = list(scenarios)
     told = [note for scenario in scenarios for note in scenario.model.notes]
     terminal.notes(told, quiet)
-    work.reserve(out, *saving.TABLES)
+    work.reserve(out, work.PLOT, *saving.TABLES)
     result = study()
     terminal.notes([note for note in result.notes if note not in told], quiet)
     if not any("seed" in scenario.options for scenario in scenarios):

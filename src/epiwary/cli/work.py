@@ -31,12 +31,12 @@ def how_to_run(
         yield {**how, "executor": client}
 
 
-def reserve(out: Path | None, *more: str) -> None:
+def reserve(out: Path | None, *names: str) -> None:
     """Refuse before the work, rather than after it, if someone else's file is in the way."""
     if out is not None:
         from epiwary.results.folder import Folder
 
-        Folder(out).require_free(REPORT, SUMMARY, PLOT, *more)
+        Folder(out).require_free(REPORT, SUMMARY, *names)
 
 
 def keep(out: Path, writers: Mapping[str, Callable[[Path], object]], quiet: bool) -> None:
