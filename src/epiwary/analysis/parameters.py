@@ -91,12 +91,16 @@ def finite_numbers(name: str, given: Any, example: str) -> list[float]:
     return [checks.number(f"{name}[{index}]", each) for index, each in enumerate(items)]
 
 
-def _spanning(model: Model, path: str, name: str, values: list[float]) -> Axis:
+def require_accepted(model: Model, path: str, name: str, values: list[float]) -> None:
     for value in values:
         try:
             model.replace({path: value})
         except InputError as error:
             raise InputError(f"{name} holds {value:g}, but {error}") from None
+
+
+def _spanning(model: Model, path: str, name: str, values: list[float]) -> Axis:
+    require_accepted(model, path, name, values)
     low, high = values[0], values[-1]
     whole = low.is_integer() and high.is_integer() and not _accepts(model, path, low + 0.5)
     if whole:

@@ -21,6 +21,9 @@ _GENERATIONS = 1000
 
 class Search(Protocol):
     @property
+    def runs(self) -> int: ...
+
+    @property
     def settings(self) -> dict[str, Any]:
         """What besides the model and the seed a store must agree on."""
 
