@@ -9,7 +9,6 @@ import functools
 import itertools
 import math
 from collections import defaultdict, namedtuple
-from types import SimpleNamespace
 
 import numpy as np
 import reference
@@ -17,6 +16,7 @@ from reference import EXPOSED, INFECTIOUS, RECOVERED, STAGES, SUSCEPTIBLE
 from scipy import integrate, stats
 
 import epiwary as ew
+from epiwary.model.precautions import Situation
 
 IMMUNE = 4
 NOBODY = -1
@@ -133,8 +133,8 @@ class Rules:
             self.home = np.searchsorted(bounds, self.people, side="right")
         else:
             self.rows = reference.rows_of(self.network)
-            steps = [self.lists(rows) for rows in self.rows.values()]
-            self.activity = [sum(sum(lists[i].values()) for lists in steps) for i in self.people]
+            rows = [row for rows in self.rows.values() for row in rows]
+            self.activity = [sum(row[2] for row in rows if i in row[:2]) for i in self.people]
         self.remembers = any(
             hasattr(behavior, "window") or isinstance(behavior, ew.FadingAwareness)
             for behavior in model.behaviors
@@ -273,10 +273,8 @@ class Rules:
         k, s = sum(k for k, _ in recent), sum(s for _, s in recent)
         if isinstance(behavior, ew.ContactAwareness):
             return math.exp(-behavior.strength * s / k) if s else 1
-        seen = SimpleNamespace(step=t, person=person, prevalence=len(ill) / self.n)
-        seen.contacts, seen.infectious_contacts = now
-        seen.past_contacts, seen.past_infectious_contacts = k, s
-        return reference.call_precaution(behavior, seen)
+        seen = Situation(t, person, len(ill) / self.n, *map(float, (*now, k, s)))
+        return behavior.function(seen, **dict(behavior.keywords))
 
     @functools.cache  # noqa: B019 (a few small objects, for the length of a test run)
     def heard(self, layer):

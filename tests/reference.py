@@ -12,6 +12,7 @@ import numpy as np
 
 import epiwary as ew
 from epiwary import lengths
+from epiwary.model.precautions import Situation
 
 STAGES = SUSCEPTIBLE, EXPOSED, INFECTIOUS, RECOVERED = range(4)
 
@@ -160,7 +161,7 @@ class Outbreak:
                 return 1 - gamma
             case ew.ActivityReduction() | ew.SocialBubbles():
                 return 1
-        seen = SimpleNamespace(
+        seen = Situation(
             step=t,
             person=person,
             prevalence=sum(self.ill) / len(self.people),
@@ -169,13 +170,7 @@ class Outbreak:
             past_contacts=past_k,
             past_infectious_contacts=past_s,
         )
-        return call_precaution(habit.behavior, seen)
-
-
-def call_precaution(behavior, seen):
-    common = ("adoption", "start", "stop", "window")
-    extra = {name: value for name, value in behavior._settings().items() if name not in common}
-    return behavior.function(seen, **extra)
+        return habit.behavior.function(seen, **dict(habit.behavior.keywords))
 
 
 def caution(strength, s, k):
@@ -256,7 +251,7 @@ class Network:
         self.activity = [0] * self.n
         for first, second, weight in everything:
             self.activity[second] += weight
-            self.activity[first] += 0 if self.directed else weight
+            self.activity[first] += weight
 
     def contacts(self, t, remaining_activity, within):
         remaining = remaining_activity()
