@@ -20,17 +20,13 @@ from epiwary.results.study import Runs
 TABLES = ("outcomes.parquet", "curve_changes.parquet", "transmissions.parquet")
 
 
-def _text(cell: Any) -> str:
-    return str(cell).encode(errors="backslashreplace").decode()
-
-
 def _leading(groups: pd.DataFrame, rows: Sequence[int]) -> dict[str, Any]:
     """Each row's point, and for other programs its values; a column of mixed types is text."""
     point = np.repeat(np.arange(len(rows)), rows)
     columns = {"point": point}
     for name, column in groups.items():
         numeric = column.dtype.kind in "biuf"
-        cells = pa.array(column.to_numpy() if numeric else [_text(cell) for cell in column])
+        cells = pa.array(column.to_numpy() if numeric else [str(cell) for cell in column])
         columns[name] = cells.take(point)
     return columns
 

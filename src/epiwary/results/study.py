@@ -70,6 +70,11 @@ class Study:
         return pd.DataFrame(columns, index=pd.RangeIndex(len(self.points)))
 
 
+def _storable(cell: Any) -> Any:
+    """A file's name may hold bytes that are not text, which neither pandas nor Parquet takes."""
+    return cell.encode(errors="backslashreplace").decode() if isinstance(cell, str) else cell
+
+
 def _column(values: list[Any]) -> pd.Series:
     """Numbers and text as they are, and other values by name. None is a value, not a gap."""
     names: dict[Any, str] = {}
@@ -80,7 +85,7 @@ def _column(values: list[Any]) -> pd.Series:
             text = text if len(text) <= 200 else text[:199] + "…"
             taken[text] += 1
             names[value] = text if taken[text] == 1 else f"{text} #{taken[text]}"
-    cells = [names.get(value, value) for value in values]
+    cells = [_storable(names.get(value, value)) for value in values]
     kinds = set(map(type, cells))
     uniform = kinds == {int, float} or (len(kinds) == 1 and None not in cells)
     return pd.Series(cells, dtype=None if uniform else object)

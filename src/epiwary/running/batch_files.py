@@ -30,22 +30,20 @@ def detail_kept(request: Any) -> dict[str, int]:
 
 
 def write(directory: Path, batch: Sequence[Stored]) -> None:
-    index = []
-    arrays: dict[str, np.ndarray] = {}
-    for number, (key, piece, kept) in enumerate(batch):
-        own = {name: array for name, array in piece.arrays.items() if len(array)}
-        arrays |= {f"{number}.{name}": array for name, array in own.items()}
-        index.append(
-            {"key": key, "first": piece.first, "runs": piece.runs, "kept": kept, "arrays": [*own]}
-        )
+    index, content = [], io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for number, (key, (first, runs, arrays), kept) in enumerate(batch):
+            names = [name for name, array in arrays.items() if len(array)]
+            index.append({"key": key, "first": first, "runs": runs, "kept": kept, "arrays": names})
+            for name in names:
+                with archive.open(f"{number}.{name}.npy", "w", force_zip64=True) as file:
+                    np.save(file, arrays[name], allow_pickle=False)
+        archive.writestr("index.json", json.dumps(index))
     path = directory / BATCHES / f"batch-{secrets.token_hex(8)}.npz"
     path.parent.mkdir(exist_ok=True)
     # It need not be durable: after a power cut its checksums fail, and the batch is done again.
-    with replacing(path, durable=False) as unfinished, zipfile.ZipFile(unfinished, "w") as archive:
-        archive.writestr("index.json", json.dumps(index))
-        for name, array in arrays.items():
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
-                np.save(file, array, allow_pickle=False)
+    with replacing(path, durable=False) as unfinished:
+        unfinished.write_bytes(content.getbuffer())
 
 
 def _read(content: bytes) -> Iterator[Stored]:

@@ -93,8 +93,6 @@ class Cluster(remote.Pool):
         if new := sorted(threads.keys() - self._known):
             self._check_versions(new)
             self._known.update(new)
-        if not threads:
-            self._say("Waiting for Dask workers to join.")
         self.count = max(1, sum(threads.values()))
         self.capacity = 2 * self.count if threads else 0
         usual = max(1.0, _SECONDS_PER_WORKER * self.count)
@@ -140,9 +138,18 @@ class Cluster(remote.Pool):
             self._ask(lambda: self._executor.cancel(futures, asynchronous=True), timeout=0.3)
 
     def collect(self, timeout: float) -> Iterator[Finished]:
-        if timeout and time.monotonic() - self._counted_at > _RECOUNT:
+        if time.monotonic() - self._counted_at > _RECOUNT:
             self._count_workers()
+            if not self.capacity:
+                self._say("Waiting for Dask workers to join.")
         return super().collect(timeout)
+
+    def leftovers(self) -> Iterator[Finished]:
+        # In one call with a time limit, since the scheduler may be what has failed.
+        futures = [future for future in self._started if future.status == "finished"]
+        found = self._ask(lambda: self._executor.gather(futures, asynchronous=True), timeout=0.3)
+        for future, answers in zip(futures, found, strict=True):
+            yield self._started[future], answers or []
 
     def close(self) -> None:
         for name in self._plugins.values():

@@ -201,7 +201,12 @@ class Pool(Workers):
                 futures.append(self._done.get_nowait())
         for future, answers in zip(futures, self._results(futures), strict=True):
             orders = self._started.pop(future)
-            if answers is not None:
-                yield orders, answers
-            elif timeout:  # without one, the work is ending
+            if answers is None:
                 self.start(orders, with_parcels=True)
+            else:
+                yield orders, answers
+
+    def leftovers(self) -> Iterator[Finished]:
+        for future, orders in self._started.items():
+            if future.done() and not future.cancelled() and not future.exception():
+                yield orders, future.result() or []

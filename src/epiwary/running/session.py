@@ -36,21 +36,21 @@ def _is_dask(executor: Any) -> bool:
 
 
 def _check_workers(workers: Any, executor: Any) -> int:
-    if executor is None:
-        if workers is None:
-            return cores()
-        return checks.whole("workers", workers, low=1, high=_MOST_WORKERS)
-    if not (isinstance(executor, concurrent.futures.Executor) or _is_dask(executor)):
+    """How many batches can be done at once; a cluster is asked that while it works."""
+    if not (isinstance(executor, concurrent.futures.Executor | None) or _is_dask(executor)):
         raise InputError(
             f"executor={show(executor)} is not a concurrent.futures.Executor or a Dask Client; "
             "for a cluster, give dask.distributed.Client(address)"
         )
-    if workers is not None:
+    size = getattr(executor, "_max_workers", None)
+    if workers is None:
+        return size or cores()
+    if size or _is_dask(executor):
         raise InputError(
-            f"workers={show(workers)} counts threads of this process, but the executor has "
-            "workers of its own; give one of the two"
+            f"workers={show(workers)} cannot change how many workers the executor or scheduler "
+            "has; give one of the two"
         )
-    return getattr(executor, "_max_workers", None) or cores()
+    return checks.whole("workers", workers, low=1, high=_MOST_WORKERS)
 
 
 class Session:
@@ -86,6 +86,7 @@ class Session:
         self._pieces: dict[Task, list[Piece]] = {}
         self._counted: dict[Task, int] = {}
         self._finished = self._expected = 0
+        self._in_hand: Finished | None = None  # collected, and perhaps not yet stored
 
     def __enter__(self) -> Self:
         from epiwary import compiling
@@ -171,7 +172,6 @@ class Session:
     def _work(self, tasks: Sequence[Task]) -> None:
         workers, planner = self._workers, self._planner
         started = 0
-        self._in_hand: Finished | None = None
         try:
             with workers.round(tasks):
                 while planner or started:
@@ -206,5 +206,5 @@ class Session:
         with contextlib.suppress(Exception):
             if self._in_hand:
                 self._keep(self._in_hand)
-            for batch in self._workers.collect(0):
+            for batch in self._workers.leftovers():
                 self._keep(batch)

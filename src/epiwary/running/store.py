@@ -19,6 +19,12 @@ from epiwary.running.pieces import Piece
 from epiwary.running.tasks import Task
 from epiwary.version import __version__
 
+_LEFT_BY_A_CRASH = (
+    f"{UNFINISHED}*.json",
+    f"{batch_files.BATCHES}/{UNFINISHED}*",
+    f"{attachments.INPUTS}/{UNFINISHED}*",
+)
+
 
 class Store:
     """A store that is open for writing, in a `with` block.
@@ -47,6 +53,7 @@ class Store:
         with contextlib.ExitStack() as stack:
             stack.enter_context(locking.locked(self._directory))
             self._written = self._find()
+            self._may_have_tables = self._written is not None
             self._unlock = stack.pop_all()
         return self
 
@@ -67,9 +74,9 @@ class Store:
                     f"the store {self._directory} was made {made}. It is left as it is; "
                     "choose another directory"
                 )
-        for name in (batch_files.BATCHES, attachments.INPUTS):
-            for left_by_a_crash in (self._directory / name).glob(f"{UNFINISHED}*"):
-                left_by_a_crash.unlink()
+        for pattern in _LEFT_BY_A_CRASH:
+            for path in self._directory.glob(pattern):
+                path.unlink(missing_ok=True)
         self._stored = batch_files.read_all(self._directory)
         self._attached_when_written = -1
 
@@ -114,9 +121,15 @@ class Store:
         if new == old:
             return
         if old and new["points"] != old.get("points"):
-            Folder(self._directory).remove(*saving.TABLES)  # they show an earlier call
+            self._remove_tables()
         manifest.write(self._directory, new)
         self._written = dict(new)
+
+    def _remove_tables(self) -> None:
+        """Tables that were saved into the store no longer show what it holds."""
+        if self._may_have_tables:
+            Folder(self._directory).remove(*saving.TABLES)
+            self._may_have_tables = False
 
     def pieces(self, task: Task) -> list[Piece]:
         """What the store has of a task that was entered."""
@@ -124,4 +137,5 @@ class Store:
 
     def write(self, done: Sequence[tuple[Task, Piece]]) -> None:
         batch = [Stored(self._keys[task], piece, detail_kept(task.request)) for task, piece in done]
+        self._remove_tables()
         batch_files.write(self._directory, batch)

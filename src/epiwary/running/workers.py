@@ -62,6 +62,10 @@ class Workers:
         """Wait for a batch to finish, and give those that have. Raises what a batch raised."""
         raise NotImplementedError
 
+    def leftovers(self) -> Iterator[Finished]:
+        """After a round was cut short: the batches that had finished and were not collected."""
+        raise NotImplementedError
+
     def runs_under_way(self) -> int:
         """The finished runs of unfinished batches, where that is known."""
         return 0
@@ -153,6 +157,11 @@ class Threads(Workers):
                     raise outcome
                 yield outcome
                 outcome = self._finished.get_nowait()
+
+    def leftovers(self) -> Iterator[Finished]:
+        while not self._finished.empty():
+            if not isinstance(outcome := self._finished.get(), BaseException):
+                yield outcome
 
     def runs_under_way(self) -> int:
         return sum(self._under_way.copy().values())
