@@ -1,0 +1,1 @@
+"""What epiwary is timed against: textbook loops in Numba, and other programs."""

@@ -1,0 +1,157 @@
+"""Static networks against graph-tool (C++) and EoN; users' precautions against built-in ones."""
+
+import importlib.util
+import json
+import math
+import statistics
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from measure import (
+    agreement,
+    best_times,
+    heading,
+    peak_memory,
+    race,
+    report,
+    skip,
+    spell,
+)
+
+import epiwary as ew
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+SIS, SIR = ew.SIS(0.05, 0.2), ew.SIR(0.05, 0.2)
+
+
+def network_of(n):
+    return ew.ErdosRenyi(n, 10).build(1)
+
+
+def outcomes(network, disease, *behaviors, runs=3):
+    """A job that gives each run's attack rate, or for SIS its steady prevalence."""
+    model = ew.Model(network, disease, behaviors=behaviors, initial=ew.Initial(fraction=0.01))
+    steps, outcome = (200, "steady_prevalence") if disease is SIS else (None, "attack_rate")
+
+    def job(seed=0):
+        options = {"runs": runs, "steps": steps, "curves": 0, "workers": 1, "progress": False}
+        return ew.simulate(model, seed=seed, **options).outcomes[outcome].to_numpy()
+
+    job()
+    return job
+
+
+def against_graph_tool(network, disease, at_least):
+    name = type(disease).__name__
+    work = f"{name}, against graph-tool"
+    probe = [SYSTEM_PYTHON, "-c", "import graph_tool"]
+    if not Path(SYSTEM_PYTHON).exists() or subprocess.run(probe, capture_output=True).returncode:
+        return skip(work, "Debian's python3-graph-tool is not installed")
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(links := Path(folder, "links.npy"), np.column_stack(network.links()[:2]))
+        script = Path(__file__).parent / "baselines" / "graph_tool_runs.py"
+        command = [SYSTEM_PYTHON, script, links, str(network.n), name, "7"]
+        seconds, theirs = json.loads(
+            subprocess.run(command, check=True, capture_output=True).stdout
+        )
+    job, ours = outcomes(network, disease, runs=7), []
+    fast = (
+        statistics.median(
+            best_times(lambda: ours.extend(job(len(ours))), rounds=1)[0] for _ in range(3)
+        )
+        / 7
+    )
+    slow = statistics.median(seconds)
+    agreed = agreement("prevalence" if disease is SIS else "attack rate", ours, theirs)
+    report(
+        work,
+        slow / fast,
+        at_least=at_least,
+        detail=f"{spell(fast)} against {spell(slow)} a run; {agreed}",
+    )
+
+
+def against_eon(network):
+    work = "SIR, against EoN's fast_SIR"
+    if importlib.util.find_spec("EoN") is None:
+        return skip(work, "EoN is not installed")
+    import EoN
+
+    # EoN's time is continuous. This rate gives a link the same chance of ever transmitting.
+    passes = SIR.infection / (1 - (1 - SIR.infection) * (1 - SIR.recovery))
+    rate, graph = SIR.recovery * passes / (1 - passes), network.to_networkx()
+
+    def eon(seed):
+        *_, recovered = EoN.fast_SIR(graph, rate, SIR.recovery, rho=0.01)
+        return [recovered[-1] / network.n]
+
+    job = outcomes(network, SIR, runs=7)
+    fast, slow = best_times(job, lambda: eon(0))
+    detail = (
+        f"{spell(fast / 7)} against {spell(slow)} a run; attack rate {job().mean():.4f} against "
+        f"{eon(0)[0]:.4f}, in continuous time"
+    )
+    report(work, slow / (fast / 7), at_least=100, detail=detail)
+
+
+def report_cost(work, slow_job, fast_job, at_most):
+    slow, fast = best_times(slow_job, fast_job)
+    report(
+        f"{work}: time", slow / fast, at_most=at_most, detail=f"{spell(slow)} against {spell(fast)}"
+    )
+
+
+@ew.precaution
+def perception(seen, strength=2.0):
+    return math.exp(-strength * seen.infectious_contacts / seen.contacts)
+
+
+@ew.precaution(window=10)
+def awareness(seen, strength=2.0):
+    if seen.past_contacts == 0:
+        return 1.0
+    return math.exp(-strength * seen.past_infectious_contacts / seen.past_contacts)
+
+
+def main():
+    heading("Static networks (100,000 people, mean degree 10)")
+    network = network_of(1e5)
+    against_graph_tool(network, SIS, 20)
+    against_graph_tool(network, SIR, 10)
+    against_eon(network)
+    plain = outcomes(network, SIS)
+    report_cost("SIS with RiskPerception", outcomes(network, SIS, ew.RiskPerception(2)), plain, 1.5)
+    fading = outcomes(network, SIS, ew.FadingAwareness(0.025, 0.5))
+    report_cost("SIS with FadingAwareness", fading, plain, 5)
+
+    large = network_of(1e6)
+    for disease in (SIS, SIR):
+        name = type(disease).__name__
+        report_cost(
+            f"{name} on ten times the people",
+            outcomes(large, disease),
+            outcomes(network, disease),
+            20,
+        )
+        setup = f"from static import *; outcomes(network_of(100), {name}); large = network_of(1e6)"
+        _, rise = peak_memory(setup, f"outcomes(large, {name}, runs=1)")
+        links = large.describe()["links"]
+        held = (large.outgoing.start.nbytes + large.outgoing.other.nbytes) / links
+        detail = f"besides the {held:.1f} of the network itself, which is not copied"
+        report(f"{name}: memory", rise / links, at_most=16, unit=" bytes a link", detail=detail)
+
+    heading("Users' precautions (SIS on that network)")
+    for own, built_in in [
+        (perception, ew.RiskPerception(2)),
+        (awareness, ew.ContactAwareness(2, window=10)),
+    ]:
+        jobs = (outcomes(network, SIS, behavior, runs=2) for behavior in (own, built_in))
+        slow, fast, agreed = race("prevalence", *jobs)
+        detail = f"{spell(slow)} against {spell(fast)} a run; {agreed}"
+        report(f"{built_in.name} as a precaution: time", slow / fast, at_most=2, detail=detail)
+
+
+if __name__ == "__main__":
+    main()
