@@ -13,7 +13,7 @@ from epiwary.compiling import frozen
 from epiwary.engine import footprint, rules, scenes, timelines
 from epiwary.engine import percolation_steps as kernels
 from epiwary.engine.batch import Pulse
-from epiwary.engine.percolation_steps import Chances, Hearing, Schedule
+from epiwary.engine.percolation_steps import Care, Chances, Hearing, Schedule
 from epiwary.model.behaviors import UniformPrecaution
 from epiwary.model.diseases import mean_steps
 from epiwary.model.model import Model
@@ -22,8 +22,11 @@ from epiwary.networks.recording import contact_pieces
 from epiwary.networks.static import Adjacency, StaticNetwork
 
 _STREAM = 1 << 20  # of a run's random numbers; the first ones draw its network and layers
-_EFFORT = 4_000_000  # contacts between two returns to Python
+_EFFORT = 10_000_000  # contacts between two returns to Python
+_DROPPED = (0.94, 0.8, 0.5)  # the shares of people to leave out, in turn
 _NO_CONTACTS = np.empty((0, 3), np.int64)
+
+States = Iterator[tuple[int, np.ndarray]]  # steps, each with everyone's values
 
 
 @dataclasses.dataclass(frozen=True)
@@ -54,16 +57,14 @@ def _schedule_of_rows(rows: np.ndarray, steps: int) -> Schedule:
     return _schedule(line, True, 0, steps)
 
 
-def _hearing(lists: Adjacency | None, schedule: Schedule, n: int) -> Hearing:
+def _hearing(lists: Adjacency | None, schedule: Schedule, n: int, room: int) -> Hearing:
     if lists is None:
-        room = 2 * int(np.diff(schedule.start).max(initial=0))
         low, high = np.zeros((2, n), np.int64)
         weight = np.empty(room if len(schedule.weight) else 0)
         return Hearing(low, high, np.empty(room, np.int32), weight, True)
-    weight = np.array(() if lists.weight is None else lists.weight, float)
-    return Hearing(
-        lists.start[:-1].copy(), lists.start[1:].copy(), lists.other.copy(), weight, False
-    )
+    # Copies, since the kernel is compiled for arrays that it may write to.
+    start, weight = np.array(lists.start), np.array(() if lists.weight is None else lists.weight)
+    return Hearing(start[:-1], start[1:], np.array(lists.other), weight, False)
 
 
 class Percolator:
@@ -90,7 +91,7 @@ class Percolator:
     def compile(self) -> None:
         schedule = _schedule_of_rows(_NO_CONTACTS, 1)
         chances = Chances(self._staying, self._staying, self._staying)
-        self._stepper(self._everyone_infected(1), schedule, chances, None)(0, 0)
+        self._stepper(self._everyone_infected(1), schedule, chances, None)(0, 0, 0.0)
 
     def run(self, first: int, count: int, pulse: Pulse | None = None) -> Thresholds:
         request, n = self._request, self._model.network.n
@@ -119,16 +120,19 @@ class Percolator:
 
     def _stepper(
         self, values: np.ndarray, schedule: Schedule, chances: Chances, heard: Adjacency | None
-    ) -> Callable[[int, int], None]:
+    ) -> Callable[[int, int, float], None]:
+        """A function that takes `values` from one step to another, keeping those above a floor."""
         if not self._request.perception:
-            return functools.partial(kernels.advance_infection, values, schedule, chances)
-        hearing = _hearing(heard, schedule, values.shape[1])
-        infection = self._model.disease.infection * self._factor
-        return functools.partial(
-            kernels.advance_strength, values, schedule, chances, hearing, infection
-        )
+            return lambda step, end, _: kernels.advance_infection(
+                values, schedule, chances, step, end
+            )
+        room = 2 * int(np.diff(schedule.start).max(initial=0)) + 1
+        limit = self._model.disease.infection * self._factor * kernels.RANGE
+        care = Care(limit, np.empty(room, np.int64), np.empty(room, np.int64))
+        hearing = _hearing(heard, schedule, values.shape[1], room)
+        return functools.partial(kernels.advance_strength, values, schedule, chances, hearing, care)
 
-    def _states(self, run: int) -> Iterator[tuple[int, np.ndarray]]:
+    def _states(self, run: int) -> States:
         """Everyone's values: at each step for a history, and else now and then, and at the end."""
         model, request = self._model, self._request
         generators = functools.partial(randomness.numpy_generator, request.seed, run)
@@ -143,10 +147,13 @@ class Percolator:
             advance = self._stepper(values, schedule, chances, heard)
             effort = 20 + network.n / 4 + len(schedule.first) / max(len(schedule.busy), 1)
             effort *= 8 if request.perception or len(schedule.weight) else 1
-            stride = 1 if request.history else math.ceil(4 * _EFFORT / effort)
-            while step < end:
-                advance(step, step := min(step + stride, end))
-                yield step, values[step % 2]
+            stride = 1 if request.history else math.ceil(_EFFORT / effort)
+            walk = functools.partial(_walk, values, advance, stride)
+            if request.perception and not request.history and (step, end) == (0, request.steps):
+                yield from _walk_near_the_top(values, walk, end)
+            else:
+                yield from walk(step, end)
+            step = end
 
     def draw(
         self, network: Any, generators: scenes.Generators
@@ -162,6 +169,37 @@ class Percolator:
         offset = random.choice(line.busy) if offset is None else offset
         whole = _schedule(line, not network.directed, offset, getattr(network, "steps", 1))
         return chances, iter([(whole, steps)])
+
+
+def _walk(
+    values: np.ndarray,
+    advance: Callable[[int, int, float], None],
+    stride: int,
+    step: int,
+    end: int,
+    floor: float = 0.0,
+) -> States:
+    while step < end:
+        advance(step, step := min(step + stride, end), floor)
+        yield step, values[step % 2]
+
+
+def _walk_near_the_top(values: np.ndarray, walk: Callable[..., States], end: int) -> States:
+    """Reach the same largest strength while following only the few people with large ones.
+
+    If those die out, the answer lies below them, and the steps are made again with more people.
+    """
+    settled = max(end // 16, min(end, 50))
+    yield from walk(0, settled)
+    saved = values[settled % 2].copy()
+    for floor in dict.fromkeys([*np.quantile(saved, _DROPPED, method="lower").tolist(), 0.0]):
+        values[settled % 2] = row = np.where(saved >= floor, saved, 0)
+        for step, row in walk(settled, end, floor):
+            yield step, row
+            if not row.any():
+                break
+        if row.any():
+            return
 
 
 def _drawn_schedules(pieces: Iterator[np.ndarray], steps: int) -> Iterator[tuple[Schedule, int]]:

@@ -53,6 +53,12 @@ class Hearing(NamedTuple):
     from_contacts: bool  # whether these are the present contacts, listed anew in each step
 
 
+class Care(NamedTuple):
+    limit: float  # the probability of infection without care, times `RANGE`
+    live: np.ndarray  # room for one more than the contacts of a step
+    successes: np.ndarray  # and for twice as many
+
+
 @helper
 def _contacts_of(schedule: Schedule, step: int) -> tuple[int, int]:
     moment = (step + schedule.offset) % schedule.period
@@ -176,16 +182,32 @@ def _infectious_share(now: np.ndarray, hearing: Hearing, person: int, level: flo
 
 
 @helper
-def _pass_strength(
-    now: np.ndarray, then: np.ndarray, hearing: Hearing, source: int, target: int, margin: float
-) -> None:
-    """`margin` is the infection over the contact's random number, so it is above 1."""
-    level = now[source]
-    if level > then[target]:
-        share = _infectious_share(now, hearing, target, level)
-        if share > 0:
-            level = min(level, math.log(margin) / share)
-        then[target] = max(then[target], level)
+def _needed(schedule: Schedule, key: uint64, low: int, index: int, way: int) -> float:
+    """The probability, times `RANGE`, above which a contact infects in that direction."""
+    number = float(uint32(hashed(key, index - low) >> uint64(32 - 32 * way))) + 0.5
+    return _with_weight(number, schedule.weight[index]) if len(schedule.weight) else number
+
+
+@helper
+def _list_successes(
+    now: np.ndarray, schedule: Schedule, care: Care, key: uint64, low: int, high: int
+) -> int:
+    """List 2·contact + direction for those that would infect someone careless; and count them.
+
+    Each entry is written and then kept or not, since a branch would be guessed wrong too often.
+    """
+    first, second, live, found = schedule.first, schedule.second, care.live, care.successes
+    count = successes = uint64(0)
+    for index in range(uint64(low), uint64(high)):
+        live[count] = index
+        count += uint64(now[uint32(first[index])] + now[uint32(second[index])] > 0)
+    for index in live[:count]:
+        for way in range(2):
+            source = uint32(second[uint64(index)] if way else first[uint64(index)])
+            possible = (now[source] > 0) & (schedule.both_ways | (way == 0))
+            found[successes] = 2 * index + way
+            successes += uint64(possible & (_needed(schedule, key, low, index, way) < care.limit))
+    return np.int64(successes)
 
 
 @Kernel
@@ -194,15 +216,16 @@ def advance_strength(
     schedule: Schedule,
     chances: Chances,
     hearing: Hearing,
-    infection: float,
+    care: Care,
     step: int,
     end: int,
+    floor: float,
 ) -> None:
     """Eqs 15–17. Row `step % 2` of `values` holds the strength below which each is infectious.
 
-    A contact that fails even without care would pass on a negative strength; it passes on none.
+    Strengths below `floor` are dropped. That changes none above it, since a strength depends only
+    on those that are at least as large. Negative ones are dropped likewise.
     """
-    limit = infection * RANGE
     for moment in range(step, end):
         now, then = values[moment % 2], values[1 - moment % 2]
         _recover(now, then, 0.0, chances, moment)
@@ -210,12 +233,13 @@ def advance_strength(
         if hearing.from_contacts:
             _list_contacts(hearing, schedule, low, high)
         key = hashed(chances.contact_key, moment)
-        for index in range(low, high):
-            numbers = _halves(hashed(key, index - low))
-            ends = uint32(schedule.first[index]), uint32(schedule.second[index])
-            for way in range(1 + schedule.both_ways):
-                needed = numbers[way] + 0.5
-                if len(schedule.weight):
-                    needed = _with_weight(needed, schedule.weight[index])
-                if needed < limit:
-                    _pass_strength(now, then, hearing, ends[way], ends[1 - way], limit / needed)
+        for entry in care.successes[: _list_successes(now, schedule, care, key, low, high)]:
+            index, way = entry >> 1, entry & 1
+            one, other = uint32(schedule.first[index]), uint32(schedule.second[index])
+            source, target = (other, one) if way else (one, other)
+            level = now[source]
+            if level > then[target]:
+                margin = math.log(care.limit / _needed(schedule, key, low, index, way))
+                share = _infectious_share(now, hearing, target, level)
+                level = min(level, margin / share if share else math.inf)
+                then[target] = max(then[target], level if level >= floor else 0.0)

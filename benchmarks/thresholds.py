@@ -1,0 +1,80 @@
+"""Percolation against a transcription of its equation, and the search against an even grid."""
+
+import numba
+import numpy as np
+from measure import best_times, heading, report
+
+import epiwary as ew
+
+STEPS = 10_000
+SEEDS = range(12)
+
+
+@numba.njit
+def equation_11(start, neighbors, steps):
+    now, then = np.zeros(len(start) - 1), np.zeros(len(start) - 1)
+    for _ in range(steps):
+        for person in range(len(now)):
+            least = np.inf
+            for place in range(start[person], start[person + 1]):
+                least = min(least, max(np.random.random(), now[neighbors[place]]))
+            then[person] = least
+        now, then = then, now
+    return now.min()
+
+
+def percolation():
+    network = ew.RandomLinks(1e4, 3).build(seed=1)
+    model = ew.Model(network, ew.SIS(0.2, 1, immediate_reinfection=True))
+    found = {}
+
+    def ours(steps=STEPS):
+        how = {"runs": 1, "seed": 1, "workers": 1, "progress": False}
+        found["ours"] = ew.threshold(model, method="percolation", steps=steps, **how).value
+
+    def plain(steps=STEPS):
+        found["plain"] = equation_11(network.outgoing.start, network.outgoing.other, steps)
+
+    # Both are compiled before the clock starts.
+    ours(1)
+    plain(1)
+    fast, slow = best_times(ours, plain)
+    report(
+        f"percolation on RandomLinks(1e4, 3) for {STEPS:,} steps, against eq 11 in Numba",
+        slow / fast,
+        at_least=4,
+        detail=f"{fast:.2f} s for {found['ours']:.4f}, against {slow:.2f} s for "
+        f"{found['plain']:.4f}; one core each",
+    )
+
+
+def search(name, model, high, runs):
+    """Both look from 0 to `high`. A width falls with the root of the runs, which evens out what
+    is left of the difference between the two widths."""
+
+    def cost(**options):
+        found = [ew.threshold(model, seed=seed, progress=False, **options) for seed in SEEDS]
+        width = np.mean([each.high - each.low for each in found])
+        return width, np.mean([each.scan["runs"].sum() for each in found])
+
+    width, spent = cost(between=(0, high), runs=runs)
+    grid_width, grid_spent = cost(values=np.linspace(0, high, 31)[1:], runs=round(5 * spent / 30))
+    report(
+        f"runs of an even 30-point grid ÷ runs of the search, for one width: {name}",
+        grid_spent / spent * (grid_width / width) ** 2,
+        at_least=5,
+        detail=f"width {width:.2g} from {spent:,.0f} runs, against {grid_width:.2g} from "
+        f"{grid_spent:,.0f}; means of {len(SEEDS)} seeds",
+    )
+
+
+def main():
+    heading("Thresholds")
+    percolation()
+    network = ew.ErdosRenyi(1000, 6, seed=1)
+    search("variability", ew.Model(network, ew.SIR(0.1, 1)), 1, 1000)
+    search("lifetime", ew.Model(network, ew.SIS(0.1, 1)), 1, 1000)
+
+
+if __name__ == "__main__":
+    main()
