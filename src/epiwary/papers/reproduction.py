@@ -1,0 +1,113 @@
+"""Going through a paper's figures: measure, score, keep."""
+
+import importlib
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import epiwary as ew
+from epiwary import checks
+from epiwary.errors import InputError, show
+from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.output import Output
+from epiwary.running.progress import Progress, spell
+from epiwary.running.session import Session
+from epiwary.running.workers import cores
+
+PAPERS = ("moinet-2018", "massaro-2014", "cao-2014", "gozzi-2021")
+SCALES = ("quick", "paper")
+
+
+def reproduce(
+    paper: str,
+    *,
+    figure: int | None = None,
+    scale: str = "quick",
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> list[dict[str, Any]]:
+    """Redraw a paper's figures and score its claims.
+
+    Args:
+        paper: "moinet-2018", "massaro-2014", "cao-2014" or "gozzi-2021".
+        figure: Only the figure of this number; 0 is Moinet's Table I.
+        scale: "quick" for reduced sizes, or "paper" for the printed ones.
+        out: A directory for `figure-N.png`, `figure-N.csv` and `scorecard.json`. The runs are kept
+            there too, so that the same call goes on where it was stopped.
+
+    Returns:
+        For each claim a dict of `claim`, `figure`, `paper`, `measured`, `low`, `high`, `verdict`.
+    """
+    figures = figures_of(checks.choice("paper", paper, PAPERS))
+    checks.choice("scale", scale, SCALES)
+    if figure is not None:
+        numbers = [each.number for each in figures]
+        if not checks.is_number(figure) or figure not in numbers:
+            listed = ", ".join(str(number or "0 (Table I)") for number in numbers)
+            raise InputError(f"figure={show(figure)} is not in {paper}; the choices are {listed}")
+        figures = [figures[numbers.index(figure)]]
+    return run(paper, figures, scale, out, workers=workers, executor=executor, progress=progress)
+
+
+def figures_of(paper: str) -> Sequence[Figure]:
+    return importlib.import_module(f"epiwary.papers.{paper.partition('-')[0]}").FIGURES
+
+
+def run(
+    paper: str,
+    figures: Sequence[Figure],
+    scale: str,
+    out: str | os.PathLike[str] | None = None,
+    **how: Any,
+) -> list[dict[str, Any]]:
+    Session("reproduce", {}, **how)  # refuses wrong options even where a figure needs no runs
+    say = Progress("reproduce", how.get("progress")).say
+    output = None if out is None else Output(out, paper, figures)
+    lab = Lab(None if output is None else output.stores(scale), **how)
+    figures, skipped = _with_data(figures)
+    for message in skipped:
+        say(message)
+    if scale == "paper" and figures:
+        say(_expected_time(figures, how, resumable=output is not None))
+    scorecard = []
+    for figure in figures:
+        say(f"{figure.name}: {figure.title}")
+        table = figure.measure(lab, **figure.settings(scale))
+        claims = figure.score(table)
+        if output is not None:
+            output.add(figure, scale, table, claims)
+        scorecard += claims
+    return scorecard
+
+
+def _with_data(figures: Sequence[Figure]) -> tuple[list[Figure], list[str]]:
+    """The figures whose data is at hand, and a message for each of the others."""
+    faults = {}
+    for name in dict.fromkeys(name for figure in figures for name in figure.data):
+        try:
+            ew.datasets.path(name)
+        except InputError as error:
+            faults[name] = error
+    kept, messages = [], []
+    for figure in figures:
+        if missing := [str(faults[name]) for name in figure.data if name in faults]:
+            messages.append(f"{figure.name} is skipped: {'; '.join(missing)}.")
+        else:
+            kept.append(figure)
+    return kept, messages
+
+
+def _expected_time(figures: Sequence[Figure], how: dict[str, Any], resumable: bool) -> str:
+    total = sum(figure.seconds for figure in figures)
+    text = f"Expected time: about {spell(total)} on one core"
+    if how.get("executor") is not None:
+        text += ", to be shared among the workers"
+    elif (count := min(how.get("workers") or cores(), cores())) > 1:
+        text += f", or {spell(total / count)} on these {count:g}"
+    if len(figures) > 1:
+        text += f" ({', '.join(f'{each.name}: {spell(each.seconds)}' for each in figures)})"
+    if resumable:
+        return f"{text}. Runs that are already in the directory are not done again."
+    return f"{text}. Without a directory to write to (--out), no figure or run is kept."
