@@ -2,11 +2,13 @@
 
 import signal
 import sys
+from unittest import mock
 
 from studies import batches_of, model
 
 import epiwary as ew
 import epiwary.running.store
+from epiwary.running.planning import Planner
 
 RUNS = 400
 ENDLESS = model().replace({"disease": ew.SIS(1, 1e-4), "initial.count": 40})
@@ -21,7 +23,8 @@ def sweep(store, runs=RUNS):
 
 
 def short_sweep(store, begin):
-    with batches_of(0.002):  # so that much of the time goes to writing
+    """Batches have 40 runs, so that much of the time goes to writing them."""
+    with batches_of(40), mock.patch.object(Planner, "_seconds_per_run", lambda *_: 1):
         begin()
         sweep(store)
 

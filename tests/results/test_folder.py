@@ -41,6 +41,10 @@ def test_nor_a_link_or_a_directory(tmp_path):
             write(Folder(tmp_path), "ours", name)
 
 
+def test_a_name_that_only_looks_like_a_home_directory_is_a_name():
+    assert Folder("~nobody-of-this-name").path.name == "~nobody-of-this-name"
+
+
 def test_a_failure_while_writing_changes_nothing(tmp_path):
     write(folder := Folder(tmp_path), "sound")
     files = snapshot(tmp_path)

@@ -19,7 +19,7 @@ def as_directory(name: str, value: Any) -> Path:
     """The argument `name` as the path of a directory, which need not exist yet."""
     if not isinstance(value, str | os.PathLike) or value == "" or "\0" in str(value):
         raise InputError(f"{name}={show(value)} is not the path of a directory")
-    path = Path(value).expanduser().absolute()
+    path = Path(os.path.expanduser(value)).absolute()
     nearest = next(each for each in (path, *path.parents) if os.path.lexists(each))
     if not nearest.is_dir():
         raise InputError(f"{name}={show(str(value))} is not a directory: {nearest} is a file")

@@ -17,7 +17,7 @@ from epiwary.running.tasks import Answer, Order, Runners, Task, execute
 
 Finished = tuple[Sequence[Order], Sequence[Answer]]
 
-_GRACE = 0.5  # seconds to wait for threads after an interruption
+_GRACE = 0.3  # seconds to wait for threads after an interruption
 
 
 @functools.cache
