@@ -37,6 +37,16 @@ class MixedLayer(Part):
         self._check("mixing", checks.probability)
         self._check("seed", checks.seed)
 
+    def build(self, physical: Static, seed: int | None = None) -> StaticNetwork:
+        """One draw of the layer, with a directed link from each speaker to their listener."""
+        random = np.random.default_rng(checks.seed("seed", seed))
+        network = realize(as_static("physical", physical), random)
+        notes = match(self, network)
+        lists = heard_from(self if seed is None else self._with({"seed": None}), network, random)
+        return StaticNetwork.from_links(
+            network.labels, lists.other, lists.owners(), lists.weight, directed=True, notes=notes
+        )
+
 
 Layer = Static | MixedLayer
 
