@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -37,11 +38,11 @@ def main(folder):
     (starter := folder / "new.toml").write_text(epiwary("new"))
     outs = (folder / f"out-{number}" for number in itertools.count())
     for name, file in (("examples/demo.toml", DEMO), ("the scenario of epiwary new", starter)):
-        before = kernels()
+        shutil.rmtree(cache, ignore_errors=True)
         (seconds,) = best_times(lambda file=file: epiwary("run", file), rounds=1)
         compiled = kernels()
         assert "Compiling" in said[-1], "a first run must say that it compiles"
-        detail = f"kernels compiled: {len(compiled) - len(before)}"
+        detail = f"kernels compiled: {len(compiled)}"
         report(f"first run of {name}", seconds, at_most=20, unit=" s", detail=detail)
 
         plain, kept = best_times(

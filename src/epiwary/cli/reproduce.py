@@ -1,6 +1,7 @@
 """`epiwary reproduce`: a paper's figures, and a scorecard of its claims."""
 
 import base64
+import json
 from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,7 +19,7 @@ def reproduce(
         str, Argument(metavar="PAPER", help="moinet-2018, massaro-2014, cao-2014 or gozzi-2021.")
     ],
     figure: Annotated[
-        int | None, Option("--figure", metavar="N", help="Only this figure; by default all.")
+        int | None, Option("--figure", metavar="N", help="Only this figure; 0 is Moinet's table.")
     ] = None,
     scale: Annotated[
         str, Option("--scale", metavar="quick|paper", help="Reduced sizes, or the printed ones.")
@@ -42,21 +43,22 @@ def reproduce(
         if as_json:
             terminal.write_json(claims)
         else:
-            terminal.table(_COLUMNS, _rows(claims), _WORDS)
+            # A claim is long, so it comes last, where it pushes no figure out of the window.
+            columns = sorted(_COLUMNS, key=lambda name: name == "claim")
+            terminal.table(columns, _rows(claims, columns), _WORDS - 1, remarks=True)
             terminal.write(f"\n{_tally(paper, claims)}")
     finally:
-        if out is not None:
-            flags = f"--scale {scale}" + f" --figure {figure}" * (figure is not None)
-            _keep(paper, claims, flags, out, quiet)
+        if out is not None and claims:
+            _keep(paper, out, quiet)
 
 
-def _rows(claims: list[dict[str, Any]]) -> list[list[str]]:
+def _rows(claims: list[dict[str, Any]], columns: list[str]) -> list[list[str]]:
     from epiwary.results.report_words import number
 
     def cell(value: Any) -> str:
         return number(value) if isinstance(value, int | float | None) else str(value)
 
-    return [[cell(claim[name]) for name in _COLUMNS] for claim in claims]
+    return [[cell(claim[name]) for name in columns] for claim in claims]
 
 
 def _tally(paper: str, claims: list[dict[str, Any]]) -> str:
@@ -65,32 +67,41 @@ def _tally(paper: str, claims: list[dict[str, Any]]) -> str:
     return f"Verdicts on {paper}. {counts.capitalize() or 'No claim was scored'}."
 
 
-def _keep(paper: str, claims: list[dict[str, Any]], flags: str, out: Path, quiet: bool) -> None:
+def _keep(paper: str, out: Path, quiet: bool) -> None:
+    """The report covers every figure in the directory, also those of earlier commands."""
     import pandas as pd
 
+    from epiwary.papers.output import RECORD
     from epiwary.results import report_files
+    from epiwary.results.folder import Folder
     from epiwary.results.report_page import Page, Picture
     from epiwary.results.report_scenario import Recipe
     from epiwary.results.report_words import Table
 
-    files = (out / f"figure-{name}.png" for name in dict.fromkeys(c["figure"] for c in claims))
+    folder = Folder(out).path
+    figures = json.loads((folder / RECORD).read_bytes())["figures"]
+    claims = [claim for each in figures for claim in each["claims"]]
     pictures = [
         Picture(
-            file.stem.replace("-", " ").capitalize(),
-            f"Its data is in {file.stem}.csv.",
+            f"Figure {each['number']}",
+            f"{each['title']}, at {each['scale']} scale.",
             f"data:image/png;base64,{base64.b64encode(file.read_bytes()).decode()}",
             large=True,
         )
-        for file in files
-        if file.is_file()
+        for each in figures
+        if (file := folder / f"figure-{each['number']}.png").is_file()
     ]
+    commands = "\n".join(
+        f"epiwary reproduce {paper} --figure {each['number']} --scale {each['scale']} --out results"
+        for each in figures
+    )
     page = Page(
         answer=_tally(paper, claims),
         subject="Each verdict comes from this run's numbers, by a rule that was fixed beforehand.",
-        table=Table(_COLUMNS, _rows(claims), _WORDS),
-        legend="Low and high bound what was measured.",
+        table=Table(_COLUMNS, _rows(claims, _COLUMNS), _WORDS),
+        legend="Low and high bound the 95% interval of what was measured.",
         pictures={"Figures": pictures},
-        recipe=Recipe(f"epiwary reproduce {paper} {flags} --out results", [], True),
+        recipe=Recipe(commands, [], True),
     )
     table = pd.DataFrame(claims, columns=_COLUMNS)
     work.keep(

@@ -30,15 +30,20 @@ def notes(lines: Iterable[str], quiet: bool) -> None:
         tell(line)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1, *, remarks: bool = False
+) -> None:
     """Print columns, of which the first `left` hold words and the rest figures.
 
-    Nothing is cut or wrapped to fit a window, so that a row is always one line.
+    With `remarks`, the last column holds words too. Nothing is cut or wrapped to fit a window,
+    so that a row is always one line.
     """
     from rich.cells import cell_len
 
     lines = [[_harmless(" ".join(cell.split())) for cell in row] for row in [header, *rows]]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    if remarks:
+        widths[-1] = cell_len(lines[0][-1])
     lines.insert(1, ["-" * width for width in widths])
 
     def padded(column: int, cell: str) -> str:
