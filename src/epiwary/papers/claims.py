@@ -24,6 +24,8 @@ class Measured(NamedTuple):
 
     def minus(self, other: "Measured") -> "Measured":
         value = self.value - other.value
+        if math.isinf(value):
+            return Measured(value, self.low - other.high, self.high - other.low)
         below = math.hypot(self.value - self.low, other.high - other.value)
         above = math.hypot(self.high - self.value, other.value - other.low)
         return Measured(value, value - below, value + above)
@@ -38,6 +40,9 @@ class Measured(NamedTuple):
             value = self.value / other.value if other.value else math.nan
             return Measured(value, -math.inf, math.inf)
         ratio = self.value / other.value
+        if math.isinf(ratio):
+            ends = [end / divisor for end in self[1:] for divisor in other[1:]]
+            return Measured(ratio, min(ends), max(ends))
         error = self.minus(other.times(ratio)).times(1 / other.value)
         return Measured(ratio, ratio + error.low, ratio + error.high)
 
@@ -58,6 +63,20 @@ def mean(samples: Any) -> Measured:
     center = float(values.mean())
     error = float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
     return Measured(center, center - error, center + error)
+
+
+def jackknife(statistic: Callable[[np.ndarray], float], samples: np.ndarray) -> Measured:
+    """A smooth function of the mean of independent rows; its interval by leaving each out."""
+    count, value = len(samples), statistic(samples.mean(axis=0))
+    without = np.array([statistic((samples.sum(axis=0) - row) / (count - 1)) for row in samples])
+    error = float(stats.t.ppf(0.975, count - 1) * without.std() * math.sqrt(count - 1))
+    return Measured(value, value - error, value + error)
+
+
+def average(values: Iterable[Measured]) -> Measured:
+    """The mean of several quantities, with bounds that hold however their errors are related."""
+    table = np.array(list(values), dtype=float)
+    return Measured(*map(float, table.mean(axis=0))) if len(table) else MISSING
 
 
 def largest(values: Iterable[Measured]) -> Measured:

@@ -40,7 +40,7 @@ class Output:
     def add(
         self, figure: Figure, scale: str, table: pd.DataFrame, claims: list[dict[str, Any]]
     ) -> None:
-        entry = {"number": figure.number, "title": figure.title, "scale": scale}
+        entry: dict[str, Any] = {"number": figure.number, "title": figure.title, "scale": scale}
         entry |= {"settings": figure.settings(scale), "version": __version__}
         entry["claims"] = [
             {**row, "rule": str(claim.rule)}

@@ -1,0 +1,27 @@
+"""Running a paper's figure at a tiny size, and scoring made-up numbers in its table's place."""
+
+import json
+
+import pandas as pd
+import pytest
+from matplotlib import image
+
+from epiwary.papers.reproduction import figures_of, run
+
+
+def redraw(paper, number, out):
+    """The figure and its table, after checking the files that it leaves."""
+    (figure,) = (each for each in figures_of(paper) if each.number == number)
+    claims = run(paper, [figure], "tiny", out, workers=1, progress=False)
+    assert claims == json.loads((out / "scorecard.json").read_bytes())
+    assert image.imread(out / f"figure-{number}.png").std() > 0
+    table = pd.read_csv(out / f"figure-{number}.csv")
+    assert figure.score(table) == [pytest.approx(claim) for claim in claims]
+    return figure, table
+
+
+def verdicts(figure, table, value):
+    """The verdicts if each row had measured `value(row)`, without error."""
+    values = [value(row) for row in table.itertuples()]
+    made_up = table.assign(value=values, low=values, high=values)
+    return [claim["verdict"] for claim in figure.score(made_up)]
