@@ -24,7 +24,7 @@ def sweep(store, runs=RUNS):
 
 def short_sweep(store, begin):
     """Batches have 40 runs, so that much of the time goes to writing them."""
-    with batches_of(40), mock.patch.object(Planner, "_seconds_per_run", lambda *_: 1):
+    with batches_of(40), mock.patch.object(Planner, "_seconds_per_run", return_value=1):
         begin()
         sweep(store)
 

@@ -77,6 +77,12 @@ def test_a_store_of_rounds_is_partial_until_the_session_ends(tmp_path):
         ew.simulate(model(), seed=1, store=tmp_path)
 
 
+def test_a_stored_point_keeps_a_seed_of_its_own(tmp_path):
+    with session(tmp_path, seed=1) as open_session:
+        open_session.run([(task(0.1, 7), 2)])
+    assert ew.load(tmp_path)._study.points[0].request == Request(7)
+
+
 def test_another_kind_of_task_resumes(tmp_path):
     for runs in (5, 9):
         Squarer.asked.clear()

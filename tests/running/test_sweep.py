@@ -51,6 +51,24 @@ def test_networks_that_print_alike_get_different_names():
     assert result.outcomes.network.tolist() == [repr(network), f"{network!r} #2"]
 
 
+def test_precautions_with_one_source_and_other_values_stay_apart(tmp_path):
+    def careful(factor):
+        @ew.precaution
+        def fixed(seen):
+            return factor
+
+        return fixed
+
+    result = ew.sweep(model(), {"behaviors.0": [careful(0.0), careful(1.0)]}, store=tmp_path)
+    spread = result.outcomes.groupby("behaviors.0").infections.any()
+    assert spread.to_dict() == {"fixed()": False, "fixed() #2": True}
+    assert_same(ew.load(tmp_path), result)
+
+    ew.simulate(model().replace({"behaviors.0": careful(0.0)}), store=tmp_path / "one")
+    with pytest.raises(ew.InputError, match=r"behaviors\.0 uses other code or values"):
+        ew.simulate(model().replace({"behaviors.0": careful(1.0)}), store=tmp_path / "one")
+
+
 def test_a_point_that_leaves_out_a_path_has_the_model_s_value():
     points = [{"disease.infection": 0.1}, {"behaviors": []}, {"behaviors.0.strength": 9}]
     outcomes = ew.sweep(model(), points, runs=1).outcomes

@@ -6,6 +6,7 @@ and kept among the `Attachments`.
 
 import dataclasses
 import hashlib
+import json
 import os
 from typing import Any
 
@@ -14,6 +15,7 @@ import numpy as np
 from epiwary.model import behaviors, diseases, values
 from epiwary.model.initial import Initial
 from epiwary.model.model import Model
+from epiwary.model.precautions import Precaution
 from epiwary.networks import generators
 from epiwary.networks.activity import ActivityDriven, Communities
 from epiwary.networks.base import DataNetwork
@@ -37,6 +39,7 @@ KINDS: dict[str, type[Part]] = {
 }  # fmt: skip
 
 LONG = 1000  # a list of more numbers than this is attached
+_SAVED = "saved_fingerprint"  # of a loaded precaution, which has no code to make one from
 
 
 @dataclasses.dataclass
@@ -69,12 +72,12 @@ def to_spec(value: Any, attachments: Attachments | None = None) -> Any:
         return {"kind": type(value).__name__, "digest": value.digest}
     if isinstance(value, Part):
         settings = {name: to_spec(item, attachments) for name, item in value._settings().items()}
-        if isinstance(value, behaviors.Behavior) and hasattr(value, "source"):
+        if isinstance(value, Precaution):
             return {
                 "kind": "Precaution",
                 "name": value.name,
                 "source": value.source,
-                "fingerprint": getattr(value, "fingerprint", None),
+                "fingerprint": vars(value).get(_SAVED) or value.fingerprint,
                 "settings": settings,
             }
         kind = next(cls.__name__ for cls in type(value).__mro__ if cls in KINDS.values())
@@ -89,6 +92,16 @@ def to_spec(value: Any, attachments: Attachments | None = None) -> Any:
 def _all_floats(items: tuple[Any, ...], attachments: Attachments) -> bool:
     attached = any(known is items for known in attachments.numbers.values())
     return attached or set(map(type, items)) == {float}
+
+
+def identity(value: Any, attachments: Attachments) -> Any:
+    """A key that two values share only if they give the same runs.
+
+    Equality is not enough: precautions with one source may read different outside values.
+    """
+    if isinstance(value, bool | int | float | str | None):
+        return value
+    return (json.dumps(to_spec(value, attachments)),)
 
 
 def describe(network: DataNetwork) -> dict[str, Any]:
@@ -125,10 +138,10 @@ def from_spec(spec: Any, attachments: Attachments | None = None) -> Any:
     if kind in ("ContactNetwork", "StaticNetwork"):
         return attachments.networks[spec["digest"]]
     if kind == "Precaution":
-        from epiwary.model.precautions import Precaution
-
         settings = {name: from_spec(item, attachments) for name, item in spec["settings"].items()}
-        return Precaution.from_text(spec["name"], spec["source"], **settings)
+        precaution = Precaution.from_text(spec["name"], spec["source"], **settings)
+        vars(precaution)[_SAVED] = spec["fingerprint"]
+        return precaution
     if kind not in KINDS:
         return values.decode(spec)
     return KINDS[kind](

@@ -1,7 +1,6 @@
 """`manifest.json`: what a saved result or a store holds, and all that is needed to run it again."""
 
 import contextlib
-import dataclasses
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -17,7 +16,7 @@ from epiwary.results.study import Point, Study
 NAME = "manifest.json"
 FORMAT = 1
 
-_REQUEST = ("steps", "max_attack_rate", "curves", "transmissions")
+_REQUEST = ("seed", "steps", "max_attack_rate", "curves", "transmissions")
 
 
 def _specs(values: Mapping[str, Any], attached: Attachments) -> dict[str, Any]:
@@ -108,12 +107,11 @@ def read_study(directory: Path, manifest: Mapping[str, Any]) -> Study:
     def values(specs: Mapping[str, Any]) -> dict[str, Any]:
         return {name: from_spec(spec, attached) for name, spec in specs.items()}
 
-    request = Request(manifest["seed"])
     points = [
         Point(
             values(point["values"]),
             from_spec(point["model"], attached),
-            dataclasses.replace(request, **{name: point[name] for name in _REQUEST}),
+            Request(**{name: point[name] for name in _REQUEST}),
             point["runs"],
         )
         for point in manifest["points"]

@@ -53,7 +53,7 @@ def _same_work(new: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
         {name: value for name, value in point.items() if name != "key"}
         for point in stored["points"]
     ]
-    return new["seed"] == stored["seed"] and new["points"] == points
+    return new["points"] == points
 
 
 def save(result: Result, directory: str | os.PathLike[str]) -> None:

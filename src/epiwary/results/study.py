@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary.engine.batch import Request
+from epiwary.model import spec
 from epiwary.model.model import Model
 from epiwary.version import __version__
 
@@ -79,13 +80,15 @@ def _column(values: list[Any]) -> pd.Series:
     """Numbers and text as they are, and other values by name. None is a value, not a gap."""
     names: dict[Any, str] = {}
     taken: Counter[str] = Counter()
-    for value in values:
-        if not isinstance(value, bool | int | float | str | None) and value not in names:
+    attached = spec.Attachments()
+    keys = [spec.identity(value, attached) for value in values]
+    for key, value in zip(keys, values, strict=True):
+        if key is not value and key not in names:
             text = repr(list(value) if isinstance(value, tuple) and len(value) <= 6 else value)
             text = text if len(text) <= 200 else text[:199] + "…"
             taken[text] += 1
-            names[value] = text if taken[text] == 1 else f"{text} #{taken[text]}"
-    cells = [_storable(names.get(value, value)) for value in values]
+            names[key] = text if taken[text] == 1 else f"{text} #{taken[text]}"
+    cells = [_storable(names.get(key, key)) for key in keys]
     kinds = set(map(type, cells))
     uniform = kinds == {int, float} or (len(kinds) == 1 and None not in cells)
     return pd.Series(cells, dtype=None if uniform else object)

@@ -16,6 +16,8 @@ from epiwary.running.workers import Finished
 from epiwary.version import __version__
 
 _TIMEOUT = 5.0  # seconds for a scheduler to answer
+_TIMEOUT_AT_WORK = 60.0  # a busy scheduler may pause, and giving up then costs more
+_MOMENT = 0.3  # for tidying up, which must not delay Ctrl-C
 _RECOUNT = 1.0  # seconds between counts of the workers
 _LOST = "the Dask scheduler does not answer; with store=, the same call goes on where this stopped"
 
@@ -40,11 +42,15 @@ def connect(address: str) -> Iterator[Any]:
             f"cannot reach a Dask scheduler at {show(address)} ({error}); give the address that "
             "`dask scheduler` printed, such as tcp://host:8786"
         ) from None
+    # If the scheduler goes away, our error says so; the client would add its own tracebacks.
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
     try:
         yield client
     finally:
         with contextlib.suppress(OSError):
             client.close(timeout=1)
+        log.disabled = was_disabled
 
 
 def _courier(session: str, parcels: dict[str, bytes]) -> Any:
@@ -74,22 +80,19 @@ class Cluster(remote.Pool):
         self._say = say
         self._known: set[str] = set()
         self._plugins: dict[str, str] = {}
-        self._count_workers()
+        self._count_workers(2 * _TIMEOUT)
 
-    def _ask(self, question: Callable[..., Any], timeout: float = _TIMEOUT, **keywords: Any) -> Any:
+    def _ask(self, question: Callable[..., Any], timeout: float) -> Any:
         """Call the scheduler, without waiting for ever on one that is gone."""
         if self._executor.status != "running":
             raise ConnectionError(_LOST)
         try:
-            return self._executor.sync(question, callback_timeout=timeout, **keywords)
-        except (OSError, asyncio.CancelledError) as error:
+            return self._executor.sync(question, callback_timeout=timeout)
+        except (Exception, asyncio.CancelledError) as error:
             raise ConnectionError(_LOST) from error
 
-    def _count_workers(self) -> None:
-        client = self._executor
-        threads = self._ask(
-            lambda: client.scheduler.ncores(), timeout=60 if self._known else _TIMEOUT
-        )
+    def _count_workers(self, timeout: float) -> None:
+        threads = self._ask(lambda: self._executor.scheduler.ncores(), timeout)
         if new := sorted(threads.keys() - self._known):
             self._check_versions(new)
             self._known.update(new)
@@ -111,6 +114,18 @@ class Cluster(remote.Pool):
         for address, theirs in found.items():
             remote.require_version(f"the Dask worker at {address}", theirs, __version__)
 
+    @contextlib.contextmanager
+    def round(self, tasks: Sequence[Task]) -> Iterator[None]:
+        try:
+            with super().round(tasks):
+                yield
+        except InputError:
+            raise
+        except (Exception, asyncio.CancelledError):
+            # Whichever call was under way, a lost scheduler has another error for it.
+            self._ask(lambda: self._executor.scheduler.ncores(), _TIMEOUT)
+            raise
+
     def _size_up(self, tasks: Sequence[Task]) -> None:
         """A cluster's owner has sized its workers."""
 
@@ -129,17 +144,15 @@ class Cluster(remote.Pool):
         return self._executor.submit(remote.do_batch, *arguments, key=key)
 
     def _results(self, futures: list[Any]) -> Iterator[list[Answer] | None]:
-        if any(future.cancelled() for future in futures) and self._executor.status != "running":
-            raise ConnectionError(_LOST)
         return iter(self._executor.gather(futures) if futures else [])
 
     def _cancel(self, futures: list[Any]) -> None:
         with contextlib.suppress(Exception):
-            self._ask(lambda: self._executor.cancel(futures, asynchronous=True), timeout=0.3)
+            self._ask(lambda: self._executor.cancel(futures, asynchronous=True), timeout=_MOMENT)
 
     def collect(self, timeout: float) -> Iterator[Finished]:
         if time.monotonic() - self._counted_at > _RECOUNT:
-            self._count_workers()
+            self._count_workers(_TIMEOUT_AT_WORK)
             if not self.capacity:
                 self._say("Waiting for Dask workers to join.")
         return super().collect(timeout)
@@ -147,7 +160,9 @@ class Cluster(remote.Pool):
     def leftovers(self) -> Iterator[Finished]:
         # In one call with a time limit, since the scheduler may be what has failed.
         futures = [future for future in self._started if future.status == "finished"]
-        found = self._ask(lambda: self._executor.gather(futures, asynchronous=True), timeout=0.3)
+        found = self._ask(
+            lambda: self._executor.gather(futures, asynchronous=True), timeout=_MOMENT
+        )
         for future, answers in zip(futures, found, strict=True):
             yield self._started[future], answers or []
 
@@ -156,7 +171,7 @@ class Cluster(remote.Pool):
             try:
                 self._ask(
                     lambda name=name: self._executor.scheduler.unregister_worker_plugin(name=name),
-                    timeout=0.3,
+                    timeout=_MOMENT,
                 )
             except Exception as error:  # the work's own result or error matters more
                 logging.getLogger(__name__).debug("left %s on the cluster: %r", name, error)

@@ -7,7 +7,7 @@ from typing import Any
 
 from epiwary import memory
 from epiwary.errors import InputError, show
-from epiwary.model import paths
+from epiwary.model import paths, spec
 from epiwary.model.model import Model
 from epiwary.networks.labels import plain
 from epiwary.networks.static import is_graph
@@ -104,9 +104,10 @@ def expand(base: Model, grid: Grid) -> list[tuple[dict[str, Any], Model]]:
     models = list(_models(base, changes))
     swept = list(dict.fromkeys(path for point in changes for path in point))
     points: dict[Any, tuple[dict[str, Any], Model]] = {}
+    attached = spec.Attachments()
     for model in models:
         values = {path: _value_at(model, path) for path in swept}
-        if (key := tuple(values.values())) in points:
+        if (key := tuple(spec.identity(each, attached) for each in values.values())) in points:
             raise InputError(
                 f"the sweep has the point {spell(values)} twice, and both would have the same "
                 "runs; list it once, and ask for more runs if you need them"
