@@ -22,7 +22,8 @@ from epiwary.running.session import Session
 
 _Z = 1.959964
 # Known shifts have ν from about 0.2 (heavy tails) to 1 (a ring). As ν nears 0, any limit fits.
-_EXPONENTS = np.geomspace(0.1, 2, 400)
+_EXPONENTS = (0.1, 2.0)
+_TRIED = 300
 
 
 @checked_call
@@ -150,14 +151,12 @@ def _limit(by_size: dict[int, Estimate], seed: int) -> Estimate:
     )
 
 
-def fit_limit(sizes: np.ndarray, thresholds: np.ndarray, errors: np.ndarray) -> Found:
-    """x∞ of x∞ + A·n^(-ν), with the interval of its profile likelihood over all plausible ν.
-
-    A linearized error would be far too small where the sizes hardly tell ν.
-    """
-    errors = np.maximum(errors, 1e-9 * max(abs(thresholds).max(), 1e-9))
+def _lines(
+    exponents: np.ndarray, sizes: np.ndarray, thresholds: np.ndarray, errors: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """For each ν, a weighted straight line in n^(-ν): its limit, slope, limit's variance and χ²."""
     weights = errors**-2.0 / np.sum(errors**-2.0)
-    scaled = (sizes / sizes[0]) ** -_EXPONENTS[:, None]
+    scaled = (sizes / sizes[0]) ** -exponents[:, None]
     center = scaled @ weights
     centered = scaled - center[:, None]
     spread = centered**2 @ weights
@@ -165,6 +164,22 @@ def fit_limit(sizes: np.ndarray, thresholds: np.ndarray, errors: np.ndarray) -> 
     limit = weights @ thresholds - slope * center
     variance = (1 + center**2 / spread) / np.sum(errors**-2.0)
     misfit = np.sum(((limit[:, None] + slope[:, None] * scaled - thresholds) / errors) ** 2, axis=1)
+    return limit, slope, variance, misfit
+
+
+def fit_limit(sizes: np.ndarray, thresholds: np.ndarray, errors: np.ndarray) -> Found:
+    """x∞ of x∞ + A·n^(-ν), with the interval of its profile likelihood over all plausible ν.
+
+    A linearized error would be far too small where the sizes hardly tell ν.
+    """
+    errors = np.maximum(errors, 1e-9 * max(abs(thresholds).max(), 1e-9))
+    exponents, last = np.geomspace(*_EXPONENTS, _TRIED), _TRIED - 1
+    for _ in range(3):  # precise thresholds allow a range of ν that is finer than the first grid
+        misfit = _lines(exponents, sizes, thresholds, errors)[-1]
+        near = np.flatnonzero(misfit <= misfit.min() + _Z**2 * max(1.0, misfit.min()))
+        least, most = exponents[[max(near[0] - 1, 0), min(near[-1] + 1, last)]]
+        exponents = np.geomspace(least, most, _TRIED)
+    limit, slope, variance, misfit = _lines(exponents, sizes, thresholds, errors)
 
     # Sizes that scatter more than their errors allow do not follow the form, and say less.
     scatter = max(1.0, misfit.min() / max(len(sizes) - 3, 1))
@@ -176,9 +191,9 @@ def fit_limit(sizes: np.ndarray, thresholds: np.ndarray, errors: np.ndarray) -> 
     likelihood = np.cumsum(np.exp(-excess / 2) * allowed)
     pick = int(np.searchsorted(likelihood, likelihood[-1] / 2))
 
-    least, most = _EXPONENTS[allowed][[0, -1]]
-    notes = [f"The exponent ν is {_EXPONENTS[pick]:.2f} ({least:.2f} to {most:.2f})."]
-    if allowed[0]:
+    least, most = exponents[allowed][[0, -1]]
+    notes = [f"The exponent ν is {exponents[pick]:.2f} ({least:.2f} to {most:.2f})."]
+    if least == _EXPONENTS[0]:
         notes = [
             f"These sizes do not settle the exponent ν, and the interval assumes that it is at "
             f"least {_EXPONENTS[0]:g}. Use a wider range of sizes, or more runs."
@@ -187,5 +202,5 @@ def fit_limit(sizes: np.ndarray, thresholds: np.ndarray, errors: np.ndarray) -> 
         notes.append("The sizes do not follow x∞ + A·n^(-ν) well, so the interval is widened.")
     floor = 0.0 if thresholds.min() >= 0 else -math.inf
     fine = np.geomspace(sizes[0], sizes[-1], 100)
-    curve = fine, limit[pick] + slope[pick] * (fine / sizes[0]) ** -_EXPONENTS[pick]
+    curve = fine, limit[pick] + slope[pick] * (fine / sizes[0]) ** -exponents[pick]
     return Found(max(limit[pick], floor), max(low, floor), max(high, floor), curve, tuple(notes))

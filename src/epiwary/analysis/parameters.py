@@ -47,7 +47,7 @@ class Axis:
         return sorted({min(max(each, low), high) for each in short})
 
     def spread(self, count: int) -> list[float]:
-        inner = np.linspace(*self.place(self.start), count)[1:-1]
+        inner = np.linspace(self.place(self.start[0]), self.place(self.start[1]), count)[1:-1]
         return sorted({*self.start, *self.tidy(inner)})
 
     def midway(self, low: float, high: float) -> list[float]:

@@ -7,7 +7,7 @@ from scipy.optimize import isotonic_regression
 
 from epiwary.analysis.estimate import Found
 from epiwary.analysis.parameters import Axis
-from epiwary.analysis.sampling import TAILS, Points
+from epiwary.analysis.sampling import Points, interval
 
 LEFT, RIGHT = -1, 1
 _CLEAR = 3.0  # standard errors; more than 2, since the top is picked from many points
@@ -110,7 +110,7 @@ class Hill:
         peaks = fine[np.argmax(curves, axis=1)]
         if peaks[0] in (fine[0], fine[-1]):
             return self._at_the_brink()
-        low, high = np.quantile(peaks, TAILS)
+        low, high = interval(peaks, points.runs.max())
         notes: tuple[str, ...] = ()
         if coarse:
             low, high = (x + s * np.diff(places).max() / 2 for x, s in ((low, -1), (high, 1)))

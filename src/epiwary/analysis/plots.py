@@ -45,32 +45,48 @@ def plot(estimate: Estimate, ax: "Axes | None") -> "Axes":
 
 
 def _points(ax: "Axes", estimate: Estimate, name: str) -> _Legend:
-    from matplotlib import ticker
-
     scan = estimate.scan.dropna()
-    bars = ax.vlines(scan["value"], scan["low"], scan["high"], color=_MEASURED, linewidth=1)
+    ax.vlines(scan["value"], scan["low"], scan["high"], color=_MEASURED, linewidth=1, alpha=0.7)
     (dots,) = ax.plot(scan["value"], scan["measure"], "o", color=_MEASURED, markersize=3.5)
     legend: _Legend = {f"{name}, with 95% intervals": dots}
-    bars.set_alpha(0.7)
     if estimate._curve is not None:
         legend["Fit"] = ax.plot(*estimate._curve, color=_FIT, linewidth=1.2)[0]
-    low, high = scan["value"].min(), scan["value"].max()
-    if estimate.by_size or (low > 0 and high > 12 * low):
-        ax.set_xscale("log")
-        ax.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
-        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
-        if high < 300 * low and not estimate.by_size:
-            ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    _scale(ax, scan["value"].to_numpy(), estimate)
     return legend
 
 
+def _scale(ax: "Axes", values: np.ndarray, estimate: Estimate) -> None:
+    """A logarithmic axis where an even one would squeeze the answer against its left end."""
+    from matplotlib import ticker
+
+    low, high = values[0], values[-1]
+    if estimate.by_size:
+        ax.set_xscale("log")
+        ax.set_xticks(values)
+    elif low > 0 and estimate.value - low < (high - low) / 4 and high > 5 * low:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    elif low == 0 and estimate.value < high / 8:
+        even = 10.0 ** math.floor(math.log10(values[1]))  # up to here, so that 0 has a place
+        ax.set_xscale("symlog", linthresh=even, linscale=0.3)
+    else:
+        ax.locator_params("x", nbins=6)
+        return
+    ax.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+
+
 def _survival(ax: "Axes", estimate: Estimate) -> _Legend:
-    scan = estimate.scan[np.isfinite(estimate.scan["value"])]
-    band = {"color": _MEASURED, "alpha": 0.2, "linewidth": 0}
-    ax.fill_between(scan["value"], scan["low"], scan["high"], **band)
+    scan, runs = estimate.scan[np.isfinite(estimate.scan["value"])], estimate.scan["runs"].max()
+    ax.vlines(scan["value"], scan["low"], scan["high"], color=_MEASURED, linewidth=1, alpha=0.7)
     (line,) = ax.plot(scan["value"], scan["measure"], "o-", color=_MEASURED, markersize=3.5)
     ax.set_ylim(-0.03, 1.03)
-    return {f"{estimate.scan['runs'].max():,} runs, with a 95% band": line}
+    ax.locator_params("x", nbins=5)
+    if scan.empty:
+        ax.set_xticks([])
+        ax.text(0.5, 0.5, "\n".join(estimate.notes), ha="center", transform=ax.transAxes)
+        return {}
+    return {f"{runs:,} run{'s' * int(runs > 1)}, with 95% intervals": line}
 
 
 def _answer(ax: "Axes", estimate: Estimate) -> _Legend:
@@ -80,6 +96,7 @@ def _answer(ax: "Axes", estimate: Estimate) -> _Legend:
     line, span, limits = ax.axvline, ax.axvspan, ax.get_xlim
     if estimate.by_size:
         line, span, limits = ax.axhline, ax.axhspan, ax.get_ylim  # type: ignore[assignment]
+    ax.use_sticky_edges = False  # or a wide band would fill the picture to its frame
     if not math.isnan(estimate.low):
         high = estimate.high if math.isfinite(estimate.high) else limits()[1]
         span(estimate.low, high, color=_ANSWER, alpha=0.2, linewidth=0)

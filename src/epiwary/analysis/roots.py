@@ -6,12 +6,12 @@ import numpy as np
 
 from epiwary.analysis.estimate import Found, NoEstimate
 from epiwary.analysis.parameters import Axis
-from epiwary.analysis.sampling import TAILS, Points, Sampler, stages
+from epiwary.analysis.sampling import Points, Sampler, interval, stages
 
 _SCOUTS = 7
 _CLEAR = 3.0  # standard errors
 _INSIDE = 3  # values within the noise of the target, for the fit
-_MOST_HALVINGS = 40
+_MOST_VALUES = 60
 _FINE = 401
 
 
@@ -27,40 +27,62 @@ def _brackets(signs: np.ndarray) -> list[np.ndarray]:
     return [np.arange(low, high + 1) for low, high in pairs if signs[low] != signs[high]]
 
 
-def _halving(scan: Points, axis: Axis, bracket: np.ndarray) -> list[float]:
-    """The middle of the bracket's widest gap, while it has too few points or uneven ones."""
-    values = scan.values[bracket]
-    gaps = np.diff(axis.place(values))
-    if len(bracket) >= _INSIDE + 2 and gaps.max() <= 0.4 * gaps.sum():
+def _halving(points: Points, axis: Axis, target: float) -> list[float]:
+    """A value to try in a bracket, until a parabola can stand for the mean in it."""
+    values, gaps = points.values, np.diff(axis.place(points.values))
+    order = np.argsort(-gaps).tolist()
+    if len(values) >= _INSIDE + 2 and gaps.max() <= 0.4 * gaps.sum():
+        far = abs(points.measure - target) > 4 * _CLEAR * points.resampled.std(axis=1).max()
+        order = [gap for gap, end in ((0, 0), (len(gaps) - 1, -1)) if far[end]]
+    return next(filter(None, (axis.midway(*values[gap : gap + 2]) for gap in order)), [])
+
+
+def _around_the_nearest(scan: Points, axis: Axis, target: float) -> list[float]:
+    """A mean that turns back may reach the target between the values that were tried."""
+    nearest, values = int(np.argmin(abs(scan.measure - target))), scan.values
+    if nearest in (0, len(values) - 1) or len(values) > 2 * _SCOUTS:
         return []
-    middles = (axis.midway(values[index], values[index + 1]) for index in np.argsort(-gaps))
-    return next(filter(None, middles), [])
+    return [each for gap in (nearest - 1, nearest) for each in axis.midway(*values[gap : gap + 2])]
 
 
 def find_root(
     sampler: Sampler, axis: Axis, runs: int, outcome: str, target: float
 ) -> tuple[Found, Points]:
     """The value at which the mean outcome is the target, and all that was tried."""
-    levels, halvings = stages(runs), 0
+    levels = stages(runs)
     sampler.expect(6 * runs + _SCOUTS * levels[0])
     scan = sampler.sample(axis.spread(_SCOUTS), levels[0])
     for level in levels:
-        while True:
-            signs = _signs(scan, target)
-            brackets = _brackets(signs)
-            # A few runs may have missed the rare outbreaks that make a mean, so without a bracket
-            # every value is in doubt.
-            doubtful = np.concatenate(brackets) if brackets else np.arange(len(signs))
-            wanted = scan.values[doubtful][scan.runs[doubtful] < level].tolist()
-            if not wanted and len(brackets) == 1 and halvings < _MOST_HALVINGS:
-                wanted = _halving(scan, axis, brackets[0])
-                halvings += len(wanted)
-            if not wanted:
-                break
+        while wanted := _wanted(scan, axis, target, level):
             scan = sampler.sample(wanted, level)
+    signs = _signs(scan, target)
+    brackets = _brackets(signs)
     if len(brackets) != 1:
         raise NoEstimate(_explain(scan, axis, outcome, target, brackets), scan.table())
-    return _fit(scan.only(brackets[0]), axis, target), scan
+    found = _fit(scan.only(brackets[0]), axis, target)
+    signs[brackets[0]] = 1
+    for value in scan.values[signs == 0][:1]:
+        note = f"The mean is also within noise of the target at {value:g}."
+        found = found._replace(notes=(*found.notes, note))
+    return found, scan
+
+
+def _wanted(scan: Points, axis: Axis, target: float, level: int) -> list[float]:
+    """The values that need `level` runs next: those in doubt, or else new ones."""
+    signs = _signs(scan, target)
+    brackets = _brackets(signs)
+    # A few runs may have missed the rare outbreaks that make a mean, so without a bracket every
+    # value is in doubt.
+    doubtful = (signs == 0) | (not brackets)
+    for bracket in brackets:
+        doubtful[bracket] = True
+    if short := scan.values[doubtful & (scan.runs < level)].tolist():
+        return short
+    if not brackets:
+        return _around_the_nearest(scan, axis, target)
+    if len(brackets) == 1 and len(signs) < _MOST_VALUES:
+        return _halving(scan.only(brackets[0]), axis, target)
+    return []
 
 
 def _fit(points: Points, axis: Axis, target: float) -> Found:
@@ -76,7 +98,7 @@ def _fit(points: Points, axis: Axis, target: float) -> Found:
     # The length of the curve that is on the first side of the target is where it crosses.
     before = np.mean(curves * np.sign(misses[0, 0]) > 0, axis=0)
     roots = places[0] + before * np.ptp(places)
-    low, high = np.quantile(roots, TAILS)
+    low, high = interval(roots, points.runs.max())
     notes: tuple[str, ...] = ()
     if len(places) < _INSIDE + 2 and not axis.whole:
         low, high = places[0], places[-1]

@@ -1,11 +1,12 @@
 """Runs at the values that a search tries, reduced to one measure with its uncertainty."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from epiwary import checks, memory
 from epiwary.engine import batch
@@ -61,6 +62,15 @@ class Points(NamedTuple):
         return pd.DataFrame({**columns, "low": low, "high": high})
 
 
+def interval(resampled: np.ndarray, runs: int) -> np.ndarray:
+    """The 95% interval of a fitted value, from its bootstrap.
+
+    Near a threshold a few large outbreaks carry the noise, and the bootstrap of so few is too
+    narrow. Widening it as Student's t does, with √runs degrees of freedom, makes up for that.
+    """
+    return np.quantile(resampled, special.ndtr(special.stdtrit(runs**0.5, TAILS)))
+
+
 def check_runs(runs: Any, default: int) -> int:
     runs = default if runs is None else checks.whole("runs", runs, low=_FEWEST_RUNS)
     memory.require(30.0 * batch.OUTCOME.itemsize * runs, f"runs={runs:,}", "ask for fewer runs")
@@ -107,7 +117,7 @@ class Sampler:
         steps: int | None,
         labels: dict[str, Any] | None = None,
     ) -> None:
-        self.expect: Callable[[int], None] = session.expect
+        self.expect = session.expect
         self._session, self._seed, self._labels = session, seed, labels or {}
         self._model, self._path, self._measure, self._steps = model, path, measure, steps
         self._tasks: dict[float, Task] = {}

@@ -68,8 +68,9 @@ class PercolationSearch:
         if self.values:
             scan = _survival(critical, np.array(self.values), rising)
         else:
-            seen = np.unique(critical)
-            scan = _survival(critical, seen[np.isfinite(seen)] if rising else seen, rising)
+            scan = _survival(
+                critical, np.unique(np.minimum(critical, 1 if rising else math.inf)), rising
+            )
         value, low, high = median_with_interval(critical)
         history = None
         if kept is not None:

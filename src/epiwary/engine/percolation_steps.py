@@ -73,7 +73,7 @@ def _contacts_of(schedule: Schedule, step: int) -> tuple[int, int]:
 
 @helper
 def _recover(
-    now: np.ndarray, then: np.ndarray, healthy: float, chances: Chances, step: int
+    now: np.ndarray, then: np.ndarray, healthy: float | uint32, chances: Chances, step: int
 ) -> None:
     if chances.staying == 0:
         for person in range(len(now)):
@@ -166,7 +166,7 @@ def _list_contacts(hearing: Hearing, schedule: Schedule, low: int, high: int) ->
 
 
 @helper
-def _infectious_share(now: np.ndarray, hearing: Hearing, person: int, level: float) -> float:
+def _infectious_share(now: np.ndarray, hearing: Hearing, person: uint32, level: float) -> float:
     """s/k of eqs 13 and 17: the share of those heard who are infectious at strength `level`."""
     low, high = hearing.low[person], hearing.high[person]
     if len(hearing.weight) == 0:
@@ -191,7 +191,7 @@ def _needed(schedule: Schedule, key: uint64, low: int, index: int, way: int) -> 
 @helper
 def _list_successes(
     now: np.ndarray, schedule: Schedule, care: Care, key: uint64, low: int, high: int
-) -> int:
+) -> np.int64:
     """List 2·contact + direction for those that would infect someone careless; and count them.
 
     Each entry is written and then kept or not, since a branch would be guessed wrong too often.
