@@ -23,6 +23,7 @@ def test_each_point_has_the_runs_of_simulate():
             rows = rows.drop(columns=list(GRID)).reset_index(drop=True)
             pd.testing.assert_frame_equal(rows, getattr(alone, name))
     assert_same(result, ew.sweep(model(), points, **options))
+    assert_same(result, ew.sweep(model(), pd.DataFrame(points), **options))
 
 
 def test_a_sweep_keeps_no_curves_unless_asked():

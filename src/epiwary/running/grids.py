@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
+import pandas as pd
+
 from epiwary import memory
 from epiwary.errors import InputError, show
 from epiwary.model import paths, spec
@@ -45,6 +47,8 @@ def _changes(grid: Any) -> list[Mapping[str, Any]]:
         axes = [_values(path, values) for path, values in grid.items()]
         _require_room(math.prod(map(len, axes)))
         return [dict(zip(grid, values, strict=True)) for values in itertools.product(*axes)]
+    if isinstance(grid, pd.DataFrame) and grid.columns.is_unique:
+        grid = grid.to_dict("records")
     points = list(grid) if _is_list(grid) else []
     if not any(point for point in points if isinstance(point, Mapping)):
         raise InputError(
