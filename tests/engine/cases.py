@@ -208,6 +208,29 @@ case(
     ew.UniformPrecaution(0.3, start=1),
     steps=4,
 )
+# Where nobody is infectious twice, a short window can be counted by looking back along the record.
+for title, network, disease in [
+    ("SIR", SHORT, ew.SIR(0.38, 0.3)),
+    ("SEIR", SHORT, ew.SEIR(0.38, fixed(1.5), fixed(2.5))),
+    ("weighted SIR", WEIGHTED, ew.SIR(0.28, fixed(2.5))),
+    ("SI with gaps", GAPS, ew.SI(0.3)),
+]:
+    for name, behaviors in {
+        "window 1": [ew.ContactAwareness(2, window=1)],
+        "window 3": [ew.ContactAwareness(2, window=3)],
+        "perception": [ew.RiskPerception(1)],
+        "both": [ew.RiskPerception(0.5, start=2), ew.ContactAwareness(math.inf, window=2)],
+    }.items():
+        steps = 15 if network is GAPS else 6
+        case(
+            f"looking back, {title}, {name}",
+            "recorded",
+            network,
+            disease,
+            *behaviors,
+            initial=ew.Initial(),
+            steps=steps,
+        )
 ONCE = record("01 | 12 | | 02 12 | |", repeat=False)
 for steps in (None, 3, 6, 9):
     case(f"no repeat, steps={steps}", "recorded", ONCE, SIS, initial=ew.Initial(), steps=steps)

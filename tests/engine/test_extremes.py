@@ -40,7 +40,7 @@ def test_each_infectious_neighbor_is_another_chance(k, infection, risk, path):
 
 
 @pytest.mark.parametrize("path", ["static", "dense", "stream"])
-@pytest.mark.parametrize("leaves", [256, 65_536, 100_000])
+@pytest.mark.parametrize("leaves", [255, 256, 65_536, 100_000])
 def test_a_hub_overflows_no_counter(leaves, path):
     spokes = np.ones(leaves), (np.zeros(leaves, int), np.arange(1, leaves + 1))
     half = sparse.coo_array(spokes, shape=(leaves + 1, leaves + 1))
@@ -171,6 +171,7 @@ COUNTING = [
     ew.FadingAwareness(0.1, 0.2),
     ew.RiskPerception(0.5, stop=40),
 ]
+RECENT = [ew.ContactAwareness(2, window=4), ew.RiskPerception(0.5)]
 REDUCTION = [
     ew.ActivityReduction(0.8, 0.3, adoption=some(0.5, 0.8, "most_active"), start=5, stop=50)
 ]
@@ -184,6 +185,9 @@ SIS, SEIRS = ew.SIS(0.6, 0.1), ew.SEIRS(0.7, 0.4, ew.Duration(12, shape=3), fixe
 LONGER = [
     ("recorded", RECORD, SIS, COUNTING),
     ("recorded", RECORD, SEIRS, COUNTING),
+    ("recorded", RECORD, ew.SEIR(0.35, 0.4, 0.05), RECENT),
+    ("recorded", RECORD, ew.SIR(0.35, 0.05), RECENT),
+    ("static", HUBS, ew.SIR(0.3, 0.05), RECENT),
     ("recorded", RECORD, SIS, REDUCTION),
     ("recorded", RECORD, ew.SIS(0.3, 0.05), REDUCTION),
     ("static", RECORD.aggregate(), ew.SIS(0.1, 0.2), COUNTING),

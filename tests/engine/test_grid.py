@@ -41,7 +41,7 @@ DISEASES = {
     "SI": ew.SI(0.25),
     "SIS": ew.SIS(0.6, 0.25),
     "SIS at once": ew.SIS(0.5, 0.7, immediate_reinfection=True),
-    "SIR": ew.SIR(0.5, ew.Duration(3.5, shape=3)),
+    "SIR": ew.SIR(0.35, ew.Duration(3.5, shape=3)),
     "SIRS": ew.SIRS(0.6, fixed(2.5), 0.5),
     "SEIR": ew.SEIR(0.7, 0.6, 0.2),
     "SEIRS": ew.SEIRS(0.8, ew.Duration(1.5), 0.3, fixed(1)),

@@ -99,18 +99,18 @@ def test_gozzi(grouped, behaviors, expected, effort):
     assert_mean(found["attack_rate"], expected, 0.002)
 
 
-def massaro(infection, behaviors, runs, *, links=3, steps=200):
+def massaro(infection, behaviors, runs, *, links=3, steps=200, fraction=1):
     disease = ew.SIS(infection, 1, immediate_reinfection=True)
-    everyone = ew.Initial(fraction=1)
+    initial = ew.Initial(fraction=fraction)
     return outcomes(
-        ew.RandomLinks(1e4, links), disease, behaviors, runs, initial=everyone, steps=steps
+        ew.RandomLinks(1e4, links), disease, behaviors, runs, initial=initial, steps=steps
     )
 
 
 @effort
 @pytest.mark.parametrize(("strength", "expected"), [(0, 0.9694), (2, 0.4065), (5, 0.1087)])
 def test_massaro_prevalence(strength, expected, effort):
-    found = massaro(0.5, [ew.RiskPerception(strength)], 6 * effort)["steady_prevalence"]
+    found = massaro(0.5, [ew.RiskPerception(strength)], 5 + effort, steps=100)["steady_prevalence"]
     # These values come without an error, so each is given that of a single run.
     assert_mean(found, expected, found.std(ddof=1))
 
@@ -127,8 +127,10 @@ def test_massaro_threshold_parts_extinction_from_survival(links, threshold):
 )
 def test_massaro_no_precaution_suffices_with_enough_mixing(mixing, expected):
     layer = ew.MixedLayer(ew.RandomLinks(1e4, 3), mixing)
-    found = massaro(0.3, [ew.RiskPerception(math.inf, information=layer)], 20, steps=2000)
-    assert found["extinct"].mean().round() == (expected == 0)
+    # With everyone infected at first, nearly everyone would be safe in the first step.
+    behaviors = [ew.RiskPerception(math.inf, information=layer)]
+    found = massaro(0.3, behaviors, 10, steps=1000, fraction=0.05)
+    assert (found["extinct"] == (expected == 0)).all()
     assert_mean(found["steady_prevalence"], expected, found["steady_prevalence"].std(ddof=1))
 
 

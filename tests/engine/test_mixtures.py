@@ -50,13 +50,13 @@ def any_disease(random):
     return kind(infection, *random.choices(lengths, k=stages), **at_once)
 
 
-def any_behavior(random, network):
+def any_behavior(random, network, adopting):
     pick, shares = random.choice, [0, 0.3, 0.7, 1]
     strength = pick([0, 1, 3, math.inf])
     order = pick(["random", "least_active", "most_active"])
     period = pick([{}, {}, {"start": 1}, {"stop": 2}, {"start": 2, "stop": 3}])
-    care = {"adoption": some(pick([*shares, 1, 1]), 1, order), **period}
-    change = {"adoption": some(pick([*shares, 1]), pick([*shares, 1]), order), **period}
+    care = {"adoption": some(pick(adopting), 1, order), **period}
+    change = {"adoption": some(pick(adopting), pick(adopting), order), **period}
     behaviors = [
         ew.ContactAwareness(strength, window=pick([None, 1, 2]), **care),
         ew.RiskPerception(
@@ -77,7 +77,9 @@ def any_behavior(random, network):
 def test_a_random_model_has_the_exact_distribution(seed):
     random = Random(seed)
     network = any_network(random, ["static", "recorded", "activity"][seed % 3])
-    behaviors = [any_behavior(random, network) for _ in range(random.randint(1, 3))]
+    # Each set of adopters multiplies the runs to enumerate, so only one behavior has them.
+    behaviors = [any_behavior(random, network, [1]) for _ in range(random.randint(0, 2))]
+    behaviors.insert(random.randint(0, 2), any_behavior(random, network, [0, 0.3, 0.7, 1, 1]))
     first = random.choice([{}, {"count": 2}, {"people": [1]}, {"people": [0], "immune": 0.3}])
     initial = ew.Initial(**first, at=random.choice(["random", 0]))
     model = ew.Model(network, any_disease(random), behaviors=behaviors, initial=initial)

@@ -58,6 +58,18 @@ def test_a_seed_fixes_the_mixture():
         assert (heard(layer, network, 1) != heard(layer, network, 2)) == varies
 
 
+def test_a_built_layer_has_a_link_from_each_speaker_to_their_listener():
+    physical, virtual = static("01*2 12", directed=True), static("20*3", directed=True)
+    assert ew.MixedLayer(virtual, 0).build(physical) == physical
+    assert ew.MixedLayer(virtual, 1).build(physical.to_networkx()) == virtual
+
+
+def test_a_built_layer_is_the_one_that_runs_hear():
+    ring, layer = ew.Ring(50, 2), ew.MixedLayer(ew.RandomLinks(50, 2, seed=1), 0.5, seed=3)
+    assert heard(layer.build(ring), ring) == heard(layer, ring.build())
+    assert layer.build(ring, 1) == layer.build(ring, 1) != layer.build(ring, 2)
+
+
 def test_bad_input():
     with pytest.raises(ew.InputError, match="mixing=2"):
         ew.MixedLayer(ew.Ring(4, 1), 2)
