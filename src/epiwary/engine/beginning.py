@@ -92,7 +92,7 @@ def begin_run(world: World) -> None:
     plan, run, random, setting = world.plan, world.run, world.random, world.setting
     status = world.status[: plan.n]
     _reset_people(status, world.care.memory, world.touched, run.touched)
-    calendar.clear(world.calendar)
+    calendar.clear(world.calendar.wheels)
     reseed(random, setting.key, run.number, 0)
     run.traces = run.number < plan.transmissions
     if run.traces:

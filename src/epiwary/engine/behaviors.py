@@ -62,27 +62,29 @@ def _ask_precaution(care: Care, run: Record, number: int) -> float:
 def protection(world: World, path: Any, meeting: Record) -> float:
     """The product of a person's factors in this step."""
     care, run, person, step = world.care, world.run, meeting.person, world.run.step
-    factor, caution = 1.0, 0.0
+    factor, caution, looks_back = 1.0, 0.0, world.plan.looks_back
     for number in range(len(care.rules)):
         rule = care.rules[number]
         if run.failed_rule or not _in_force(care, rule, step, person, False):
             continue
-        contacts = past_contacts = past_infectious = 0.0
+        contacts = infectious = past_contacts = past_infectious = 0.0
         if rule.sees_present:
-            contacts = meeting.contacts + path.contacts_between(world, person, step, step + 1)
+            contacts, infectious = path.look_back(world, person, step, step + 1)
+            if not looks_back:
+                contacts, infectious = contacts + meeting.contacts, meeting.infectious
         if rule.memory == COUNTS:
+            past_contacts = care.memory[person, rule.column + CONTACTS]
             past_infectious = care.memory[person, rule.column + INFECTIOUS_CONTACTS]
-            if past_infectious > 0 or rule.kind == PRECAUTION:
-                since = max(step - rule.window, 0)
-                past_contacts = care.memory[person, rule.column + CONTACTS]
-                past_contacts += path.contacts_between(world, person, since, step)
+        if rule.sees_past and (looks_back or past_infectious > 0 or rule.kind == PRECAUTION):
+            more, more_infectious = path.look_back(world, person, max(step - rule.window, 0), step)
+            past_contacts, past_infectious = past_contacts + more, past_infectious + more_infectious
 
         if rule.kind == UNIFORM:
             factor *= rule.value
         elif rule.kind == AWARENESS:
             caution += _caution(rule.value, past_infectious, past_contacts)
         elif rule.kind == PERCEPTION:
-            caution += _caution(rule.value, meeting.infectious, contacts)
+            caution += _caution(rule.value, infectious, contacts)
         elif rule.kind == INFORMATION:
             ill, everyone = _heard(world.setting, world.status, rule.layer + person)
             caution += _caution(rule.value, ill, everyone)
@@ -92,7 +94,7 @@ def protection(world: World, path: Any, meeting: Record) -> float:
             # Sums taken in different orders may differ in the last digit; s never exceeds k.
             seen = care.situation
             seen[0], seen[1], seen[2] = step, person, run.count[INFECTIOUS] / world.plan.n
-            seen[3], seen[4] = max(contacts, meeting.infectious), meeting.infectious
+            seen[3], seen[4] = max(contacts, infectious), infectious
             seen[5], seen[6] = max(past_contacts, past_infectious), past_infectious
             factor *= _ask_precaution(care, run, number)
     return factor * math.exp(-caution) if caution > 0 else factor

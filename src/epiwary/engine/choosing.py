@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from epiwary.engine.keeping import kept
-from epiwary.engine.rules import REDUCTION, Rulebook
+from epiwary.engine.rules import FADING, REDUCTION, Rulebook, rulebook
 from epiwary.engine.state import EVERY_CONTACT, POINTS, PROPOSALS
+from epiwary.engine.timelines import MOST_STEPS
 from epiwary.model.diseases import mean_steps
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
@@ -19,6 +20,8 @@ from epiwary.networks.static import Static, StaticNetwork
 _POINTS_PER_PERSON = 0.02
 # With more points than this on a contact, it is quicker to look at each contact once.
 _POINTS_PER_CONTACT = 0.5
+# Following one contact takes as long as looking back over this many.
+_LOOKS_PER_CONTACT = 30
 
 
 def hazard_of(probability: float) -> float:
@@ -62,16 +65,34 @@ def _has_small_outside(network: ActivityDriven) -> bool:
     return network.n > 64 and network.n * 7 / 8 < size < network.n
 
 
-def choose_path(model: Model, book: Rulebook, general: bool) -> tuple[str, int]:
-    """The path's name, and what it gathers for `transmit`."""
-    network = model.network
+def _pays_to_look_back(
+    model: Model, network: ContactNetwork, book: Rulebook, points: float
+) -> bool:
+    """Looking back needs each person to have one infectious period, and pays if it is short."""
+    if model.disease.reinfects or book.has(FADING) or not book.counts_contacts:
+        return False
+    recovery = model.disease.stages().get("recovery", 0.0)
+    outbreak = 4 * mean_steps("recovery", recovery, network.step_seconds)
+    windows = book.rules["window"][book.rules["sees_past"] != 0]
+    steps = sum(min(window, outbreak) for window in windows.tolist()) + 1
+    # Those whom the disease reaches have about twice the mean number of contacts.
+    contacts = steps * 4 * len(network.contacts.step) / network.n / network.steps
+    return points <= _POINTS_PER_CONTACT and points * contacts < _LOOKS_PER_CONTACT
+
+
+def choose_path(model: Model, general: bool) -> tuple[str, int, Rulebook]:
+    """The path's name, what it gathers for `transmit`, and the rules as it needs them."""
+    network, book = model.network, rulebook(model)
     if isinstance(network, ActivityDriven):
         general = general or network.memory or book.counts_contacts or _has_small_outside(network)
-        return "active" if general else "infectious", EVERY_CONTACT
+        return "active" if general else "infectious", EVERY_CONTACT, book
+    general = general or getattr(network, "steps", 1) > MOST_STEPS
     if general or (book.has(REDUCTION) and book.counts_contacts):
-        return "stream", EVERY_CONTACT  # counting contacts that may not take place needs them all
+        return "stream", EVERY_CONTACT, book  # to count contacts, one must know which took place
     if isinstance(network, Static) and _is_dense(model, network, book):
-        return "dense", PROPOSALS
+        return "dense", PROPOSALS, book
     points = hazard_of(model.disease.infection) * (_mean_weight(network) or 1.0)
+    if isinstance(network, ContactNetwork) and _pays_to_look_back(model, network, book, points):
+        book = rulebook(model, looks_back=True)
     gathering = EVERY_CONTACT if book.counts_infectious or points > _POINTS_PER_CONTACT else POINTS
-    return "recorded" if isinstance(network, ContactNetwork) else "static", gathering
+    return "recorded" if isinstance(network, ContactNetwork) else "static", gathering, book

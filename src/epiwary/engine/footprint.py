@@ -10,7 +10,7 @@ from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.layers import MixedLayer
 from epiwary.networks.static import StaticGenerator
 
-_PER_PERSON = 70  # if a run touches everyone
+_PER_PERSON = 80  # if a run touches everyone
 _PER_DRAWN_LINK = 80  # while a random network's links are sorted
 
 

@@ -9,6 +9,7 @@ from epiwary.compiling import Kernel, Record, helper, hooks
 from epiwary.engine import calendar, reporting
 from epiwary.engine.beginning import begin_run
 from epiwary.engine.behaviors import protection
+from epiwary.engine.machine import prefetch
 from epiwary.engine.meetings import chance_of_infection, chance_without_care
 from epiwary.engine.memories import forget, memorize
 from epiwary.engine.state import (
@@ -37,6 +38,7 @@ class Path:
 
     def begin_run(self, world: World) -> None:
         """Reset whatever the path keeps."""
+        return None
 
     def ready(self, world: World) -> bool:
         """Whether the next step can be made, or Python must have a turn first."""
@@ -48,10 +50,12 @@ class Path:
 
     def draw_contacts(self, world: World) -> None:
         """Tally this step's contacts in `world.met`. Every path defines this."""
+        return None
 
-    def contacts_between(self, world: World, person: int, start: int, stop: int) -> float:
-        """A person's contacts in these steps, if the path does not tally them."""
-        return 0.0
+    def look_back(self, world: World, person: int, start: int, stop: int) -> tuple[float, float]:
+        """What the path does not tally of a person's contacts in these steps, and of those among
+        them that were infectious."""
+        return 0.0, 0.0
 
     def source_of(self, world: World, meeting: Record) -> int:
         return meeting.source
@@ -63,10 +67,15 @@ class Path:
 
     def count_infectious(self, person: int, change: int) -> None:
         """Note that a person has become infectious (1), has ceased to be (-1), or neither (0)."""
+        return None
 
-    def first_contact(self, world: World, person: int) -> int:
-        """For the calendar, the step of a newly infectious person's first contact of interest."""
-        return NEVER
+    def expect(self, person: int) -> None:
+        """Begin to load what `first_contact` will read."""
+        return None
+
+    def first_contact(self, world: World, person: int, until: int) -> tuple[int, float]:
+        """The step and position of a newly infectious person's first contact of interest."""
+        return NEVER, -1.0
 
 
 @Kernel
@@ -110,17 +119,19 @@ def _is_over(plan: Record, run: Record) -> bool:
 def _skip_to_next_event(world: World, path: Any) -> bool:
     """Move to the next step in which anything can happen, and list who is due in it."""
     run = world.run
-    step = calendar.earliest(world.calendar, world.people, min(path.next_step(world), run.end))
+    step = calendar.earliest(world.calendar, min(path.next_step(world), run.end))
     reporting.pass_time(world.plan, run, step)
     if step == run.end:
         return False
     moving = calling = 0
-    person = calendar.take_slot(world.calendar, 0, step & 63)
-    while person >= 0:
-        world.moving[moving] = world.calling[calling] = person
-        moving += world.people[person].until == step
-        calling += world.people[person].position >= 0
-        person = world.calendar.following[person]
+    end = calendar.take_slot(world.calendar.wheels, 0, step & 63)
+    while end:
+        for index in calendar.page_before(world.calendar, end):
+            entry = world.calendar.appointments[index]
+            world.moving[moving], world.calling[calling] = entry.person, entry
+            moving += entry.until == step
+            calling += entry.position >= 0
+        end = calendar.turn(world.calendar, end)
     run.moving, run.calling = moving, calling
     run.effort += 2 + moving + calling
     if world.plan.immediate_reinfection:
@@ -162,7 +173,9 @@ def _advance_stages(world: World, path: Any) -> None:
     run, status, stages = world.run, world.status, world.stages
     on_infection = INFECTIOUS if run.step < 0 else stages[SUSCEPTIBLE].next
     for index in range(run.moving):
-        person = world.moving[index]
+        person, soon = world.moving[index], world.moving[min(index + 12, run.moving - 1)]
+        prefetch(status, soon)
+        path.expect(soon)
         old, caught = status[person] & STAGE, status[person] & CAUGHT != 0
         new = on_infection if caught else stages[old].next
         if caught:
@@ -174,13 +187,11 @@ def _advance_stages(world: World, path: Any) -> None:
         run.count[new] += 1
         path.count_infectious(person, (new == INFECTIOUS) - (old == INFECTIOUS))
         if new == INFECTIOUS or stages[new].scale < np.inf:
-            timing = world.people[person]
-            timing.until = due = run.step + _stage_length(stages[new], world.random)
-            timing.position = -1
+            until = run.step + _stage_length(stages[new], world.random)
+            due, position = NEVER, -1.0
             if new == INFECTIOUS:
-                due = min(due, path.first_contact(world, person))
-            timing.due = due
-            calendar.schedule(world.calendar, person, due)
+                due, position = path.first_contact(world, person, until)
+            calendar.schedule(world.calendar, person, min(due, until), until, position)
     run.effort += run.moving
     run.moving = run.met = 0
 

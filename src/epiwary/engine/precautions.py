@@ -63,7 +63,8 @@ def _cause(error: Exception) -> str:
 
 def compiled(precaution: Precaution) -> tuple[int, list[float]]:
     """The address of its code, and its numeric settings, which need no compiling when swept."""
-    arguments, numbers, constants = [], [], []
+    arguments, constants = [], []
+    numbers: list[float] = []
     for index, (name, value) in enumerate(precaution.keywords):
         if isinstance(value, int | float):
             arguments.append(f"{name}={type(value).__name__}(numbers[{len(numbers)}])")

@@ -1,7 +1,7 @@
 """Behaviors as rows of numbers that the kernels read."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ NO_MEMORY, COUNTS, ALARMS = range(3)
 # by which a sum returns to exactly zero.
 CONTACTS, INFECTIOUS_CONTACTS, ENTRIES, INFECTIOUS_ENTRIES = range(4)
 
-_CHOICE = [
+_CHOICE: list[tuple[Any, ...]] = [
     ("count", "i8", 2),  # of those who adopt, while not infectious and while infectious
     ("sign", "f8"),  # those with the least sign·liveliness come first; 0 at random
     ("cutoff", "f8", 2),  # the last adopter's sign·liveliness
@@ -34,6 +34,7 @@ RULE = np.dtype(
         ("value", "f8"),  # the strength, the factor, the decay, or the value for the susceptible
         ("second", "f8"),  # the value for the infectious, or what is left of an alarm after a step
         ("sees_present", "i8"),
+        ("sees_past", "i8"),
         ("memory", "i8"),
         ("column", "i8"),  # the first of its columns in people's memories
         ("window", "i8"),
@@ -57,6 +58,7 @@ class Rulebook(NamedTuple):
     layers: list[Layer]
     counts_contacts: bool  # whether contacts with people who are not infectious matter
     counts_infectious: bool  # whether every infectious contact matters, not only one that infects
+    looks_back: bool
 
     def has(self, *kinds: int) -> bool:
         return any(kind in kinds for kind in self.rules["kind"].tolist())
@@ -83,7 +85,7 @@ def _fields(behavior: Behavior) -> dict[str, float]:
         case behaviors.UniformPrecaution():
             return {"kind": UNIFORM, "value": 1 - behavior.reduction}
         case behaviors.ContactAwareness():
-            return {"kind": AWARENESS, "value": behavior.strength, "memory": COUNTS}
+            return {"kind": AWARENESS, "value": behavior.strength, "sees_past": True}
         case behaviors.RiskPerception(information=None):
             return {"kind": PERCEPTION, "value": behavior.strength, "sees_present": True}
         case behaviors.RiskPerception():
@@ -104,12 +106,15 @@ def _fields(behavior: Behavior) -> dict[str, float]:
     return {
         "kind": PRECAUTION,
         "sees_present": bool(reads & {"contacts", "infectious_contacts"}),
-        "memory": COUNTS if reads & {"past_contacts", "past_infectious_contacts"} else NO_MEMORY,
+        "sees_past": bool(reads & {"past_contacts", "past_infectious_contacts"}),
     }
 
 
-def rulebook(model: Model) -> Rulebook:
-    """Everything but the constants and the precautions' code, which `equip` adds."""
+def rulebook(model: Model, *, looks_back: bool = False) -> Rulebook:
+    """Everything but the constants and the precautions' code, which `equip` adds.
+
+    A path that `looks_back` counts contacts on demand, so no counts have to be remembered.
+    """
     n, clock = model.network.n, model.network.step_seconds
     rules = np.zeros(len(model.behaviors), RULE)
     layers: list[Layer] = []
@@ -119,7 +124,9 @@ def rulebook(model: Model) -> Rulebook:
             rule[name] = value
         start, stop = behavior.period(clock)
         rule["start"], rule["stop"] = start, NEVER if stop is None else stop
-        rule["window"] = (rule["memory"] == COUNTS and behavior.window_steps(clock)) or NEVER
+        if rule["sees_past"] and not looks_back:
+            rule["memory"] = COUNTS
+        rule["window"] = (rule["sees_past"] and behavior.window_steps(clock)) or NEVER
         rule["column"] = columns
         if rule["memory"] == ALARMS:
             columns += 1 + int(rule["modes"])
@@ -134,8 +141,8 @@ def rulebook(model: Model) -> Rulebook:
         rule["tied"], rule["wanted"] = n, rule["count"]
         rule["adopters"] = -1 if rule["count"].min() == n else partial
         partial += rule["adopters"] >= 0
-    counts = bool(rules["sees_present"].any() or (rules["memory"] == COUNTS).any())
-    return Rulebook(rules, columns, layers, counts, counts or columns > 0)
+    counts = bool((rules["sees_present"] | rules["sees_past"]).any()) and not looks_back
+    return Rulebook(rules, columns, layers, counts, counts or columns > 0, looks_back)
 
 
 def equip(book: Rulebook, model: Model) -> tuple[np.ndarray, np.ndarray]:

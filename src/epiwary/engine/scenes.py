@@ -10,7 +10,7 @@ from epiwary.engine import timelines
 from epiwary.engine.keeping import kept
 from epiwary.engine.paths.active import active_of
 from epiwary.engine.paths.dense import dense_of
-from epiwary.engine.paths.follow import Follow
+from epiwary.engine.paths.follow import follow_of
 from epiwary.engine.paths.infectious import hazards_of, infectious_of
 from epiwary.engine.paths.stream import stream_of
 from epiwary.engine.rules import Rulebook, is_ordered
@@ -104,12 +104,12 @@ def _activity_path(
     return infectious_of(network, people.population, people.layout, book.rules), people.activity
 
 
-def _given_path(name: str, model: Model, network: Any) -> Any:
+def _given_path(name: str, model: Model, network: Any, book: Rulebook) -> Any:
     if name == "stream":
         return stream_of(timelines.timeline(network), network.directed)
     if name == "dense":
         return dense_of(network, model.disease.infection)
-    return Follow(timelines.outgoing(network), timelines.incoming(network), not network.directed)
+    return follow_of(network, book.looks_back)
 
 
 def scene(
@@ -122,7 +122,7 @@ def scene(
     if isinstance(network, ActivityDriven):
         path, liveliness = _activity_path(name, network, book, generators)
     else:
-        path = _given_path(name, model, network)
+        path = _given_path(name, model, network, book)
         liveliness = timelines.liveliness(network) if ordered else None
     if isinstance(network, ContactNetwork) and model.initial.at == "random":
         busy = timelines.timeline(network).busy

@@ -27,8 +27,7 @@ class Simulator:
     def __init__(self, model: Model, request: Request, *, general: bool = False) -> None:
         self._model, self._seed = model, request.seed
         self._key = randomness.key_of(request.seed)
-        self._book = rules.rulebook(model)
-        self.path, gathering = choose_path(model, self._book, general)
+        self.path, gathering, self._book = choose_path(model, general)
         self._plan = planning.plan_of(model, request, self._book, gathering)
         self._stages = planning.stage_table(model.disease, model.network.step_seconds)
         self._varies = scenes.varies(model, self._book)

@@ -32,6 +32,7 @@ PLAN = np.dtype(
         ("ignored", "i8"),  # the status flags of those whose contacts are of no interest
         ("counts_contacts", "i8"),  # whether contacts with people who are not infectious matter
         ("protects", "i8"),  # whether any rule sets a factor
+        ("looks_back", "i8"),  # whether contacts are counted on demand, and not as they happen
         ("remembers", "i8"),
         ("logs", "i8"),  # whether any memory has a window
         ("reduces", "i8"),
@@ -83,10 +84,11 @@ RUN = np.dtype(
         ("transmissions", "i8"),
     ]
 )
-PERSON = np.dtype(
+APPOINTMENT = np.dtype(
     [
-        ("until", "i8"),  # the last step that begins in the present stage
-        ("due", "i8"),  # where the calendar has them: `until`, or their next contact if sooner
+        ("person", "i8"),
+        ("due", "i8"),  # `until`, or the step of their next contact of interest if that is sooner
+        ("until", "i8"),  # the last step that begins in their present stage
         ("position", "f8"),  # of that contact along their own; negative if there is none
     ]
 )
@@ -96,7 +98,8 @@ ENTRY = np.dtype([("step", "i8"), ("person", "i8"), ("infectious", "f8"), ("cont
 
 class Calendar(NamedTuple):
     wheels: Record
-    following: np.ndarray  # the next person in the same slot, or -1
+    appointments: np.ndarray
+    earlier: np.ndarray  # for each page, the one before it in its chain, or 0
 
 
 class Care(NamedTuple):
@@ -131,10 +134,9 @@ class World(NamedTuple):
     detail_random: Record  # for what is drawn only if it is kept, so that keeping changes nothing
     stages: np.ndarray
     status: np.ndarray
-    people: np.ndarray
     calendar: Calendar
     moving: np.ndarray  # those who enter another stage after this step
-    calling: np.ndarray  # those whom the calendar gave a contact in this step
+    calling: np.ndarray  # the appointments for a contact in this step
     met: np.ndarray
     slot: np.ndarray  # each person's place in `met`
     touched: np.ndarray  # the first of those to reset; past its end, everyone is reset

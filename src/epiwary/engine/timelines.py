@@ -7,8 +7,12 @@ import numpy as np
 
 from epiwary.compiling import Kernel, frozen, helper
 from epiwary.engine.keeping import kept
+from epiwary.engine.machine import prefetch
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticNetwork
+
+MOST_STEPS = 2**32  # in trails, which are as compact as can be
+_SIGN = 16
 
 Given = ContactNetwork | StaticNetwork
 
@@ -29,6 +33,7 @@ class Trails(NamedTuple):
     start: np.ndarray
     other: np.ndarray
     step: np.ndarray  # empty on a static network
+    signs: np.ndarray  # every 16th of `step`: few enough to stay in the processor's cache
     weight: np.ndarray  # empty if every weight is 1
     reach: np.ndarray  # the person's weights up to and with this one; empty likewise
 
@@ -96,7 +101,8 @@ def _trails(network: Given, incoming: bool) -> Trails:
     return Trails(
         start,
         frozen(other, np.int32),
-        frozen(step, np.int64),
+        frozen(step, np.uint32),
+        frozen(None if step is None else step[::_SIGN], np.uint32),
         frozen(weight, float),
         frozen(reach, float),
     )
@@ -121,7 +127,7 @@ def first_above(values: np.ndarray, low: int, high: int, value: float) -> int:
     count = high - low
     while count > 1:
         half = count >> 1
-        low += half & -np.int64(values[np.uint64(low + half - 1)] <= value)
+        low += half & -int(values[np.uint64(low + half - 1)] <= value)
         count -= half
     return low + (count > 0 and values[np.uint64(low)] <= value)
 
@@ -136,8 +142,14 @@ def weight_before(trails: Trails, low: int, index: int) -> float:
 def place_of(trails: Trails, person: int, step: int, period: int) -> tuple[int, int]:
     """For a step counted through the record's repeats: the repeats before it, and the index of
     the person's first contact from then on in its own repeat."""
-    low = trails.start[person]
+    low, high = trails.start[person], trails.start[person + 1]
     if len(trails.step) == 0:
         return step, low
-    laps = np.int64(np.uint64(step) // np.uint64(period))
-    return laps, first_above(trails.step, low, trails.start[person + 1], step - laps * period - 1)
+    laps = step // period
+    before = step - laps * period - 1
+    sign = first_above(trails.signs, -(-low // _SIGN), -(-high // _SIGN), before) * _SIGN
+    low, high = max(low, sign - _SIGN), min(high, sign)
+    prefetch(trails.step, low)
+    prefetch(trails.step, high - 1)
+    prefetch(trails.other, high - 1)
+    return laps, first_above(trails.step, low, high, before)

@@ -138,8 +138,8 @@ def _restore(function: bytes, fields: dict[str, Any]) -> Precaution:
 
 def _keywords(function: Callable[..., float]) -> tuple[tuple[str, Any], ...]:
     title = function.__name__
-    first, *others = [*inspect.signature(function).parameters.values()] or [None]
-    if first is None or first.kind not in (first.POSITIONAL_ONLY, first.POSITIONAL_OR_KEYWORD):
+    others = [*inspect.signature(function).parameters.values()][1:]
+    if function.__code__.co_argcount == 0:
         raise InputError(f"the precaution {title} must take one argument, the person's situation")
     for parameter in others:
         if parameter.name in _OWN_SETTINGS:

@@ -55,8 +55,9 @@ class Dense(NamedTuple):
         run.met = count
         run.effort += n >> 4
 
-    def contacts_between(self, world: World, person: int, start: int, stop: int) -> float:
-        return float(stop - start) * (self.incoming_start[person + 1] - self.incoming_start[person])
+    def look_back(self, world: World, person: int, start: int, stop: int) -> tuple[float, float]:
+        degree = self.incoming_start[person + 1] - self.incoming_start[person]
+        return float(stop - start) * degree, 0.0
 
     def source_of(self, world: World, meeting: Record) -> int:
         index = self.incoming_start[meeting.person] - 1
@@ -71,6 +72,10 @@ class Dense(NamedTuple):
             if self.ill[person]:
                 memorize(world, person, 0.0, float(self.ill[person]))
         world.run.effort += world.plan.n >> 1
+
+
+class DenseWithHubs(Dense):
+    """With counts of 32 bits. Without hubs 8 bits do, and four times as many fit in the cache."""
 
 
 @helper
@@ -90,13 +95,12 @@ def _propose(
 def _count_changes(path: Dense) -> None:
     changes, count = path.changes, path.pending.count
     for index in range(count):
-        if index + 16 < count:
-            prefetch(path.start, abs(changes[index + 16]))
-            soon = changes[index + 8]
-            prefetch(path.other, path.start[soon ^ (soon >> 31)])
-            prefetch(path.other, path.start[1 + (soon ^ (soon >> 31))] - 1)
+        far, soon = changes[min(index + 24, count - 1)], changes[min(index + 12, count - 1)]
+        prefetch(path.start, abs(far))
+        prefetch(path.other, path.start[soon ^ (soon >> 31)])
+        prefetch(path.other, path.start[1 + (soon ^ (soon >> 31))] - 1)
         leaving = changes[index] >> 31
-        person, change = changes[index] ^ leaving, np.uint32(leaving | 1)
+        person, change = changes[index] ^ leaving, leaving | 1
         for link in range(uint64(path.start[person]), uint64(path.start[person + 1])):
             path.ill[path.other[link]] += change
     path.pending.count = 0
@@ -111,13 +115,14 @@ def dense_of(network: StaticNetwork, infection: float) -> Dense:
     neighbors = np.arange(1, np.diff(network.incoming.start).max() + 1)
     with np.errstate(divide="ignore"):
         chances = -np.expm1(neighbors * np.log1p(-infection))
-    return Dense(
+    kind, count = (Dense, np.uint8) if len(neighbors) < 256 else (DenseWithHubs, np.uint32)
+    return kind(
         frozen(network.outgoing.start, np.int64),
         frozen(network.outgoing.other.view(np.uint32), np.uint32),
         frozen(network.incoming.start, np.int64),
         frozen(network.incoming.other, np.int32),
         frozen(np.ceil(np.append(0, chances) * 2.0**53), uint64),
-        np.zeros(padded(network.n), np.uint32),
+        np.zeros(padded(network.n), count),
         np.empty(network.n + 1, np.int32),
         record(np.dtype([("count", "i8")])),
     )

@@ -54,17 +54,20 @@ class Infectious(NamedTuple):
     def count_infectious(self, person: int, change: int) -> None:
         self.ill[community_of(self.population, person)] += change
 
-    def first_contact(self, world: World, person: int) -> int:
+    def expect(self, person: int) -> None:
+        prefetch(self.hazards.before, person)
+        prefetch(self.population.community, person)
+
+    def first_contact(self, world: World, person: int, until: int) -> tuple[int, float]:
         length = _stretches(self, person)[2]
-        return _seek(world.people[person], exponential(world.random), length, world.run.step + 1)
+        return _seek(exponential(world.random), length, world.run.step + 1, until)
 
     def draw_contacts(self, world: World) -> None:
         run, calling = world.run, world.calling
         self.links.progress.contacts = 0
         for index in range(run.calling):
-            soon = calling[min(index + 6, run.calling - 1)]
-            prefetch(self.hazards.before, soon)
-            prefetch(self.population.community, soon)
+            soon = calling[min(index + 6, run.calling - 1)].person
+            self.expect(soon)
             prefetch(self.links.made_from, soon)
             _follow(self, world, calling[index])
         for index in range(run.met):
@@ -94,14 +97,12 @@ def _stretches(path: Infectious, person: int) -> tuple[float, float, float]:
 
 
 @helper
-def _seek(timing: Record, position: float, length: float, step: int) -> int:
-    """Go to a position counted from the line of `step`; give the step there."""
+def _seek(position: float, length: float, step: int, until: int) -> tuple[int, float]:
+    """For a position counted from the line of `step`: its own step, and where it lies in that."""
     steps = np.floor(position / length)
-    timing.position = -1
-    if not steps <= timing.until - step:
-        return NEVER
-    timing.position = max(position - steps * length, 0.0)
-    return step + int(steps)
+    if not steps <= until - step:
+        return NEVER, -1.0
+    return step + int(steps), max(position - steps * length, 0.0)
 
 
 @helper
@@ -157,11 +158,10 @@ def _suggest(path: Infectious, world: World, person: int, inside: bool, share: f
 
 
 @helper
-def _follow(path: Infectious, world: World, person: int) -> None:
+def _follow(path: Infectious, world: World, entry: Record) -> None:
     """Go through a person's points of this step, and find their next."""
-    run, random, timing = world.run, world.random, world.people[person]
+    run, random, person, position = world.run, world.random, entry.person, entry.position
     own, inside, length = _stretches(path, person)
-    position = timing.position
     if position < own:
         remaining, within = _habits(path, world, person, True)
         if remaining == 1 or uniform(random) < remaining:
@@ -174,9 +174,9 @@ def _follow(path: Infectious, world: World, person: int) -> None:
         _suggest(path, world, person, near, (position - low) / (high - low))
         position += exponential(random)
         run.effort += 2
-    if timing.until > run.step:
-        timing.due = min(timing.until, _seek(timing, position - length, length, run.step + 1))
-        calendar.schedule(world.calendar, person, timing.due)
+    if entry.until > run.step:
+        due, position = _seek(position - length, length, run.step + 1, entry.until)
+        calendar.schedule(world.calendar, person, min(due, entry.until), entry.until, position)
 
 
 @helper
