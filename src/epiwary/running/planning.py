@@ -60,7 +60,7 @@ class Planner:
             return usual
         # Batches shrink toward the end, so that the workers finish together.
         left = self._runs_waiting * (self._seconds_per_run(self._waiting[0][0]) or 0)
-        return min(usual, max(pace.least, left / (2 * workers)))
+        return min(usual, max(pace.least, left / (1.5 * workers)))
 
     def take(self, workers: int, pace: Pace) -> list[Order]:
         """The next batch: part of one task's runs, or all of several cheap ones."""
