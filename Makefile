@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS := $(filter-out benchmarks/measure.py,$(sort $(wildcard benchmarks/*.py)))
 
-.PHONY: demo lint test validate bench docs
+.PHONY: demo lint test validate oldest bench docs
 .NOTPARALLEL:
 
 # Each demo starts afresh, since a directory of results takes one model only.
@@ -28,6 +28,13 @@ test: lint
 
 validate: .venv/with-dev
 	$(BIN)/pytest -n auto -m validate
+
+# The tests, with every dependency at the lower bound that pyproject.toml gives it.
+oldest:
+	$(PYTHON) -m venv --clear .venv/oldest
+	sed -n 's/.*"\([a-z][a-z0-9-]*\)\(\[[a-z]*\]\)*>=\([0-9.]*\)".*/\1==\3/p' pyproject.toml | grep -v hatchling > .venv/oldest/bounds.txt
+	.venv/oldest/bin/pip install --quiet --constraint .venv/oldest/bounds.txt --editable '.[dev]'
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv/oldest/kernels .venv/oldest/bin/pytest -n auto
 
 # One at a time, so that none disturbs another's timing. A failure does not hide the rest.
 bench: .venv/with-bench
