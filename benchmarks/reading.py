@@ -42,14 +42,14 @@ def read(path, contacts):
 
 def compare(folder, title, **form):
     long, short = folder / "long.txt", folder / "short.txt"
+    options = {
+        "sep": form.get("separator", " "),
+        "header": 0 if form.get("header") else None,
+        "parse_dates": ["time"] if form.get("dated") else None,
+    }
     ours, pandas, tenth = best_times(
         partial(read, long, write(long, ROWS, **form)),
-        partial(
-            pd.read_csv,
-            long,
-            sep=form.get("separator", " "),
-            header=0 if form.get("header") else None,
-        ),
+        partial(pd.read_csv, long, **options),
         partial(read, short, write(short, ROWS // 10, **form)),
     )
     report(
@@ -74,7 +74,9 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         compare(Path(folder), "t i j in time order")
         compare(Path(folder), "CSV, rows shuffled", separator=",", header=True, shuffled=True)
-        compare(Path(folder), "CSV, ISO dates", separator=",", header=True, dated=True)
+        compare(
+            Path(folder), "CSV, ISO dates, which both parse", separator=",", header=True, dated=True
+        )
 
 
 if __name__ == "__main__":

@@ -106,7 +106,7 @@ def test_networkx_edge_lists():
 
 CELL = st.one_of(
     st.integers(0, 10**17).map(str),
-    st.text('01 \t"#a,é\xa0{', max_size=3),
+    st.text('01 \t"#x-,é\xa0{', max_size=3),
     st.text('0a ,"', max_size=3).map(lambda text: '"' + text.replace('"', '""') + '"'),
 )
 

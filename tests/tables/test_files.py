@@ -114,6 +114,13 @@ def test_a_small_file_may_not_unpack_to_gigabytes():
     assert "unpacks to more than 2" in refusal(gzip.compress(eight_gigabytes))
 
 
+def test_the_limit_on_columns_can_be_raised(monkeypatch):
+    monkeypatch.setenv("EPIWARY_MAX_COLUMNS", "2")
+    assert "line 1 has more than 2 columns" in refusal(CLEAN)
+    monkeypatch.setenv("EPIWARY_MAX_COLUMNS", "3")
+    assert is_record(read(CLEAN))
+
+
 def test_the_limit_on_lines_can_be_raised(monkeypatch):
     text = "time,i,j,note\n0,1,2,\n20,1,2," + "x" * 1_100_000 + "\n"
     message = refusal(text)

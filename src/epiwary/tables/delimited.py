@@ -1,6 +1,7 @@
 """Text → a table. Arrow parses each regular block; an irregular one is read line by line."""
 
 import bisect
+import contextlib
 import itertools
 import re
 from collections.abc import Iterator
@@ -19,11 +20,12 @@ from epiwary.tables.table import Column, Table, counted
 
 BLOCK_BYTES = 1 << 18  # small enough for the processor's cache
 _SAID = {SPACES: "spaces or tabs", "\t": "tabs", ",": "commas", ";": "semicolons"}
+_BLANK = re.compile(r"\n[^\S\n]+\n")
 _COMMENT = re.compile(rb"\n[^!-~\n]*+[#%]")
 
 
 def read_text(name: str, content: bytes, test: headers.HeaderTest, notes: list[str]) -> Table:
-    layout = find_layout(content, test)
+    layout = find_layout(name, content, test)
     if layout is None:
         return Table(name, [], str, notes)
     reader = _Reader(name, content, layout)
@@ -151,16 +153,37 @@ def _quickly(block: bytes, layout: Layout) -> list[pa.Array] | None:
     arrays = _parse(block, layout)
     if separator == SPACES and not _are_filled(arrays):
         arrays = None if quoted else _parse(_squeeze(block), layout)
-    if arrays is None or (separator == "\t" and re.search(rb"\n[ \t]+\n", b"\n" + block + b"\n")):
+    if arrays is None:
         return None
-    padded = quoted or not block.isascii() or any(
-        pad != separator and pad.encode() in block for pad in " \t\f\v\x1c\x1d\x1e\x1f"
-    )  # fmt: skip
-    return [pc.utf8_trim_whitespace(array) for array in arrays] if padded else arrays
+    arrays = [_tidy(array) for array in arrays]
+    if separator == SPACES and not _are_filled(arrays):
+        return None
+    # To Arrow a line of tabs is a row, and to `records` a blank line.
+    if separator == "\t" and not _are_filled(arrays[:1]) and _BLANK.search(f"\n{block.decode()}\n"):
+        return None
+    return arrays
+
+
+def _tidy(cells: pa.Array) -> pa.Array:
+    """Trimmed, and as integers if that loses nothing. The cells' end bytes show both cheaply."""
+    _, offsets, data = cells.buffers()
+    bounds = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    if bounds[-1] == bounds[0]:
+        return cells
+    codes = np.frombuffer(data, np.uint8)
+    first, last = codes.take(bounds[:-1], mode="clip"), codes.take(bounds[1:] - 1, mode="clip")
+    if min(first.min(), last.min()) <= ord(" ") or max(first.max(), last.max()) > ord("~"):
+        return pc.utf8_trim_whitespace(cells)
+    if cells[0].as_py().isdigit() and ((first > ord("0")) | (np.diff(bounds) == 1)).all():
+        with contextlib.suppress(pa.ArrowInvalid):
+            return cells.cast(pa.int64())
+    return cells
 
 
 def _are_filled(arrays: list[pa.Array] | None) -> bool:
-    return arrays is not None and all(pc.min(pc.binary_length(each)).as_py() for each in arrays)
+    return arrays is not None and all(
+        each.type != pa.string() or pc.min(pc.binary_length(each)).as_py() for each in arrays
+    )
 
 
 def _is_well_quoted(block: bytes, separator: str) -> bool:

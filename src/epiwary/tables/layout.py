@@ -4,7 +4,7 @@ import itertools
 import re
 from typing import NamedTuple
 
-from epiwary.tables import headers
+from epiwary.tables import headers, limits
 from epiwary.tables.cells import kind_of
 from epiwary.tables.headers import Header, HeaderTest
 from epiwary.tables.records import SPACES, Record, records, split
@@ -48,12 +48,14 @@ class _Sample:
             self.headed = at is not None and len(self.rows[at]) == self.width
 
 
-def find_layout(content: bytes, test: HeaderTest) -> Layout | None:
+def find_layout(name: str, content: bytes, test: HeaderTest) -> Layout | None:
     """None if the text has no rows."""
     spaced = _Sample(content, SPACES, test)
     if not spaced.rows:
         return None
     sample = _separate(content, spaced, test)
+    widest = max(sample.records, key=lambda record: len(record.cells or ()))
+    limits.COLUMNS.check(len(widest.cells or ()), f"{name}, line {widest.line} has")
     top = headers.find_top(sample.rows, test)
     names, width = top.names, top.width
     first = sample.records[top.first_row : top.first_row + 1]

@@ -33,6 +33,7 @@ class Limit(NamedTuple):
 
 BYTES = Limit("EPIWARY_MAX_BYTES", 4_000_000_000, "bytes")
 LINE = Limit("EPIWARY_MAX_LINE", 1_000_000, "bytes")
+COLUMNS = Limit("EPIWARY_MAX_COLUMNS", 20_000, "columns")
 CONTACTS = Limit("EPIWARY_MAX_CONTACTS", 100_000_000, "contacts")
 
 

@@ -10,8 +10,8 @@ SPACES = " "  # as a separator: any run of spaces and tabs
 # A spreadsheet's errors, such as #N/A, are cells and not comments.
 _COMMENT = re.compile(r"%|#(?!N/A|N/V|[A-Z/0]{3,6}[!?])")
 _QUOTED = r'"((?:[^"]++|"")*+)"'
-# In braces are a link's attributes as networkx writes them.
-_WORD = re.compile(rf"[ \t]*+(?:{_QUOTED}(?![^ \t])|(\{{[^\n]*\}}$|#[ \t].*|[^ \t]+))", re.DOTALL)
+_WORD = re.compile(rf"[ \t]*+(?:{_QUOTED}(?![^ \t])|(#[ \t].*|[^ \t]+))")
+_BLANK_LINES = re.compile(rb"[ \t\n]*\n")
 _MOST_LINES_IN_A_CELL = 50
 
 
@@ -36,14 +36,22 @@ def records(content: bytes, separator: str, start: int = 0, line: int = 1) -> It
                     text = _run_on(stream, text, separator)
                     lines += text.count("\n")
                 yield Record(line, start, text, split(text, separator))
+        elif blank := _BLANK_LINES.match(content, start):
+            lines = content.count(b"\n", start, stream.seek(blank.end()))
         line, start = line + lines, stream.tell()
 
 
 def split(text: str, separator: str) -> list[str]:
     if separator == SPACES:
-        words = [(word[1], word[2]) for word in _WORD.finditer(text.strip())]
+        text = text.strip()
+        if '"' not in text and "#" not in text and "{" not in text:
+            return [cell.strip() for cell in re.split("[ \t]+", text)] if text else []
+        # In braces are a link's attributes as networkx writes them.
+        brace = text.find(" {") if text.endswith("}") else -1
+        words = [(word[1], word[2]) for word in _WORD.finditer(text if brace < 0 else text[:brace])]
+        words += [("", text[brace + 1 :])] * (brace >= 0)
         return [
-            plain or quoted.replace('""', '"').strip()
+            (plain or quoted.replace('""', '"')).strip()
             for quoted, plain in words
             if not (plain and plain[:2] in ("# ", "#\t"))
         ]

@@ -124,6 +124,10 @@ class Evidence:
                 left = [order for order in left if order in allowed]
         if len(left) > 1 and all(order.pair == left[0].pair for order in left):
             left = self._time_or_weight(left)
+        if len(left) == 1 and left[0].end:
+            # Labels with the smaller one first also look like a start and an end.
+            start = self.of(left[0].time[0])
+            left = left if start.is_stamp or start.is_gridded else []
         return left or orders
 
     def _stamps(self, orders: list[Order]) -> list[Order]:
@@ -137,7 +141,8 @@ class Evidence:
     def _grid(self, orders: list[Order]) -> list[Order]:
         """Times come in steps of 20; labels seldom do."""
         plain = [o for o in orders if not any(self.of(column).is_gridded for column in o.pair)]
-        return plain if any(self.of(order.time[0]).is_gridded for order in plain) else []
+        pairs = [order.pair for order in plain if self.of(order.time[0]).is_gridded]
+        return [order for order in plain if order.pair in pairs]
 
     def _meetings(self, order: Order) -> tuple[int, float]:
         """The rows in which both people are the same, and how many chance would give."""
@@ -158,14 +163,16 @@ class Evidence:
 
     def _kin(self, orders: list[Order]) -> list[Order]:
         """Both of a pair's columns draw on the same labels, or at least on the same range."""
-        shares = [self.kinship(*order.pair) for order in orders]
+        shares = [
+            self.kinship(*order.pair) * (len(self.of(order.pair[1]).distinct) > 1)
+            for order in orders
+        ]
         if max(shares) >= 0.1:
             kin = [o for o, share in zip(orders, shares, strict=True) if share > max(shares) / 3]
             # Where two kinds of people meet, one kind's labels may just resemble the times.
-            doubted = all(self._meetings(order)[0] > 0 for order in kin) and any(
-                self.of(order.time[0]).is_sorted for order in orders if order not in kin
-            )
-            return [] if doubted and not any(self.of(o.time[0]).is_sorted for o in kin) else kin
+            meetings = [self._meetings(order) for order in kin]
+            if not all(seen > 0 and seen >= chance / 2 for seen, chance in meetings):
+                return kin
         pairs = [[self.of(column) for column in order.pair] for order in orders]
         if not all(values.numeric for pair in pairs for values in pair):
             return [o for o, p in zip(orders, pairs, strict=True) if p[0].kind == p[1].kind]
@@ -174,22 +181,22 @@ class Evidence:
 
     def _time_or_weight(self, orders: list[Order]) -> list[Order]:
         """Between `i j t w` and `i j w t`."""
-        times = [self.of(order.time[0]) for order in orders]
-        most = max(len(values.distinct) for values in times)
-        return [
-            order
-            for order, values in zip(orders, times, strict=True)
-            if len(values.distinct) > min(1, most - 1)
-            and (values.is_sorted or not any(other.is_sorted for other in times))
-        ]
+        left = [order for order in orders if len(self.of(order.time[0]).distinct) > 1] or orders
+        for cue in ("is_sorted", "is_gridded"):
+            if allowed := [order for order in orders if getattr(self.of(order.time[0]), cue)]:
+                left = [order for order in left if order in allowed]
+        return left
 
     def is_weight(self, order: Order) -> bool:
         """Whether a supposed time after the pair is more like the weight in a list of links."""
         values = self.of(order.time[0])
         rows = len(values.texts)
-        if order.time[0].position < order.pair[0].position or order.end or values.is_stamp:
+        if order.time[0].position != order.pair[1].position + 1 or order.end or values.is_stamp:
             return False
-        if rows < 20 or values.is_sorted:
+        if not 20 <= rows < _SAMPLE or values.is_sorted or not values.numeric:
+            return False
+        # Summed durations lie on the grid too, but most of them are short.
+        if values.is_gridded and np.median(values.numbers) > values.numbers.max() / 4:
             return False
         one, two = (self.of(column).texts for column in order.pair)
-        return rows < _SAMPLE and len(set(zip(one, two, strict=True))) == rows
+        return len(set(zip(one, two, strict=True))) == rows

@@ -54,6 +54,7 @@ _ATTRIBUTE = _set(
     "class c s group status role age sex gender type department dept ward household team "
     "location room lat lon weight w"
 )
+_MOST_COMPARED = 100  # columns, each with each other
 _LIST_HEADINGS = _PERSON - _set("p n v") | _set("people persons names labels participants users")
 
 
@@ -146,7 +147,7 @@ def _split_suffix(found: list[str]) -> list[str]:
 
 def ranked_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """The positions of the best-named pairs of columns: none, one, or several equally good."""
-    names = names[:60]
+    names = names[:_MOST_COMPARED]
     ranks = {
         (one, two): rank
         for one, first in enumerate(names)
@@ -164,9 +165,9 @@ def header_test(given: Sequence[object]) -> HeaderTest:
     def test(row: list[str]) -> Header:
         if named and len(row) > 1 and named <= {cell.casefold() for cell in row}:
             return Header.NAMED
-        if any(kind_of(cell) not in ("text", "empty") for cell in row[:60]):
+        if any(kind_of(cell) not in ("text", "empty") for cell in row[:_MOST_COMPARED]):
             return Header.UNKNOWN
-        timed = any(time_rank(cell) is not None for cell in row)
+        timed = any(time_rank(cell) is not None for cell in row[:_MOST_COMPARED])
         ranks = [pair_rank(row[one], row[two]) for one, two in ranked_pairs(row)]
         usual = bool(ranks) and (timed or ranks[0] in (0, 1, 2))
         return Header.USUAL if usual else Header.UNKNOWN
