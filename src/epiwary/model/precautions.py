@@ -53,7 +53,7 @@ class Precaution(Behavior):
     Calling it with keywords gives a copy with other settings.
     """
 
-    function: Callable[..., float] | None = dataclasses.field(compare=False)  # None once loaded
+    function: Callable[..., float] | None  # None once loaded
     title: str
     source: str
     keywords: tuple[tuple[str, Any], ...]
@@ -113,6 +113,17 @@ class Precaution(Behavior):
         """A digest of the code and of the outside values that it reads, alike in any process."""
         described = self.source if self.function is None else bytecode.describe(self.function)
         return hashlib.sha256(ascii(described).encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        """One source can make different functions, by the outside values that they read."""
+        if not isinstance(other, Precaution):
+            return NotImplemented
+        alike = (self.source, self._settings()) == (other.source, other._settings())
+        as_text = self.function is None or other.function is None
+        return alike and (as_text or self.fingerprint == other.fingerprint)
+
+    def __hash__(self) -> int:
+        return hash(self.source)
 
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle
