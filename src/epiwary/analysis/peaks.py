@@ -12,7 +12,7 @@ from epiwary.analysis.sampling import Points, interval
 LEFT, RIGHT = -1, 1
 _CLEAR = 3.0  # standard errors; more than 2, since the top is picked from many points
 _FLOOR = 1e-6
-_DEGREE = 3
+_MOST_TERMS = 5  # a quartic; on lopsided peaks a cubic's bias is as large as its noise
 _FINE = np.linspace(-1, 1, 801)
 
 
@@ -62,7 +62,7 @@ class Hill:
     def depth(self, runs: int | None = None) -> float:
         """How far below the top a fit should reach, when there are that many runs at each value.
 
-        A cubic misplaces a peak by the fourth power of the window's width, and noise does so by
+        The fit misplaces a peak by the fourth power of the window's width, and noise does so by
         its inverse. This power keeps the first a fixed, small part of the second.
         """
         near = slice(max(self.top - 1, 0), self.top + 2)
@@ -98,9 +98,9 @@ class Hill:
         axis, points, places = self.axis, self.points.only(chosen), self.places[chosen]
         if len(chosen) < 3:
             return self._at_the_brink()
-        coarse = len(chosen) <= _DEGREE + 1
+        coarse = len(chosen) < 5
         middle, half = (places[-1] + places[0]) / 2, (places[-1] - places[0]) / 2
-        terms = 3 if coarse else _DEGREE + 1
+        terms = 3 if coarse else _MOST_TERMS - (len(chosen) < 7)
         # Weights from the points' own errors would favor those that missed a rare, large outbreak.
         weight = np.sqrt(points.counted)
         design = np.vander((places - middle) / half, terms) * weight[:, None]

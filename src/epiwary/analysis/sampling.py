@@ -102,6 +102,14 @@ def request_at(
         raise InputError(f"{error} (at {path}={value:g})") from None
 
 
+def _bootstrap_weights(seed: int) -> np.ndarray:
+    """How often each group is drawn, in the sample itself and then in each resample."""
+    drawn = np.random.default_rng(seed).integers(_GROUPS, size=(_RESAMPLES, _GROUPS))
+    drawn += _GROUPS * np.arange(_RESAMPLES)[:, None]
+    counts = np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape)
+    return np.vstack([np.ones(_GROUPS), counts])
+
+
 class Sampler:
     """Run k has the same seed at every value, so the values' errors are not independent. The
     bootstrap keeps that: it resamples groups of run numbers, alike at all values.
@@ -122,9 +130,7 @@ class Sampler:
         self._model, self._path, self._measure, self._steps = model, path, measure, steps
         self._tasks: dict[float, Task] = {}
         self._points: dict[float, Point] = {}
-        even = np.full(_GROUPS, 1 / _GROUPS)
-        drawn = np.random.default_rng(seed).multinomial(_GROUPS, even, _RESAMPLES)
-        self._weights = np.vstack([np.ones(_GROUPS), drawn])  # the first row is the sample itself
+        self._weights = _bootstrap_weights(seed)
 
     def sample(self, values: Iterable[float], runs: int) -> Points:
         """Bring these values up to that many runs, and give all points so far."""
