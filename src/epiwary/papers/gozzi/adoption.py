@@ -1,0 +1,86 @@
+"""Figure 2: outbreaks and thresholds when some people reduce their activity."""
+
+from functools import partial
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from epiwary.papers import drawing, scans
+from epiwary.papers.claims import Claim, Measured, below, near, one, select, size
+from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.gozzi import setting
+from epiwary.papers.gozzi.setting import AXIS, EQUATIONS, ORDERS, threshold
+from epiwary.papers.scans import peak
+from epiwary.results.plots_style import COLORS
+
+SHARES = ((0.8, 0.8), (0.1, 0.8), (0.6, 0.6), (0.8, 0.1))  # p and w
+
+
+def curves(lab: Lab, n: int, runs: int, curve_runs: int) -> pd.DataFrame:
+    tables = []
+    for order, (p, w) in product(ORDERS, SHARES):
+        model = setting.model(n, setting.reduction(order, p, w))
+        sizes = setting.outbreaks(lab, model, curve_runs, order, p, w)
+        spread = setting.variability(lab, model, runs, order, p, w)
+        tables.append(pd.concat([sizes, spread]).assign(order=order, p=p, w=w))
+    return scans.joined(tables)
+
+
+def draw(table: pd.DataFrame, canvas: Any) -> None:
+    a, b, c, d = drawing.panels(canvas, 4)
+    for order, left, right, letters in (("random", a, b, "ab"), ("least_active", c, d, "cd")):
+        for index, (p, w) in enumerate(SHARES):
+            rows, label = select(table, order=order, p=p, w=w), f"p = {p}, w = {w}"
+            setting.draw_medians(left, select(rows, quantity="attack_rate"), label, index)
+            scans.draw_peaked(right, rows, "variability", label, index, scaled=True)
+            right.axvline(threshold(order, p, w), color=COLORS[index], linestyle="--", linewidth=1)
+        drawing.finish(left, AXIS, setting.ATTACK_RATE, f"({letters[0]}) With {ORDERS[order]}")
+        title = f"({letters[1]}) Solid: the peaks. Dashed: {EQUATIONS[order]}"
+        drawing.finish(right, AXIS, setting.VARIABILITY, title, legend=None)
+
+
+def gain(table: pd.DataFrame, order: str) -> Measured:
+    """How far the threshold rises when 80% of the infectious adopt in place of 10%."""
+    return peak(table, order=order, p=0.8, w=0.8).minus(peak(table, order=order, p=0.8, w=0.1))
+
+
+def cost(table: pd.DataFrame, p: float, w: float) -> Measured:
+    """How much more the attack rate is than with p = w = 0.8."""
+    rows = select(table, quantity="attack_rate", order="random", x=0.6)
+    return one(rows, p=p, w=w).minus(one(rows, p=0.8, w=0.8))
+
+
+FIGURE_2 = Figure(
+    2,
+    "Outbreaks and thresholds under partial adoption",
+    curves,
+    draw,
+    [
+        *(
+            Claim(
+                f"The variability peaks within 20% of {EQUATIONS[order]} at p = {p}, w = {w}",
+                partial(peak, order=order, p=p, w=w),
+                near(threshold(order, p, w), share=0.2),
+                paper=round(threshold(order, p, w), 4),
+            )
+            for order, (p, w) in product(ORDERS, SHARES)
+        ),
+        Claim(
+            "Adoption by the least active barely moves the threshold: its change from w = 0.1 to "
+            "0.8 ÷ that under random adoption",
+            lambda table: size(gain(table, "least_active").over(gain(table, "random"))),
+            below(1 / 3),
+        ),
+        Claim(
+            "Adoption by the susceptible matters little: r∞'s rise when p falls from 0.8 to 0.1 "
+            "÷ that when w does, at λ = 0.6",
+            lambda table: cost(table, 0.1, 0.8).over(cost(table, 0.8, 0.1)),
+            below(1 / 3),
+        ),
+    ],
+    paper={"n": 1_000_000, "runs": 100, "curve_runs": 100},
+    quick={"n": 30_000, "runs": 250, "curve_runs": 25},
+    tiny={"n": 200, "runs": 10, "curve_runs": 3},
+    seconds=1,
+)

@@ -1,0 +1,225 @@
+"""Table I and Figures 7 to 9: the contacts of a conference (SFHH) and of a high school (Thiers)."""
+
+from functools import partial
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import epiwary as ew
+from epiwary.papers import drawing, scans
+from epiwary.papers.claims import (
+    Claim,
+    Measured,
+    above,
+    below,
+    exact,
+    largest,
+    near,
+    one,
+    select,
+    smallest,
+)
+from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.moinet.setting import AXIS, WHOLE_HISTORY, awareness, window_label
+from epiwary.papers.scans import peak
+
+DATA = {"Thiers": "thiers-2012", "SFHH": "sfhh"}
+RECOVERY = {"Thiers": 0.001, "SFHH": 0.005}
+# Each column of Table I: what is printed for Thiers and for SFHH, and the unit of its last digit.
+PRINTED = {
+    "people": (180, 403, 0),
+    "steps": (14026, 3801, 0),
+    "people_per_step": (5.67, 26.14, 0.01),
+    "mean_contact_duration": (2.28, 2.69, 0.01),
+    "mean_degree": (24.66, 47.47, 0.01),
+    "mean_strength": (500.5, 348.7, 0.1),
+}
+UNAWARE = 0  # as a window: nothing is remembered
+WINDOWS = (1, 10, 100, WHOLE_HISTORY)
+ALPHAS = (10, 200)
+INFECTIONS = np.array([0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5])
+
+
+def contacts(_: Lab, place: str) -> ew.ContactNetwork:
+    return ew.datasets.load(DATA[place], skip_gaps="2h")
+
+
+def unit(network: ew.ContactNetwork, place: str) -> float:
+    """β/μ at an infection probability of 1, with β = λ times the mean degree in a step."""
+    facts = network.describe()
+    return facts["mean_strength"] / facts["steps"] / RECOVERY[place]
+
+
+def label(window: float) -> str:
+    return "α = 0" if window == UNAWARE else window_label(window)
+
+
+def properties(lab: Lab) -> pd.DataFrame:
+    facts = {place: lab.once(contacts, place).describe() for place in DATA}
+    cells = product(DATA, PRINTED)
+    return scans.joined([scans.row(name, exact(facts[at][name]), data=at) for at, name in cells])
+
+
+TABLE_1 = Figure(
+    0,
+    "The recorded contacts",
+    properties,
+    None,
+    [
+        Claim(
+            f"{place}: {name.replace('_', ' ')}",
+            partial(one, quantity=name, data=place),
+            near(printed[index], within=printed[-1]),
+            paper=printed[index],
+        )
+        for index, place in enumerate(DATA)
+        for name, printed in PRINTED.items()
+    ],
+    data=list(DATA.values()),
+)
+
+
+def steady_states(lab: Lab, runs: int, periods: int) -> pd.DataFrame:
+    tables = []
+    for place, (alpha, window) in product(DATA, [(0, UNAWARE), *product(ALPHAS, WINDOWS)]):
+        network = lab.once(contacts, place)
+        sis = ew.SIS(infection=0.5, recovery=RECOVERY[place])
+        rows = scans.prevalences(
+            ew.Model(network, sis, behaviors=awareness(alpha, window)),
+            INFECTIONS * unit(network, place),
+            unit=unit(network, place),
+            runs=runs,
+            steps=periods * network.describe()["steps"],
+            **lab.how("steady", place, alpha, window),
+        )
+        tables.append(rows.assign(data=place, alpha=alpha, window=window, infection=INFECTIONS))
+    return scans.joined(tables)
+
+
+def draw_steady_states(table: pd.DataFrame, canvas: Any) -> None:
+    for ax, (place, alpha) in zip(drawing.panels(canvas, 4), product(DATA, ALPHAS), strict=True):
+        rows = select(table[table["alpha"].isin([0, alpha])], data=place)
+        for index, (window, curve) in enumerate(rows.groupby("window")):
+            scans.draw_curve(ax, curve, label(window), index)
+        drawing.finish(ax, AXIS, "Steady prevalence ρ", f"{place}, α = {alpha}")
+        ax.set_ylim(0, 1.05 * rows["value"].max() or 1)
+
+
+def shortest_window(table: pd.DataFrame, **where: Any) -> Measured:
+    """What is left with a window of one step, at α = 200 and λ = 0.2."""
+    rows = select(table, infection=0.2, **where)
+    return one(rows, alpha=200, window=1).over(one(rows, alpha=0))
+
+
+def longer_windows(table: pd.DataFrame, **where: Any) -> Measured:
+    """The least that the next longer window adds."""
+    values = [one(table, window=window, **where) for window in WINDOWS]
+    return largest(longer.minus(shorter) for shorter, longer in pairwise(values))
+
+
+FIGURE_7 = Figure(
+    7,
+    "SIS on recorded contacts",
+    steady_states,
+    draw_steady_states,
+    [
+        *(
+            Claim(
+                f"{place}: a window of 1 already takes a tenth off the SIS prevalence: "
+                "α = 200 ÷ α = 0 at λ = 0.2",
+                partial(shortest_window, data=place),
+                below(0.9),
+            )
+            for place in DATA
+        ),
+        *(
+            Claim(
+                f"{place}: at large β/μ each longer window lowers the prevalence: "
+                "the largest change at α = 200, λ = 0.5",
+                partial(longer_windows, data=place, alpha=200, infection=0.5),
+                below(0),
+            )
+            for place in DATA
+        ),
+    ],
+    paper={"runs": 1000, "periods": 4},
+    quick={"runs": 30},
+    tiny={"runs": 2, "periods": 1},
+    seconds=1,
+    data=list(DATA.values()),
+)
+
+
+def outbreaks(place: str, lab: Lab, runs: int, curve_runs: int) -> pd.DataFrame:
+    network = lab.once(contacts, place)
+    scale, tables = unit(network, place), []
+    for window in (UNAWARE, *WINDOWS):
+        alpha = 0 if window == UNAWARE else 200
+        sir = ew.SIR(infection=0.5, recovery=RECOVERY[place])
+        model = ew.Model(network, sir, behaviors=awareness(alpha, window))
+        how = lab.how("variability", place, window)
+        spread = scans.search(
+            model, "variability", between=(0.002, 0.5), unit=scale, runs=runs, **how
+        )
+        how = lab.how("outbreaks", place, window)
+        sizes = scans.attack_rates(model, INFECTIONS * scale, unit=scale, runs=curve_runs, **how)
+        rows = pd.concat([spread, sizes.assign(infection=INFECTIONS)])
+        tables.append(rows.assign(alpha=alpha, window=window))
+    return scans.joined(tables)
+
+
+def draw_outbreaks(table: pd.DataFrame, canvas: Any) -> None:
+    left, right = drawing.panels(canvas, 2)
+    for index, (window, rows) in enumerate(table.groupby("window")):
+        scans.draw_peaked(left, rows, "variability", label(window), index, scaled=True)
+        scans.draw_curve(right, select(rows, quantity="attack_rate"), label(window), index)
+    drawing.finish(left, AXIS, "Variability σ ÷ its maximum", "α = 200", log="x", legend=None)
+    drawing.finish(right, AXIS, "Attack rate r∞", "α = 200")
+
+
+def rising_thresholds(table: pd.DataFrame) -> Measured:
+    peaks = [peak(table, window=window) for window in (UNAWARE, *WINDOWS)]
+    return smallest(longer.minus(shorter) for shorter, longer in pairwise(peaks))
+
+
+def outbreak_figure(number: int, place: str, seconds: float) -> Figure:
+    claims = [
+        Claim(
+            f"{place}: a window of 1 already takes a tenth off r∞: α = 200 ÷ α = 0 at λ = 0.2",
+            shortest_window,
+            below(0.9),
+        ),
+        Claim(
+            f"{place}: each longer window lowers r∞: the largest change at λ = 0.2",
+            partial(longer_windows, infection=0.2),
+            below(0),
+        ),
+        Claim(
+            f"{place}: awareness raises the SIR threshold: ΔT = ∞ minus α = 0",
+            lambda table: peak(table, window=WHOLE_HISTORY).minus(peak(table, window=UNAWARE)),
+            above(0),
+        ),
+        Claim(
+            f"{place}: each longer window raises the SIR threshold: the smallest change",
+            rising_thresholds,
+            above(0),
+        ),
+    ]
+    return Figure(
+        number,
+        f"SIR on the {place} contacts",
+        partial(outbreaks, place),
+        draw_outbreaks,
+        claims,
+        paper={"runs": 10_000, "curve_runs": 10_000},
+        quick={"curve_runs": 2000},
+        tiny={"runs": 10, "curve_runs": 5},
+        seconds=seconds,
+        data=[DATA[place]],
+    )
+
+
+FIGURE_8 = outbreak_figure(8, "SFHH", seconds=1)
+FIGURE_9 = outbreak_figure(9, "Thiers", seconds=1)

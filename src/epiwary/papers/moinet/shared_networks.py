@@ -1,0 +1,121 @@
+"""Figure 6: SIR from one first case on ADM networks, of which each serves many runs.
+
+Contacts do not depend on the disease, so they can be recorded once, and a run on a record costs
+only as much as its outbreak. Runs on one record are not independent, so the intervals come from
+resampling whole networks.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import epiwary as ew
+from epiwary.papers import drawing, scans
+from epiwary.papers.claims import MISSING, Claim, Measured, above, below, select
+from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.moinet.setting import AXIS, activity_driven, awareness, unit
+from epiwary.papers.moinet.sis import shift
+
+RECOVERY = 0.005
+ALPHAS = (0, 10)
+GRID = np.geomspace(0.35, 1.4, 15).round(3)
+RESAMPLES = 1000
+
+
+def moments(lab: Lab, n: int, number: int, runs: int, steps: int) -> np.ndarray:
+    """The mean of r∞ and of its square on one network, by α and β/μ."""
+    # The seeds ignore `steps`, so a longer record goes on with the same outbreaks, favoring none.
+    network_seed, seed = (lab.how(name, n, number)["seed"] for name in ("network", "shared"))
+    how = lab.how("shared", n, number, steps) | {"seed": seed}
+    model = ew.Model(
+        activity_driven("ADM", n).record(steps, network_seed),
+        ew.SIR(infection=0.5, recovery=RECOVERY),
+        initial=ew.Initial(at=0),  # where nobody has met anyone yet, as on a fresh network
+    )
+    grid = {
+        "behaviors": [awareness(alpha) for alpha in ALPHAS],
+        scans.INFECTION: GRID / unit(RECOVERY),
+    }
+    outcomes = ew.sweep(model, grid, runs=runs, **how).outcomes
+    if not outcomes["extinct"].all():
+        return moments(lab, n, number, runs, 2 * steps)
+    sizes = outcomes["attack_rate"].to_numpy().reshape(len(ALPHAS), len(GRID), runs)
+    return np.stack([sizes.mean(axis=-1), (sizes**2).mean(axis=-1)], axis=-1)
+
+
+def summit(curve: np.ndarray) -> float:
+    """The top of a parabola through the five points around the highest; infinite at an edge."""
+    top = int(np.argmax(curve))
+    if top in (0, len(GRID) - 1):
+        return np.inf if top else -np.inf
+    near = slice(max(top - 2, 0), top + 3)
+    places = np.log(GRID[near])
+    fine = np.linspace(places[0], places[-1], 201)
+    return float(np.exp(fine[np.argmax(np.polyval(np.polyfit(places, curve[near], 2), fine))]))
+
+
+def variability(by_network: np.ndarray) -> pd.DataFrame:
+    """Eq 1 over all runs, and its peak, from each network's moments at each β/μ."""
+    count = len(by_network)
+    drawn = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
+    samples = np.vstack([np.arange(count), drawn])  # the first is the sample itself
+    first, second = by_network[samples].mean(axis=1).transpose(2, 0, 1)
+    curves = np.sqrt(np.maximum(second / first**2 - 1, 0))
+    low, high = np.quantile(curves[1:], (0.025, 0.975), axis=0)
+    curve = {"quantity": "variability", "x": GRID, "value": curves[0], "low": low, "high": high}
+    value, *others = map(summit, curves)
+    ends = np.quantile(others, (0.025, 0.975), method="nearest")
+    peak = Measured(value, min(ends[0], value), max(ends[1], value))
+    return pd.concat(
+        [pd.DataFrame(curve), scans.row("peak", peak if np.isfinite(value) else MISSING)]
+    )
+
+
+def finite_sizes(
+    lab: Lab, sizes: Sequence[int], networks: int, runs: int, steps: int
+) -> pd.DataFrame:
+    """`runs` are those on each network."""
+    tables = []
+    for n in sizes:
+        found = np.array([moments(lab, n, number, runs, steps) for number in range(networks)])
+        for index, alpha in enumerate(ALPHAS):
+            tables.append(variability(found[:, index]).assign(n=n, alpha=alpha))
+    return scans.joined(tables)
+
+
+def draw(table: pd.DataFrame, canvas: Any) -> None:
+    for ax, alpha in zip(drawing.panels(canvas, 2), ALPHAS, strict=True):
+        for index, (n, rows) in enumerate(select(table, alpha=alpha).groupby("n")):
+            scans.draw_peaked(ax, rows, "variability", f"N = {n:,}", index)
+        drawing.finish(ax, AXIS, "Variability σ", f"ADM, α = {alpha}")
+
+
+def shift_at(table: pd.DataFrame, end: str) -> Measured:
+    return shift(table, n=table["n"].agg(end))
+
+
+FIGURE_6 = Figure(
+    6,
+    "SIR with memory: finite-size effects",
+    finite_sizes,
+    draw,
+    [
+        Claim(
+            "Awareness raises the SIR threshold on ADM even at the largest N: α = 10 minus α = 0",
+            partial(shift_at, end="max"),
+            above(0),
+        ),
+        Claim(
+            "That shift shrinks with size: at the largest N minus at the smallest",
+            lambda table: shift_at(table, "max").minus(shift_at(table, "min")),
+            below(0),
+        ),
+    ],
+    paper={"sizes": (1000, 10_000, 100_000), "networks": 25, "runs": 4000, "steps": 20_000},
+    quick={"sizes": (1000, 3000, 10_000), "networks": 20, "runs": 600, "steps": 14_000},
+    tiny={"sizes": (50, 100), "networks": 2, "runs": 20, "steps": 2000},
+    seconds=1,
+)

@@ -1,0 +1,136 @@
+"""Figures 4 and 5: SIR on activity-driven networks, with thresholds from the variability's peak."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+import epiwary as ew
+from epiwary.papers import drawing, scans
+from epiwary.papers.claims import Claim, Measured, above, below, near, one, select
+from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.moinet.setting import AXIS, NETWORKS, SEARCHED, model, unit
+from epiwary.papers.moinet.sis import GRID, shift
+from epiwary.papers.scans import peak
+
+ALPHAS = (0, 10)
+ATTACK_RATE = "Attack rate r∞"
+
+
+def outbreaks(lab: Lab, n: int, runs: int, curve_runs: int) -> pd.DataFrame:
+    tables = []
+    for network, alpha in product(NETWORKS, ALPHAS):
+        sir = model(ew.SIR, network, n, alpha)
+        how = lab.how("variability", network, alpha)
+        spread = scans.search(sir, "variability", between=SEARCHED, unit=unit(), runs=runs, **how)
+        how = lab.how("outbreaks", network, alpha)
+        sizes = scans.attack_rates(sir, GRID, unit=unit(), runs=curve_runs, **how)
+        tables.append(pd.concat([spread, sizes]).assign(network=network, alpha=alpha))
+    return scans.joined(tables)
+
+
+def draw_outbreaks(table: pd.DataFrame, canvas: Any) -> None:
+    a, b, c, d = drawing.panels(canvas, 4)
+    for network, top, bottom, letters in (("AD", a, c, "ac"), ("ADM", b, d, "bd")):
+        for index, alpha in enumerate(ALPHAS):
+            rows = select(table, network=network, alpha=alpha)
+            scans.draw_peaked(top, rows, "variability", f"α = {alpha}", index, scaled=True)
+            scans.draw_curve(bottom, select(rows, quantity="attack_rate"), f"α = {alpha}", index)
+        drawing.finish(top, AXIS, "Variability σ ÷ its maximum", f"({letters[0]}) {network}")
+        drawing.finish(bottom, AXIS, ATTACK_RATE, f"({letters[1]}) {network}")
+
+
+FIGURE_4 = Figure(
+    4,
+    "SIR: the strength of awareness",
+    outbreaks,
+    draw_outbreaks,
+    [
+        *(
+            Claim(
+                f"The SIR threshold on AD at α = {alpha} is around 0.35, within 20%",
+                partial(peak, network="AD", alpha=alpha),
+                near(0.35, share=0.2),
+                paper=0.35,
+            )
+            for alpha in ALPHAS
+        ),
+        Claim(
+            "Memory raises the SIR threshold: ADM minus AD at α = 0",
+            lambda t: peak(t, network="ADM", alpha=0).minus(peak(t, network="AD", alpha=0)),
+            above(0),
+        ),
+        Claim(
+            "Awareness raises the SIR threshold on ADM: α = 10 minus α = 0",
+            partial(shift, network="ADM"),
+            above(0),
+        ),
+    ],
+    paper={"n": 100_000, "runs": 1000, "curve_runs": 1000},
+    quick={"n": 10_000, "runs": 250, "curve_runs": 60},
+    tiny={"n": 200, "runs": 10, "curve_runs": 3},
+    seconds=1,
+)
+
+# Awareness acts on those who met the infectious and escaped, so it fades as λ nears 1 (β/μ = 0.92)
+# whatever the first cases. The claims are therefore read midway from the threshold to there.
+MIDWAY = 0.6
+
+
+def first_cases(lab: Lab, n: int, shares: Sequence[float], runs: int, focus: int) -> pd.DataFrame:
+    """The point that the claims read gets `focus` runs."""
+    tables = []
+    elsewhere = [x for x in GRID if x != MIDWAY]
+    for share, alpha in product(shares, ALPHAS):
+        sir = model(ew.SIR, "AD", n, alpha, first_cases=share)
+        for name, grid, count in (("curve", elsewhere, runs), ("midway", [MIDWAY], focus)):
+            how = lab.how("first-cases", name, share, alpha)
+            rows = scans.attack_rates(sir, grid, unit=unit(), runs=count, **how)
+            tables.append(rows.assign(first_cases=share, alpha=alpha))
+    return scans.joined(tables).sort_values(["first_cases", "alpha", "x"], ignore_index=True)
+
+
+def draw_first_cases(table: pd.DataFrame, canvas: Any) -> None:
+    (ax,) = drawing.panels(canvas)
+    for index, (share, rows) in enumerate(table.groupby("first_cases")):
+        for alpha, style in zip(ALPHAS, ("-", "--"), strict=True):
+            label = f"ρ₀ = {share:g}, α = {alpha}"
+            scans.draw_curve(ax, select(rows, alpha=alpha), label, index, linestyle=style)
+    drawing.finish(ax, AXIS, ATTACK_RATE, "AD")
+
+
+def effect(table: pd.DataFrame, end: str) -> Measured:
+    """What awareness does to the attack rate, at the "min" or "max" of the first cases."""
+    rows = select(table, first_cases=table["first_cases"].agg(end), x=MIDWAY)
+    return one(rows, alpha=10).minus(one(rows, alpha=0))
+
+
+FIGURE_5 = Figure(
+    5,
+    "SIR: the share of first cases",
+    first_cases,
+    draw_first_cases,
+    [
+        Claim(
+            "With many first cases awareness lowers r∞: α = 10 minus α = 0 at β/μ = 0.6",
+            partial(effect, end="max"),
+            below(0),
+        ),
+        Claim(
+            "SIR forgets α as first cases get few: that difference at the fewest ÷ at the most",
+            lambda table: effect(table, "min").over(effect(table, "max")),
+            below(1),
+        ),
+        Claim(
+            "With the fewest first cases r∞ is independent of α: that difference, within 0.01",
+            partial(effect, end="min"),
+            near(0, within=0.01),
+        ),
+    ],
+    paper={"n": 100_000, "shares": (1e-4, 1e-3, 0.01, 0.1), "runs": 1000, "focus": 1000},
+    quick={"n": 10_000, "shares": (1e-3, 0.01, 0.1), "runs": 60, "focus": 800},
+    tiny={"n": 200, "shares": (0.01, 0.1), "runs": 3, "focus": 3},
+    seconds=1,
+)

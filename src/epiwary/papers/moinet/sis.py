@@ -1,0 +1,248 @@
+"""Figures 1 to 3: SIS on activity-driven networks, with thresholds from the lifetime's peak."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+import epiwary as ew
+from epiwary.papers import drawing, scans
+from epiwary.papers.claims import (
+    MISSING,
+    Claim,
+    Measured,
+    above,
+    below,
+    each,
+    exact,
+    largest,
+    near,
+    one,
+    select,
+)
+from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.moinet.setting import (
+    ACTIVITY,
+    AXIS,
+    NETWORKS,
+    SEARCHED,
+    WHOLE_HISTORY,
+    model,
+    unit,
+    window_label,
+)
+from epiwary.papers.scans import peak
+
+ALPHAS = (0, 1, 10)
+WINDOWS = (10, 100, WHOLE_HISTORY)
+GRID = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+# The printed thresholds for N → ∞, and their errors.
+LIMITS = {
+    ("AD", 0): (0.37, 0.03),
+    ("AD", 10): (0.34, 0.02),
+    ("ADM", 0): (0.29, 0.03),
+    ("ADM", 10): (0.29, 0.02),
+}
+LIFETIME = "Lifetime of non-endemic runs (steps)"
+
+
+def lifetime(
+    lab: Lab, network: str, n: int, alpha: float, window: float, runs: int
+) -> pd.DataFrame:
+    sis, how = model(ew.SIS, network, n, alpha, window), lab.how("sis", network, n, alpha, window)
+    rows = scans.search(sis, "lifetime", between=SEARCHED, unit=unit(), runs=runs, **how)
+    return rows.assign(network=network, n=n, alpha=alpha, window=window)
+
+
+def strengths(lab: Lab, n: int, runs: int, steady_runs: int, steps: int) -> pd.DataFrame:
+    tables = []
+    for network, alpha in product(NETWORKS, ALPHAS):
+        tables.append(lab.once(lifetime, network, n, alpha, WHOLE_HISTORY, runs))
+        sis, how = model(ew.SIS, network, n, alpha), lab.how("steady", network, alpha)
+        rows = scans.prevalences(sis, GRID, unit=unit(), runs=steady_runs, steps=steps, **how)
+        tables.append(rows.assign(network=network, n=n, alpha=alpha, window=WHOLE_HISTORY))
+    return scans.joined(tables)
+
+
+def draw_strengths(table: pd.DataFrame, canvas: Any) -> None:
+    a, b, c, d = drawing.panels(canvas, 4)
+    for network, top, bottom, letters in (("AD", a, c, "ac"), ("ADM", b, d, "bd")):
+        for index, alpha in enumerate(ALPHAS):
+            rows = select(table, network=network, alpha=alpha)
+            scans.draw_peaked(top, rows, "lifetime", f"α = {alpha}", index)
+            scans.draw_curve(bottom, select(rows, quantity="prevalence"), f"α = {alpha}", index)
+        drawing.finish(top, AXIS, LIFETIME, f"({letters[0]}) {network}")
+        drawing.finish(bottom, AXIS, "Steady prevalence ρ", f"({letters[1]}) {network}")
+
+
+def prevalence_change(table: pd.DataFrame, network: str) -> Measured:
+    """The least that awareness does, well above every threshold."""
+    rows = select(table[table["x"] > 0.65], quantity="prevalence", network=network)
+    pairs = zip(each(rows, alpha=10), each(rows, alpha=0), strict=True)
+    return largest(aware.minus(unaware) for aware, unaware in pairs)
+
+
+def shift(table: pd.DataFrame, **where: Any) -> Measured:
+    return peak(table, alpha=10, **where).minus(peak(table, alpha=0, **where))
+
+
+FIGURE_1 = Figure(
+    1,
+    "SIS: the strength of awareness",
+    strengths,
+    draw_strengths,
+    [
+        *(
+            Claim(
+                f"Awareness lowers the SIS prevalence on {network}: α = 10 minus α = 0, "
+                "the largest from β/μ = 0.7 up",
+                partial(prevalence_change, network=network),
+                below(0),
+            )
+            for network in NETWORKS
+        ),
+        *(
+            Claim(
+                f"Awareness raises the finite-size SIS threshold on {network}: α = 10 minus α = 0",
+                partial(shift, network=network),
+                above(0),
+            )
+            for network in NETWORKS
+        ),
+        Claim(
+            "That shift is larger with memory: ADM's minus AD's",
+            lambda table: shift(table, network="ADM").minus(shift(table, network="AD")),
+            above(0),
+        ),
+        Claim(
+            "Memory lowers the SIS threshold: ADM minus AD at α = 0",
+            lambda t: peak(t, network="ADM", alpha=0).minus(peak(t, network="AD", alpha=0)),
+            below(0),
+        ),
+    ],
+    paper={"n": 100_000, "runs": 1000, "steady_runs": 1000, "steps": 4000},
+    quick={"n": 10_000, "runs": 100, "steady_runs": 10},
+    tiny={"n": 200, "runs": 10, "steady_runs": 2, "steps": 100},
+    seconds=1,
+)
+
+
+def limit(lab: Lab, network: str, alpha: float, sizes: Sequence[int], runs: int) -> pd.DataFrame:
+    try:
+        estimate = ew.extrapolate_threshold(
+            model(ew.SIS, network, sizes[0], alpha),
+            sizes=sizes,
+            between=SEARCHED,
+            runs=runs,
+            **lab.how("limit", network, alpha),
+        )
+    except ew.InputError as error:
+        if not hasattr(error, "scan"):
+            raise
+        # Some size has no clear peak. That leaves no limit, but the curves are still wanted.
+        tables = [lab.once(lifetime, network, n, alpha, WHOLE_HISTORY, runs) for n in sizes]
+        measured = MISSING
+    else:
+        tables = [scans.found(sized, unit()).assign(n=n) for n, sized in estimate.by_size.items()]
+        measured = Measured(estimate.value, estimate.low, estimate.high).times(unit())
+    rows = pd.concat([*tables, scans.row("limit", measured)])
+    return rows.assign(network=network, alpha=alpha, window=WHOLE_HISTORY)
+
+
+def finite_sizes(lab: Lab, sizes: Sequence[int], runs: int) -> pd.DataFrame:
+    theory = scans.row("eq 12", exact(ew.theory.moinet.scaled_threshold(ACTIVITY)))
+    return scans.joined([*(limit(lab, *case, sizes, runs) for case in LIMITS), theory])
+
+
+def draw_finite_sizes(table: pd.DataFrame, canvas: Any) -> None:
+    cases = [("ADM", 0), ("ADM", 10), ("AD", 0), ("AD", 10)]
+    for ax, letter, (network, alpha) in zip(drawing.panels(canvas, 4), "abcc", cases, strict=True):
+        for index, (n, rows) in enumerate(select(table, network=network, alpha=alpha).groupby("n")):
+            scans.draw_peaked(ax, rows, "lifetime", f"N = {n:,.0f}", index)
+        printed = LIMITS[network, alpha][0]
+        ax.axvline(printed, color="black", linestyle=":", label="Printed for N → ∞")
+        drawing.finish(ax, AXIS, LIFETIME, f"({letter}) {network}, α = {alpha}")
+
+
+def shrinking(table: pd.DataFrame, network: str) -> Measured:
+    small, large = table["n"].min(), table["n"].max()
+    return shift(table, network=network, n=large).minus(shift(table, network=network, n=small))
+
+
+FIGURE_2 = Figure(
+    2,
+    "SIS: finite-size effects",
+    finite_sizes,
+    draw_finite_sizes,
+    [
+        *(
+            Claim(
+                f"The SIS threshold for N → ∞ on {network} at α = {alpha}, "
+                f"within twice the printed error of {error}",
+                partial(one, quantity="limit", network=network, alpha=alpha),
+                near(printed, within=2 * error),
+                paper=printed,
+            )
+            for (network, alpha), (printed, error) in LIMITS.items()
+        ),
+        *(
+            Claim(
+                f"The shift by awareness shrinks with size on {network}: "
+                "at the largest N minus at the smallest",
+                partial(shrinking, network=network),
+                below(0),
+            )
+            for network in NETWORKS
+        ),
+        Claim(
+            "Eq 12 gives the mean-field threshold, to the printed digits",
+            partial(one, quantity="eq 12"),
+            near(0.366, within=0.001),
+            paper=0.366,
+        ),
+    ],
+    paper={"sizes": (5000, 10_000, 30_000, 100_000), "runs": 1000},
+    quick={"sizes": (4000, 8000, 16_000), "runs": 100},
+    tiny={"sizes": (100, 200, 300), "runs": 10},
+    seconds=1,
+)
+
+
+def windows(lab: Lab, n: int, runs: int) -> pd.DataFrame:
+    cases = product(NETWORKS, WINDOWS)
+    return scans.joined([lab.once(lifetime, network, n, 10, span, runs) for network, span in cases])
+
+
+def draw_windows(table: pd.DataFrame, canvas: Any) -> None:
+    for ax, network in zip(drawing.panels(canvas, 2), NETWORKS, strict=True):
+        for index, window in enumerate(WINDOWS):
+            rows = select(table, network=network, window=window)
+            scans.draw_peaked(ax, rows, "lifetime", window_label(window), index)
+        drawing.finish(ax, AXIS, LIFETIME, f"{network}, α = 10")
+
+
+def window_shift(table: pd.DataFrame, network: str) -> Measured:
+    rows = select(table, network=network)
+    return peak(rows, window=WHOLE_HISTORY).minus(peak(rows, window=WINDOWS[0]))
+
+
+FIGURE_3 = Figure(
+    3,
+    "SIS: the length of the window",
+    windows,
+    draw_windows,
+    [
+        Claim(
+            f"A longer window raises the SIS threshold on {network}: ΔT = ∞ minus ΔT = 10",
+            partial(window_shift, network=network),
+            above(0),
+        )
+        for network in NETWORKS
+    ],
+    paper={"n": 10_000, "runs": 1000},
+    quick={"runs": 100},
+    tiny={"n": 200, "runs": 10},
+    seconds=1,
+)

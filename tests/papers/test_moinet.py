@@ -1,0 +1,127 @@
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from redrawing import redraw, verdicts
+
+import epiwary as ew
+from epiwary.papers.claims import one
+from epiwary.papers.figures import Lab
+from epiwary.papers.moinet import empirical, setting, shared_networks, sis
+
+EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "contacts.csv"
+
+
+@pytest.fixture
+def stand_in(monkeypatch):
+    """The example's contacts take the place of the public ones, so that no figure is skipped."""
+    monkeypatch.setattr(ew.datasets, "path", lambda name: EXAMPLE)
+    monkeypatch.setattr(ew.datasets, "load", lambda name, **how: ew.read_contacts(EXAMPLE, **how))
+
+
+def span(row):
+    """From 0 without awareness to 1 for the whole history."""
+    return 1 - 1 / (1 + row.window)
+
+
+def strengths(row):
+    if row.quantity == "peak":
+        return 0.3 + 0.02 * row.alpha if row.network == "ADM" else 0.4 + 0.01 * row.alpha
+    return 0.2 - 0.01 * row.alpha
+
+
+def sizes(row):
+    if row.quantity == "eq 12":
+        return 0.366
+    if row.quantity == "limit":
+        return sis.LIMITS[row.network, row.alpha][0]
+    return 0.3 + row.alpha / row.n
+
+
+def outbreaks(row):
+    return 0.35 if row.network == "AD" else 0.6 + 0.01 * row.alpha
+
+
+def recorded(row):
+    return span(row) if row.quantity == "peak" else 1 - span(row) / 2
+
+
+def opposite(world):
+    return lambda row: -world(row)
+
+
+# For each figure, a row's value if the paper is right, and one that goes against every claim.
+WORLDS = {
+    1: (strengths, opposite(strengths)),
+    2: (sizes, opposite(sizes)),
+    3: (span, opposite(span)),
+    4: (outbreaks, opposite(outbreaks)),
+    5: (
+        lambda row: 0.3 - 0.05 * row.alpha * row.first_cases,
+        lambda row: 0.3 + 1e-4 * row.alpha / row.first_cases,
+    ),
+    6: (lambda row: row.alpha / row.n, lambda row: -row.alpha / row.n),
+    **dict.fromkeys((7, 8, 9), (recorded, lambda row: 1 / (1 + recorded(row)))),
+}
+
+
+@pytest.mark.usefixtures("stand_in")
+@pytest.mark.parametrize("number", WORLDS)
+def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path):
+    figure, table = redraw("moinet-2018", number, tmp_path)
+    right, wrong = WORLDS[number]
+    assert set(verdicts(figure, table, right)) == {"agrees"}
+    assert set(verdicts(figure, table, wrong)) == {"differs"}
+
+
+@pytest.mark.usefixtures("stand_in")
+def test_the_table_differs_for_other_contacts_and_agrees_with_the_printed_ones():
+    table, figure = empirical.properties(Lab()), empirical.TABLE_1
+    assert {claim["verdict"] for claim in figure.score(table)} == {"differs"}
+
+    def printed(row):
+        return empirical.PRINTED[row.quantity][row.data == "SFHH"]
+
+    assert set(verdicts(figure, table, printed)) == {"agrees"}
+
+
+def test_the_public_files_differ_from_the_table_only_in_the_schools_length(shared, monkeypatch):
+    shared("data/highschool_2012.csv.gz")
+    monkeypatch.setenv("EPIWARY_DATA", str(shared("data/SFHH_tij.dat.gz").parent))
+    claims = empirical.TABLE_1.score(empirical.properties(Lab()))
+    others = {each["claim"]: each["measured"] for each in claims if each["verdict"] != "agrees"}
+    expected = {"Thiers: steps": 14121, "Thiers: people per step": 5.635}
+    assert others == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_axis_is_beta_over_mu():
+    assert setting.unit() == pytest.approx(2 * 0.00691467 / 0.015, rel=1e-6)
+    network = ew.read_contacts(EXAMPLE)
+    facts = network.describe()
+    degree = 2 * facts["contacts"] / facts["people"] / facts["steps"]
+    assert empirical.unit(network, "SFHH") == pytest.approx(degree / 0.005)
+
+
+def test_a_record_is_lengthened_until_every_run_ends():
+    # Most infectious periods outlast 100 steps.
+    short, long = (shared_networks.moments(Lab(), 100, 0, 50, steps) for steps in (100, 16_000))
+    assert short == pytest.approx(long)
+
+
+def moments_with_a_peak_at(places):
+    variability = 3 - np.log(shared_networks.GRID / np.array(places)[:, None]) ** 2
+    return np.stack([np.ones_like(variability), 1 + variability**2], axis=-1)
+
+
+def test_the_interval_of_a_peak_comes_from_the_differences_between_networks():
+    alike = shared_networks.variability(moments_with_a_peak_at([0.7] * 10))
+    assert one(alike, quantity="peak") == pytest.approx((0.7, 0.7, 0.7), abs=0.002)
+    unlike = shared_networks.variability(moments_with_a_peak_at([0.6, 0.8] * 5))
+    value, low, high = one(unlike, quantity="peak")
+    assert 0.6 < low < value - 0.02 < value + 0.02 < high < 0.8
+
+
+def test_a_curve_that_only_rises_has_no_peak():
+    rising = shared_networks.variability(moments_with_a_peak_at([1.6, 1.6]))
+    assert all(map(math.isnan, one(rising, quantity="peak")))
