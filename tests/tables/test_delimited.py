@@ -41,6 +41,8 @@ SAME = {
     "R's row names": '"t" "i" "j"\n' + lines('"{row}" {t} {i} {j}'),
     "pandas' numbered columns": ",0,1,2\n" + lines("{row},{t},{i},{j}"),
     "NumPy's savetxt": lines("{t:.18e} {i:.18e} {j:.18e}"),
+    "times that pass 32 bits": "time,i,j\n"
+    + "".join(f"{2**31 - 50 + 20 * step},{i},{j}\n" for step, i, j in RECORD),
     "no last line feed": CLEAN.rstrip(),
 }
 

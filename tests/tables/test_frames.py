@@ -41,6 +41,12 @@ def test_frames_and_their_parquet(form):
     assert is_record(read(frame.rename(columns=str).to_parquet()))
 
 
+def test_a_frame_is_not_written_to():
+    frame = FRAME.assign(t=FRAME.t + 100)
+    ew.read_contacts(frame)
+    assert frame.t.tolist() == (FRAME.t + 100).tolist()
+
+
 def test_a_frame_keeps_labels_of_any_type():
     frame = pd.DataFrame({"t": [0, 1], "i": [(1, 2), "007"], "j": [7.0, "7"]})
     assert rows(ew.read_contacts(frame)) == [(0, 7, (1, 2)), (1, 7, "007")]

@@ -40,9 +40,16 @@ def read_text(name: str, content: bytes, test: headers.HeaderTest, notes: list[s
 
 
 def _joined(arrays: list[pa.Array]) -> pa.ChunkedArray:
-    if arrays and all(array.type == pa.int64() for array in arrays):
-        return pa.chunked_array(arrays)
-    return pa.chunked_array([array.cast(pa.string()) for array in arrays], pa.string())
+    kinds = {array.type for array in arrays}
+    widest = next((kind for kind in (pa.string(), pa.int64()) if kind in kinds), pa.int32())
+    return pa.chunked_array(
+        [each if each.type == widest else each.cast(widest) for each in arrays], widest
+    )
+
+
+def _narrow(integers: np.ndarray) -> pa.Array:
+    """None is negative."""
+    return pa.array(integers.astype(np.int32) if integers.max() < 2**31 else integers)
 
 
 class _Reader:
@@ -147,7 +154,7 @@ def _quickly(block: bytes, layout: Layout) -> list[pa.Array] | None:
             return None
         block = block.replace(b"\t", b" ")
     if integers := parse_integers(block, separator, layout.width):
-        return [pa.array(column) for column in integers]
+        return [_narrow(column) for column in integers]
     if quoted and not _is_well_quoted(block, separator):
         return None
     arrays = _parse(block, layout)
@@ -176,7 +183,7 @@ def _tidy(cells: pa.Array) -> pa.Array:
         return pc.utf8_trim_whitespace(cells)
     if cells[0].as_py().isdigit() and ((first > ord("0")) | (np.diff(bounds) == 1)).all():
         with contextlib.suppress(pa.ArrowInvalid):
-            return cells.cast(pa.int64())
+            return _narrow(cells.cast(pa.int64()).to_numpy())
     return cells
 
 

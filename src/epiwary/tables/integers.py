@@ -19,7 +19,9 @@ def parse_integers(block: bytes, separator: str, width: int) -> list[np.ndarray]
     padded = b"0" * _MOST_DIGITS + block + b"\n" * (not block.endswith(b"\n"))
     codes = np.frombuffer(padded, np.uint8)
     ends = np.flatnonzero(codes - ord("0") > 9)  # bytes below "0" wrap around
-    if codes[ends].tobytes() != (separator * (width - 1) + "\n").encode() * (len(ends) // width):
+    if codes.take(ends).tobytes() != (separator * (width - 1) + "\n").encode() * (
+        len(ends) // width
+    ):
         return None
     lengths = ends - 1
     lengths[1:] -= ends[:-1]
@@ -33,7 +35,7 @@ def parse_integers(block: bytes, separator: str, width: int) -> list[np.ndarray]
         values = _last_digits(words[end - 8], length)
         if length.max() > 8:
             values += _last_digits(words[end - 16], length - 8) * 10**8
-        if (values < _LEAST[length]).any():
+        if (values < _LEAST.take(length)).any():
             return None
         columns.append(values)
     return columns

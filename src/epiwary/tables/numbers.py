@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from epiwary.errors import show
-from epiwary.tables.table import Column, Table, as_text, distinct
+from epiwary.tables.table import Column, Table, as_text, distinct, is_whole
 
 _PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 _SPACED = "^[+-]?[0-9]{1,3}([ '’\xa0\u202f][0-9]{3})+([.,][0-9]+)?$"
@@ -31,7 +31,9 @@ def loosely(cells: pa.ChunkedArray) -> np.ndarray:
 
 
 def _quickly(cells: pa.ChunkedArray, decimal_mark: str) -> np.ndarray | None:
-    if cells.type == pa.float64() or (cells.type == pa.int64() and not cells.null_count):
+    if is_whole(cells):
+        return np.concatenate([chunk.to_numpy() for chunk in cells.chunks], dtype=np.int64)
+    if cells.type == pa.float64():
         return cells.to_numpy()
     if pa.types.is_integer(cells.type) or cells.type == pa.string():
         for wanted in [pa.int64(), pa.float64()][: 2 if decimal_mark == "." else 1]:

@@ -35,9 +35,14 @@ def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return cells if cells.type == pa.string() else cells.cast(pa.string()).fill_null("")
 
 
+def is_whole(cells: pa.ChunkedArray | pa.Array) -> bool:
+    """Whether these are the usual typed integers, without a gap."""
+    return cells.type in (pa.int32(), pa.int64()) and not cells.null_count
+
+
 def distinct(cells: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
     """Each cell's position among the distinct values, and those values."""
-    if cells.type == pa.int64() and not cells.null_count:
+    if is_whole(cells):
         least, most = (bound.as_py() for bound in pc.min_max(cells).values())
         if most - least < min(len(cells), 2**31):
             return _distinct_nearby(cells, least, most)

@@ -5,6 +5,7 @@ all of them allow.
 """
 
 import functools
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from epiwary.tables.numbers import loosely
 from epiwary.tables.table import Column, as_text, spread
 from epiwary.tables.times import Field
 
-_SAMPLE = 20_000
+_SAMPLE = 10_000
 _DATES = ("date", "datetime", "clock")
 
 
@@ -35,7 +36,8 @@ class Values:
         cells = as_text(spread(column.cells, _SAMPLE))
         self.kind = column.kind
         self.texts = np.asarray(cells)
-        self.distinct = set(self.texts)
+        self.counts = Counter(self.texts.tolist())
+        self.distinct = self.counts.keys()
         self.row_by_row = loosely(cells)
         self.numbers = self.row_by_row[np.abs(self.row_by_row) < 1e30]
         self.numeric = self.kind == "number" and len(self.numbers) > 0
@@ -146,9 +148,9 @@ class Evidence:
 
     def _meetings(self, order: Order) -> tuple[int, float]:
         """The rows in which both people are the same, and how many chance would give."""
-        one, two = (self.of(column).texts for column in order.pair)
-        shuffled = [np.random.default_rng(seed).permutation(two) for seed in range(8)]
-        return int((one == two).sum()), float(np.mean([(one == each).sum() for each in shuffled]))
+        one, two = (self.of(column) for column in order.pair)
+        matches = sum(count * two.counts[text] for text, count in one.counts.items())
+        return int((one.texts == two.texts).sum()), matches / len(one.texts)
 
     def _avoidance(self, orders: list[Order]) -> list[Order]:
         """People do not meet themselves, while a time equals a label now and then."""

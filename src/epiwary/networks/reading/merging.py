@@ -1,6 +1,7 @@
 """Sorting contacts and merging those of the same step and pair; spells → contacts."""
 
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 
@@ -19,23 +20,27 @@ def _order(major: np.ndarray, minor: np.ndarray) -> np.ndarray:
 
 
 def merge(rows: Contacts, n: int, combine: np.ufunc) -> Contacts:
-    """Sorted, with one row for each step and pair, whose weights `combine` joins."""
+    """Sorted, with one row for each step and pair, whose weights `combine` joins.
+
+    `rows.step` may be overwritten.
+    """
     step, first, second, weight = rows
     bits = (n - 1).bit_length()
     if weight is None and int(step.max()).bit_length() + 2 * bits <= 63:
         # Sorting one number that holds the whole row is several times faster than any argsort.
-        keys = step << bits
-        keys |= first
-        keys <<= bits
-        keys |= second
         # Rows in time order are nearly sorted, which the stable sort makes use of.
-        keys.sort(kind="stable" if (step[1:] >= step[:-1]).all() else None)
+        kind: Literal["stable"] | None = "stable" if (step[1:] >= step[:-1]).all() else None
+        keys = step
+        for person in (first, second):
+            keys <<= bits
+            keys |= person
+        keys.sort(kind=kind)
         if not (fresh := _fresh(keys)).all():
             keys = keys[fresh]
-        second = keys.astype(np.int32) & ((1 << bits) - 1)
-        keys >>= bits
-        first = keys.astype(np.int32) & ((1 << bits) - 1)
-        keys >>= bits
+        first, second = np.empty((2, len(keys)), np.int32)
+        for person in (second, first):
+            np.bitwise_and(keys, (1 << bits) - 1, out=person, casting="unsafe")
+            keys >>= bits
         return Contacts(keys, first, second)
     order = _order(step, (first.astype(np.int64) << bits) | second)
     step, first, second = step[order], first[order], second[order]

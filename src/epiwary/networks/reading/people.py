@@ -22,7 +22,7 @@ from epiwary.tables.cells import kind_of
 from epiwary.tables.encodings import to_utf8
 from epiwary.tables.headers import Header
 from epiwary.tables.reading import is_text, read_table
-from epiwary.tables.table import Column, Table, as_text, counted, distinct
+from epiwary.tables.table import Column, Table, as_text, counted, distinct, is_whole
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,38}")
 # pandas writes 7.0 in a column that once had a gap, NumPy 7.000000000000000000e+00, and R 1e+05.
@@ -115,10 +115,10 @@ def _labels(table: Table, column: Column) -> tuple[np.ndarray, pd.Index]:
     if not len(column.cells):
         return np.zeros(0, np.int32), _index([])
     codes, values = distinct(column.cells)
+    if is_whole(values):
+        return codes, pd.Index(values.to_numpy(), dtype=np.int64)
     texts = as_text(values)
-    for pattern, expected in (
-        _UNFIT.items() if values.type != pa.int64() or values.null_count else ()
-    ):
+    for pattern, expected in _UNFIT.items():
         if (unfit := np.asarray(pc.match_substring_regex(texts, pattern))).any():
             raise table.bad_cell(int(np.argmax(unfit[codes])), column, expected)
     if column.objects is not None:

@@ -38,9 +38,11 @@ class Timeline:
         unit: Fraction,
         step: int | str | None,
     ) -> Contacts:
-        """`rows.step` and `end` are in ticks; `unit` is the step if all times are the same."""
+        """`rows.step` and `end` are ticks, and are used up. `unit` is a lone time's step."""
         origin = int(rows.step.min())
-        ticks, end = rows.step - origin, None if end is None else end - origin
+        # In place, since on a long list fresh memory costs more than the arithmetic.
+        ticks, end = np.require(rows.step, requirements="W"), None if end is None else end - origin
+        ticks -= origin
         grid = find_grid(ticks if end is None else np.concatenate([ticks, end]))
         self._choose_step(grid.size * tick, unit, step)
         last = int((ticks if end is None else end).max())
@@ -81,7 +83,8 @@ class Timeline:
         self, ticks: np.ndarray, end: np.ndarray | None, grid: Grid
     ) -> tuple[np.ndarray, np.ndarray | None]:
         if grid.holds_all:
-            return ticks // grid.size, None if end is None else end // grid.size
+            ticks //= grid.size
+            return ticks, None if end is None else end // grid.size
         if grid.phase:
             ticks, end = ticks - grid.phase, None if end is None else end - grid.phase
         records = ticks // grid.size
@@ -144,10 +147,10 @@ class Timeline:
 
     def skip_gaps(self, rows: Contacts, skip_gaps: int | str | None) -> tuple[Contacts, int]:
         """The contacts without the empty steps of each longer gap, and how many those were."""
-        empty = np.diff(rows.step, prepend=-1)
-        empty -= 1
+        begins = np.flatnonzero(rows.step[1:] != rows.step[:-1]) + 1  # each busy step's first row
+        empty = rows.step[begins] - rows.step[begins - 1] - 1
         if skip_gaps is None:
-            longest = int(empty.max())
+            longest = int(empty.max(initial=0))
             if longest > 10 and longest * self.step >= _NOTABLE_GAP_SECONDS:
                 self.notes.append(
                     f"The longest gap without contacts is {_about(longest * self.step)}. Gaps "
@@ -164,7 +167,9 @@ class Timeline:
             f"{counted(skipped, 'empty step')}, or {_about(skipped * self.step)}. Lengths with "
             'units count the steps that remain, so "5d" lasts longer than five days.'
         )
-        return rows._replace(step=rows.step - np.cumsum(empty, out=empty)), skipped
+        earlier = np.repeat(np.cumsum(empty), np.diff(begins, append=len(rows.step)))
+        rows.step[begins[0] :] -= earlier
+        return rows, skipped
 
 
 def _about(seconds: Fraction) -> str:
