@@ -24,6 +24,7 @@ from epiwary.networks.static import Adjacency, StaticNetwork
 _STREAM = 1 << 20  # of a run's random numbers; the first ones draw its network and layers
 _EFFORT = 10_000_000  # contacts between two returns to Python
 _DROPPED = (0.94, 0.8, 0.5)  # the shares of people to leave out, in turn
+_FIRST_CASES = 0.1
 _NO_CONTACTS = np.empty((0, 3), np.int64)
 
 States = Iterator[tuple[int, np.ndarray]]  # steps, each with everyone's values
@@ -91,7 +92,9 @@ class Percolator:
     def compile(self) -> None:
         schedule = _schedule_of_rows(_NO_CONTACTS, 1)
         chances = Chances(self._staying, self._staying, self._staying)
-        self._stepper(self._everyone_infected(1), schedule, chances, None)(0, 0, 0.0)
+        self._stepper(
+            self._start(self._model.network.n, np.random.default_rng(0)), schedule, chances, None
+        )(0, 0, 0.0)
 
     def run(self, first: int, count: int, pulse: Pulse | None = None) -> Thresholds:
         request, n = self._request, self._model.network.n
@@ -106,10 +109,19 @@ class Percolator:
             critical[index] = self._in_units(row.max() if request.perception else row.min())
         return Thresholds(first, critical, history)
 
-    def _everyone_infected(self, n: int) -> np.ndarray:
-        if self._request.perception:
-            return np.full((2, n), math.inf)
-        return np.zeros((2, n), np.uint32)
+    def _start(self, n: int, random: np.random.Generator) -> np.ndarray:
+        """Everyone is infected, or for a strength a random tenth, unless the model asks for all.
+
+        Where all are infected, all take the utmost care, and a strength of about ln(contacts)
+        ends in one step a disease that would live on from fewer cases. From a tenth, those whose
+        strength stays infinite are a direct run at that strength, which settles if any suffices.
+        """
+        if not self._request.perception:
+            return np.zeros((2, n), np.uint32)
+        cases = max(math.ceil(_FIRST_CASES * n), self._model.initial.counts(n)[0])
+        values = np.zeros((2, n))
+        values[0, random.choice(n, cases, replace=False)] = math.inf
+        return values
 
     def _in_units(self, values: np.ndarray) -> np.ndarray:
         if self._request.perception:
@@ -141,7 +153,7 @@ class Percolator:
             present = network.incoming if isinstance(network, StaticNetwork) else None
             heard = next(iter(scenes.heard_of(self._book, model, network, generators)), present)
         chances, schedules = self.draw(network, generators)
-        values, step = self._everyone_infected(network.n), 0
+        values, step = self._start(network.n, generators(_STREAM + 1)), 0
         yield 0, values[0]
         for schedule, end in schedules:
             advance = self._stepper(values, schedule, chances, heard)

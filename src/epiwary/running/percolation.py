@@ -1,12 +1,12 @@
 """What percolation can honor in a model, and its runs as tasks."""
 
+import dataclasses
 import math
 from typing import Any, NoReturn
 
 import numpy as np
 
 from epiwary import memory
-from epiwary.engine import batch
 from epiwary.engine.percolation import Percolation, Percolator
 from epiwary.errors import InputError
 from epiwary.model.behaviors import Behavior, RiskPerception, UniformPrecaution
@@ -18,7 +18,6 @@ from epiwary.running.tasks import Task
 
 _INFECTION = "disease.infection"
 _STEPS = 10_000
-_FIRST_CASES = 0.1
 
 
 def _refuse(what: str, way_out: str = "") -> NoReturn:
@@ -71,7 +70,8 @@ def check_model(model: Model, path: str) -> None:
         _check_behavior(index, behavior, path)
     initial, n = model.initial, model.network.n
     if initial != Initial(at=initial.at) and initial.counts(n) != (n, 0):
-        _refuse(f"starts with everyone infected, not from {initial!r}", "leave those out")
+        start = "everyone" if path == _INFECTION else "a tenth or everyone"
+        _refuse(f"starts with {start} infected, not from {initial!r}", "leave those out")
 
 
 def check_steps(model: Model, steps: int | None, history: bool) -> int:
@@ -99,21 +99,6 @@ def check_steps(model: Model, steps: int | None, history: bool) -> int:
     return steps
 
 
-def _unstoppable(
-    session: Session, model: Model, path: str, request: Percolation, runs: int, labels: Any
-) -> np.ndarray:
-    """Which runs survive an infinite strength, by direct simulation.
-
-    With everyone infected, nearly everyone hears of it, and the first step can end a disease
-    that would live on from fewer cases. The recursion cannot avoid that start; these runs do.
-    """
-    cases = Initial(count=math.ceil(_FIRST_CASES * model.network.n), at=model.initial.at)
-    utmost = model.replace({path: math.inf, "initial": cases})
-    asked = batch.request(utmost, seed=request.seed, steps=request.steps)
-    task = Task(utmost, asked, {**labels, path: math.inf})
-    return ~session.run([(task, runs)])[0]["outcomes"]["extinct"]
-
-
 def percolate(
     session: Session,
     model: Model,
@@ -126,15 +111,9 @@ def percolate(
     labels: dict[str, Any],
 ) -> tuple[np.ndarray, np.ndarray | None]:
     """Each run's threshold, and on request the first run's values by step and person."""
-    perception = path != _INFECTION
-    request, kept = Percolation(seed, steps, perception), None
-    unstoppable = np.zeros(runs, bool)
-    if perception and any(getattr(each, "information", None) for each in model.behaviors):
-        unstoppable = _unstoppable(session, model, path, request, runs, labels)
+    request = Percolation(seed, steps, perception=path != _INFECTION)
+    wanted = [(Task(model, request, labels, Percolator), runs)]
     if history:
-        task = Task(model, Percolation(seed, steps, perception, True), labels, Percolator)
-        kept = session.run([(task, 1)])[0]["history"][0]
-    if unstoppable.all():
-        return np.full(runs, math.inf), kept
-    (done,) = session.run([(Task(model, request, labels, Percolator), runs)])
-    return np.where(unstoppable, math.inf, done["critical"]), kept
+        wanted += [(Task(model, dataclasses.replace(request, history=True), labels, Percolator), 1)]
+    done = session.run(wanted)
+    return done[0]["critical"], done[1]["history"][0] if history else None
