@@ -22,6 +22,10 @@ def show(value: object) -> str:
     return short.repr(value)
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def suggest(name: object, known: Iterable[object]) -> str:
     """The end of a message about an unknown name: the nearest known one, and the choices."""
     names = [str(each) for each in known]

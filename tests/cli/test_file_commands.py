@@ -25,6 +25,18 @@ def test_columns_are_names_or_positions(epiwary):
     assert epiwary("describe odd.csv --static --pair a b --json").json()["links"] == 2
 
 
+def test_two_columns_can_make_the_time_and_an_end_can_be_ignored(epiwary):
+    Path("days.csv").write_text("day,time,i,j\n1,20,1,2\n1,40,1,2\n2,20,2,3\n2,40,1,3\n")
+    assert "--time A --time B" in epiwary("describe days.csv").err
+    figures = epiwary("describe days.csv --time day --time time --json").json()
+    assert (figures["contacts"], figures["steps"]) == (4, 86400 // 20 + 2)
+
+    Path("spells.csv").write_text("start,end,i,j\n0,60,1,2\n20,60,2,3\n")
+    assert epiwary("describe spells.csv --json").json()["contacts"] == 5
+    Path("s.toml").write_text(epiwary("new spells.csv --end none").out)
+    assert ew.read_scenario("s.toml").model.network.describe()["contacts"] == 2
+
+
 def test_an_ambiguous_file_is_settled_by_the_flag_that_the_message_names(epiwary):
     Path("d.csv").write_text("date,i,j\n01/02/2024,1,2\n01/03/2024,2,3\n")
     refused = epiwary("new d.csv")

@@ -10,6 +10,7 @@ from epiwary.cli import options, terminal
 from epiwary.errors import InputError
 
 _OF_TIMES = ("time", "end", "time_unit", "date_format", "step", "skip_gaps")
+_FORMS = {"time=(": "time=(A, B) is --time A --time B", "end=False": "end=False is --end none"}
 
 
 def describe(
@@ -83,13 +84,15 @@ def _reader_arguments(flags: dict[str, Any]) -> dict[str, Any]:
     """The flags that were given, as arguments of a reader. Digits are a position, or steps."""
 
     def value(name: str, text: Any) -> Any:
-        if isinstance(text, tuple):
-            return [value(name, each) for each in text]
+        if isinstance(text, tuple | list):
+            return [value(name, each) for each in text] if text[1:] else value(name, text[0])
+        if (name, text) == ("end", "none"):
+            return False
         counts = name not in ("time_unit", "date_format", "directed")
         return int(text) if counts and re.fullmatch(r"-?[0-9]{1,18}", text) else text
 
     names = ("pair", "weight", "directed", *_OF_TIMES)
-    return {name: value(name, flags[name]) for name in names if flags[name] not in (None, False)}
+    return {name: value(name, flags[name]) for name in names if flags[name] or flags[name] == ""}
 
 
 def _read(file: Path, static: bool, arguments: dict[str, Any]) -> Any:
@@ -104,5 +107,7 @@ def _read(file: Path, static: bool, arguments: dict[str, Any]) -> Any:
         named = [name for name in names if name not in arguments and f"{name}=" in str(error)]
         if not named:
             raise
-        spelled = ", ".join(f"{name}= is {_flag(name)}" for name in named)
+        hints = [f"{name}= is {_flag(name)}" for name in named]
+        hints += [hint for form, hint in _FORMS.items() if form in str(error)]
+        spelled = ", ".join(hints)
         raise InputError(f"{error}\nOn the command line, {spelled}.") from None

@@ -36,12 +36,20 @@ Quiet = Annotated[bool, Option("--quiet", "-q", help="Print no notes and no prog
 
 Static = Annotated[bool, Option("--static", help="The file lists links that have no times.")]
 Time = Annotated[
-    str | None, Option("--time", metavar="C", help="The column of times: a name, or 0, 1, …")
+    list[str] | None,
+    Option(
+        "--time",
+        metavar="C",
+        help="The column of times: a name, or 0, 1, … Give it twice for a date and a time of day.",
+    ),
 ]
 Pair = Annotated[
     tuple[str, str] | None, Option("--pair", metavar="C C", help="The columns of the two people.")
 ]
-End = Annotated[str | None, Option("--end", metavar="C", help="The column of a contact's end.")]
+End = Annotated[
+    list[str] | None,
+    Option("--end", metavar="C", help="The column of a contact's end, as --time; none ignores it."),
+]
 Weight = Annotated[
     str | None, Option("--weight", metavar="C", help="The column of weights; by default none.")
 ]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary import checks, lengths
+from epiwary.errors import counted
 from epiwary.networks.base import DataNetwork, Source
 from epiwary.networks.static import StaticNetwork
 
@@ -140,7 +141,8 @@ class ContactNetwork(DataNetwork):
 
     def __repr__(self) -> str:
         clock = "" if self.step_seconds is None else f" of {lengths.spell(self.step_seconds)}"
+        people, rows = counted(self.n, "person", "people"), len(self.contacts.step)
         return (
-            f"<ContactNetwork: {self.n:,} people, {len(self.contacts.step):,} contacts, "
-            f"{self.steps:,} steps{clock}>"
+            f"<ContactNetwork: {people}, {counted(rows, 'contact')}, "
+            f"{counted(self.steps, 'step')}{clock}>"
         )

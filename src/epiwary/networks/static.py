@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary import checks, memory
-from epiwary.errors import InputError, show
+from epiwary.errors import InputError, counted, show
 from epiwary.networks.base import DataNetwork, Network, Source
 
 
@@ -141,7 +141,8 @@ class StaticNetwork(DataNetwork):
 
     def __repr__(self) -> str:
         kind = "directed " * self.directed + "weighted " * (self.outgoing.weight is not None)
-        return f"<StaticNetwork: {self.n:,} people, {self._link_count():,} {kind}links>"
+        people = counted(self.n, "person", "people")
+        return f"<StaticNetwork: {people}, {counted(self._link_count(), kind + 'link')}>"
 
 
 class StaticGenerator(Network):

@@ -11,12 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from epiwary.errors import InputError, show
+from epiwary.errors import InputError, counted, show
 from epiwary.tables import headers
 from epiwary.tables.integers import parse_integers
 from epiwary.tables.layout import Layout, find_layout
 from epiwary.tables.records import SPACES, Record, records, split
-from epiwary.tables.table import Column, Table, counted
+from epiwary.tables.table import Column, Table
 
 BLOCK_BYTES = 1 << 18  # small enough for the processor's cache
 _SAID = {SPACES: "spaces or tabs", "\t": "tabs", ",": "commas", ";": "semicolons"}

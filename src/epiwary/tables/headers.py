@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from epiwary.errors import show
+from epiwary.errors import counted, show
 from epiwary.tables.cells import kind_of
-from epiwary.tables.table import counted
 
 SAMPLE_ROWS = 200
 _MOST_TITLE_ROWS = 50

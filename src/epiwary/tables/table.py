@@ -9,12 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epiwary.errors import InputError, show
+from epiwary.errors import InputError, counted, show
 from epiwary.tables.cells import Kind, kind_of
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def spread(cells: pa.ChunkedArray, most: int) -> pa.ChunkedArray:

@@ -9,10 +9,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from epiwary.errors import InputError, show
+from epiwary.errors import InputError, counted, show
 from epiwary.tables import headers, limits, markup
 from epiwary.tables.files import File, parsing
-from epiwary.tables.table import Column, Table, counted
+from epiwary.tables.table import Column, Table
 
 Sheet = dict[int, list[str]]  # the rows that are not empty, by number
 _MOST_ROWS = 1 << 20  # that a sheet can have

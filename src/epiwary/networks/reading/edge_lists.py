@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from epiwary.errors import InputError
+from epiwary.errors import InputError, counted
 from epiwary.networks.reading import graph_files, recognition, rows
 from epiwary.networks.reading.people import read_people
 from epiwary.networks.reading.roles import Roles
@@ -14,7 +14,7 @@ from epiwary.parts import checked_call
 from epiwary.tables.files import File
 from epiwary.tables.numbers import loosely
 from epiwary.tables.reading import read_table
-from epiwary.tables.table import Table, as_text, counted
+from epiwary.tables.table import Table, as_text
 
 
 @checked_call

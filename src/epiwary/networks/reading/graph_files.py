@@ -10,13 +10,13 @@ import numpy as np
 import pyarrow as pa
 
 from epiwary import memory
-from epiwary.errors import InputError, show
+from epiwary.errors import InputError, counted, show
 from epiwary.networks.labels import MOST_PEOPLE
 from epiwary.networks.reading.people import as_label
 from epiwary.tables import encodings, limits, markup
 from epiwary.tables.files import File, parsing
 from epiwary.tables.records import SPACES, records
-from epiwary.tables.table import Column, Table, counted
+from epiwary.tables.table import Column, Table
 
 _XML = {"graphml": "GraphML", "gexf": "GEXF"}
 _BEGINNINGS = {

@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epiwary.errors import InputError, show
+from epiwary.errors import InputError, counted, show
 from epiwary.networks import labels as label_index
 from epiwary.networks.reading import vocabulary
 from epiwary.networks.reading.evidence import counts_rows
@@ -22,7 +22,7 @@ from epiwary.tables.cells import kind_of
 from epiwary.tables.encodings import to_utf8
 from epiwary.tables.headers import Header
 from epiwary.tables.reading import is_text, read_table
-from epiwary.tables.table import Column, Table, as_text, counted, distinct, is_whole
+from epiwary.tables.table import Column, Table, as_text, distinct, is_whole
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,38}")
 # pandas writes 7.0 in a column that once had a gap, NumPy 7.000000000000000000e+00, and R 1e+05.

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary import checks
+from epiwary.errors import counted
 from epiwary.networks.base import Source
 from epiwary.networks.reading import roles, vocabulary
 from epiwary.networks.reading.people import People, check_people
@@ -16,7 +17,7 @@ from epiwary.networks.reading.roles import Roles
 from epiwary.tables import files
 from epiwary.tables.headers import HeaderTest
 from epiwary.tables.numbers import loosely, read_numbers
-from epiwary.tables.table import Column, Table, as_text, counted, spread
+from epiwary.tables.table import Column, Table, as_text, spread
 
 _MOST_WEIGHT = 1e100  # so that sums stay finite
 

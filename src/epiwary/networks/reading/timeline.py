@@ -6,11 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from epiwary import checks, lengths
-from epiwary.errors import InputError
+from epiwary.errors import InputError, counted
 from epiwary.networks.contacts import Contacts
 from epiwary.networks.reading import merging
 from epiwary.networks.reading.grid import Grid, find_grid
-from epiwary.tables.table import counted
 from epiwary.tables.times import exact
 
 _NOTABLE_GAP_SECONDS = 4 * 3600
