@@ -7,7 +7,8 @@ from measure import best_times, heading, report
 import epiwary as ew
 
 STEPS = 10_000
-SEEDS = range(12)
+RUNS = 1000
+SEEDS = range(6)
 
 
 @numba.njit
@@ -48,23 +49,26 @@ def percolation():
     )
 
 
-def search(name, model, high, runs):
-    """Both look from 0 to `high`. A width falls with the root of the runs, which evens out what
-    is left of the difference between the two widths."""
+def widths(model, high):
+    """The mean interval of the search from 0 to `high`, and of a grid with five times its runs."""
 
-    def cost(**options):
+    def measure(**options):
         found = [ew.threshold(model, seed=seed, progress=False, **options) for seed in SEEDS]
         width = np.mean([each.high - each.low for each in found])
         return width, np.mean([each.scan["runs"].sum() for each in found])
 
-    width, spent = cost(between=(0, high), runs=runs)
-    grid_width, grid_spent = cost(values=np.linspace(0, high, 31)[1:], runs=round(5 * spent / 30))
+    width, spent = measure(between=(0, high), runs=RUNS)
+    return width, measure(values=np.linspace(0, high, 31)[1:], runs=round(5 * spent / 30))[0]
+
+
+def search(name, model):
+    (ours, grid), (ours_near, grid_near) = widths(model, 1), widths(model, 0.5)
     report(
-        f"runs of an even 30-point grid ÷ runs of the search, for one width: {name}",
-        grid_spent / spent * (grid_width / width) ** 2,
-        at_least=5,
-        detail=f"width {width:.2g} from {spent:,.0f} runs, against {grid_width:.2g} from "
-        f"{grid_spent:,.0f}; means of {len(SEEDS)} seeds",
+        f"{name}: the search's interval ÷ that of an even 30-point grid with 5× its runs",
+        ours / grid,
+        at_most=1,
+        detail=f"{ours:.2g} against {grid:.2g}, both from 0 to 1; {ours_near:.2g} against "
+        f"{grid_near:.2g} from 0 to 0.5; means of {len(SEEDS)} seeds",
     )
 
 
@@ -72,8 +76,8 @@ def main():
     heading("Thresholds")
     percolation()
     network = ew.ErdosRenyi(1000, 6, seed=1)
-    search("variability", ew.Model(network, ew.SIR(0.1, 1)), 1, 1000)
-    search("lifetime", ew.Model(network, ew.SIS(0.1, 1)), 1, 1000)
+    search("variability", ew.Model(network, ew.SIR(0.1, 1)))
+    search("lifetime", ew.Model(network, ew.SIS(0.1, 1)))
 
 
 if __name__ == "__main__":

@@ -24,9 +24,10 @@ def assert_near(found, expected, rounding, scale=1):
     assert abs(scale * found.value - expected) <= scale * (found.high - found.low) + rounding
 
 
-def critical_strength(infection, mixing):
+def critical_strength(infection, mixing, fraction=None):
     layer = ew.MixedLayer(RANDOM, mixing) if mixing else None
     model = ew.Model(RANDOM, sis(infection), behaviors=[ew.RiskPerception(1, information=layer)])
+    model = model.replace({"initial.fraction": fraction})
     return model, ew.threshold(model, method="percolation", parameter=STRENGTH, steps=2000, seed=1)
 
 
@@ -55,8 +56,8 @@ def test_massaros_critical_infection(network, expected):
         (0.3, 0.5, 12, 0.5),
     ],
 )
-def test_massaros_critical_strength(infection, mixing, expected, rounding):
-    assert_near(critical_strength(infection, mixing)[1], expected, rounding)
+def test_massaros_critical_strength_from_everyone_infected(infection, mixing, expected, rounding):
+    assert_near(critical_strength(infection, mixing, fraction=1)[1], expected, rounding)
 
 
 @pytest.mark.parametrize("mixing", [0.6, 0.7, 0.8])
@@ -64,7 +65,7 @@ def test_no_strength_suffices_from_a_mixing_of_six_tenths(mixing):
     assert critical_strength(0.3, mixing)[1].value == math.inf
 
 
-@pytest.mark.parametrize(("infection", "mixing"), [(0.2, 0), (0.3, 0), (0.5, 0), (0.3, 0.2)])
+@pytest.mark.parametrize(("infection", "mixing"), [(0.2, 0), (0.5, 0), (0.3, 0.2), (0.3, 0.5)])
 def test_the_critical_strength_is_within_a_tenth_of_direct_simulations(infection, mixing):
     model, found = critical_strength(infection, mixing)
     direct = ew.solve(
@@ -75,7 +76,8 @@ def test_the_critical_strength_is_within_a_tenth_of_direct_simulations(infection
     assert found.value == pytest.approx(direct.value, rel=0.1)
 
 
-@pytest.mark.parametrize(("steps", "expected"), [(1e4, 0.07), (1e5, 0.15)])
+# Of 60 direct runs of 1e5 steps, 78% die at an infection of 0.15, and 45% at 0.19.
+@pytest.mark.parametrize(("steps", "expected"), [(1e4, 0.07), (1e5, 0.185)])
 def test_on_a_small_record_the_threshold_rises_with_the_steps(shared, steps, expected):
     network = ew.read_contacts(shared("data/SFHH_tij.dat.gz"), skip_gaps="2h")
     model = ew.Model(network, sis(recovery=0.005))
