@@ -210,7 +210,7 @@ case(
 )
 # Where nobody is infectious twice, a short window can be counted by looking back along the record.
 for title, network, disease in [
-    ("SIR", SHORT, ew.SIR(0.38, 0.3)),
+    ("SIR", record("01 | 12 | 01 12 | 01"), ew.SIR(0.38, 0.2)),
     ("SEIR", SHORT, ew.SEIR(0.38, fixed(1.5), fixed(2.5))),
     ("weighted SIR", WEIGHTED, ew.SIR(0.28, fixed(2.5))),
     ("SI with gaps", GAPS, ew.SI(0.3)),
