@@ -44,6 +44,8 @@ def outbreaks(row):
 
 
 def recorded(row):
+    if row.alpha == 5:
+        return span(row)
     return span(row) if row.quantity == "peak" else 1 - span(row) / 2
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import epiwary as ew
 from epiwary.papers import drawing, scans
 from epiwary.papers.claims import (
+    MISSING,
     Claim,
     Measured,
     above,
@@ -38,7 +39,7 @@ PRINTED = {
 }
 UNAWARE = 0  # as a window: nothing is remembered
 WINDOWS = (1, 10, 100, WHOLE_HISTORY)
-ALPHAS = (10, 200)
+ALPHAS = (5, 200)
 INFECTIONS = np.array([0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5])
 
 
@@ -101,6 +102,7 @@ def steady_states(lab: Lab, runs: int, periods: int) -> pd.DataFrame:
 def draw_steady_states(table: pd.DataFrame, canvas: Any) -> None:
     for ax, (place, alpha) in zip(drawing.panels(canvas, 4), product(DATA, ALPHAS), strict=True):
         rows = select(table[table["alpha"].isin([0, alpha])], data=place)
+        rows = rows[~rows["survivors"].isin([1, 2])]  # too few to draw a mean of
         for index, (window, curve) in enumerate(rows.groupby("window")):
             scans.draw_curve(ax, curve, label(window), index)
         drawing.finish(ax, AXIS, "Steady prevalence ρ", f"{place}, α = {alpha}")
@@ -117,6 +119,17 @@ def longer_windows(table: pd.DataFrame, **where: Any) -> Measured:
     """The least that the next longer window adds."""
     values = [one(table, window=window, **where) for window in WINDOWS]
     return largest(longer.minus(shorter) for shorter, longer in pairwise(values))
+
+
+def finite_optimum(table: pd.DataFrame, place: str) -> Measured:
+    """The best finite window against the whole history, where that first sustains the disease."""
+    rows = select(table, data=place, alpha=ALPHAS[0])
+    sustained = select(rows[rows["low"] > 0], window=WHOLE_HISTORY)
+    if sustained.empty:
+        return MISSING
+    rows = select(rows, infection=sustained["infection"].min())
+    *finite, whole = (one(rows, window=window) for window in WINDOWS)
+    return min(finite).minus(whole)
 
 
 FIGURE_7 = Figure(
@@ -143,11 +156,20 @@ FIGURE_7 = Figure(
             )
             for place in DATA
         ),
+        *(
+            Claim(
+                f"{place}: at small β/μ a finite window does best: its prevalence minus that of "
+                "ΔT = ∞, at α = 5 and the least β/μ that sustains the latter",
+                partial(finite_optimum, place=place),
+                below(0),
+            )
+            for place in DATA
+        ),
     ],
     paper={"runs": 1000, "periods": 4},
-    quick={"runs": 30},
+    quick={"runs": 60},
     tiny={"runs": 2, "periods": 1},
-    seconds=1,
+    seconds=1000,
     data=list(DATA.values()),
 )
 

@@ -35,7 +35,7 @@ def moments(lab: Lab, n: int, number: int, runs: int, steps: int) -> np.ndarray:
         ew.SIR(infection=0.5, recovery=RECOVERY),
         initial=ew.Initial(at=0),  # where nobody has met anyone yet, as on a fresh network
     )
-    grid = {
+    grid: dict[str, Any] = {
         "behaviors": [awareness(alpha) for alpha in ALPHAS],
         scans.INFECTION: GRID / unit(RECOVERY),
     }
@@ -117,5 +117,5 @@ FIGURE_6 = Figure(
     paper={"sizes": (1000, 10_000, 100_000), "networks": 25, "runs": 4000, "steps": 20_000},
     quick={"sizes": (1000, 3000, 10_000), "networks": 20, "runs": 600, "steps": 14_000},
     tiny={"sizes": (50, 100), "networks": 2, "runs": 20, "steps": 2000},
-    seconds=1,
+    seconds=5000,
 )

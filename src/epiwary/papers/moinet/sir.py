@@ -71,7 +71,7 @@ FIGURE_4 = Figure(
     paper={"n": 100_000, "runs": 1000, "curve_runs": 1000},
     quick={"n": 10_000, "runs": 250, "curve_runs": 60},
     tiny={"n": 200, "runs": 10, "curve_runs": 3},
-    seconds=1,
+    seconds=24_000,
 )
 
 # Awareness acts on those who met the infectious and escaped, so it fades as λ nears 1 (β/μ = 0.92)
@@ -132,5 +132,5 @@ FIGURE_5 = Figure(
     paper={"n": 100_000, "shares": (1e-4, 1e-3, 0.01, 0.1), "runs": 1000, "focus": 1000},
     quick={"n": 10_000, "shares": (1e-3, 0.01, 0.1), "runs": 60, "focus": 800},
     tiny={"n": 200, "shares": (0.01, 0.1), "runs": 3, "focus": 3},
-    seconds=1,
+    seconds=7000,
 )

@@ -125,7 +125,7 @@ FIGURE_1 = Figure(
     paper={"n": 100_000, "runs": 1000, "steady_runs": 1000, "steps": 4000},
     quick={"n": 10_000, "runs": 100, "steady_runs": 10},
     tiny={"n": 200, "runs": 10, "steady_runs": 2, "steps": 100},
-    seconds=1,
+    seconds=130_000,
 )
 
 
@@ -206,7 +206,7 @@ FIGURE_2 = Figure(
     paper={"sizes": (5000, 10_000, 30_000, 100_000), "runs": 1000},
     quick={"sizes": (4000, 8000, 16_000), "runs": 100},
     tiny={"sizes": (100, 200, 300), "runs": 10},
-    seconds=1,
+    seconds=60_000,
 )
 
 
