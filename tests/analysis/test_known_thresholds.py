@@ -57,7 +57,7 @@ def test_massaros_critical_infection(network, expected):
     ],
 )
 def test_massaros_critical_strength_from_everyone_infected(infection, mixing, expected, rounding):
-    assert_near(critical_strength(infection, mixing, fraction=1)[1], expected, rounding)
+    assert_near(critical_strength(infection, mixing)[1], expected, rounding)
 
 
 @pytest.mark.parametrize("mixing", [0.6, 0.7, 0.8])
@@ -67,9 +67,9 @@ def test_no_strength_suffices_from_a_mixing_of_six_tenths(mixing):
 
 @pytest.mark.parametrize(("infection", "mixing"), [(0.2, 0), (0.5, 0), (0.3, 0.2), (0.3, 0.5)])
 def test_the_critical_strength_is_within_a_tenth_of_direct_simulations(infection, mixing):
-    model, found = critical_strength(infection, mixing)
+    model, found = critical_strength(infection, mixing, fraction=0.1)
     direct = ew.solve(
-        model.replace({"initial.fraction": 0.1}), parameter=STRENGTH, outcome="extinct",
+        model, parameter=STRENGTH, outcome="extinct",
         target=0.5, between=(found.value / 1.3, found.value * 1.3), runs=12, steps=2000, seed=2,
     )  # fmt: skip
     print(f"{found.value:.3f} against {direct.value:.3f}")

@@ -65,20 +65,33 @@ def test_where_no_infection_is_enough_the_threshold_is_infinite():
     assert "dies out even at infection=1" in repr(found)
 
 
-# From everyone infected, the first step would end the second disease at a strength of 10, not 24.
 @pytest.mark.parametrize(("links", "infection"), [(3, 0.3), (5, 1)])
 def test_the_critical_strength_separates_direct_runs_that_survive_from_those_that_die(
     links, infection
 ):
     model = ew.Model(ew.RandomLinks(1000, links), SIS, behaviors=[ew.RiskPerception(1)])
-    model = model.replace({"disease.infection": infection})
-    found = ew.threshold(model, method="percolation", parameter=STRENGTH, steps=300, seed=1)
-    start = model.replace({"initial.fraction": 0.1})
+    start = model.replace({"disease.infection": infection, "initial.fraction": 0.1})
+    found = ew.threshold(start, method="percolation", parameter=STRENGTH, steps=300, seed=1)
+    assert found.notes == ()
     grid = {STRENGTH: [0.85 * found.value, 1.15 * found.value]}
     outcomes = ew.sweep(start, grid, runs=40, steps=300, seed=2).outcomes
     weaker, stronger = outcomes.groupby(STRENGTH)["extinct"].mean()
     assert weaker < 0.25
     assert stronger > 0.75
+
+
+def test_a_strength_that_the_first_step_may_have_capped_comes_with_a_warning():
+    model = ew.Model(ew.RandomLinks(1000, 5), SIS, behaviors=[ew.RiskPerception(1)])
+    capped, mild = (
+        ew.threshold(
+            model.replace({"disease.infection": infection}),
+            method="percolation", parameter=STRENGTH, steps=100, seed=1,
+        )
+        for infection in (1, 0.12)
+    )  # fmt: skip
+    assert capped.value < 12  # direct runs from a tenth need over 20
+    assert "Initial(fraction=0.1)" in capped.notes[0]
+    assert mild.notes == ()
 
 
 def test_a_disease_that_dies_anyway_needs_no_strength():
@@ -119,6 +132,14 @@ def test_no_strength_helps_those_who_hear_from_strangers():
         ({"behaviors": [ew.UniformPrecaution(1, adoption=ew.Adoption(susceptible=0.5))]}, "adopt"),
         ({"initial": ew.Initial(fraction=0.1)}, "everyone infected"),
         ({"initial": ew.Initial(immune=0.1)}, "everyone infected"),
+        (
+            {
+                "initial": ew.Initial(immune=0.1),
+                "behaviors": [ew.RiskPerception(1)],
+                "parameter": STRENGTH,
+            },
+            "no immune",
+        ),
         ({"network": tiny.record("01 | 12", repeat=False)}, r"Initial\(at=0\)"),
         ({"network": tiny.record("01 | 12", repeat=False), "initial": ew.Initial(at=1)}, "the 1 "),
         ({"between": (0, 1)}, "no use"),

@@ -139,13 +139,13 @@ def heard_in(model, run):
         (NETWORKS["activity"], ew.Ring(12, 2)),
     ],
 )
-@pytest.mark.parametrize(("recovery", "fraction"), [(1, 1), (0.5, 1), (0.5, None)])
+@pytest.mark.parametrize(("recovery", "fraction"), [(1, None), (0.5, 1), (0.5, 0.25)])
 def test_strengths_follow_the_papers_equations(network, information, recovery, fraction):
     perception = ew.RiskPerception(1, information=information)
     model = sis(network, recovery, ew.UniformPrecaution(0.1), perception, infection=0.9)
     model = model.replace({"initial.fraction": fraction})
     history = Percolator(model, Percolation(1, STEPS, True, True)).run(0, 4).history
-    assert (np.isinf(history[:, 0]).sum(axis=1) == math.ceil((fraction or 0.1) * network.n)).all()
+    assert (np.isinf(history[:, 0]).sum(axis=1) == round((fraction or 1) * network.n)).all()
     for run in range(4):
         story, heard = chances_of(model, run), heard_in(model, run)
         for step in (2, STEPS):

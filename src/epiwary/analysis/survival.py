@@ -82,6 +82,10 @@ class PercolationSearch:
             notes=self._notes(critical, value),
         )  # fmt: skip
 
+    def _is_near_the_cap(self, value: float) -> bool:
+        cap = math.log(self.model.network.n)
+        return self.path != parameters.INFECTION and 0.8 * cap < value < math.inf
+
     def _notes(self, critical: np.ndarray, value: float) -> tuple[str, ...]:
         notes, endless = [], int(np.isinf(critical).sum())
         share = f"In {endless:,} of {self.runs:,} runs"
@@ -91,6 +95,11 @@ class PercolationSearch:
             notes.append(f"{share} the disease survives any strength.")
         if value == 0 and self.path != parameters.INFECTION:
             notes.append("The disease dies out without any care.")
+        if percolation.starts_from_everyone(self.model) and self._is_near_the_cap(value):
+            notes.append(
+                "This may be far too low: with everyone infected at first, a strength of about "
+                "ln(contacts) ends any disease in one step. Start from Initial(fraction=0.1)."
+            )
         if self.runs < FEWEST_FOR_AN_INTERVAL:
             notes.append(f"An interval needs at least {FEWEST_FOR_AN_INTERVAL} runs.")
         return tuple(notes)

@@ -24,7 +24,6 @@ from epiwary.networks.static import Adjacency, StaticNetwork
 _STREAM = 1 << 20  # of a run's random numbers; the first ones draw its network and layers
 _EFFORT = 10_000_000  # contacts between two returns to Python
 _DROPPED = (0.94, 0.8, 0.5)  # the shares of people to leave out, in turn
-_FIRST_CASES = 0.1
 _NO_CONTACTS = np.empty((0, 3), np.int64)
 
 States = Iterator[tuple[int, np.ndarray]]  # steps, each with everyone's values
@@ -66,6 +65,11 @@ def _hearing(lists: Adjacency | None, schedule: Schedule, n: int, room: int) -> 
     # Copies, since the kernel is compiled for arrays that it may write to.
     start, weight = np.array(lists.start), np.array(() if lists.weight is None else lists.weight)
     return Hearing(start[:-1], start[1:], np.array(lists.other), weight, False)
+
+
+def first_cases(model: Model) -> int:
+    initial, n = model.initial, model.network.n
+    return n if initial.count is None and initial.fraction is None else initial.counts(n)[0]
 
 
 class Percolator:
@@ -110,15 +114,10 @@ class Percolator:
         return Thresholds(first, critical, history)
 
     def _start(self, n: int, random: np.random.Generator) -> np.ndarray:
-        """Everyone is infected, or for a strength a random tenth, unless the model asks for all.
-
-        Where all are infected, all take the utmost care, and a strength of about ln(contacts)
-        ends in one step a disease that would live on from fewer cases. From a tenth, those whose
-        strength stays infinite are a direct run at that strength, which settles if any suffices.
-        """
+        """Everyone is infected, unless the search is for a strength and the model says how many."""
         if not self._request.perception:
             return np.zeros((2, n), np.uint32)
-        cases = max(math.ceil(_FIRST_CASES * n), self._model.initial.counts(n)[0])
+        cases = first_cases(self._model)
         values = np.zeros((2, n))
         values[0, random.choice(n, cases, replace=False)] = math.inf
         return values

@@ -7,7 +7,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 from epiwary import memory
-from epiwary.engine.percolation import Percolation, Percolator
+from epiwary.engine import batch
+from epiwary.engine.percolation import Percolation, Percolator, first_cases
 from epiwary.errors import InputError
 from epiwary.model.behaviors import Behavior, RiskPerception, UniformPrecaution
 from epiwary.model.diseases import SIS, Duration
@@ -18,6 +19,7 @@ from epiwary.running.tasks import Task
 
 _INFECTION = "disease.infection"
 _STEPS = 10_000
+_FEW_CASES = 0.1
 
 
 def _refuse(what: str, way_out: str = "") -> NoReturn:
@@ -70,8 +72,14 @@ def check_model(model: Model, path: str) -> None:
         _check_behavior(index, behavior, path)
     initial, n = model.initial, model.network.n
     if initial != Initial(at=initial.at) and initial.counts(n) != (n, 0):
-        start = "everyone" if path == _INFECTION else "a tenth or everyone"
-        _refuse(f"starts with {start} infected, not from {initial!r}", "leave those out")
+        if path == _INFECTION:
+            _refuse(f"starts with everyone infected, not from {initial!r}", "leave those out")
+        if initial.people or initial.immune:
+            _refuse(f"draws its first cases, and has no immune people, unlike {initial!r}")
+
+
+def starts_from_everyone(model: Model) -> bool:
+    return first_cases(model) == model.network.n
 
 
 def check_steps(model: Model, steps: int | None, history: bool) -> int:
@@ -99,6 +107,18 @@ def check_steps(model: Model, steps: int | None, history: bool) -> int:
     return steps
 
 
+def _direct_task(model: Model, path: str, request: Percolation, labels: dict[str, Any]) -> Task:
+    """Runs at infinite strength, from few cases.
+
+    Where all are infected, nearly all hear of it, and the first step can end a disease that would
+    live on from fewer cases. So the recursion alone may miss that no strength suffices.
+    """
+    cases = Initial(count=math.ceil(_FEW_CASES * model.network.n), at=model.initial.at)
+    utmost = model.replace({path: math.inf, "initial": cases})
+    asked = batch.request(utmost, seed=request.seed, steps=request.steps)
+    return Task(utmost, asked, {**labels, path: math.inf})
+
+
 def percolate(
     session: Session,
     model: Model,
@@ -116,4 +136,9 @@ def percolate(
     if history:
         wanted += [(Task(model, dataclasses.replace(request, history=True), labels, Percolator), 1)]
     done = session.run(wanted)
-    return done[0]["critical"], done[1]["history"][0] if history else None
+    critical = done[0]["critical"]
+    informed = any(getattr(each, "information", None) for each in model.behaviors)
+    if request.perception and informed and starts_from_everyone(model):
+        (direct,) = session.run([(_direct_task(model, path, request, labels), runs)])
+        critical = np.where(direct["outcomes"]["extinct"], critical, math.inf)
+    return critical, done[1]["history"][0] if history else None

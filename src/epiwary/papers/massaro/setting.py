@@ -28,6 +28,8 @@ def critical_infection(network: Any, **options: Any) -> dict[str, float]:
 
 def critical_strength(wary: ew.Model, **options: Any) -> dict[str, float]:
     """J_c by eqs 15 and 16: 0 if the disease dies out anyway, and infinite if nothing stops it."""
+    # From everyone infected, as in the paper, the first step would cap J_c near ln(contacts).
+    wary = wary.replace({"initial": ew.Initial(fraction=0.1)})
     found = ew.threshold(wary, method="percolation", parameter="behaviors.0.strength", **options)
     return Measured(found.value, found.low, found.high)._asdict()
 
