@@ -108,6 +108,6 @@ FIGURES = [
         paper={"n": 1000, "runs": 50, "steps": 400},
         quick={"runs": 20},
         tiny={"n": 60, "runs": 3, "steps": 30},
-        seconds=15,
+        seconds=10,
     )
 ]

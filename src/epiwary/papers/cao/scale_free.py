@@ -131,10 +131,11 @@ def draw_incidence(table: pd.DataFrame, canvas: Any) -> None:
     for index, (awareness, rows) in enumerate(table.groupby("awareness")):
         drawing.points(main, select(rows, series="simulation"), "degree", f"γ = {awareness}", index)
         drawing.line(main, select(rows, series="mean field"), "degree", None, index, lw=1)
-    label = "Incidence α (per susceptible and step)"
+    label = "Incidence α per step"
     drawing.finish(main, "Degree k", label, "Simulation, and the mean field as lines", log="x")
     drawing.points(inset, select(table, series="peak"), "awareness", "Simulation", 6, marker="o")
     drawing.line(inset, select(table, series="mean-field peak"), "awareness", "Mean field", 6, lw=1)
+    inset.set_xticks(AWARENESS[1:])
     drawing.finish(inset, GAMMA, "Degree of the highest incidence k*")
 
 
@@ -192,7 +193,7 @@ FIGURES = [
         paper={"n": 1000, "count": 20, "runs": 50, "steps": 200},
         quick={"count": 15, "runs": 4},
         tiny={"n": 60, "count": 2, "runs": 3, "steps": 30},
-        seconds=200,
+        seconds=225,
     ),
     Figure(
         8,
@@ -210,6 +211,6 @@ FIGURES = [
         paper={"n": 10_000, "runs": 10, "steps": 200},
         quick={"runs": 5},
         tiny={"n": 300, "runs": 3, "steps": 40},
-        seconds=20,
+        seconds=11,
     ),
 ]

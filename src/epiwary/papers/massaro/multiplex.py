@@ -146,7 +146,8 @@ def draw_strengths(table: pd.DataFrame, canvas: Any) -> None:
             first = rows.loc[np.isinf(rows["value"]), "mixing"].min()
             ax.axvline(first, color=drawing.COLORS[index], linestyle=":", lw=1.2)
     title = "Dotted: the first q at which no precaution suffices"
-    drawing.finish(ax, MIXING, STRENGTH, title, legend="upper right")
+    ax.set_xlim(-0.03, 1.03)
+    drawing.finish(ax, MIXING, STRENGTH, title, legend="upper left")
 
 
 def spreading(table: pd.DataFrame) -> pd.DataFrame:
@@ -219,7 +220,7 @@ FIGURES = [
             "count": 2,
             "steps": 20,
         },
-        seconds=400,
+        seconds=600,
     ),
     Figure(
         7,
@@ -243,7 +244,7 @@ FIGURES = [
         },
         quick={"n": 4000, "steps": 1000},
         tiny={"n": 400, "infections": [0.1, 0.3], "mixings": [0.0, 0.5, 1.0], "steps": 20},
-        seconds=450,
+        seconds=245,
     ),
     Figure(
         8,
@@ -260,6 +261,6 @@ FIGURES = [
         },
         quick={"n": 4000, "steps": 1000},
         tiny={"n": 100, "infections": [0.3], "mixings": [0.0, 0.5, 1.0], "steps": 20},
-        seconds=600,
+        seconds=690,
     ),
 ]

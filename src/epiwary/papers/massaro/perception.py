@@ -72,7 +72,7 @@ def gap_to_eq3(table: pd.DataFrame) -> Measured:
 def scale_free(lab: Lab, n: int, infections: list[float], **options: Any) -> pd.DataFrame:
     rows = []
     for instance in INSTANCES:
-        network = ew.ScaleFree(n, 2.4, 2, 300).build(seed=instance)
+        network = ew.ScaleFree(n, 2.4, 2, 300, mean_degree=4).build(seed=instance)
         degrees = [degree for _, degree in network.to_networkx().degree]
         own: dict[str, Any] = {"instance": instance}
         found = setting.critical_infection(network, **options, **lab.how("scale-free", instance))
@@ -146,7 +146,7 @@ FIGURES = [
         },
         quick={"steps": 1000},
         tiny={"n": 100, "degrees": [6], "infections": [0.3, 1.0], "steps": 30},
-        seconds=300,
+        seconds=430,
     ),
     Figure(
         3,
@@ -189,6 +189,6 @@ FIGURES = [
         },
         quick={"steps": 1000},
         tiny={"n": 400, "infections": [0.5], "steps": 20},
-        seconds=440,
+        seconds=520,
     ),
 ]

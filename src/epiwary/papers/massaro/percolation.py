@@ -103,7 +103,7 @@ FIGURES = [
         ],
         paper={"n": 100, "steps": 100, "runs": 2000},
         tiny={"n": 10, "steps": 10, "runs": 10},
-        seconds=15,
+        seconds=17,
     ),
     Figure(
         5,
@@ -118,6 +118,6 @@ FIGURES = [
         paper={"n": 10_000, "count": 20, "runs": 9, "steps": 10_000, "direct": 10_000},
         quick={"runs": 6, "direct": 600},
         tiny={"n": 300, "count": 2, "steps": 20, "direct": 20},
-        seconds=300,
+        seconds=790,
     ),
 ]
