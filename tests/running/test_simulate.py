@@ -39,7 +39,7 @@ def test_the_tables_have_the_promised_columns():
 def test_the_tables_tell_one_story():
     result = ew.simulate(model(), runs=25, seed=2, curves=25, transmissions=25)
     outcomes, curves = result.outcomes, result.curves.groupby("run")
-    assert (curves.step.agg(list) == [list(range(last + 1)) for last in outcomes.duration]).all()
+    assert curves.step.agg(list).tolist() == [list(range(last + 1)) for last in outcomes.duration]
     np.testing.assert_allclose(curves.infectious.max() / 40, outcomes.peak_prevalence)
     np.testing.assert_allclose(curves.recovered.last() / 40, outcomes.attack_rate)
     assert (curves.infectious.agg(lambda counts: counts.argmax()) == outcomes.peak_step).all()
