@@ -15,7 +15,6 @@ import pandas as pd
 import epiwary as ew
 from epiwary.papers import drawing
 from epiwary.papers.claims import MISSING, Measured, exact, mean, one, select
-from epiwary.results.plots_style import COLORS
 
 INFECTION = "disease.infection"
 
@@ -102,7 +101,7 @@ def draw_peaked(
         curve = curve.assign(**{name: curve[name] / top for name in Measured._fields})
     drawing.line(ax, curve, "x", label, index, marker=drawing.MARKERS[index], markersize=3)
     if np.isfinite(place := peak(rows)).all():
-        ax.axvline(place.value, color=COLORS[index], linewidth=1)
+        ax.axvline(place.value, color=drawing.COLORS[index], linewidth=1)
 
 
 def draw_curve(ax: Any, rows: pd.DataFrame, label: str, index: int, **style: Any) -> None:

@@ -12,7 +12,6 @@ from epiwary.papers.figures import Figure, Lab
 from epiwary.papers.gozzi import setting
 from epiwary.papers.gozzi.setting import AXIS, EQUATIONS, ORDERS, threshold
 from epiwary.papers.scans import peak
-from epiwary.results.plots_style import COLORS
 
 SHARES = ((0.8, 0.8), (0.1, 0.8), (0.6, 0.6), (0.8, 0.1))  # p and w
 
@@ -34,7 +33,9 @@ def draw(table: pd.DataFrame, canvas: Any) -> None:
             rows, label = select(table, order=order, p=p, w=w), f"p = {p}, w = {w}"
             setting.draw_medians(left, select(rows, quantity="attack_rate"), label, index)
             scans.draw_peaked(right, rows, "variability", label, index, scaled=True)
-            right.axvline(threshold(order, p, w), color=COLORS[index], linestyle="--", linewidth=1)
+            right.axvline(
+                threshold(order, p, w), color=drawing.COLORS[index], linestyle="--", linewidth=1
+            )
         drawing.finish(left, AXIS, setting.ATTACK_RATE, f"({letters[0]}) With {ORDERS[order]}")
         title = f"({letters[1]}) Solid: the peaks. Dashed: {EQUATIONS[order]}"
         drawing.finish(right, AXIS, setting.VARIABILITY, title, legend=None)

@@ -23,7 +23,6 @@ from epiwary.papers.figures import Figure, Lab
 from epiwary.papers.gozzi import setting
 from epiwary.papers.gozzi.setting import ATTACK_RATE, AXIS, EQUATIONS, ORDERS, REMAINING
 from epiwary.papers.scans import peak
-from epiwary.results.plots_style import COLORS
 
 SHARE = 0.6  # p and w
 WITHIN = 0.6  # η
@@ -84,7 +83,7 @@ def draw_changes(table: pd.DataFrame, canvas: Any) -> None:
             scans.draw_peaked(bottom, rows, "variability", label, index, scaled=True)
             if change == "AR":
                 place = setting.threshold(order, SHARE, SHARE)
-                style = {"color": COLORS[index], "linestyle": "--", "linewidth": 1}
+                style = {"color": drawing.COLORS[index], "linestyle": "--", "linewidth": 1}
                 top.axvline(place, label=f"{EQUATIONS[order]}, no communities", **style)
                 bottom.axvline(place, **style)
         drawing.finish(top, AXIS, ATTACK_RATE, f"({letter}) {CHANGES[change]} ({change})")
@@ -147,7 +146,7 @@ FIGURE_3 = Figure(
     paper={"n": 100_000, "runs": 100, "curve_runs": 100, "ratio_runs": 100},
     quick={"n": 30_000, "runs": 250, "curve_runs": 25, "ratio_runs": 100},
     tiny={"n": 200, "runs": 10, "curve_runs": 3, "ratio_runs": 3},
-    seconds=1,
+    seconds=140,
 )
 
 
@@ -206,5 +205,5 @@ FIGURE_4 = Figure(
     paper={"n": 100_000, "runs": 100},
     quick={"n": 30_000, "runs": 60},
     tiny={"n": 200, "runs": 3},
-    seconds=1,
+    seconds=82,
 )

@@ -103,5 +103,5 @@ FIGURE_1 = Figure(
     ],
     paper={"points": 101},
     tiny={"points": 21},
-    seconds=1,
+    seconds=2,
 )

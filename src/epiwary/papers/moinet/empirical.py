@@ -243,5 +243,5 @@ def outbreak_figure(number: int, place: str, seconds: float) -> Figure:
     )
 
 
-FIGURE_8 = outbreak_figure(8, "SFHH", seconds=1)
-FIGURE_9 = outbreak_figure(9, "Thiers", seconds=1)
+FIGURE_8 = outbreak_figure(8, "SFHH", seconds=75)
+FIGURE_9 = outbreak_figure(9, "Thiers", seconds=60)

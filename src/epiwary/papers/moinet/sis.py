@@ -244,5 +244,5 @@ FIGURE_3 = Figure(
     paper={"n": 10_000, "runs": 1000},
     quick={"runs": 100},
     tiny={"n": 200, "runs": 10},
-    seconds=1,
+    seconds=2200,
 )
