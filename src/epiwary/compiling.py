@@ -25,6 +25,8 @@ Record = Any  # one element of a structured array: a kernel changes its fields i
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from epiwary([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+# Read now, or an upgrade under a running program would file its old code under the new name.
+_SOURCES = {path: path.read_bytes() for path in _PACKAGE.rglob("*.py")}
 
 
 def helper(function: F) -> F:
@@ -80,8 +82,8 @@ def source_digest(module: str) -> str:
     while waiting:
         name = waiting.pop()
         path = _PACKAGE.joinpath(*name.split(".")).with_suffix(".py")
-        if name and name not in sources and path.is_file():
-            sources[name] = path.read_bytes()
+        if name and name not in sources and path in _SOURCES:
+            sources[name] = _SOURCES[path]
             for home, names in _IMPORT.findall(sources[name].decode()):
                 waiting += [home, *(f"{home}.{each}" for each in re.findall(r"\w+", names))]
     return hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()

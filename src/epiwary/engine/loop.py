@@ -10,7 +10,7 @@ from epiwary.engine import calendar, reporting
 from epiwary.engine.beginning import begin_run
 from epiwary.engine.behaviors import protection
 from epiwary.engine.machine import prefetch
-from epiwary.engine.meetings import chance_of_infection, chance_without_care
+from epiwary.engine.meetings import chance_at_most, chance_of_infection
 from epiwary.engine.memories import forget, memorize
 from epiwary.engine.state import (
     CAUGHT,
@@ -154,9 +154,11 @@ def _transmit(world: World, path: Any, output: Output) -> None:
             continue
         if plan.protects or plan.gathering == EVERY_CONTACT:
             luck = uniform(world.random)
-            if luck >= chance_without_care(plan, meeting.infectious):
+            if luck >= chance_at_most(plan, meeting.infectious, 1.0):
                 continue
             factor = protection(world, path, meeting)
+            if luck >= chance_at_most(plan, meeting.infectious, factor):
+                continue
             if luck >= chance_of_infection(plan, meeting.infectious, factor):
                 continue
         # Someone infected again as they recover is on the list already.

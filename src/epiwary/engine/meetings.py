@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epiwary.compiling import Record, helper
-from epiwary.engine.state import EVERY_CONTACT, MET, POINTS, World, is_infectious
+from epiwary.engine.state import EVERY_CONTACT, MET, POINTS, PROPOSALS, World, is_infectious
 from epiwary.randomness import uniform
 
 
@@ -54,9 +54,11 @@ def chance_of_any(chance: float, tries: float) -> float:
 
 
 @helper
-def chance_without_care(plan: Record, infectious: float) -> float:
-    """A bound that is quick to find, so that most factors never have to be."""
-    return plan.infection * max(infectious, 1.0) if plan.gathering == EVERY_CONTACT else 1.0
+def chance_at_most(plan: Record, infectious: float, factor: float) -> float:
+    """A bound that is quick to find, so that most factors and chances never have to be."""
+    if plan.gathering == PROPOSALS:
+        return 1.0
+    return factor * max(infectious, 1.0) * (1.0 if plan.gathering == POINTS else plan.infection)
 
 
 @helper

@@ -61,6 +61,8 @@ def plan_of(model: Model, request: Request, book: Rulebook, gathering: int) -> R
     first_step, steps = model.first_step(), request.steps or NEVER
     # Memories matter only in those who can be infected later.
     closed_matter = disease.reinfects and book.columns > 0
+    protects = (book.rules["kind"] < rules.REDUCTION).any()
+    doomed = state.MET if gathering == state.POINTS and not protects else 0
     return record(
         state.PLAN,
         n=network.n,
@@ -69,8 +71,9 @@ def plan_of(model: Model, request: Request, book: Rulebook, gathering: int) -> R
         spacing=_inverse(hazard_of(disease.infection)),
         gathering=gathering,
         ignored=0 if closed_matter else state.CLOSED,
+        lost=0 if disease.reinfects else state.CLOSED | doomed,
         counts_contacts=book.counts_contacts,
-        protects=(book.rules["kind"] < rules.REDUCTION).any(),
+        protects=protects,
         remembers=book.columns > 0,
         looks_back=book.looks_back,
         logs=(book.rules["window"] != NEVER).any() and not book.looks_back,

@@ -30,6 +30,7 @@ PLAN = np.dtype(
         ("spacing", "f8"),  # 1 / hazard
         ("gathering", "i8"),
         ("ignored", "i8"),  # the status flags of those whose contacts are of no interest
+        ("lost", "i8"),  # those of people who will never be of interest again
         ("counts_contacts", "i8"),  # whether contacts with people who are not infectious matter
         ("protects", "i8"),  # whether any rule sets a factor
         ("looks_back", "i8"),  # whether contacts are counted on demand, and not as they happen
@@ -92,6 +93,7 @@ APPOINTMENT = np.dtype(
         ("position", "f8"),  # of that contact along their own; negative if there is none
     ]
 )
+COUNTER = np.dtype([("count", "i8")])
 MEETING = np.dtype([("person", "i4"), ("source", "i4"), ("infectious", "f8"), ("contacts", "f8")])
 ENTRY = np.dtype([("step", "i8"), ("person", "i8"), ("infectious", "f8"), ("contacts", "f8")])
 

@@ -59,7 +59,7 @@ def _add_dense(n: int, links: Links, owners: np.ndarray, random: np.random.Gener
     for person in random.permutation(np.flatnonzero(wanted)):
         chosen = random.permutation(np.flatnonzero(free[person]))[: wanted[person]]
         free[person, chosen] = free[chosen, person] = False
-        missing += wanted[person] - len(chosen)
+        missing += int(wanted[person]) - len(chosen)
     # Someone who has run out of strangers leaves their links to random free pairs.
     free = np.triu(free, 1)
     free.flat[random.choice(np.flatnonzero(free), missing, replace=False)] = False

@@ -12,7 +12,7 @@ from numpy import uint64
 from epiwary.compiling import Record, frozen, helper, record
 from epiwary.engine.machine import prefetch, trailing_zeros
 from epiwary.engine.memories import memorize
-from epiwary.engine.state import CLOSED, World, is_infectious
+from epiwary.engine.state import CLOSED, COUNTER, World, is_infectious
 from epiwary.networks.static import StaticNetwork
 from epiwary.randomness import below, hashed
 
@@ -124,5 +124,5 @@ def dense_of(network: StaticNetwork, infection: float) -> Dense:
         frozen(np.ceil(np.append(0, chances) * 2.0**53), uint64),
         np.zeros(padded(network.n), count),
         np.empty(network.n + 1, np.int32),
-        record(np.dtype([("count", "i8")])),
+        record(COUNTER),
     )

@@ -11,13 +11,14 @@ Where that would be slow, the path visits every contact of the infectious, and p
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint32, uint64
 
-from epiwary.compiling import Record, helper
+from epiwary.compiling import Record, helper, record
 from epiwary.engine import calendar, timelines
 from epiwary.engine.behaviors import survival
 from epiwary.engine.machine import prefetch
 from epiwary.engine.meetings import add_source, meeting_of
-from epiwary.engine.state import EVER, INFECTIOUS, NEVER, POINTS, World
+from epiwary.engine.state import COUNTER, NEVER, POINTS, World
 from epiwary.engine.timelines import Trails, first_above, place_of, weight_before
 from epiwary.randomness import as_uniform, exponential, hashed
 
@@ -26,7 +27,14 @@ class Follow(NamedTuple):
     outgoing: Trails
     incoming: Trails
     mutual: bool
-    periods: np.ndarray  # each person's first and last infectious step, if the path looks back
+    periods: np.ndarray  # each person's first infectious step and their number, to look back on
+    with_period: np.ndarray
+    filled: Record
+
+    def begin_run(self, world: World) -> None:
+        for person in self.with_period[: self.filled.count]:
+            self.periods[person, 1] = 0
+        self.filled.count = 0
 
     def draw_contacts(self, world: World) -> None:
         calling, count, trails = world.calling, world.run.calling, self.outgoing
@@ -46,13 +54,15 @@ class Follow(NamedTuple):
     def first_contact(self, world: World, person: int, until: int) -> tuple[int, float]:
         trails, plan, run = self.outgoing, world.plan, world.run
         if plan.looks_back:
-            self.periods[person, 0], self.periods[person, 1] = run.step + 1, until
+            self.periods[person, 0], self.periods[person, 1] = run.step + 1, until - run.step
+            self.with_period[self.filled.count] = person
+            self.filled.count += 1
         low, high = trails.start[person], trails.start[person + 1]
         laps, index = place_of(trails, person, run.offset + run.step + 1, plan.period)
         position = _mark(trails, plan, low, index)
         if plan.gathering == POINTS:
             position += exponential(world.random) * plan.spacing
-        return _seek(trails, plan, low, high, position, laps * plan.period - run.offset, until)
+        return _seek(trails, world, low, high, position, laps * plan.period - run.offset, until)
 
     def look_back(self, world: World, person: int, start: int, stop: int) -> tuple[float, float]:
         trails, period, offset = self.incoming, world.plan.period, world.run.offset
@@ -66,18 +76,32 @@ class Follow(NamedTuple):
         contacts = infectious = 0.0
         lap = laps * period - offset
         while True:
-            if index == low:
-                index, lap = high, lap - period
-            index -= 1
-            step, other = lap + trails.step[index], np.uint32(trails.other[index])
-            if step < start:
+            reached, more, more_infectious = _scan(trails, self.periods, low, index, lap, start)
+            contacts, infectious = contacts + more, infectious + more_infectious
+            if reached > low or lap <= start:
                 return contacts, infectious
-            weight = trails.weight[index] if len(trails.weight) else 1.0
-            # The recovered have this bit of the infectious stage too.
-            has_period = world.status[other] & (EVER | INFECTIOUS) == EVER | INFECTIOUS
-            during = (self.periods[other, 0] <= step) & (step <= self.periods[other, 1])
-            contacts += weight
-            infectious += weight * (has_period & during)
+            index, lap = high, lap - period
+
+
+@helper
+def _scan(
+    trails: Trails, periods: np.ndarray, low: int, end: int, lap: int, start: int
+) -> tuple[int, float, float]:
+    """Go back through one repeat from index `end` to step `start`: the index that is reached,
+    the contacts on the way, and the infectious among them."""
+    index, count, weight = end, 0, 0.0
+    while index > low:
+        step = lap + trails.step[uint64(index - 1)]
+        if step < start:
+            break
+        index -= 1
+        other = uint32(trails.other[uint64(index)])
+        ill = uint64(step - periods[other, 0]) < uint64(periods[other, 1])
+        count += int(ill)
+        if len(trails.weight) and ill:
+            weight += trails.weight[index]
+    contacts = weight_before(trails, low, end) - weight_before(trails, low, index)
+    return index, contacts, weight if len(trails.weight) else float(count)
 
 
 @helper
@@ -99,22 +123,34 @@ def _step_of(trails: Trails, index: int) -> int:
 
 
 @helper
+def _gap(plan: Record, random: Record) -> float:
+    return exponential(random) * plan.spacing if plan.gathering == POINTS else 1.0
+
+
+@helper
 def _seek(
-    trails: Trails, plan: Record, low: int, high: int, position: float, lap: int, until: int
+    trails: Trails, world: World, low: int, high: int, position: float, lap: int, until: int
 ) -> tuple[int, float]:
-    """For a position counted from the repeat that began in step `lap`: its step, and where it
-    lies in its own repeat, or -1 if that step is after `until`."""
-    length = _mark(trails, plan, low, high)
-    laps = np.floor(position / length)
-    if not laps * plan.period <= until - lap:  # also if there are no contacts, or no points
-        return NEVER, -1.0
-    position = max(position - laps * length, 0.0)
-    step = lap + int(laps) * plan.period
-    if len(trails.step):
+    """The first contact of interest from a position on, counted from the repeat that began in
+    step `lap`: its step, and where it lies in its own repeat, or -1 if it is after `until`."""
+    plan, length = world.plan, _mark(trails, world.plan, low, high)
+    while True:
+        if len(trails.step) == 0 or not position < length:
+            laps = np.floor(position / length)
+            if not laps * plan.period <= until - lap:  # also with no contacts, or no points
+                return NEVER, -1.0
+            position, lap = max(position - laps * length, 0.0), lap + int(laps) * plan.period
+            if len(trails.step) == 0:
+                return lap, position
         index = _contact_at(trails, plan, low, high, position)
-        prefetch(trails.other, index)
-        step += trails.step[index]
-    return step, position if step <= until else -1.0
+        step = lap + trails.step[index]
+        if step > until:
+            return NEVER, -1.0
+        # People meet again and again, so most contacts are with someone who has had the disease.
+        # Passing over those ends after one repeat, so that Python gets its turn.
+        if not world.status[trails.other[index]] & plan.lost or step > world.run.step + plan.period:
+            return step, position
+        position += _gap(plan, world.random)
 
 
 @helper
@@ -148,18 +184,19 @@ def _follow(path: Follow, world: World, entry: Record) -> None:
             weight = trails.weight[index] if weighed else 1.0
             add_source(meeting, person, weight, run.traces != 0, world.detail_random)
         run.effort += 1
-        position += exponential(world.random) * plan.spacing if plan.gathering == POINTS else 1.0
+        position += _gap(plan, world.random)
         if not position < length:
             break
         index = _contact_at(trails, plan, low, high, position)
         if _step_of(trails, index) != now:
             break
     if entry.until > run.step:
-        due, position = _seek(trails, plan, low, high, position, run.step - now, entry.until)
+        due, position = _seek(trails, world, low, high, position, run.step - now, entry.until)
         calendar.schedule(world.calendar, person, min(due, entry.until), entry.until, position)
 
 
 def follow_of(network: timelines.Given, looks_back: bool) -> Follow:
-    periods = np.zeros((network.n if looks_back else 0, 2), np.int64)
+    n = network.n if looks_back else 0
+    periods, with_period = np.zeros((n, 2), np.int64), np.empty(n, np.int32)
     outgoing, incoming = timelines.outgoing(network), timelines.incoming(network)
-    return Follow(outgoing, incoming, not network.directed, periods)
+    return Follow(outgoing, incoming, not network.directed, periods, with_period, record(COUNTER))
