@@ -233,7 +233,7 @@ FIGURES = [
         },
         quick={"degrees": spaced(3, 30, 10), "runs": 4},
         tiny={"n": 60, "intensities": [0.3, 1], "degrees": [4, 10], "runs": 2, "steps": 30},
-        seconds=520,
+        seconds=430,
     ),
     Figure(
         3,

@@ -146,7 +146,7 @@ FIGURES = [
         },
         quick={"steps": 1000},
         tiny={"n": 100, "degrees": [6], "infections": [0.3, 1.0], "steps": 30},
-        seconds=430,
+        seconds=360,
     ),
     Figure(
         3,
@@ -189,6 +189,6 @@ FIGURES = [
         },
         quick={"steps": 1000},
         tiny={"n": 400, "infections": [0.5], "steps": 20},
-        seconds=520,
+        seconds=400,
     ),
 ]
