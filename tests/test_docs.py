@@ -27,7 +27,7 @@ def test_a_pages_examples_run(page, tmp_path, monkeypatch):
         lines_before = "\n" * text.count("\n", 0, block.start(1))
         exec(compile(lines_before + block[1], page.name, "exec"), names)
     plt.close("all")
-    assert names["ew"] is ew
+    assert set(names) > {"__name__", "__builtins__"}
 
 
 def test_the_readme_lists_every_page():

@@ -39,6 +39,13 @@ def test_pinned_names_keep_their_signatures():
     assert [spelled(line.partition("(")[0]) for line in with_signature] == with_signature
 
 
+def test_reproduce_keeps_its_arguments():
+    from epiwary.papers import reproduce
+
+    arguments = ["paper", "figure", "scale", "out", "workers", "executor", "progress"]
+    assert list(inspect.signature(reproduce).parameters) == arguments
+
+
 def test_all_that_is_exported_is_pinned():
     pinned = {line.partition("(")[0] for line in PINNED}
     assert set(exported(ew)) - pinned == set()
