@@ -97,9 +97,10 @@ def test_a_network_is_identified_by_its_data_and_described_with_its_file(tmp_pat
 
 
 PARIS = zoneinfo.ZoneInfo("Europe/Paris")
+# A set of several would print in an order that changes with the hash seed: see the next test.
 LABELS = [
     *[None, True, 1, 1.0, -(2**80), "1", "", "\udc80", math.inf, 1 + 2j, b"\x00\xff"],
-    *[(1, ("a", 2.5)), frozenset({"x", 3}), decimal.Decimal("1.10"), fractions.Fraction(1, 3)],
+    *[(1, ("a", 2.5)), frozenset({(3,)}), decimal.Decimal("1.10"), fractions.Fraction(1, 3)],
     *[uuid.UUID(int=7), datetime.date(2020, 2, 29), datetime.time(1, 2), datetime.timedelta(1, 2)],
     *[datetime.datetime(2020, 1, 1, 5), datetime.datetime(2020, 1, 1, tzinfo=PARIS)],
     *[pd.Timestamp("2020-01-01 00:00:00.000000001"), pd.Timestamp("2020-06-01", tz=PARIS)],
