@@ -3,7 +3,6 @@
 import importlib.util
 import json
 import math
-import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -23,6 +22,7 @@ from measure import (
 import epiwary as ew
 
 SYSTEM_PYTHON = "/usr/bin/python3"
+ROUNDS = 15
 SIS, SIR = ew.SIS(0.05, 0.2), ew.SIR(0.05, 0.2)
 
 
@@ -43,27 +43,26 @@ def outcomes(network, disease, *behaviors, runs=3):
     return job
 
 
-def against_graph_tool(network, disease, at_least):
+def against_graph_tool(network, disease, at_least, runs=7):
     name = type(disease).__name__
     work = f"{name}, against graph-tool"
     probe = [SYSTEM_PYTHON, "-c", "import graph_tool"]
     if not Path(SYSTEM_PYTHON).exists() or subprocess.run(probe, capture_output=True).returncode:
         return skip(work, "Debian's python3-graph-tool is not installed")
+    job, ours, theirs, times = outcomes(network, disease, runs=runs), [], [], []
     with tempfile.TemporaryDirectory() as folder:
         np.save(links := Path(folder, "links.npy"), np.column_stack(network.links()[:2]))
         script = Path(__file__).parent / "baselines" / "graph_tool_runs.py"
-        command = [SYSTEM_PYTHON, script, links, str(network.n), name, "7"]
-        seconds, theirs = json.loads(
-            subprocess.run(command, check=True, capture_output=True).stdout
-        )
-    job, ours = outcomes(network, disease, runs=7), []
-    fast = (
-        statistics.median(
-            best_times(lambda: ours.extend(job(len(ours))), rounds=1)[0] for _ in range(3)
-        )
-        / 7
-    )
-    slow = statistics.median(seconds)
+        command = [SYSTEM_PYTHON, script, links, str(network.n), name]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL, **pipes) as peer:
+            for seed in range(ROUNDS):  # in turns, so that a slow spell hits both alike
+                print(file=peer.stdin, flush=True)
+                seconds, outcome = json.loads(peer.stdout.readline())
+                theirs.append(outcome)
+                (spent,) = best_times(lambda seed=seed: ours.extend(job(seed)), rounds=1)
+                times.append((spent / runs, seconds))
+    fast, slow = np.median(times, axis=0)
     agreed = agreement("prevalence" if disease is SIS else "attack rate", ours, theirs)
     report(
         work,

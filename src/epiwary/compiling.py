@@ -21,6 +21,7 @@ from numba.extending import overload_method, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 Record = Any  # one element of a structured array: a kernel changes its fields in place
+Index = int | np.integer  # an unsigned one spares the test for counting from the end
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parent

@@ -194,6 +194,8 @@ LONGER = [
     ("static", HUBS, ew.SEIR(0.3, 0.2, 0.05), COUNTING),
     ("static", HUBS, ew.SIR(0.1, 0.05), REDUCTION),
     ("dense", HUBS, ew.SIS(0.3, 0.2), []),
+    ("dense", HUBS, ew.SIS(0.3, 0.6, immediate_reinfection=True), [ew.RiskPerception(1)]),
+    ("dense", HUBS, ew.SIRS(0.4, 0.2, 0.3), []),
     ("dense", HUBS, ew.SIS(0.3, 0.2), [ew.RiskPerception(2)]),
     ("dense", HUBS, ew.SIS(0.3, 0.2), [ew.FadingAwareness(0.1, 0.2)]),
     ("dense", HUBS, ew.SIS(0.3, 0.2), COUNTING),
@@ -216,6 +218,23 @@ def test_tuned_paths_agree_with_the_general_loop_in_longer_runs(
     plain = outcomes(model, general, runs, steps=80, seed=2)
     assert tuned["infections"].mean() > 30
     assert_same_outcomes(tuned, plain)
+
+
+@pytest.mark.parametrize("n", [64, 5003])
+@pytest.mark.parametrize("generator", [ew.ErdosRenyi(64, 2), ew.BarabasiAlbert(64, 9)], ids=repr)
+def test_the_pass_keeps_count_while_thousands_come_and_go(generator, n):
+    network = generator._with({"n": n}).build(seed=1)
+    neighbors = nx.to_scipy_sparse_array(network.to_networkx(), range(n))
+    first = list(range(n - n // 20, n))
+    model = ew.Model(network, ew.SIS(1, 1), initial=ew.Initial(people=first))
+    ill, expected = np.isin(np.arange(n), first), []
+    for step in range(12):
+        ill = ~ill & (neighbors @ ill > 0)
+        expected += [(step, person) for person in np.flatnonzero(ill)]
+    rows = simulator(model, "dense", steps=12, transmissions=2).run(0, 2).transmissions
+    rows = rows[(rows[:, 0] == 1) & (rows[:, 2] >= 0)]
+    assert len(expected) > n
+    assert sorted(map(tuple, rows[:, [1, 3]])) == expected
 
 
 @pytest.mark.parametrize("runs", [40, pytest.param(1000, marks=pytest.mark.validate)])

@@ -8,7 +8,7 @@ holds all that its person needs, so even millions are read in the order of memor
 
 import numpy as np
 
-from epiwary.compiling import Record, helper, rare_helper, record
+from epiwary.compiling import Index, Record, helper, rare_helper, record
 from epiwary.engine.machine import leading_zeros, prefetch, trailing_zeros
 from epiwary.engine.state import APPOINTMENT, Calendar
 
@@ -34,7 +34,7 @@ def empty_calendar(n: int) -> Calendar:
 
 
 @helper
-def schedule(calendar: Calendar, person: int, due: int, until: int, position: float) -> None:
+def schedule(calendar: Calendar, person: Index, due: int, until: int, position: float) -> None:
     wheels = calendar.wheels
     wheel = ((63 - leading_zeros((due ^ wheels.base) | 1)) * 43) >> 8  # divides by 6
     slot = (due >> 6 * wheel) & 63

@@ -8,7 +8,7 @@ from epiwary.engine.keeping import kept
 from epiwary.engine.rules import FADING, REDUCTION, Rulebook, rulebook
 from epiwary.engine.state import EVERY_CONTACT, POINTS, PROPOSALS
 from epiwary.engine.timelines import MOST_STEPS
-from epiwary.model.diseases import mean_steps
+from epiwary.model.diseases import hazard_of, mean_steps
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.base import Network
@@ -22,10 +22,6 @@ _POINTS_PER_PERSON = 0.02
 _POINTS_PER_CONTACT = 0.5
 # Following one contact takes as long as looking back over this many.
 _LOOKS_PER_CONTACT = 30
-
-
-def hazard_of(probability: float) -> float:
-    return -math.log1p(-probability) if probability < 1 else math.inf
 
 
 @kept

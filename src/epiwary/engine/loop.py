@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy import uint32, uint64
 
 from epiwary.compiling import Kernel, Record, helper, hooks
 from epiwary.engine import calendar, reporting
 from epiwary.engine.beginning import begin_run
 from epiwary.engine.behaviors import protection
 from epiwary.engine.machine import prefetch
-from epiwary.engine.meetings import chance_at_most, chance_of_infection
+from epiwary.engine.meetings import chance_at_least, chance_at_most, chance_of_infection
 from epiwary.engine.memories import forget, memorize
 from epiwary.engine.state import (
     CAUGHT,
@@ -23,6 +24,7 @@ from epiwary.engine.state import (
     NEVER,
     STAGE,
     SUSCEPTIBLE,
+    TOUCHED,
     Output,
     World,
     touch,
@@ -145,56 +147,72 @@ def _transmit(world: World, path: Any, output: Output) -> None:
     plan, run, status = world.plan, world.run, world.status
     if plan.logs:
         forget(world.care, run)
-    run.effort += run.met
-    for index in range(run.met):
-        meeting = world.met[index]
-        person = meeting.person
-        status[person] &= ~MET
-        if status[person] & CLOSED or meeting.infectious == 0:
+    # Counts are kept in variables: a record's fields are read again after each change of a status.
+    met, moving, infections = run.met, run.moving, 0
+    for index in range(met):
+        meeting = world.met[uint64(index)]
+        person = uint32(meeting.person)
+        if plan.remembers:
+            soon = world.met[min(index + 8, met - 1)].person
+            prefetch(world.care.memory, soon * world.care.memory.shape[1])
+        status[person] = before = status[person] & ~MET
+        if before & CLOSED or meeting.infectious == 0:
             continue
-        if plan.protects or plan.gathering == EVERY_CONTACT:
-            luck = uniform(world.random)
-            if luck >= chance_at_most(plan, meeting.infectious, 1.0):
-                continue
-            factor = protection(world, path, meeting)
-            if luck >= chance_at_most(plan, meeting.infectious, factor):
-                continue
-            if luck >= chance_of_infection(plan, meeting.infectious, factor):
-                continue
+        if (plan.protects or plan.gathering == EVERY_CONTACT) and _escapes(world, path, meeting):
+            continue
         # Someone infected again as they recover is on the list already.
-        world.moving[run.moving] = person
-        run.moving += status[person] & STAGE == SUSCEPTIBLE
-        status[person] |= CAUGHT
-        run.infections += 1
+        world.moving[uint64(moving)] = person
+        moving += before & STAGE == SUSCEPTIBLE
+        status[person] = before | CAUGHT
+        infections += 1
         if run.traces:
             reporting.note_transmission(run, output, path.source_of(world, meeting), person)
+    run.moving = moving
+    run.infections += infections
+    run.effort += met
+
+
+@helper
+def _escapes(world: World, path: Any, meeting: Record) -> bool:
+    plan, infectious, luck = world.plan, meeting.infectious, uniform(world.random)
+    if luck >= chance_at_most(plan, infectious, 1.0):
+        return True
+    factor = protection(world, path, meeting)
+    if luck >= chance_at_most(plan, infectious, factor):
+        return True
+    in_doubt = luck >= chance_at_least(plan, factor)
+    return in_doubt and luck >= chance_of_infection(plan, infectious, factor)
 
 
 @helper
 def _advance_stages(world: World, path: Any) -> None:
-    run, status, stages = world.run, world.status, world.stages
+    run, status, stages, moving = world.run, world.status, world.stages, world.run.moving
     on_infection = INFECTIOUS if run.step < 0 else stages[SUSCEPTIBLE].next
-    for index in range(run.moving):
-        person, soon = world.moving[index], world.moving[min(index + 12, run.moving - 1)]
+    for index in range(moving):
+        person = uint32(world.moving[uint64(index)])
+        soon = world.moving[uint64(min(index + 12, moving - 1))]
         prefetch(status, soon)
         path.expect(soon)
-        old, caught = status[person] & STAGE, status[person] & CAUGHT != 0
-        new = on_infection if caught else stages[old].next
-        if caught:
+        before = status[person]
+        old = uint64(before & STAGE)
+        new = uint64(on_infection if before & CAUGHT else stages[old].next)
+        if not before & EVER:
             touch(status, world.touched, run, person)
-            run.ever += status[person] & EVER == 0
-        flags = CLOSED * (new != SUSCEPTIBLE) | EVER
-        status[person] = status[person] & ~(STAGE | CLOSED | CAUGHT) | flags | new
+            run.ever += 1
+        flags = CLOSED * (new != SUSCEPTIBLE) | EVER | TOUCHED
+        status[person] = flags | np.int64(new)
         run.count[old] -= 1
         run.count[new] += 1
         path.count_infectious(person, (new == INFECTIOUS) - (old == INFECTIOUS))
-        if new == INFECTIOUS or stages[new].scale < np.inf:
+        due = until = NEVER
+        position = -1.0
+        if stages[new].scale < np.inf:
             until = run.step + _stage_length(stages[new], world.random)
-            due, position = NEVER, -1.0
-            if new == INFECTIOUS:
-                due, position = path.first_contact(world, person, until)
+        if new == INFECTIOUS:
+            due, position = path.first_contact(world, np.int64(person), until)
+        if min(due, until) < NEVER:
             calendar.schedule(world.calendar, person, min(due, until), until, position)
-    run.effort += run.moving
+    run.effort += moving
     run.moving = run.met = 0
 
 

@@ -8,7 +8,35 @@ from numba.core import cgutils
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numba.extending import intrinsic
 
-__all__ = ["call_precaution", "leading_zeros", "prefetch", "trailing_zeros"]
+__all__ = [
+    "RUN_LENGTH",
+    "call_precaution",
+    "copy_run",
+    "leading_zeros",
+    "prefetch",
+    "trailing_zeros",
+]
+
+
+RUN_LENGTH = 16
+
+
+@intrinsic
+def copy_run(_: Any, target: Any, place: Any, source: Any, index: Any) -> Any:
+    """Copy `RUN_LENGTH` integers from `source[index:]` to `target[place:]`, as one vector."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vector = ir.VectorType(context.get_data_type(source.dtype), RUN_LENGTH)
+        to, of = (
+            builder.bitcast(
+                builder.gep(context.make_array(kind)(context, builder, array).data, [offset]),
+                vector.as_pointer(),
+            )
+            for kind, array, offset in ((target, *values[:2]), (source, *values[2:]))
+        )
+        builder.store(builder.load(of, align=1), to, align=1)
+
+    return types.void(target, types.intp, source, types.intp), build
 
 
 @intrinsic

@@ -57,8 +57,14 @@ def chance_of_any(chance: float, tries: float) -> float:
 def chance_at_most(plan: Record, infectious: float, factor: float) -> float:
     """A bound that is quick to find, so that most factors and chances never have to be."""
     if plan.gathering == PROPOSALS:
-        return 1.0
+        return factor * (1 + (infectious - 1) * plan.infection)
     return factor * max(infectious, 1.0) * (1.0 if plan.gathering == POINTS else plan.infection)
+
+
+@helper
+def chance_at_least(plan: Record, factor: float) -> float:
+    """Likewise. Care takes less than its share off the chance that any of several infects."""
+    return factor if plan.gathering == PROPOSALS else 0.0
 
 
 @helper

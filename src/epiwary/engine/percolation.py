@@ -13,7 +13,7 @@ from epiwary.compiling import frozen
 from epiwary.engine import footprint, rules, scenes, timelines
 from epiwary.engine import percolation_steps as kernels
 from epiwary.engine.batch import Pulse
-from epiwary.engine.percolation_steps import Care, Chances, Hearing, Schedule
+from epiwary.engine.percolation_steps import Chances, Exposure, Hearing, Schedule
 from epiwary.model.behaviors import UniformPrecaution
 from epiwary.model.diseases import mean_steps
 from epiwary.model.model import Model
@@ -139,9 +139,11 @@ class Percolator:
             )
         room = 2 * int(np.diff(schedule.start).max(initial=0)) + 1
         limit = self._model.disease.infection * self._factor * kernels.RANGE
-        care = Care(limit, np.empty(room, np.int64), np.empty(room, np.int64))
+        exposure = Exposure(limit, np.empty(room, np.int64), np.empty(room, np.int64))
         hearing = _hearing(heard, schedule, values.shape[1], room)
-        return functools.partial(kernels.advance_strength, values, schedule, chances, hearing, care)
+        return functools.partial(
+            kernels.advance_strength, values, schedule, chances, hearing, exposure
+        )
 
     def _states(self, run: int) -> States:
         """Everyone's values: at each step for a history, and else now and then, and at the end."""

@@ -15,6 +15,7 @@ import numpy as np
 from numpy import uint32, uint64
 
 from epiwary.compiling import Kernel, helper, rare_helper
+from epiwary.engine.timelines import first_above
 from epiwary.randomness import hashed
 
 RANGE = 2.0**32  # a contact's random number, and a critical infection, as a whole number
@@ -53,7 +54,7 @@ class Hearing(NamedTuple):
     from_contacts: bool  # whether these are the present contacts, listed anew in each step
 
 
-class Care(NamedTuple):
+class Exposure(NamedTuple):
     limit: float  # the probability of infection without care, times `RANGE`
     live: np.ndarray  # room for one more than the contacts of a step
     successes: np.ndarray  # and for twice as many
@@ -62,10 +63,7 @@ class Care(NamedTuple):
 @helper
 def _contacts_of(schedule: Schedule, step: int) -> tuple[int, int]:
     moment = (step + schedule.offset) % schedule.period
-    low, high = 0, len(schedule.busy)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if schedule.busy[middle] < moment else (low, middle)
+    low = first_above(schedule.busy, 0, len(schedule.busy), moment - 1)
     if low == len(schedule.busy) or schedule.busy[low] != moment:
         return 0, 0
     return schedule.start[low], schedule.start[low + 1]
@@ -190,13 +188,13 @@ def _needed(schedule: Schedule, key: uint64, low: int, index: int, way: int) -> 
 
 @helper
 def _list_successes(
-    now: np.ndarray, schedule: Schedule, care: Care, key: uint64, low: int, high: int
+    now: np.ndarray, schedule: Schedule, exposure: Exposure, key: uint64, low: int, high: int
 ) -> np.int64:
     """List 2·contact + direction for those that would infect someone careless; and count them.
 
     Each entry is written and then kept or not, since a branch would be guessed wrong too often.
     """
-    first, second, live, found = schedule.first, schedule.second, care.live, care.successes
+    first, second, live, found = schedule.first, schedule.second, exposure.live, exposure.successes
     count = successes = uint64(0)
     for index in range(uint64(low), uint64(high)):
         live[count] = index
@@ -206,7 +204,9 @@ def _list_successes(
             source = uint32(second[uint64(index)] if way else first[uint64(index)])
             possible = (now[source] > 0) & (schedule.both_ways | (way == 0))
             found[successes] = 2 * index + way
-            successes += uint64(possible & (_needed(schedule, key, low, index, way) < care.limit))
+            successes += uint64(
+                possible & (_needed(schedule, key, low, index, way) < exposure.limit)
+            )
     return np.int64(successes)
 
 
@@ -216,7 +216,7 @@ def advance_strength(
     schedule: Schedule,
     chances: Chances,
     hearing: Hearing,
-    care: Care,
+    exposure: Exposure,
     step: int,
     end: int,
     floor: float,
@@ -233,13 +233,13 @@ def advance_strength(
         if hearing.from_contacts:
             _list_contacts(hearing, schedule, low, high)
         key = hashed(chances.contact_key, moment)
-        for entry in care.successes[: _list_successes(now, schedule, care, key, low, high)]:
+        for entry in exposure.successes[: _list_successes(now, schedule, exposure, key, low, high)]:
             index, way = entry >> 1, entry & 1
             one, other = uint32(schedule.first[index]), uint32(schedule.second[index])
             source, target = (other, one) if way else (one, other)
             level = now[source]
             if level > then[target]:
-                margin = math.log(care.limit / _needed(schedule, key, low, index, way))
+                margin = math.log(exposure.limit / _needed(schedule, key, low, index, way))
                 share = _infectious_share(now, hearing, target, level)
                 level = min(level, margin / share if share else math.inf)
                 then[target] = max(then[target], level if level >= floor else 0.0)

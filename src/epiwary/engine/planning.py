@@ -9,11 +9,10 @@ from epiwary.compiling import Record, record
 from epiwary.engine import rules, state
 from epiwary.engine.batch import CURVE_COLUMNS, OUTCOME, TRANSMISSION_COLUMNS, Request
 from epiwary.engine.calendar import empty_calendar
-from epiwary.engine.choosing import hazard_of
-from epiwary.engine.paths.dense import padded
+from epiwary.engine.paths.dense import padded, recovery_in_the_pass
 from epiwary.engine.rules import Rulebook
 from epiwary.engine.state import NEVER, Care, Output, Setting, World
-from epiwary.model.diseases import Disease, Duration, mean_steps
+from epiwary.model.diseases import Duration, hazard_of, mean_steps
 from epiwary.model.model import Model
 from epiwary.randomness import GENERATOR
 
@@ -24,8 +23,9 @@ def _inverse(rate: float) -> float:
     return 1 / rate if rate else math.inf
 
 
-def stage_table(disease: Disease, step_seconds: float | None) -> np.ndarray:
+def stage_table(model: Model, path: str) -> np.ndarray:
     """For each stage, how long it lasts and which comes next."""
+    disease, step_seconds = model.disease, model.network.step_seconds
     given = disease.stages()
     table = np.zeros(4, state.STAGES)
     table["scale"] = math.inf
@@ -44,6 +44,8 @@ def stage_table(disease: Disease, step_seconds: float | None) -> np.ndarray:
             row["scale"] = mean if stage.shape == math.inf else mean / stage.shape
         else:
             row["scale"] = _inverse(hazard_of(1 / mean if isinstance(stage, Duration) else stage))
+    if path == "dense" and recovery_in_the_pass(disease):
+        table["scale"][state.INFECTIOUS] = math.inf
     return table
 
 

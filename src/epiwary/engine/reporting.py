@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epiwary.compiling import Record, helper
+from epiwary.compiling import Index, Record, helper
 from epiwary.engine.state import EXPOSED, INFECTIOUS, NEVER, Output, World
 
 
@@ -21,7 +21,7 @@ def has_room(world: World, output: Output) -> bool:
 
 
 @helper
-def note_transmission(run: Record, output: Output, source: int, target: int) -> None:
+def note_transmission(run: Record, output: Output, source: int, target: Index) -> None:
     row = output.transmissions[run.transmissions]
     row[0], row[1], row[2], row[3] = run.number, max(run.step, 0), source, target
     run.transmissions += 1

@@ -108,7 +108,7 @@ def _given_path(name: str, model: Model, network: Any, book: Rulebook) -> Any:
     if name == "stream":
         return stream_of(timelines.timeline(network), network.directed)
     if name == "dense":
-        return dense_of(network, model.disease.infection)
+        return dense_of(network, model.disease)
     return follow_of(network, book.looks_back)
 
 

@@ -29,7 +29,7 @@ class Simulator:
         self._key = randomness.key_of(request.seed)
         self.path, gathering, self._book = choose_path(model, general)
         self._plan = planning.plan_of(model, request, self._book, gathering)
-        self._stages = planning.stage_table(model.disease, model.network.step_seconds)
+        self._stages = planning.stage_table(model, self.path)
         self._varies = scenes.varies(model, self._book)
 
     @functools.cached_property

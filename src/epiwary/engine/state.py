@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiwary.compiling import Record, helper
+from epiwary.compiling import Index, Record, helper
 
 NEVER = 1 << 62  # a step that no run reaches
 
@@ -53,7 +53,7 @@ PLAN = np.dtype(
 STAGES = np.dtype(
     [
         ("next", "i8"),  # after the susceptible stage, on infection
-        ("scale", "f8"),  # infinite for a stage that does not end
+        ("scale", "f8"),  # infinite for a stage that the calendar does not end
         ("shape", "f8"),  # 0 for a geometric length
     ]
 )
@@ -153,12 +153,12 @@ class Output(NamedTuple):
 
 
 @helper
-def is_infectious(status: np.ndarray, person: int) -> bool:
+def is_infectious(status: np.ndarray, person: Index) -> bool:
     return status[person] & STAGE == INFECTIOUS
 
 
 @helper
-def touch(status: np.ndarray, touched: np.ndarray, run: Record, person: int) -> None:
+def touch(status: np.ndarray, touched: np.ndarray, run: Record, person: Index) -> None:
     if not status[person] & TOUCHED:
         status[person] |= TOUCHED
         touched[min(run.touched, len(touched) - 1)] = person

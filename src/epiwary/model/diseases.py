@@ -41,6 +41,11 @@ def _check_stage(name: str, value: Any) -> Stage:
     return value if isinstance(value, Duration) else checks.probability(name, value)
 
 
+def hazard_of(probability: float) -> float:
+    """The rate at which a Poisson process has a point in a step with this probability."""
+    return -math.log1p(-probability) if probability < 1 else math.inf
+
+
 def mean_steps(name: str, stage: Stage, step_seconds: float | None) -> float:
     """The mean length of a stage in steps; infinite if it never ends."""
     if isinstance(stage, Duration):

@@ -30,8 +30,8 @@ class Population(NamedTuple):
 class Classes(NamedTuple):
     """People in groups of nearly equal activity, through which one can skip to the next active."""
 
-    activity: np.ndarray
     members: np.ndarray  # class after class
+    activity: np.ndarray  # of each of those
     start: np.ndarray
     ceiling: np.ndarray  # no member's activity is higher
     hazard: np.ndarray  # -ln(1 - ceiling)
@@ -82,9 +82,10 @@ def classes_of(activity: np.ndarray) -> Classes:
     sizes = np.bincount(number)
     filled = np.flatnonzero(sizes)
     ceiling = np.minimum(((highest + 1 - filled) << shift).view(np.float64), top)
+    members = np.argsort(number, kind="stable")
     return Classes(
-        frozen(activity, float),
-        frozen(np.argsort(number, kind="stable"), np.int32),
+        frozen(members, np.int32),
+        frozen(activity[members], float),
         frozen(np.append(0, np.cumsum(sizes[filled])), np.int64),
         frozen(ceiling, float),
         frozen(hazards(ceiling), float),
@@ -101,7 +102,7 @@ def empty_links(network: ActivityDriven) -> Links:
     return Links(
         record(_PROGRESS),
         np.empty(most_active(network), np.int32),
-        np.empty(room, np.int32),
+        np.empty(room + 1, np.int32),  # `_has_linked` reads one past the last
         np.empty(room, np.int32),
         np.empty(room, np.bool_),
         np.zeros(network.n, np.int64),
@@ -137,10 +138,9 @@ def draw_active(classes: Classes, links: Links, random: Record) -> int:
         )
         while gap < (end - index) * hazard:
             index = min(index + int(gap / hazard), end - 1)
-            person = classes.members[index]
             if count < len(links.active):
-                links.active[count] = person
-                count += uniform(random) * classes.ceiling[number] < classes.activity[person]
+                links.active[count] = classes.members[index]
+                count += uniform(random) * classes.ceiling[number] < classes.activity[index]
             index += 1
             gap = exponential(random)
         gap -= (end - index) * hazard
@@ -153,10 +153,16 @@ def community_of(population: Population, person: int) -> int:
 
 
 @helper
+def bounds_of(population: Population, person: int) -> tuple[int, int]:
+    """Where a person's community begins and ends."""
+    community = community_of(population, person)
+    return population.bounds[community], population.bounds[community + 1]
+
+
+@helper
 def pick_other(population: Population, person: int, inside: bool, random: Record) -> int:
     """Someone else, uniformly from inside or from outside a person's community."""
-    community = community_of(population, person)
-    low, high = population.bounds[community], population.bounds[community + 1]
+    low, high = bounds_of(population, person)
     if inside:
         other = low + below(random, high - low - 1)
         return other + (other >= person)
@@ -175,8 +181,7 @@ def _pick_stranger(
     population: Population, ties: Ties, person: int, met: int, within: float, random: Record
 ) -> int:
     """Reading all `met` ties is cheap, since it happens once in met + 1 contacts."""
-    community = community_of(population, person)
-    low, high = population.bounds[community], population.bounds[community + 1]
+    low, high = bounds_of(population, person)
     first = ties.start[person] if met else 0
     met_inside = 0
     for index in range(first, first + met):
@@ -195,8 +200,9 @@ def _pick_stranger(
 @helper
 def _has_linked(links: Links, maker: int, partner: int) -> bool:
     # An index left from an earlier step does not point at this maker, and so does no harm.
+    # Both halves are tested at once, since the first alone would be guessed wrong half the time.
     index = links.made_from[maker]
-    while index < links.progress.contacts and links.maker[index] == maker:
+    while (index < links.progress.contacts) & (links.maker[index] == maker):
         if links.partner[index] == partner:
             return True
         index += 1
@@ -208,7 +214,7 @@ def add_link(links: Links, maker: int, partner: int, new: bool) -> None:
     """Add a contact, unless the pair already has one in this step."""
     count = links.progress.contacts
     repeated = _has_linked(links, maker, partner) or _has_linked(links, partner, maker)
-    if not repeated and count < len(links.maker):
+    if not repeated and count < len(links.partner):
         links.maker[count], links.partner[count], links.new[count] = maker, partner, new
         links.progress.contacts = count + 1
 

@@ -29,7 +29,7 @@ from epiwary.engine.state import INFECTIOUS, MET, NEVER, World, is_infectious
 from epiwary.engine.timelines import first_above
 from epiwary.networks import drawing
 from epiwary.networks.activity import ActivityDriven
-from epiwary.networks.drawing import Links, Population, community_of
+from epiwary.networks.drawing import Links, Population, bounds_of, community_of
 from epiwary.randomness import exponential, uniform
 
 _PEOPLE_PER_SIGN = 16
@@ -79,16 +79,10 @@ class Infectious(NamedTuple):
 
 
 @helper
-def _bounds(population: Population, person: int) -> tuple[int, int]:
-    community = community_of(population, person)
-    return population.bounds[community], population.bounds[community + 1]
-
-
-@helper
 def _stretches(path: Infectious, person: int) -> tuple[float, float, float]:
     """Where the three stretches of a person's line end."""
     before, links = path.hazards.before, path.population.links
-    low, high = _bounds(path.population, person)
+    low, high = bounds_of(path.population, person)
     own = before[person + 1] - before[person]
     inside = own
     if high - low > 1:
@@ -122,7 +116,7 @@ def _person_at(hazards: Hazards, low: int, high: int, share: float) -> int:
 def _habits(path: Infectious, world: World, person: int, infectious: bool) -> tuple[float, float]:
     """The share of a person's activity that remains, and the chance that a link stays inside."""
     remaining, within = habits(world.care, world.run.step, person, infectious)
-    low, high = _bounds(path.population, person)
+    low, high = bounds_of(path.population, person)
     if high - low == 1 or high - low == path.population.n:
         return remaining, 1.0 if high - low > 1 else 0.0
     return remaining, path.population.within if within < 0 else within
@@ -139,7 +133,7 @@ def _make_links(path: Infectious, person: int, count: int, within: float, random
 @helper
 def _suggest(path: Infectious, world: World, person: int, inside: bool, share: float) -> None:
     n = path.population.n
-    low, high = _bounds(path.population, person)
+    low, high = bounds_of(path.population, person)
     other = _person_at(path.hazards, low if inside else 0, high if inside else n, share)
     if is_infectious(world.status, other) or world.status[other] & world.plan.ignored:
         return  # the infectious make their own links
@@ -147,7 +141,7 @@ def _suggest(path: Infectious, world: World, person: int, inside: bool, share: f
         if not inside and low <= other < high:
             return
         within = _habits(path, world, other, False)[1]
-        low, high = _bounds(path.population, other)
+        low, high = bounds_of(path.population, other)
         kept = within / path.most_within
         if not inside:
             kept = (1 - within) / (n - (high - low)) / path.most_outside
@@ -184,7 +178,7 @@ def _answer(path: Infectious, world: World, person: int, suggested: int) -> None
     """Let a person who is not infectious make their links, if one goes to someone who is."""
     population, before = path.population, path.hazards.before
     remaining, within = _habits(path, world, person, False)
-    low, high = _bounds(population, person)
+    low, high = bounds_of(population, person)
     ill_inside = path.ill[community_of(population, person)]
     ill_outside = world.run.count[INFECTIOUS] - ill_inside
     chance = within * ill_inside / max(high - low - 1, 1)
