@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from epiwary.networks.static import StaticNetwork
     from epiwary.results.result import Result
     from epiwary.running.loading import load
-    from epiwary.running.scenarios import read_scenario
+    from epiwary.running.scenarios.reading import read_scenario
     from epiwary.running.studies import compare, simulate, sweep
 
 # Names load on first use, so that `epiwary --help` waits for neither Numba nor pandas.
@@ -68,7 +68,7 @@ _HOMES = {
         "networks.static": "StaticNetwork",
         "results.result": "Result",
         "running.loading": "load",
-        "running.scenarios": "read_scenario",
+        "running.scenarios.reading": "read_scenario",
         "running.studies": "compare simulate sweep",
     }.items()
     for name in names.split()

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from studies import model
 
 import epiwary as ew
-from epiwary.results import plots_runs
-from epiwary.results.plots_groups import groups_of
+from epiwary.results.groups import groups_of
+from epiwary.results.plots import trees
 from epiwary.running.studies import compare_sweeps
 
 STRENGTH, INFECTION = "behaviors.0.strength", "disease.infection"
@@ -131,14 +131,14 @@ def test_what_is_not_axes_is_refused():
 def test_a_case_hangs_on_the_infection_that_its_source_had_then():
     # Person 0 is reinfected in step 3, in which they also infect person 2.
     rows = np.array([[0, 0, -1, 0], [0, 0, 0, 1], [0, 3, 1, 0], [0, 3, 0, 2], [0, 4, 0, 3]])
-    assert plots_runs.parents(rows) == [-1, 0, 1, 0, 2]
+    assert trees.parents(rows) == [-1, 0, 1, 0, 2]
 
 
 @pytest.mark.parametrize("first_cases", [1, 30])
 def test_a_long_outbreak_is_cut_to_a_tree_that_holds_together(first_cases):
     lasting = model().replace({"disease": ew.SIS(0.9, 0.05), "initial.count": first_cases})
     (group,) = groups_of(ew.simulate(lasting, runs=1, steps=2000, seed=2, transmissions=1))
-    rows = plots_runs.early_cases(group.transmissions)
+    rows = trees.early_cases(group.transmissions)
     assert len(group.transmissions) > 150 >= len(rows) > 2 * (rows[:, 2] < 0).sum()
-    assert [above < 0 for above in plots_runs.parents(rows)] == (rows[:, 2] < 0).tolist()
+    assert [above < 0 for above in trees.parents(rows)] == (rows[:, 2] < 0).tolist()
     assert 1 <= (rows[:, 2] < 0).sum() <= 10

@@ -1,6 +1,7 @@
 import base64
 import csv
 import html
+import io
 import json
 import math
 import re
@@ -12,8 +13,9 @@ import pytest
 from studies import assert_same, contact_table, model
 
 import epiwary as ew
-from epiwary.results import report_files, report_scenario, report_words
-from epiwary.running.scenarios import run_together
+from epiwary.results import exports, words
+from epiwary.results.report import recipes
+from epiwary.running.scenarios.scenario import run_together
 
 NAMES = ["<script>document.title = 'ran'</script>", "=1+1", "$x^", "_" + "long" * 40]
 LABELS = ["<img src=x>", "$y^$", "學生", "&amp;"]
@@ -36,6 +38,13 @@ def test_names_and_labels_stay_text_in_the_page_and_its_plots(page):
     plots = "".join(base64.b64decode(each.partition(",")[2]).decode() for each in addresses)
     written = {html.unescape(each) for each in re.findall(r">([^<]*)</text>", plots)}
     assert written >= {*NAMES[:3], *LABELS}
+
+
+def test_the_page_holds_the_summary_with_names_as_text(page):
+    (address,) = re.findall(r'href="([^"]*)" download="summary.csv"', page.read_text("utf-8"))
+    table = pd.read_csv(io.BytesIO(base64.b64decode(address.partition(",")[2])))
+    assert table["scenario"].unique().tolist() == [NAMES[0], "'=1+1", *NAMES[2:]]
+    assert table["outcome"].nunique() * len(NAMES) == len(table)
 
 
 _MEASURE = """
@@ -74,24 +83,24 @@ def test_the_sentence_has_the_summarys_figures():
     result = ew.compare(models, runs=200, seed=1)
     summary = result.summary().set_index(["outcome", "scenario"]).loc["attack_rate"] * 100
     a, b = summary.loc["a"], summary.loc["b"]
-    assert report_words.answer(result) == (
+    assert words.answer(result) == (
         f"With awareness, {b['mean']:.1f}% are infected ({b.low:.1f}–{b.high:.1f}%), "
         f"against {a['mean']:.1f}% without."
     )
     large = (result.outcomes.query("scenario == 'b'")["attack_rate"] >= 0.1).mean()
-    _, _, difference, chance, _ = report_words.overview(result).rows[1]
+    _, _, difference, chance, _ = words.overview(result).rows[1]
     assert difference.startswith(f"{b.difference:+.1f} ({b.difference_low:+.1f} to")
     assert chance.startswith(f"{100 * large:.1f}% (")
 
 
 def test_behaviors_get_no_credit_for_another_disease():
     other = model().replace({"behaviors": [], "disease.infection": 0.9})
-    sentence = report_words.answer(ew.compare({"a": other, "b": model()}, runs=5, seed=1))
+    sentence = words.answer(ew.compare({"a": other, "b": model()}, runs=5, seed=1))
     assert re.fullmatch(r'In "b", .* against .* in "a"\.', sentence)
 
 
 @pytest.mark.parametrize(
-    ("changes", "options", "words"),
+    ("changes", "options", "said"),
     [
         ({}, {"steps": 10}, "are infected within 10 steps"),
         ({}, {"max_attack_rate": 0.1}, "are infected when runs stop at 10%"),
@@ -99,15 +108,15 @@ def test_behaviors_get_no_credit_for_another_disease():
         ({"disease": ew.SIS(0.3, 0.05)}, {"steps": 50}, "are infectious in the long run"),
     ],
 )
-def test_the_sentence_says_what_ended_the_runs(changes, options, words):
+def test_the_sentence_says_what_ended_the_runs(changes, options, said):
     result = ew.simulate(model().replace(changes), runs=20, seed=1, **options)
-    assert words in report_words.answer(result)
+    assert said in words.answer(result)
 
 
 def test_small_shares_and_narrow_intervals_keep_their_digits():
-    assert report_words.with_interval((0.00042, 0.0004, 0.00044)) == "0.042% (0.040–0.044%)"
-    assert report_words.with_interval((0.5, 0.4998, 0.5002)) == "50.00% (49.98–50.02%)"
-    assert report_words.with_interval((0.5, math.nan, math.nan)) == "50.0%"
+    assert words.with_interval((0.00042, 0.0004, 0.00044)) == "0.042% (0.040–0.044%)"
+    assert words.with_interval((0.5, 0.4998, 0.5002)) == "50.00% (49.98–50.02%)"
+    assert words.with_interval((0.5, math.nan, math.nan)) == "50.0%"
 
 
 @pytest.mark.parametrize(
@@ -129,7 +138,7 @@ def test_the_scenario_in_a_report_repeats_its_runs(tmp_path, study):
     partly = {"network": network, "behaviors.0.adoption.susceptible": 0.5}
     result = study(model().replace(partly))
     result.save(tmp_path / "saved")
-    recipe = report_scenario.for_study(ew.load(tmp_path / "saved")._study)
+    recipe = recipes.for_study(ew.load(tmp_path / "saved")._study)
     assert recipe.complete
     scenarios = {}
     for name, text in recipe.listings:
@@ -145,7 +154,7 @@ def test_a_model_that_only_python_can_give_is_said_to_be_so(page):
         return factor
 
     careful = ew.Model(ew.Ring(9, 1), ew.SIR(0.5, 0.5), behaviors=[half(factor=0.25)])
-    recipe = report_scenario.recipe("", {"s.toml": careful}, {})
+    recipe = recipes.recipe("", {"s.toml": careful}, {})
     assert not recipe.complete
     assert "factor = 0.25" in recipe.listings[0].text
     assert "return factor" in recipe.listings[1].text
@@ -154,9 +163,7 @@ def test_a_model_that_only_python_can_give_is_said_to_be_so(page):
 
 def test_a_spreadsheet_finds_no_formula(tmp_path):
     texts = ["=1+1", "+1", "-x", "@a", " =2", "\t=3", 'a,"b"\n=4', "Zoë"]
-    report_files.write_csv(
-        pd.DataFrame({"=name": texts, "x": [-1.5, math.nan] * 4}), tmp_path / "s"
-    )
+    exports.write_csv(pd.DataFrame({"=name": texts, "x": [-1.5, math.nan] * 4}), tmp_path / "s")
     with (tmp_path / "s").open(encoding="utf-8", newline="") as file:
         header, *rows = csv.reader(file)
     assert header == ["'=name", "x"]

@@ -72,7 +72,7 @@ def test_curves_too_long_for_memory_are_refused_but_can_be_saved(tmp_path):
     with pytest.raises(ew.InputError, match="fewer curves"):
         _ = result.curves
     result.save(tmp_path)
-    assert ew.load(tmp_path)._curves_of(0)[-1, 1] == last
+    assert ew.load(tmp_path)._runs[0].curves[-1, 1] == last
 
 
 def test_the_repr_is_a_line_with_the_answer():

@@ -4,7 +4,8 @@ import re
 import pytest
 
 import epiwary as ew
-from epiwary.running.scenarios import read_with, run_together
+from epiwary.running.scenarios.reading import read_with
+from epiwary.running.scenarios.scenario import run_together
 
 PLAIN = """
 runs = 20

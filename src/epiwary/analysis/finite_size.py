@@ -14,13 +14,13 @@ from epiwary.analysis.estimate import Estimate, Found, NoEstimate
 from epiwary.analysis.survival import FEWEST_FOR_AN_INTERVAL
 from epiwary.errors import InputError, show
 from epiwary.model import paths
-from epiwary.model.model import Model
+from epiwary.model.model import Model, check_model
 from epiwary.networks.base import DataNetwork
 from epiwary.networks.layers import MixedLayer
 from epiwary.parts import checked_call
+from epiwary.results.summary import NORMAL_975
 from epiwary.running.session import Session
 
-_Z = 1.959964
 # Known shifts have ν from about 0.2 (heavy tails) to 1 (a ring). As ν nears 0, any limit fits.
 _EXPONENTS = (0.1, 2.0)
 _TRIED = 300
@@ -51,7 +51,7 @@ def extrapolate_threshold(
     `threshold`. Each size's estimate is in `by_size`; it has the seed `seed` + size, so that
     the sizes' errors are independent.
     """
-    sized = _size_paths(parameters.check_model(model))
+    sized = _size_paths(check_model(model))
     if parameter in sized:
         raise InputError(f"parameter={parameter!r} is what sizes sets; search another")
     options = {
@@ -135,7 +135,7 @@ def _limit(by_size: dict[int, Estimate], seed: int) -> Estimate:
             scan,
         )
     else:
-        found = fit_limit(sizes, thresholds, (high - low) / (2 * _Z))
+        found = fit_limit(sizes, thresholds, (high - low) / (2 * NORMAL_975))
     last = by_size[max(by_size)]
     notes = [f"At size {size:,}: {note}" for size, each in by_size.items() for note in each.notes]
     if last.method == "percolation":
@@ -176,7 +176,7 @@ def fit_limit(sizes: np.ndarray, thresholds: np.ndarray, errors: np.ndarray) -> 
     exponents, last = np.geomspace(*_EXPONENTS, _TRIED), _TRIED - 1
     for _ in range(3):  # precise thresholds allow a range of ν that is finer than the first grid
         misfit = _lines(exponents, sizes, thresholds, errors)[-1]
-        near = np.flatnonzero(misfit <= misfit.min() + _Z**2 * max(1.0, misfit.min()))
+        near = np.flatnonzero(misfit <= misfit.min() + NORMAL_975**2 * max(1.0, misfit.min()))
         least, most = exponents[[max(near[0] - 1, 0), min(near[-1] + 1, last)]]
         exponents = np.geomspace(least, most, _TRIED)
     limit, slope, variance, misfit = _lines(exponents, sizes, thresholds, errors)
@@ -184,8 +184,8 @@ def fit_limit(sizes: np.ndarray, thresholds: np.ndarray, errors: np.ndarray) -> 
     # Sizes that scatter more than their errors allow do not follow the form, and say less.
     scatter = max(1.0, misfit.min() / max(len(sizes) - 3, 1))
     excess = (misfit - misfit.min()) / scatter
-    allowed = excess <= _Z**2
-    reach = np.sqrt(variance[allowed] * scatter * (_Z**2 - excess[allowed]))
+    allowed = excess <= NORMAL_975**2
+    reach = np.sqrt(variance[allowed] * scatter * (NORMAL_975**2 - excess[allowed]))
     low, high = (limit[allowed] - reach).min(), (limit[allowed] + reach).max()
     # The best ν jumps between the ends of its range when the sizes say little; the median does not.
     likelihood = np.cumsum(np.exp(-excess / 2) * allowed)
@@ -198,7 +198,7 @@ def fit_limit(sizes: np.ndarray, thresholds: np.ndarray, errors: np.ndarray) -> 
             f"These sizes do not settle the exponent ν, and the interval assumes that it is at "
             f"least {_EXPONENTS[0]:g}. Use a wider range of sizes, or more runs."
         ]
-    if scatter > _Z**2:
+    if scatter > NORMAL_975**2:
         notes.append("The sizes do not follow x∞ + A·n^(-ν) well, so the interval is widened.")
     floor = 0.0 if thresholds.min() >= 0 else -math.inf
     fine = np.geomspace(sizes[0], sizes[-1], 100)

@@ -55,12 +55,6 @@ class Axis:
         return [each for each in self.tidy([self.place([low, high]).mean()]) if low < each < high]
 
 
-def check_model(model: Any) -> Model:
-    if not isinstance(model, Model):
-        raise InputError(f"model={show(model)} is not a Model(network, disease)")
-    return model
-
-
 def check_path(model: Model, path: Any) -> str:
     if not isinstance(path, str):
         raise InputError(f'parameter={show(path)} is not a path such as "{INFECTION}"')

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiwary.analysis.estimate import Estimate
-from epiwary.results import plots_style as style
+from epiwary.results.plots import style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

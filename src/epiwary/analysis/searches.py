@@ -10,7 +10,7 @@ from epiwary.analysis.estimate import Estimate
 from epiwary.analysis.peak_search import find_peak
 from epiwary.errors import InputError, show
 from epiwary.model.diseases import mean_steps
-from epiwary.model.model import Model
+from epiwary.model.model import Model, check_model
 from epiwary.running.session import Session
 
 COVERAGE = 0.5
@@ -93,7 +93,7 @@ def plan(
     steps: Any,
 ) -> Search:
     """Check a user's arguments, without running anything."""
-    path = parameters.check_path(parameters.check_model(model), parameter)
+    path = parameters.check_path(check_model(model), parameter)
     if method is None:
         method = "variability" if model.disease.burns_out else "lifetime"
     checks.choice("method", method, _METHODS)

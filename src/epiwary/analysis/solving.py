@@ -8,14 +8,13 @@ from epiwary import checks, lengths
 from epiwary.analysis import parameters, sampling
 from epiwary.analysis.estimate import Estimate
 from epiwary.analysis.roots import find_root
-from epiwary.engine.batch import OUTCOME
+from epiwary.engine.batch import OUTCOME, SHARES
 from epiwary.errors import InputError
-from epiwary.model.model import Model
+from epiwary.model.model import Model, check_model
 from epiwary.parts import checked_call
 from epiwary.running.session import Session
 
 _RUNS = 2000
-_SHARES = ("attack_rate", "extinct", "peak_prevalence", "steady_prevalence")
 
 
 @checked_call
@@ -46,11 +45,11 @@ def solve(
         runs: The runs at each of the five or so values nearest the answer; 2,000 by default.
         steps: As in `simulate`, and so are the arguments after it.
     """
-    path = parameters.check_path(parameters.check_model(model), parameter)
+    path = parameters.check_path(check_model(model), parameter)
     axis = parameters.axis_between(model, path, between)
     measure = sampling.Measure(checks.choice("outcome", outcome, OUTCOME.names or ()))
     target = checks.number("target", target, low=0)
-    if outcome in _SHARES and target > 1:
+    if outcome in SHARES and target > 1:
         raise InputError(f"target={target:g} is above 1, but {outcome} is a share; 5% is 0.05")
     runs = sampling.check_runs(runs, _RUNS)
     if steps is not None:

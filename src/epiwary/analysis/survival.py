@@ -125,7 +125,7 @@ def plan_percolation(
             f'method="percolation" covers all values at once, so between={show(between)} has no '
             "use; leave it out"
         )
-    percolation.check_model(model, path)
+    percolation.check_fit(model, path)
     grid: list[float] = []
     if values is not None:
         grid = sorted(set(parameters.finite_numbers("values", values, "[0.1, 0.2, 0.3]")))

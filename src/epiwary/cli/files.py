@@ -34,7 +34,7 @@ def describe(
     if as_json:
         terminal.write_json(network.describe())
         return
-    from epiwary.results.report_words import number
+    from epiwary.results.words import number
 
     rows = [[name, number(value, digits=5)] for name, value in network.describe().items()]
     terminal.table(["figure", "value"], rows)

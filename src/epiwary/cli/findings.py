@@ -12,11 +12,11 @@ import pandas as pd
 
 import epiwary
 from epiwary.cli import terminal, work
+from epiwary.engine.batch import SHARES
 from epiwary.errors import InputError
-from epiwary.results import report_files, report_page, report_scenario
-from epiwary.results.report_words import Table, number
-
-_SHARES = ("attack_rate", "peak_prevalence", "steady_prevalence", "extinct")
+from epiwary.results import exports
+from epiwary.results.report import page, recipes
+from epiwary.results.words import Table, number
 
 
 @dataclasses.dataclass(frozen=True)
@@ -62,32 +62,30 @@ class Finding:
 
     def _writers(self) -> dict[str, Callable[[Path], object]]:
         return {
-            work.SUMMARY: lambda path: report_files.write_csv(pd.DataFrame([self.row()]), path),
-            work.SCAN: lambda path: report_files.write_csv(self.estimate.scan, path),
-            work.PLOT: lambda path: report_files.write_png(self.estimate.plot, path),
+            work.SUMMARY: lambda path: exports.write_csv(pd.DataFrame([self.row()]), path),
+            work.SCAN: lambda path: exports.write_csv(self.estimate.scan, path),
+            work.PLOT: lambda path: exports.write_png(self.estimate.plot, path),
             work.REPORT: lambda path: self._page().write(path),
         }
 
-    def _page(self) -> report_page.Page:
+    def _page(self) -> page.Page:
         words = ["epiwary", self.command, "scenario.toml"]
         for name, value in self.asked.items():
             if value is not None:
                 words += [f"--{name}", *map(str, value if isinstance(value, tuple) else [value])]
         options = {**self.shared, "seed": self.estimate.seed}
         caption = f"Up to {int(self.estimate.scan['runs'].max()):,} runs at each."
-        return report_page.Page(
+        return page.Page(
             answer=self.answer,
-            subject=report_page.subject([self.model], self.estimate.seed),
+            subject=page.subject([self.model], self.estimate.seed),
             table=self.table(),
             legend=f"Low and high bound the 95% interval. {self.remark}".strip(),
             pictures={
-                "The search": [report_page.picture("The values tried", caption, self.estimate.plot)]
+                "The search": [page.picture("The values tried", caption, self.estimate.plot)]
             },
-            networks=report_page.networks([self.model]),
+            networks=page.networks([self.model]),
             notes=list(dict.fromkeys([*self.model.notes, *self.estimate.notes])),
-            recipe=report_scenario.recipe(
-                shlex.join(words), {"scenario.toml": self.model}, options
-            ),
+            recipe=recipes.recipe(shlex.join(words), {"scenario.toml": self.model}, options),
         )
 
 
@@ -148,7 +146,7 @@ def of_solution(
     mean = "share of runs that die out" if outcome == "extinct" else outcome.replace("_", " ")
     answer = (
         f"The {'mean ' * (outcome != 'extinct')}{mean} is "
-        f"{f'{100 * target:g}%' if outcome in _SHARES else number(target)} "
+        f"{f'{100 * target:g}%' if outcome in SHARES else number(target)} "
         f"at {asked['parameter']} = {estimate._figures()}."
     )
     more = {"outcome": outcome, "target": target}

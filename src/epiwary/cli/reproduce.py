@@ -1,6 +1,5 @@
 """`epiwary reproduce`: a paper's figures, and a scorecard of its claims."""
 
-import base64
 import json
 from collections import Counter
 from pathlib import Path
@@ -53,7 +52,7 @@ def reproduce(
 
 
 def _rows(claims: list[dict[str, Any]], columns: list[str]) -> list[list[str]]:
-    from epiwary.results.report_words import number
+    from epiwary.results.words import number
 
     def cell(value: Any) -> str:
         return number(value) if isinstance(value, int | float | None) else str(value)
@@ -72,11 +71,11 @@ def _keep(paper: str, out: Path, quiet: bool) -> None:
     import pandas as pd
 
     from epiwary.papers.output import RECORD
-    from epiwary.results import report_files
+    from epiwary.results import exports
     from epiwary.results.folder import Folder
-    from epiwary.results.report_page import Page, Picture
-    from epiwary.results.report_scenario import Recipe
-    from epiwary.results.report_words import Table
+    from epiwary.results.report.page import Page, Picture
+    from epiwary.results.report.recipes import Recipe
+    from epiwary.results.words import Table
 
     folder = Folder(out).path
     figures = json.loads((folder / RECORD).read_bytes())["figures"]
@@ -85,7 +84,7 @@ def _keep(paper: str, out: Path, quiet: bool) -> None:
         Picture(
             f"Figure {each['number']}",
             f"{each['title']}, at {each['scale']} scale.",
-            f"data:image/png;base64,{base64.b64encode(file.read_bytes()).decode()}",
+            exports.address("image/png", file.read_bytes()),
             large=True,
         )
         for each in figures
@@ -106,6 +105,6 @@ def _keep(paper: str, out: Path, quiet: bool) -> None:
     table = pd.DataFrame(claims, columns=_COLUMNS)
     work.keep(
         out,
-        {work.SUMMARY: lambda path: report_files.write_csv(table, path), work.REPORT: page.write},
+        {work.SUMMARY: lambda path: exports.write_csv(table, path), work.REPORT: page.write},
         quiet,
     )

@@ -11,7 +11,7 @@ from epiwary.errors import InputError
 
 if TYPE_CHECKING:
     from epiwary.results.result import Result
-    from epiwary.running.scenarios import Scenario
+    from epiwary.running.scenarios.scenario import Scenario
 
 
 def run(
@@ -27,7 +27,7 @@ def run(
     quiet: options.Quiet = False,
 ) -> None:
     """Simulate a scenario, or sweep it."""
-    from epiwary.running.scenarios import read_with
+    from epiwary.running.scenarios.reading import read_with
 
     scenario = read_with(file, settings or ())
 
@@ -52,7 +52,8 @@ def compare(
 ) -> None:
     """Set scenarios side by side. --set changes all of them."""
     names = _names(files)
-    from epiwary.running.scenarios import read_with, run_together
+    from epiwary.running.scenarios.reading import read_with
+    from epiwary.running.scenarios.scenario import run_together
 
     scenarios = {name: read_with(file, settings or ()) for name, file in names.items()}
 
@@ -84,7 +85,7 @@ def _answer(
     as_json: bool,
     quiet: bool,
 ) -> None:
-    from epiwary.results import report_words, saving
+    from epiwary.results import saving, words
 
     scenarios = list(scenarios)
     told = [note for scenario in scenarios for note in scenario.model.notes]
@@ -99,9 +100,9 @@ def _answer(
         if as_json:
             terminal.write_json(result.summary().to_dict("records"))
             return
-        terminal.table(*report_words.overview(result))
-        terminal.write(f"\n{report_words.answer(result)}")
-        terminal.write(report_words.legend(result))
+        terminal.table(*words.overview(result))
+        terminal.write(f"\n{words.answer(result)}")
+        terminal.write(words.legend(result))
 
     # A reader who stops early, as `head` does, must not cost the files, nor a full disk the table.
     try:
@@ -112,12 +113,12 @@ def _answer(
 
 
 def _keep(result: "Result", out: Path, quiet: bool) -> None:
-    from epiwary.results import report_files
+    from epiwary.results import exports
 
     result.save(out)
     writers: dict[str, Callable[[Path], object]] = {
-        work.SUMMARY: lambda path: report_files.write_csv(result.summary(), path),
-        work.PLOT: lambda path: report_files.write_png(result.plot, path),
+        work.SUMMARY: lambda path: exports.write_csv(result.summary(), path),
+        work.PLOT: lambda path: exports.write_png(result.plot, path),
         work.REPORT: result.report,
     }
     work.keep(out, writers, quiet)

@@ -22,6 +22,7 @@ OUTCOME = np.dtype(
     ],
     align=True,
 )
+SHARES = ("attack_rate", "extinct", "peak_prevalence", "steady_prevalence")  # means from 0 to 1
 CURVE_COLUMNS = ("run", "step", "susceptible", "exposed", "infectious", "recovered")
 TRANSMISSION_COLUMNS = ("run", "step", "source", "target")
 

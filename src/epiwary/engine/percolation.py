@@ -75,7 +75,7 @@ def first_cases(model: Model) -> int:
 class Percolator:
     """A model made ready to percolate. Run k has the network and layer of simulated run k.
 
-    The model must have passed `running.percolation.check_model`.
+    The model must have passed `running.percolation.check_fit`.
     """
 
     kind = "percolation"

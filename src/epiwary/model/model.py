@@ -138,3 +138,9 @@ class Model(Part):
     def replace(self, changes: Mapping[str, Any]) -> "Model":
         """A new model with other values at paths such as "behaviors.0.strength"."""
         return paths.replace(self, changes)
+
+
+def check_model(value: Any, name: str = "model") -> Model:
+    if not isinstance(value, Model):
+        raise InputError(f"{name}={show(value)} is not a Model(network, disease)")
+    return value

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from epiwary import checks, memory
+from epiwary import checks
 from epiwary.errors import InputError, show
 from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.distributions import PowerLaw
-from epiwary.networks.labels import MOST_PEOPLE
+from epiwary.networks.labels import MOST_PEOPLE, check_count
 from epiwary.parts import Part, part
 
 
@@ -86,10 +86,7 @@ class ActivityDriven(Network):
     seed: int | None = None
 
     def __post_init__(self) -> None:
-        self._check("n", checks.whole, low=2)
-        if self.n > MOST_PEOPLE:
-            memory.require(60.0 * self.n, f"n={self.n:,} people", "use a smaller n")
-        self._check("n", checks.whole, high=MOST_PEOPLE)
+        self._check("n", check_count)
         self._check("activity", _check_activity, n=self.n)
         self._check("links", checks.whole, low=1)
         self._check("memory", checks.flag)

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from epiwary import checks, memory
+from epiwary import checks
 from epiwary.errors import InputError
 from epiwary.networks import wiring
-from epiwary.networks.labels import MOST_PEOPLE
+from epiwary.networks.labels import check_count
 from epiwary.networks.static import StaticGenerator
 from epiwary.parts import part
 
@@ -20,10 +20,7 @@ class _Generator(StaticGenerator):
     seed: int | None = None
 
     def __post_init__(self) -> None:
-        self._check("n", checks.whole, low=2)
-        if self.n > MOST_PEOPLE:
-            memory.require(24.0 * self.n, f"n={self.n:,} people", "use a smaller n")
-        self._check("n", checks.whole, high=MOST_PEOPLE)
+        self._check("n", check_count)
         self._check("seed", checks.seed)
 
     def _require_others(self, name: str) -> None:

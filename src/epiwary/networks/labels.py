@@ -7,9 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiwary import checks, memory
 from epiwary.errors import InputError, show
 
 MOST_PEOPLE = 2**31 - 1
+
+
+def check_count(name: str, value: Any) -> int:
+    """A number of people to generate."""
+    n = checks.whole(name, value, low=2)
+    if n > MOST_PEOPLE:
+        memory.require(60.0 * n, f"{name}={n:,} people", f"use a smaller {name}")
+    return checks.whole(name, n, high=MOST_PEOPLE)
 
 
 def _order(label: Any) -> tuple[Any, ...]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epiwary.errors import InputError
 from epiwary.papers.figures import Figure
-from epiwary.results import report_files
+from epiwary.results import exports
 from epiwary.results.folder import Folder, as_directory
 from epiwary.version import __version__
 
@@ -58,7 +58,7 @@ class Output:
             for path, content in zip(paths, (scorecard, record), strict=False):
                 text = json.dumps(content, indent=1, ensure_ascii=False, default=_plain)
                 path.write_text(text + "\n", encoding="utf-8")
-            report_files.write_csv(table, paths[2])
+            exports.write_csv(table, paths[2])
             if figure.draw:
                 heading = f"{self._paper}, {figure.name} at {scale} scale\n{figure.title}"
                 _write_picture(figure.draw, table, heading, paths[3])

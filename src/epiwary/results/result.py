@@ -7,11 +7,11 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from epiwary.model.model import Model
 from epiwary.results import summary, tables
+from epiwary.results.groups import groups_of, main_outcome
 from epiwary.results.study import SCENARIO, Runs, Study
 
 _MOST_SHOWN = 8
@@ -84,13 +84,13 @@ class Result:
 
     def plot(self, ax: Any = None) -> Any:
         """The picture that fits: curves, a line or heat map of a sweep, or compared outcomes."""
-        from epiwary.results.plots import plot
+        from epiwary.results.plots.choosing import plot
 
         return plot(self, ax)
 
     def report(self, path: str | os.PathLike[str]) -> Any:
         """Write one HTML page that needs no other file."""
-        from epiwary.results.report import write_report
+        from epiwary.results.report.writing import write_report
 
         return write_report(self, path)
 
@@ -106,15 +106,6 @@ class Result:
     @functools.cached_property
     def _groups(self) -> pd.DataFrame:
         return self._study.groups()
-
-    def _outcomes_of(self, point: int) -> np.ndarray:
-        return self._runs[point].outcomes
-
-    def _curves_of(self, point: int) -> np.ndarray:
-        return self._runs[point].curves
-
-    def _transmissions_of(self, point: int) -> np.ndarray:
-        return self._runs[point].transmissions
 
     def _finished(self) -> int:
         return sum(len(each.outcomes) for each in self._runs)
@@ -146,19 +137,16 @@ class Result:
 
     def _glance(self) -> tuple[str, list[tuple[str, str]]]:
         """The outcome that matters most, and its mean and interval at the first points."""
-        points = self._study.points[:_MOST_SHOWN]
-        lasting = all(point.model.disease.reinfects and point.request.steps for point in points)
-        name = "steady_prevalence" if lasting else "attack_rate"
-        rows = []
-        for index in range(len(points)):
-            values = self._outcomes_of(index)[name]
-            mean, low, high = summary.mean_interval(values[~np.isnan(values)])
+        groups = groups_of(self)
+        name, rows = main_outcome(groups), []
+        for index, group in enumerate(groups[:_MOST_SHOWN]):
+            mean, low, high = group.interval(name)
             text = "missing" if math.isnan(mean) else f"{100 * mean:.3g}%"
             if not math.isnan(low):
-                text += f" ({100 * max(low, 0):.3g}–{100 * min(high, 1):.3g}%)"
+                text += f" ({100 * low:.3g}–{100 * high:.3g}%)"
             cells = (str(self._groups[column].iloc[index]) for column in self._groups)
             rows.append((", ".join(cells), text))
-        if more := len(self._study.points) - len(points):
+        if more := len(groups) - len(rows):
             rows.append((f"and {more:,} more", "see summary()"))
         return name.replace("_", " "), rows
 

@@ -16,6 +16,7 @@ from epiwary.model.model import Model
 from epiwary.version import __version__
 
 SCENARIO = "scenario"
+WITHOUT, WITH = "without behaviors", "with behaviors"  # the scenarios of a run with a baseline
 
 
 @functools.cache

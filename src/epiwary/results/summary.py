@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from epiwary.engine.batch import SHARES
 from epiwary.results import tables
 from epiwary.results.study import SCENARIO, Runs, Study
 
 _FIGURES = ("mean", "low", "high", "median", "q025", "q975")
 _DIFFERENCES = ("difference", "difference_low", "difference_high")
-_SHARES = ("attack_rate", "extinct", "peak_prevalence", "steady_prevalence")
-_NORMAL = 1.959963984540054  # the normal distribution's 97.5% quantile
+NORMAL_975 = 1.959963984540054  # the normal distribution's 97.5% quantile
 
 Interval = tuple[float, float, float]
 
@@ -31,9 +31,9 @@ def mean_interval(values: np.ndarray) -> Interval:
 
 def chance_interval(hits: int, count: int) -> Interval:
     """A share of runs, and Wilson's 95% interval, which has a width also when all runs agree."""
-    extra = _NORMAL**2
+    extra = NORMAL_975**2
     middle = (hits + extra / 2) / (count + extra)
-    margin = _NORMAL * math.sqrt(hits * (count - hits) / count + extra / 4) / (count + extra)
+    margin = NORMAL_975 * math.sqrt(hits * (count - hits) / count + extra / 4) / (count + extra)
     share = hits / count
     return share, min(share, middle - margin), max(share, middle + margin)
 
@@ -48,7 +48,7 @@ def _figures(name: str, values: np.ndarray) -> list[float]:
     else:
         mean, low, high = mean_interval(values)
     # With NaN first, min and max keep it.
-    low, high = max(low, 0.0), min(high, 1.0 if name in _SHARES else math.inf)
+    low, high = max(low, 0.0), min(high, 1.0 if name in SHARES else math.inf)
     return [mean, low, high, *np.quantile(values, [0.5, 0.025, 0.975])]
 
 
@@ -56,7 +56,7 @@ def _differences(name: str, own: np.ndarray, other: np.ndarray) -> Interval:
     """Run k of two scenarios shares a seed, so the pairs are independent, but not their halves."""
     gaps = own.astype(float) - other
     mean, low, high = mean_interval(gaps[~np.isnan(gaps)])
-    bound = 1.0 if name in _SHARES else math.inf
+    bound = 1.0 if name in SHARES else math.inf
     return mean, max(low, -bound), min(high, bound)
 
 

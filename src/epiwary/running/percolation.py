@@ -59,7 +59,7 @@ def _check_behavior(index: int, behavior: Behavior, path: str) -> None:
         _refuse(f"needs {name} in force throughout, without start or stop")
 
 
-def check_model(model: Model, path: str) -> None:
+def check_fit(model: Model, path: str) -> None:
     """Refuse whatever the recursions would have to ignore."""
     strengths = [
         f"behaviors.{index}.strength" if isinstance(behavior, RiskPerception) else None

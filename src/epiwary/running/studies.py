@@ -8,7 +8,7 @@ from typing import Any
 from epiwary import checks, memory
 from epiwary.engine import batch
 from epiwary.errors import InputError, show
-from epiwary.model.model import Model
+from epiwary.model.model import Model, check_model
 from epiwary.parts import checked_call
 from epiwary.results.result import Result
 from epiwary.results.study import SCENARIO, Point, Runs
@@ -50,7 +50,7 @@ def simulate(
         progress: Whether to show progress on standard error; by default, on long work.
     """
     options = _options(locals())
-    return _study("simulate", {"": _check_model("model", model)}, [({}, model)], **options)
+    return _study("simulate", {"": check_model(model)}, [({}, model)], **options)
 
 
 @checked_call
@@ -76,7 +76,7 @@ def sweep(
     with the same seed. The other arguments are those of `simulate`, and hold for each point.
     """
     options = _options(locals())
-    points = grids.expand(_check_model("model", model), grid)
+    points = grids.expand(check_model(model), grid)
     return _study("sweep", {"": model}, points, **options)
 
 
@@ -116,7 +116,7 @@ def compare_sweeps(
     for name, (model, grid) in scenarios.items():
         if not isinstance(name, str) or not name:
             raise InputError(f"{show(name)} is not a scenario's name, which is text")
-        _check_model(f"models[{name!r}]", model)
+        check_model(model, f"models[{name!r}]")
         own = [({}, model)] if grid is None else grids.expand(model, grid)
         points += [({SCENARIO: str(name), **values}, each) for values, each in own]
     models = {str(name): model for name, (model, _) in scenarios.items()}
@@ -125,12 +125,6 @@ def compare_sweeps(
 
 def _options(arguments: dict[str, Any]) -> dict[str, Any]:
     return {name: arguments[name] for name in arguments if name not in ("model", "models", "grid")}
-
-
-def _check_model(name: str, value: Any) -> Model:
-    if not isinstance(value, Model):
-        raise InputError(f"{name}={show(value)} is not a Model(network, disease)")
-    return value
 
 
 def _request(values: dict[str, Any], model: Model, **options: Any) -> batch.Request:

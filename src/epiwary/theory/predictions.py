@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from epiwary import checks, lengths, memory
-from epiwary.errors import InputError, show
+from epiwary.errors import InputError
 from epiwary.model.behaviors import RiskPerception
-from epiwary.model.model import Model
+from epiwary.model.model import Model, check_model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import Static
@@ -22,14 +22,8 @@ from epiwary.theory.numerics import crossing
 from epiwary.theory.spectral import Spectrum
 
 
-def _checked(model: Model) -> Model:
-    if not isinstance(model, Model):
-        raise InputError(f"model={show(model)} is not a Model(network, disease)")
-    return model
-
-
 def _mean_field(model: Model) -> Field:
-    network = _checked(model).network
+    network = check_model(model).network
     if isinstance(network, ActivityDriven):
         return ActivityField(model, network)
     if isinstance(network, Static):
@@ -40,7 +34,7 @@ def _mean_field(model: Model) -> Field:
 
 
 def _linear(model: Model, method: str | None) -> Field | Spectrum:
-    network = _checked(model).network
+    network = check_model(model).network
     if method is None:
         method = "spectral" if isinstance(network, ContactNetwork) else "mean_field"
     checks.choice("method", method, ("mean_field", "spectral"))
@@ -101,7 +95,7 @@ def critical_perception(model: Model, method: str | None = None) -> float:
     It is that of the model's own `RiskPerception`, with its adoption and information, or of one
     that everyone adopts. It is 0 if the disease dies out anyway, and `math.inf` if none stops it.
     """
-    behaviors = list(_checked(model).behaviors)
+    behaviors = list(check_model(model).behaviors)
     places = [at for at, each in enumerate(behaviors) if isinstance(each, RiskPerception)]
     if len(places) > 1:
         raise InputError(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from epiwary.errors import InputError, show
-from epiwary.running.scenarios_parts import check_keys, names_a_file
+from epiwary.running.scenarios.parts import check_keys, names_a_file
 
 NONE = "none"  # TOML has no word for None
 

@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiwary.model.model import Model
-from epiwary.results.plots_groups import (
-    WITH,
-    WITHOUT,
+from epiwary.results.groups import (
     Group,
     groups_of,
     is_sweep,
@@ -18,7 +16,7 @@ from epiwary.results.plots_groups import (
     spell_values,
 )
 from epiwary.results.result import Result
-from epiwary.results.study import SCENARIO
+from epiwary.results.study import SCENARIO, WITH, WITHOUT
 from epiwary.results.summary import Interval
 
 LARGE = 0.1  # an outbreak is large from this attack rate on

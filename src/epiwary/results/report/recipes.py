@@ -17,8 +17,7 @@ from epiwary.model.model import Model
 from epiwary.networks.base import DataNetwork
 from epiwary.networks.labels import plain
 from epiwary.parts import Part
-from epiwary.results.plots_groups import WITH, WITHOUT
-from epiwary.results.study import SCENARIO, Point, Study
+from epiwary.results.study import SCENARIO, WITH, WITHOUT, Point, Study
 
 _LONGEST_LIST = 2000
 _FROM_PYTHON = "given in Python"

@@ -3,18 +3,17 @@
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from epiwary.engine.batch import Request
 from epiwary.model.model import Model
 from epiwary.results import summary
-from epiwary.results.result import Result
 from epiwary.results.study import SCENARIO
 
-# The scenarios of a run with a baseline.
-WITHOUT, WITH = "without behaviors", "with behaviors"
+if TYPE_CHECKING:
+    from epiwary.results.result import Result
 
 
 @dataclasses.dataclass(frozen=True)
@@ -46,16 +45,16 @@ class Group:
         return summary.chance_interval(reached, len(self.outcomes))
 
 
-def groups_of(result: Result) -> list[Group]:
+def groups_of(result: "Result") -> list[Group]:
     cells = {name: column.tolist() for name, column in result._groups.items()}
     return [
         Group(
             {name: cells[name][index] for name in cells if name in point.values},
             point.model,
             point.request,
-            result._outcomes_of(index),
-            result._curves_of(index),
-            result._transmissions_of(index),
+            result._runs[index].outcomes,
+            result._runs[index].curves,
+            result._runs[index].transmissions,
         )
         for index, point in enumerate(result._study.points)
     ]

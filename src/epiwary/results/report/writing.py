@@ -8,10 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from epiwary.errors import InputError, show
-from epiwary.results import plots_runs, plots_sweeps, report_page, report_scenario, report_words
+from epiwary.results import exports, words
 from epiwary.results.folder import replacing
-from epiwary.results.plots_groups import Group, groups_of, is_sweep, main_outcome
-from epiwary.results.report_page import Page, Picture, picture
+from epiwary.results.groups import Group, groups_of, is_sweep, main_outcome
+from epiwary.results.plots import runs, sweeps, trees
+from epiwary.results.report import recipes
+from epiwary.results.report.page import Page, Picture, networks, picture, subject
 from epiwary.results.result import Result
 
 _MOST_GROUPS, _MOST_TREES = 7, 4
@@ -38,18 +40,19 @@ def _page(result: Result) -> Page:
     models, notes = [group.model for group in groups], list(result.notes)
     with_trees = [group for group in groups if len(group.transmissions)]
     return Page(
-        answer=report_words.answer(result),
-        subject=report_page.subject(models, result.seed),
+        answer=words.answer(result),
+        subject=subject(models, result.seed),
         warning=notes.pop(0) if result.partial else "",
-        table=report_words.overview(result),
-        legend=report_words.legend(result),
+        table=words.overview(result),
+        legend=words.legend(result),
         pictures={
             "Outbreaks": list(_pictures([group for group in groups if len(group.outcomes)])),
             "Who infected whom": [_tree(group) for group in with_trees[:_MOST_TREES]],
         },
-        networks=report_page.networks(models),
+        networks=networks(models),
         notes=notes,
-        recipe=report_scenario.for_study(result._study),
+        recipe=recipes.for_study(result._study),
+        summary=exports.csv_address(result.summary()),
         versions=result._study.versions,
     )
 
@@ -64,31 +67,33 @@ def _pictures(groups: Sequence[Group]) -> Iterator[Picture]:
         which = f" Of {len(groups):,} settings, these are the worst, the middle and the best."
     if is_sweep(groups):
         caption = "Each point is the mean of its runs."
-        draw = functools.partial(plots_sweeps.sweep, groups, outcome)
+        draw = functools.partial(sweeps.sweep, groups, outcome)
         yield picture("The sweep", caption, draw)
     if with_curves := [group for group in shown if len(group.curves)]:
         caption = "Thin lines are single runs. Runs that died out count in the mean."
-        yield picture("Curves", caption + which, functools.partial(plots_runs.curves, with_curves))
+        yield picture("Curves", caption + which, functools.partial(runs.curves, with_curves))
     title = "Outbreak sizes" if outcome == "attack_rate" else "Steady prevalence"
-    draw = functools.partial(plots_runs.distributions, shown, outcome)
+    draw = functools.partial(runs.distributions, shown, outcome)
     yield picture(title, "How the runs are spread." + which, draw, 0.75 * len(shown) + 0.8)
-    large = report_words.LARGE
+    large = words.LARGE
     chances = (
-        f"{report_words.with_interval(group.chance_of(large))} {report_words.where(group)}".strip()
+        f"{words.with_interval(group.chance_of(large))} {words.where(group)}".strip()
         for group in shown
     )
     caption = f"The chance of reaching {large:.0%} of people is {'; '.join(chances)}."
-    draw = functools.partial(plots_runs.chances, shown)
+    draw = functools.partial(runs.chances, shown)
     yield picture("The chance of a large outbreak", caption + which, draw)
 
 
 def _tree(group: Group) -> Picture:
-    runs, sizes = np.unique(group.transmissions[:, 0], return_counts=True)
-    run = runs[np.argmax(sizes)]
+    numbers, sizes = np.unique(group.transmissions[:, 0], return_counts=True)
+    run = numbers[np.argmax(sizes)]
     rows = group.transmissions[group.transmissions[:, 0] == run]
-    rows, cases = plots_runs.early_cases(rows), len(rows)
-    caption = f"Run {run}" + f", the largest of the {len(runs):,} that were kept" * (len(runs) > 1)
+    rows, cases = trees.early_cases(rows), len(rows)
+    caption = f"Run {run}"
+    if len(numbers) > 1:
+        caption += f", the largest of the {len(numbers):,} that were kept"
     caption += f": {f'{len(rows)} early ones of ' * (len(rows) < cases)}{cases:,} case"
     title = "Transmission tree" + f", {group.name}" * bool(group.name)
-    draw = functools.partial(plots_runs.tree, group, rows)
+    draw = functools.partial(trees.tree, group, rows)
     return picture(title, caption + "s" * (cases > 1) + ".", draw, 0.125 * min(len(rows), 40) + 0.8)

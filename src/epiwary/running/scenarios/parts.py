@@ -8,21 +8,24 @@ from typing import Any
 
 import epiwary
 from epiwary.errors import InputError, show, suggest
+from epiwary.model.behaviors import Behavior
+from epiwary.model.diseases import Disease
+from epiwary.model.spec import KINDS
 from epiwary.networks import datasets
+from epiwary.networks.static import StaticGenerator
 
-_STATIC = (
-    "StaticNetwork", "Ring", "RandomLinks", "ErdosRenyi", "SmallWorld", "BarabasiAlbert",
-    "ScaleFree",
-)  # fmt: skip
-_BEHAVIORS = (
-    "ContactAwareness", "RiskPerception", "FadingAwareness", "UniformPrecaution",
-    "ActivityReduction", "SocialBubbles",
-)  # fmt: skip
+
+def _kinds_of(base: type) -> tuple[str, ...]:
+    return tuple(name for name, kind in KINDS.items() if issubclass(kind, base))
+
+
+_STATIC = ("StaticNetwork", *_kinds_of(StaticGenerator))
+_BEHAVIORS = _kinds_of(Behavior)
 
 # The kinds that a table may have under each key. Where there is one, `kind` may be left out.
 _KINDS = {
     "network": ("ContactNetwork", "ActivityDriven", *_STATIC),
-    "disease": ("SI", "SIS", "SIR", "SIRS", "SEIR", "SEIRS"),
+    "disease": _kinds_of(Disease),
     "behaviors": _BEHAVIORS,
     "initial": ("Initial",),
     "information": (*_STATIC, "MixedLayer"),

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from epiwary.model.model import Model
 from epiwary.networks.base import DataNetwork, Network
-from epiwary.results import report_files
-from epiwary.results.report_scenario import Recipe, parts_of
-from epiwary.results.report_words import Table, number
+from epiwary.results import exports
+from epiwary.results.report.recipes import Recipe, parts_of
 from epiwary.results.study import present_versions
+from epiwary.results.words import Table, number
 
 WIDTH, HEIGHT = 5.2, 3.6  # inches: at a phone's width the letters can still be read
 _MOST_NETWORKS = 8
@@ -23,8 +23,8 @@ class Picture(NamedTuple):
     large: bool = False
 
 
-def picture(title: str, caption: str, draw: report_files.Drawing, height: float = 0) -> Picture:
-    return Picture(title, caption, report_files.embedded(draw, (WIDTH, max(height, HEIGHT))))
+def picture(title: str, caption: str, draw: exports.Drawing, height: float = 0) -> Picture:
+    return Picture(title, caption, exports.embedded(draw, (WIDTH, max(height, HEIGHT))))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,13 +40,14 @@ class Page:
     networks: Mapping[str, Mapping[str, str]] = dataclasses.field(default_factory=dict)
     notes: Sequence[str] = ()
     warning: str = ""
+    summary: str = ""  # the address of a table to download
     versions: Mapping[str, str] = dataclasses.field(default_factory=present_versions)
 
     def write(self, path: Path) -> None:
         import jinja2
 
         environment = jinja2.Environment(
-            loader=jinja2.PackageLoader("epiwary.results"),
+            loader=jinja2.PackageLoader("epiwary.results.report"),
             autoescape=True,
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,

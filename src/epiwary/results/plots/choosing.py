@@ -3,8 +3,8 @@
 from typing import Any
 
 from epiwary.errors import InputError, show
-from epiwary.results import plots_runs, plots_style, plots_sweeps
-from epiwary.results.plots_groups import groups_of, is_sweep, main_outcome
+from epiwary.results.groups import groups_of, is_sweep, main_outcome
+from epiwary.results.plots import runs, style, sweeps
 from epiwary.results.result import Result
 
 
@@ -19,11 +19,11 @@ def plot(result: Result, ax: Any = None) -> Any:
     groups = [group for group in groups_of(result) if len(group.outcomes)]
     if not groups:
         raise InputError("no run of this result is finished yet, so there is nothing to plot")
-    ax = plots_style.axes(ax)
+    ax = style.axes(ax)
     if is_sweep(groups):
-        plots_sweeps.sweep(groups, main_outcome(groups), ax)
+        sweeps.sweep(groups, main_outcome(groups), ax)
     elif not groups[0].values and len(groups[0].curves):
-        plots_runs.curves(groups, ax)
+        runs.curves(groups, ax)
     else:
-        plots_runs.distributions(groups, main_outcome(groups), ax)
+        runs.distributions(groups, main_outcome(groups), ax)
     return ax

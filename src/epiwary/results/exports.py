@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from epiwary.results import plots_style
+from epiwary.results.plots import style
 
 Drawing = Callable[[Any], object]  # draws on the matplotlib Axes that it is given
 
@@ -26,11 +26,24 @@ def _cell(value: Any) -> Any:
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Write a table whose text stays text in a spreadsheet. What is missing is an empty cell."""
+def _csv(table: pd.DataFrame) -> bytes:
+    """A table whose text stays text in a spreadsheet. What is missing is an empty cell."""
     rows = [list(table.columns), *zip(*(cells.tolist() for _, cells in table.items()), strict=True)]
-    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-        csv.writer(file).writerows(map(_cell, row) for row in rows)
+    csv.writer(text := io.StringIO()).writerows(map(_cell, row) for row in rows)
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    path.write_bytes(_csv(table))
+
+
+def address(kind: str, content: bytes) -> str:
+    """A file of that media type as an address, so that a page can hold it."""
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def csv_address(table: pd.DataFrame) -> str:
+    return address("text/csv", _csv(table))
 
 
 @contextlib.contextmanager
@@ -52,7 +65,7 @@ def _figure(draw: Drawing, size: tuple[float, float]) -> Iterator[Any]:
 
 
 def write_png(draw: Drawing, path: Path) -> None:
-    with _figure(draw, plots_style.SIZE) as figure:
+    with _figure(draw, style.SIZE) as figure:
         figure.savefig(path, format="png", dpi=150)
 
 
@@ -61,4 +74,4 @@ def embedded(draw: Drawing, size: tuple[float, float]) -> str:
     picture = io.BytesIO()
     with _figure(draw, size) as figure:
         figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
-    return f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"
+    return address("image/svg+xml", picture.getvalue())

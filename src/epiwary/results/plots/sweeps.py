@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiwary import checks
-from epiwary.results import plots_style as style
-from epiwary.results.plots_groups import Group, spell_value, spell_values
+from epiwary.results.groups import Group, spell_value, spell_values
+from epiwary.results.plots import style
 from epiwary.results.study import SCENARIO
 
 if TYPE_CHECKING:
