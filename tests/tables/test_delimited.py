@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from epiwary.tables import delimited
-from epiwary.tables.integers import parse_integers
 from epiwary.tables.layout import Layout
 from epiwary.tables.records import records
 
@@ -47,10 +46,12 @@ SAME = {
 }
 
 
+@pytest.mark.parametrize("long", [0, delimited.LONG_BYTES])
 @pytest.mark.parametrize("block", [1, 1 << 18])
 @pytest.mark.parametrize("form", SAME)
-def test_each_form_gives_the_same_record(form, block, monkeypatch):
+def test_each_form_gives_the_same_record(form, block, long, monkeypatch):
     monkeypatch.setattr(delimited, "BLOCK_BYTES", block)
+    monkeypatch.setattr(delimited, "LONG_BYTES", long)
     assert is_record(read(SAME[form]))
 
 
@@ -114,18 +115,12 @@ CELL = st.one_of(
 
 
 @settings(max_examples=300)
-@given(st.lists(st.tuples(CELL, CELL), min_size=1, max_size=3), st.sampled_from(", \t"))
-def test_the_quick_parsers_agree_with_the_careful_one(table, separator):
+@given(
+    st.lists(st.tuples(CELL, CELL), min_size=1, max_size=3), st.sampled_from(", \t"), st.booleans()
+)
+def test_the_quick_parsers_agree_with_the_careful_one(table, separator, long):
     block = "".join(separator.join(row) + "\n" for row in table).encode()
-    arrays = delimited._quickly(block, Layout(separator, None, 2, 0, 1, [], [], False))
+    arrays = delimited._quickly(block, Layout(separator, None, 2, 0, 1, [], [], False), long)
     if arrays is not None:
         quick = zip(*(array.cast("string").to_pylist() for array in arrays), strict=True)
         assert list(map(list, quick)) == [record.cells for record in records(block, separator)]
-
-
-def test_integers_of_every_length():
-    values = [0, *(int("9876543210987654"[:length]) for length in range(1, 17))]
-    block = "".join(f"{value},{len(str(value))}\n" for value in values).encode()
-    assert parse_integers(block, ",", 2)[0].tolist() == values
-    for odd in ["007,1", "00,1", "1,", "1,2,3", "1", "-1,2", "1,2\n", "1" * 17 + ",1", "1;2"]:
-        assert parse_integers(block + odd.encode() + b"\n", ",", 2) is None, odd

@@ -13,12 +13,12 @@ import pyarrow.csv
 
 from epiwary.errors import InputError, counted, show
 from epiwary.tables import headers
-from epiwary.tables.integers import parse_integers
 from epiwary.tables.layout import Layout, find_layout
 from epiwary.tables.records import SPACES, Record, records, split
 from epiwary.tables.table import Column, Table
 
-BLOCK_BYTES = 1 << 18  # small enough for the processor's cache
+BLOCK_BYTES = 1 << 20  # small enough for the processor's cache
+LONG_BYTES = 1 << 24  # from here on, a compiled parser makes up for the time to load it
 _SAID = {SPACES: "spaces or tabs", "\t": "tabs", ",": "commas", ";": "semicolons"}
 _BLANK = re.compile(r"\n[^\S\n]+\n")
 _COMMENT = re.compile(rb"\n[^!-~\n]*+[#%]")
@@ -49,7 +49,7 @@ def _joined(arrays: list[pa.Array]) -> pa.ChunkedArray:
 
 def _narrow(integers: np.ndarray) -> pa.Array:
     """None is negative."""
-    return pa.array(integers.astype(np.int32) if integers.max() < 2**31 else integers)
+    return pa.array(integers.astype(np.int32 if integers.max() < 2**31 else np.int64))
 
 
 class _Reader:
@@ -69,7 +69,7 @@ class _Reader:
             end = self.content.find(b"\n", start + BLOCK_BYTES) + 1 or len(self.content)
             self.starts.append(start)
             self.first_rows.append(rows)
-            arrays = _quickly(self.content[start:end], self.layout)
+            arrays = _quickly(self.content[start:end], self.layout, len(self.content) >= LONG_BYTES)
             if arrays is None:
                 arrays, end = self._carefully(start, end)
             yield arrays
@@ -141,7 +141,7 @@ class _Reader:
         return notes
 
 
-def _quickly(block: bytes, layout: Layout) -> list[pa.Array] | None:
+def _quickly(block: bytes, layout: Layout, long: bool) -> list[pa.Array] | None:
     """The block's columns, or None unless Arrow is sure to read it as `records` would."""
     separator = layout.separator
     if len(separator.encode()) > 1 or layout.width == 1:
@@ -153,8 +153,11 @@ def _quickly(block: bytes, layout: Layout) -> list[pa.Array] | None:
         if b"{" in block or b"#" in block or (quoted and b"\t" in block):
             return None
         block = block.replace(b"\t", b" ")
-    if integers := parse_integers(block, separator, layout.width):
-        return [_narrow(column) for column in integers]
+    if long and not block[:1000].translate(None, b"0123456789\n" + separator.encode()):
+        from epiwary.tables.integers import parse_integers
+
+        if integers := parse_integers(block, separator, layout.width):
+            return [_narrow(column) for column in integers]
     if quoted and not _is_well_quoted(block, separator):
         return None
     arrays = _parse(block, layout)

@@ -141,7 +141,7 @@ def _read_rows(
             f"weight 0. {found.note(table)} Are pair and weight right?"
         )
     if not options["directed"]:
-        first, second = np.minimum(first, second), np.maximum(first, second)
+        first, second = np.minimum(first, second), np.maximum(first, second, out=second)
     contacts = Contacts(start[kept], first, second, None if weights is None else weights[kept])
     timeline = Timeline(table.name, len(people.labels), notes)
     return timeline, people.labels, contacts, None if end is None else end[kept], times.tick

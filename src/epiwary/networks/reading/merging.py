@@ -1,7 +1,6 @@
 """Sorting contacts and merging those of the same step and pair; spells → contacts."""
 
 from fractions import Fraction
-from typing import Literal
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from epiwary.networks.contacts import Contacts
 from epiwary.tables import limits
 
 _BYTES_PER_CONTACT = 80
+MANY_ROWS = 1 << 19  # from here on, a compiled sort makes up for the time to load it
 
 
 def _order(major: np.ndarray, minor: np.ndarray) -> np.ndarray:
@@ -19,25 +19,31 @@ def _order(major: np.ndarray, minor: np.ndarray) -> np.ndarray:
     return np.argsort((major << bits) | minor, kind="stable")
 
 
+def _sorted(keys: np.ndarray) -> np.ndarray:
+    if len(keys) < MANY_ROWS:
+        return np.sort(keys)
+    from epiwary.networks.reading.radix import radix_sorted
+
+    return radix_sorted(keys, int(keys.max() | 1).bit_length())
+
+
 def merge(rows: Contacts, n: int, combine: np.ufunc) -> Contacts:
     """Sorted, with one row for each step and pair, whose weights `combine` joins.
 
-    `rows.step` may be overwritten.
+    The arrays of `rows` may be overwritten, since fresh memory costs more than the work.
     """
     step, first, second, weight = rows
     bits = (n - 1).bit_length()
     if weight is None and int(step.max()).bit_length() + 2 * bits <= 63:
         # Sorting one number that holds the whole row is several times faster than any argsort.
-        # Rows in time order are nearly sorted, which the stable sort makes use of.
-        kind: Literal["stable"] | None = "stable" if (step[1:] >= step[:-1]).all() else None
         keys = step
         for person in (first, second):
             keys <<= bits
             keys |= person
-        keys.sort(kind=kind)
+        keys = _sorted(keys)
         if not (fresh := _fresh(keys)).all():
             keys = keys[fresh]
-        first, second = np.empty((2, len(keys)), np.int32)
+        first, second = first[: len(keys)], second[: len(keys)]
         for person in (second, first):
             np.bitwise_and(keys, (1 << bits) - 1, out=person, casting="unsafe")
             keys >>= bits
