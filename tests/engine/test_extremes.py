@@ -237,6 +237,23 @@ def test_the_pass_keeps_count_while_thousands_come_and_go(generator, n):
     assert sorted(map(tuple, rows[:, [1, 3]])) == expected
 
 
+@pytest.mark.parametrize("again", [False, True])
+@pytest.mark.parametrize("recovery", [0.3, 1, 1.5, 255.5], ids="recovery {} in 256".format)
+@pytest.mark.parametrize("infection", [0.3, 1, 1.5, 255.5], ids="infection {} in 256".format)
+def test_the_pass_draws_chances_finer_than_its_bytes(infection, recovery, again, monkeypatch):
+    monkeypatch.setattr("epiwary.engine.choosing._is_dense", lambda *_: True)
+    infection, recovery, network = infection / 256, recovery / 256, ew.ErdosRenyi(5003, 4).build(1)
+    ill = np.arange(network.n) % 2 == 0
+    neighbors = nx.to_scipy_sparse_array(network.to_networkx(), range(network.n))
+    risk = 1 - (1 - infection) ** (neighbors @ ill)
+    disease = ew.SIS(infection, recovery, immediate_reinfection=again)
+    model = ew.Model(network, disease, initial=ew.Initial(people=np.flatnonzero(ill)))
+    batch = simulator(model, "dense", steps=1, curves=1000).run(0, 1000)
+    infections, still_ill = batch.outcomes["infections"], batch.curves[batch.curves[:, 1] == 1, 4]
+    assert_mean(infections, risk[~ill].sum() + again * recovery * risk[ill].sum())
+    assert_mean(ill.sum() + infections - still_ill, recovery * ill.sum())
+
+
 @pytest.mark.parametrize("runs", [40, pytest.param(1000, marks=pytest.mark.validate)])
 @pytest.mark.parametrize(
     ("path", "network", "behaviors"),

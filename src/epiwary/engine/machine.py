@@ -9,7 +9,10 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numba.extending import intrinsic
 
 __all__ = [
+    "BLOCK",
     "RUN_LENGTH",
+    "bits_below",
+    "bits_where",
     "call_precaution",
     "copy_run",
     "leading_zeros",
@@ -19,6 +22,21 @@ __all__ = [
 
 
 RUN_LENGTH = 16
+BLOCK = 64
+
+
+def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, length: int) -> Any:
+    """A pointer to `array[index : index + length]`."""
+    first = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
+    vector = ir.VectorType(context.get_data_type(kind.dtype), length)
+    return builder.bitcast(first, vector.as_pointer())
+
+
+def _block_of(builder: Any, value: Any) -> Any:
+    """A vector that holds `value` in each place."""
+    empty = ir.VectorType(value.type, BLOCK)(ir.Undefined)
+    one = builder.insert_element(empty, value, ir.IntType(32)(0))
+    return builder.shuffle_vector(one, empty, ir.VectorType(ir.IntType(32), BLOCK)(None))
 
 
 @intrinsic
@@ -26,17 +44,48 @@ def copy_run(_: Any, target: Any, place: Any, source: Any, index: Any) -> Any:
     """Copy `RUN_LENGTH` integers from `source[index:]` to `target[place:]`, as one vector."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        vector = ir.VectorType(context.get_data_type(source.dtype), RUN_LENGTH)
-        to, of = (
-            builder.bitcast(
-                builder.gep(context.make_array(kind)(context, builder, array).data, [offset]),
-                vector.as_pointer(),
-            )
-            for kind, array, offset in ((target, *values[:2]), (source, *values[2:]))
-        )
+        to = _vector_at(context, builder, target, values[0], values[1], RUN_LENGTH)
+        of = _vector_at(context, builder, source, values[2], values[3], RUN_LENGTH)
         builder.store(builder.load(of, align=1), to, align=1)
 
     return types.void(target, types.intp, source, types.intp), build
+
+
+@intrinsic
+def bits_where(_: Any, array: Any, low: Any, mask: Any, value: Any) -> Any:
+    """For each of `BLOCK` places from `low`, a bit: `array[place] & mask == value`."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start = _vector_at(context, builder, array, values[0], values[1], BLOCK)
+        masks, wanted = (_block_of(builder, each) for each in values[2:])
+        equal = builder.icmp_unsigned(
+            "==", builder.and_(builder.load(start, align=1), masks), wanted
+        )
+        return builder.bitcast(equal, ir.IntType(BLOCK))
+
+    return types.uint64(array, types.intp, array.dtype, array.dtype), build
+
+
+@intrinsic
+def bits_below(_: Any, array: Any, low: Any, scale: Any, counts: Any) -> Any:
+    """Likewise: `array[place] < scale * counts[place]` in single precision, for unsigned integers.
+
+    Without counts, `array[place] < scale`."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def floats(kind: Any, value: Any) -> Any:
+            start = _vector_at(context, builder, kind, value, values[1], BLOCK)
+            return builder.uitofp(
+                builder.load(start, align=1), ir.VectorType(ir.FloatType(), BLOCK)
+            )
+
+        limits = _block_of(builder, values[2])
+        if counts != types.none:
+            limits = builder.fmul(limits, floats(counts, values[3]))
+        less = builder.fcmp_ordered("<", floats(array, values[0]), limits)
+        return builder.bitcast(less, ir.IntType(BLOCK))
+
+    return types.uint64(array, types.intp, types.float32, counts), build
 
 
 @intrinsic

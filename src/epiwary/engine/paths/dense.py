@@ -1,11 +1,11 @@
 """The tuned path on a static network where many are ill: one pass over everyone in each step.
 
-Each person's number of infectious neighbors is kept up to date. The pass has no branch, and draws
-its random numbers by counter, so the compiler turns it into vector instructions.
+Each person's number of infectious neighbors is kept up to date. Where recovery has a probability,
+the pass draws that too, which spares the calendar and keeps the changes in the order of memory.
 
-Where recovery has a probability, the pass draws that too, which spares the calendar and keeps the
-changes in the order of memory. One number u serves for both: someone infectious recovers if
-u < recovery, and u/recovery is then uniform again, to decide an immediate reinfection.
+Someone changes if a number that is uniform from 0 to 256 falls below 256 times their chance. Its
+whole part is one random byte, and vector instructions hold 64 such bytes against an upper bound at
+once. Only those below it are looked at one by one, and the fraction is drawn only where it decides.
 """
 
 from typing import NamedTuple
@@ -14,14 +14,23 @@ import numpy as np
 from numpy import uint32, uint64
 
 from epiwary.compiling import Record, frozen, helper
-from epiwary.engine.machine import RUN_LENGTH, copy_run, prefetch, trailing_zeros
+from epiwary.engine.machine import (
+    BLOCK,
+    RUN_LENGTH,
+    bits_below,
+    bits_where,
+    copy_run,
+    prefetch,
+    trailing_zeros,
+)
 from epiwary.engine.memories import memorize
-from epiwary.engine.state import CLOSED, World, is_infectious
+from epiwary.engine.state import CLOSED, INFECTIOUS, STAGE, World, is_infectious
 from epiwary.model.diseases import Disease, mean_steps
 from epiwary.networks.static import StaticNetwork
-from epiwary.randomness import as_uniform, below, hashed
+from epiwary.randomness import below, hashed, uniform
 
-_BLOCK = 64
+_FACES = 256
+_MARGIN = 1e-3  # keeps a bound above what it bounds, though it is rounded to single precision
 _LOSSES = 1024
 
 
@@ -30,14 +39,14 @@ class Dense(NamedTuple):
     other: np.ndarray
     incoming_start: np.ndarray
     incoming: np.ndarray
-    odds: np.ndarray  # the chance of infection without care, by infectious neighbors
-    recovery: float  # 0 where it is left to the calendar
+    odds: np.ndarray  # in 256, of infection without care, by infectious neighbors
+    recovery: float  # in 256; 0 where it is left to the calendar
+    dice: np.ndarray  # a random byte for each person
+    words: np.ndarray  # the same memory, by eight
     ill: np.ndarray  # each person's infectious neighbors
     counted: np.ndarray  # a bit for each person who is counted there
     changes: np.ndarray
-    line: (
-        np.ndarray
-    )  # the people who gain such a neighbor, and from `_LOSSES` on those who lose one
+    line: np.ndarray  # those who gain such a neighbor, and from `_LOSSES` on those who lose one
 
     def begin_run(self, world: World) -> None:
         self.ill[:] = 0
@@ -48,24 +57,34 @@ class Dense(NamedTuple):
 
     def draw_contacts(self, world: World) -> None:
         _count_changes(self, world.status)
-        run, n = world.run, world.plan.n
-        key, count, moving = hashed(run.coins, run.step), 0, run.moving
-        again = self.recovery * world.plan.immediate_reinfection
-        for low in range(0, n, _BLOCK):
-            chosen, healed = _draw_block(self, world.status, again, key, uint64(low))
-            while healed:
-                world.moving[moving] = person = low + np.int64(trailing_zeros(healed))
-                healed &= healed - uint64(1)
-                moving += 1
-                if again:
-                    world.status[person] &= ~CLOSED
-            while chosen:
-                person = low + np.int64(trailing_zeros(chosen))
-                chosen &= chosen - uint64(1)
-                meeting = world.met[count]
-                meeting.person, meeting.infectious, meeting.contacts = person, self.ill[person], 0
-                count += 1
-        run.met, run.moving = count, moving
+        run, status, n = world.run, world.status, world.plan.n
+        key, met, moving = hashed(run.coins, run.step), 0, run.moving
+        for index in range(len(self.words)):
+            self.words[uint64(index)] = hashed(key, index)
+        each = _FACES * world.plan.infection + _MARGIN
+        recovery, again = self.recovery, world.plan.immediate_reinfection
+        for low in range(0, n, BLOCK):
+            exposed = bits_where(status, low, CLOSED, 0) & bits_below(
+                self.dice, low, each, self.ill
+            )
+            healing = bits_where(status, low, STAGE, INFECTIOUS)
+            healing &= bits_below(self.dice, low, np.ceil(recovery), None)
+            while healing:
+                world.moving[uint64(moving)] = person = uint64(low) + trailing_zeros(healing)
+                healing &= healing - uint64(1)
+                heals = _falls_below(self.dice[person], recovery, world.random)
+                moving += heals
+                if again and heals:  # open to infection at once, by a new throw
+                    status[person] &= ~CLOSED
+                    self.dice[person] = below(world.random, _FACES)
+                    exposed |= uint64(1) << (person - uint64(low))
+            while exposed:
+                person = uint64(low) + trailing_zeros(exposed)
+                exposed &= exposed - uint64(1)
+                meeting, ill = world.met[uint64(met)], self.ill[person]
+                meeting.person, meeting.infectious, meeting.contacts = person, ill, 0
+                met += _falls_below(self.dice[person], self.odds[ill], world.random)
+        run.met, run.moving = met, moving
         run.effort += n >> 4
 
     def look_back(self, world: World, person: int, start: int, stop: int) -> tuple[float, float]:
@@ -93,19 +112,10 @@ class DenseWithHubs(Dense):
 
 
 @helper
-def _draw_block(
-    path: Dense, status: np.ndarray, again: float, key: uint64, low: uint64
-) -> tuple[uint64, uint64]:
-    """A bit for each person who would be infected if they took no care, and for each who
-    recovers. `again` is the chance that someone infectious can be infected in this step."""
-    chosen = healed = uint64(0)
-    for offset in range(_BLOCK):
-        person = low + uint64(offset)
-        luck, infectious = as_uniform(hashed(key, person)), is_infectious(status, person)
-        exposure = 1.0 if status[person] & CLOSED == 0 else again * infectious
-        chosen |= uint64(luck < exposure * path.odds[path.ill[person]]) << uint64(offset)
-        healed |= uint64(infectious & (luck < path.recovery)) << uint64(offset)
-    return chosen, healed
+def _falls_below(whole: np.uint8, limit: float, random: Record) -> bool:
+    """Whether `whole` and a uniform fraction are together less than `limit`."""
+    room = limit - float(whole)
+    return uniform(random) < room if abs(room - 0.5) <= 0.5 else room > 0
 
 
 @helper
@@ -113,9 +123,7 @@ def _list_changes(path: Dense, status: np.ndarray) -> int:
     """List in `changes` those whom `ill` has yet to count or to take out, and give their number."""
     count = 0
     for block in range(len(path.counted)):
-        low, now = uint64(block * _BLOCK), uint64(0)
-        for offset in range(_BLOCK):
-            now |= uint64(is_infectious(status, low + uint64(offset))) << uint64(offset)
+        low, now = uint64(block * BLOCK), bits_where(status, block * BLOCK, STAGE, INFECTIOUS)
         changed, path.counted[block] = now ^ path.counted[block], now
         while changed:
             path.changes[uint64(count)] = low + trailing_zeros(changed)
@@ -156,7 +164,7 @@ def _add(ill: np.ndarray, people: np.ndarray, change: int | np.int64) -> None:
 
 def padded(n: int) -> int:
     """The length of arrays that the pass reads in whole blocks."""
-    return n + _BLOCK
+    return n + BLOCK
 
 
 def recovery_in_the_pass(disease: Disease) -> float:
@@ -170,15 +178,18 @@ def dense_of(network: StaticNetwork, disease: Disease) -> Dense:
     with np.errstate(divide="ignore"):
         chances = -np.expm1(neighbors * np.log1p(-disease.infection))
     kind, count = (Dense, np.uint8) if len(neighbors) < 256 else (DenseWithHubs, np.uint32)
+    words = np.empty(padded(network.n) // 8, uint64)
     return kind(
         frozen(network.outgoing.start, np.int64),
         frozen(network.outgoing.other.view(np.uint32), np.uint32),
         frozen(network.incoming.start, np.int64),
         frozen(network.incoming.other, np.int32),
-        frozen(np.append(0, chances), float),
-        recovery_in_the_pass(disease),
+        frozen(np.append(0, _FACES * chances), float),
+        _FACES * recovery_in_the_pass(disease),
+        words.view(np.uint8),
+        words,
         np.zeros(padded(network.n), count),
-        np.zeros(-(-network.n // _BLOCK), uint64),
+        np.zeros(-(-network.n // BLOCK), uint64),
         np.empty(network.n, np.uint32),
         np.empty(2 * _LOSSES, np.uint32),
     )
