@@ -67,8 +67,8 @@ def test_the_paper_s_units_reach_the_model():
     assert setting.means(runs)["value"].tolist() == pytest.approx([0.604, 0.427], abs=0.012)
 
 
-def runs_of(curve, noise):
-    degrees, random = np.geomspace(2, 90, 14), np.random.default_rng(1)
+def runs_of(curve, noise, seed=1):
+    degrees, random = np.geomspace(2, 90, 14), np.random.default_rng(seed)
     return pd.DataFrame(
         {"run": run, "degree": degree, "value": curve(degree) + noise * random.normal()}
         for run in range(10)
@@ -80,6 +80,15 @@ def test_a_peak_is_found_between_the_points_of_the_grid():
     assert setting.peak(runs_of(hump, 0)) == pytest.approx((12, 12, 12))
     _, low, high = setting.peak(runs_of(hump, 0.005))
     assert 11 < low < 12 < high < 13
+
+
+def test_the_interval_of_a_peak_holds_it_where_noise_decides_the_highest_point():
+    found = [setting.peak(runs_of(hump, 0.1, seed)) for seed in range(200)]
+    assert sum(low < 12 < high for _, low, high in found) >= 180  # 190 ± 3 are expected
+
+
+def test_a_curve_of_zeros_has_no_peak():
+    assert math.isnan(setting.peak(runs_of(lambda degree: 0.0, 0)).value)
 
 
 def test_a_curve_that_only_rises_has_no_peak():

@@ -208,9 +208,8 @@ FIGURES = [
             ),
             Claim("k* falls with γ: ratio of γ = 0.25 to γ = 0.05", peak_ratio, below(1)),
         ],
-        paper={"n": 10_000, "runs": 10, "steps": 200},
-        quick={"runs": 5},
+        paper={"n": 10_000, "runs": 10, "steps": 400},
         tiny={"n": 300, "runs": 3, "steps": 40},
-        seconds=11,
+        seconds=25,
     ),
 ]

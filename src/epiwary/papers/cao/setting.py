@@ -63,14 +63,19 @@ def solved(points: pd.DataFrame, series: str, values: Any) -> pd.DataFrame:
 
 
 def peak(runs: pd.DataFrame) -> Measured:
-    """The degree at which `value` peaks, by a parabola in its logarithm through five points."""
+    """The degree at which `value` peaks, by a parabola in its logarithm through the curve's top.
+
+    A point counts by how far it reaches into the highest fifth, or above the fourth highest point.
+    A window around the highest point would jump with the noise, which the jackknife cannot see.
+    """
     curves = runs.pivot(index="run", columns="degree", values="value")
     logs, samples = np.log(curves.columns.to_numpy(float)), curves.to_numpy()
-    first = int(np.clip(samples.mean(axis=0).argmax() - 2, 0, max(len(logs) - 5, 0)))
-    near = slice(first, first + 5)
 
     def vertex(curve: np.ndarray) -> float:
-        bend, slope, _ = np.polyfit(logs[near], curve[near], 2)
+        weights = np.maximum(curve - min(0.8 * curve.max(), np.sort(curve)[-4]), 0)
+        if np.count_nonzero(weights) < 3:
+            return np.nan
+        bend, slope, _ = np.polyfit(logs, curve, 2, w=np.sqrt(weights))
         top = -slope / (2 * bend) if bend < 0 else np.nan
         return float(np.exp(top)) if logs[0] <= top <= logs[-1] else np.nan
 
