@@ -210,7 +210,7 @@ FIGURES = [
         },
         quick={"runs": 10, "threshold_runs": 6000},
         tiny={"n": 60, "intensities": [0.1, 0.5], "runs": 3, "steps": 30, "threshold_runs": 30},
-        seconds=110,
+        seconds=80,
     ),
     Figure(
         2,
@@ -233,7 +233,7 @@ FIGURES = [
         },
         quick={"degrees": spaced(3, 30, 10), "runs": 4},
         tiny={"n": 60, "intensities": [0.3, 1], "degrees": [4, 10], "runs": 2, "steps": 30},
-        seconds=430,
+        seconds=300,
     ),
     Figure(
         3,
@@ -278,6 +278,6 @@ FIGURES = [
             "runs": 3,
             "steps": 30,
         },
-        seconds=130,
+        seconds=90,
     ),
 ]

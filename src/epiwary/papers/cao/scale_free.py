@@ -193,7 +193,7 @@ FIGURES = [
         paper={"n": 1000, "count": 20, "runs": 50, "steps": 200},
         quick={"count": 15, "runs": 4},
         tiny={"n": 60, "count": 2, "runs": 3, "steps": 30},
-        seconds=225,
+        seconds=200,
     ),
     Figure(
         8,
@@ -210,6 +210,6 @@ FIGURES = [
         ],
         paper={"n": 10_000, "runs": 10, "steps": 400},
         tiny={"n": 300, "runs": 3, "steps": 40},
-        seconds=25,
+        seconds=20,
     ),
 ]
