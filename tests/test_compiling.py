@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import epiwary
 
 PROGRAM = """
@@ -25,29 +27,57 @@ def answer(value):
 """
 MIDDLE = """
 from epiwary.compiling import helper
-from epiwary.constants import FACTOR
+{}
 
 @helper
 def middle(value):
     return FACTOR * value
 """
+IMPORTS = {
+    "absolute": "from epiwary.values.constants import FACTOR",
+    "relative": "from .values.constants import FACTOR",
+    "relative module": "from .values import constants\nFACTOR = constants.FACTOR",
+    "indented": "if True:\n    from epiwary.values.constants import FACTOR",
+    "in a function": "def f():\n from .values.constants import FACTOR as F\n return F\nFACTOR=f()",
+    "plain": "import epiwary.values.constants\nFACTOR = epiwary.values.constants.FACTOR",
+    "renamed": "import os, epiwary.values.constants as c\nFACTOR = c.FACTOR",
+    "through a package": "from epiwary.exports import FACTOR",
+}
 
 
-def test_a_kernel_is_compiled_again_only_when_something_that_it_uses_changes(tmp_path):
-    package = tmp_path / "epiwary"
-    package.mkdir()
-    shutil.copy(Path(epiwary.__file__).with_name("compiling.py"), package)
-    files = {"__init__": "", "kernel": KERNEL, "middle": MIDDLE, "constants": "FACTOR = 2"}
+def make_package(directory, statement):
+    package = directory / "epiwary"
+    files = {
+        "__init__": "",
+        "kernel": KERNEL,
+        "middle": MIDDLE.format(statement),
+        "values/__init__": "",
+        "values/constants": "FACTOR = 2",
+        "exports/__init__": "from ..values.constants import FACTOR",
+    }
     for name, text in files.items():
+        (package / name).parent.mkdir(exist_ok=True)
         (package / f"{name}.py").write_text(text)
+    shutil.copy(Path(epiwary.__file__).with_name("compiling.py"), package)
+    return package
 
-    def printed():
-        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        command = [sys.executable, "-B", "-c", PROGRAM]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
-    assert printed() == ["compiling", "2"]
+def printed(directory):
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(directory / "cache")}
+    command = [sys.executable, "-B", "-c", PROGRAM]
+    return subprocess.check_output(command, cwd=directory, env=environment, text=True).split()
+
+
+@pytest.mark.parametrize("statement", IMPORTS.values(), ids=IMPORTS)
+def test_an_edit_behind_any_form_of_import_gives_a_new_kernel(tmp_path, statement):
+    package = make_package(tmp_path, statement)
+    assert printed(tmp_path) == ["compiling", "2"]
+    (package / "values/constants.py").write_text("FACTOR = 3")
+    assert printed(tmp_path) == ["compiling", "3"]
+
+
+def test_an_edit_to_an_unrelated_module_keeps_the_kernel(tmp_path):
+    package = make_package(tmp_path, IMPORTS["absolute"])
+    assert printed(tmp_path) == ["compiling", "2"]
     (package / "unrelated.py").write_text("FACTOR = 5")
-    assert printed() == ["2"]
-    (package / "constants.py").write_text("FACTOR = 3")
-    assert printed() == ["compiling", "3"]
+    assert printed(tmp_path) == ["2"]

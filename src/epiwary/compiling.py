@@ -4,10 +4,11 @@ Kernels allocate nothing and count no references, so handing named tuples of arr
 is free. Their caller owns all memory.
 """
 
+import ast
 import contextlib
 import functools
 import hashlib
-import re
+import importlib.util
 import threading
 import types
 from collections.abc import Callable, Iterator
@@ -25,7 +26,6 @@ Index = int | np.integer  # an unsigned one spares the test for counting from th
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parent
-_IMPORT = re.compile(r"^from epiwary([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 # Read now, or an upgrade under a running program would file its old code under the new name.
 _SOURCES = {path: path.read_bytes() for path in _PACKAGE.rglob("*.py")}
 
@@ -75,19 +75,37 @@ def frozen(array: Any, dtype: Any) -> np.ndarray:
     return view
 
 
+def _file_of(module: str) -> Path | None:
+    base = _PACKAGE.parent.joinpath(*module.split("."))
+    files = (base / "__init__.py", base.with_suffix(".py"))
+    return next((file for file in files if file in _SOURCES), None)
+
+
+@functools.cache
+def _imports(module: str, file: Path) -> set[str]:
+    """The dotted names that a module imports anywhere in its source. Not all are modules."""
+    package = module if file.name == "__init__.py" else module.rpartition(".")[0]
+    names = set()
+    for node in ast.walk(ast.parse(_SOURCES[file])):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            names |= {base, *(f"{base}.{alias.name}" for alias in node.names)}
+    return names
+
+
 @functools.cache
 def source_digest(module: str) -> str:
     """A digest of a module and of all that it imports from this package, however indirectly."""
     sources: dict[str, bytes] = {}
-    waiting = [module.removeprefix("epiwary")]
+    waiting = [module]
     while waiting:
         name = waiting.pop()
-        path = _PACKAGE.joinpath(*name.split(".")).with_suffix(".py")
-        if name and name not in sources and path in _SOURCES:
-            sources[name] = _SOURCES[path]
-            for home, names in _IMPORT.findall(sources[name].decode()):
-                waiting += [home, *(f"{home}.{each}" for each in re.findall(r"\w+", names))]
-    return hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()
+        if name not in sources and (file := _file_of(name)):
+            sources[name] = _SOURCES[file]
+            waiting += _imports(name, file)
+    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()
 
 
 class Kernel:
