@@ -2,7 +2,7 @@
 
 import numpy as np
 from baselines import textbook
-from measure import best_times, heading, peak_memory, report, report_race, spell
+from measure import best_times, format_seconds, heading, peak_memory, report, report_race
 
 import epiwary as ew
 
@@ -67,11 +67,11 @@ def main():
     work = "SIS with awareness on 100,000 people"
     report_race(work, "prevalence", aware, baseline(moinet(False), 2000), 5, rounds=5)
     slow, fast = best_times(remembering, aware)
-    detail = f"{spell(slow)} against {spell(fast)}"
+    detail = f"{format_seconds(slow)} against {format_seconds(fast)}"
     report("With memory: time", slow / fast, at_most=5, detail=detail)
 
     slow, fast = best_times(outcomes(gozzi(1e7, 0.3)), outcomes(plain))
-    detail = f"{spell(slow)} against {spell(fast)}"
+    detail = f"{format_seconds(slow)} against {format_seconds(fast)}"
     report("Ten million people against one: time", slow / fast, at_most=20, detail=detail)
     setup = "from activity import gozzi, outcomes; outcomes(gozzi(1e3, 0.3))"
     _, rise = peak_memory(setup, "outcomes(gozzi(1e7, 0.3))")

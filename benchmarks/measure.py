@@ -92,7 +92,7 @@ def race(name, ours, theirs, rounds=3):
     return *map(statistics.median, times), agreement(name, *outcomes)
 
 
-def spell(seconds):
+def format_seconds(seconds):
     for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
         if seconds >= size:
             return f"{seconds / size:.3g} {unit}"
@@ -101,5 +101,5 @@ def spell(seconds):
 
 def report_race(work, name, ours, theirs, at_least, rounds=3):
     fast, slow, agreed = race(name, ours, theirs, rounds)
-    detail = f"{spell(fast)} against {spell(slow)} a run; {agreed}"
+    detail = f"{format_seconds(fast)} against {format_seconds(slow)} a run; {agreed}"
     report(work, slow / fast, at_least=at_least, detail=detail)

@@ -2,7 +2,7 @@
 
 import numpy as np
 from baselines import textbook
-from measure import DATA, heading, race, report, report_race, skip, spell
+from measure import DATA, format_seconds, heading, race, report, report_race, skip
 
 import epiwary as ew
 from epiwary.networks.contacts import Contacts
@@ -40,7 +40,7 @@ def stretched(network):
     plain = ew.Model(network, ew.SIR(0.05, 0.005))
     jobs = [attack_rates(model, 20_000, curves=0) for model in (slow, plain)]
     longer, shorter, agreed = race("attack rate", *jobs, rounds=5)
-    detail = f"{spell(longer)} against {spell(shorter)} a run; {agreed}"
+    detail = f"{format_seconds(longer)} against {format_seconds(shorter)} a run; {agreed}"
     report("1,000 empty steps after each step: time", longer / shorter, at_most=1.5, detail=detail)
 
 

@@ -11,12 +11,12 @@ import numpy as np
 from measure import (
     agreement,
     best_times,
+    format_seconds,
     heading,
     peak_memory,
     race,
     report,
     skip,
-    spell,
 )
 
 import epiwary as ew
@@ -68,7 +68,7 @@ def against_graph_tool(network, disease, at_least, runs=7):
         work,
         slow / fast,
         at_least=at_least,
-        detail=f"{spell(fast)} against {spell(slow)} a run; {agreed}",
+        detail=f"{format_seconds(fast)} against {format_seconds(slow)} a run; {agreed}",
     )
 
 
@@ -89,8 +89,8 @@ def against_eon(network):
     job = outcomes(network, SIR, runs=7)
     fast, slow = best_times(job, lambda: eon(0))
     detail = (
-        f"{spell(fast / 7)} against {spell(slow)} a run; attack rate {job().mean():.4f} against "
-        f"{eon(0)[0]:.4f}, in continuous time"
+        f"{format_seconds(fast / 7)} against {format_seconds(slow)} a run; "
+        f"attack rate {job().mean():.4f} against {eon(0)[0]:.4f}, in continuous time"
     )
     report(work, slow / (fast / 7), at_least=100, detail=detail)
 
@@ -98,7 +98,10 @@ def against_eon(network):
 def report_cost(work, slow_job, fast_job, at_most):
     slow, fast = best_times(slow_job, fast_job)
     report(
-        f"{work}: time", slow / fast, at_most=at_most, detail=f"{spell(slow)} against {spell(fast)}"
+        f"{work}: time",
+        slow / fast,
+        at_most=at_most,
+        detail=f"{format_seconds(slow)} against {format_seconds(fast)}",
     )
 
 
@@ -148,7 +151,7 @@ def main():
     ]:
         jobs = (outcomes(network, SIS, behavior, runs=2) for behavior in (own, built_in))
         slow, fast, agreed = race("prevalence", *jobs)
-        detail = f"{spell(slow)} against {spell(fast)} a run; {agreed}"
+        detail = f"{format_seconds(slow)} against {format_seconds(fast)} a run; {agreed}"
         report(f"{built_in.name} as a precaution: time", slow / fast, at_most=2, detail=detail)
 
 

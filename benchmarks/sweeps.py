@@ -16,7 +16,7 @@ from measure import DATA, best_times, heading, peak_memory, report, skip
 import epiwary as ew
 from epiwary.engine.batch import Request
 from epiwary.engine.simulator import Simulator
-from epiwary.running import planning, workers
+from epiwary.execution import planning, workers
 
 SFHH = DATA / "SFHH_tij.dat.gz"
 MODEL = f"""

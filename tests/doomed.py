@@ -4,11 +4,11 @@ import signal
 import sys
 from unittest import mock
 
-from studies import batches_of, model
+from sample_studies import batches_of, model
 
 import epiwary as ew
-import epiwary.running.store
-from epiwary.running.planning import Planner
+import epiwary.storage.store
+from epiwary.execution.planning import Planner
 
 RUNS = 400
 ENDLESS = model().replace({"disease": ew.SIS(1, 1e-4), "initial.count": 40})

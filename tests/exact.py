@@ -179,7 +179,7 @@ class Rules:
         candidates = self.people
         if self.model.first_step() is None and cases == 1:
             candidates = {person for row in self.rows[at] for person in row[:2]}
-        named = self.model.first_cases().tolist()
+        named = self.model.index_cases().tolist()
 
         def stages(first, safe):
             stage = dict.fromkeys(first, INFECTIOUS) | dict.fromkeys(safe, IMMUNE)

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import numpy as np
 
 import epiwary as ew
-from epiwary import lengths
+from epiwary.common import durations
 from epiwary.model.precautions import Situation
 
 STAGES = SUSCEPTIBLE, EXPOSED, INFECTIOUS, RECOVERED = range(4)
@@ -84,7 +84,7 @@ class Outbreak:
 
     def draw_length(self, length):
         if isinstance(length, ew.Duration):
-            mean = lengths.in_steps("mean", length.mean, self.network.step_seconds)
+            mean = durations.in_steps("mean", length.mean, self.network.step_seconds)
             if length.shape is None:
                 return self.draw_length(1 / mean)
             if length.shape < math.inf:
@@ -223,7 +223,7 @@ class Network:
         self.steps_left = math.inf
 
     def begin(self, model, random):
-        """Draw what a run has for itself, and give its first cases."""
+        """Draw what a run has for itself, and give its index cases."""
         self.random, network = random, self.given
         candidates, cases = self.people, model.initial.counts(self.n)[0]
         if isinstance(network, ew.ActivityDriven):
@@ -237,7 +237,7 @@ class Network:
                 candidates = sorted({person for row in self.rows[self.at] for person in row[:2]})
         if not getattr(network, "repeat", True):
             self.steps_left = network.steps - self.at
-        return model.first_cases().tolist() or random.sample(candidates, cases)
+        return model.index_cases().tolist() or random.sample(candidates, cases)
 
     def draw(self, network):
         if isinstance(network, ew.StaticNetwork):

@@ -4,7 +4,7 @@ from unittest import mock
 
 import numpy as np
 
-from epiwary.running.scenarios.reading import read_with
+from epiwary.scenarios.reading import read_with
 
 
 def test_the_second_wave_depends_on_who_stays_careful(epiwary):

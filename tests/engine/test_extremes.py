@@ -241,7 +241,7 @@ def test_the_pass_keeps_count_while_thousands_come_and_go(generator, n):
 @pytest.mark.parametrize("recovery", [0.3, 1, 1.5, 255.5], ids="recovery {} in 256".format)
 @pytest.mark.parametrize("infection", [0.3, 1, 1.5, 255.5], ids="infection {} in 256".format)
 def test_the_pass_draws_chances_finer_than_its_bytes(infection, recovery, again, monkeypatch):
-    monkeypatch.setattr("epiwary.engine.choosing._is_dense", lambda *_: True)
+    monkeypatch.setattr("epiwary.engine.samplers.selection._is_dense", lambda *_: True)
     infection, recovery, network = infection / 256, recovery / 256, ew.ErdosRenyi(5003, 4).build(1)
     ill = np.arange(network.n) % 2 == 0
     neighbors = nx.to_scipy_sparse_array(network.to_networkx(), range(network.n))

@@ -8,9 +8,11 @@ import pytest
 import tiny
 
 import epiwary as ew
-from epiwary import randomness
-from epiwary.engine import percolation, rules, scenes
-from epiwary.engine.percolation import Percolation, Percolator
+from epiwary.engine import realization
+from epiwary.engine.percolation import runs
+from epiwary.engine.percolation.runs import Percolation, Percolator
+from epiwary.engine.program import behavior_table
+from epiwary.jit import randomness
 
 STEPS = 14
 RECORD = "01 02 34 | 01 13 24 | | 01 12 23 04 | 03 13 23 14"
@@ -41,7 +43,7 @@ def hashed(key, counter):
 def chances_of(model, run, steps=STEPS):
     """For each step of a run: who does not recover, and (source, target, weight, random number)."""
     generators = functools.partial(randomness.numpy_generator, 1, run)
-    network = scenes.links_of(model.network, generators)
+    network = realization.links_of(model.network, generators)
     chances, pieces = Percolator(model, Percolation(1, steps)).draw(network, generators)
     story = []
     for piece, end in pieces:
@@ -123,8 +125,10 @@ def equations_15_to_17(story, strengths, infection, heard):
 
 def heard_in(model, run):
     generators = functools.partial(randomness.numpy_generator, 1, run)
-    network = scenes.links_of(model.network, generators)
-    for start, other, weight in scenes.heard_of(rules.rulebook(model), model, network, generators):
+    network = realization.links_of(model.network, generators)
+    for start, other, weight in realization.heard_of(
+        behavior_table.rulebook(model), model, network, generators
+    ):
         pairs = list(zip(other, np.ones(len(other)) if weight is None else weight, strict=True))
         return [pairs[start[person] : start[person + 1]] for person in range(network.n)]
     return None
@@ -167,7 +171,7 @@ def test_a_run_is_the_same_however_it_is_batched_or_its_steps_divided(perception
     model = sis(NETWORKS["activity"], 0.3, *[ew.RiskPerception(1)] * perception)
     percolator = Percolator(model, Percolation(1, 60, perception))
     whole = percolator.run(0, 5).critical
-    monkeypatch.setattr(percolation, "_EFFORT", 1000)
+    monkeypatch.setattr(runs, "_EFFORT", 1000)
     monkeypatch.setattr("epiwary.networks.recording._PIECE", 7)
     pulses = []
     assert percolator.run(2, 3, pulses.append).critical.tolist() == whole[2:].tolist()

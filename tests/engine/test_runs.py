@@ -219,6 +219,6 @@ def test_bad_options(options):
     ids=str,
 )
 def test_a_model_too_large_for_memory_is_refused_with_its_size(network, monkeypatch):
-    monkeypatch.setattr("epiwary.memory.installed", lambda: 8e9)
+    monkeypatch.setattr("epiwary.common.memory.installed", lambda: 8e9)
     with pytest.raises(ew.InputError, match=r"would need about [\d,.]+ GB"):
         simulator(ew.Model(network, ew.SIR(0.1, 0.1)))

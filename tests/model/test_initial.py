@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import epiwary as ew
 
@@ -37,10 +36,10 @@ def test_people_are_plain_labels_and_a_set_has_a_fixed_order():
     [
         ({"count": 1, "fraction": 0.1}, "not count and fraction"),
         ({"count": 0}, "count=0"),
-        ({"count": 11}, "11 first cases and 0 immune, but the network has only 10"),
-        ({"count": 6, "immune": 0.5}, "6 first cases and 5 immune"),
-        ({"fraction": 0.6, "immune": 0.6}, "6 first cases and 6 immune"),
-        ({"immune": 1}, "1 first cases and 10 immune"),
+        ({"count": 11}, "11 index cases and 0 immune, but the network has only 10"),
+        ({"count": 6, "immune": 0.5}, "6 index cases and 5 immune"),
+        ({"fraction": 0.6, "immune": 0.6}, "6 index cases and 6 immune"),
+        ({"immune": 1}, "1 index cases and 10 immune"),
         ({"fraction": 0.01}, "fraction=0.01 of 10 people rounds to nobody"),
         ({"fraction": 5}, "fraction=5"),
         ({"immune": -0.1}, "immune=-0.1"),

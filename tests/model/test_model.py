@@ -24,10 +24,10 @@ def test_a_model_keeps_its_own_list_of_behaviors():
     assert model.behaviors == ew.Model(RING, SIR, behaviors=care).behaviors == (care,)
 
 
-def test_first_cases_are_found_by_label():
+def test_index_cases_are_found_by_label():
     graph = nx.Graph([("zoe", "ann"), ("ann", (1, 2))])
     model = ew.Model(graph, SIR, initial=ew.Initial(people=["zoe", (1, 2)]))
-    assert model.network.labels[model.first_cases()].tolist() == ["zoe", (1, 2)]
+    assert model.network.labels[model.index_cases()].tolist() == ["zoe", (1, 2)]
 
 
 @pytest.mark.parametrize(("at", "step"), [("random", None), (0, 0), (3, 3), ("40s", 2)])

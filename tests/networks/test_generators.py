@@ -5,8 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from agreement import assert_frequencies, assert_mean
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import epiwary as ew
 from epiwary.networks import wiring

@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
+from sample_studies import model
 from scipy import stats
-from studies import model
 
 import epiwary as ew
-from epiwary import memory
+from epiwary.common import memory
 from epiwary.engine.batch import OUTCOME, Request
 from epiwary.results.study import Point, Runs, Study
 

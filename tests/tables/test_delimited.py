@@ -2,8 +2,7 @@
 
 import pytest
 from forms import CLEAN, RECORD, edges, is_record, lines, links, notes, read, refusal
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from epiwary.tables import delimited
 from epiwary.tables.layout import Layout

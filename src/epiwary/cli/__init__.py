@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from epiwary.errors import InputError
+from epiwary.common.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

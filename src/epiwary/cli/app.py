@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from epiwary.cli import estimates, files, reproduce, studies, terminal
-from epiwary.version import __version__
+from epiwary.common.version import __version__
 
 # Plain help and messages load faster than Rich's, and never take a user's brackets for markup.
 app = typer.Typer(

@@ -8,7 +8,7 @@ from typer import Option
 from epiwary.cli import options, terminal, work
 
 if TYPE_CHECKING:
-    from epiwary.running.scenarios.scenario import Scenario
+    from epiwary.scenarios.scenario import Scenario
 
 _SHARED_OPTIONS = ("runs", "steps", "seed")
 
@@ -88,7 +88,7 @@ def _prepare(
     file: Path, settings: list[str] | None, out: Path | None, quiet: bool
 ) -> tuple["Scenario", dict[str, Any]]:
     """The scenario, and those of its options that a search takes."""
-    from epiwary.running.scenarios.reading import read_with
+    from epiwary.scenarios.reading import read_with
 
     scenario = read_with(file, settings or ())
     shared = {key: value for key, value in scenario.options.items() if key in _SHARED_OPTIONS}

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument
 
 from epiwary.cli import options, terminal
-from epiwary.errors import InputError
+from epiwary.common.errors import InputError
 
 _OF_TIMES = ("time", "end", "time_unit", "date_format", "step", "skip_gaps")
 _FORMS = {"time=(": "time=(A, B) is --time A --time B", "end=False": "end=False is --end none"}
@@ -34,7 +34,7 @@ def describe(
     if as_json:
         terminal.write_json(network.describe())
         return
-    from epiwary.results.words import number
+    from epiwary.plotting.formatting import number
 
     rows = [[name, number(value, digits=5)] for name, value in network.describe().items()]
     terminal.table(["figure", "value"], rows)

@@ -12,11 +12,11 @@ import pandas as pd
 
 import epiwary
 from epiwary.cli import terminal, work
+from epiwary.common.errors import InputError
 from epiwary.engine.batch import SHARES
-from epiwary.errors import InputError
-from epiwary.results import exports
-from epiwary.results.report import page, recipes
-from epiwary.results.words import Table, number
+from epiwary.plotting import exports
+from epiwary.plotting.formatting import Table, number
+from epiwary.plotting.report import page, recipes
 
 
 @dataclasses.dataclass(frozen=True)

@@ -52,7 +52,7 @@ def reproduce(
 
 
 def _rows(claims: list[dict[str, Any]], columns: list[str]) -> list[list[str]]:
-    from epiwary.results.words import number
+    from epiwary.plotting.formatting import number
 
     def cell(value: Any) -> str:
         return number(value) if isinstance(value, int | float | None) else str(value)
@@ -71,11 +71,11 @@ def _keep(paper: str, out: Path, quiet: bool) -> None:
     import pandas as pd
 
     from epiwary.papers.output import RECORD
-    from epiwary.results import exports
-    from epiwary.results.folder import Folder
-    from epiwary.results.report.page import Page, Picture
-    from epiwary.results.report.recipes import Recipe
-    from epiwary.results.words import Table
+    from epiwary.plotting import exports
+    from epiwary.plotting.formatting import Table
+    from epiwary.plotting.report.page import Page, Picture
+    from epiwary.plotting.report.recipes import Recipe
+    from epiwary.storage.folder import Folder
 
     folder = Folder(out).path
     figures = json.loads((folder / RECORD).read_bytes())["figures"]

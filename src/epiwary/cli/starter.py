@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from epiwary import lengths
-from epiwary.errors import InputError
+from epiwary.common import durations
+from epiwary.common.errors import InputError
 
 _NIGHT = "2h"
 # A first guess that gives an outbreak on most records: this many contacts while infectious, each
@@ -31,7 +31,7 @@ infection = {infection:g}  # a probability per contact
 recovery = {recovery:g}  # a probability per step: infectious for {period} on average
 
 [initial]
-count = {cases}  # first cases; or fraction = 0.01, or people = [...]
+count = {cases}  # index cases; or fraction = 0.01, or people = [...]
 # immune = 0.2
 
 # Other kinds: RiskPerception, FadingAwareness, UniformPrecaution, ActivityReduction and
@@ -124,7 +124,7 @@ def _night_steps(network: Any) -> int:
     if network.step_seconds is None or network.step_seconds > 900:
         return 0
     empty = np.diff(network.contacts.step) - 1
-    return int(empty[empty * network.step_seconds > lengths.seconds("", _NIGHT)].sum())
+    return int(empty[empty * network.step_seconds > durations.seconds("", _NIGHT)].sum())
 
 
 def _round(value: float) -> int:

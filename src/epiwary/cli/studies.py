@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from epiwary.cli import options, terminal, work
-from epiwary.errors import InputError
+from epiwary.common.errors import InputError
 
 if TYPE_CHECKING:
-    from epiwary.results.result import Result
-    from epiwary.running.scenarios.scenario import Scenario
+    from epiwary.scenarios.scenario import Scenario
+    from epiwary.studies.result import Result
 
 
 def run(
@@ -27,7 +27,7 @@ def run(
     quiet: options.Quiet = False,
 ) -> None:
     """Simulate a scenario, or sweep it."""
-    from epiwary.running.scenarios.reading import read_with
+    from epiwary.scenarios.reading import read_with
 
     scenario = read_with(file, settings or ())
 
@@ -52,8 +52,8 @@ def compare(
 ) -> None:
     """Set scenarios side by side. --set changes all of them."""
     names = _names(files)
-    from epiwary.running.scenarios.reading import read_with
-    from epiwary.running.scenarios.scenario import run_together
+    from epiwary.scenarios.reading import read_with
+    from epiwary.scenarios.scenario import run_together
 
     scenarios = {name: read_with(file, settings or ()) for name, file in names.items()}
 
@@ -85,7 +85,8 @@ def _answer(
     as_json: bool,
     quiet: bool,
 ) -> None:
-    from epiwary.results import saving, words
+    from epiwary.plotting import formatting
+    from epiwary.storage import saving
 
     scenarios = list(scenarios)
     told = [note for scenario in scenarios for note in scenario.model.notes]
@@ -100,9 +101,9 @@ def _answer(
         if as_json:
             terminal.write_json(result.summary().to_dict("records"))
             return
-        terminal.table(*words.overview(result))
-        terminal.write(f"\n{words.answer(result)}")
-        terminal.write(words.legend(result))
+        terminal.table(*formatting.overview(result))
+        terminal.write(f"\n{formatting.answer(result)}")
+        terminal.write(formatting.legend(result))
 
     # A reader who stops early, as `head` does, must not cost the files, nor a full disk the table.
     try:
@@ -113,7 +114,7 @@ def _answer(
 
 
 def _keep(result: "Result", out: Path, quiet: bool) -> None:
-    from epiwary.results import exports
+    from epiwary.plotting import exports
 
     result.save(out)
     writers: dict[str, Callable[[Path], object]] = {

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from epiwary import checks
 from epiwary.cli import terminal
-from epiwary.errors import InputError
+from epiwary.common import checks
+from epiwary.common.errors import InputError
 
 REPORT, SUMMARY, SCAN, PLOT = "report.html", "summary.csv", "scan.csv", "plot.png"
 
@@ -25,7 +25,7 @@ def how_to_run(
     if scheduler is None:
         yield {**how, "executor": None}
         return
-    from epiwary.running.cluster import connect
+    from epiwary.execution.cluster import connect
 
     with connect(scheduler) as client:
         yield {**how, "executor": client}
@@ -34,14 +34,14 @@ def how_to_run(
 def reserve(out: Path | None, *names: str) -> None:
     """Refuse before the work, rather than after it, if someone else's file is in the way."""
     if out is not None:
-        from epiwary.results.folder import Folder
+        from epiwary.storage.folder import Folder
 
         Folder(out).require_free(REPORT, SUMMARY, *names)
 
 
 def keep(out: Path, writers: Mapping[str, Callable[[Path], object]], quiet: bool) -> None:
     """Write each file whole or not at all."""
-    from epiwary.results.folder import Folder
+    from epiwary.storage.folder import Folder
 
     folder = Folder(out)
     for name, write in writers.items():

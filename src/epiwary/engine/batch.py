@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiwary import checks, lengths
-from epiwary.errors import InputError
+from epiwary.common import checks, durations
+from epiwary.common.errors import InputError
 from epiwary.model.model import Model
 
 OUTCOME = np.dtype(
@@ -27,7 +27,7 @@ CURVE_COLUMNS = ("run", "step", "susceptible", "exposed", "infectious", "recover
 TRANSMISSION_COLUMNS = ("run", "step", "source", "target")
 
 # Called many times a second with the number of runs finished so far. It may raise, to stop.
-Pulse = Callable[[int], None]
+ProgressCallback = Callable[[int], None]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Batch(NamedTuple):
 
     `curves` has a row for step 0, for each step whose counts may differ from the step before,
     and for a run's last step. In `transmissions` people are positions among the network's labels,
-    `step` is that of the contact, and first cases have step 0 and source -1.
+    `step` is that of the contact, and index cases have step 0 and source -1.
     """
 
     first: int
@@ -65,10 +65,10 @@ def request(
     transmissions: int = 0,
 ) -> Request:
     """Check a user's options against a model, without drawing or compiling anything."""
-    from epiwary.engine.footprint import require_memory
+    from epiwary.engine.program.footprint import require_memory
 
     if steps is not None:
-        steps = lengths.whole_steps("steps", steps, model.network.step_seconds, low=1)
+        steps = durations.whole_steps("steps", steps, model.network.step_seconds, low=1)
     elif not model.disease.burns_out and getattr(model.network, "repeat", True):
         raise InputError(
             f"a run of {model.disease!r} might never end; say how long to run with steps=…"

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from epiwary import randomness
-from epiwary.engine import planning, rules, scenes
-from epiwary.engine.batch import Batch, Pulse, Request
-from epiwary.engine.choosing import choose_path
-from epiwary.engine.loop import make_runs
-from epiwary.engine.paths.active import Active
-from epiwary.engine.state import Output, World
+from epiwary.engine import allocation, realization
+from epiwary.engine.batch import Batch, ProgressCallback, Request
+from epiwary.engine.core.loop import make_runs
+from epiwary.engine.core.state import Output, World
+from epiwary.engine.program import behavior_table
+from epiwary.engine.samplers.activity_general import Active
+from epiwary.engine.samplers.selection import choose_path
+from epiwary.jit import activity_driven, randomness
 from epiwary.model.model import Model
-from epiwary.networks import drawing
 
 _loaded: set[str] = set()  # the paths whose kernel is ready
 
@@ -28,34 +28,34 @@ class Simulator:
         self._model, self._seed = model, request.seed
         self._key = randomness.key_of(request.seed)
         self.path, gathering, self._book = choose_path(model, general)
-        self._plan = planning.plan_of(model, request, self._book, gathering)
-        self._stages = planning.stage_table(model, self.path)
-        self._varies = scenes.varies(model, self._book)
+        self._plan = allocation.plan_of(model, request, self._book, gathering)
+        self._stages = allocation.stage_table(model, self.path)
+        self._varies = realization.varies(model, self._book)
 
     @functools.cached_property
-    def _equipped(self) -> tuple[rules.Rulebook, np.ndarray]:
-        equipped, numbers = rules.equip(self._book, self._model)
+    def _equipped(self) -> tuple[behavior_table.Rulebook, np.ndarray]:
+        equipped, numbers = behavior_table.equip(self._book, self._model)
         return self._book._replace(rules=equipped), numbers
 
     def _set_scene(self, run: int, world: World | None) -> tuple[World, Any]:
         book, numbers = self._equipped
         generators = functools.partial(randomness.numpy_generator, self._seed, run)
-        path, setting = scenes.scene(self.path, self._model, book, self._key, generators)
+        path, setting = realization.scene(self.path, self._model, book, self._key, generators)
         if world is None:
-            world = planning.empty_world(self._plan, self._stages, book, numbers, setting)
-        rules.rank_adopters(world.care.rules, setting.liveliness)
+            world = allocation.empty_world(self._plan, self._stages, book, numbers, setting)
+        behavior_table.rank_adopters(world.care.rules, setting.liveliness)
         return world._replace(setting=setting), path
 
     def compile(self) -> None:
         """Load or compile the kernel now, and not within the first batch."""
         _ = self._equipped
         if self.path not in _loaded:
-            make_runs.compiled(*self._set_scene(0, None), planning.empty_output(0))
+            make_runs.compiled(*self._set_scene(0, None), allocation.empty_output(0))
             _loaded.add(self.path)
 
-    def run(self, first: int, count: int, pulse: Pulse | None = None) -> Batch:
+    def run(self, first: int, count: int, pulse: ProgressCallback | None = None) -> Batch:
         """Runs `first` to `first + count - 1`, which are the same however they are batched."""
-        whole = planning.empty_output(count)
+        whole = allocation.empty_output(count)
         world, output, end = None, whole, first + count
         for number in range(first, end, 1 if self._varies else max(count, 1)):
             world, path = self._set_scene(number, world)
@@ -76,12 +76,12 @@ class Simulator:
         )
 
     def _go_on(self, world: World, path: Any, output: Output) -> tuple[World, Any, Output]:
-        world, output = planning.with_room(world, output)
+        world, output = allocation.with_room(world, output)
         if isinstance(path, Active):
-            path = path._replace(ties=drawing.with_room(path.ties, path.links))
+            path = path._replace(ties=activity_driven.with_room(path.ties, path.links))
         make_runs(world, path, output)
         if failed := world.run["failed_rule"]:
-            from epiwary.engine.precautions import explain
+            from epiwary.engine.program.precautions import explain
 
             raise explain(self._model.behaviors[failed - 1], world.care.situation)
         return world, path, output

@@ -3,15 +3,15 @@
 from dataclasses import KW_ONLY
 from typing import ClassVar
 
-from epiwary import checks, lengths
-from epiwary.errors import InputError, show
+from epiwary.common import checks, durations
+from epiwary.common.components import Component, component
+from epiwary.common.errors import InputError, show
 from epiwary.networks.layers import MixedLayer
 from epiwary.networks.static import Static, as_static
-from epiwary.parts import Part, part
 
 
-@part
-class Adoption(Part):
+@component
+class Adoption(Component):
     """The shares of people who adopt a behavior while not infectious, and while infectious.
 
     They are p and w in Gozzi et al. The two sets are drawn once per run, at "random" or from the
@@ -32,8 +32,8 @@ class Adoption(Part):
 EVERYONE = Adoption()
 
 
-@part
-class Behavior(Part):
+@component
+class Behavior(Component):
     """A behavior is in force, for those who adopt it, in the steps `start` ≤ t < `stop`."""
 
     changes_contacts: ClassVar[bool] = False
@@ -54,11 +54,11 @@ class Behavior(Part):
                 f"adoption.infectious={self.adoption.infectious:g} would change nothing, since "
                 f"{self.name} only protects the susceptible; set adoption.susceptible alone"
             )
-        self._check("start", lengths.check)
+        self._check("start", durations.check)
         if self.stop is not None:
-            self._check("stop", lengths.check)
+            self._check("stop", durations.check)
         if getattr(self, "window", None) is not None:
-            self._check("window", lengths.check, low=1)
+            self._check("window", durations.check, low=1)
         if not isinstance(self.start, str) and not isinstance(self.stop, str):
             self.period(None)
 
@@ -68,10 +68,10 @@ class Behavior(Part):
 
     def period(self, step_seconds: float | None) -> tuple[int, int | None]:
         """`start` and `stop` in steps."""
-        start = lengths.whole_steps("start", self.start, step_seconds)
+        start = durations.whole_steps("start", self.start, step_seconds)
         if self.stop is None:
             return start, None
-        stop = lengths.whole_steps("stop", self.stop, step_seconds)
+        stop = durations.whole_steps("stop", self.stop, step_seconds)
         if stop < start:
             raise InputError(f"stop={self.stop!r} is before start={self.start!r}")
         return start, stop
@@ -81,10 +81,10 @@ class Behavior(Part):
         window = getattr(self, "window", None)
         if window is None:
             return None
-        return lengths.whole_steps("window", window, step_seconds, low=1)
+        return durations.whole_steps("window", window, step_seconds, low=1)
 
 
-@part
+@component
 class ContactAwareness(Behavior):
     """Care in proportion to the infectious share of one's recent contacts.
 
@@ -101,7 +101,7 @@ class ContactAwareness(Behavior):
         self._check("strength", checks.number, low=0, infinite=True)
 
 
-@part
+@component
 class RiskPerception(Behavior):
     """Care in proportion to the infectious share of one's present neighbors.
 
@@ -120,7 +120,7 @@ class RiskPerception(Behavior):
             self._check("information", as_static)
 
 
-@part
+@component
 class FadingAwareness(Behavior):
     """Each contact with someone infectious alarms, and the alarm fades.
 
@@ -137,7 +137,7 @@ class FadingAwareness(Behavior):
         self._check("decay", checks.number, low=0)
 
 
-@part
+@component
 class UniformPrecaution(Behavior):
     """The same care whatever one sees: a factor 1 - reduction. reduction: γ₀ in Cao §3.2."""
 
@@ -148,7 +148,7 @@ class UniformPrecaution(Behavior):
         self._check("reduction", checks.share)
 
 
-@part
+@component
 class ContactChange(Behavior):
     """A change in making contacts, with one value for the `infectious` and one for all others."""
 
@@ -163,7 +163,7 @@ class ContactChange(Behavior):
         self._check("infectious", checks.share)
 
 
-@part
+@component
 class ActivityReduction(ContactChange):
     """Going out less: the values are the activity that remains (γ and ψ in Gozzi et al.).
 
@@ -171,6 +171,6 @@ class ActivityReduction(ContactChange):
     """
 
 
-@part
+@component
 class SocialBubbles(ContactChange):
     """Keeping to one's community: the values replace `within` (η_γ and η_ψ in Gozzi et al.)."""

@@ -4,13 +4,13 @@ import math
 from dataclasses import KW_ONLY
 from typing import Any
 
-from epiwary import checks, lengths
-from epiwary.errors import InputError
-from epiwary.parts import Part, part
+from epiwary.common import checks, durations
+from epiwary.common.components import Component, component
+from epiwary.common.errors import InputError
 
 
-@part
-class Duration(Part):
+@component
+class Duration(Component):
     """The length of a stage: geometric (`shape=None`), gamma-distributed, or fixed (`math.inf`).
 
     A gamma or fixed length is rounded up or down at random so that it keeps its mean, and is
@@ -23,7 +23,7 @@ class Duration(Part):
 
     def __post_init__(self) -> None:
         if isinstance(self.mean, str):
-            self._check("mean", lengths.check)
+            self._check("mean", durations.check)
         else:
             self._check("mean", checks.number, low=1)
         if self.shape is not None:
@@ -49,12 +49,12 @@ def hazard_of(probability: float) -> float:
 def mean_steps(name: str, stage: Stage, step_seconds: float | None) -> float:
     """The mean length of a stage in steps; infinite if it never ends."""
     if isinstance(stage, Duration):
-        return lengths.in_steps(f"{name}.mean", stage.mean, step_seconds, low=1)
+        return durations.in_steps(f"{name}.mean", stage.mean, step_seconds, low=1)
     return 1 / stage if stage else math.inf
 
 
-@part
-class Disease(Part):
+@component
+class Disease(Component):
     """`infection` is a probability per contact (λ in the papers), not a rate.
 
     `onset`, `recovery` (μ) and `waning` are probabilities per step, or each a `Duration`.
@@ -84,12 +84,12 @@ class Disease(Part):
         return not self.reinfects and 0 not in (stages.get("recovery", 0), stages.get("onset", 1))
 
 
-@part
+@component
 class SI(Disease):
     """The infected stay infectious."""
 
 
-@part
+@component
 class SIS(Disease):
     """Recovery gives no immunity.
 
@@ -106,14 +106,14 @@ class SIS(Disease):
         self._check("immediate_reinfection", checks.flag)
 
 
-@part
+@component
 class SIR(Disease):
     """Recovery gives lasting immunity."""
 
     recovery: Stage
 
 
-@part
+@component
 class SIRS(Disease):
     """Recovery gives immunity that wanes."""
 
@@ -121,7 +121,7 @@ class SIRS(Disease):
     waning: Stage
 
 
-@part
+@component
 class SEIR(Disease):
     """The infected are exposed until `onset`, and then as in SIR."""
 
@@ -129,7 +129,7 @@ class SEIR(Disease):
     recovery: Stage
 
 
-@part
+@component
 class SEIRS(Disease):
     """The infected are exposed until `onset`, and then as in SIRS."""
 

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Iterable, Set
 from dataclasses import KW_ONLY
 from typing import Any
 
-from epiwary import checks, lengths
-from epiwary.errors import InputError, show
+from epiwary.common import checks, durations
+from epiwary.common.components import Component, component
+from epiwary.common.errors import InputError, show
 from epiwary.networks.labels import as_labels, plain
-from epiwary.parts import Part, part
 
 
 def _check_people(name: str, value: Any) -> tuple[Hashable, ...]:
@@ -16,7 +16,7 @@ def _check_people(name: str, value: Any) -> tuple[Hashable, ...]:
         raise InputError(f"{name}={show(value)} is not a list of labels; write [{show(value)}]")
     people = tuple(map(plain, as_labels(value) if isinstance(value, Set) else value))
     if not people:
-        raise InputError(f"{name}={show(value)} is empty; a run needs at least one first case")
+        raise InputError(f"{name}={show(value)} is empty; a run needs at least one index case")
     try:
         label, times = Counter(people).most_common(1)[0]
     except TypeError:
@@ -26,9 +26,9 @@ def _check_people(name: str, value: Any) -> tuple[Hashable, ...]:
     return people
 
 
-@part
-class Initial(Part):
-    """The first cases: a `count`, a `fraction`, or certain `people`; by default one person.
+@component
+class Initial(Component):
+    """The index cases: a `count`, a `fraction`, or certain `people`; by default one person.
 
     A share `immune` of everyone, drawn among the rest, is immune throughout the run. On recorded
     contacts, `at` is the step of the record at which a run starts, or "random".
@@ -56,12 +56,12 @@ class Initial(Part):
         self._check("immune", checks.share)
         if self.at != "random":
             try:
-                self._check("at", lengths.check)
+                self._check("at", durations.check)
             except InputError as error:
                 raise InputError(f'{error}; or use at="random"') from None
 
     def counts(self, n: int) -> tuple[int, int]:
-        """The numbers of first cases and of immune people among `n`."""
+        """The numbers of index cases and of immune people among `n`."""
         immune = round(self.immune * n)
         if self.fraction is None:
             cases = len(self.people) if self.people else self.count or 1
@@ -75,7 +75,7 @@ class Initial(Part):
             )
         if cases + immune > n:
             raise InputError(
-                f"{self!r} asks for {cases:,} first cases and {immune:,} immune, "
+                f"{self!r} asks for {cases:,} index cases and {immune:,} immune, "
                 f"but the network has only {n:,} people"
             )
         return cases, immune

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from epiwary import lengths
-from epiwary.errors import InputError, show
+from epiwary.common import durations
+from epiwary.common.components import Component, component
+from epiwary.common.errors import InputError, show
 from epiwary.model import paths
 from epiwary.model.behaviors import Behavior, RiskPerception, SocialBubbles
 from epiwary.model.diseases import Disease, Duration, mean_steps
@@ -16,7 +17,6 @@ from epiwary.networks import labels, layers
 from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticNetwork, is_graph
-from epiwary.parts import Part, part
 
 _ONE_PERSON = Initial()
 
@@ -46,8 +46,8 @@ def _check_behaviors(name: str, value: Any) -> tuple[Behavior, ...]:
     return tuple(value)
 
 
-@part
-class Model(Part):
+@component
+class Model(Component):
     """Everything that decides how an outbreak goes, checked as a whole."""
 
     network: Network
@@ -69,7 +69,7 @@ class Model(Part):
         for name, stage in self.disease.stages().items():
             mean_steps(name, stage, self.network.step_seconds)
         self.initial.counts(self.network.n)
-        self.first_cases()
+        self.index_cases()
         self.first_step()
         for behavior in self.behaviors:
             self._check_fit(behavior)
@@ -85,8 +85,8 @@ class Model(Part):
         if isinstance(behavior, RiskPerception) and behavior.information is not None:
             layers.match(behavior.information, self.network)
 
-    def first_cases(self) -> np.ndarray:
-        """The positions of the first cases that `initial` names; empty if they are random."""
+    def index_cases(self) -> np.ndarray:
+        """The positions of the index cases that `initial` names; empty if they are random."""
         if self.initial.people is None:
             return np.empty(0, np.int64)
         return labels.positions("initial.people", self.network.labels, self.initial.people)
@@ -102,7 +102,7 @@ class Model(Part):
             if len(network.contacts.step) == 0:
                 raise InputError('initial.at="random" needs a record with contacts; use at=0')
             return None
-        step = lengths.whole_steps("initial.at", at, network.step_seconds)
+        step = durations.whole_steps("initial.at", at, network.step_seconds)
         if step >= network.steps:
             raise InputError(f"initial.at={at!r} is past the record's {network.steps:,} steps")
         return step
@@ -128,7 +128,7 @@ class Model(Part):
         if getattr(self.network, "skipped_steps", 0):
             notes += [
                 f"{path}={length!r} counts "
-                f"{lengths.in_steps(path, length, self.network.step_seconds):,.10g} steps that "
+                f"{durations.in_steps(path, length, self.network.step_seconds):,.10g} steps that "
                 "remain after skip_gaps, so it may span more time on the clock."
                 for path, length in self._lengths()
                 if isinstance(length, str)

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from epiwary.errors import InputError, show, suggest
-from epiwary.parts import Part
+from epiwary.common.components import Component
+from epiwary.common.errors import InputError, show, suggest
 
-T = TypeVar("T", bound=Part)
+T = TypeVar("T", bound=Component)
 
 
 def _children(value: Any) -> dict[str, Any]:
-    if isinstance(value, Part):
+    if isinstance(value, Component):
         return value._settings()
     if isinstance(value, tuple | list):
         return {str(index): item for index, item in enumerate(value)}
@@ -33,7 +33,7 @@ def _split(path: Any) -> tuple[str, ...]:
     return tuple(path.split("."))
 
 
-def get(root: Part, path: str) -> Any:
+def get(root: Component, path: str) -> Any:
     """The value at a path."""
     names = _split(path)
     value: Any = root
@@ -57,7 +57,7 @@ def _replace(value: Any, walked: list[str], changes: dict[tuple[str, ...], Any])
         changed[name] = _replace(_child(value, walked, name), [*walked, name], below)
     if not changed:
         return value
-    if not isinstance(value, Part):
+    if not isinstance(value, Component):
         return tuple({**_children(value), **changed}.values())
     try:
         return value._with(changed)

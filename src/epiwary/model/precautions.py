@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
 
-from epiwary import checks
-from epiwary.errors import CallError, InputError, show, suggest
+from epiwary.common import checks
+from epiwary.common.components import component
+from epiwary.common.errors import CallError, InputError, show, suggest
 from epiwary.model import bytecode
 from epiwary.model.behaviors import Behavior
 from epiwary.networks.labels import plain
-from epiwary.parts import part
 
 _OWN_SETTINGS = ("window", "adoption", "start", "stop")
 
@@ -46,7 +46,7 @@ def _check_setting(name: str, value: Any) -> Any:
     raise InputError(f"{name}={show(value)} is not a number, a flag, a text or a list of these")
 
 
-@part
+@component
 class Precaution(Behavior):
     """A function of a `Situation` that gives a factor from 0 to 1; made by `@precaution`.
 

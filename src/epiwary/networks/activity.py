@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from epiwary import checks
-from epiwary.errors import InputError, show
+from epiwary.common import checks
+from epiwary.common.components import Component, component
+from epiwary.common.errors import InputError, show
 from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.distributions import PowerLaw
 from epiwary.networks.labels import MOST_PEOPLE, check_count
-from epiwary.parts import Part, part
 
 
-@part
-class Communities(Part):
+@component
+class Communities(Component):
     """Groups of consecutive people; a contact stays in its maker's group with probability `within`.
 
     `size` is a number, or a `PowerLaw` over the whole numbers from its `low` to its `high`.
@@ -67,7 +67,7 @@ def _check_activity(name: str, value: Any, n: int) -> float | PowerLaw | tuple[f
     return tuple(values.tolist())
 
 
-@part
+@component
 class ActivityDriven(Network):
     """In each step a person is active with their `activity`, and then makes `links` contacts.
 

@@ -9,12 +9,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from epiwary.errors import InputError
+from epiwary.common.components import Component
+from epiwary.common.errors import InputError
 from epiwary.networks.labels import spelled
-from epiwary.parts import Part
 
 
-class Network(Part):
+class Network(Component):
     """Every network has `n` people, their `labels`, `notes`, and a clock or `step_seconds=None`."""
 
     n: int

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from epiwary import checks, lengths
-from epiwary.errors import counted
+from epiwary.common import checks, durations
+from epiwary.common.errors import counted
 from epiwary.networks.base import DataNetwork, Source
 from epiwary.networks.static import StaticNetwork
 
@@ -140,7 +140,11 @@ class ContactNetwork(DataNetwork):
         return self.aggregate().to_networkx()
 
     def __repr__(self) -> str:
-        clock = "" if self.step_seconds is None else f" of {lengths.spell(self.step_seconds)}"
+        clock = (
+            ""
+            if self.step_seconds is None
+            else f" of {durations.format_duration(self.step_seconds)}"
+        )
         people, rows = counted(self.n, "person", "people"), len(self.contacts.step)
         return (
             f"<ContactNetwork: {people}, {counted(rows, 'contact')}, "

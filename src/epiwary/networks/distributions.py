@@ -5,9 +5,9 @@ from dataclasses import KW_ONLY
 
 import numpy as np
 
-from epiwary import checks
-from epiwary.errors import InputError
-from epiwary.parts import Part, part
+from epiwary.common import checks
+from epiwary.common.components import Component, component
+from epiwary.common.errors import InputError
 
 
 def _log_integral(power: float, span: float) -> float:
@@ -17,8 +17,8 @@ def _log_integral(power: float, span: float) -> float:
     return max(power, 0) * span + math.log(-math.expm1(-abs(power) * span) / abs(power))
 
 
-@part
-class PowerLaw(Part):
+@component
+class PowerLaw(Component):
     """Values from `low` to `high`, with a density in proportion to value ** -exponent."""
 
     exponent: float

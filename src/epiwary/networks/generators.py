@@ -5,15 +5,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from epiwary import checks
-from epiwary.errors import InputError
+from epiwary.common import checks
+from epiwary.common.components import component
+from epiwary.common.errors import InputError
 from epiwary.networks import wiring
 from epiwary.networks.labels import check_count
 from epiwary.networks.static import StaticGenerator
-from epiwary.parts import part
 
 
-@part
+@component
 class _Generator(StaticGenerator):
     n: int
     _: KW_ONLY
@@ -31,7 +31,7 @@ class _Generator(StaticGenerator):
             )
 
 
-@part
+@component
 class _LinksEach(_Generator):
     """A network to which each person brings `links` links."""
 
@@ -60,7 +60,7 @@ class _LinksEach(_Generator):
         return self._owners(), ahead.ravel() % self.n
 
 
-@part
+@component
 class Ring(_LinksEach):
     """Each person is linked to the next `links` around a circle, and so has 2·`links` neighbors."""
 
@@ -72,7 +72,7 @@ class Ring(_LinksEach):
         return self._ring()
 
 
-@part
+@component
 class RandomLinks(_LinksEach):
     """Each person adds `links` links to random others: Massaro and Bagnoli's "random" network.
 
@@ -85,7 +85,7 @@ class RandomLinks(_LinksEach):
         return wiring.add_links(self.n, (nobody, nobody), self._owners(), random)
 
 
-@part
+@component
 class SmallWorld(_LinksEach):
     """A `Ring` in which each link's far end moves to a random person with probability `rewiring`.
 
@@ -104,7 +104,7 @@ class SmallWorld(_LinksEach):
         return wiring.add_links(self.n, (first[~moves], second[~moves]), first[moves], random)
 
 
-@part
+@component
 class BarabasiAlbert(_LinksEach):
     """People arrive in turn and link to `links` earlier ones, chosen in proportion to degree.
 
@@ -120,7 +120,7 @@ class BarabasiAlbert(_LinksEach):
         return wiring.attach_by_degree(self.n, self.links, random)
 
 
-@part
+@component
 class ErdosRenyi(_Generator):
     """Each pair is linked, independently, with probability `mean_degree` / (n - 1)."""
 
@@ -142,7 +142,7 @@ class ErdosRenyi(_Generator):
         return first, (first + laps + 1) % self.n
 
 
-@part
+@component
 class ScaleFree(_Generator):
     """The configuration model without loops or repeats, on degrees that follow a power law.
 

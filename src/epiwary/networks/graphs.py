@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiwary import checks
-from epiwary.errors import InputError, show, suggest
+from epiwary.common import checks
+from epiwary.common.errors import InputError, show, suggest
 from epiwary.networks.labels import as_labels
 from epiwary.networks.static import StaticNetwork, is_graph
 

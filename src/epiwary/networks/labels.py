@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiwary import checks, memory
-from epiwary.errors import InputError, show
+from epiwary.common import checks, memory
+from epiwary.common.errors import InputError, show
 
 MOST_PEOPLE = 2**31 - 1
 

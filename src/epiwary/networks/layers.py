@@ -4,8 +4,9 @@ from dataclasses import KW_ONLY
 
 import numpy as np
 
-from epiwary import checks
-from epiwary.errors import InputError, show
+from epiwary.common import checks
+from epiwary.common.components import Component, component
+from epiwary.common.errors import InputError, show
 from epiwary.networks.base import Network
 from epiwary.networks.labels import find
 from epiwary.networks.static import (
@@ -16,11 +17,10 @@ from epiwary.networks.static import (
     adjacency,
     as_static,
 )
-from epiwary.parts import Part, part
 
 
-@part
-class MixedLayer(Part):
+@component
+class MixedLayer(Component):
     """A blend of the physical network and a `virtual` one. mixing: q in Massaro and Bagnoli.
 
     Each person keeps hearing from each physical neighbor with probability 1 - mixing, and hears

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epiwary import memory
-from epiwary.compiling import Kernel, Record
-from epiwary.compiling import record as new_record
-from epiwary.networks import drawing
+from epiwary.common import memory
+from epiwary.jit import activity_driven
+from epiwary.jit.activity_driven import Classes, Links, Population, Ties
+from epiwary.jit.compiling import Kernel, Record, record as new_record
+from epiwary.jit.randomness import GENERATOR
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork, Contacts
-from epiwary.networks.drawing import Classes, Links, Population, Ties
-from epiwary.randomness import GENERATOR
 
 _PIECE = 1 << 18  # the steps, and about the contacts, drawn between two returns to Python
 
@@ -29,10 +28,10 @@ def _draw_steps(
 ) -> tuple[int, int]:
     """Fill rows of (step, maker, partner) as far as there is room; give the next step and row."""
     count = 0
-    while step < end and count + len(links.maker) <= len(rows) and drawing.tie(ties, links):
-        for index in range(drawing.draw_active(classes, links, random)):
+    while step < end and count + len(links.maker) <= len(rows) and activity_driven.tie(ties, links):
+        for index in range(activity_driven.draw_active(classes, links, random)):
             person = links.active[index]
-            drawing.make_links(population, ties, links, person, population.within, random)
+            activity_driven.make_links(population, ties, links, person, population.within, random)
         for index in range(links.progress.contacts):
             rows[count, 0] = step
             rows[count, 1], rows[count, 2] = links.maker[index], links.partner[index]
@@ -48,15 +47,18 @@ def contact_pieces(
 
     `key` is four random words.
     """
-    population, classes = drawing.population_of(network, bounds), drawing.classes_of(activity)
-    ties, links = drawing.empty_ties(network), drawing.empty_links(network)
+    population, classes = (
+        activity_driven.population_of(network, bounds),
+        activity_driven.classes_of(activity),
+    )
+    ties, links = activity_driven.empty_ties(network), activity_driven.empty_links(network)
     random = new_record(GENERATOR, **dict(zip("abcd", key, strict=True)))
     rows = np.empty((_PIECE + len(links.maker), 3), np.int64)
     step = -network.warmup
     while step < steps:
         end = min(steps, step + _PIECE)
         step, count = _draw_steps(population, classes, ties, links, random, step, end, rows)
-        ties = drawing.with_room(ties, links)
+        ties = activity_driven.with_room(ties, links)
         yield rows[np.searchsorted(rows[:count, 0], 0) : count].copy()
 
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from epiwary import checks, memory
-from epiwary.errors import InputError, counted, show
+from epiwary.common import checks, memory
+from epiwary.common.errors import InputError, counted, show
 from epiwary.networks.base import DataNetwork, Network, Source
 
 

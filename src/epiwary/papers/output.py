@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from epiwary.errors import InputError
+from epiwary.common.errors import InputError
+from epiwary.common.version import __version__
 from epiwary.papers.figures import Figure
-from epiwary.results import exports
-from epiwary.results.folder import Folder, as_directory
-from epiwary.version import __version__
+from epiwary.plotting import exports
+from epiwary.storage.folder import Folder, as_directory
 
 SCORECARD, RECORD, STORES = "scorecard.json", "reproduction.json", "runs"
 

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import epiwary as ew
-from epiwary import checks
-from epiwary.errors import InputError, show
+from epiwary.common import checks
+from epiwary.common.errors import InputError, show
+from epiwary.execution.progress import Progress, format_seconds
+from epiwary.execution.session import Session
+from epiwary.execution.workers import cores
 from epiwary.papers.figures import Figure, Lab
 from epiwary.papers.output import Output
-from epiwary.running.progress import Progress, spell
-from epiwary.running.session import Session
-from epiwary.running.workers import cores
 
 PAPERS = ("moinet-2018", "massaro-2014", "cao-2014", "gozzi-2021")
 SCALES = ("quick", "paper")
@@ -101,13 +101,15 @@ def _with_data(figures: Sequence[Figure]) -> tuple[list[Figure], list[str]]:
 
 def _expected_time(figures: Sequence[Figure], how: dict[str, Any], resumable: bool) -> str:
     total = sum(figure.seconds for figure in figures)
-    text = f"Expected time: about {spell(total)} on one core"
+    text = f"Expected time: about {format_seconds(total)} on one core"
     if how.get("executor") is not None:
         text += ", to be shared among the workers"
     elif (count := min(how.get("workers") or cores(), cores())) > 1:
-        text += f", or {spell(total / count)} on these {count:g}"
+        text += f", or {format_seconds(total / count)} on these {count:g}"
     if len(figures) > 1:
-        text += f" ({', '.join(f'{each.name}: {spell(each.seconds)}' for each in figures)})"
+        text += (
+            f" ({', '.join(f'{each.name}: {format_seconds(each.seconds)}' for each in figures)})"
+        )
     if resumable:
         return f"{text}. Runs that are already in the directory are not done again."
     return f"{text}. Without a directory to write to (--out), no figure or run is kept."

@@ -13,7 +13,7 @@ from epiwary.results import summary
 from epiwary.results.study import SCENARIO
 
 if TYPE_CHECKING:
-    from epiwary.results.result import Result
+    from epiwary.studies.result import Result
 
 
 @dataclasses.dataclass(frozen=True)

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from epiwary.common.version import __version__
 from epiwary.engine.batch import Request
-from epiwary.model import spec
+from epiwary.model import registry
 from epiwary.model.model import Model
-from epiwary.version import __version__
 
 SCENARIO = "scenario"
 WITHOUT, WITH = "without behaviors", "with behaviors"  # the scenarios of a run with a baseline
@@ -81,8 +81,8 @@ def _column(values: list[Any]) -> pd.Series:
     """Numbers and text as they are, and other values by name. None is a value, not a gap."""
     names: dict[Any, str] = {}
     taken: Counter[str] = Counter()
-    attached = spec.Attachments()
-    keys = [spec.identity(value, attached) for value in values]
+    attached = registry.Attachments()
+    keys = [registry.identity(value, attached) for value in values]
     for key, value in zip(keys, values, strict=True):
         if key is not value and key not in names:
             text = repr(list(value) if isinstance(value, tuple) and len(value) <= 6 else value)

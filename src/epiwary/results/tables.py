@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from epiwary import memory
+from epiwary.common import memory
 from epiwary.engine.batch import CURVE_COLUMNS, OUTCOME
 from epiwary.results.study import Runs, Study
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epiwary.errors import InputError
+from epiwary.common.errors import InputError
 from epiwary.tables.cells import CLOCK, COMPACT, ORDERS, readings
 from epiwary.tables.table import distinct
 
@@ -27,8 +27,8 @@ _HOURS_EAST |= {"EEST": 3, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8
 class BadDate(Exception):
     """The cell at `index` is not `expected`. The caller knows where that cell is."""
 
-    def __init__(self, index: int, expected: str, way_out: str = "") -> None:
-        self.index, self.expected, self.way_out = index, expected, way_out
+    def __init__(self, index: int, expected: str, hint: str = "") -> None:
+        self.index, self.expected, self.hint = index, expected, hint
 
 
 class Dates(NamedTuple):
@@ -60,9 +60,9 @@ def read_dates(name: str, cells: pa.ChunkedArray, date_format: str | None) -> Da
     return dates._replace(nanoseconds=dates.nanoseconds[codes])
 
 
-def _require(good: np.ndarray, expected: str, way_out: str = "") -> None:
+def _require(good: np.ndarray, expected: str, hint: str = "") -> None:
     if not good.all():
-        raise BadDate(int(np.argmin(good)), expected, way_out)
+        raise BadDate(int(np.argmin(good)), expected, hint)
 
 
 def _by_format(texts: pa.Array, date_format: str) -> np.ndarray:

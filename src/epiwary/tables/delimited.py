@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from epiwary.errors import InputError, counted, show
+from epiwary.common.errors import InputError, counted, show
 from epiwary.tables import headers
 from epiwary.tables.layout import Layout, find_layout
 from epiwary.tables.records import SPACES, Record, records, split

@@ -4,7 +4,7 @@ import codecs
 import itertools
 import re
 
-from epiwary.errors import InputError, show
+from epiwary.common.errors import InputError, show
 from epiwary.tables import limits
 
 _MARKS = {

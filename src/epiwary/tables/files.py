@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from epiwary.errors import InputError, show, suggest
+from epiwary.common.errors import InputError, show, suggest
 from epiwary.tables import limits
 
 _STREAMS: dict[bytes, Any] = {

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from epiwary.errors import counted, show
+from epiwary.common.errors import counted, show
 from epiwary.tables.cells import kind_of
 
 SAMPLE_ROWS = 200

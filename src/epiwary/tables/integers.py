@@ -7,7 +7,7 @@ the integers print as they were written, so that no label 007 becomes 7.
 import numpy as np
 from numpy import uint64
 
-from epiwary.compiling import Kernel
+from epiwary.jit.compiling import Kernel
 
 _MOST_DIGITS = 18
 _ZERO, _NEWLINE = b"0\n"

@@ -4,7 +4,7 @@ import math
 import os
 from typing import NamedTuple
 
-from epiwary.errors import InputError
+from epiwary.common.errors import InputError
 
 
 class Limit(NamedTuple):
@@ -22,11 +22,11 @@ class Limit(NamedTuple):
             raise InputError(f"{self.variable}={text!r} is not a number of {self.unit}, as in 1e9")
         return int(value)
 
-    def check(self, amount: float, what: str, way_out: str = "") -> None:
+    def check(self, amount: float, what: str, hint: str = "") -> None:
         """`what` begins the sentence "… more than N units"."""
         if amount > (most := self.value()):
             raise InputError(
-                f"{what} more than {most:,} {self.unit}; {way_out}{', or ' * bool(way_out)}raise "
+                f"{what} more than {most:,} {self.unit}; {hint}{', or ' * bool(hint)}raise "
                 f"the limit with the environment variable {self.variable}"
             )
 

@@ -3,7 +3,7 @@
 from typing import IO, Any
 from xml.parsers import expat
 
-from epiwary.errors import InputError
+from epiwary.common.errors import InputError
 
 
 class _Root(Exception):

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epiwary.errors import show
+from epiwary.common.errors import show
 from epiwary.tables.table import Column, Table, as_text, distinct, is_whole
 
 _PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
@@ -14,14 +14,14 @@ _SPACED = "^[+-]?[0-9]{1,3}([ '’\xa0\u202f][0-9]{3})+([.,][0-9]+)?$"
 _SPACES = "[ '’\xa0\u202f]"
 
 
-def read_numbers(table: Table, column: Column, expected: str, way_out: str = "") -> np.ndarray:
+def read_numbers(table: Table, column: Column, expected: str, hint: str = "") -> np.ndarray:
     """Finite numbers: int64 where they are written as such, which keeps all their digits."""
     values = _quickly(column.cells, table.decimal_mark)
     if values is None:
         codes, texts = distinct(as_text(column.cells))
         values = _carefully(table, column, texts, codes)[codes]
     if values.dtype.kind == "f" and not (finite := np.isfinite(values)).all():
-        raise table.bad_cell(int(np.argmin(finite)), column, expected, way_out)
+        raise table.bad_cell(int(np.argmin(finite)), column, expected, hint)
     return values
 
 

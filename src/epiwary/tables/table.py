@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epiwary.errors import InputError, counted, show
+from epiwary.common.errors import InputError, counted, show
 from epiwary.tables.cells import Kind, kind_of
 
 
@@ -104,12 +104,12 @@ class Table:
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.name}, {self.place(int(row))}: {problem}")
 
-    def bad_cell(self, row: int, column: Column, expected: str, way_out: str = "") -> InputError:
+    def bad_cell(self, row: int, column: Column, expected: str, hint: str = "") -> InputError:
         text = as_text(column.cells.slice(int(row), 1))[0].as_py()
         problem = f"{show(text)} in column {column} is not {expected}"
         if not text:
-            problem, way_out = f"column {column} is empty, and should hold {expected}", ""
-        return self.error(row, f"{problem}; {way_out or 'mend or remove that row'}")
+            problem, hint = f"column {column} is empty, and should hold {expected}", ""
+        return self.error(row, f"{problem}; {hint or 'mend or remove that row'}")
 
     def drop_filler(self) -> None:
         """Drop empty rows, and the headers that come again where files were joined."""

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from epiwary import lengths
-from epiwary.errors import InputError
+from epiwary.common import durations
+from epiwary.common.errors import InputError
 from epiwary.tables.dates import DAY, SECOND, BadDate, has_clock, read_dates
 from epiwary.tables.numbers import read_numbers
 from epiwary.tables.table import Column, Table, as_text, spread
@@ -41,7 +41,7 @@ def exact(seconds: float) -> Fraction:
 def read_times(
     table: Table, fields: Sequence[Field], time_unit: str, date_format: str | None
 ) -> Times:
-    unit = exact(lengths.seconds("time_unit", time_unit))
+    unit = exact(durations.seconds("time_unit", time_unit))
     if len({len(field) for field in fields}) > 1:
         raise InputError("time and end must both be one column, or both a date and a time of day")
     first, last = [field[0] for field in fields], [field[-1] for field in fields]
@@ -114,7 +114,7 @@ def _read(
         dates = read_dates(table.name, cells, date_format)
     except BadDate as bad:
         which, row = divmod(bad.index, table.rows)
-        raise table.bad_cell(row, columns[which], bad.expected, bad.way_out) from None
+        raise table.bad_cell(row, columns[which], bad.expected, bad.hint) from None
     form = "dates" if dates.dated else "clock"
     return Times(dates.nanoseconds, _NANOSECOND, dates.said + aside, form)
 
@@ -164,7 +164,7 @@ def _typed(table: Table, columns: list[Column], date_format: str | None) -> Time
 def _numbers(table: Table, columns: list[Column], unit: Fraction, unit_assumed: bool) -> Times:
     parts = [read_numbers(table, column, "a time") for column in columns]
     values = parts[0] if len(parts) == 1 else np.concatenate(parts)
-    said = "seconds" if unit == 1 else f"units of {lengths.spell(float(unit))}"
+    said = "seconds" if unit == 1 else f"units of {durations.format_duration(float(unit))}"
     if values.dtype.kind == "i":
         return Times(values, unit, said, "numbers")
     largest = float(np.abs(values).max())
@@ -186,7 +186,7 @@ def _numbers(table: Table, columns: list[Column], unit: Fraction, unit_assumed: 
         if _are_multiples(values, size, noise if noise < 0.02 * size else exactly):
             break
     else:
-        said += f", rounded to {lengths.spell(float(tick))}"
+        said += f", rounded to {durations.format_duration(float(tick))}"
     # 0.005556 hours is 20 seconds to all the digits that were written.
     odd = tick < 0.05 and (1 / tick).denominator > 1
     if odd and _are_multiples(values, float(1 / unit), float(tick / unit) + noise):

@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from epiwary.errors import InputError, counted, show
+from epiwary.common.errors import InputError, counted, show
 from epiwary.tables import headers, limits, markup
 from epiwary.tables.files import File, parsing
 from epiwary.tables.table import Column, Table

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from epiwary.errors import InputError, show
+from epiwary.common.errors import InputError, show
 from epiwary.networks.distributions import PowerLaw
 from epiwary.theory.numerics import gauss, values
 

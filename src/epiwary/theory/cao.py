@@ -10,8 +10,8 @@ import math
 import numpy as np
 from scipy.special import exprel
 
-from epiwary import checks
-from epiwary.errors import InputError, show
+from epiwary.common import checks
+from epiwary.common.errors import InputError, show
 from epiwary.theory.numerics import (
     Values,
     at_least_once,

@@ -5,12 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiwary.model.behaviors import (
-    ActivityReduction,
-    Behavior,
-    RiskPerception,
-    UniformPrecaution,
-)
+from epiwary.model.behaviors import ActivityReduction, Behavior, RiskPerception, UniformPrecaution
 from epiwary.theory.numerics import HUGE
 
 

@@ -14,14 +14,7 @@ from epiwary.theory.awareness import Awareness
 from epiwary.theory.classes import Conduct
 from epiwary.theory.degrees import degree_classes, degree_shares, thinned
 from epiwary.theory.field import Field
-from epiwary.theory.numerics import (
-    Values,
-    at_least_once,
-    binomial,
-    crossing,
-    fixed_point,
-    ratio,
-)
+from epiwary.theory.numerics import Values, at_least_once, binomial, crossing, fixed_point, ratio
 from epiwary.theory.stages import FOREVER, Stage
 
 

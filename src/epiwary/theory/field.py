@@ -35,7 +35,7 @@ class Field(abc.ABC):
         self.recovery = self.lengths.get("recovery", FOREVER)
         self.returns = returns(model)
         self.immediate = getattr(model.disease, "immediate_reinfection", False)
-        # Where onset never comes, only the first cases ever transmit.
+        # Where onset never comes, only the index cases ever transmit.
         self.contagious = self.lengths.get("onset") is None or self.lengths["onset"].mean < math.inf
         n = model.network.n
         cases, immune = model.initial.counts(n)
@@ -123,7 +123,7 @@ class Field(abc.ABC):
     def _require_random_cases(self) -> None:
         if (people := self.model.initial.people) is not None:
             raise scope.no_theory(
-                "an outbreak from the certain first cases of initial.people",
+                "an outbreak from the certain index cases of initial.people",
                 f"draw them at random with Initial(count={len(people)})",
             )
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.special import exprel
 
-from epiwary.errors import InputError, show
+from epiwary.common.errors import InputError, show
 from epiwary.networks.distributions import PowerLaw
 from epiwary.theory.activities import moments
 from epiwary.theory.numerics import Values, closed_form, plain, ratio, values

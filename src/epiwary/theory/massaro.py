@@ -9,8 +9,8 @@ import math
 import numpy as np
 from scipy.special import exprel, gammaln, logsumexp, xlog1py, xlogy
 
-from epiwary import checks
-from epiwary.errors import InputError, show
+from epiwary.common import checks
+from epiwary.common.errors import InputError, show
 from epiwary.theory.numerics import Values, at_least_once, closed_form, gauss, plain, ratio, values
 
 __all__ = [

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.special import exprel
 
-from epiwary.errors import InputError
+from epiwary.common.errors import InputError
 from epiwary.theory.activities import activity_classes, moments
 from epiwary.theory.numerics import Values, closed_form, last_where, plain, ratio, values
 
@@ -79,6 +79,6 @@ def attack_rate(r0: Values, *, strength: Values = 0.0, first_cases: Values = 0.0
 
 @closed_form
 def attack_rate_near_threshold(r0: Values, *, strength: Values = 0.0) -> Values:
-    """Eq 21: 2(λ₀ - 1)/(λ₀(α + λ₀)), the first order of `attack_rate` without first cases."""
+    """Eq 21: 2(λ₀ - 1)/(λ₀(α + λ₀)), the first order of `attack_rate` without index cases."""
     r0, strength = values("r0", r0), values("strength", strength)
     return plain(ratio(2 * np.maximum(r0 - 1, 0), r0 * (strength + r0)))

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import optimize
 from scipy.special import gammaln, xlog1py, xlogy
 
-from epiwary.errors import InputError, show
-from epiwary.parts import checked_call
+from epiwary.common.components import checked_call
+from epiwary.common.errors import InputError, show
 
 Values = Any  # a number, or an array of numbers
 

@@ -6,14 +6,14 @@ import math
 import numpy as np
 import pandas as pd
 
-from epiwary import checks, lengths, memory
-from epiwary.errors import InputError
+from epiwary.common import checks, durations, memory
+from epiwary.common.components import checked_call
+from epiwary.common.errors import InputError
 from epiwary.model.behaviors import RiskPerception
 from epiwary.model.model import Model, check_model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import Static
-from epiwary.parts import checked_call
 from epiwary.theory import scope
 from epiwary.theory.activity_field import ActivityField
 from epiwary.theory.degree_field import DegreeField, LinkField
@@ -66,9 +66,9 @@ def prevalence(model: Model) -> float:
 
 @checked_call
 def attack_rate(model: Model) -> float:
-    """The share ever infected in the mean field, first cases included, in SI, SIR and SEIR.
+    """The share ever infected in the mean field, index cases included, in SI, SIR and SEIR.
 
-    It is the size of an outbreak that takes off. With few first cases, many runs do not.
+    It is the size of an outbreak that takes off. With few index cases, many runs do not.
     """
     return _mean_field(model).attack_rate()
 
@@ -80,7 +80,7 @@ def curve(model: Model, steps: int) -> pd.DataFrame:
     Step 0 is the start, so there are `steps` + 1 rows.
     """
     field = _mean_field(model)
-    steps = lengths.whole_steps("steps", steps, model.network.step_seconds)
+    steps = durations.whole_steps("steps", steps, model.network.step_seconds)
     memory.require(80.0 * steps, f"steps={steps:,}", "ask for fewer steps")
     shares = np.fromiter(itertools.islice(field.states(), steps + 1), (float, 4), steps + 1)
     table = pd.DataFrame(shares, columns=["susceptible", "exposed", "infectious", "recovered"])

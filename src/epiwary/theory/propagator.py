@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiwary.compiling import Kernel, frozen, helper
+from epiwary.jit.compiling import Kernel, frozen, helper
 from epiwary.theory.eigenvalues import spectral_radius
 
 _POWER_PASSES = 12

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from epiwary.errors import InputError
+from epiwary.common.errors import InputError
 from epiwary.model.behaviors import (
     ActivityReduction,
     Behavior,

@@ -7,12 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from epiwary.model.behaviors import (
-    ActivityReduction,
-    Behavior,
-    RiskPerception,
-    UniformPrecaution,
-)
+from epiwary.model.behaviors import ActivityReduction, Behavior, RiskPerception, UniformPrecaution
 from epiwary.model.model import Model
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticGenerator, StaticNetwork

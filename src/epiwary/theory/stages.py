@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
-from epiwary import memory
+from epiwary.common import memory
 from epiwary.model.diseases import Duration, mean_steps
 from epiwary.model.model import Model
 from epiwary.theory.numerics import Values, at_least_once, ratio

@@ -8,17 +8,7 @@ import pandas as pd
 
 import epiwary as ew
 from epiwary.papers import drawing, scans
-from epiwary.papers.claims import (
-    Claim,
-    Measured,
-    above,
-    below,
-    each,
-    mean,
-    one,
-    select,
-    smallest,
-)
+from epiwary.papers.claims import Claim, Measured, above, below, each, mean, one, select, smallest
 from epiwary.papers.figures import Figure, Lab
 from epiwary.papers.gozzi import setting
 from epiwary.papers.gozzi.setting import ATTACK_RATE, AXIS, EQUATIONS, ORDERS, REMAINING

@@ -1,4 +1,4 @@
-"""Figure 6: SIR from one first case on ADM networks, of which each serves many runs.
+"""Figure 6: SIR from one index case on ADM networks, of which each serves many runs.
 
 Contacts do not depend on the disease, so they can be recorded once, and a run on a record costs
 only as much as its outbreak. Runs on one record are not independent, so the intervals come from

@@ -75,7 +75,7 @@ FIGURE_4 = Figure(
 )
 
 # Awareness acts on those who met the infectious and escaped, so it fades as λ nears 1 (β/μ = 0.92)
-# whatever the first cases. The claims are therefore read midway from the threshold to there.
+# whatever the index cases. The claims are therefore read midway from the threshold to there.
 MIDWAY = 0.6
 
 
@@ -102,29 +102,29 @@ def draw_first_cases(table: pd.DataFrame, canvas: Any) -> None:
 
 
 def effect(table: pd.DataFrame, end: str) -> Measured:
-    """What awareness does to the attack rate, at the "min" or "max" of the first cases."""
+    """What awareness does to the attack rate, at the "min" or "max" of the index cases."""
     rows = select(table, first_cases=table["first_cases"].agg(end), x=MIDWAY)
     return one(rows, alpha=10).minus(one(rows, alpha=0))
 
 
 FIGURE_5 = Figure(
     5,
-    "SIR: the share of first cases",
+    "SIR: the share of index cases",
     first_cases,
     draw_first_cases,
     [
         Claim(
-            "With many first cases awareness lowers r∞: α = 10 minus α = 0 at β/μ = 0.6",
+            "With many index cases awareness lowers r∞: α = 10 minus α = 0 at β/μ = 0.6",
             partial(effect, end="max"),
             below(0),
         ),
         Claim(
-            "SIR forgets α as first cases get few: that difference at the fewest ÷ at the most",
+            "SIR forgets α as index cases get few: that difference at the fewest ÷ at the most",
             lambda table: effect(table, "min").over(effect(table, "max")),
             below(1),
         ),
         Claim(
-            "With the fewest first cases r∞ is independent of α: that difference, within 0.01",
+            "With the fewest index cases r∞ is independent of α: that difference, within 0.01",
             partial(effect, end="min"),
             near(0, within=0.01),
         ),

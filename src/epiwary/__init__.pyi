@@ -1,0 +1,51 @@
+# The public names. `__init__.py` loads them from this list, and type checkers read it.
+from . import (
+    datasets as datasets,
+    read_contacts as read_contacts,
+    read_edges as read_edges,
+    theory as theory,
+)
+from .common.errors import InputError as InputError
+from .common.version import __version__ as __version__
+from .inference.estimate import Estimate as Estimate
+from .inference.finite_size import extrapolate_threshold as extrapolate_threshold
+from .inference.solving import solve as solve
+from .inference.thresholds import threshold as threshold
+from .model.behaviors import (
+    ActivityReduction as ActivityReduction,
+    Adoption as Adoption,
+    ContactAwareness as ContactAwareness,
+    FadingAwareness as FadingAwareness,
+    RiskPerception as RiskPerception,
+    SocialBubbles as SocialBubbles,
+    UniformPrecaution as UniformPrecaution,
+)
+from .model.diseases import (
+    SEIR as SEIR,
+    SEIRS as SEIRS,
+    SI as SI,
+    SIR as SIR,
+    SIRS as SIRS,
+    SIS as SIS,
+    Duration as Duration,
+)
+from .model.initial import Initial as Initial
+from .model.model import Model as Model
+from .model.precautions import precaution as precaution
+from .networks.activity import ActivityDriven as ActivityDriven, Communities as Communities
+from .networks.contacts import ContactNetwork as ContactNetwork
+from .networks.distributions import PowerLaw as PowerLaw
+from .networks.generators import (
+    BarabasiAlbert as BarabasiAlbert,
+    ErdosRenyi as ErdosRenyi,
+    RandomLinks as RandomLinks,
+    Ring as Ring,
+    ScaleFree as ScaleFree,
+    SmallWorld as SmallWorld,
+)
+from .networks.layers import MixedLayer as MixedLayer
+from .networks.static import StaticNetwork as StaticNetwork
+from .scenarios.reading import read_scenario as read_scenario
+from .studies.loading import load as load
+from .studies.result import Result as Result
+from .studies.simulation import compare as compare, simulate as simulate, sweep as sweep

@@ -1,0 +1,1 @@
+"""Errors, checks, durations, the memory guard, and the base of model components."""

@@ -1,0 +1,73 @@
+"""What all parts of a model share: they are frozen, and checked when they are made."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, ParamSpec, Self, TypeVar, dataclass_transform
+
+from epiwary.common.errors import CallError, show, suggest
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def checked_call(function: Callable[P, T]) -> Callable[P, T]:
+    """Make a wrong or missing argument name an InputError that suggests the right one."""
+    signature = inspect.signature(function)
+    title = function.__qualname__.removesuffix(".__init__")
+    names = [name for name in signature.parameters if name != "self"]
+
+    @functools.wraps(function)
+    def call(*args: P.args, **keywords: P.kwargs) -> T:
+        for name in keywords:
+            if name not in names:
+                raise CallError(f"{title} has no argument {name!r}; {suggest(name, names)}")
+        try:
+            signature.bind(*args, **keywords)
+        except TypeError as error:
+            named = [n for n in names if signature.parameters[n].kind.name == "KEYWORD_ONLY"]
+            hint = f"; give {', '.join(named)} by name" if "too many" in str(error) else ""
+            raise CallError(f"{title}: {error}{hint if named else ''}") from None
+        return function(*args, **keywords)
+
+    return call
+
+
+class Component:
+    """A frozen description. Subclasses take `@component`, and check fields in `__post_init__`."""
+
+    def _check(self, name: str, check: Callable[..., Any], **limits: Any) -> None:
+        """Replace a field by its checked value."""
+        object.__setattr__(self, name, check(name, getattr(self, name), **limits))
+
+    def _settings(self) -> dict[str, Any]:
+        """The arguments that make this part again: what a path such as `disease.onset` reaches."""
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        ordered = sorted(fields, key=lambda field: bool(field.kw_only))
+        return {field.name: getattr(self, field.name) for field in ordered if field.init}
+
+    def _with(self, changes: Mapping[str, Any]) -> Self:
+        return type(self)(**{**self._settings(), **changes})
+
+    def __repr__(self) -> str:
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        defaults = {field.name: field.default for field in fields}
+        shown = [
+            f"{name}={_brief(value)}"
+            for name, value in self._settings().items()
+            if value != defaults.get(name, dataclasses.MISSING)
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _brief(value: Any) -> str:
+    return show(value) if isinstance(value, tuple) and len(value) > 6 else repr(value)
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
+def component(cls: type[T]) -> type[T]:
+    """Make a subclass of `Component` a frozen dataclass whose constructor teaches."""
+    made = dataclasses.dataclass(frozen=True, repr=False)(cls)
+    made.__init__ = checked_call(made.__init__)  # type: ignore[method-assign]
+    return made

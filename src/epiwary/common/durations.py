@@ -1,0 +1,93 @@
+"""Lengths of time: a number of steps, or a string such as "20s", "2h" or "5d"."""
+
+import math
+import re
+from typing import Any
+
+from epiwary.common import checks
+from epiwary.common.errors import InputError, show
+
+Length = float | str
+
+_SECONDS = {
+    spelling: size
+    for size, spellings in [
+        (1e-9, "ns"),
+        (1e-6, "us µs"),
+        (1e-3, "ms"),
+        (1.0, "s sec secs second seconds"),
+        (60.0, "m min mins minute minutes"),
+        (3600.0, "h hr hrs hour hours"),
+        (86400.0, "d day days"),
+        (604800.0, "w week weeks"),
+    ]
+    for spelling in spellings.split()
+}
+_LENGTH = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d\s]+)\s*")
+
+
+def seconds(name: str, text: Any) -> float:
+    """The seconds in a string with a unit."""
+    match = _LENGTH.fullmatch(text) if isinstance(text, str) else None
+    # "M" may mean months, so it is not folded to minutes.
+    if match and match[2] != "M" and match[2].lower() in _SECONDS:
+        total = float(match[1]) * _SECONDS[match[2].lower()]
+        if math.isfinite(total):
+            return total
+    raise InputError(
+        f"{name}={show(text)} is not a length of time; write a number and a unit "
+        '(ms, s, min, h, d or w), as in "20s" or "2h"'
+    )
+
+
+def format_duration(total: float) -> str:
+    """Seconds in the largest unit that divides them: 7200 gives "2h"."""
+    for unit in ("d", "h", "min", "s", "ms", "us", "ns"):
+        count = total / _SECONDS[unit]
+        if round(count) >= 1 and math.isclose(count, round(count), rel_tol=1e-12):
+            return f"{round(count)}{unit}"
+    return f"{total:g}s"
+
+
+def check(name: str, length: Any, *, low: int = 0) -> int | str:
+    """A whole number of steps, or a well-formed string whose steps the network will settle."""
+    if isinstance(length, str):
+        seconds(name, length)
+        return length
+    return checks.whole(name, length, low=low)
+
+
+def in_steps(name: str, length: Length, step_seconds: float | None, *, low: int = 0) -> float:
+    """A length in steps, which need not be whole, on a network with that clock."""
+    if not isinstance(length, str):
+        return checks.number(name, length, low=low)
+    total = seconds(name, length)
+    if step_seconds is None:
+        raise InputError(
+            f"{name}={length!r} has a unit, but this network has no clock; give a number of steps"
+        )
+    steps = total / step_seconds
+    if not steps <= checks.LARGEST_WHOLE:
+        raise InputError(
+            f"{name}={length!r} is too long for steps of {format_duration(step_seconds)}"
+        )
+    if math.isclose(steps, round(steps), rel_tol=1e-12):
+        steps = float(round(steps))
+    if steps < low:
+        raise InputError(
+            f"{name}={length!r} is shorter than {format_duration(low * step_seconds)}, one step"
+        )
+    return steps
+
+
+def whole_steps(name: str, length: Length, step_seconds: float | None, *, low: int = 0) -> int:
+    """A length in whole steps. One that falls between two steps is refused, not rounded."""
+    if not isinstance(length, str):
+        return checks.whole(name, length, low=low)
+    steps = in_steps(name, length, step_seconds, low=low)
+    if step_seconds is not None and not steps.is_integer():
+        raise InputError(
+            f"{name}={length!r} is {steps:g} steps of {format_duration(step_seconds)}; give a "
+            f"whole number of steps, such as {format_duration(math.ceil(steps) * step_seconds)!r}"
+        )
+    return int(steps)

@@ -1,0 +1,1 @@
+"""Thresholds of SIS by self-organized percolation."""

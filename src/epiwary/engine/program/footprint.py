@@ -1,0 +1,59 @@
+"""How much memory the runs of a model need, worked out before anything is allocated."""
+
+import math
+
+from epiwary.common import memory
+from epiwary.engine.core.state import ENTRY, NEVER
+from epiwary.engine.program.behavior_table import rulebook
+from epiwary.model.model import Model
+from epiwary.networks.activity import ActivityDriven
+from epiwary.networks.layers import MixedLayer
+from epiwary.networks.static import StaticGenerator
+
+_PER_PERSON = 80  # if a run touches everyone
+_PER_DRAWN_LINK = 80  # while a random network's links are sorted
+
+
+def _contacts_per_step(model: Model) -> float:
+    network = model.network
+    if isinstance(network, ActivityDriven):
+        return network.n * network.mean_activity * network.links
+    if isinstance(network, StaticGenerator):
+        return network.expected_links()
+    return 0.0  # those of a given network are in memory already
+
+
+def _network_bytes(model: Model, steps: int | None) -> float:
+    network, contacts = model.network, _contacts_per_step(model)
+    if not isinstance(network, ActivityDriven):
+        return _PER_DRAWN_LINK * contacts
+    size = 30 * network.n + 20 * contacts
+    if network.memory:
+        # Someone who has made c contacts has met about √(2c) strangers.
+        made = contacts / network.n * (network.warmup + (steps or 0))
+        size += network.n * (30 + 24 * min(math.sqrt(2 * made), network.n))
+    return size
+
+
+def bytes_per_worker(model: Model, steps: int | None) -> float:
+    book, n = rulebook(model), model.network.n
+    size = n * (_PER_PERSON + 8.0 * book.columns + len(book.rules)) + _network_bytes(model, steps)
+    for layer in book.layers:
+        layer = layer.virtual if isinstance(layer, MixedLayer) else layer
+        if isinstance(layer, StaticGenerator):
+            size += _PER_DRAWN_LINK * layer.expected_links()
+    windows = [window for window in book.rules["window"].tolist() if window != NEVER]
+    if windows and steps:
+        entries = min(2 * _contacts_per_step(model), n) * min(max(windows), steps)
+        size += ENTRY.itemsize * entries
+    return size
+
+
+def require_memory(model: Model, steps: int | None) -> None:
+    fading = any(getattr(behavior, "decay", 1) < 0.01 for behavior in model.behaviors)
+    memory.require(
+        bytes_per_worker(model, steps),
+        f"A run on {model.network.n:,} people",
+        "use fewer people or steps"
+        + ", or a FadingAwareness that is weaker or decays faster" * fading,
+    )

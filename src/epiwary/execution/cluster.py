@@ -1,0 +1,178 @@
+"""Batches on a Dask cluster, whose workers may come and go."""
+
+import asyncio
+import contextlib
+import logging
+import time
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from epiwary.common.errors import InputError, show
+from epiwary.common.version import __version__
+from epiwary.execution import remote
+from epiwary.execution.planning import Pace
+from epiwary.execution.tasks import Answer, Task
+from epiwary.execution.workers import Finished
+
+_TIMEOUT = 5.0  # seconds for a scheduler to answer
+_TIMEOUT_AT_WORK = 60.0  # a busy scheduler may pause, and giving up then costs more
+_MOMENT = 0.3  # for tidying up, which must not delay Ctrl-C
+_RECOUNT = 1.0  # seconds between counts of the workers
+_LOST = "the Dask scheduler does not answer; with store=, the same call goes on where this stopped"
+
+# A batch costs the scheduler and this program a few milliseconds. With more workers batches are
+# made longer, so that no more than 50 finish in a second.
+_SECONDS_PER_WORKER = 0.02
+
+
+@contextlib.contextmanager
+def connect(address: str) -> Iterator[Any]:
+    """A client of the scheduler at this address."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs Dask; pip install "epiwary[cluster]"') from None
+    if not address.strip():  # or Dask would start a cluster of its own
+        raise InputError(f"scheduler={address!r} is not an address such as tcp://host:8786")
+    try:
+        client = Client(address, timeout=_TIMEOUT, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"cannot reach a Dask scheduler at {show(address)} ({error}); give the address that "
+            "`dask scheduler` printed, such as tcp://host:8786"
+        ) from None
+    # If the scheduler goes away, our error says so; the client would add its own tracebacks.
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        yield client
+    finally:
+        with contextlib.suppress(OSError):
+            client.close(timeout=1)
+        log.disabled = was_disabled
+
+
+def _courier(session: str, parcels: dict[str, bytes]) -> Any:
+    """A plugin: the scheduler hands it to every worker once, also to those that join later."""
+    from distributed import WorkerPlugin
+
+    class Courier(WorkerPlugin):
+        def setup(self, worker: Any) -> None:
+            remote.receive(session, parcels)
+
+        def teardown(self, worker: Any) -> None:
+            remote.forget(session)
+
+    return Courier()
+
+
+class Cluster(remote.Pool):
+    """The workers of a Dask client. Dask itself does a dead worker's batches again."""
+
+    def __init__(self, client: Any, say: Callable[[str], None]) -> None:
+        super().__init__(client, 1)
+        if client.asynchronous or client.status != "running":
+            state = "asynchronous" if client.asynchronous else client.status
+            raise InputError(
+                f"executor is a Dask Client that is {state}; give a running, plain one"
+            )
+        self._say = say
+        self._known: set[str] = set()
+        self._plugins: dict[str, str] = {}
+        self._count_workers(2 * _TIMEOUT)
+
+    def _ask(self, question: Callable[..., Any], timeout: float) -> Any:
+        """Call the scheduler, without waiting for ever on one that is gone."""
+        if self._executor.status != "running":
+            raise ConnectionError(_LOST)
+        try:
+            return self._executor.sync(question, callback_timeout=timeout)
+        except (Exception, asyncio.CancelledError) as error:
+            raise ConnectionError(_LOST) from error
+
+    def _count_workers(self, timeout: float) -> None:
+        threads = self._ask(lambda: self._executor.scheduler.ncores(), timeout)
+        if new := sorted(threads.keys() - self._known):
+            self._check_versions(new)
+            self._known.update(new)
+        self.count = max(1, sum(threads.values()))
+        self.capacity = 2 * self.count if threads else 0
+        usual = max(1.0, _SECONDS_PER_WORKER * self.count)
+        self.pace = Pace(least=usual / 10, usual=usual)
+        self._counted_at = time.monotonic()
+
+    def _check_versions(self, addresses: list[str]) -> None:
+        def version() -> str | None:  # local, so that it is sent whole and needs no epiwary
+            try:
+                import epiwary
+            except ImportError:
+                return None
+            return epiwary.__version__
+
+        found = self._executor.run(version, workers=addresses, on_error="ignore")
+        for address, theirs in found.items():
+            remote.require_version(f"the Dask worker at {address}", theirs, __version__)
+
+    @contextlib.contextmanager
+    def round(self, tasks: Sequence[Task]) -> Iterator[None]:
+        try:
+            with super().round(tasks):
+                yield
+        except InputError:
+            raise
+        except (Exception, asyncio.CancelledError):
+            # Whichever call was under way, a lost scheduler has another error for it.
+            self._ask(lambda: self._executor.scheduler.ncores(), _TIMEOUT)
+            raise
+
+    def _size_up(self, tasks: Sequence[Task]) -> None:
+        """A cluster's owner has sized its workers."""
+
+    def _enclose(self, name: str) -> bool:
+        if name not in self._plugins:
+            session = self._packer.session
+            self._plugins[name] = f"epiwary-{session}-{name[:16]}"
+            courier = _courier(session, {name: self._packer.parcels[name]})
+            # A worker that dies meanwhile fails this; any other that lacks the parcel will ask.
+            with contextlib.suppress(OSError):
+                self._executor.register_plugin(courier, name=self._plugins[name])
+        return False
+
+    def _submit(self, *arguments: Any) -> Any:
+        key = f"epiwary-{uuid.uuid4().hex}"
+        return self._executor.submit(remote.do_batch, *arguments, key=key)
+
+    def _results(self, futures: list[Any]) -> Iterator[list[Answer] | None]:
+        return iter(self._executor.gather(futures) if futures else [])
+
+    def _cancel(self, futures: list[Any]) -> None:
+        with contextlib.suppress(Exception):
+            self._ask(lambda: self._executor.cancel(futures, asynchronous=True), timeout=_MOMENT)
+
+    def collect(self, timeout: float) -> Iterator[Finished]:
+        if time.monotonic() - self._counted_at > _RECOUNT:
+            self._count_workers(_TIMEOUT_AT_WORK)
+            if not self.capacity:
+                self._say("Waiting for Dask workers to join.")
+        return super().collect(timeout)
+
+    def leftovers(self) -> Iterator[Finished]:
+        # In one call with a time limit, since the scheduler may be what has failed.
+        futures = [future for future in self._started if future.status == "finished"]
+        found = self._ask(
+            lambda: self._executor.gather(futures, asynchronous=True), timeout=_MOMENT
+        )
+        for future, answers in zip(futures, found, strict=True):
+            yield self._started[future], answers or []
+
+    def close(self) -> None:
+        for name in self._plugins.values():
+            try:
+                self._ask(
+                    lambda name=name: self._executor.scheduler.unregister_worker_plugin(name=name),
+                    timeout=_MOMENT,
+                )
+            except Exception as error:  # the work's own result or error matters more
+                logging.getLogger(__name__).debug("left %s on the cluster: %r", name, error)
+                break

@@ -1,0 +1,128 @@
+"""One progress bar with the time left: drawn in a terminal or a notebook, and as lines in a log."""
+
+import contextlib
+import html
+import os
+import sys
+import time
+from typing import Any
+
+_QUIET_AT_FIRST = {"terminal": 1.0, "notebook": 1.0, "log": 10.0}  # seconds
+_LONGEST_SILENCE = 600.0
+
+
+def _medium() -> str:
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    if hasattr(shell, "kernel"):
+        return "notebook"
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    return "terminal" if is_terminal and os.environ.get("TERM") != "dumb" else "log"
+
+
+def format_seconds(seconds: float) -> str:
+    if seconds < 100:
+        return f"{max(1, round(seconds))} s"
+    if seconds < 6000:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:,.1f} h"
+
+
+class Progress:
+    """Shows the finished runs of all: always if `wanted`, and on long work if that is None."""
+
+    def __init__(self, title: str, wanted: bool | None) -> None:
+        self.total = 0
+        self.stored = 0  # runs that were found finished, and so say nothing of the speed
+        self._title, self._wanted = title, wanted
+        self._medium = _medium()
+        self._began = self._working_since = time.monotonic()
+        self._due = self._began + (0 if wanted else _QUIET_AT_FIRST[self._medium])
+        self._finished = 0
+        self._before_timing = 0
+        self._said: set[str] = set()
+        self._shown = False
+        self._display: Any = None
+
+    def say(self, message: str) -> None:
+        """Tell something once, on standard error. Any thread may."""
+        if self._wanted is False or message in self._said:
+            return
+        self._said.add(message)
+        if self._medium == "terminal" and self._display:
+            self._display.console.print(message, markup=False, highlight=False, emoji=False)
+        else:
+            self._print(message)
+
+    def update(self, finished: int) -> None:
+        """Note how many runs this session has finished."""
+        now = time.monotonic()
+        if self._finished == 0:  # the first runs waited for the compiler or for workers
+            self._working_since, self._before_timing = now, finished
+        self._finished = max(finished, self._finished)
+        if self._wanted is not False and now >= self._due:
+            self._show(self._time_left(now))
+            # A log gets a line each time that the work has taken twice as long.
+            pause = min(max(now - self._began, 10), _LONGEST_SILENCE)
+            self._due = now + (pause if self._medium == "log" else 0.2)
+
+    def close(self, *, completed: bool) -> None:
+        if self._shown or self._wanted:
+            took = format_seconds(time.monotonic() - self._began)
+            self._show(f"done in {took}" if completed else f"stopped after {took}")
+        if self._medium == "terminal" and self._display:
+            self._display.stop()
+
+    def _time_left(self, now: float) -> str:
+        timed, seconds = self._finished - self._before_timing, now - self._working_since
+        if timed <= 0 or seconds < 0.5:
+            return "starting"
+        left = self.total - self.stored - self._finished
+        return f"about {format_seconds(left * seconds / timed)} left"
+
+    def _show(self, ending: str) -> None:
+        self._shown = True
+        done = min(self.stored + self._finished, self.total)
+        share = done / self.total if self.total else 0.0
+        text = f"{done:,} of {self.total:,} runs ({int(100 * share)}%), {ending}"
+        if self._medium == "terminal":
+            self._draw(share, text)
+        elif self._medium == "notebook":
+            self._embed(share, text)
+        else:
+            self._print(f"{self._title}: {text}")
+
+    def _print(self, line: str) -> None:
+        if sys.stderr is not None:
+            with contextlib.suppress(OSError):  # a closed or full log must not cost the work
+                print(line, file=sys.stderr, flush=True)
+
+    def _draw(self, share: float, text: str) -> None:
+        if self._display is None:
+            from rich import console, progress
+
+            self._display = progress.Progress(
+                self._title,
+                progress.BarColumn(bar_width=24),
+                "{task.description}",
+                console=console.Console(stderr=True),
+                auto_refresh=False,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._display.add_task(text, total=1, completed=share)
+            self._display.start()
+        self._display.update(0, completed=share, description=text, refresh=True)
+
+    def _embed(self, share: float, text: str) -> None:
+        """Plain HTML, which needs no widgets."""
+        bundle = {
+            "text/plain": f"{self._title}: {text}",
+            "text/html": f'{html.escape(self._title)} <progress value="{share:.4f}"></progress> '
+            + text,
+        }
+        if self._display is None:
+            from IPython.display import display
+
+            self._display = display(bundle, raw=True, display_id=True)
+        else:
+            self._display.update(bundle, raw=True)

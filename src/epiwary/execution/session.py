@@ -1,0 +1,210 @@
+"""One stretch of work: rounds of runs that share their workers, a store and a progress bar."""
+
+import concurrent.futures
+import contextlib
+import os
+import secrets
+import sys
+from collections.abc import Mapping, Sequence
+from types import TracebackType
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from epiwary.common import checks
+from epiwary.common.errors import InputError, show
+from epiwary.execution.planning import Planner
+from epiwary.execution.progress import Progress
+from epiwary.execution.tasks import Task
+from epiwary.execution.workers import Finished, Threads, Workers, cores
+from epiwary.model.model import Model
+from epiwary.results import chunks
+from epiwary.results.chunks import Piece
+from epiwary.results.study import Study
+from epiwary.storage.folder import as_directory
+
+if TYPE_CHECKING:
+    from epiwary.storage.store import Store
+
+_MOST_WORKERS = 4096
+_GLANCE = 0.1  # seconds between looks at the progress
+_COMPILING = "Compiling the engine for this kind of model; later runs start at once."
+
+
+def _is_dask(executor: Any) -> bool:
+    return isinstance(executor, getattr(sys.modules.get("distributed"), "Client", ()))
+
+
+def _check_workers(workers: Any, executor: Any) -> int:
+    """How many batches can be done at once; a cluster is asked that while it works."""
+    if not (isinstance(executor, concurrent.futures.Executor | None) or _is_dask(executor)):
+        raise InputError(
+            f"executor={show(executor)} is not a concurrent.futures.Executor or a Dask Client; "
+            "for a cluster, give dask.distributed.Client(address)"
+        )
+    size = getattr(executor, "_max_workers", None)
+    if workers is None:
+        return size or cores()
+    if size or _is_dask(executor):
+        raise InputError(
+            f"workers={show(workers)} cannot change how many workers the executor or scheduler "
+            "has; give one of the two"
+        )
+    return checks.whole("workers", workers, low=1, high=_MOST_WORKERS)
+
+
+class Session:
+    """Does the runs that `function` asks for, round after round. Use it in a `with` block.
+
+    A store is refused if it was made with another seed, other `settings`, or other `models`
+    apart from their values at the `varied` paths.
+    """
+
+    seed: int
+
+    def __init__(
+        self,
+        function: str,
+        models: Mapping[str, Model],
+        *,
+        seed: int | None = None,
+        varied: Sequence[str] = (),
+        settings: Mapping[str, Any] | None = None,
+        workers: int | None = None,
+        executor: Any = None,
+        store: str | os.PathLike[str] | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        self._asked = function, dict(models), list(varied), dict(settings or {})
+        self._given_seed = checks.seed("seed", seed)
+        self._count, self._executor = _check_workers(workers, executor), executor
+        self._directory = None if store is None else as_directory("store", store)
+        wanted = None if progress is None else checks.flag("progress", progress)
+        self._progress = Progress(function, wanted)
+        self._store: Store | None = None
+        self._planner = Planner()
+        self._pieces: dict[Task, list[Piece]] = {}
+        self._counted: dict[Task, int] = {}
+        self._finished = self._expected = 0
+        self._in_hand: Finished | None = None  # collected, and perhaps not yet stored
+
+    def __enter__(self) -> Self:
+        from epiwary.jit import compiling
+
+        with contextlib.ExitStack() as stack:
+            self._workers = self._hire()
+            stack.callback(self._workers.close)
+            seed = self._given_seed
+            if self._directory:
+                from epiwary.storage.store import Store
+
+                self._store = stack.enter_context(Store(self._directory))
+                seed = self._store.seed if seed is None else seed
+            self.seed = secrets.randbits(32) if seed is None else seed
+            function, models, varied, settings = self._asked
+            self.study = Study(function, models, self.seed, varied, settings)
+            if self._store:
+                self._store.begin(self.study)
+            stack.enter_context(compiling.announce(lambda: self._progress.say(_COMPILING)))
+            self._cleanup = stack.pop_all()
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        with self._cleanup:
+            if kind is None:
+                self.expect(0)
+            self._progress.close(completed=kind is None)
+            if self._store and kind is None:
+                self._store.finish()
+
+    def _hire(self) -> Workers:
+        executor = self._executor
+        if executor is None or isinstance(executor, concurrent.futures.ThreadPoolExecutor):
+            return Threads(self._count, executor)
+        if _is_dask(executor):
+            from epiwary.execution.cluster import Cluster
+
+            return Cluster(executor, self._progress.say)
+        from epiwary.execution.remote import Pool
+
+        return Pool(executor, self._count)
+
+    def expect(self, runs: int) -> None:
+        """Tell the progress bar of this many runs to come, besides those asked for so far."""
+        self._progress.total += runs - self._expected
+        self._expected = runs
+
+    def run(
+        self, wanted: Sequence[tuple[Task, int]], *, last: bool = False
+    ) -> list[dict[str, np.ndarray]]:
+        """For each task, the arrays of that many of its first runs. No run is done twice.
+
+        `last` says that no round follows, so that a store is complete once it has these runs.
+        """
+        most: dict[Task, int] = {}
+        for task, runs in wanted:
+            most[task] = max(runs, most.get(task, 0), self._counted.get(task, 0))
+        if self._store:
+            self._store.enter(most, last=last)
+        short = [task for task, runs in most.items() if self._plan(task, runs)]
+        if short:
+            self._work(short)
+        for task, runs in most.items():
+            joined = chunks.join(chunks.without_overlap(self._pieces[task], runs))
+            beyond = [each.cut(runs, each.stop) for each in self._pieces[task] if each.stop > runs]
+            self._pieces[task] = [Piece(0, runs, joined), *beyond]
+        return [self._pieces[task][0].cut(0, runs).arrays for task, runs in wanted]
+
+    def _plan(self, task: Task, runs: int) -> int:
+        """Put a task's missing runs in line, and count them."""
+        if task not in self._pieces:
+            self._pieces[task] = self._store.pieces(task) if self._store else []
+        missing = self._planner.add(task, chunks.gaps(self._pieces[task], runs))
+        new = runs - self._counted.get(task, 0)
+        self._counted[task] = runs
+        self.expect(max(0, self._expected - new))
+        self._progress.total += new
+        self._progress.stored += new - missing
+        return missing
+
+    def _work(self, tasks: Sequence[Task]) -> None:
+        workers, planner = self._workers, self._planner
+        started = 0
+        try:
+            with workers.round(tasks):
+                while planner or started:
+                    while planner and started < workers.capacity:
+                        workers.start(planner.take(workers.count, workers.pace))
+                        started += 1
+                    for self._in_hand in workers.collect(_GLANCE):
+                        started -= 1
+                        planner.learn(*self._in_hand)
+                        self._keep(self._in_hand)
+                        self._in_hand = None
+                    self._progress.update(self._finished + workers.runs_under_way())
+        except BaseException:
+            if self._store:
+                self._rescue()
+            raise
+
+    def _keep(self, batch: Finished) -> None:
+        done = [
+            (order.task, answer.piece)
+            for order, answer in zip(*batch, strict=False)
+            if answer.piece
+        ]
+        if self._store and done:
+            self._store.write(done)
+        for task, piece in done:
+            self._pieces[task].append(piece)
+            self._finished += piece.runs
+
+    def _rescue(self) -> None:
+        """Store the batches that were finished when the work was cut short, if that can be done."""
+        with contextlib.suppress(Exception):
+            if self._in_hand:
+                self._keep(self._in_hand)
+            for batch in self._workers.leftovers():
+                self._keep(batch)

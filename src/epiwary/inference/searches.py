@@ -1,0 +1,126 @@
+"""The checked plan of a search for a threshold, by each method."""
+
+import dataclasses
+import math
+from typing import Any, Protocol
+
+from epiwary.common import checks, durations
+from epiwary.common.errors import InputError, show
+from epiwary.execution.session import Session
+from epiwary.inference import parameters, sampling
+from epiwary.inference.estimate import Estimate
+from epiwary.inference.peak_search import find_peak
+from epiwary.model.diseases import mean_steps
+from epiwary.model.model import Model, check_model
+
+COVERAGE = 0.5
+_METHODS = ("variability", "lifetime", "percolation")
+_RUNS = {"variability": 4000, "lifetime": 2000}
+_GENERATIONS = 1000
+
+
+class Search(Protocol):
+    @property
+    def runs(self) -> int: ...
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What besides the model and the seed a store must agree on."""
+
+    def run(self, session: Session, seed: int, labels: dict[str, Any]) -> Estimate:
+        """`labels` mark this search's runs among others in the same store."""
+
+
+@dataclasses.dataclass(frozen=True)
+class PeakSearch:
+    model: Model
+    method: str
+    axis: parameters.Axis
+    measure: sampling.Measure
+    runs: int
+    steps: int | None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"method": self.method, "steps": self.steps, "coverage": self.measure.coverage}
+
+    def run(self, session: Session, seed: int, labels: dict[str, Any]) -> Estimate:
+        path, steps = self.axis.path, self.steps
+        sampler = sampling.Sampler(session, seed, self.model, path, self.measure, steps, labels)
+        found, scan = find_peak(sampler, self.axis, self.runs, self.method)
+        return Estimate(
+            **found.fields(self.axis.whole),
+            method=self.method,
+            parameter=path,
+            steps=steps,
+            seed=seed,
+            scan=scan.table(),
+        )
+
+
+def _lifetime_steps(models: list[Model]) -> int | None:
+    """So many steps that nearly every run dies out or reaches the coverage first."""
+    if all(model.disease.burns_out for model in models):
+        return None
+    cycle = 1.0
+    for model in models:
+        stages, clock = model.disease.stages(), model.network.step_seconds
+        means = (mean_steps(name, stage, clock) for name, stage in stages.items())
+        cycle = max(cycle, sum(mean for mean in means if mean < math.inf))
+    return min(round(_GENERATIONS * cycle), checks.LARGEST_WHOLE)
+
+
+def _axis(model: Model, path: str, between: Any, values: Any) -> parameters.Axis:
+    if values is None:
+        if between is None:
+            return parameters.natural_axis(model, path)
+        return parameters.axis_between(model, path, between)
+    if between is not None:
+        raise InputError(f"values fixes the grid, so between={show(between)} has no use; give one")
+    return parameters.axis_of_values(model, path, values)
+
+
+def plan(
+    model: Any,
+    *,
+    method: Any,
+    parameter: Any,
+    between: Any,
+    values: Any,
+    coverage: Any,
+    history: Any,
+    runs: Any,
+    steps: Any,
+) -> Search:
+    """Check a user's arguments, without running anything."""
+    path = parameters.check_path(check_model(model), parameter)
+    if method is None:
+        method = "variability" if model.disease.burns_out else "lifetime"
+    checks.choice("method", method, _METHODS)
+    coverage = checks.share("coverage", coverage)
+    if coverage != COVERAGE and method != "lifetime":
+        raise InputError(f'coverage={coverage:g} is for method="lifetime", not {method!r}')
+    if checks.flag("history", history) and method != "percolation":
+        raise InputError(f'history=True is for method="percolation", not {method!r}')
+    if steps is not None:
+        steps = durations.whole_steps("steps", steps, model.network.step_seconds, low=1)
+    if method == "percolation":
+        from epiwary.inference.percolation import plan_percolation
+
+        return plan_percolation(model, path, between, values, bool(history), runs, steps)
+
+    runs = sampling.check_runs(runs, _RUNS[method])
+    axis = _axis(model, path, between, values)
+    measure = sampling.Measure("attack_rate", relative_spread=True)
+    if method == "lifetime":
+        ends = [model.replace({path: end}) for end in axis.start]
+        if all(end.disease.stages().get("recovery", 0) == 0 for end in ends):
+            raise InputError(
+                f"nobody recovers from {model.disease!r}, so it never dies out and has no "
+                "threshold; solve finds the value that gives an attack rate within some steps"
+            )
+        measure = sampling.Measure("duration", coverage=coverage)
+        steps = steps or _lifetime_steps(ends)
+    for end in axis.start:
+        sampling.request_at(model, path, end, measure, steps)
+    return PeakSearch(model, method, axis, measure, runs, steps)

@@ -1,0 +1,1 @@
+"""Compiling with Numba, and compiled building blocks that know nothing of epidemics."""

@@ -1,0 +1,171 @@
+"""How kernels are compiled with Numba, and kept on disk.
+
+Kernels allocate nothing and count no references, so handing named tuples of arrays to a helper
+is free. Their caller owns all memory.
+"""
+
+import ast
+import contextlib
+import functools
+import hashlib
+import importlib.util
+import threading
+import types
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.extending import overload_method, register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+Record = Any  # one element of a structured array: a kernel changes its fields in place
+Index = int | np.integer  # an unsigned one spares the test for counting from the end
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parents[1]
+# Read now, or an upgrade under a running program would file its old code under the new name.
+_SOURCES = {path: path.read_bytes() for path in _PACKAGE.rglob("*.py")}
+
+
+def helper(function: F) -> F:
+    """A function for kernels to call, which is compiled into its caller."""
+    return register_jitable(**_OPTIONS, forceinline=True)(function)
+
+
+def rare_helper(function: F) -> F:
+    """A helper that stays a real call, to keep the hot loop around it small."""
+    return register_jitable(**_OPTIONS, forceinline=False)(function)
+
+
+def hooks(defaults: type) -> type:
+    """Let kernels call this class's methods on any named tuple, which may define its own.
+
+    The method is chosen when compiling, so a kernel is written once and costs no dispatch.
+    """
+    for name, default in vars(defaults).items():
+        if isinstance(default, types.FunctionType) and not name.startswith("_"):
+            _add_method(name, default)
+    return defaults
+
+
+def _add_method(name: str, default: Callable[..., Any]) -> None:
+    @functools.wraps(default)
+    def choose(self: Any, *_: Any) -> Any:
+        return getattr(self.instance_class, name, default)
+
+    options = {**_OPTIONS, "forceinline": True}
+    overload_method(numba.types.BaseNamedTuple, name, jit_options=options, strict=False)(choose)
+
+
+def record(fields: np.dtype, **values: Any) -> Record:
+    """A record of zeros, but for `values`."""
+    made = np.zeros(1, fields)[0]
+    for name, value in values.items():
+        made[name] = value
+    return made
+
+
+def frozen(array: Any, dtype: Any) -> np.ndarray:
+    """A read-only array, empty for None. Numba would compile anew for a writable one."""
+    view = np.ascontiguousarray(() if array is None else array, dtype).view()
+    view.flags.writeable = False
+    return view
+
+
+def _file_of(module: str) -> Path | None:
+    base = _PACKAGE.parent.joinpath(*module.split("."))
+    files = (base / "__init__.py", base.with_suffix(".py"))
+    return next((file for file in files if file in _SOURCES), None)
+
+
+@functools.cache
+def _imports(module: str, file: Path) -> set[str]:
+    """The dotted names that a module imports anywhere in its source. Not all are modules."""
+    package = module if file.name == "__init__.py" else module.rpartition(".")[0]
+    names = set()
+    for node in ast.walk(ast.parse(_SOURCES[file])):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            names |= {base, *(f"{base}.{alias.name}" for alias in node.names)}
+    return names
+
+
+@functools.cache
+def source_digest(module: str) -> str:
+    """A digest of a module and of all that it imports from this package, however indirectly."""
+    sources: dict[str, bytes] = {}
+    waiting = [module]
+    while waiting:
+        name = waiting.pop()
+        if name not in sources and (file := _file_of(name)):
+            sources[name] = _SOURCES[file]
+            waiting += _imports(name, file)
+    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()
+
+
+class Kernel:
+    """A function that Python calls, compiled on first use, which runs without the GIL.
+
+    Numba's cache notices a change to a kernel's own file only, and two processes that add
+    different signatures to one entry can mix them up. So each signature gets an entry of its
+    own, named after a digest of all the source that it may use.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._variants: dict[tuple[Any, ...], Any] = {}
+        self._lock = threading.Lock()
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(*arguments)(*arguments)
+
+    def compiled(self, *arguments: Any) -> Callable[..., Any]:
+        """The machine code for arguments of these classes, loaded or compiled if need be."""
+        classes = tuple(map(type, arguments))
+        with self._lock:
+            if classes not in self._variants:
+                self._variants[classes] = self._compile(arguments)
+            return self._variants[classes]
+
+    def _compile(self, arguments: tuple[Any, ...]) -> Any:
+        original = self._function
+        signature = tuple(map(numba.typeof, arguments))
+        modules = {original.__module__, *(type(each).__module__ for each in arguments)}
+        digests = [source_digest(name) for name in sorted(modules) if name.startswith("epiwary.")]
+        digest = hashlib.sha256(f"{digests}{signature}".encode()).hexdigest()
+        copy = types.FunctionType(original.__code__, original.__globals__)
+        copy.__qualname__ = f"{original.__name__}_{digest[:16]}"
+        dispatcher = numba.njit(**_OPTIONS, nogil=True)(copy)
+        with contextlib.suppress(RuntimeError):  # no folder can be written
+            dispatcher.enable_caching()
+        try:
+            dispatcher.compile(signature)
+        except OSError:  # a full disk: the code is there, and only saving it failed
+            if signature not in dispatcher.overloads:
+                raise
+        dispatcher.disable_compile()
+        return dispatcher
+
+
+class _Announcer(event.Listener):
+    def __init__(self, callback: Callable[[], None]) -> None:
+        self._waiting = [callback]
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].targetoptions.get("nogil") and self._waiting:
+            self._waiting.pop()()
+
+    def on_end(self, ended: Any) -> None:
+        """Only the start is of interest."""
+
+
+@contextlib.contextmanager
+def announce(callback: Callable[[], None]) -> Iterator[None]:
+    """Call back once if a kernel has to be compiled, because it is not on disk."""
+    with event.install_listener("numba:compile", _Announcer(callback)):
+        yield

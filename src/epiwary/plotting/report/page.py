@@ -1,0 +1,99 @@
+"""What a report holds, and how it becomes one HTML page."""
+
+import dataclasses
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from epiwary.model.model import Model
+from epiwary.networks.base import DataNetwork, Network
+from epiwary.plotting import exports
+from epiwary.plotting.formatting import Table, number
+from epiwary.plotting.report.recipes import Recipe, parts_of
+from epiwary.results.study import present_versions
+
+WIDTH, HEIGHT = 5.2, 3.6  # inches: at a phone's width the letters can still be read
+_MOST_NETWORKS = 8
+
+
+class Picture(NamedTuple):
+    title: str
+    caption: str
+    address: str
+    large: bool = False
+
+
+def picture(title: str, caption: str, draw: exports.Drawing, height: float = 0) -> Picture:
+    return Picture(title, caption, exports.embedded(draw, (WIDTH, max(height, HEIGHT))))
+
+
+@dataclasses.dataclass(frozen=True)
+class Page:
+    """A report from top to bottom. All of it is plain text, which the template escapes."""
+
+    answer: str
+    subject: str
+    table: Table
+    legend: str
+    pictures: Mapping[str, Sequence[Picture]]  # by heading
+    recipe: Recipe
+    networks: Mapping[str, Mapping[str, str]] = dataclasses.field(default_factory=dict)
+    notes: Sequence[str] = ()
+    warning: str = ""
+    summary: str = ""  # the address of a table to download
+    versions: Mapping[str, str] = dataclasses.field(default_factory=present_versions)
+
+    def write(self, path: Path) -> None:
+        import jinja2
+
+        environment = jinja2.Environment(
+            loader=jinja2.PackageLoader("epiwary.plotting.report"),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+        )
+        text = environment.get_template("report.html").render(page=self)
+        path.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def subject(models: Iterable[Model], seed: int) -> str:
+    """The diseases, the numbers of people and the seed."""
+    diseases, sizes = zip(*((type(m.disease).__name__, m.network.n) for m in models), strict=True)
+    people = f"{min(sizes):,}" + f" to {max(sizes):,}" * (len(set(sizes)) > 1)
+    return f"{' and '.join(dict.fromkeys(diseases))} among {people} people, with seed {seed}."
+
+
+def networks(models: Iterable[Model]) -> dict[str, dict[str, str]]:
+    """The figures of each network and information layer, by title."""
+    found: dict[Network, str] = {}
+    for model in models:
+        found.setdefault(model.network, "Contacts")
+        for part in parts_of(model.behaviors):
+            if isinstance(part, Network):
+                found.setdefault(part, "Information")
+    cards: dict[str, dict[str, str]] = {}
+    for network, role in list(found.items())[:_MOST_NETWORKS]:
+        source = getattr(network, "source", None)
+        title = f"{role}: {Path(source.path).name if source else type(network).__name__}"
+        cards[f"{title} ({len(cards) + 1})" if title in cards else title] = _figures(network)
+    return cards
+
+
+def _figures(network: Network) -> dict[str, str]:
+    """A generated network is told by its settings, since drawing one may take long."""
+    if not isinstance(network, DataNetwork):
+        settings = network._settings()
+        return {
+            "people" if name == "n" else name.replace("_", " "): _setting(value)
+            for name, value in settings.items()
+            if value is not None
+        }
+    described = network.describe()  # type: ignore[attr-defined]
+    figures = {name.replace("_", " "): number(value) for name, value in described.items()}
+    return figures | ({"file's SHA-256": network.source.sha256} if network.source else {})
+
+
+def _setting(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"one value each, with a mean of {number(sum(value) / len(value))}"
+    return number(value) if type(value) in (int, float) else str(value)

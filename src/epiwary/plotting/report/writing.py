@@ -1,0 +1,99 @@
+"""The report of a result: one HTML page that works offline, and can be mailed."""
+
+import functools
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from epiwary.common.errors import InputError, show
+from epiwary.plotting import exports, formatting
+from epiwary.plotting.plots import runs, sweeps, trees
+from epiwary.plotting.report import recipes
+from epiwary.plotting.report.page import Page, Picture, networks, picture, subject
+from epiwary.results.groups import Group, groups_of, is_sweep, main_outcome
+from epiwary.storage.folder import replacing
+from epiwary.studies.result import Result
+
+_MOST_GROUPS, _MOST_TREES = 7, 4
+
+
+def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
+    """Write the page, whole or not at all, and give its path."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f'path={show(path)} is not the name of a file, such as "report.html"')
+    file = Path(os.path.expanduser(path))
+    if file.is_dir():
+        raise InputError(f"path={show(str(path))} is a directory; name a file, such as report.html")
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"path={show(str(path))} does not end in .html; a report is an HTML page")
+    page = _page(result)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(file) as unfinished:
+        page.write(unfinished)
+    return file
+
+
+def _page(result: Result) -> Page:
+    groups = groups_of(result)
+    models, notes = [group.model for group in groups], list(result.notes)
+    with_trees = [group for group in groups if len(group.transmissions)]
+    return Page(
+        answer=formatting.answer(result),
+        subject=subject(models, result.seed),
+        warning=notes.pop(0) if result.partial else "",
+        table=formatting.overview(result),
+        legend=formatting.legend(result),
+        pictures={
+            "Outbreaks": list(_pictures([group for group in groups if len(group.outcomes)])),
+            "Who infected whom": [_tree(group) for group in with_trees[:_MOST_TREES]],
+        },
+        networks=networks(models),
+        notes=notes,
+        recipe=recipes.for_study(result._study),
+        summary=exports.csv_address(result.summary()),
+        versions=result._study.versions,
+    )
+
+
+def _pictures(groups: Sequence[Group]) -> Iterator[Picture]:
+    if not groups:
+        return
+    outcome, shown, which = main_outcome(groups), groups, ""
+    if len(groups) > _MOST_GROUPS:
+        ranked = sorted(groups, key=lambda group: group.interval(outcome)[0])
+        shown = [ranked[-1], ranked[len(ranked) // 2], ranked[0]]
+        which = f" Of {len(groups):,} settings, these are the worst, the middle and the best."
+    if is_sweep(groups):
+        caption = "Each point is the mean of its runs."
+        draw = functools.partial(sweeps.sweep, groups, outcome)
+        yield picture("The sweep", caption, draw)
+    if with_curves := [group for group in shown if len(group.curves)]:
+        caption = "Thin lines are single runs. Runs that died out count in the mean."
+        yield picture("Curves", caption + which, functools.partial(runs.curves, with_curves))
+    title = "Outbreak sizes" if outcome == "attack_rate" else "Steady prevalence"
+    draw = functools.partial(runs.distributions, shown, outcome)
+    yield picture(title, "How the runs are spread." + which, draw, 0.75 * len(shown) + 0.8)
+    large = formatting.LARGE
+    chances = (
+        f"{formatting.with_interval(group.chance_of(large))} {formatting.where(group)}".strip()
+        for group in shown
+    )
+    caption = f"The chance of reaching {large:.0%} of people is {'; '.join(chances)}."
+    draw = functools.partial(runs.chances, shown)
+    yield picture("The chance of a large outbreak", caption + which, draw)
+
+
+def _tree(group: Group) -> Picture:
+    numbers, sizes = np.unique(group.transmissions[:, 0], return_counts=True)
+    run = numbers[np.argmax(sizes)]
+    rows = group.transmissions[group.transmissions[:, 0] == run]
+    rows, cases = trees.early_cases(rows), len(rows)
+    caption = f"Run {run}"
+    if len(numbers) > 1:
+        caption += f", the largest of the {len(numbers):,} that were kept"
+    caption += f": {f'{len(rows)} early ones of ' * (len(rows) < cases)}{cases:,} case"
+    title = "Transmission tree" + f", {group.name}" * bool(group.name)
+    draw = functools.partial(trees.tree, group, rows)
+    return picture(title, caption + "s" * (cases > 1) + ".", draw, 0.125 * min(len(rows), 40) + 0.8)

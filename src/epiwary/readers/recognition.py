@@ -1,0 +1,263 @@
+"""Recognizing the columns that the user left out: by their names, or else by their values."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from epiwary.common.errors import InputError
+from epiwary.readers import vocabulary
+from epiwary.readers.evidence import Evidence, Order, counts_rows
+from epiwary.readers.roles import Roles, given_roles, listed
+from epiwary.tables.table import Column, Table
+from epiwary.tables.times import Field
+
+_STATIC = "for links without times use read_edges, or --static on the command line"
+_CLOCK_OF_A_DAY = 240_000  # above seconds since midnight, and above 235959
+
+
+def _named_pair(table: Table, roles: Roles) -> tuple[Column, ...]:
+    columns = [column for column in table.columns if column not in roles.used()]
+    pairs = [
+        (columns[one], columns[two])
+        for one, two in vocabulary.ranked_pairs([column.name for column in columns])
+    ]
+    pairs = [pair for pair in pairs if not {c.kind for c in pair} & {"date", "datetime", "clock"}]
+    if len(pairs) > 1:
+        choices = " or ".join(f"pair=({one}, {two})" for one, two in pairs[:4])
+        raise InputError(f"{table.name}: several columns could be the people; give {choices}")
+    return pairs[0] if pairs else ()
+
+
+def _without_index(table: Table, columns: list[Column]) -> list[Column]:
+    """Under a header, a first column without a name holds row numbers."""
+    unnamed = ("", "#", "Unnamed: 0", "index", "__index_level_0__")
+    if table.has_header and len(columns) > 2:
+        return [c for c in columns if c.name not in unnamed or (c.position and not c.name)]
+    return columns
+
+
+def link_roles(table: Table, options: dict[str, Any]) -> Roles:
+    roles = given_roles(table, options)
+    roles.pair = roles.pair or _named_pair(table, roles)
+    if roles.pair:
+        return roles
+    evidence, free = Evidence(), _without_index(table, roles.free(table))
+    free = [
+        column
+        for column in free
+        if len(free) == 2
+        or (vocabulary.time_rank(column.name) is None and column.kind in ("text", "number"))
+    ]
+    if len(free) < 2:
+        raise InputError(f"{table.name} {_columns(table)}, but a link needs two people, the pair")
+    if len(free) > 2:
+        (one, two, three), of = map(evidence.of, free[:3]), evidence.kinship
+        later = table.rows >= 20 and of(*free[1:3]) > max(0.2, 3 * of(*free[:2]))
+        named = one.numeric and two.kind == three.kind == "text" and of(*free[1:3]) > 0
+        if later or named or (one.is_stamp and not two.is_stamp):
+            raise InputError(
+                f"{table.name}: column {free[0]} is more like a time or a row number than a "
+                f"person; give pair=({free[1]}, {free[2]}), or pair=({free[0]}, {free[1]}) if it "
+                "is a person. read_contacts keeps the times"
+            )
+    roles.pair = (free[0], free[1])
+    return roles
+
+
+def _columns(table: Table) -> str:
+    if len(table.columns) == 1:
+        return "has only one column"
+    return f"has the columns {listed(table.columns)}"
+
+
+def contact_roles(table: Table, options: dict[str, Any]) -> Roles:
+    roles = given_roles(table, options)
+    roles.pair = roles.pair or _named_pair(table, roles)
+    if options["end"] is None:
+        ends = [column for column in roles.free(table) if vocabulary.is_end(column.name)]
+        roles.end = _only(table, "end", [c for c in ends if c.kind != "text"])
+    if not roles.time:
+        roles.time = _named_time(table, roles)
+    if not (roles.time and roles.pair):
+        _by_values(table, roles)
+    if options["end"] is False:
+        roles.end = ()
+    roles.time = _with_date(table, roles, roles.time)
+    if roles.end:
+        roles.end = _with_date(table, roles, roles.end)
+    if options["time"] is None:
+        _check_rivals(table, roles)
+    return roles
+
+
+def _only(table: Table, argument: str, columns: list[Column]) -> Field:
+    if sorted(column.kind for column in columns) == ["clock", "date"]:
+        columns = [column for column in columns if column.kind == "clock"]
+    if len(columns) > 1:
+        choices = " or ".join(f"{argument}={column}" for column in columns[:4])
+        raise InputError(f"{table.name}: several columns could be the {argument}; give {choices}")
+    return tuple(columns)
+
+
+def _named_time(table: Table, roles: Roles) -> Field:
+    free = [column for column in table.columns if column not in roles.used()]
+    free = [column for column in free if column.kind != "empty"] or free
+    starts = [c for c in free if vocabulary.is_start(c.name) and c.kind != "text"]
+    if starts and roles.end:
+        return _only(table, "time", starts)
+    ranks = {c: rank for c in free if (rank := vocabulary.time_rank(c.name)) is not None}
+    best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
+    # A date's time of day may have any name, or none.
+    if len(best) == 1 and _is_day(best[0]):
+        return _only(
+            table, "time", [c for c in free if c.kind == "clock" and _is_moment(c)] or best
+        )
+    if len(best) > 1 and all(_follows(best[0], other) for other in best[1:]):
+        return (best[0],)
+    return _only(table, "time", best)
+
+
+def _is_day(column: Column) -> bool:
+    return column.kind == "date" or (vocabulary.is_day(column.name) and column.kind != "datetime")
+
+
+def _is_moment(column: Column) -> bool:
+    return not vocabulary.is_amount(column.name)
+
+
+def _follows(time: Column, other: Column) -> bool:
+    """Whether `other` only tells `time` again, perhaps more coarsely."""
+    evidence = Evidence()
+    times, others = evidence.of(time), evidence.of(other)
+    if times.kind == "clock":
+        return False
+    keys = times.row_by_row if times.numeric else times.texts
+    _, codes = np.unique(others.texts, return_inverse=True)
+    if len(set(zip(times.texts, codes, strict=True))) > 1.02 * len(times.distinct):
+        return False
+    changes = int(np.count_nonzero(np.diff(codes[np.argsort(keys, kind="stable")])))
+    return not times.numeric or changes < len(others.distinct) + len(codes) // 100
+
+
+def _with_date(table: Table, roles: Roles, field: Field) -> Field:
+    """A time of day takes the date beside it."""
+    if len(field) > 1:
+        return field
+    (time,) = field
+    after = table.columns[time.position + 1 : time.position + 2]
+    if time.kind == "date" and after and after[0].kind == "clock" and not after[0].name:
+        return time, after[0]  # spaces split it from its time of day
+    columns = [*roles.free(table), *roles.time[:-1]]
+    days = [c for c in columns if _is_day(c)]
+    if time.kind != "clock" or not days:
+        return field
+    own = [c for c in days if vocabulary.is_end(c.name) == vocabulary.is_end(time.name)] or days
+    own = [c for c in own if c.kind == "date"] or own
+    return min(own, key=lambda c: abs(time.position - 0.25 - c.position)), time
+
+
+def _check_rivals(table: Table, roles: Roles) -> None:
+    """A count that begins anew each day would lay the days on top of each other."""
+    time = roles.time[-1]
+    values = Evidence().of(time) if len(roles.time) == 1 and time.kind == "number" else None
+    if values is None or not values.numeric or values.numbers.max() > _CLOCK_OF_A_DAY:
+        return
+    for other in roles.free(table):
+        dated = other.kind in ("date", "datetime") or vocabulary.is_day(other.name)
+        if dated and not _follows(time, other):
+            raise InputError(
+                f"{table.name}: column {time} does not rise with column {other}; give "
+                f"time=({other}, {time}) if it counts from the start of each day, or one of "
+                f"time={time} and time={other} to use that alone"
+            )
+
+
+def _fields(columns: list[Column]) -> list[Field]:
+    """The columns, with each date and the time of day after it as one."""
+    fields: list[Field] = []
+    for column in columns:
+        if column.kind == "clock" and fields and [c.kind for c in fields[-1]] == ["date"]:
+            fields[-1] += (column,)
+        else:
+            fields.append((column,))
+    return fields
+
+
+def _by_values(table: Table, roles: Roles) -> None:
+    evidence = Evidence()
+    fields = _fields(_without_index(table, roles.free(table)))
+    if roles.time:
+        roles.pair = _pair_by_values(table, evidence, fields)
+    elif roles.pair:
+        roles.time = _time_by_values(table, evidence, fields)
+    else:
+        orders = evidence.orders(fields)
+        if not orders:
+            raise InputError(
+                f"{table.name} {_columns(table)}, among which no time and two people were "
+                f"recognized; name them with time and pair, or {_STATIC}"
+            )
+        order, *others = evidence.choose(orders) if len(orders) > 1 else orders
+        if others:
+            choices = " or ".join(f"[{each}]" for each in [order, *others])
+            raise InputError(
+                f"{table.name}: the values do not show which column is the time and which are "
+                f"the pair; give {choices}, or {_STATIC}"
+            )
+        _check_is_time(table, evidence, order)
+        roles.time, roles.pair, roles.end = order.time, order.pair, roles.end or order.end
+
+
+def _check_is_time(table: Table, evidence: Evidence, order: Order) -> None:
+    time = order.time[0]
+    if evidence.is_weight(order) or vocabulary.is_amount(time.name):
+        raise InputError(
+            f"{table.name}: column {time} is more like a weight than a time; give {order} if it "
+            f"is the time, or {_STATIC}"
+        )
+
+
+def _pair_by_values(table: Table, evidence: Evidence, fields: list[Field]) -> Field:
+    people = [
+        column
+        for column, *_ in fields
+        if (len(fields) == 2 and column.kind not in ("date", "datetime", "clock"))
+        or (evidence.could_be_people(column) and vocabulary.time_rank(column.name) is None)
+    ]
+    if len(people) < 2:
+        raise InputError(
+            f"{table.name} {_columns(table)}, but a contact needs two people besides the time; "
+            "name them with pair"
+        )
+    # The first two are the pair unless two others have clearly more labels in common.
+    pairs = list(itertools.pairwise(people[:20]))
+    shared = [len(evidence.of(a).distinct & evidence.of(b).distinct) for a, b in pairs]
+    kinship = [evidence.kinship(*pair) for pair in pairs]
+    lacks_half = not shared[0] and sum(vocabulary.is_half_a_pair(c.name) for c in pairs[0]) == 1
+    if (len(pairs) == 1 and not lacks_half) or (
+        (shared[0] >= max(shared) / 2 and kinship[0] >= max(kinship) / 3)
+        and not counts_rows(people[0])
+        and (shared[0] or not table.has_header)
+    ):
+        return pairs[0]
+    one, two = pairs[int(np.argmax(np.multiply(shared, kinship)))]
+    raise InputError(
+        f"{table.name}: it is unclear which of the columns {listed(people)} are the two people; "
+        f"name them, as in pair=({one}, {two})"
+    )
+
+
+def _time_by_values(table: Table, evidence: Evidence, fields: list[Field]) -> Field:
+    times = [field for field in fields if evidence.could_be_time(field)]
+    stamps = [field for field in times if evidence.of(field[0]).is_stamp]
+    varying = [field for field in times if len(evidence.of(field[0]).distinct) > 1]
+    # Under a header, plain numbers with an unknown name could be anything.
+    found = stamps or ([] if table.has_header else varying or times)
+    if len(found) == 1:
+        return found[0]
+    choices = " or ".join(f"time={field[-1]}" for field in (found or times)[:4])
+    raise InputError(
+        f"{table.name} {_columns(table)}, among which the time was not recognized; "
+        f"{f'give {choices} if that is it, or ' * bool(choices)}{_STATIC}"
+    )

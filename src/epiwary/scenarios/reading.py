@@ -1,0 +1,139 @@
+"""A scenario's file → a `Scenario`."""
+
+import codecs
+import os
+import re
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from epiwary.common.components import checked_call
+from epiwary.common.errors import InputError, show
+from epiwary.model.model import Model
+from epiwary.scenarios import edits
+from epiwary.scenarios.components import build, check_keys
+from epiwary.scenarios.scenario import OPTIONS, Scenario, Sweep
+
+_PARTS = ("network", "disease", "behaviors", "initial")
+_LARGEST_FILE = 100_000_000
+
+
+@checked_call
+def read_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """The scenario in a TOML file, with `.model` and `.run()`. Paths in it are relative to it."""
+    return read_with(path, ())
+
+
+def read_with(path: str | os.PathLike[str], settings: Iterable[str]) -> Scenario:
+    """A scenario after changes of the form "PATH=VALUE"."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path={show(path)} is not the name of a scenario file")
+    changes = [edits.parse(setting) for setting in settings]
+    file = Path(os.path.expanduser(path))
+    document = _document(file)
+    try:
+        for changed, value in changes:
+            edits.apply(document, changed, value)
+        scenario = _scenario(document, file.parent)
+        _check_not_swept([changed for changed, _ in changes], scenario.sweep)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    return scenario
+
+
+def _document(file: Path) -> dict[str, Any]:
+    try:
+        with file.open("rb") as stream:
+            raw = stream.read(_LARGEST_FILE + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read the scenario {file}: {cause}") from None
+    hint = f"if it holds contacts, `epiwary new {file}` prints a scenario for it"
+    if len(raw) > _LARGEST_FILE:
+        raise InputError(f"{file} is too large to be a scenario; {hint}")
+    # Windows PowerShell writes UTF-16 for `epiwary new > s.toml`, and Notepad may add a mark.
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = raw.decode("utf-16" if wide else "utf-8-sig")
+        return tomllib.loads(text)
+    except UnicodeError:
+        cause = "it is not UTF-8 text"
+    except RecursionError:
+        cause = "it is nested too deeply"
+    except ValueError as error:
+        cause = f"{error}{_quote_line(text, str(error))}"
+    hint = "" if file.suffix.lower() == ".toml" else f"; {hint}"
+    raise InputError(f"{file} is not a scenario in TOML: {cause}{hint}")
+
+
+def _quote_line(text: str, message: str) -> str:
+    found = re.search(r"at line (\d+)", message)
+    if not found:
+        return ""
+    line = text.split("\n")[int(found[1]) - 1].strip()
+    if "\\" in line:
+        return f": {show(line)}; write a path with / or in 'single quotes'"
+    if re.search(r"=\s*(None|null)\b", line):
+        return f": {show(line)}; leave the key out"
+    if message.startswith("Invalid value") or re.search(r"=\s*[\d.]+[a-z]", line):
+        return f': {show(line)}; TOML writes "text" and "2h" in quotes, 0.5, true and false'
+    return f": {show(line)}"
+
+
+def _scenario(document: dict[str, Any], folder: Path) -> Scenario:
+    check_keys("the scenario", document, [*OPTIONS, *_PARTS, "sweep"])
+    document = {key: value for key, value in document.items() if value is not None}
+    for name in ("network", "disease"):
+        if name not in document:
+            raise InputError(f"it has no [{name}]; `epiwary new` prints a scenario to start from")
+    _check_misplaced(document)
+    options = {key: check(key, document[key]) for key, check in OPTIONS.items() if key in document}
+    # The network comes last, since it may take long to read, and a slip elsewhere should not wait.
+    parts = {name: build(name, document[name], folder) for name in _PARTS[::-1] if name in document}
+    sweep = _sweep(document["sweep"], folder) if "sweep" in document else None
+    return Scenario(Model(**parts), options, sweep)
+
+
+def _check_misplaced(document: dict[str, Any]) -> None:
+    """A line added at the end of a file lands in the last table, which is rarely meant."""
+    for name in (*_PARTS, "sweep"):
+        tables = document.get(name)
+        for table in tables if isinstance(tables, list) else [tables]:
+            for key in table if isinstance(table, dict) else ():
+                if key in OPTIONS and (name, key) != ("network", "seed"):
+                    raise InputError(
+                        f"{key} stands under [{name}]; put it at the top, above the first table"
+                    )
+
+
+def _sweep(table: Any, folder: Path) -> Sweep | None:
+    def value(path: str, given: Any) -> Any:
+        return None if edits.is_none(given) else build(path, given, folder)
+
+    if isinstance(table, list) and all(isinstance(point, dict) for point in table):
+        return [
+            {path: value(path, given) for path, given in edits.flatten(point).items()}
+            for point in table
+        ]
+    if not isinstance(table, dict):
+        raise InputError(f"sweep={show(table)} is not a [sweep] table, or [[sweep]] points")
+    grid = {}
+    for path, values in edits.flatten(table).items():
+        if not isinstance(values, list):
+            raise InputError(f"sweep: {path}={show(values)} is not a list, such as [0, 50, 200]")
+        grid[path] = [value(path, given) for given in values]
+    return grid or None
+
+
+def _check_not_swept(changed: list[str], sweep: Sweep | None) -> None:
+    swept = {
+        path for table in (sweep if isinstance(sweep, list) else [sweep]) for path in table or ()
+    }
+    for path in changed:
+        for other in sorted(swept):
+            if f"{path}.".startswith(f"{other}."):
+                raise InputError(
+                    f"--set {path} would change nothing, since {other} is swept; add "
+                    f"--set sweep.{other}=none, or give other values with --set sweep.{other}=[…]"
+                )

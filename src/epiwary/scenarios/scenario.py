@@ -1,0 +1,97 @@
+"""A model with the options to run it by, alone or beside others."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from epiwary.common import checks, durations
+from epiwary.common.components import checked_call
+from epiwary.common.errors import InputError
+from epiwary.model.model import Model
+
+if TYPE_CHECKING:
+    from epiwary.studies.result import Result
+
+Sweep = dict[str, list[Any]] | list[dict[str, Any]]
+
+OPTIONS: dict[str, Any] = {
+    "runs": lambda name, value: checks.whole(name, value, low=1),
+    "steps": lambda name, value: durations.check(name, value, low=1),
+    "seed": checks.seed,
+    "curves": checks.whole,
+    "transmissions": checks.whole,
+    "max_attack_rate": checks.share,
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Scenario:
+    """A `model`, the `options` of `simulate` that its file gives, and its `sweep` or None."""
+
+    model: Model
+    options: dict[str, Any]
+    sweep: Sweep | None
+
+    @checked_call
+    def run(
+        self,
+        *,
+        baseline: bool = False,
+        workers: int | None = None,
+        executor: Any = None,
+        store: str | os.PathLike[str] | None = None,
+        progress: bool | None = None,
+    ) -> "Result":
+        """Simulate or sweep. `baseline` compares with the same model without behaviors."""
+        from epiwary.results.study import WITH, WITHOUT
+        from epiwary.studies import simulation
+
+        how: dict[str, Any] = {
+            "workers": workers, "executor": executor, "store": store, "progress": progress
+        }  # fmt: skip
+        if checks.flag("baseline", baseline):
+            return run_together({WITHOUT: self._baseline(), WITH: self}, **how)
+        if self.sweep is None:
+            return simulation.simulate(self.model, **self.options, **how)
+        return simulation.sweep(self.model, self.sweep, **self.options, **how)
+
+    def _baseline(self) -> "Scenario":
+        if not self.model.behaviors:
+            raise InputError("the scenario has no [[behaviors]], so it is its own baseline")
+        sweep: Sweep | None = None
+        if isinstance(self.sweep, dict):
+            sweep = _apart_from_behaviors(self.sweep)
+        elif self.sweep:
+            points = [_apart_from_behaviors(point) for point in self.sweep]
+            distinct = [point for index, point in enumerate(points) if point not in points[:index]]
+            sweep = distinct if any(distinct) else None
+        return Scenario(self.model.replace({"behaviors": ()}), self.options, sweep or None)
+
+
+def _apart_from_behaviors(table: Mapping[str, Any]) -> dict[str, Any]:
+    return {path: value for path, value in table.items() if path.split(".")[0] != "behaviors"}
+
+
+def run_together(scenarios: Mapping[str, Scenario], **how: Any) -> "Result":
+    """Compare scenarios. They share their options: what one leaves out, another may give."""
+    from epiwary.studies import simulation
+
+    options: dict[str, Any] = {}
+    for key in OPTIONS:
+        given = {name: each.options[key] for name, each in scenarios.items() if key in each.options}
+        # A limit that only one scenario has would change what the others' files mean.
+        partly = key in ("steps", "max_attack_rate") and 0 < len(given) < len(scenarios)
+        if partly or len(set(given.values())) > 1:
+            found = ", ".join(f"{given.get(name, 'none')} in {name}" for name in scenarios)
+            raise InputError(
+                f"compared scenarios must agree on {key}, which is {found}; "
+                f"settle it with --set {key}=…"
+            )
+        if given:
+            options[key] = next(iter(given.values()))
+    if all(each.sweep is None for each in scenarios.values()):
+        models = {name: each.model for name, each in scenarios.items()}
+        return simulation.compare(models, **options, **how)
+    sweeps = {name: (each.model, each.sweep) for name, each in scenarios.items()}
+    return simulation.compare_sweeps(sweeps, **options, **how)

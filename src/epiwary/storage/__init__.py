@@ -1,0 +1,1 @@
+"""Saved results and stores: the manifest, Parquet tables, checkpoints and migrations."""

@@ -1,0 +1,133 @@
+"""The networks and long lists of a saved model, as Parquet files in `inputs/`."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from epiwary.common.errors import InputError
+from epiwary.model import registry, values
+from epiwary.networks.base import DataNetwork, Source
+from epiwary.networks.contacts import ContactNetwork, Contacts
+from epiwary.networks.static import StaticNetwork
+from epiwary.storage.folder import checksum, replacing
+
+INPUTS = "inputs"
+FILE_NAME = re.compile(rf"{INPUTS}/[0-9a-f]{{16}}-(people|contacts|links|numbers)\.parquet")
+
+
+def _name(digest: str, table: str) -> str:
+    return f"{INPUTS}/{digest[:16]}-{table}.parquet"
+
+
+def write_table(columns: Mapping[str, Any], path: Path) -> None:
+    with path.open("wb") as file:
+        pq.write_table(pa.table(dict(columns)), file, compression="zstd")
+
+
+def read_table(directory: Path, name: str, checksums: Mapping[str, str]) -> dict[str, np.ndarray]:
+    """The columns of a file, if it is the one that the manifest names."""
+    found = checksum(directory / name)
+    if found != checksums[name]:
+        state = "is missing" if found is None else "is damaged, or was changed after it was saved"
+        raise InputError(f"{directory / name} {state}")
+    with (directory / name).open("rb") as file:
+        table = pq.ParquetFile(file).read()
+    return {column: table[column].to_numpy() for column in table.column_names}
+
+
+def _people(labels: pd.Index, encoder: values.Encoder) -> dict[str, Any]:
+    """A column of labels whose name says how to read it."""
+    if labels.dtype == np.int64:
+        return {"integer": labels.to_numpy()}
+    if all(type(label) is str and label.isprintable() for label in labels):
+        return {"text": labels.tolist()}
+    return {"json": [json.dumps(encoder.encode(label)) for label in labels]}
+
+
+def _labels(columns: dict[str, np.ndarray]) -> pd.Index:
+    if "integer" in columns:
+        return pd.Index(columns["integer"])
+    if "text" in columns:
+        return pd.Index(columns["text"], dtype=object)
+    labels = [values.decode(json.loads(text)) for text in columns["json"]]
+    return pd.Index(labels, dtype=object, tupleize_cols=False)
+
+
+def _links(network: DataNetwork) -> dict[str, Any]:
+    if isinstance(network, ContactNetwork):
+        columns = network.contacts._asdict()
+    else:
+        assert isinstance(network, StaticNetwork)
+        columns = dict(zip(("first", "second", "weight"), network.links(), strict=True))
+    return {name: column for name, column in columns.items() if column is not None}
+
+
+def _tables(attached: registry.Attachments) -> Iterator[tuple[str, Any]]:
+    """Each file's name, and a function that gives its columns."""
+    for digest, network in attached.networks.items():
+        table = "contacts" if isinstance(network, ContactNetwork) else "links"
+        yield _name(digest, "people"), lambda of=network: _people(of.labels, attached.encoder)
+        yield _name(digest, table), lambda of=network: _links(of)
+    for digest, numbers in attached.numbers.items():
+        yield _name(digest, "numbers"), lambda of=numbers: {"value": np.array(of)}
+
+
+def write(
+    directory: Path, attached: registry.Attachments, known: Mapping[str, str]
+) -> dict[str, Any]:
+    """Write the files that lack their `known` checksum, and give the manifest's entries."""
+    checksums = {}
+    for name, columns in _tables(attached):
+        path = directory / name
+        if name not in known or checksum(path) != known[name]:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(path) as unfinished:
+                write_table(columns(), unfinished)
+        checksums[name] = checksum(path)
+    return {
+        "networks": {digest: registry.describe(each) for digest, each in attached.networks.items()},
+        "numbers": list(attached.numbers),
+        "files": checksums,
+    }
+
+
+def _source(described: dict[str, Any]) -> Source | None:
+    from epiwary import readers
+
+    if (source := described["source"]) is None:
+        return None
+    recorded = described["kind"] == "ContactNetwork"
+    options = {name: values.decode(value) for name, value in source["options"].items()}
+    reader = readers.read_contacts if recorded else readers.read_edges
+    return Source(reader, source["path"], options, source["sha256"])
+
+
+def read(directory: Path, manifest: Mapping[str, Any]) -> registry.Attachments:
+    def table(digest: str, kind: str) -> dict[str, Any]:
+        if not FILE_NAME.fullmatch(name := _name(digest, kind)):
+            raise ValueError(f"{digest!r} is not a digest")
+        return read_table(directory, name, manifest["files"])
+
+    attached = registry.Attachments()
+    for digest in manifest["numbers"]:
+        attached.numbers[digest] = tuple(table(digest, "numbers")["value"].tolist())
+    for digest, described in manifest["networks"].items():
+        labels = _labels(table(digest, "people"))
+        common = {name: described[name] for name in ("directed", "notes")}
+        common["source"] = _source(described)
+        network: DataNetwork
+        if described["kind"] == "ContactNetwork":
+            names = ("steps", "step_seconds", "repeat", "skipped_steps")
+            common |= {name: described[name] for name in names}
+            network = ContactNetwork(labels, Contacts(**table(digest, "contacts")), **common)
+        else:
+            network = StaticNetwork.from_links(labels, **table(digest, "links"), **common)
+        attached.networks[digest] = network
+    return attached

@@ -1,0 +1,127 @@
+"""`manifest.json`: what a saved result or a store holds, and all that is needed to run it again."""
+
+import contextlib
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from epiwary.common.errors import InputError
+from epiwary.engine.batch import Request
+from epiwary.model.registry import Attachments, from_spec, to_spec
+from epiwary.results.study import Point, Study
+from epiwary.storage import attachments
+from epiwary.storage.folder import replacing
+
+NAME = "manifest.json"
+FORMAT = 1
+
+_REQUEST = ("seed", "steps", "max_attack_rate", "curves", "transmissions")
+
+
+def _specs(values: Mapping[str, Any], attached: Attachments) -> dict[str, Any]:
+    return {name: to_spec(value, attached) for name, value in values.items()}
+
+
+def describe_point(point: Point, attached: Attachments) -> dict[str, Any]:
+    return {
+        "values": _specs(point.values, attached),
+        "runs": point.runs,
+        **{name: getattr(point.request, name) for name in _REQUEST},
+        "model": to_spec(point.model, attached),
+    }
+
+
+def describe(study: Study, holds: str, attached: Attachments) -> dict[str, Any]:
+    """The manifest of a study, but for the entries of its files."""
+    return {
+        "program": "epiwary",
+        "format": FORMAT,
+        "holds": holds,
+        "function": study.function,
+        "seed": study.seed,
+        "versions": dict(study.versions),
+        "settings": _specs(study.settings, attached),
+        "columns": list(study.columns),
+        "models": _specs(study.models, attached),
+        "points": [describe_point(point, attached) for point in study.points],
+    }
+
+
+def text(manifest: Mapping[str, Any]) -> str:
+    """JSON that is indented for reading, but has each of the many points on one line."""
+
+    def entry(name: str, value: Any) -> str:
+        if name == "points" and value:
+            body = "[\n" + ",\n".join(f"  {json.dumps(each)}" for each in value) + "\n]"
+        else:
+            body = json.dumps(value, indent=2, allow_nan=False)
+        return f'"{name}": {body}'.replace("\n", "\n  ")
+
+    return "{\n  " + ",\n  ".join(entry(*each) for each in manifest.items()) + "\n}\n"
+
+
+def write(directory: Path, manifest: Mapping[str, Any]) -> None:
+    with replacing(directory / NAME) as path:
+        path.write_bytes(text(manifest).encode())
+
+
+def find(directory: Path) -> dict[str, Any] | None:
+    """The manifest in a directory; None if there is no such file."""
+    path = directory / NAME
+    try:
+        manifest = json.loads(path.read_bytes())
+    except FileNotFoundError:
+        return None
+    except (ValueError, IsADirectoryError, RecursionError):
+        manifest = None
+    if not isinstance(manifest, dict) or manifest.get("program") != "epiwary":
+        raise InputError(f"{path} is not from epiwary, or is damaged; choose another directory")
+    with understanding(directory):
+        if manifest["format"] != FORMAT:
+            raise InputError(
+                f"{directory} has format {manifest['format']!r}, and this version of epiwary "
+                f"reads format {FORMAT}; upgrade epiwary"
+            )
+        if manifest["holds"] not in ("result", "store"):
+            raise ValueError(f"it holds {manifest['holds']!r}")
+    return manifest
+
+
+@contextlib.contextmanager
+def understanding(directory: Path) -> Iterator[None]:
+    """Make a missing or misshapen entry of the manifest an InputError."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        raise InputError(
+            f"{directory / NAME} is damaged ({type(error).__name__}: {error})"
+        ) from error
+
+
+def read_study(directory: Path, manifest: Mapping[str, Any]) -> Study:
+    attached = attachments.read(directory, manifest)
+
+    def values(specs: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: from_spec(spec, attached) for name, spec in specs.items()}
+
+    points = [
+        Point(
+            values(point["values"]),
+            from_spec(point["model"], attached),
+            Request(**{name: point[name] for name in _REQUEST}),
+            point["runs"],
+        )
+        for point in manifest["points"]
+    ]
+    return Study(
+        manifest["function"],
+        values(manifest["models"]),
+        manifest["seed"],
+        manifest["columns"],
+        values(manifest["settings"]),
+        points,
+        manifest["versions"],
+    )

@@ -1,0 +1,65 @@
+"""Whether a store was made for the work that is now asked of it."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from epiwary.common.errors import show
+
+# These ask for the same kind of runs, so each may go on with another's store.
+_PLAIN = {"simulate", "sweep", "compare"}
+_WORDS = {
+    "digest": "has other data",
+    "source": "has other source code",
+    "fingerprint": "uses other code or values",
+}
+
+
+def _differences(old: Any, new: Any, path: str, ignored: Collection[str]) -> Iterator[str]:
+    if old == new or path in ignored:
+        return
+    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        old, new = dict(enumerate(old)), dict(enumerate(new))
+    if not (isinstance(old, dict) and isinstance(new, dict) and old.get("kind") == new.get("kind")):
+        yield f"{path} is {_brief(old)} there and {_brief(new)} here"
+        return
+    for name in old | new:
+        if name in _WORDS and "kind" in old:
+            if old.get(name) != new.get(name):
+                yield f"{path} {_WORDS[name]} there"
+        else:
+            below = path if name == "settings" else f"{path}.{name}".lstrip(".")
+            yield from _differences(old.get(name), new.get(name), below, ignored)
+
+
+def _brief(spec: Any) -> str:
+    if isinstance(spec, dict) and "kind" in spec:
+        return spec["of"][0] if spec["kind"] == "float" else spec["kind"]
+    if isinstance(spec, list) and len(spec) <= 6:
+        return f"[{', '.join(map(_brief, spec))}]"
+    return show(spec)
+
+
+def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
+    """What a store with the `old` manifest was made for, if that is not the `new` one's work."""
+    if (made_by := old["versions"]["epiwary"]) != new["versions"]["epiwary"]:
+        return f"by epiwary version {made_by}, and this is {new['versions']['epiwary']}"
+    if old["function"] != new["function"] and not {old["function"], new["function"]} <= _PLAIN:
+        return f"by {old['function']}, not by {new['function']}"
+    if old["seed"] != new["seed"]:
+        return f"with seed={old['seed']}, not seed={new['seed']}"
+    for difference in _differences(old["settings"], new["settings"], "", ()):
+        return f"with other settings: {difference}"
+
+    varied = set(old["columns"]) & set(new["columns"])
+
+    def first_difference(there: str, here: str) -> str | None:
+        return next(_differences(old["models"][there], new["models"][here], "", varied), None)
+
+    common = [name for name in new["models"] if name in old["models"]]
+    for name in common:
+        if found := first_difference(name, name):
+            return f"for another model: {f'in {name!r}, ' if name else ''}{found}"
+    if common:
+        return None
+    all_found = [first_difference(there, here) for there in old["models"] for here in new["models"]]
+    return f"for another model: {all_found[0]}" if all(all_found) else None

@@ -1,0 +1,140 @@
+"""A directory that keeps finished batches, so that work can be stopped and taken up again."""
+
+import contextlib
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+from epiwary.common.errors import InputError
+from epiwary.common.version import __version__
+from epiwary.execution.tasks import Task
+from epiwary.model.registry import Attachments, to_spec
+from epiwary.results.chunks import Piece
+from epiwary.results.study import Point, Study
+from epiwary.storage import attachments, checkpoints, locking, manifest, matching, saving
+from epiwary.storage.checkpoints import Stored, detail_kept
+from epiwary.storage.folder import UNFINISHED, Folder
+
+_LEFT_BY_A_CRASH = (
+    f"{UNFINISHED}*.json",
+    f"{checkpoints.BATCHES}/{UNFINISHED}*",
+    f"{attachments.INPUTS}/{UNFINISHED}*",
+)
+
+
+class Store:
+    """A store that is open for writing, in a `with` block.
+
+    Pieces are filed under a key made of all that decides their runs. So they can never be taken
+    for another model's, and they outlast changes to the grid or the number of runs.
+    """
+
+    def __init__(self, directory: Path) -> None:
+        self._directory = directory
+        self._attached = Attachments()
+        self._keys: dict[Task, str] = {}
+        self._points: dict[str, dict[str, Any]] = {}
+
+    def _find(self) -> dict[str, Any] | None:
+        found = manifest.find(self._directory)
+        if found and found["holds"] != "store":
+            raise InputError(
+                f"{self._directory} holds a saved result, not a store; choose another directory"
+            )
+        return found
+
+    def __enter__(self) -> Self:
+        self._find()  # so that a refused directory does not even get a lock file
+        self._directory.mkdir(parents=True, exist_ok=True)
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(locking.locked(self._directory))
+            self._written = self._find()
+            self._may_have_tables = self._written is not None
+            self._unlock = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._unlock.close()
+
+    @property
+    def seed(self) -> int | None:
+        with manifest.understanding(self._directory):
+            return int(self._written["seed"]) if self._written else None
+
+    def begin(self, study: Study) -> None:
+        """Refuse a store that was made for other work, or else read what it has."""
+        self._manifest = manifest.describe(study, "store", self._attached)
+        with manifest.understanding(self._directory):
+            if self._written and (made := matching.mismatch(self._written, self._manifest)):
+                raise InputError(
+                    f"the store {self._directory} was made {made}. It is left as it is; "
+                    "choose another directory"
+                )
+        for pattern in _LEFT_BY_A_CRASH:
+            for path in self._directory.glob(pattern):
+                path.unlink(missing_ok=True)
+        self._stored = checkpoints.read_all(self._directory)
+        self._attached_when_written = -1
+
+    def enter(self, wanted: Mapping[Task, int], *, last: bool) -> None:
+        """Note in the manifest that these runs are asked for, and whether more may follow."""
+        for task, runs in wanted.items():
+            if task.runner is None:
+                point = Point(task.values, task.model, task.request, runs)
+                entry = manifest.describe_point(point, self._attached)
+                key = self._keys[task] = self._key(task, entry["model"])
+                # Scenarios may be alike but for their names.
+                name = key + json.dumps(entry["values"])
+                entry["runs"] = max(runs, self._points.get(name, entry)["runs"])
+                self._points[name] = entry | {"key": key}
+            elif task not in self._keys:
+                self._keys[task] = self._key(task, to_spec(task.model, self._attached))
+        self._write_manifest(final=last)
+
+    def finish(self) -> None:
+        self._write_manifest(final=True)
+
+    def _key(self, task: Task, model: Any) -> str:
+        detail = detail_kept(task.request)
+        request = {
+            field.name: to_spec(getattr(task.request, field.name), self._attached)
+            for field in dataclasses.fields(task.request)
+            if field.name not in detail
+        }
+        kind = "simulation" if task.runner is None else task.runner.kind
+        text = json.dumps([__version__, kind, model, request], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+    def _write_manifest(self, *, final: bool) -> None:
+        old, new = self._written or {}, self._manifest
+        new["points"], new["final"] = list(self._points.values()), final
+        named = (name for point in new["points"] for name in point["values"])
+        new["columns"] = list(dict.fromkeys([*new["columns"], *named]))
+        attached = len(self._attached.networks) + len(self._attached.numbers)
+        if attached != self._attached_when_written:
+            new |= attachments.write(self._directory, self._attached, old.get("files", {}))
+            self._attached_when_written = attached
+        if new == old:
+            return
+        if old and new["points"] != old.get("points"):
+            self._remove_tables()
+        manifest.write(self._directory, new)
+        self._written = dict(new)
+
+    def _remove_tables(self) -> None:
+        """Tables that were saved into the store no longer show what it holds."""
+        if self._may_have_tables:
+            Folder(self._directory).remove(*saving.TABLES)
+            self._may_have_tables = False
+
+    def pieces(self, task: Task) -> list[Piece]:
+        """What the store has of a task that was entered."""
+        return checkpoints.usable(self._stored.get(self._keys[task], ()), task.request)
+
+    def write(self, done: Sequence[tuple[Task, Piece]]) -> None:
+        batch = [Stored(self._keys[task], piece, detail_kept(task.request)) for task, piece in done]
+        self._remove_tables()
+        checkpoints.write(self._directory, batch)

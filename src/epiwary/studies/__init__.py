@@ -1,0 +1,1 @@
+"""`simulate`, `sweep`, `compare`, `load`, and the `Result` that they return."""

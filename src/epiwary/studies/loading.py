@@ -1,0 +1,59 @@
+"""Opening a saved result or a store."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from epiwary.common.components import checked_call
+from epiwary.common.errors import InputError
+from epiwary.engine.batch import OUTCOME
+from epiwary.results import chunks
+from epiwary.results.study import Point, Runs
+from epiwary.storage import checkpoints, manifest, saving
+from epiwary.storage.folder import as_directory
+from epiwary.studies.result import Result
+
+
+@checked_call
+def load(directory: str | os.PathLike[str]) -> Result:
+    """The result that `Result.save` wrote, or what a store has of the latest call that used it.
+
+    A store whose work is not finished gives a warning, and a result whose `partial` is true.
+    Loading runs no code from the directory, and changes nothing in it.
+    """
+    path = as_directory("directory", directory)
+    if (found := manifest.find(path)) is None:
+        lack = f"has no {manifest.NAME}" if path.is_dir() else "does not exist"
+        raise InputError(f"{path} {lack}; give a directory from Result.save, store= or --out")
+    with manifest.understanding(path):
+        result = (saving.read if found["holds"] == "result" else _read_store)(path, found)
+    if result.partial:
+        warnings.warn(f"{path}: {result._what_is_missing()}", stacklevel=3)
+    return result
+
+
+def _read_store(directory: Path, found: Mapping[str, Any]) -> Result:
+    study = manifest.read_study(directory, found)
+    if not study.points:
+        raise InputError(
+            f"the store {directory} has no simulations to show; for its answer, call "
+            f"{study.function} again with this store, which repeats no finished work"
+        )
+    stored = checkpoints.read_all(directory)
+    runs = [
+        _runs(point, stored.get(entry["key"], []))
+        for point, entry in zip(study.points, found["points"], strict=True)
+    ]
+    return Result(study, runs, unfinished=not found["final"])
+
+
+def _runs(point: Point, stored: Sequence[checkpoints.Stored]) -> Runs:
+    found = chunks.without_overlap(checkpoints.usable(stored, point.request), point.runs)
+    if not found:
+        return Runs(range(0), np.empty(0, OUTCOME), **chunks.DETAIL)
+    numbers = np.concatenate([np.arange(piece.first, piece.stop) for piece in found])
+    return Runs(numbers, **chunks.join(found))

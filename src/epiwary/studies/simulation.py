@@ -1,0 +1,179 @@
+"""`simulate`, `sweep` and `compare`."""
+
+import dataclasses
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from epiwary.common import checks, memory
+from epiwary.common.components import checked_call
+from epiwary.common.errors import InputError, show
+from epiwary.engine import batch
+from epiwary.execution.session import Session
+from epiwary.execution.tasks import Task
+from epiwary.model.model import Model, check_model
+from epiwary.results.study import SCENARIO, Point, Runs
+from epiwary.studies import grids
+from epiwary.studies.result import Result
+
+Directory = str | os.PathLike[str]
+
+
+@checked_call
+def simulate(
+    model: Model,
+    *,
+    runs: int = 100,
+    steps: int | str | None = None,
+    seed: int | None = None,
+    curves: int = 20,
+    transmissions: int = 0,
+    max_attack_rate: float | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    store: Directory | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Run a model many times. Run k depends only on the model, the seed and when runs stop.
+
+    Args:
+        runs: How many outbreaks to simulate.
+        steps: The most steps of a run, or a length such as "5d". None runs to extinction, or to
+            the end of a record that does not repeat.
+        seed: None takes the store's seed, or draws one. It is kept in `result.seed`.
+        curves: How many of the first runs keep their counts at each step.
+        transmissions: How many of the first runs keep who infected whom.
+        max_attack_rate: A run also stops when this share of people has been infected.
+        workers: Threads to use; by default one per core, as far as memory allows.
+        executor: In place of threads, a `concurrent.futures.Executor` or a Dask `Client`.
+        store: A directory that keeps finished runs, so that the same call does only the rest.
+        progress: Whether to show progress on standard error; by default, on long work.
+    """
+    options = _options(locals())
+    return _study("simulate", {"": check_model(model)}, [({}, model)], **options)
+
+
+@checked_call
+def sweep(
+    model: Model,
+    grid: grids.Grid,
+    *,
+    runs: int = 100,
+    steps: int | str | None = None,
+    seed: int | None = None,
+    curves: int = 0,
+    transmissions: int = 0,
+    max_attack_rate: float | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    store: Directory | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Simulate a model with other values at paths such as "behaviors.0.strength".
+
+    `grid` is a dict of paths and their values, for every combination, or a list of points, each
+    a dict of paths and one value for each. A point's runs are those of `simulate` on its model
+    with the same seed. The other arguments are those of `simulate`, and hold for each point.
+    """
+    options = _options(locals())
+    points = grids.expand(check_model(model), grid)
+    return _study("sweep", {"": model}, points, **options)
+
+
+@checked_call
+def compare(
+    models: Mapping[str, Model],
+    *,
+    runs: int = 100,
+    steps: int | str | None = None,
+    seed: int | None = None,
+    curves: int = 20,
+    transmissions: int = 0,
+    max_attack_rate: float | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    store: Directory | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Simulate named models with one seed. `summary()` gives their differences from the first.
+
+    The other arguments are those of `simulate`, and hold for each model.
+    """
+    options = _options(locals())
+    if not isinstance(models, Mapping) or len(models) < 2:
+        raise InputError(
+            f"models={show(models)} is not a dict of two or more names and their models, "
+            'as in {"as usual": a, "careful": b}'
+        )
+    return compare_sweeps({name: (model, None) for name, model in models.items()}, **options)
+
+
+def compare_sweeps(
+    scenarios: Mapping[str, tuple[Model, grids.Grid | None]], **options: Any
+) -> Result:
+    """Compare models of which some are swept, with the options of `compare`."""
+    points = []
+    for name, (model, grid) in scenarios.items():
+        if not isinstance(name, str) or not name:
+            raise InputError(f"{show(name)} is not a scenario's name, which is text")
+        check_model(model, f"models[{name!r}]")
+        own = [({}, model)] if grid is None else grids.expand(model, grid)
+        points += [({SCENARIO: str(name), **values}, each) for values, each in own]
+    models = {str(name): model for name, (model, _) in scenarios.items()}
+    return _study("compare", models, points, **options)
+
+
+def _options(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {name: arguments[name] for name in arguments if name not in ("model", "models", "grid")}
+
+
+def _request(values: dict[str, Any], model: Model, **options: Any) -> batch.Request:
+    try:
+        return batch.request(model, seed=0, **options)
+    except InputError as error:
+        if not values:
+            raise
+        raise InputError(f"{error} (at {grids.format_point(values)})") from None
+
+
+def _study(
+    function: str,
+    models: Mapping[str, Model],
+    points: Sequence[tuple[dict[str, Any], Model]],
+    *,
+    runs: int = 100,
+    steps: int | str | None = None,
+    curves: int = 20,
+    transmissions: int = 0,
+    max_attack_rate: float | None = None,
+    **how: Any,
+) -> Result:
+    runs = checks.whole("runs", runs, low=1)
+    memory.require(
+        2.0 * batch.OUTCOME.itemsize * runs * len(points),
+        f"the outcomes of {runs * len(points):,} runs",
+        "ask for fewer runs",
+    )
+    if max_attack_rate is not None:
+        max_attack_rate = checks.share("max_attack_rate", max_attack_rate)
+    if not isinstance(steps, str | None):
+        steps = checks.whole("steps", steps, low=1)
+    settings = {"steps": steps, "max_attack_rate": max_attack_rate}
+    detail = {
+        "curves": checks.whole("curves", curves),
+        "transmissions": checks.whole("transmissions", transmissions),
+    }
+    requests = [_request(values, model, **settings, **detail) for values, model in points]
+    columns = list(dict.fromkeys(name for values, _ in points for name in values))
+
+    with Session(function, models, varied=columns, settings=settings, **how) as session:
+        tasks = [
+            Task(model, dataclasses.replace(request, seed=session.seed), values)
+            for (values, model), request in zip(points, requests, strict=True)
+        ]
+        finished = session.run([(task, runs) for task in tasks], last=True)
+    asked = [Point(task.values, task.model, task.request, runs) for task in tasks]
+    return Result(
+        dataclasses.replace(session.study, points=asked),
+        [Runs(range(runs), **arrays) for arrays in finished],
+    )

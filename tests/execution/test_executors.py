@@ -1,0 +1,237 @@
+"""Threads, process pools and a real Dask cluster on loopback give the same tables."""
+
+import concurrent.futures
+import multiprocessing
+import os
+import socket
+import threading
+import time
+
+import numpy as np
+import pytest
+from sample_studies import assert_same, counting_runs, model
+
+import epiwary as ew
+from epiwary.execution import cluster, remote
+
+distributed = pytest.importorskip("distributed")
+
+GRID = {"disease.infection": [0.1, 0.3, 0.5], "behaviors.0.strength": [0, 5]}
+OPTIONS = {"runs": 200, "seed": 1, "curves": 3, "transmissions": 3}
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    "threads_per_worker": 1,
+}
+
+
+def sweep(**options):
+    return ew.sweep(model(), GRID, **OPTIONS | options)
+
+
+@pytest.fixture(scope="module")
+def pool():
+    context = multiprocessing.get_context("spawn")
+    with concurrent.futures.ProcessPoolExecutor(2, mp_context=context) as executor:
+        yield executor
+
+
+@pytest.fixture(scope="module")
+def client():
+    sweep(runs=1)  # so that the workers find the kernel compiled
+    with (
+        distributed.LocalCluster(n_workers=2, **LOOPBACK) as local,
+        cluster.connect(local.scheduler_address) as connected,
+    ):
+        yield connected
+
+
+@pytest.fixture(scope="module")
+def threads():
+    with concurrent.futures.ThreadPoolExecutor(2) as executor:
+        yield executor
+
+
+@pytest.mark.parametrize("kind", ["threads", "pool", "client"])
+def test_every_executor_gives_the_same_tables(kind, request, tmp_path):
+    expected, executor = sweep(), request.getfixturevalue(kind)
+    with counting_runs() as here:
+        assert_same(sweep(executor=executor, store=tmp_path), expected)
+    assert len(here) == (1200 if kind == "threads" else 0)
+    assert_same(ew.load(tmp_path), expected)
+
+
+def test_a_precaution_s_keyword_is_swept_alike_everywhere(pool, client):
+    floor = 0.5
+
+    @ew.precaution
+    def wary(seen, alarm=1.0):
+        return max(floor, 1 - alarm * seen.prevalence)
+
+    careful = model().replace({"behaviors": [wary]})
+    arguments = careful, {"behaviors.0.alarm": [0, 20]}
+    expected = ew.sweep(*arguments, **OPTIONS)
+    rates = expected.outcomes.groupby("behaviors.0.alarm").attack_rate.mean()
+    assert rates[20] < rates[0]
+    for executor in (pool, client):
+        assert_same(ew.sweep(*arguments, executor=executor, **OPTIONS), expected)
+
+
+class Relay(concurrent.futures.Executor):
+    """Does each batch at once, as one of several workers in turn, and notes what was sent."""
+
+    def __init__(self, workers, claimed):
+        self._max_workers, self.shelves, self.sent = claimed, [{} for _ in range(workers)], []
+
+    def submit(self, function, version, session, packed, parcels, patience):
+        own, remote._shelves = remote._shelves, self.shelves[len(self.sent) % len(self.shelves)]
+        self.sent.append((len(packed), len(parcels)))
+        future = concurrent.futures.Future()
+        future.set_result(function(version, session, packed, parcels, patience))
+        remote._shelves = own
+        return future
+
+
+def test_a_pool_s_batches_are_small_and_the_network_goes_to_each_worker_once():
+    relay = Relay(workers=3, claimed=3)
+    assert_same(sweep(executor=relay), sweep())
+    assert len(relay.sent) > 3
+    assert sum(parcels for _, parcels in relay.sent) == 3
+    assert max(size for size, _ in relay.sent) < 5000
+
+
+def test_a_worker_that_lacks_the_network_gets_it():
+    assert_same(sweep(executor=Relay(workers=3, claimed=1)), sweep())
+
+
+def test_a_value_for_each_person_is_sent_apart_from_the_batches():
+    crowd = ew.Model(ew.ActivityDriven(5000, np.linspace(0, 0.1, 5000)), ew.SIR(0.1, 0.5))
+    relay = Relay(workers=1, claimed=1)
+    assert_same(ew.simulate(crowd, seed=1, executor=relay), ew.simulate(crowd, seed=1))
+    assert max(size for size, _ in relay.sent) < 5000
+
+
+def test_workers_and_an_executor_are_not_both_taken(threads):
+    with pytest.raises(ew.InputError, match="give one of the two"):
+        sweep(workers=2, executor=threads)
+
+
+def test_workers_tells_the_size_of_an_executor_that_does_not():
+    relay = Relay(workers=5, claimed=None)
+    assert_same(sweep(executor=relay, workers=5), sweep())
+    assert [parcels for _, parcels in relay.sent[:6]] == [1, 1, 1, 1, 1, 0]
+
+
+def test_dask_sends_a_network_once_to_each_worker_and_leaves_nothing(client):
+    def watch():
+        from epiwary.execution import remote
+
+        receive, remote.arrivals = remote.receive, []
+
+        def counting(session, parcels):
+            remote.arrivals.extend(parcels)
+            return receive(session, parcels)
+
+        remote.receive = counting
+
+    def look(dask_worker):
+        from epiwary.execution import remote
+
+        plugins = [name for name in dask_worker.plugins if name.startswith("epiwary")]
+        return len(remote.arrivals), len(remote._shelves), plugins
+
+    client.run(watch)
+    sweep(executor=client)
+    assert list(client.run(look).values()) == [(1, 0, [])] * 2
+
+
+def test_workers_with_another_version_are_refused_before_any_work(client, tmp_path):
+    def claim(version):
+        import epiwary
+
+        epiwary.__version__ = version
+
+    client.run(claim, "0.0.1")
+    try:
+        with pytest.raises(ew.InputError, match=r"worker at tcp://127.* version 0\.0\.1"):
+            sweep(executor=client, store=tmp_path / "store")
+    finally:
+        client.run(claim, ew.__version__)
+    assert not (tmp_path / "store").exists()
+
+
+def test_a_pool_s_worker_checks_the_version_too(pool, monkeypatch):
+    monkeypatch.setattr(remote, "__version__", "9.9")
+    with pytest.raises(ew.InputError, match=r"this program has version 9\.9"):
+        sweep(executor=pool)
+
+
+def once_a_batch_is_stored(store, action):
+    def wait():
+        deadline = time.monotonic() + 60
+        while not list(store.glob("batches/batch-*")) and time.monotonic() < deadline:
+            time.sleep(0.005)
+        action()
+
+    thread = threading.Thread(target=wait, daemon=True)
+    thread.start()
+    return thread
+
+
+@pytest.mark.filterwarnings("ignore:.*result is partial")
+def test_a_killed_worker_changes_nothing(client, tmp_path):
+    victim = min(client.run(os.getpid).values())
+    left = []
+
+    def kill():
+        os.kill(victim, 9)
+        left.append(6 * 3000 - len(ew.load(tmp_path).outcomes))
+
+    killer = once_a_batch_is_stored(tmp_path, kill)
+    result = sweep(executor=client, store=tmp_path, runs=3000)
+    killer.join()
+    assert left[0] > 0
+    assert_same(result, sweep(runs=3000))
+    client.wait_for_workers(2)
+
+
+def test_work_waits_for_a_first_worker_and_says_so(monkeypatch, capsys):
+    monkeypatch.setattr(cluster, "_RECOUNT", 0.05)
+    with (
+        distributed.LocalCluster(
+            n_workers=0, processes=False, protocol="tcp://", **LOOPBACK
+        ) as local,
+        cluster.connect(local.scheduler_address) as connected,
+    ):
+        threading.Timer(0.4, local.scale, [1]).start()
+        assert_same(sweep(executor=connected), sweep())
+    assert "Waiting for Dask workers" in capsys.readouterr().err
+
+
+def test_a_scheduler_that_goes_away_is_an_error_and_the_store_goes_on(tmp_path):
+    with (
+        distributed.LocalCluster(
+            n_workers=1, processes=False, protocol="tcp://", **LOOPBACK
+        ) as local,
+        cluster.connect(local.scheduler_address) as connected,
+    ):
+        closer = once_a_batch_is_stored(tmp_path, local.close)
+        with pytest.raises(ConnectionError, match="scheduler does not answer"):
+            sweep(executor=connected, store=tmp_path, runs=10**6)
+        closer.join()
+    assert_same(sweep(store=tmp_path), sweep())
+    with pytest.raises(ew.InputError, match="closed"):
+        sweep(executor=connected)
+
+
+def test_an_address_where_no_scheduler_listens_is_a_clear_error(monkeypatch):
+    monkeypatch.setattr(cluster, "_TIMEOUT", 0.3)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        with (
+            pytest.raises(ew.InputError, match=f"cannot reach .*{address}"),
+            cluster.connect(address),
+        ):
+            pass

@@ -1,0 +1,87 @@
+import io
+import re
+import sys
+import types
+
+import pytest
+from sample_studies import model
+
+import epiwary as ew
+from epiwary.execution import progress
+from epiwary.execution.session import Session
+
+
+def pretend(monkeypatch, seconds, wanted=None):
+    """Work of 1,000 runs at an even pace, half of them found in a store."""
+    clock = types.SimpleNamespace(now=0.0)
+    monkeypatch.setattr(progress, "time", types.SimpleNamespace(monotonic=lambda: clock.now))
+    bar = progress.Progress("sweep", wanted)
+    bar.total, bar.stored = 1000, 500
+    for finished in range(1, 501):
+        clock.now = seconds * finished / 500
+        bar.update(finished)
+    bar.close(completed=True)
+
+
+def test_a_log_gets_a_few_plain_lines_with_the_time_left(monkeypatch, capsys):
+    pretend(monkeypatch, 1000)
+    printed = capsys.readouterr()
+    lines = printed.err.splitlines()
+    assert not printed.out
+    assert lines[0] == "sweep: 505 of 1,000 runs (50%), about 16 min left"
+    assert lines[-1] == "sweep: 1,000 of 1,000 runs (100%), done in 17 min"
+    assert len(lines) < 10
+    assert all(line.isprintable() for line in lines)
+
+
+@pytest.mark.parametrize(("seconds", "wanted"), [(5, None), (1000, False)])
+def test_short_or_quiet_work_shows_nothing(monkeypatch, capsys, seconds, wanted):
+    pretend(monkeypatch, seconds, wanted)
+    assert capsys.readouterr().err == ""
+
+
+def test_a_terminal_gets_one_bar_that_is_drawn_over(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(sys, "stderr", screen := Terminal())
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "80")
+    pretend(monkeypatch, 5)
+    drawn = screen.getvalue()
+    assert drawn.count("\n") == 1
+    assert re.search(r"━.*about \d s left", drawn)
+    assert drawn.rindex("\x1b[?25h") > drawn.rindex("\x1b[?25l")  # the cursor is back
+
+
+def test_a_notebook_gets_one_output_that_is_updated(monkeypatch, capsys):
+    shown, updates = [], []
+
+    def display(bundle, raw, display_id):
+        shown.append(bundle)
+        return types.SimpleNamespace(update=lambda bundle, raw: updates.append(bundle))
+
+    shell = types.SimpleNamespace(kernel=object())
+    monkeypatch.setitem(sys.modules, "IPython", types.SimpleNamespace(get_ipython=lambda: shell))
+    monkeypatch.setitem(sys.modules, "IPython.display", types.SimpleNamespace(display=display))
+    pretend(monkeypatch, 5)
+    assert len(shown) == 1
+    assert '<progress value="1.0000">' in updates[-1]["text/html"]
+    assert capsys.readouterr().err == ""
+
+
+def test_stored_runs_count_as_done(tmp_path, capsys):
+    for runs in (10, 30):
+        ew.simulate(model(), runs=runs, store=tmp_path, progress=True)
+        assert f"simulate: {runs} of {runs} runs (100%), done" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("wanted", "times"), [(None, 1), (False, 0)])
+def test_compiling_is_announced_once(capsys, wanted, times):
+    import numba
+
+    with Session("simulate", {"": model()}, progress=wanted):
+        for _ in range(2):
+            numba.njit(nogil=True)(lambda: 1)()
+    assert capsys.readouterr().err.count("Compiling") == times

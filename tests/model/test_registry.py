@@ -1,0 +1,142 @@
+import datetime
+import decimal
+import enum
+import fractions
+import json
+import math
+import uuid
+import zoneinfo
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, strategies as st
+
+import epiwary as ew
+from epiwary.model import registry, values
+
+ADOPTION = ew.Adoption(susceptible=0.5, infectious=0.25, order="least_active")
+MODELS = [
+    ew.Model(
+        ew.ActivityDriven(
+            50,
+            ew.PowerLaw(2.1, 0.01),
+            memory=True,
+            warmup=3,
+            communities=ew.Communities(ew.PowerLaw(2, 2, high=9), 0.5),
+            seed=2**100,
+        ),
+        ew.SEIRS(0.5, ew.Duration(3, shape=math.inf), ew.Duration(2.5, shape=2), 0.1),
+        behaviors=[ew.SocialBubbles(0.6, 0.9, adoption=ADOPTION), ew.ActivityReduction(1, 0.1)],
+        initial=ew.Initial(fraction=0.1, immune=0.2),
+    ),
+    ew.Model(ew.ActivityDriven(2000, np.linspace(0, 1, 2000)), ew.SI(0.1)),
+    ew.Model(ew.ActivityDriven(2, [0.5, 1]), ew.SIRS(0.1, 0.2, 0.3)),
+    ew.Model(
+        nx.grid_2d_graph(2, 3),
+        ew.SIS(0.1, 1, immediate_reinfection=True),
+        behaviors=[
+            ew.RiskPerception(math.inf, information=ew.MixedLayer(nx.grid_2d_graph(3, 2), 0.5))
+        ],
+        initial=ew.Initial(people=[(0, 1)]),
+    ),
+    ew.Model(
+        ew.Ring(10, 1),
+        ew.SEIR(0.1, 0.2, 0.3),
+        behaviors=[
+            ew.FadingAwareness(0.1, 0.2, start=3, stop=9),
+            ew.UniformPrecaution(0.5),
+            ew.ContactAwareness(1, window=4),
+        ],
+    ),
+    *(
+        ew.Model(network, ew.SIR(0.1, 0.2))
+        for network in [
+            ew.RandomLinks(10, 2),
+            ew.ErdosRenyi(10, 2, seed=1),
+            ew.SmallWorld(10, 2, 0.1),
+            ew.BarabasiAlbert(10, 2),
+            ew.ScaleFree(10, 2.5, 2, 5, mean_degree=2),
+        ]
+    ),
+]
+
+
+def through_json(data):
+    return json.loads(json.dumps(data, allow_nan=False))
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: type(model.network).__name__)
+def test_a_model_comes_back_from_strict_json(model):
+    attached = registry.Attachments()
+    data = through_json(registry.to_spec(model, attached))
+    assert registry.from_spec(data, attached) == model
+    assert len(json.dumps(data)) < 2000
+
+
+def test_every_public_part_has_a_kind_and_is_tried_here():
+    homes = ew._HOMES.items()
+    parts = {
+        name for name, home in homes if name[0].isupper() and home.startswith(("model", "net"))
+    }
+    assert parts - {"ContactNetwork", "StaticNetwork"} == set(registry.KINDS)
+    text = json.dumps([registry.to_spec(model) for model in MODELS])
+    assert all(f'"kind": "{kind}"' in text for kind in registry.KINDS)
+
+
+def test_a_network_is_identified_by_its_data_and_described_with_its_file(tmp_path):
+    for name in ("a.txt", "b.txt"):
+        (tmp_path / name).write_text("0 1 2\n20 2 3\n")
+    one, other = (ew.read_contacts(tmp_path / name) for name in ("a.txt", "b.txt"))
+    assert registry.to_spec(one, registry.Attachments()) == registry.to_spec(
+        other, registry.Attachments()
+    )
+    described = through_json(registry.to_spec(one))
+    assert described["source"]["path"].endswith("a.txt")
+    assert described["source"]["sha256"] == one.source.sha256
+
+
+PARIS = zoneinfo.ZoneInfo("Europe/Paris")
+# A set of several would print in an order that changes with the hash seed: see the next test.
+LABELS = [
+    *[None, True, 1, 1.0, -(2**80), "1", "", "\udc80", math.inf, 1 + 2j, b"\x00\xff"],
+    *[(1, ("a", 2.5)), frozenset({(3,)}), decimal.Decimal("1.10"), fractions.Fraction(1, 3)],
+    *[uuid.UUID(int=7), datetime.date(2020, 2, 29), datetime.time(1, 2), datetime.timedelta(1, 2)],
+    *[datetime.datetime(2020, 1, 1, 5), datetime.datetime(2020, 1, 1, tzinfo=PARIS)],
+    *[pd.Timestamp("2020-01-01 00:00:00.000000001"), pd.Timestamp("2020-06-01", tz=PARIS)],
+    *[pd.Timedelta(5, "ns"), np.datetime64("2020-01", "M"), np.timedelta64(3, "D")],
+]
+
+
+@pytest.mark.parametrize("label", LABELS, ids=ascii)
+def test_a_label_keeps_its_type(label):
+    back = values.decode(through_json(values.Encoder().encode(label)))
+    assert (back, type(back), repr(back)) == (label, type(label), repr(label))
+
+
+@given(
+    st.recursive(
+        st.none() | st.integers() | st.text() | st.floats(allow_nan=False) | st.binary(),
+        lambda inner: st.lists(inner, max_size=3).map(tuple) | st.frozensets(inner, max_size=3),
+        max_leaves=8,
+    )
+)
+def test_nested_labels_come_back(label):
+    assert values.decode(through_json(values.Encoder().encode(label))) == label
+
+
+def test_an_enumeration_s_member_comes_back_as_the_value_that_it_equals():
+    member = enum.IntEnum("Ward", "north south").south
+    assert repr(values.Encoder().encode(member)) == "2"
+
+
+def test_foreign_objects_that_print_alike_stay_apart():
+    class Person:
+        def __repr__(self):
+            return "someone"
+
+    one, other, encoder = Person(), Person(), values.Encoder()
+    back = [values.decode(through_json(encoder.encode(each))) for each in (one, other, one)]
+    assert back[0] == back[2] != back[1]
+    assert repr(back) == "[someone, someone, someone]"

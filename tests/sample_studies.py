@@ -1,0 +1,70 @@
+"""A small model, and ways to watch and compare studies of it."""
+
+import contextlib
+import functools
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+
+import epiwary as ew
+from epiwary.engine.simulator import Simulator
+from epiwary.execution import planning, workers
+
+TABLES = ("outcomes", "curves", "transmissions")
+
+
+def contact_table(people=40, rows=1500, steps=200, seed=0):
+    random = np.random.default_rng(seed)
+    first = random.integers(people, size=rows)
+    second = (first + random.integers(1, people, size=rows)) % people
+    time = 20 * random.integers(steps, size=rows)
+    return pd.DataFrame({"t": time, "i": first + 100, "j": second + 100})
+
+
+@functools.cache
+def model(seed=0):
+    """SIR with awareness on a made-up record of 40 people."""
+    return ew.Model(
+        ew.read_contacts(contact_table(seed=seed)),
+        ew.SIR(0.3, 0.05),
+        behaviors=[ew.ContactAwareness(2, window=10)],
+    )
+
+
+def assert_same(one, other):
+    for name in TABLES:
+        pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
+
+
+@contextlib.contextmanager
+def counting_runs():
+    """Gives a list that gets (model, run) for each run that this process finishes."""
+    done, run = [], Simulator.run
+    make = Simulator.__init__
+
+    def made(self, model, request, **options):
+        make(self, model, request, **options)
+        self.watched = model
+
+    def counted(self, first, count, pulse=None):
+        batch = run(self, first, count, pulse)
+        done.extend((self.watched, number) for number in range(first, first + count))
+        return batch
+
+    with mock.patch.multiple(Simulator, __init__=made, run=counted):
+        yield done
+
+
+def batches_of(seconds):
+    """While this is in force, batches on threads take that long, but have at least one run."""
+    stack = contextlib.ExitStack()
+    stack.enter_context(mock.patch.object(workers.Threads, "pace", planning.Pace(seconds, seconds)))
+    stack.enter_context(mock.patch.object(planning, "_LONGEST_FOR_SET_UP", 0))
+    return stack
+
+
+def snapshot(directory):
+    """The content of every file below a directory."""
+    files = (path for path in directory.rglob("*") if path.is_file())
+    return {str(path.relative_to(directory)): path.read_bytes() for path in files}

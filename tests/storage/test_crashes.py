@@ -1,0 +1,119 @@
+"""Real processes that are killed, interrupted or out of room in the middle of a stored sweep."""
+
+import errno
+import multiprocessing
+import os
+import random
+import signal
+import sys
+import time
+
+import doomed
+import pytest
+from doomed import RUNS, sweep
+from sample_studies import assert_same, counting_runs, snapshot
+
+import epiwary as ew
+from epiwary.storage import checkpoints
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and signals")
+
+
+@pytest.fixture
+def start(monkeypatch):
+    """Starts a doomed process, forked from a server that has done the slow imports."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["doomed"])
+    monkeypatch.setenv("PYTHONPATH", os.path.dirname(doomed.__file__), prepend=os.pathsep)
+    processes = []
+
+    def start(work, store=None):
+        here, there = context.Pipe()
+        process = context.Process(target=doomed.main, args=(there, work, store))
+        process.start()
+        there.close()
+        processes.append(process)
+        assert here.recv() == "working"
+        return process, here
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.join()
+
+
+@pytest.fixture(scope="module")
+def undisturbed():
+    return sweep(None)
+
+
+def assert_resumes(store, undisturbed):
+    """The table is that of an undisturbed call, and exactly the missing runs are done."""
+    kept = {
+        (key, run)
+        for key, stored in checkpoints.read_all(store).items()
+        for each in stored
+        for run in range(each.piece.first, min(each.piece.stop, RUNS))
+    }
+    with counting_runs() as done:
+        assert_same(sweep(store), undisturbed)
+    assert len(done) == len(undisturbed.outcomes) - len(kept)
+    assert not list(store.rglob(".epiwary-unfinished-*"))
+    assert_same(ew.load(store), undisturbed)
+    return len(kept)
+
+
+def wait_for_a_batch(store):
+    deadline = time.monotonic() + 60
+    while not list(store.glob("batches/batch-*")):
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+def test_a_sweep_survives_being_killed_at_random_moments(tmp_path, start, undisturbed):
+    _, pipe = start(doomed.short_sweep, tmp_path / "timed")
+    began = time.monotonic()
+    assert pipe.recv() == "finished"
+    span, moments, kept = time.monotonic() - began, random.Random(0), []
+    for trial in range(20):
+        process, _ = start(doomed.short_sweep, tmp_path / str(trial))
+        if trial == 0:
+            wait_for_a_batch(tmp_path / "0")
+        else:
+            time.sleep(moments.uniform(0, span))
+        process.kill()
+        process.join()
+        kept.append(assert_resumes(tmp_path / str(trial), undisturbed))
+    assert any(0 < count < len(undisturbed.outcomes) for count in kept)
+
+
+def test_a_store_is_refused_while_written_and_resumes_after_ctrl_c(tmp_path, start, undisturbed):
+    process, pipe = start(doomed.long_sweep, tmp_path)
+    wait_for_a_batch(tmp_path)
+    with pytest.raises(ew.InputError, match="being written by another process"):
+        sweep(tmp_path)
+    with pytest.warns(UserWarning, match="partial"):
+        assert 0 < len(ew.load(tmp_path).outcomes) < 10**6
+    os.kill(process.pid, signal.SIGINT)
+    assert isinstance(pipe.recv(), KeyboardInterrupt)
+    process.join()
+    assert assert_resumes(tmp_path, undisturbed) > 0
+
+
+def test_ctrl_c_ends_a_run_that_would_take_days(start):
+    process, pipe = start(doomed.endless_runs)
+    assert not pipe.poll(0.3)
+    os.kill(process.pid, signal.SIGINT)
+    assert isinstance(pipe.recv(), KeyboardInterrupt)
+    process.join(30)
+    assert process.exitcode == 0
+
+
+def test_a_disk_that_takes_no_more_loses_nothing(tmp_path, start, undisturbed):
+    process, pipe = start(doomed.sweep_without_room, tmp_path)
+    error = pipe.recv()
+    process.join()
+    assert error.errno == errno.EFBIG
+    assert error.filename.startswith(str(tmp_path / "batches"))
+    assert not any("unfinished" in name for name in snapshot(tmp_path))
+    assert assert_resumes(tmp_path, undisturbed) >= 500

@@ -1,0 +1,76 @@
+"""Named data sets: a local folder first, then a download from a server on the loopback."""
+
+import functools
+import hashlib
+import http.server
+import threading
+
+import pooch
+import pytest
+from forms import CLEAN, is_record, notes
+
+import epiwary as ew
+from epiwary import datasets
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """The folder that a local server publishes in place of the real site, with the set "ward"."""
+    folder = tmp_path / "site"
+    folder.mkdir()
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        checksum = hashlib.sha256(CLEAN.encode()).hexdigest()
+        ward = datasets._Dataset("ward.csv", checksum, "the ward", "CC0")
+        monkeypatch.setitem(datasets._DATASETS, "ward", ward)
+        monkeypatch.setattr(datasets, "_SITE", f"http://127.0.0.1:{server.server_port}/")
+        monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.delenv("EPIWARY_DATA", raising=False)
+        yield folder
+        server.shutdown()
+
+
+def test_a_set_is_downloaded_once(site):
+    (site / "ward.csv").write_bytes(CLEAN.encode())
+    network = ew.datasets.load("ward")
+    assert is_record(network)
+    assert "CC0. Cite the ward." in notes(network)
+    (site / "ward.csv").unlink()
+    assert ew.datasets.load("ward", step="1min").steps == 4
+
+
+def test_a_download_with_another_checksum_is_not_kept(site, tmp_path):
+    (site / "ward.csv").write_text(CLEAN + "240,1,2\n")
+    with pytest.raises(ew.InputError, match="checksum"):
+        ew.datasets.load("ward")
+    assert not (tmp_path / "cache" / "ward.csv").exists()
+
+
+def test_without_a_download_the_message_says_which_file_goes_where(site, tmp_path, monkeypatch):
+    with pytest.raises(ew.InputError, match=r"put the file ward\.csv in .*EPIWARY_DATA"):
+        ew.datasets.load("ward")
+    monkeypatch.setenv("EPIWARY_DATA", str(tmp_path))
+    (tmp_path / "ward.csv").write_bytes(CLEAN.encode())
+    assert is_record(ew.datasets.load("ward"))
+    (tmp_path / "ward.csv").write_text(CLEAN + "240,1,2\n")
+    with pytest.raises(ew.InputError, match="not the published file"):
+        ew.datasets.load("ward")
+
+
+def test_the_credit_stays_when_a_model_reads_the_set_again(site):
+    (site / "ward.csv").write_bytes(CLEAN.encode())
+    model = ew.Model(ew.datasets.load("ward"), ew.SI(0.5))
+    assert notes(model.replace({"network.step": "1min"}).network).count("Cite the ward") == 1
+
+
+def test_an_unknown_name():
+    with pytest.raises(ew.InputError, match="did you mean 'thiers-2012'"):
+        ew.datasets.load("thiers2012")
+
+
+@pytest.mark.parametrize("name", datasets.names())
+def test_the_published_files_have_these_checksums(name, shared, site, monkeypatch):
+    monkeypatch.setenv("EPIWARY_DATA", str(shared("data")))
+    assert "SocioPatterns" in ew.datasets.load(name).notes[-1]
