@@ -1,10 +1,5 @@
 # The public names. `__init__.py` loads them from this list, and type checkers read it.
-from . import (
-    datasets as datasets,
-    read_contacts as read_contacts,
-    read_edges as read_edges,
-    theory as theory,
-)
+from . import datasets as datasets, theory as theory
 from .common.errors import InputError as InputError
 from .common.version import __version__ as __version__
 from .inference.estimate import Estimate as Estimate
@@ -45,6 +40,7 @@ from .networks.generators import (
 )
 from .networks.layers import MixedLayer as MixedLayer
 from .networks.static import StaticNetwork as StaticNetwork
+from .readers import read_contacts as read_contacts, read_edges as read_edges
 from .scenarios.reading import read_scenario as read_scenario
 from .studies.loading import load as load
 from .studies.result import Result as Result
