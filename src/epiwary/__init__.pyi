@@ -2,6 +2,7 @@
 from . import datasets as datasets, theory as theory
 from .common.errors import InputError as InputError
 from .common.version import __version__ as __version__
+from .common.warnings import InputWarning as InputWarning
 from .inference.estimate import Estimate as Estimate
 from .inference.finite_size import extrapolate_threshold as extrapolate_threshold
 from .inference.solving import solve as solve
