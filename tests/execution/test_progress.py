@@ -8,7 +8,7 @@ from sample_studies import model
 
 import epiwary as ew
 from epiwary.execution import progress
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 
 
 def pretend(monkeypatch, seconds, wanted=None):
@@ -81,7 +81,7 @@ def test_stored_runs_count_as_done(tmp_path, capsys):
 def test_compiling_is_announced_once(capsys, wanted, times):
     import numba
 
-    with Session("simulate", {"": model()}, progress=wanted):
+    with RunManager("simulate", {"": model()}, progress=wanted):
         for _ in range(2):
             numba.njit(nogil=True)(lambda: 1)()
     assert capsys.readouterr().err.count("Compiling") == times

@@ -9,7 +9,6 @@ from sample_studies import model
 
 import epiwary as ew
 from epiwary.plotting.plots import trees
-from epiwary.results.groups import groups_of
 from epiwary.studies.simulation import compare_sweeps
 
 STRENGTH, INFECTION = "behaviors.0.strength", "disease.infection"
@@ -137,8 +136,8 @@ def test_a_case_hangs_on_the_infection_that_its_source_had_then():
 @pytest.mark.parametrize("index_cases", [1, 30])
 def test_a_long_outbreak_is_cut_to_a_tree_that_holds_together(index_cases):
     lasting = model().replace({"disease": ew.SIS(0.9, 0.05), "initial.count": index_cases})
-    (group,) = groups_of(ew.simulate(lasting, runs=1, steps=2000, seed=2, transmissions=1))
-    rows = trees.early_cases(group.transmissions)
-    assert len(group.transmissions) > 150 >= len(rows) > 2 * (rows[:, 2] < 0).sum()
+    (point,) = ew.simulate(lasting, runs=1, steps=2000, seed=2, transmissions=1)._data.points
+    rows = trees.early_cases(point.transmissions)
+    assert len(point.transmissions) > 150 >= len(rows) > 2 * (rows[:, 2] < 0).sum()
     assert [above < 0 for above in trees.parents(rows)] == (rows[:, 2] < 0).tolist()
     assert 1 <= (rows[:, 2] < 0).sum() <= 10

@@ -83,19 +83,19 @@ def test_the_sentence_has_the_summarys_figures():
     result = ew.compare(models, runs=200, seed=1)
     summary = result.summary().set_index(["outcome", "scenario"]).loc["attack_rate"] * 100
     a, b = summary.loc["a"], summary.loc["b"]
-    assert formatting.answer(result) == (
+    assert formatting.answer(result._data) == (
         f"With awareness, {b['mean']:.1f}% are infected ({b.low:.1f}–{b.high:.1f}%), "
         f"against {a['mean']:.1f}% without."
     )
     large = (result.outcomes.query("scenario == 'b'")["attack_rate"] >= 0.1).mean()
-    _, _, difference, chance, _ = formatting.overview(result).rows[1]
+    _, _, difference, chance, _ = formatting.overview(result._data).rows[1]
     assert difference.startswith(f"{b.difference:+.1f} ({b.difference_low:+.1f} to")
     assert chance.startswith(f"{100 * large:.1f}% (")
 
 
 def test_behaviors_get_no_credit_for_another_disease():
     other = model().replace({"behaviors": [], "disease.infection": 0.9})
-    sentence = formatting.answer(ew.compare({"a": other, "b": model()}, runs=5, seed=1))
+    sentence = formatting.answer(ew.compare({"a": other, "b": model()}, runs=5, seed=1)._data)
     assert re.fullmatch(r'In "b", .* against .* in "a"\.', sentence)
 
 
@@ -110,7 +110,7 @@ def test_behaviors_get_no_credit_for_another_disease():
 )
 def test_the_sentence_says_what_ended_the_runs(changes, options, said):
     result = ew.simulate(model().replace(changes), runs=20, seed=1, **options)
-    assert said in formatting.answer(result)
+    assert said in formatting.answer(result._data)
 
 
 def test_small_shares_and_narrow_intervals_keep_their_digits():
@@ -138,7 +138,7 @@ def test_the_scenario_in_a_report_repeats_its_runs(tmp_path, study):
     partly = {"network": network, "behaviors.0.adoption.susceptible": 0.5}
     result = study(model().replace(partly))
     result.save(tmp_path / "saved")
-    recipe = recipes.for_study(ew.load(tmp_path / "saved")._study)
+    recipe = recipes.for_study(ew.load(tmp_path / "saved")._data.study)
     assert recipe.complete
     scenarios = {}
     for name, text in recipe.listings:

@@ -8,6 +8,7 @@ from scipy import stats
 import epiwary as ew
 from epiwary.common import memory
 from epiwary.engine.batch import OUTCOME, Request
+from epiwary.results.data import ResultData
 from epiwary.results.study import Point, Runs, Study
 
 
@@ -19,7 +20,9 @@ def made_up(curves=(), **columns):
     point = Point({}, model(), Request(1), len(outcomes))
     study = Study("simulate", {"": model()}, 1, [], {}, [point])
     changes = np.array(curves, np.int64).reshape(-1, 6)
-    return ew.Result(study, [Runs(range(len(outcomes)), outcomes, changes, np.empty((0, 4), int))])
+    return ew.Result(
+        ResultData(study, [Runs(range(len(outcomes)), outcomes, changes, np.empty((0, 4), int))])
+    )
 
 
 def row(result, outcome):
@@ -72,7 +75,7 @@ def test_curves_too_long_for_memory_are_refused_but_can_be_saved(tmp_path):
     with pytest.raises(ew.InputError, match="fewer curves"):
         _ = result.curves
     result.save(tmp_path)
-    assert ew.load(tmp_path)._runs[0].curves[-1, 1] == last
+    assert ew.load(tmp_path)._data.runs[0].curves[-1, 1] == last
 
 
 def test_the_repr_is_a_line_with_the_answer():

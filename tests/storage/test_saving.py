@@ -45,7 +45,7 @@ def test_a_sweep_keeps_the_types_of_its_values(tmp_path):
         "initial.people": [[100], [101, 102]],
     }
     result = ew.sweep(model(), grid, **DETAIL)
-    assert again(result, tmp_path)._study.points == result._study.points
+    assert again(result, tmp_path)._data.study.points == result._data.study.points
 
 
 def test_a_comparison_keeps_its_names_and_networks(tmp_path):

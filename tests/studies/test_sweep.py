@@ -89,7 +89,7 @@ def test_a_file_is_read_once_for_each_way_to_read_it(tmp_path):
     base = model().replace({"network": ew.read_contacts(tmp_path / "contacts.csv")})
     grid = {"disease.infection": [0.1, 0.2, 0.3], "network.step": ["20s", "1min"]}
     result = ew.sweep(base, grid, runs=1)
-    networks = [point.model.network for point in result._study.points]
+    networks = [point.model.network for point in result._data.study.points]
     assert [each.step_seconds for each in networks] == [20, 60] * 3
     assert len(set(map(id, networks))) == 2
     assert result.outcomes["network.step"].tolist() == ["20s", "1min"] * 3

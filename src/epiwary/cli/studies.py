@@ -101,9 +101,9 @@ def _answer(
         if as_json:
             terminal.write_json(result.summary().to_dict("records"))
             return
-        terminal.table(*formatting.overview(result))
-        terminal.write(f"\n{formatting.answer(result)}")
-        terminal.write(formatting.legend(result))
+        terminal.table(*formatting.overview(result._data))
+        terminal.write(f"\n{formatting.answer(result._data)}")
+        terminal.write(formatting.legend(result._data))
 
     # A reader who stops early, as `head` does, must not cost the files, nor a full disk the table.
     try:

@@ -11,7 +11,7 @@ import pandas as pd
 from epiwary.common import checks
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 from epiwary.inference import parameters, searches
 from epiwary.inference.estimate import Estimate, Found, NoEstimate
 from epiwary.inference.percolation import FEWEST_FOR_AN_INTERVAL
@@ -19,7 +19,7 @@ from epiwary.model import paths
 from epiwary.model.model import Model, check_model
 from epiwary.networks.base import DataNetwork
 from epiwary.networks.layers import MixedLayer
-from epiwary.results.summary import NORMAL_975
+from epiwary.results.intervals import NORMAL_975
 
 # Known shifts have ν from about 0.2 (heavy tails) to 1 (a ring). As ν nears 0, any limit fits.
 _EXPONENTS = (0.1, 2.0)
@@ -72,7 +72,7 @@ def extrapolate_threshold(
         )
 
     by_size = {}
-    with Session(
+    with RunManager(
         "extrapolate_threshold", {"": model}, seed=seed, varied=[*sized, parameter],
         settings=largest.settings, workers=workers, executor=executor, store=store,
         progress=progress,

@@ -10,7 +10,7 @@ from scipy import special
 
 from epiwary.common import checks, memory
 from epiwary.common.errors import InputError, show
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 from epiwary.inference import parameters, percolation_runs
 from epiwary.inference.estimate import Estimate
 from epiwary.inference.sampling import TAILS
@@ -58,7 +58,7 @@ class PercolationSearch:
     def settings(self) -> dict[str, Any]:
         return {"method": "percolation", "steps": self.steps}
 
-    def run(self, session: Session, seed: int, labels: dict[str, Any]) -> Estimate:
+    def run(self, session: RunManager, seed: int, labels: dict[str, Any]) -> Estimate:
         critical, kept = percolation_runs.percolate(
             session, self.model, self.path, seed=seed, steps=self.steps, runs=self.runs,
             history=self.history, labels=labels,

@@ -10,7 +10,7 @@ from epiwary.common import memory
 from epiwary.common.errors import InputError
 from epiwary.engine import batch
 from epiwary.engine.percolation.runs import Percolation, Percolator, index_cases
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.model.behaviors import Behavior, RiskPerception, UniformPrecaution
 from epiwary.model.diseases import SIS, Duration
@@ -120,7 +120,7 @@ def _direct_task(model: Model, path: str, request: Percolation, labels: dict[str
 
 
 def percolate(
-    session: Session,
+    session: RunManager,
     model: Model,
     path: str,
     *,

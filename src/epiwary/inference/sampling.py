@@ -11,7 +11,7 @@ from scipy import special
 from epiwary.common import checks, memory
 from epiwary.common.errors import InputError
 from epiwary.engine import batch
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.model.model import Model
 
@@ -117,7 +117,7 @@ class Sampler:
 
     def __init__(
         self,
-        session: Session,
+        session: RunManager,
         seed: int,
         model: Model,
         path: str,

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from epiwary.common import checks, durations
 from epiwary.common.errors import InputError, show
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 from epiwary.inference import parameters, sampling
 from epiwary.inference.estimate import Estimate
 from epiwary.inference.peak_search import find_peak
@@ -27,7 +27,7 @@ class Search(Protocol):
     def settings(self) -> dict[str, Any]:
         """What besides the model and the seed a store must agree on."""
 
-    def run(self, session: Session, seed: int, labels: dict[str, Any]) -> Estimate:
+    def run(self, session: RunManager, seed: int, labels: dict[str, Any]) -> Estimate:
         """`labels` mark this search's runs among others in the same store."""
 
 
@@ -44,7 +44,7 @@ class PeakSearch:
     def settings(self) -> dict[str, Any]:
         return {"method": self.method, "steps": self.steps, "coverage": self.measure.coverage}
 
-    def run(self, session: Session, seed: int, labels: dict[str, Any]) -> Estimate:
+    def run(self, session: RunManager, seed: int, labels: dict[str, Any]) -> Estimate:
         path, steps = self.axis.path, self.steps
         sampler = sampling.Sampler(session, seed, self.model, path, self.measure, steps, labels)
         found, scan = find_peak(sampler, self.axis, self.runs, self.method)

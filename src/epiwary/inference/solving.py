@@ -8,7 +8,7 @@ from epiwary.common import checks, durations
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
 from epiwary.engine.batch import OUTCOME, SHARES
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 from epiwary.inference import parameters, sampling
 from epiwary.inference.estimate import Estimate
 from epiwary.inference.roots import find_root
@@ -60,7 +60,7 @@ def solve(
         sampling.request_at(model, path, end, measure, steps)
 
     how: dict[str, Any] = {"workers": workers, "executor": executor, "store": store}
-    with Session(
+    with RunManager(
         "solve", {"": model}, seed=seed, varied=[path], settings={"steps": steps},
         progress=progress, **how,
     ) as session:  # fmt: skip

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from epiwary.common.components import checked_call
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 from epiwary.inference import searches
 from epiwary.inference.estimate import Estimate
 from epiwary.model.model import Model
@@ -54,7 +54,7 @@ def threshold(
         model, method=method, parameter=parameter, between=between, values=values,
         coverage=coverage, history=history, runs=runs, steps=steps,
     )  # fmt: skip
-    with Session(
+    with RunManager(
         "threshold", {"": model}, seed=seed, varied=[parameter], settings=search.settings,
         workers=workers, executor=executor, store=store, progress=progress,
     ) as session:  # fmt: skip

@@ -8,8 +8,8 @@ from typing import Any
 import epiwary as ew
 from epiwary.common import checks
 from epiwary.common.errors import InputError, show
+from epiwary.execution.manager import RunManager
 from epiwary.execution.progress import Progress, format_seconds
-from epiwary.execution.session import Session
 from epiwary.execution.workers import cores
 from epiwary.papers.figures import Figure, Lab
 from epiwary.papers.output import Output
@@ -62,7 +62,7 @@ def run(
     out: str | os.PathLike[str] | None = None,
     **how: Any,
 ) -> list[dict[str, Any]]:
-    Session("reproduce", {}, **how)  # refuses wrong options even where a figure needs no runs
+    RunManager("reproduce", {}, **how)  # refuses wrong options even where a figure needs no runs
     say = Progress("reproduce", how.get("progress")).say
     output = None if out is None else Output(out, paper, figures)
     lab = Lab(None if output is None else output.stores(scale), **how)

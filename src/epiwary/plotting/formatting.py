@@ -7,17 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiwary.model.model import Model
-from epiwary.results.groups import (
-    Group,
-    groups_of,
+from epiwary.results.data import ResultData
+from epiwary.results.intervals import Interval
+from epiwary.results.points import (
+    PointResult,
+    format_value,
+    format_values,
     is_sweep,
     main_outcome,
-    spell_value,
-    spell_values,
 )
 from epiwary.results.study import SCENARIO, WITH, WITHOUT
-from epiwary.results.summary import Interval
-from epiwary.studies.result import Result
 
 LARGE = 0.1  # an outbreak is large from this attack rate on
 _BEHAVIORS = {
@@ -78,46 +77,46 @@ def _points(interval: Interval) -> str:
     return mean if math.isnan(interval[1]) else f"{mean} ({low} to {high})"
 
 
-def overview(result: Result) -> Table:
+def overview(result: ResultData) -> Table:
     """A row for each point, with the outcomes that most readers want."""
-    groups, columns = groups_of(result), list(result._study.columns)
-    outcome = main_outcome(groups)
+    points, columns = result.points, list(result.study.columns)
+    outcome = main_outcome(points)
     cells = {
-        name: [spell_value(group.values[name]) if name in group.values else "" for group in groups]
+        name: [format_value(point.values[name]) if name in point.values else "" for point in points]
         for name in columns
     }
-    cells[outcome.replace("_", " ")] = [with_interval(g.interval(outcome)) for g in groups]
+    cells[outcome.replace("_", " ")] = [with_interval(g.interval(outcome)) for g in points]
     if SCENARIO in columns:
         summary = result.summary()
         names = ["difference", "difference_low", "difference_high"]
         differences = summary.loc[summary["outcome"] == outcome, names].to_numpy()
         cells["difference (points)"] = [
-            "" if group.values[SCENARIO] == groups[0].values[SCENARIO] else _points(tuple(interval))
-            for group, interval in zip(groups, differences, strict=True)
+            "" if point.values[SCENARIO] == points[0].values[SCENARIO] else _points(tuple(interval))
+            for point, interval in zip(points, differences, strict=True)
         ]
     if outcome == "attack_rate":
-        cells["large outbreaks"] = [with_interval(g.chance_of(LARGE)) for g in groups]
+        cells["large outbreaks"] = [with_interval(g.chance_of(LARGE)) for g in points]
     else:
-        cells["died out"] = [percent(_mean(group, "extinct")) for group in groups]
-    cells["peak prevalence"] = [percent(_mean(group, "peak_prevalence")) for group in groups]
+        cells["died out"] = [percent(_mean(point, "extinct")) for point in points]
+    cells["peak prevalence"] = [percent(_mean(point, "peak_prevalence")) for point in points]
     return Table(list(cells), list(zip(*cells.values(), strict=True)), len(columns))
 
 
-def legend(result: Result) -> str:
+def legend(result: ResultData) -> str:
     """How to read the overview."""
-    groups = groups_of(result)
-    fewest, most = (pick(len(group.outcomes) for group in groups) for pick in (min, max))
+    points = result.points
+    fewest, most = (pick(len(point.outcomes) for point in points) for pick in (min, max))
     runs = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     text = (
         "One run gives no interval." if most == 1 else f"Means of {runs} runs, with 95% intervals."
     )
-    if main_outcome(groups) == "attack_rate":
+    if main_outcome(points) == "attack_rate":
         return f"{text} A large outbreak reaches at least {LARGE:.0%} of people."
     return f"{text} Steady prevalence is the infectious share in a run's second half."
 
 
-def _mean(group: Group, outcome: str) -> float:
-    return float(group.outcomes[outcome].mean()) if len(group.outcomes) else math.nan
+def _mean(point: PointResult, outcome: str) -> float:
+    return float(point.outcomes[outcome].mean()) if len(point.outcomes) else math.nan
 
 
 def _behaviors(model: Model) -> str:
@@ -131,57 +130,57 @@ def _differ_by_behaviors_alone(plain: Model, careful: Model) -> bool:
     return same and not plain.behaviors and bool(careful.behaviors)
 
 
-def where(group: Group) -> str:
+def where(point: PointResult) -> str:
     """The words that place a figure in its scenario, and at its swept values."""
-    swept = {path: value for path, value in group.values.items() if path != SCENARIO}
-    name = group.values.get(SCENARIO)
+    swept = {path: value for path, value in point.values.items() if path != SCENARIO}
+    name = point.values.get(SCENARIO)
     words = [name if name in (WITHOUT, WITH) else f'in "{name}"'] * (name is not None)
-    return " ".join(words + [f"at {spell_values(swept, short=True)}"] * bool(swept))
+    return " ".join(words + [f"at {format_values(swept, short=True)}"] * bool(swept))
 
 
-def answer(result: Result) -> str:
+def answer(result: ResultData) -> str:
     """What the runs say, in one sentence."""
-    groups = [group for group in groups_of(result) if len(group.outcomes)]
-    if not groups:
+    points = [point for point in result.points if len(point.outcomes)]
+    if not points:
         return "No run is finished yet."
-    outcome = main_outcome(groups)
+    outcome = main_outcome(points)
     verb = _VERBS[outcome]
     if outcome == "attack_rate":
-        verb += _limits(groups)
+        verb += _limits(points)
 
-    def figure(group: Group) -> str:
-        return f" {verb}".join(_percents(group.interval(outcome)))
+    def figure(point: PointResult) -> str:
+        return f" {verb}".join(_percents(point.interval(outcome)))
 
-    def mean(group: Group) -> str:
-        return _percents(group.interval(outcome))[0]
+    def mean(point: PointResult) -> str:
+        return _percents(point.interval(outcome))[0]
 
-    if len(groups) == 1:
-        model = groups[0].model
+    if len(points) == 1:
+        model = points[0].model
         opening = f"With {_behaviors(model)}," if model.behaviors else "On average,"
-        return f"{opening} {figure(groups[0])}."
-    for plain, careful in (groups[:2], groups[1::-1]):
-        if len(groups) == 2 and _differ_by_behaviors_alone(plain.model, careful.model):
+        return f"{opening} {figure(points[0])}."
+    for plain, careful in (points[:2], points[1::-1]):
+        if len(points) == 2 and _differ_by_behaviors_alone(plain.model, careful.model):
             behaviors = _behaviors(careful.model)
             return f"With {behaviors}, {figure(careful)}, against {mean(plain)} without."
 
-    ranked = sorted(groups, key=lambda group: group.interval(outcome)[0])
-    if is_sweep(groups) or len(groups) > 2:
+    ranked = sorted(points, key=lambda point: point.interval(outcome)[0])
+    if is_sweep(points) or len(points) > 2:
         fewest, most = ranked[0], ranked[-1]
         return f"At best, {figure(fewest)} {where(fewest)}; at worst, {mean(most)} {where(most)}."
-    first, second = groups
+    first, second = points
     opening = where(second)[0].upper() + where(second)[1:]
     return f"{opening}, {figure(second)}, against {mean(first)} {where(first)}."
 
 
-def _limits(groups: Sequence[Group]) -> str:
+def _limits(points: Sequence[PointResult]) -> str:
     """What cut outbreaks short, without which their attack rate would mislead."""
-    request = groups[0].request
-    outcomes = np.concatenate([group.outcomes for group in groups])
+    request = points[0].request
+    outcomes = np.concatenate([point.outcomes for point in points])
     unfinished = outcomes[~outcomes["extinct"]]
     limit = request.max_attack_rate
     if limit is not None and (unfinished["attack_rate"] >= limit).any():
         return f" when runs stop at {100 * limit:g}%"
     if request.steps is not None and len(unfinished):
-        alike = all(group.request.steps == request.steps for group in groups)
+        alike = all(point.request.steps == request.steps for point in points)
         return f" within {request.steps:,} steps" if alike else " when runs stop"
     return " by the end of the record" if len(unfinished) else ""

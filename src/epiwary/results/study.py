@@ -63,7 +63,7 @@ class Study:
     points: Sequence[Point] = ()
     versions: Mapping[str, str] = dataclasses.field(default_factory=present_versions)
 
-    def groups(self) -> pd.DataFrame:
+    def labels(self) -> pd.DataFrame:
         """A row for each point, with its values as they stand in the tables."""
         columns = {
             name: _column([point.values.get(name) for point in self.points])

@@ -8,34 +8,11 @@ import pandas as pd
 
 from epiwary.engine.batch import SHARES
 from epiwary.results import tables
+from epiwary.results.intervals import Interval, chance_interval, mean_interval
 from epiwary.results.study import SCENARIO, Runs, Study
 
 _FIGURES = ("mean", "low", "high", "median", "q025", "q975")
 _DIFFERENCES = ("difference", "difference_low", "difference_high")
-NORMAL_975 = 1.959963984540054  # the normal distribution's 97.5% quantile
-
-Interval = tuple[float, float, float]
-
-
-def mean_interval(values: np.ndarray) -> Interval:
-    """The mean, and Student's 95% interval of it, which one value does not give."""
-    from scipy.special import stdtrit
-
-    count = len(values)
-    if count < 2:
-        return float(values[0]) if count else math.nan, math.nan, math.nan
-    mean = float(values.mean())
-    margin = float(stdtrit(count - 1, 0.975) * values.std(ddof=1)) / math.sqrt(count)
-    return mean, mean - margin, mean + margin
-
-
-def chance_interval(hits: int, count: int) -> Interval:
-    """A share of runs, and Wilson's 95% interval, which has a width also when all runs agree."""
-    extra = NORMAL_975**2
-    middle = (hits + extra / 2) / (count + extra)
-    margin = NORMAL_975 * math.sqrt(hits * (count - hits) / count + extra / 4) / (count + extra)
-    share = hits / count
-    return share, min(share, middle - margin), max(share, middle + margin)
 
 
 def _figures(name: str, values: np.ndarray) -> list[float]:
@@ -74,7 +51,7 @@ def _pairs(study: Study, runs: Sequence[Runs], index: int) -> tuple[np.ndarray, 
     return own.outcomes[:0], own.outcomes[:0]
 
 
-def summarize(study: Study, groups: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+def summarize(study: Study, labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
     compared = SCENARIO in study.columns
     rows = []
     for index, each in enumerate(runs):
@@ -88,4 +65,4 @@ def summarize(study: Study, groups: pd.DataFrame, runs: Sequence[Runs]) -> pd.Da
         "outcome": tables.OUTCOMES * len(runs),
         **dict(zip(names, np.transpose(rows), strict=True)),
     }
-    return tables.with_groups(groups, [len(tables.OUTCOMES)] * len(runs), columns)
+    return tables.with_labels(labels, [len(tables.OUTCOMES)] * len(runs), columns)

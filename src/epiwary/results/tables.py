@@ -12,11 +12,11 @@ from epiwary.results.study import Runs, Study
 OUTCOMES: tuple[str, ...] = OUTCOME.names or ()
 
 
-def with_groups(
-    groups: pd.DataFrame, rows: Sequence[int], columns: dict[str, object]
+def with_labels(
+    labels: pd.DataFrame, rows: Sequence[int], columns: dict[str, object]
 ) -> pd.DataFrame:
     """A table of `columns`, led by the values of each point, which has that many `rows`."""
-    leading = {name: groups[name].repeat(rows).reset_index(drop=True) for name in groups}
+    leading = {name: labels[name].repeat(rows).reset_index(drop=True) for name in labels}
     return pd.DataFrame({**leading, **columns}, copy=False)
 
 
@@ -25,11 +25,11 @@ def run_numbers(runs: Runs) -> np.ndarray:
     return np.arange(numbers.start, numbers.stop) if isinstance(numbers, range) else numbers
 
 
-def outcomes(groups: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+def outcomes(labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
     columns: dict[str, object] = {"run": np.concatenate([run_numbers(each) for each in runs])}
     for name in OUTCOMES:
         columns[name] = np.concatenate([each.outcomes[name] for each in runs])
-    return with_groups(groups, [len(each.outcomes) for each in runs], columns)
+    return with_labels(labels, [len(each.outcomes) for each in runs], columns)
 
 
 def _spans(changes: np.ndarray) -> np.ndarray:
@@ -40,12 +40,12 @@ def _spans(changes: np.ndarray) -> np.ndarray:
     return spans
 
 
-def curves(groups: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+def curves(labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
     """The counts at every step, from those at the steps where they change."""
     spans_by_point = [_spans(each.curves) for each in runs]
     total = sum(spans.sum(dtype=float) for spans in spans_by_point)
     memory.require(
-        8 * total * (len(CURVE_COLUMNS) + groups.shape[1] + 2),
+        8 * total * (len(CURVE_COLUMNS) + labels.shape[1] + 2),
         f"a table of curves with {total:,.0f} rows",
         "ask for fewer curves or steps; plot() and save() work without this table",
     )
@@ -54,19 +54,19 @@ def curves(groups: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
     changes[:, 1] -= np.cumsum(spans) - spans  # so that adding a row's position gives its step
     columns = {name: np.repeat(changes[:, at], spans) for at, name in enumerate(CURVE_COLUMNS)}
     columns["step"] += np.arange(len(columns["step"]))
-    return with_groups(groups, [int(each.sum()) for each in spans_by_point], dict(columns))
+    return with_labels(labels, [int(each.sum()) for each in spans_by_point], dict(columns))
 
 
-def transmissions(study: Study, groups: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+def transmissions(study: Study, labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
     rows = np.concatenate([each.transmissions for each in runs])
-    labels = [point.model.network.labels for point in study.points]
-    numbered = all(each.dtype == np.int64 for each in labels)
+    names = [point.model.network.labels for point in study.points]
+    numbered = all(each.dtype == np.int64 for each in names)
 
     def people(column: int) -> np.ndarray:
         return np.concatenate(
             [
                 each.take(kept.transmissions[:, column]).to_numpy(None if numbered else object)
-                for each, kept in zip(labels, runs, strict=True)
+                for each, kept in zip(names, runs, strict=True)
             ]
         )
 
@@ -81,4 +81,4 @@ def transmissions(study: Study, groups: pd.DataFrame, runs: Sequence[Runs]) -> p
             "source": pd.Series(source, dtype=object),
             "target": pd.Series(target, dtype=object),
         }
-    return with_groups(groups, [len(each.transmissions) for each in runs], columns)
+    return with_labels(labels, [len(each.transmissions) for each in runs], columns)

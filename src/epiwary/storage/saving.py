@@ -13,38 +13,38 @@ from epiwary.common.errors import InputError
 from epiwary.engine.batch import CURVE_COLUMNS, OUTCOME, TRANSMISSION_COLUMNS
 from epiwary.model.registry import Attachments
 from epiwary.results import tables
+from epiwary.results.data import ResultData
 from epiwary.results.study import Runs
 from epiwary.storage import attachments, manifest
 from epiwary.storage.folder import Folder, checksum, replacing
-from epiwary.studies.result import Result
 
 TABLES = ("outcomes.parquet", "curve_changes.parquet", "transmissions.parquet")
 
 
-def _leading(groups: pd.DataFrame, rows: Sequence[int]) -> dict[str, Any]:
+def _leading(labels: pd.DataFrame, rows: Sequence[int]) -> dict[str, Any]:
     """Each row's point, and for other programs its values; a column of mixed types is text."""
     point = np.repeat(np.arange(len(rows)), rows)
     columns = {"point": point}
-    for name, column in groups.items():
+    for name, column in labels.items():
         numeric = column.dtype.kind in "biuf"
         cells = pa.array(column.to_numpy() if numeric else [str(cell) for cell in column])
         columns[name] = cells.take(point)
     return columns
 
 
-def _tables(result: Result) -> Iterator[dict[str, Any]]:
-    runs, groups = result._runs, result._groups
+def _tables(result: ResultData) -> Iterator[dict[str, Any]]:
+    runs, labels = result.runs, result.labels
     # Not result.outcomes, which its user may have changed.
-    outcomes = tables.outcomes(groups[[]], runs)
+    outcomes = tables.outcomes(labels[[]], runs)
     columns = {name: column.to_numpy() for name, column in outcomes.items()}
-    yield _leading(groups, [len(each.outcomes) for each in runs]) | columns
+    yield _leading(labels, [len(each.outcomes) for each in runs]) | columns
     for field, names in (("curves", CURVE_COLUMNS), ("transmissions", TRANSMISSION_COLUMNS)):
         arrays = [getattr(each, field) for each in runs]
         columns = dict(zip(names, np.concatenate(arrays).T, strict=True))
-        yield _leading(groups, [len(each) for each in arrays]) | columns
+        yield _leading(labels, [len(each) for each in arrays]) | columns
 
 
-def _write_tables(result: Result, paths: Sequence[Path]) -> None:
+def _write_tables(result: ResultData, paths: Sequence[Path]) -> None:
     for columns, path in zip(_tables(result), paths, strict=True):
         attachments.write_table(columns, path)
 
@@ -57,10 +57,10 @@ def _same_work(new: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
     return new["points"] == points
 
 
-def save(result: Result, directory: str | os.PathLike[str]) -> None:
+def save(result: ResultData, directory: str | os.PathLike[str]) -> None:
     folder, attached = Folder(directory), Attachments()
     old = manifest.find(folder.path)
-    new = manifest.describe(result._study, "result", attached)
+    new = manifest.describe(result.study, "result", attached)
     if old and old["holds"] == "store":
         if not _same_work(new, old):
             raise InputError(
@@ -72,7 +72,7 @@ def save(result: Result, directory: str | os.PathLike[str]) -> None:
 
     old_files = old.get("files", {}) if old else {}
     folder.require_free(*TABLES)
-    new |= {"final": not result._unfinished}
+    new |= {"final": not result.unfinished}
     new |= attachments.write(folder.path, attached, old_files)
     folder.path.mkdir(parents=True, exist_ok=True)
     with replacing(folder.path / manifest.NAME) as last, folder.writing_all(TABLES) as paths:
@@ -83,7 +83,7 @@ def save(result: Result, directory: str | os.PathLike[str]) -> None:
         (folder.path / name).unlink(missing_ok=True)
 
 
-def read(directory: Path, found: Mapping[str, Any]) -> Result:
+def read(directory: Path, found: Mapping[str, Any]) -> ResultData:
     """The saved result in a directory with that manifest."""
     study = manifest.read_study(directory, found)
     outcomes, curves, transmissions = (
@@ -106,4 +106,4 @@ def read(directory: Path, found: Mapping[str, Any]) -> Result:
         stacked(curves, CURVE_COLUMNS),
         stacked(transmissions, TRANSMISSION_COLUMNS),
     )
-    return Result(study, list(runs), unfinished=not found["final"])
+    return ResultData(study, list(runs), unfinished=not found["final"])

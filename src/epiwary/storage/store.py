@@ -4,13 +4,12 @@ import contextlib
 import dataclasses
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from epiwary.common.errors import InputError
 from epiwary.common.version import __version__
-from epiwary.execution.tasks import Task
 from epiwary.model.registry import Attachments, to_spec
 from epiwary.results.chunks import Piece
 from epiwary.results.study import Point, Study
@@ -18,6 +17,7 @@ from epiwary.storage import attachments, checkpoints, locking, manifest, matchin
 from epiwary.storage.checkpoints import Stored, detail_kept
 from epiwary.storage.folder import UNFINISHED, Folder
 
+SIMULATION = "simulation"
 _LEFT_BY_A_CRASH = (
     f"{UNFINISHED}*.json",
     f"{checkpoints.BATCHES}/{UNFINISHED}*",
@@ -35,7 +35,6 @@ class Store:
     def __init__(self, directory: Path) -> None:
         self._directory = directory
         self._attached = Attachments()
-        self._keys: dict[Task, str] = {}
         self._points: dict[str, dict[str, Any]] = {}
 
     def _find(self) -> dict[str, Any] | None:
@@ -79,36 +78,28 @@ class Store:
         self._stored = checkpoints.read_all(self._directory)
         self._attached_when_written = -1
 
-    def enter(self, wanted: Mapping[Task, int], *, last: bool) -> None:
-        """Note in the manifest that these runs are asked for, and whether more may follow."""
-        for task, runs in wanted.items():
-            if task.runner is None:
-                point = Point(task.values, task.model, task.request, runs)
-                entry = manifest.describe_point(point, self._attached)
-                key = self._keys[task] = self._key(task, entry["model"])
-                # Scenarios may be alike but for their names.
-                name = key + json.dumps(entry["values"])
-                entry["runs"] = max(runs, self._points.get(name, entry)["runs"])
-                self._points[name] = entry | {"key": key}
-            elif task not in self._keys:
-                self._keys[task] = self._key(task, to_spec(task.model, self._attached))
-        self._write_manifest(final=last)
+    def register(self, point: Point, kind: str) -> str:
+        """The key of a point's runs. The next manifest lists it, if its `kind` is a simulation."""
+        if kind != SIMULATION:
+            return self._key(kind, to_spec(point.model, self._attached), point.request)
+        entry = manifest.describe_point(point, self._attached)
+        key = self._key(kind, entry["model"], point.request)
+        name = key + json.dumps(entry["values"])  # scenarios may differ by their names alone
+        entry["runs"] = max(point.runs, self._points.get(name, entry)["runs"])
+        self._points[name] = entry | {"key": key}
+        return key
 
-    def finish(self) -> None:
-        self._write_manifest(final=True)
-
-    def _key(self, task: Task, model: Any) -> str:
-        detail = detail_kept(task.request)
-        request = {
-            field.name: to_spec(getattr(task.request, field.name), self._attached)
-            for field in dataclasses.fields(task.request)
+    def _key(self, kind: str, model: Any, request: Any) -> str:
+        detail = detail_kept(request)
+        fields = {
+            field.name: to_spec(getattr(request, field.name), self._attached)
+            for field in dataclasses.fields(request)
             if field.name not in detail
         }
-        kind = "simulation" if task.runner is None else task.runner.kind
-        text = json.dumps([__version__, kind, model, request], sort_keys=True)
+        text = json.dumps([__version__, kind, model, fields], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
-    def _write_manifest(self, *, final: bool) -> None:
+    def write_manifest(self, *, final: bool) -> None:
         old, new = self._written or {}, self._manifest
         new["points"], new["final"] = list(self._points.values()), final
         named = (name for point in new["points"] for name in point["values"])
@@ -130,11 +121,9 @@ class Store:
             Folder(self._directory).remove(*saving.TABLES)
             self._may_have_tables = False
 
-    def pieces(self, task: Task) -> list[Piece]:
-        """What the store has of a task that was entered."""
-        return checkpoints.usable(self._stored.get(self._keys[task], ()), task.request)
+    def pieces(self, key: str, request: Any) -> list[Piece]:
+        return checkpoints.usable(self._stored.get(key, ()), request)
 
-    def write(self, done: Sequence[tuple[Task, Piece]]) -> None:
-        batch = [Stored(self._keys[task], piece, detail_kept(task.request)) for task, piece in done]
+    def write(self, batch: Sequence[Stored]) -> None:
         self._remove_tables()
         checkpoints.write(self._directory, batch)

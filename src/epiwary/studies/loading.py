@@ -12,6 +12,7 @@ from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
 from epiwary.engine.batch import OUTCOME
 from epiwary.results import chunks
+from epiwary.results.data import ResultData
 from epiwary.results.study import Point, Runs
 from epiwary.storage import checkpoints, manifest, saving
 from epiwary.storage.folder import as_directory
@@ -30,13 +31,13 @@ def load(directory: str | os.PathLike[str]) -> Result:
         lack = f"has no {manifest.NAME}" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {lack}; give a directory from Result.save, store= or --out")
     with manifest.understanding(path):
-        result = (saving.read if found["holds"] == "result" else _read_store)(path, found)
-    if result.partial:
-        warnings.warn(f"{path}: {result._what_is_missing()}", stacklevel=3)
-    return result
+        data = (saving.read if found["holds"] == "result" else _read_store)(path, found)
+    if data.partial:
+        warnings.warn(f"{path}: {data.notes[0]}", stacklevel=3)
+    return Result(data)
 
 
-def _read_store(directory: Path, found: Mapping[str, Any]) -> Result:
+def _read_store(directory: Path, found: Mapping[str, Any]) -> ResultData:
     study = manifest.read_study(directory, found)
     if not study.points:
         raise InputError(
@@ -48,7 +49,7 @@ def _read_store(directory: Path, found: Mapping[str, Any]) -> Result:
         _runs(point, stored.get(entry["key"], []))
         for point, entry in zip(study.points, found["points"], strict=True)
     ]
-    return Result(study, runs, unfinished=not found["final"])
+    return ResultData(study, runs, unfinished=not found["final"])
 
 
 def _runs(point: Point, stored: Sequence[checkpoints.Stored]) -> Runs:

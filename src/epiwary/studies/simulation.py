@@ -9,9 +9,10 @@ from epiwary.common import checks, memory
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
 from epiwary.engine import batch
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.model.model import Model, check_model
+from epiwary.results.data import ResultData
 from epiwary.results.study import SCENARIO, Point, Runs
 from epiwary.studies import grids
 from epiwary.studies.result import Result
@@ -166,14 +167,12 @@ def _study(
     requests = [_request(values, model, **settings, **detail) for values, model in points]
     columns = list(dict.fromkeys(name for values, _ in points for name in values))
 
-    with Session(function, models, varied=columns, settings=settings, **how) as session:
+    with RunManager(function, models, varied=columns, settings=settings, **how) as session:
         tasks = [
             Task(model, dataclasses.replace(request, seed=session.seed), values)
             for (values, model), request in zip(points, requests, strict=True)
         ]
         finished = session.run([(task, runs) for task in tasks], last=True)
     asked = [Point(task.values, task.model, task.request, runs) for task in tasks]
-    return Result(
-        dataclasses.replace(session.study, points=asked),
-        [Runs(range(runs), **arrays) for arrays in finished],
-    )
+    study = dataclasses.replace(session.study, points=asked)
+    return Result(ResultData(study, [Runs(range(runs), **arrays) for arrays in finished]))

@@ -9,8 +9,8 @@ import numpy as np
 from epiwary.common import durations
 from epiwary.engine.batch import CURVE_COLUMNS
 from epiwary.plotting.plots import style
-from epiwary.results.groups import Group
-from epiwary.results.summary import chance_interval
+from epiwary.results.intervals import chance_interval
+from epiwary.results.points import PointResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,25 +18,25 @@ if TYPE_CHECKING:
 _SAMPLED_STEPS, _AVERAGED_RUNS, _THIN_LINES, _BINS = 500, 2000, 20, 40
 
 
-def step_label(groups: Sequence[Group]) -> str:
-    clocks = {group.model.network.step_seconds for group in groups}
+def step_label(points: Sequence[PointResult]) -> str:
+    clocks = {point.model.network.step_seconds for point in points}
     if len(clocks) > 1:
         return "Step (its length differs between networks)"
     clock = clocks.pop()
     return "Step" if clock is None else f"Step ({durations.format_duration(clock)} each)"
 
 
-def sampled(group: Group, state: str, steps: np.ndarray) -> np.ndarray:
+def sampled(point: PointResult, state: str, steps: np.ndarray) -> np.ndarray:
     """The share of people in a state, by run and step; NaN where a run was cut off before."""
-    rows, outcomes = group.curves, group.outcomes
+    rows, outcomes = point.curves, point.outcomes
     begins = np.flatnonzero(np.diff(rows[:, 0], prepend=-1))
     shares = []
     # The runs that keep curves are the first ones, so they come in the order of the outcomes.
     for run, outcome in zip(np.split(rows, begins[1:]), outcomes[:_AVERAGED_RUNS], strict=False):
         latest = np.searchsorted(run[:, 1], steps, side="right") - 1
-        share = run[latest, CURVE_COLUMNS.index(state)] / group.model.network.n
+        share = run[latest, CURVE_COLUMNS.index(state)] / point.model.network.n
         # After extinction nothing more happens, except that immunity may go on waning.
-        settled = state != "recovered" or not group.model.disease.reinfects
+        settled = state != "recovered" or not point.model.disease.reinfects
         if not (outcome["extinct"] and settled):
             share[steps > run[-1, 1]] = np.nan
         shares.append(share)
@@ -59,39 +59,39 @@ def _steps_to(last: int) -> np.ndarray:
     return np.unique(np.linspace(0, last, _SAMPLED_STEPS).round().astype(np.int64))
 
 
-def _last_step(groups: Sequence[Group]) -> int:
+def _last_step(points: Sequence[PointResult]) -> int:
     """Where to end the axis: a last few lingering cases would squeeze the waves into a corner."""
-    last = max(int(group.curves[:, 1].max()) for group in groups)
+    last = max(int(point.curves[:, 1].max()) for point in points)
     steps = _steps_to(last)
-    means = np.array([sampled(group, "infectious", steps).mean(axis=0) for group in groups])
+    means = np.array([sampled(point, "infectious", steps).mean(axis=0) for point in points])
     visible = ~(means < 0.005 * np.nanmax(means)).all(axis=0)
     return min(last, math.ceil(1.15 * steps[visible][-1]) + 1)
 
 
-def curves(groups: Sequence[Group], ax: "Axes") -> None:
-    """Each state of one group, or the infectious of several."""
-    last = _last_step(groups)
+def curves(points: Sequence[PointResult], ax: "Axes") -> None:
+    """Each state of one point, or the infectious of several."""
+    last = _last_step(points)
     steps = _steps_to(last)
-    if len(groups) == 1:
-        (only,) = groups
+    if len(points) == 1:
+        (only,) = points
         others = [
             s for s in ("exposed", "recovered") if only.curves[:, CURVE_COLUMNS.index(s)].any()
         ]
         series = [(state, only, state) for state in ("infectious", *others)]
         palette = [style.COLORS[{"infectious": 1, "exposed": 2}.get(s, 0)] for s, _, _ in series]
     else:
-        series = [(group.name, group, "infectious") for group in groups]
-        palette = style.colors(len(groups))
+        series = [(point.name, point, "infectious") for point in points]
+        palette = style.colors(len(points))
     handles = []
-    for (_, group, state), color in zip(series, palette, strict=True):
-        shares = sampled(group, state, steps)
+    for (_, point, state), color in zip(series, palette, strict=True):
+        shares = sampled(point, state, steps)
         if state == "infectious" or np.isnan(shares).any():
-            thin = shares[: max(2 * _THIN_LINES // max(len(groups), 2), 1)]
+            thin = shares[: max(2 * _THIN_LINES // max(len(points), 2), 1)]
             ax.plot(steps, thin.T, color=color, alpha=0.25, linewidth=0.5, zorder=1)
         handles.append(_mean_with_band(ax, steps, shares, color))
     title = f"Mean of {len(shares):,} runs, 95% band" if len(shares) > 1 else None
     style.legend(ax, handles, [name for name, _, _ in series], title)
-    style.finish(ax, step_label(groups), "Share of people" + " infectious" * (len(groups) > 1))
+    style.finish(ax, step_label(points), "Share of people" + " infectious" * (len(points) > 1))
     style.percent(ax.yaxis)
     ax.set(xlim=(0, max(last, 1)), ylim=(0, None))
     ax.locator_params(axis="x", integer=True, nbins=6)
@@ -103,17 +103,17 @@ def _bin_edges(top: float, people: int) -> np.ndarray:
     return (np.arange(0, top * people + width + 1, width) - 0.5) / people
 
 
-def distributions(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
-    """A histogram for each group, one under the other, with the mean and its interval."""
-    values = [group.outcomes[outcome][~np.isnan(group.outcomes[outcome])] for group in groups]
+def distributions(points: Sequence[PointResult], outcome: str, ax: "Axes") -> None:
+    """A histogram for each point, one under the other, with the mean and its interval."""
+    values = [point.outcomes[outcome][~np.isnan(point.outcomes[outcome])] for point in points]
     top = max(each.max(initial=0) for each in values)
-    alone = not groups[0].values
-    for row, (group, color) in enumerate(zip(groups, style.colors(len(groups)), strict=True)):
-        edges = _bin_edges(top, group.model.network.n)
+    alone = not points[0].values
+    for row, (point, color) in enumerate(zip(points, style.colors(len(points)), strict=True)):
+        edges = _bin_edges(top, point.model.network.n)
         counts = np.histogram(values[row], edges)[0]
         heights = counts / max(counts.sum(), 1) if alone else 0.75 * counts / max(counts.max(), 1)
         ax.stairs(heights - row, edges, baseline=-row, fill=True, color=color, alpha=0.8)
-        mean, low, high = group.interval(outcome)
+        mean, low, high = point.interval(outcome)
         level = -row - 0.07 * (heights.max() if alone else 1)
         ax.plot([low, high], [level, level], color="black", linewidth=1.5, marker="|")
         (dot,) = ax.plot(mean, level, "o", color="black", markersize=4)
@@ -129,26 +129,26 @@ def distributions(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
         style.percent(ax.yaxis)
         style.legend(ax, [dot], ["Mean, with its 95% interval"])
     else:
-        names = [style.wrapped(group.name, 16) for group in groups]
-        ax.set_yticks(0.3 - np.arange(len(groups)), names, fontsize="small")
+        names = [style.wrapped(point.name, 16) for point in points]
+        ax.set_yticks(0.3 - np.arange(len(points)), names, fontsize="small")
         ax.tick_params(axis="y", length=0)
-        ax.set_ylim(0.8 - len(groups), 0.85)
+        ax.set_ylim(0.8 - len(points), 0.85)
         ax.set_title("● mean, with its 95% interval", loc="right", fontsize="small")
 
 
-def chances(groups: Sequence[Group], ax: "Axes") -> None:
+def chances(points: Sequence[PointResult], ax: "Axes") -> None:
     """For each size, the share of runs that reached it, with its 95% interval."""
-    top = max(group.outcomes["attack_rate"].max() for group in groups)
+    top = max(point.outcomes["attack_rate"].max() for point in points)
     sizes = np.linspace(0, min(1.03 * top, 1), _SAMPLED_STEPS)
     handles = []
-    for group, color in zip(groups, style.colors(len(groups)), strict=True):
-        ranked = np.sort(group.outcomes["attack_rate"])
+    for point, color in zip(points, style.colors(len(points)), strict=True):
+        ranked = np.sort(point.outcomes["attack_rate"])
         reached = len(ranked) - np.searchsorted(ranked, sizes)
         chance, low, high = np.transpose([chance_interval(hits, len(ranked)) for hits in reached])
         ax.fill_between(sizes, low, high, color=color, alpha=0.2, linewidth=0)
         handles += ax.plot(sizes, chance, color=color, linewidth=2)
-    if len(groups) > 1:
-        style.legend(ax, handles, [group.name for group in groups])
+    if len(points) > 1:
+        style.legend(ax, handles, [point.name for point in points])
     style.finish(ax, style.OUTCOME_LABELS["attack_rate"], "Chance of at least that size")
     style.percent(ax.xaxis)
     style.percent(ax.yaxis)

@@ -54,7 +54,7 @@ def axis_label(path: str, *, unit: bool = True) -> str:
 
 
 def colors(count: int) -> list[Any]:
-    """One color for each of `count` groups; more than the palette holds run from dark to light."""
+    """One color for each of `count` points; more than the palette holds run from dark to light."""
     if count <= len(COLORS):
         return list(COLORS[:count])
     from matplotlib import colormaps

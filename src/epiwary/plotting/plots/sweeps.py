@@ -8,7 +8,7 @@ import numpy as np
 
 from epiwary.common import checks
 from epiwary.plotting.plots import style
-from epiwary.results.groups import Group, spell_value, spell_values
+from epiwary.results.points import PointResult, format_value, format_values
 from epiwary.results.study import SCENARIO
 
 if TYPE_CHECKING:
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 _MOST_TICKS, _MOST_WRITTEN_CELLS, _MOST_NAMED_LINES = 8, 48, 16
 
 
-def _distinct(groups: Sequence[Group], path: str) -> list[Any]:
+def _distinct(points: Sequence[PointResult], path: str) -> list[Any]:
     """A path's values: in rising order if they are numbers, and else as they were given."""
-    values = list(dict.fromkeys(group.values[path] for group in groups if path in group.values))
+    values = list(dict.fromkeys(point.values[path] for point in points if path in point.values))
     return sorted(values) if all(map(checks.is_number, values)) else values
 
 
@@ -34,40 +34,40 @@ def _label(path: str, values: Sequence[Any]) -> str:
 def _name_ticks(axis: Any, values: Sequence[Any]) -> None:
     """Label evenly spaced places with their values; of many numbers, only some."""
     stride = math.ceil(len(values) / _MOST_TICKS) if _on_a_scale(values) else 1
-    names = [style.literal(spell_value(value, digits=4), 40) for value in values[::stride]]
+    names = [style.literal(format_value(value, digits=4), 40) for value in values[::stride]]
     slanted = axis.axis_name == "x" and len(names) * max(map(len, names)) > 45
     slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
     axis.set_ticks(range(0, len(values), stride), names, **slant)
 
 
-def sweep(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
-    paths = list(dict.fromkeys(path for group in groups for path in group.values))
-    values = {path: _distinct(groups, path) for path in paths}
+def sweep(points: Sequence[PointResult], outcome: str, ax: "Axes") -> None:
+    paths = list(dict.fromkeys(path for point in points for path in point.values))
+    values = {path: _distinct(points, path) for path in paths}
     varied = [path for path in paths if len(values[path]) > 1] or paths[-1:]
     swept = [path for path in varied if path != SCENARIO] or [p for p in paths if p != SCENARIO]
     cells = math.prod(len(values[path]) for path in varied)
     # Two paths that change together, or many scattered points, make neither lines nor a map.
-    scattered = len(swept) > 1 and any(len(values[path]) == len(groups) for path in swept)
-    wordy = len(varied) == 1 and any(len(spell_value(v)) > 16 for v in values[varied[0]])
-    if scattered or wordy or cells > 4 * len(groups):
-        _points(groups, outcome, ax)
+    scattered = len(swept) > 1 and any(len(values[path]) == len(points) for path in swept)
+    wordy = len(varied) == 1 and any(len(format_value(v)) > 16 for v in values[varied[0]])
+    if scattered or wordy or cells > 4 * len(points):
+        _points(points, outcome, ax)
     elif len(varied) == 2 and SCENARIO not in varied:
-        _heat_map(groups, varied, outcome, ax)
+        _heat_map(points, varied, outcome, ax)
     else:
         along = max(swept, key=lambda path: (_on_a_scale(values[path]), len(values[path])))
-        _lines(groups, along, [path for path in varied if path != along], outcome, ax)
+        _lines(points, along, [path for path in varied if path != along], outcome, ax)
 
 
 def _lines(
-    groups: Sequence[Group], along: str, others: Sequence[str], outcome: str, ax: "Axes"
+    points: Sequence[PointResult], along: str, others: Sequence[str], outcome: str, ax: "Axes"
 ) -> None:
     """A line with a band for each setting of the `others`. Values without a scale get bars."""
-    values = _distinct(groups, along)
+    values = _distinct(points, along)
     scaled = _on_a_scale(values)
-    lines: dict[tuple[Any, ...], list[Group]] = {}
-    for group in groups:
-        setting = tuple((path, group.values[path]) for path in others if path in group.values)
-        lines.setdefault((along in group.values, setting), []).append(group)
+    lines: dict[tuple[Any, ...], list[PointResult]] = {}
+    for point in points:
+        setting = tuple((path, point.values[path]) for path in others if path in point.values)
+        lines.setdefault((along in point.values, setting), []).append(point)
     handles = []
     for ((swept, _), members), color in zip(lines.items(), style.colors(len(lines)), strict=True):
         if not swept:  # such as a baseline, which has no strength to sweep
@@ -76,9 +76,9 @@ def _lines(
             if math.isfinite(low):
                 ax.axhspan(low, high, color=color, alpha=0.2, linewidth=0)
             continue
-        members = sorted(members, key=lambda group: values.index(group.values[along]))
-        mean, low, high = np.array([group.interval(outcome) for group in members]).T
-        x = [group.values[along] for group in members]
+        members = sorted(members, key=lambda point: values.index(point.values[along]))
+        mean, low, high = np.array([point.interval(outcome) for point in members]).T
+        x = [point.values[along] for point in members]
         if scaled and len(x) > 1:
             ax.fill_between(x, low, high, color=color, alpha=0.2, linewidth=0)
             handles += ax.plot(x, mean, color=color, marker="o" if len(x) <= 30 else "", ms=4)
@@ -92,9 +92,11 @@ def _lines(
     elif values[0] > 0 and len(values) > 2 and _even_in_logarithm(values):
         ax.set_xscale("log")
     if 1 < len(lines) <= _MOST_NAMED_LINES:
-        style.legend(ax, handles, [spell_values(dict(setting), short=True) for _, setting in lines])
+        style.legend(
+            ax, handles, [format_values(dict(setting), short=True) for _, setting in lines]
+        )
     elif len(lines) > 1:
-        ends = [spell_values(dict(setting), short=True) for _, setting in lines]
+        ends = [format_values(dict(setting), short=True) for _, setting in lines]
         title = f"First and last of {len(lines):,} lines"
         style.legend(ax, [handles[0], handles[-1]], [ends[0], ends[-1]], title)
     style.finish(ax, _label(along, values), _mean_label(outcome))
@@ -111,28 +113,30 @@ def _mean_label(outcome: str) -> str:
     return f"Mean {outcome.replace('_', ' ')}, 95% interval"
 
 
-def _points(groups: Sequence[Group], outcome: str, ax: "Axes") -> None:
+def _points(points: Sequence[PointResult], outcome: str, ax: "Axes") -> None:
     """Points that form no grid or have long names, in the order in which they were given."""
-    mean, low, high = np.array([group.interval(outcome) for group in groups]).T
-    rows = np.arange(len(groups))
+    mean, low, high = np.array([point.interval(outcome) for point in points]).T
+    rows = np.arange(len(points))
     ax.hlines(rows, low, high, color=style.COLORS[0])
     ax.plot(mean, rows, "o", color=style.COLORS[0], ms=4)
-    named = len(groups) <= _MOST_NAMED_LINES
+    named = len(points) <= _MOST_NAMED_LINES
     if named:
-        names = [style.wrapped(group.name, 28) for group in groups]
+        names = [style.wrapped(point.name, 28) for point in points]
         ax.set_yticks(rows, names, fontsize="small")
     style.finish(ax, _mean_label(outcome), "Setting" if named else "Point of the sweep, from 0")
     style.percent(ax.xaxis)
-    ax.set(xlim=(0, None), ylim=(len(groups) - 0.5, -0.5))
+    ax.set(xlim=(0, None), ylim=(len(points) - 0.5, -0.5))
 
 
-def _heat_map(groups: Sequence[Group], paths: Sequence[str], outcome: str, ax: "Axes") -> None:
+def _heat_map(
+    points: Sequence[PointResult], paths: Sequence[str], outcome: str, ax: "Axes"
+) -> None:
     """Cells of one size, so that uneven values, words and infinity all have a place."""
-    across, up = (_distinct(groups, path) for path in paths)
+    across, up = (_distinct(points, path) for path in paths)
     means = np.full((len(up), len(across)), np.nan)
-    for group in groups:
-        cell = up.index(group.values[paths[1]]), across.index(group.values[paths[0]])
-        means[cell] = group.interval(outcome)[0]
+    for point in points:
+        cell = up.index(point.values[paths[1]]), across.index(point.values[paths[0]])
+        means[cell] = point.interval(outcome)[0]
     top = float(np.nan_to_num(means).max()) or 1.0
     image = ax.imshow(
         means, origin="lower", aspect="auto", cmap="viridis", vmin=0, vmax=top,

@@ -6,7 +6,7 @@ import numpy as np
 
 from epiwary.plotting.plots import style
 from epiwary.plotting.plots.runs import step_label
-from epiwary.results.groups import Group
+from epiwary.results.points import PointResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,7 +44,7 @@ def early_cases(rows: np.ndarray) -> np.ndarray:
     return rows[sorted(kept)]
 
 
-def tree(group: Group, rows: np.ndarray, ax: "Axes") -> None:
+def tree(point: PointResult, rows: np.ndarray, ax: "Axes") -> None:
     """Who infected whom in one run: a row for each case, under the case that caused it."""
     from matplotlib.collections import LineCollection
 
@@ -69,14 +69,14 @@ def tree(group: Group, rows: np.ndarray, ax: "Axes") -> None:
         for chosen, color in ((first, style.COLORS[1]), (~first, style.COLORS[0]))
     ]
     for case in range(len(rows) if named else 0):
-        label = style.literal(group.model.network.labels[rows[case, 3]], 20)
+        label = style.literal(point.model.network.labels[rows[case, 3]], 20)
         where = (steps[case], height[case])
         ax.annotate(label, where, (5, 0), textcoords="offset points", va="center", fontsize=8)
     ax.legend(
         dots, ["index case", "infected by another"], loc="lower right", bbox_to_anchor=(1, 1),
         ncols=2, frameon=False, fontsize="small", borderaxespad=0,
     )  # fmt: skip
-    style.finish(ax, step_label([group]), "Cases")
+    style.finish(ax, step_label([point]), "Cases")
     ax.spines["left"].set_visible(False)
     end = max(steps.max(), 1)
     ax.set(yticks=[], xlim=(-0.03 * end, (1.15 if named else 1.03) * end))

@@ -12,14 +12,14 @@ from epiwary.plotting import exports, formatting
 from epiwary.plotting.plots import runs, sweeps, trees
 from epiwary.plotting.report import recipes
 from epiwary.plotting.report.page import Page, Picture, networks, picture, subject
-from epiwary.results.groups import Group, groups_of, is_sweep, main_outcome
+from epiwary.results.data import ResultData
+from epiwary.results.points import PointResult, is_sweep, main_outcome
 from epiwary.storage.folder import replacing
-from epiwary.studies.result import Result
 
-_MOST_GROUPS, _MOST_TREES = 7, 4
+_MOST_POINTS, _MOST_TREES = 7, 4
 
 
-def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
+def write_report(result: ResultData, path: str | os.PathLike[str]) -> Path:
     """Write the page, whole or not at all, and give its path."""
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f'path={show(path)} is not the name of a file, such as "report.html"')
@@ -35,41 +35,41 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
     return file
 
 
-def _page(result: Result) -> Page:
-    groups = groups_of(result)
-    models, notes = [group.model for group in groups], list(result.notes)
-    with_trees = [group for group in groups if len(group.transmissions)]
+def _page(result: ResultData) -> Page:
+    points = result.points
+    models, notes = [point.model for point in points], list(result.notes)
+    with_trees = [point for point in points if len(point.transmissions)]
     return Page(
         answer=formatting.answer(result),
-        subject=subject(models, result.seed),
+        subject=subject(models, result.study.seed),
         warning=notes.pop(0) if result.partial else "",
         table=formatting.overview(result),
         legend=formatting.legend(result),
         pictures={
-            "Outbreaks": list(_pictures([group for group in groups if len(group.outcomes)])),
-            "Who infected whom": [_tree(group) for group in with_trees[:_MOST_TREES]],
+            "Outbreaks": list(_pictures([point for point in points if len(point.outcomes)])),
+            "Who infected whom": [_tree(point) for point in with_trees[:_MOST_TREES]],
         },
         networks=networks(models),
         notes=notes,
-        recipe=recipes.for_study(result._study),
+        recipe=recipes.for_study(result.study),
         summary=exports.csv_address(result.summary()),
-        versions=result._study.versions,
+        versions=result.study.versions,
     )
 
 
-def _pictures(groups: Sequence[Group]) -> Iterator[Picture]:
-    if not groups:
+def _pictures(points: Sequence[PointResult]) -> Iterator[Picture]:
+    if not points:
         return
-    outcome, shown, which = main_outcome(groups), groups, ""
-    if len(groups) > _MOST_GROUPS:
-        ranked = sorted(groups, key=lambda group: group.interval(outcome)[0])
+    outcome, shown, which = main_outcome(points), points, ""
+    if len(points) > _MOST_POINTS:
+        ranked = sorted(points, key=lambda point: point.interval(outcome)[0])
         shown = [ranked[-1], ranked[len(ranked) // 2], ranked[0]]
-        which = f" Of {len(groups):,} settings, these are the worst, the middle and the best."
-    if is_sweep(groups):
+        which = f" Of {len(points):,} settings, these are the worst, the middle and the best."
+    if is_sweep(points):
         caption = "Each point is the mean of its runs."
-        draw = functools.partial(sweeps.sweep, groups, outcome)
+        draw = functools.partial(sweeps.sweep, points, outcome)
         yield picture("The sweep", caption, draw)
-    if with_curves := [group for group in shown if len(group.curves)]:
+    if with_curves := [point for point in shown if len(point.curves)]:
         caption = "Thin lines are single runs. Runs that died out count in the mean."
         yield picture("Curves", caption + which, functools.partial(runs.curves, with_curves))
     title = "Outbreak sizes" if outcome == "attack_rate" else "Steady prevalence"
@@ -77,23 +77,23 @@ def _pictures(groups: Sequence[Group]) -> Iterator[Picture]:
     yield picture(title, "How the runs are spread." + which, draw, 0.75 * len(shown) + 0.8)
     large = formatting.LARGE
     chances = (
-        f"{formatting.with_interval(group.chance_of(large))} {formatting.where(group)}".strip()
-        for group in shown
+        f"{formatting.with_interval(point.chance_of(large))} {formatting.where(point)}".strip()
+        for point in shown
     )
     caption = f"The chance of reaching {large:.0%} of people is {'; '.join(chances)}."
     draw = functools.partial(runs.chances, shown)
     yield picture("The chance of a large outbreak", caption + which, draw)
 
 
-def _tree(group: Group) -> Picture:
-    numbers, sizes = np.unique(group.transmissions[:, 0], return_counts=True)
+def _tree(point: PointResult) -> Picture:
+    numbers, sizes = np.unique(point.transmissions[:, 0], return_counts=True)
     run = numbers[np.argmax(sizes)]
-    rows = group.transmissions[group.transmissions[:, 0] == run]
+    rows = point.transmissions[point.transmissions[:, 0] == run]
     rows, cases = trees.early_cases(rows), len(rows)
     caption = f"Run {run}"
     if len(numbers) > 1:
         caption += f", the largest of the {len(numbers):,} that were kept"
     caption += f": {f'{len(rows)} early ones of ' * (len(rows) < cases)}{cases:,} case"
-    title = "Transmission tree" + f", {group.name}" * bool(group.name)
-    draw = functools.partial(trees.tree, group, rows)
+    title = "Transmission tree" + f", {point.name}" * bool(point.name)
+    draw = functools.partial(trees.tree, point, rows)
     return picture(title, caption + "s" * (cases > 1) + ".", draw, 0.125 * min(len(rows), 40) + 0.8)

@@ -8,7 +8,7 @@ from sample_studies import batches_of, counting_runs, model
 
 import epiwary as ew
 from epiwary.engine.batch import Request
-from epiwary.execution.session import Session
+from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 
 
@@ -44,7 +44,9 @@ class Squarer:
 
 
 def session(store=None, **options):
-    return Session("threshold", {"": model()}, varied=["disease.infection"], store=store, **options)
+    return RunManager(
+        "threshold", {"": model()}, varied=["disease.infection"], store=store, **options
+    )
 
 
 def task(infection, seed):
@@ -80,7 +82,7 @@ def test_a_store_of_rounds_is_partial_until_the_session_ends(tmp_path):
 def test_a_stored_point_keeps_a_seed_of_its_own(tmp_path):
     with session(tmp_path, seed=1) as open_session:
         open_session.run([(task(0.1, 7), 2)])
-    assert ew.load(tmp_path)._study.points[0].request == Request(7)
+    assert ew.load(tmp_path)._data.study.points[0].request == Request(7)
 
 
 def test_another_kind_of_task_resumes(tmp_path):

@@ -7,7 +7,7 @@ import secrets
 import sys
 from collections.abc import Mapping, Sequence
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,11 +20,10 @@ from epiwary.execution.workers import Finished, Threads, Workers, cores
 from epiwary.model.model import Model
 from epiwary.results import chunks
 from epiwary.results.chunks import Piece
-from epiwary.results.study import Study
+from epiwary.results.study import Point, Study
+from epiwary.storage.checkpoints import Stored, detail_kept
 from epiwary.storage.folder import as_directory
-
-if TYPE_CHECKING:
-    from epiwary.storage.store import Store
+from epiwary.storage.store import SIMULATION, Store
 
 _MOST_WORKERS = 4096
 _GLANCE = 0.1  # seconds between looks at the progress
@@ -53,7 +52,7 @@ def _check_workers(workers: Any, executor: Any) -> int:
     return checks.whole("workers", workers, low=1, high=_MOST_WORKERS)
 
 
-class Session:
+class RunManager:
     """Does the runs that `function` asks for, round after round. Use it in a `with` block.
 
     A store is refused if it was made with another seed, other `settings`, or other `models`
@@ -84,6 +83,7 @@ class Session:
         self._store: Store | None = None
         self._planner = Planner()
         self._pieces: dict[Task, list[Piece]] = {}
+        self._keys: dict[Task, str] = {}
         self._counted: dict[Task, int] = {}
         self._finished = self._expected = 0
         self._in_hand: Finished | None = None  # collected, and perhaps not yet stored
@@ -96,8 +96,6 @@ class Session:
             stack.callback(self._workers.close)
             seed = self._given_seed
             if self._directory:
-                from epiwary.storage.store import Store
-
                 self._store = stack.enter_context(Store(self._directory))
                 seed = self._store.seed if seed is None else seed
             self.seed = secrets.randbits(32) if seed is None else seed
@@ -117,7 +115,7 @@ class Session:
                 self.expect(0)
             self._progress.close(completed=kind is None)
             if self._store and kind is None:
-                self._store.finish()
+                self._store.write_manifest(final=True)
 
     def _hire(self) -> Workers:
         executor = self._executor
@@ -147,7 +145,11 @@ class Session:
         for task, runs in wanted:
             most[task] = max(runs, most.get(task, 0), self._counted.get(task, 0))
         if self._store:
-            self._store.enter(most, last=last)
+            for task, runs in most.items():
+                point = Point(task.values, task.model, task.request, runs)
+                kind = SIMULATION if task.runner is None else task.runner.kind
+                self._keys[task] = self._store.register(point, kind)
+            self._store.write_manifest(final=last)
         short = [task for task, runs in most.items() if self._plan(task, runs)]
         if short:
             self._work(short)
@@ -160,7 +162,9 @@ class Session:
     def _plan(self, task: Task, runs: int) -> int:
         """Put a task's missing runs in line, and count them."""
         if task not in self._pieces:
-            self._pieces[task] = self._store.pieces(task) if self._store else []
+            self._pieces[task] = (
+                self._store.pieces(self._keys[task], task.request) if self._store else []
+            )
         missing = self._planner.add(task, chunks.gaps(self._pieces[task], runs))
         new = runs - self._counted.get(task, 0)
         self._counted[task] = runs
@@ -196,7 +200,9 @@ class Session:
             if answer.piece
         ]
         if self._store and done:
-            self._store.write(done)
+            self._store.write(
+                [Stored(self._keys[task], piece, detail_kept(task.request)) for task, piece in done]
+            )
         for task, piece in done:
             self._pieces[task].append(piece)
             self._finished += piece.runs
