@@ -1,3 +1,5 @@
+import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -19,3 +21,16 @@ def shared():
         return SHARED / name
 
     return find
+
+
+@pytest.fixture
+def scratch_folder(tmp_path, monkeypatch):
+    """Work in an empty folder that has a copy of examples/, and draw plots without a window."""
+    shutil.copytree(Path(__file__).parents[1] / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    if "matplotlib" in sys.modules:
+        sys.modules["matplotlib"].use("agg")
+    yield tmp_path
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")

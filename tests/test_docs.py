@@ -1,11 +1,8 @@
 """The manual's examples run, page by page, as a reader would paste them."""
 
 import re
-import shutil
 from pathlib import Path
 
-import matplotlib
-import matplotlib.pyplot as plt
 import pytest
 
 import epiwary as ew
@@ -18,15 +15,11 @@ BLOCK = re.compile(r"(?<!<!-- not run -->\n)^```python\n(.*?)^```", re.MULTILINE
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
 )
-def test_a_pages_examples_run(page, tmp_path, monkeypatch):
-    matplotlib.use("agg")
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
+def test_a_pages_examples_run(page, scratch_folder):
     text, names = page.read_text("utf-8"), {"__name__": "example"}
     for block in BLOCK.finditer(text):
         lines_before = "\n" * text.count("\n", 0, block.start(1))
         exec(compile(lines_before + block[1], page.name, "exec"), names)
-    plt.close("all")
     assert set(names) > {"__name__", "__builtins__"}
 
 
