@@ -106,14 +106,33 @@ _DATASETS = {
 
 
 def names() -> list[str]:
-    """The names that `load` knows."""
+    """List the public data sets.
+
+    Returns:
+        The names that `load` and `path` take.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.datasets.names()[:2]
+        ['sfhh', 'thiers-2011']
+    """
     return list(_DATASETS)
 
 
 def load(name: str, **options: Any) -> Any:
-    """A public data set as a network, with its credit and license in `.notes`.
+    """Read a public data set, and download it first if need be.
 
-    `options`, such as `skip_gaps="2h"`, go to `read_contacts`, or for a static set to `read_edges`.
+    Args:
+        name: One of `names()`.
+        **options: Arguments of `read_contacts`, or of `read_edges` for a static set.
+
+    Returns:
+        A `ContactNetwork` or a `StaticNetwork`, with the credit and license in its `notes`.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.datasets.load("sfhh", skip_gaps="2h").n  # doctest: +SKIP
+        403
     """
     dataset = _DATASETS[checks.choice("name", name, names())]
     if "path" in options:
@@ -122,7 +141,7 @@ def load(name: str, **options: Any) -> Any:
 
 
 def _read(dataset: _Dataset, /, path: Any, **options: Any) -> ContactNetwork | StaticNetwork:
-    """This is the network's reader, so that the credit stays when a sweep reads it again."""
+    """Read the file, and register as its reader, so that reading it again keeps the credit."""
     network = (read_edges if dataset.static else read_contacts)(path, **options)
     if network.source is None or network.source.sha256 != dataset.sha256:
         return network
@@ -134,7 +153,19 @@ def _read(dataset: _Dataset, /, path: Any, **options: Any) -> ContactNetwork | S
 
 
 def path(name: str) -> Path:
-    """Where a data set's file is on this machine, after downloading it if need be."""
+    """Find a data set's file, and download it first if need be.
+
+    Args:
+        name: One of `names()`.
+
+    Returns:
+        The file, in the folder that EPIWARY_DATA names or else in the user's cache.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.datasets.path("sfhh").name  # doctest: +SKIP
+        'SFHH_tij.dat.gz'
+    """
     dataset = _DATASETS[checks.choice("name", name, names())]
     folder = os.environ.get("EPIWARY_DATA")
     if not folder or not (local := Path(folder).expanduser() / dataset.file).is_file():

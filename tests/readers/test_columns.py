@@ -40,7 +40,7 @@ def test_without_a_header_the_values_tell(template, record):
 
 
 @pytest.mark.parametrize("template", ["{0} {1} {2}\n", "{1} {2} {0}\n"])
-def test_times_in_the_range_of_the_labels_are_told_by_who_never_meets(template):
+def test_times_in_the_range_of_the_labels_are_told_by_the_lack_of_self_contacts(template):
     random = np.random.default_rng(1)
     contacts = [(random.integers(20), *random.choice(20, 2, replace=False)) for _ in range(400)]
     network = read("".join(template.format(*row) for row in contacts), directed=True)

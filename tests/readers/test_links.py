@@ -1,4 +1,4 @@
-"""Edge lists and graphs' files."""
+"""Edge lists and graph files."""
 
 import gzip
 import io

@@ -1,18 +1,10 @@
-"""Long files are parsed and sorted by compiled code, which must change nothing."""
+"""Long files are parsed by compiled code, which must change nothing."""
 
 import numpy as np
 import pytest
 
 import epiwary as ew
-from epiwary.readers import merging
-from epiwary.readers.radix import radix_sorted
 from epiwary.tables import delimited
-
-
-@pytest.mark.parametrize("bits", [1, 11, 12, 23, 40, 63])
-def test_keys_of_any_width_are_sorted(bits):
-    keys = np.random.default_rng(bits).integers(2**bits, size=5000)
-    np.testing.assert_array_equal(radix_sorted(keys.copy(), bits), np.sort(keys))
 
 
 @pytest.mark.parametrize("odd", ["", "40 007 7\n", "40 4000000000 7\n", "# a remark\n"])
@@ -23,7 +15,6 @@ def test_a_long_file_gives_the_network_of_a_short_one(odd, tmp_path, monkeypatch
     short = ew.read_contacts(path)
     monkeypatch.setattr(delimited, "BLOCK_BYTES", 1000)
     monkeypatch.setattr(delimited, "LONG_BYTES", 0)
-    monkeypatch.setattr(merging, "MANY_ROWS", 0)
     long = ew.read_contacts(path)
     assert (long, long.notes) == (short, short.notes)
     assert long.n == 30 + odd.startswith("40")

@@ -21,10 +21,10 @@ TIMES = {
     "decimal": lambda seconds: f"{seconds}.0",
     "decimal comma": lambda seconds: f"{seconds},0",
     **{
-        spelling: lambda seconds, spelling=spelling: format(
-            START + datetime.timedelta(seconds=seconds), spelling
+        date_style: lambda seconds, date_style=date_style: format(
+            START + datetime.timedelta(seconds=seconds), date_style
         )
-        for spelling in ["%Y-%m-%dT%H:%M:%SZ", "%d/%m/%Y %H:%M:%S", "%b %d, %Y %I:%M:%S %p"]
+        for date_style in ["%Y-%m-%dT%H:%M:%SZ", "%d/%m/%Y %H:%M:%S", "%b %d, %Y %I:%M:%S %p"]
     },
 }
 
@@ -73,8 +73,8 @@ PAIRS = st.sampled_from([("i", "j"), ("source", "target"), ("from", "to"), ("id1
 
 @settings(max_examples=80)
 @given(st.data(), contacts(), st.sampled_from([1, 20, 3600]), st.sampled_from(list(TIMES)), PAIRS)
-def test_contacts_in_any_form(data, record, seconds, spelling, pair):
-    table = [[TIMES[spelling](seconds * step), i, j] for step, i, j in sorted(record, key=str)]
+def test_contacts_in_any_form(data, record, seconds, date_style, pair):
+    table = [[TIMES[date_style](seconds * step), i, j] for step, i, j in sorted(record, key=str)]
     network = read(data.draw(files(["time", *pair], table)), directed=True)
     assert (set(rows(network)), network.step_seconds) == (record, seconds)
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 
 from epiwary.tables import delimited
 from epiwary.tables.layout import Layout
-from epiwary.tables.records import records
+from epiwary.tables.lines import read_lines
 
 SAME = {
     **{
@@ -69,9 +69,9 @@ def test_each_form_gives_the_same_record(form, block, long, monkeypatch):
 def test_a_message_counts_every_line(last, message, block, monkeypatch):
     monkeypatch.setattr(delimited, "BLOCK_BYTES", block)
     above = 'Title\n\ntime,i,j,note\n# one\n0,1,2,"a\nb"\n,,,\n\n' + lines("{t},{i},{j},")
-    said = refusal(f"{above}{last}\n260,1,2,\n")
-    assert "line 21:" in said
-    assert message in said
+    description = refusal(f"{above}{last}\n260,1,2,\n")
+    assert "line 21:" in description
+    assert message in description
 
 
 def test_between_spaces_a_short_row_cannot_be_mended():
@@ -84,9 +84,9 @@ def test_a_faulty_first_row_is_not_taken_for_a_title_or_a_header():
 
 
 def test_all_that_is_skipped_is_noted():
-    said = notes(read("Ward B\n# made today\ntime,i,j,note\n0,1,2\n#20,1,2,x\n40,1,2,x\n"))
+    description = notes(read("Ward B\n# made today\ntime,i,j,note\n0,1,2\n#20,1,2,x\n40,1,2,x\n"))
     for part in ["'Ward B'", "2 comment lines", "Line 5", "1 short row", "Ignored: 'note'"]:
-        assert part in said
+        assert part in description
 
 
 @pytest.mark.parametrize("mark", [",", "\t", ";"])
@@ -117,9 +117,9 @@ CELL = st.one_of(
 @given(
     st.lists(st.tuples(CELL, CELL), min_size=1, max_size=3), st.sampled_from(", \t"), st.booleans()
 )
-def test_the_quick_parsers_agree_with_the_careful_one(table, separator, long):
+def test_the_block_parsers_agree_with_the_line_parser(table, separator, long):
     block = "".join(separator.join(row) + "\n" for row in table).encode()
-    arrays = delimited._quickly(block, Layout(separator, None, 2, 0, 1, [], [], False), long)
+    arrays = delimited._parse_block(block, Layout(separator, None, 2, 0, 1, [], [], False), long)
     if arrays is not None:
         quick = zip(*(array.cast("string").to_pylist() for array in arrays), strict=True)
-        assert list(map(list, quick)) == [record.cells for record in records(block, separator)]
+        assert list(map(list, quick)) == [line.cells for line in read_lines(block, separator)]

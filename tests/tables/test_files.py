@@ -11,7 +11,7 @@ import epiwary as ew
 
 
 @pytest.mark.parametrize("packer", PACKERS)
-def test_packing_is_told_from_the_content(packer):
+def test_compression_is_told_from_the_content(packer):
     assert is_record(read(PACKERS[packer](CLEAN.encode())))
 
 

@@ -63,7 +63,7 @@ def test_a_frame_keeps_labels_of_any_type():
         ("t", pd.to_datetime(["2024-06-20", None])),
     ],
 )
-def test_a_gap_in_a_frame_names_its_row(column, values):
+def test_an_empty_cell_in_a_frame_names_its_row(column, values):
     frame = pd.DataFrame({"t": [0, 20], "i": [1, 2], "j": [3, 3], column: values})
     with pytest.raises(ew.InputError, match=f"row 1 .*column '{column}'"):
         ew.read_contacts(frame)

@@ -8,9 +8,9 @@ from forms import RECORD, is_record, notes, read, refusal, rows
 START = datetime.datetime(2024, 6, 30, 23, 58)  # the record crosses into another day and month
 
 
-def dated(spelling, header="time", start=START):
+def dated(date_style, header="time", start=START):
     return f"{header};i;j\n" + "".join(
-        f"{start + datetime.timedelta(seconds=20 * step):{spelling}};{i};{j}\n"
+        f"{start + datetime.timedelta(seconds=20 * step):{date_style}};{i};{j}\n"
         for step, i, j in RECORD
     )
 
@@ -24,7 +24,7 @@ def seconds(network):
 
 
 @pytest.mark.parametrize(
-    "spelling",
+    "date_style",
     [
         "%Y-%m-%d %H:%M:%S",
         "%Y-%m-%dT%H:%M:%S.000Z",
@@ -44,13 +44,13 @@ def seconds(network):
         "%Y%m%d%H%M%S",
     ],
 )
-def test_spellings_of_dates(spelling):
-    assert is_record(read(dated(spelling)))
-    assert is_record(read(dated(spelling, start=START.replace(day=18))))  # a Tuesday
+def test_date_formats(date_style):
+    assert is_record(read(dated(date_style)))
+    assert is_record(read(dated(date_style, start=START.replace(day=18))))  # a Tuesday
 
 
 @pytest.mark.parametrize(
-    ("header", "spelling"),
+    ("header", "date_style"),
     [
         ("date;time", "%Y-%m-%d;%H:%M:%S"),
         ("time;date", "%H:%M:%S;%d/%m/%Y"),
@@ -59,8 +59,8 @@ def test_spellings_of_dates(spelling):
         ("day;time", "%j;%H:%M:%S"),
     ],
 )
-def test_a_date_beside_a_time_of_day(header, spelling):
-    assert is_record(read(dated(spelling, header)))
+def test_a_date_beside_a_time_of_day(header, date_style):
+    assert is_record(read(dated(date_style, header)))
 
 
 def test_a_space_that_splits_the_date_from_its_time():

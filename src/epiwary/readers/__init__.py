@@ -1,4 +1,4 @@
-"""Reading contact lists and edge lists as people have them."""
+"""Reading tables and graph files as networks."""
 
 from epiwary.readers.contact_lists import read_contacts
 from epiwary.readers.edge_lists import read_edges

@@ -1,6 +1,7 @@
-"""`read_contacts`."""
+"""Reading a temporal network from a table of contacts."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -11,10 +12,10 @@ from epiwary.common import checks, durations
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
 from epiwary.networks.contacts import ContactNetwork, Contacts
-from epiwary.readers import graph_files, recognition, roles, rows, vocabulary
+from epiwary.readers import column_names, graph_files, recognition, roles, shared
 from epiwary.readers.people import read_people
 from epiwary.readers.roles import Roles
-from epiwary.readers.timeline import Timeline
+from epiwary.readers.steps import TimeAxis
 from epiwary.tables.files import File
 from epiwary.tables.reading import read_table
 from epiwary.tables.table import Table
@@ -25,60 +26,77 @@ _YEAR = 365.25 * 86_400
 
 @checked_call
 def read_contacts(
-    path: Any,
+    path: shared.Input,
     *,
-    time: Any = None,
-    pair: Any = None,
-    end: Any = None,
-    weight: Any = None,
+    time: shared.Columns | None = None,
+    pair: Sequence[shared.Columns] | None = None,
+    end: shared.Columns | None = None,
+    weight: str | int | None = None,
     time_unit: str = DEFAULT_UNIT,
     date_format: str | None = None,
-    step: Any = None,
-    skip_gaps: Any = None,
+    step: str | float | None = None,
+    skip_gaps: str | float | None = None,
     directed: bool = False,
     repeat: bool = True,
-    people: Any = None,
+    people: shared.Labels | None = None,
 ) -> ContactNetwork:
-    """Recorded, time-stamped contacts from a file or a DataFrame. `.notes` says how it was read.
+    """Read a temporal network from a table of time-stamped contacts.
+
+    Most files need no other argument. A file that could be read in two ways raises an
+    `InputError` that names the argument to give. Columns are given by name, or by position from 0.
 
     Args:
-        time, pair, end: Columns, by name or position from 0; recognized if left out. `pair` is
-            two columns. `time` and `end` may be two as well: a date and a time of day.
-            `end=False` ignores a column that would be taken for the end.
-        weight: The column of how many contacts a row stands for; used only if named.
-        time_unit: What a plain number in the time column means, such as "1ms" or "1d".
-        date_format: The dates' strftime format, such as "%d/%m/%Y".
-        step: The length of a step, such as "5min", or a number of the file's own steps.
-        skip_gaps: Gaps without contacts that are longer than this are removed.
+        path: A text, xlsx or Parquet file, which may be compressed, or a DataFrame.
+        time: The column of times, or two columns: a date and a time of day. Recognized if left out.
+        pair: The two columns of people. Recognized if left out.
+        end: The column, or two, of each contact's end. Recognized if left out; False ignores it.
+        weight: The column of how many contacts a row stands for. Used only if given.
+        time_unit: What 1 means in a column of plain numbers, such as "1ms", "20s" or "1d".
+        date_format: The strftime format of the dates, such as "%d/%m/%Y". Without a time of day
+            it covers the date alone. "%s" keeps numbers such as 20240620 from being dates.
+        step: The length of a step, such as "5min", or a multiple of the file's resolution.
+            By default it is that resolution.
+        skip_gaps: A length such as "2h", or a number of steps. Longer gaps without contacts,
+            such as the nights, are removed whole.
         directed: Whether only the first of a pair can infect the second.
-        repeat: Whether the record begins again when it ends.
-        people: Everyone's labels, or the path of a list of them.
+        repeat: Whether the record begins again after its last step.
+        people: Everyone's labels, or the path of a list of them, so that people without contacts
+            count.
+
+    Returns:
+        The network. Its `notes` say how the file was read.
+
+    Example:
+        >>> import epiwary as ew
+        >>> contacts = ew.read_contacts("examples/contacts.csv", step="5min", skip_gaps="2h")
+        >>> contacts.step_seconds
+        300.0
     """
-    options = {
+    options: dict[str, Any] = {
         "time": _check_field("time", time),
         "end": False if end is False else _check_field("end", end),
-        **rows.check_options(pair, weight, directed, people),
+        **shared.check_options(pair, weight, directed, people),
         "time_unit": _check_unit("time_unit", time_unit),
         "date_format": _check_format(date_format),
         "step": _check_step(step),
         "skip_gaps": None if skip_gaps is None else durations.check("skip_gaps", skip_gaps),
         "repeat": checks.flag("repeat", repeat),
     }
-    opened, source = rows.open_input(read_contacts, path, options)
-    timeline, labels, contacts, ends, tick = _read_rows(opened, options)
+    opened, source = shared.open_input(read_contacts, path, options)
+    axis, labels, contacts, ends, tick = _read_rows(opened, options)
     del opened  # the text is as large as the contacts, and no longer needed
     unit = exact(durations.seconds("time_unit", time_unit))
-    contacts = timeline.place(contacts, ends, tick, unit, options["step"])
-    contacts, skipped = timeline.skip_gaps(contacts, options["skip_gaps"])
+    contacts = axis.assign_steps(contacts, ends, tick, unit, options["step"])
+    contacts, skipped = axis.skip_gaps(contacts, options["skip_gaps"])
     return ContactNetwork(
         labels,
         contacts,
         steps=contacts.step[-1] + 1,
-        step_seconds=float(timeline.step),
+        step_seconds=float(axis.step),
         directed=options["directed"],
         repeat=options["repeat"],
         skipped_steps=skipped,
-        notes=timeline.notes,
+        notes=axis.notes,
         source=source,
     )
 
@@ -112,16 +130,16 @@ def _check_format(date_format: Any) -> str | None:
 
 def _read_rows(
     opened: File | pd.DataFrame, options: dict[str, Any]
-) -> tuple[Timeline, pd.Index, Contacts, np.ndarray | None, Fraction]:
+) -> tuple[TimeAxis, pd.Index, Contacts, np.ndarray | None, Fraction]:
     """The rows that are contacts, in the file's order and with times in ticks."""
-    if isinstance(opened, File) and (form := graph_files.form_of(opened)):
+    if isinstance(opened, File) and (form := graph_files.graph_format(opened)):
         raise InputError(
             f"{opened.name} is a {form} file, which is read as a static network; use read_edges, "
             "or --static on the command line"
         )
-    table = read_table(opened, rows.header_test(options))
+    table = read_table(opened, shared.header_test(options))
     if not table.rows:
-        raise InputError(f"{table.name} has no contacts: {rows.emptiness(table)}")
+        raise InputError(f"{table.name} has no contacts: {shared.explain_no_rows(table)}")
     found = recognition.contact_roles(table, options)
     notes = table.notes
     notes.append(found.note(table))
@@ -129,11 +147,15 @@ def _read_rows(
     times = read_times(table, fields, options["time_unit"], options["date_format"])
     start, end = times.ticks[: table.rows], times.ticks[table.rows :] if found.end else None
     _check_order(table, found, times, start, end)
-    notes.append(f"Times are {times.said}.{_unit_warning(found, times, options['time_unit'])}")
+    notes.append(
+        f"Times are {times.description}.{_unit_warning(found, times, options['time_unit'])}"
+    )
     people = read_people(table, found.pair, options["people"])
-    weights = rows.read_weights(table, found.weight)
-    notes += rows.remarks(table, found, options["directed"]) + _duration_warning(table, found)
-    kept = rows.real_rows(people, weights, notes)
+    weights = shared.read_weights(table, found.weight)
+    notes += shared.ignored_data_notes(table, found, options["directed"]) + _duration_warning(
+        table, found
+    )
+    kept = shared.contact_rows(people, weights, notes)
     first, second = people.first[kept], people.second[kept]
     if not len(first):
         raise InputError(
@@ -143,8 +165,8 @@ def _read_rows(
     if not options["directed"]:
         first, second = np.minimum(first, second), np.maximum(first, second, out=second)
     contacts = Contacts(start[kept], first, second, None if weights is None else weights[kept])
-    timeline = Timeline(table.name, len(people.labels), notes)
-    return timeline, people.labels, contacts, None if end is None else end[kept], times.tick
+    axis = TimeAxis(table.name, len(people.labels), notes)
+    return axis, people.labels, contacts, None if end is None else end[kept], times.tick
 
 
 def _check_order(
@@ -172,11 +194,11 @@ def _check_order(
 def _unit_warning(found: Roles, times: Times, time_unit: str) -> str:
     if times.form != "numbers" or time_unit != DEFAULT_UNIT:
         return ""
-    stated = vocabulary.stated_unit(found.time[-1].name)
+    stated = column_names.stated_unit(found.time[-1].name)
     if stated not in (None, DEFAULT_UNIT):
         return f' Warning: the column\'s name suggests time_unit="{stated}".'
     first = abs(float(times.ticks[0] * float(times.tick)))
-    if vocabulary.is_day(found.time[-1].name) and first < 1e6:
+    if column_names.is_day(found.time[-1].name) and first < 1e6:
         return ' Warning: if the column counts days, give time_unit="1d".'
     thousands = round(math.log10(first / 1e9) / 3) if first > 1e11 else 0
     if 0 < thousands <= 3:
@@ -186,7 +208,7 @@ def _unit_warning(found: Roles, times: Times, time_unit: str) -> str:
 
 
 def _duration_warning(table: Table, found: Roles) -> list[str]:
-    durations = [column for column in found.free(table) if vocabulary.is_duration(column.name)]
+    durations = [column for column in found.free(table) if column_names.is_duration(column.name)]
     if found.end or not durations:
         return []
     return [

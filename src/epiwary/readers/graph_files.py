@@ -1,4 +1,4 @@
-"""GraphML, GEXF, GML, Pajek and Matrix Market → a table of links, and a list of all people."""
+"""Reading GraphML, GEXF, GML, Pajek and Matrix Market as a table of links and a list of nodes."""
 
 import io
 import re
@@ -14,8 +14,8 @@ from epiwary.common.errors import InputError, counted, show
 from epiwary.networks.labels import MOST_PEOPLE
 from epiwary.readers.people import as_label
 from epiwary.tables import encodings, limits, markup
-from epiwary.tables.files import File, parsing
-from epiwary.tables.records import SPACES, records
+from epiwary.tables.files import File, wrap_parse_errors
+from epiwary.tables.lines import SPACES, read_lines
 from epiwary.tables.table import Column, Table
 
 _XML = {"graphml": "GraphML", "gexf": "GEXF"}
@@ -34,7 +34,7 @@ class Graph(NamedTuple):
     one_way: np.ndarray  # whether each link has a direction
 
 
-def form_of(file: File) -> str | None:
+def graph_format(file: File) -> str | None:
     """The name of the graph format, or None for what may be a table."""
     head = file.content[:65_536].replace(b"\0", b"").replace(b"\r", b"\n").decode("ascii", "ignore")
     if head.lstrip().startswith("<") and (
@@ -58,7 +58,7 @@ def form_of(file: File) -> str | None:
 def read_graph(file: File, form: str, directed: bool) -> tuple[Table, list[Hashable]]:
     if form not in _XML.values():
         file.content = encodings.to_utf8(file.name, file.content, file.notes)
-    with parsing(file.name, form), warnings.catch_warnings():
+    with wrap_parse_errors(file.name, form), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         read = {"Matrix Market": _matrix_market, "Pajek": _pajek}.get(form)
         graph = read(file) if read else _networkx(file, form)
@@ -80,10 +80,10 @@ def read_graph(file: File, form: str, directed: bool) -> tuple[Table, list[Hasha
     cells |= {key: _texts(values).take(links) for key, values in graph.attributes.items()}
     columns = [Column(at, key, pa.chunked_array([cells[key]])) for at, key in enumerate(cells)]
 
-    def place(row: int) -> str:
+    def locate(row: int) -> str:
         return f"link {show(labels[first[row]])} – {show(labels[second[row]])}"
 
-    return Table(file.name, columns, place, file.notes), labels
+    return Table(file.name, columns, locate, file.notes), labels
 
 
 def _texts(values: Iterable[Any]) -> pa.Array:
@@ -178,7 +178,7 @@ def _pajek(file: File) -> Graph:
     nodes: list[Any] = []
     links: list[tuple[int, int, str, bool]] = []
     section, row = "", 0
-    for line, _, text, cells in records(file.content, SPACES):
+    for line, _, text, cells in read_lines(file.content, SPACES):
         if not cells:
             continue
         try:

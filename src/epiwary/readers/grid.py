@@ -1,13 +1,13 @@
-"""The step of a record: the coarsest grid on which nearly all its times lie."""
+"""The resolution of a record: the coarsest grid on which nearly all its times lie."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 _SHARE_OF_ROWS = 0.95
-_SHARE_OF_TIMES = 0.85  # of the distinct times, so that one crowded moment decides nothing
+_SHARE_OF_TIMES = 0.85  # of the distinct times, so that one time with many rows cannot decide
 _CANDIDATES = 6
-_MOST_JUDGED = 200_000
+_MAX_JUDGED = 200_000
 
 
 class Grid(NamedTuple):
@@ -22,9 +22,8 @@ def find_grid(ticks: np.ndarray) -> Grid:
     if len(times) == 1:
         return Grid(0, int(times[0]))
     gaps = np.diff(times)
-    for size in _candidates(gaps[:_MOST_JUDGED]):
-        # The phase of most times is the median one, and a few thousand show whether it is worth
-        # dividing them all.
+    for size in _candidates(gaps[:_MAX_JUDGED]):
+        # If most times share a phase, it is the median. Test a sample before dividing them all.
         some = np.random.default_rng(0).choice(times, 5001) if len(times) > 5001 else times
         phases = np.sort(some % size)
         phase = int(phases[len(phases) // 2])

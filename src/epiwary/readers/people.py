@@ -1,4 +1,4 @@
-"""The two columns of a pair → labels, and each row's people as positions among them."""
+"""Reading people's labels, and numbering the two people of each row."""
 
 import contextlib
 import numbers
@@ -15,14 +15,14 @@ import pyarrow.compute as pc
 
 from epiwary.common.errors import InputError, counted, show
 from epiwary.networks import labels as label_index
-from epiwary.readers import vocabulary
-from epiwary.readers.evidence import counts_rows
+from epiwary.readers import column_names
+from epiwary.readers.column_values import is_row_counter
 from epiwary.tables import files
 from epiwary.tables.cells import kind_of
 from epiwary.tables.encodings import to_utf8
 from epiwary.tables.headers import Header
 from epiwary.tables.reading import is_text, read_table
-from epiwary.tables.table import Column, Table, as_text, distinct, is_whole
+from epiwary.tables.table import Column, Table, as_text, distinct, is_integers
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,38}")
 # pandas writes 7.0 in a column that once had a gap, NumPy 7.000000000000000000e+00, and R 1e+05.
@@ -31,17 +31,17 @@ _WHOLE = (
     r"^-?((0|[1-9][0-9]{0,14})([.,]0+)?|[0-9]([.,][0-9]+)?[eE]\+0[0-6]"
     r"|[0-9]\.[0-9]{15,}e\+(0[0-9]|1[0-4]))$"
 )
-_UNFIT = {
+_INVALID = {
     "^$": "a person",
     r'^"[^"]*$': "a label, for its quotes do not close",
     r"\n": "a label, for it has a line break",
     r"^#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)$": "a label, but a spreadsheet's error",
     r"^[1-9][.,][0-9]{1,8}E\+1[0-9]$": "a label, but a long number that a spreadsheet has rounded",
 }
-_MOST_COMPARED = 200_000
+_MAX_COMPARED = 200_000
 
 
-class People(NamedTuple):
+class Pairs(NamedTuple):
     labels: pd.Index
     first: np.ndarray
     second: np.ndarray
@@ -80,8 +80,8 @@ def _is_hashable(value: Any) -> bool:
 
 def read_people(
     table: Table, pair: Sequence[Column], people: Any, nodes: Sequence[Hashable] = ()
-) -> People:
-    """`nodes` are those whom a graph's file lists, with or without links."""
+) -> Pairs:
+    """`nodes` are the people that a graph file lists, with or without links."""
     (codes_1, seen_1), (codes_2, seen_2) = (_labels(table, column) for column in pair)
     labels = _union(seen_1, seen_2, _index(nodes))
     if people is not None:
@@ -92,8 +92,8 @@ def read_people(
             f"people lists {len(labels):,}, of whom {len(labels) - len(seen):,} are not in "
             "the rows."
         )
-    table.notes += _doubts(labels)
-    return People(labels, _among(labels, seen_1, codes_1), _among(labels, seen_2, codes_2))
+    table.notes += _suspicious_labels(labels)
+    return Pairs(labels, _among(labels, seen_1, codes_1), _among(labels, seen_2, codes_2))
 
 
 def _among(labels: pd.Index, seen: pd.Index, codes: np.ndarray) -> np.ndarray:
@@ -115,12 +115,12 @@ def _labels(table: Table, column: Column) -> tuple[np.ndarray, pd.Index]:
     if not len(column.cells):
         return np.zeros(0, np.int32), _index([])
     codes, values = distinct(column.cells)
-    if is_whole(values):
+    if is_integers(values):
         return codes, pd.Index(values.to_numpy(), dtype=np.int64)
     texts = as_text(values)
-    for pattern, expected in _UNFIT.items():
-        if (unfit := np.asarray(pc.match_substring_regex(texts, pattern))).any():
-            raise table.bad_cell(int(np.argmax(unfit[codes])), column, expected)
+    for pattern, expected in _INVALID.items():
+        if (invalid := np.asarray(pc.match_substring_regex(texts, pattern))).any():
+            raise table.bad_cell(int(np.argmax(invalid[codes])), column, expected)
     if column.objects is not None:
         try:
             codes, objects = pd.factorize(column.objects)
@@ -161,7 +161,7 @@ def _from_file(path: str, seen: pd.Index, notes: list[str]) -> list[Hashable]:
     wanted = set(seen.tolist())
 
     def test(row: list[str]) -> Header:
-        named = any(map(vocabulary.heads_a_list, row))
+        named = any(map(column_names.is_label_heading, row))
         return Header.NAMED if named and wanted.isdisjoint(map(as_label, row)) else Header.UNKNOWN
 
     if is_text(file):
@@ -176,8 +176,8 @@ def _from_file(path: str, seen: pd.Index, notes: list[str]) -> list[Hashable]:
 
     def covered(column: Column) -> tuple[int, bool, bool]:
         found = {as_label(text) for text in as_text(column.cells).unique().to_pylist()}
-        counter = counts_rows(column)
-        return len(found & wanted), vocabulary.heads_a_list(column.name), not counter
+        counter = is_row_counter(column)
+        return len(found & wanted), column_names.is_label_heading(column.name), not counter
 
     column = max(table.columns, key=covered)
     listed = _labels(table, column)[1].tolist()
@@ -188,14 +188,14 @@ def _from_file(path: str, seen: pd.Index, notes: list[str]) -> list[Hashable]:
     return listed + [label for label in [as_label(column.name)] if label in wanted]
 
 
-def _doubts(labels: pd.Index) -> list[str]:
-    """Labels are kept as written, but these are often slips."""
+def _suspicious_labels(labels: pd.Index) -> list[str]:
+    """Notes on labels that are probably mistakes."""
     if labels.dtype == np.int64:
         odd = labels[labels < 0]
         if not 0 < len(odd) <= min(3, len(labels) // 4):
             return []
         return [_nobody(odd[-1])]
-    names = [label for label in labels[:_MOST_COMPARED] if isinstance(label, str | int)]
+    names = [label for label in labels[:_MAX_COMPARED] if isinstance(label, str | int)]
     texts = [label for label in names if isinstance(label, str)]
     notes = [_nobody(texts[0])] if 0 < len(texts) <= min(3, len(names) // 4) else []
     plain: dict[str, Hashable] = {}

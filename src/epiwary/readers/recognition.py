@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from epiwary.common.errors import InputError
-from epiwary.readers import vocabulary
-from epiwary.readers.evidence import Evidence, Order, counts_rows
+from epiwary.readers import column_names
+from epiwary.readers.column_values import ColumnOrder, ValueTests, is_row_counter
 from epiwary.readers.roles import Roles, given_roles, listed
 from epiwary.tables.table import Column, Table
 from epiwary.tables.times import Field
@@ -20,7 +20,7 @@ def _named_pair(table: Table, roles: Roles) -> tuple[Column, ...]:
     columns = [column for column in table.columns if column not in roles.used()]
     pairs = [
         (columns[one], columns[two])
-        for one, two in vocabulary.ranked_pairs([column.name for column in columns])
+        for one, two in column_names.ranked_pairs([column.name for column in columns])
     ]
     pairs = [pair for pair in pairs if not {c.kind for c in pair} & {"date", "datetime", "clock"}]
     if len(pairs) > 1:
@@ -42,20 +42,20 @@ def link_roles(table: Table, options: dict[str, Any]) -> Roles:
     roles.pair = roles.pair or _named_pair(table, roles)
     if roles.pair:
         return roles
-    evidence, free = Evidence(), _without_index(table, roles.free(table))
+    tests, free = ValueTests(), _without_index(table, roles.free(table))
     free = [
         column
         for column in free
         if len(free) == 2
-        or (vocabulary.time_rank(column.name) is None and column.kind in ("text", "number"))
+        or (column_names.time_rank(column.name) is None and column.kind in ("text", "number"))
     ]
     if len(free) < 2:
         raise InputError(f"{table.name} {_columns(table)}, but a link needs two people, the pair")
     if len(free) > 2:
-        (one, two, three), of = map(evidence.of, free[:3]), evidence.kinship
-        later = table.rows >= 20 and of(*free[1:3]) > max(0.2, 3 * of(*free[:2]))
-        named = one.numeric and two.kind == three.kind == "text" and of(*free[1:3]) > 0
-        if later or named or (one.is_stamp and not two.is_stamp):
+        (one, two, three), overlap = map(tests.sample, free[:3]), tests.label_overlap
+        later = table.rows >= 20 and overlap(*free[1:3]) > max(0.2, 3 * overlap(*free[:2]))
+        named = one.numeric and two.kind == three.kind == "text" and overlap(*free[1:3]) > 0
+        if later or named or (one.is_timestamp and not two.is_timestamp):
             raise InputError(
                 f"{table.name}: column {free[0]} is more like a time or a row number than a "
                 f"person; give pair=({free[1]}, {free[2]}), or pair=({free[0]}, {free[1]}) if it "
@@ -75,7 +75,7 @@ def contact_roles(table: Table, options: dict[str, Any]) -> Roles:
     roles = given_roles(table, options)
     roles.pair = roles.pair or _named_pair(table, roles)
     if options["end"] is None:
-        ends = [column for column in roles.free(table) if vocabulary.is_end(column.name)]
+        ends = [column for column in roles.free(table) if column_names.is_end(column.name)]
         roles.end = _only(table, "end", [c for c in ends if c.kind != "text"])
     if not roles.time:
         roles.time = _named_time(table, roles)
@@ -87,7 +87,7 @@ def contact_roles(table: Table, options: dict[str, Any]) -> Roles:
     if roles.end:
         roles.end = _with_date(table, roles, roles.end)
     if options["time"] is None:
-        _check_rivals(table, roles)
+        _check_daily_restart(table, roles)
     return roles
 
 
@@ -103,33 +103,33 @@ def _only(table: Table, argument: str, columns: list[Column]) -> Field:
 def _named_time(table: Table, roles: Roles) -> Field:
     free = [column for column in table.columns if column not in roles.used()]
     free = [column for column in free if column.kind != "empty"] or free
-    starts = [c for c in free if vocabulary.is_start(c.name) and c.kind != "text"]
+    starts = [c for c in free if column_names.is_start(c.name) and c.kind != "text"]
     if starts and roles.end:
         return _only(table, "time", starts)
-    ranks = {c: rank for c in free if (rank := vocabulary.time_rank(c.name)) is not None}
+    ranks = {c: rank for c in free if (rank := column_names.time_rank(c.name)) is not None}
     best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
     # A date's time of day may have any name, or none.
     if len(best) == 1 and _is_day(best[0]):
         return _only(
             table, "time", [c for c in free if c.kind == "clock" and _is_moment(c)] or best
         )
-    if len(best) > 1 and all(_follows(best[0], other) for other in best[1:]):
+    if len(best) > 1 and all(_is_same_time(best[0], other) for other in best[1:]):
         return (best[0],)
     return _only(table, "time", best)
 
 
 def _is_day(column: Column) -> bool:
-    return column.kind == "date" or (vocabulary.is_day(column.name) and column.kind != "datetime")
+    return column.kind == "date" or (column_names.is_day(column.name) and column.kind != "datetime")
 
 
 def _is_moment(column: Column) -> bool:
-    return not vocabulary.is_amount(column.name)
+    return not column_names.is_amount(column.name)
 
 
-def _follows(time: Column, other: Column) -> bool:
-    """Whether `other` only tells `time` again, perhaps more coarsely."""
-    evidence = Evidence()
-    times, others = evidence.of(time), evidence.of(other)
+def _is_same_time(time: Column, other: Column) -> bool:
+    """Whether `other` is the same time as `time`, perhaps at a coarser resolution."""
+    tests = ValueTests()
+    times, others = tests.sample(time), tests.sample(other)
     if times.kind == "clock":
         return False
     keys = times.row_by_row if times.numeric else times.texts
@@ -141,7 +141,7 @@ def _follows(time: Column, other: Column) -> bool:
 
 
 def _with_date(table: Table, roles: Roles, field: Field) -> Field:
-    """A time of day takes the date beside it."""
+    """Add the date column to a time of day."""
     if len(field) > 1:
         return field
     (time,) = field
@@ -152,20 +152,20 @@ def _with_date(table: Table, roles: Roles, field: Field) -> Field:
     days = [c for c in columns if _is_day(c)]
     if time.kind != "clock" or not days:
         return field
-    own = [c for c in days if vocabulary.is_end(c.name) == vocabulary.is_end(time.name)] or days
+    own = [c for c in days if column_names.is_end(c.name) == column_names.is_end(time.name)] or days
     own = [c for c in own if c.kind == "date"] or own
     return min(own, key=lambda c: abs(time.position - 0.25 - c.position)), time
 
 
-def _check_rivals(table: Table, roles: Roles) -> None:
-    """A count that begins anew each day would lay the days on top of each other."""
+def _check_daily_restart(table: Table, roles: Roles) -> None:
+    """Refuse a time that restarts each day, which would overlay the days."""
     time = roles.time[-1]
-    values = Evidence().of(time) if len(roles.time) == 1 and time.kind == "number" else None
+    values = ValueTests().sample(time) if len(roles.time) == 1 and time.kind == "number" else None
     if values is None or not values.numeric or values.numbers.max() > _CLOCK_OF_A_DAY:
         return
     for other in roles.free(table):
-        dated = other.kind in ("date", "datetime") or vocabulary.is_day(other.name)
-        if dated and not _follows(time, other):
+        dated = other.kind in ("date", "datetime") or column_names.is_day(other.name)
+        if dated and not _is_same_time(time, other):
             raise InputError(
                 f"{table.name}: column {time} does not rise with column {other}; give "
                 f"time=({other}, {time}) if it counts from the start of each day, or one of "
@@ -185,45 +185,45 @@ def _fields(columns: list[Column]) -> list[Field]:
 
 
 def _by_values(table: Table, roles: Roles) -> None:
-    evidence = Evidence()
+    tests = ValueTests()
     fields = _fields(_without_index(table, roles.free(table)))
     if roles.time:
-        roles.pair = _pair_by_values(table, evidence, fields)
+        roles.pair = _pair_by_values(table, tests, fields)
     elif roles.pair:
-        roles.time = _time_by_values(table, evidence, fields)
+        roles.time = _time_by_values(table, tests, fields)
     else:
-        orders = evidence.orders(fields)
+        orders = tests.orders(fields)
         if not orders:
             raise InputError(
                 f"{table.name} {_columns(table)}, among which no time and two people were "
                 f"recognized; name them with time and pair, or {_STATIC}"
             )
-        order, *others = evidence.choose(orders) if len(orders) > 1 else orders
+        order, *others = tests.choose(orders) if len(orders) > 1 else orders
         if others:
             choices = " or ".join(f"[{each}]" for each in [order, *others])
             raise InputError(
                 f"{table.name}: the values do not show which column is the time and which are "
                 f"the pair; give {choices}, or {_STATIC}"
             )
-        _check_is_time(table, evidence, order)
+        _check_is_time(table, tests, order)
         roles.time, roles.pair, roles.end = order.time, order.pair, roles.end or order.end
 
 
-def _check_is_time(table: Table, evidence: Evidence, order: Order) -> None:
+def _check_is_time(table: Table, tests: ValueTests, order: ColumnOrder) -> None:
     time = order.time[0]
-    if evidence.is_weight(order) or vocabulary.is_amount(time.name):
+    if tests.is_weight(order) or column_names.is_amount(time.name):
         raise InputError(
             f"{table.name}: column {time} is more like a weight than a time; give {order} if it "
             f"is the time, or {_STATIC}"
         )
 
 
-def _pair_by_values(table: Table, evidence: Evidence, fields: list[Field]) -> Field:
+def _pair_by_values(table: Table, tests: ValueTests, fields: list[Field]) -> Field:
     people = [
         column
         for column, *_ in fields
         if (len(fields) == 2 and column.kind not in ("date", "datetime", "clock"))
-        or (evidence.could_be_people(column) and vocabulary.time_rank(column.name) is None)
+        or (tests.could_be_people(column) and column_names.time_rank(column.name) is None)
     ]
     if len(people) < 2:
         raise InputError(
@@ -232,28 +232,28 @@ def _pair_by_values(table: Table, evidence: Evidence, fields: list[Field]) -> Fi
         )
     # The first two are the pair unless two others have clearly more labels in common.
     pairs = list(itertools.pairwise(people[:20]))
-    shared = [len(evidence.of(a).distinct & evidence.of(b).distinct) for a, b in pairs]
-    kinship = [evidence.kinship(*pair) for pair in pairs]
-    lacks_half = not shared[0] and sum(vocabulary.is_half_a_pair(c.name) for c in pairs[0]) == 1
+    shared = [len(tests.sample(a).distinct & tests.sample(b).distinct) for a, b in pairs]
+    label_overlap = [tests.label_overlap(*pair) for pair in pairs]
+    lacks_half = not shared[0] and sum(column_names.is_half_a_pair(c.name) for c in pairs[0]) == 1
     if (len(pairs) == 1 and not lacks_half) or (
-        (shared[0] >= max(shared) / 2 and kinship[0] >= max(kinship) / 3)
-        and not counts_rows(people[0])
+        (shared[0] >= max(shared) / 2 and label_overlap[0] >= max(label_overlap) / 3)
+        and not is_row_counter(people[0])
         and (shared[0] or not table.has_header)
     ):
         return pairs[0]
-    one, two = pairs[int(np.argmax(np.multiply(shared, kinship)))]
+    one, two = pairs[int(np.argmax(np.multiply(shared, label_overlap)))]
     raise InputError(
         f"{table.name}: it is unclear which of the columns {listed(people)} are the two people; "
         f"name them, as in pair=({one}, {two})"
     )
 
 
-def _time_by_values(table: Table, evidence: Evidence, fields: list[Field]) -> Field:
-    times = [field for field in fields if evidence.could_be_time(field)]
-    stamps = [field for field in times if evidence.of(field[0]).is_stamp]
-    varying = [field for field in times if len(evidence.of(field[0]).distinct) > 1]
+def _time_by_values(table: Table, tests: ValueTests, fields: list[Field]) -> Field:
+    times = [field for field in fields if tests.could_be_time(field)]
+    timestamps = [field for field in times if tests.sample(field[0]).is_timestamp]
+    varying = [field for field in times if len(tests.sample(field[0]).distinct) > 1]
     # Under a header, plain numbers with an unknown name could be anything.
-    found = stamps or ([] if table.has_header else varying or times)
+    found = timestamps or ([] if table.has_header else varying or times)
     if len(found) == 1:
         return found[0]
     choices = " or ".join(f"time={field[-1]}" for field in (found or times)[:4])

@@ -1,1 +1,1 @@
-"""Bytes to a table: encodings, separators, headers and dates."""
+"""Reading a file or DataFrame as a table: encodings, separators, headers, numbers and dates."""

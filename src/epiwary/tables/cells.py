@@ -1,4 +1,4 @@
-"""What a single cell's text looks like, and the ways in which a date can be read."""
+"""The type of a cell's text, and the dates that it could stand for."""
 
 import contextlib
 import datetime
@@ -45,16 +45,16 @@ def kind_of(text: str) -> Kind:
         return "number"
     clock = re.match(CLOCK, re.sub(*COMPACT, text))
     if clock is None:
-        return "date" if readings(text) else "text"
+        return "date" if date_readings(text) else "text"
     date = (clock["before"] + clock["after"]).strip()
     if not date:
         return "clock"
     midnight = not re.search("[1-9]", text[clock.start("hour") : clock.start("after")])
-    return "text" if not readings(date) else "date" if midnight else "datetime"
+    return "text" if not date_readings(date) else "date" if midnight else "datetime"
 
 
-def readings(text: str) -> dict[str, datetime.date]:
-    """The date that this is in each order that fits. One that can only be one date fits all."""
+def date_readings(text: str) -> dict[str, datetime.date]:
+    """The date for each valid order of day, month and year. An unambiguous date fits all."""
     if len(text) > _LONGEST_DATE:
         return {}
     words = [word for word in re.findall(r"[0-9]+|[^\W\d_]+", text.lower()) if word not in _FILLER]

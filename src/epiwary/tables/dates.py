@@ -1,4 +1,4 @@
-"""Text → nanoseconds, for dates and times of day. Each distinct spelling is parsed once."""
+"""Parsing dates and times of day to nanoseconds. Each distinct text is parsed once."""
 
 import contextlib
 import datetime
@@ -12,20 +12,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from epiwary.common.errors import InputError
-from epiwary.tables.cells import CLOCK, COMPACT, ORDERS, readings
+from epiwary.tables.cells import CLOCK, COMPACT, ORDERS, date_readings
 from epiwary.tables.table import distinct
 
 SECOND = 10**9
 DAY = 86_400 * SECOND
 _EPOCH = datetime.date(1970, 1, 1)
-_MOST_DAYS = 100_000  # from 1970, either way: what nanoseconds in 64 bits can hold
-_SAID = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_MAX_DAYS = 100_000  # from 1970, either way: what nanoseconds in 64 bits can hold
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _HOURS_EAST = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2}
 _HOURS_EAST |= {"EEST": 3, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 
 
 class BadDate(Exception):
-    """The cell at `index` is not `expected`. The caller knows where that cell is."""
+    """The cell at `index` is not `expected`. The caller adds its line and column."""
 
     def __init__(self, index: int, expected: str, hint: str = "") -> None:
         self.index, self.expected, self.hint = index, expected, hint
@@ -33,7 +33,7 @@ class BadDate(Exception):
 
 class Dates(NamedTuple):
     nanoseconds: np.ndarray
-    said: str  # how they were read, for a note
+    description: str  # how they were read, for a note
     dated: bool = True  # False for times of day alone
 
 
@@ -97,14 +97,14 @@ def _in_parts(name: str, texts: pa.Array, date_format: str | None) -> Dates:
     codes = encoded.indices.to_numpy()
     try:
         if date_format is None:
-            days, said = _days(name, encoded.dictionary.to_pylist())
+            days, description = _days(name, encoded.dictionary.to_pylist())
         else:
             days = _by_format(encoded.dictionary, date_format) // DAY
-            said = f"dates as {date_format!r}"
+            description = f"dates as {date_format!r}"
     except BadDate as bad:
         bad.index = int(np.argmax(codes == bad.index))
         raise
-    return Dates(days[codes] * DAY + since_midnight, said)
+    return Dates(days[codes] * DAY + since_midnight, description)
 
 
 def _clock(part: Callable[[str], pa.Array], dated: bool) -> np.ndarray:
@@ -115,10 +115,10 @@ def _clock(part: Callable[[str], pa.Array], dated: bool) -> np.ndarray:
     fraction = pc.utf8_slice_codeunits(pc.utf8_rpad(part("part"), 9, "0"), 0, 9)
     morning = np.asarray(pc.starts_with(part("half"), "a", ignore_case=True))
     afternoon = np.asarray(pc.starts_with(part("half"), "p", ignore_case=True))
-    halved = morning | afternoon
-    most_hours = np.where(halved, 12, 24 if dated else 999)
-    _require((hour <= most_hours) & (minute < 60) & (second <= 60), "a time that a clock shows")
-    hour = np.where(halved, hour % 12 + 12 * afternoon, hour)
+    twelve_hour = morning | afternoon
+    max_hours = np.where(twelve_hour, 12, 24 if dated else 999)
+    _require((hour <= max_hours) & (minute < 60) & (second <= 60), "a time that a clock shows")
+    hour = np.where(twelve_hour, hour % 12 + 12 * afternoon, hour)
     return (hour * 3600 + minute * 60 + second) * SECOND + np.asarray(fraction.cast(pa.int64()))
 
 
@@ -146,41 +146,48 @@ def _minutes_east(zone: str) -> float:
 def _days(name: str, texts: list[str]) -> tuple[np.ndarray, str]:
     """Days since 1970, in the one order of day, month and year that fits all the dates."""
     days: dict[str, list[int]] = {order: [] for order in ORDERS}
-    told = False
+    order_matters = False
     for index, text in enumerate(texts):
-        dates = readings(text)
+        dates = date_readings(text)
         if not dates:
             raise BadDate(index, "a time or a date", "mend it, or give its spelling as date_format")
         if not dates.keys() & days.keys():
-            said = _SAID[next(iter(days))]
-            raise BadDate(index, f"a date with the {said}, as above", "write all dates alike")
+            description = _ORDER_NAMES[next(iter(days))]
+            raise BadDate(
+                index, f"a date with the {description}, as above", "write all dates alike"
+            )
         days = {order: found for order, found in days.items() if order in dates}
-        told |= len(dates) < len(ORDERS) or len(set(dates.values())) > 1
+        order_matters |= len(dates) < len(ORDERS) or len(set(dates.values())) > 1
         for order, found in days.items():
             found.append((dates[order] - _EPOCH).days)
-            if abs(found[-1]) > _MOST_DAYS:
+            if abs(found[-1]) > _MAX_DAYS:
                 raise BadDate(index, "a date between the years 1700 and 2240")
     (order, first), *others = ((order, np.array(found)) for order, found in days.items())
     for other, second in others:
         # Readings that differ by a constant, as on a single day, give the same network.
         if np.ptp(first - second):
             text = texts[int(np.argmax(first != second))]
-            raise InputError(f"{name}: {_both_readings(text, order, other)}")
-    return first, f"dates with the {_SAID[order]}" if told and not others else "dates"
+            raise InputError(f"{name}: {_format_ambiguity(text, order, other)}")
+    return (
+        first,
+        f"dates with the {_ORDER_NAMES[order]}" if order_matters and not others else "dates",
+    )
 
 
-def _both_readings(text: str, *orders: str) -> str:
-    dates, formats = readings(text), []
+def _format_ambiguity(text: str, *orders: str) -> str:
+    dates, formats = date_readings(text), []
     for order in orders:
-        spelled = text
+        pattern = text
         for letter in order:
-            found = re.search("[0-9]+", spelled)
+            found = re.search("[0-9]+", pattern)
             assert found
             code = "Y" if len(found[0]) == 4 else letter
-            spelled = f"{spelled[: found.start()]}%{code}{spelled[found.end() :]}"
-        formats.append(f'date_format="{spelled}"')
-    said = [f"{dates[order].day} {dates[order]:%B %Y} ({_SAID[order]})" for order in orders]
+            pattern = f"{pattern[: found.start()]}%{code}{pattern[found.end() :]}"
+        formats.append(f'date_format="{pattern}"')
+    description = [
+        f"{dates[order].day} {dates[order]:%B %Y} ({_ORDER_NAMES[order]})" for order in orders
+    ]
     return (
-        f"the date {text!r} could be {' or '.join(said)}, and no other date settles it; "
+        f"the date {text!r} could be {' or '.join(description)}, and no other date settles it; "
         f"give {' or '.join(formats)}"
     )

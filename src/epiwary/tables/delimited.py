@@ -1,4 +1,4 @@
-"""Text → a table. Arrow parses each regular block; an irregular one is read line by line."""
+"""Parsing delimited text: regular blocks with Arrow, and irregular ones line by line."""
 
 import bisect
 import contextlib
@@ -14,12 +14,12 @@ import pyarrow.csv
 from epiwary.common.errors import InputError, counted, show
 from epiwary.tables import headers
 from epiwary.tables.layout import Layout, find_layout
-from epiwary.tables.records import SPACES, Record, records, split
+from epiwary.tables.lines import SPACES, Line, read_lines, split
 from epiwary.tables.table import Column, Table
 
 BLOCK_BYTES = 1 << 20  # small enough for the processor's cache
 LONG_BYTES = 1 << 24  # from here on, a compiled parser makes up for the time to load it
-_SAID = {SPACES: "spaces or tabs", "\t": "tabs", ",": "commas", ";": "semicolons"}
+_SEPARATOR_NAMES = {SPACES: "spaces or tabs", "\t": "tabs", ",": "commas", ";": "semicolons"}
 _BLANK = re.compile(r"\n[^\S\n]+\n")
 _COMMENT = re.compile(rb"\n[^!-~\n]*+[#%]")
 
@@ -36,7 +36,7 @@ def read_text(name: str, content: bytes, test: headers.HeaderTest, notes: list[s
     ]
     notes += headers.title_note(layout.titles) + reader.notes()
     mark = "," if layout.separator == ";" else "."
-    return Table(name, columns, reader.place, notes, mark, tuple(layout.comments))
+    return Table(name, columns, reader.locate, notes, mark, tuple(layout.comments))
 
 
 def _joined(arrays: list[pa.Array]) -> pa.ChunkedArray:
@@ -48,7 +48,7 @@ def _joined(arrays: list[pa.Array]) -> pa.ChunkedArray:
 
 
 def _narrow(integers: np.ndarray) -> pa.Array:
-    """None is negative."""
+    """Non-negative integers as int32 if they fit."""
     return pa.array(integers.astype(np.int32 if integers.max() < 2**31 else np.int64))
 
 
@@ -58,10 +58,10 @@ class _Reader:
         self.first_rows: list[int] = []  # of each block
         self.starts: list[int] = []
         self.comments = len(layout.comments)
-        self.like_a_row: Record | None = None
+        self.commented_row: Line | None = None
         self.short_rows = 0
         self.first_short = 0
-        self._counted = (layout.start, layout.line)
+        self._counted = (layout.start, layout.first_line)
 
     def blocks(self) -> Iterator[list[pa.Array]]:
         start, rows = self.layout.start, 0
@@ -69,35 +69,37 @@ class _Reader:
             end = self.content.find(b"\n", start + BLOCK_BYTES) + 1 or len(self.content)
             self.starts.append(start)
             self.first_rows.append(rows)
-            arrays = _quickly(self.content[start:end], self.layout, len(self.content) >= LONG_BYTES)
+            arrays = _parse_block(
+                self.content[start:end], self.layout, len(self.content) >= LONG_BYTES
+            )
             if arrays is None:
-                arrays, end = self._carefully(start, end)
+                arrays, end = self._parse_lines(start, end)
             yield arrays
             start, rows = end, rows + len(arrays[0])
 
-    def _records(self, start: int) -> Iterator[Record]:
-        known, line = self._counted if self._counted[0] <= start else (0, 1)
-        self._counted = (start, line + self.content.count(b"\n", known, start))
-        return records(self.content, self.layout.separator, *self._counted)
+    def _lines(self, start: int) -> Iterator[Line]:
+        known, number = self._counted if self._counted[0] <= start else (0, 1)
+        self._counted = (start, number + self.content.count(b"\n", known, start))
+        return read_lines(self.content, self.layout.separator, *self._counted)
 
-    def place(self, row: int) -> str:
+    def locate(self, row: int) -> str:
         """Lines are counted only when a message needs one."""
         block = bisect.bisect_right(self.first_rows, row) - 1
-        rows = (each for each in self._records(self.starts[block]) if each.cells is not None)
-        return f"line {next(itertools.islice(rows, row - self.first_rows[block], None)).line}"
+        rows = (each for each in self._lines(self.starts[block]) if each.cells is not None)
+        return f"line {next(itertools.islice(rows, row - self.first_rows[block], None)).number}"
 
-    def _carefully(self, start: int, end: int) -> tuple[list[pa.Array], int]:
+    def _parse_lines(self, start: int, end: int) -> tuple[list[pa.Array], int]:
         rows, width = [], self.layout.width
-        for record in self._records(start):
-            if record.start >= end:
-                end = record.start
+        for line in self._lines(start):
+            if line.start >= end:
+                end = line.start
                 break
-            if record.cells is None:
+            if line.cells is None:
                 self.comments += 1
-                if not self.like_a_row and self._resembles_a_row(record.text):
-                    self.like_a_row = record
+                if not self.commented_row and self._resembles_a_row(line.text):
+                    self.commented_row = line
             else:
-                rows.append(record.cells if len(record.cells) == width else self._fit(record))
+                rows.append(line.cells if len(line.cells) == width else self._fit(line))
         else:
             end = len(self.content)
         return [pa.array([row[at] for row in rows], pa.string()) for at in range(width)], end
@@ -106,21 +108,22 @@ class _Reader:
         cells = split(comment, self.layout.separator)
         return len(cells) == self.layout.width and bool(re.match(r"[#%]\w", comment))
 
-    def _fit(self, record: Record) -> list[str]:
-        cells, width, separator = record.cells or [], self.layout.width, self.layout.separator
-        if self.layout.spaces_too and len(words := split(record.text, SPACES)) == width:
+    def _fit(self, line: Line) -> list[str]:
+        cells, width, separator = line.cells or [], self.layout.width, self.layout.separator
+        if self.layout.spaces_too and len(words := split(line.text, SPACES)) == width:
             return words
         # Where spaces separate, nothing shows which cell a short row lacks.
         if not any(cells[width:]) and (separator != SPACES or not any(cells)):
             if len(cells) < width and any(cells):
                 self.short_rows += 1
-                self.first_short = self.first_short or record.line
+                self.first_short = self.first_short or line.number
             return (cells + [""] * width)[:width]
         other = "the header has" if self.layout.names else "most lines have"
         hint = "put quotes around a cell that holds a separator, or " * (len(cells) > width)
+        between = _SEPARATOR_NAMES.get(separator, repr(separator))
         raise InputError(
-            f"{self.name}, line {record.line}: {show(record.text)} has "
-            f"{counted(len(cells), 'cell')} separated by {_SAID.get(separator, repr(separator))}, "
+            f"{self.name}, line {line.number}: {show(line.text)} has "
+            f"{counted(len(cells), 'cell')} separated by {between}, "
             f"but {other} {width}; {hint}mend or remove that line"
         )
 
@@ -128,10 +131,10 @@ class _Reader:
         notes = []
         if self.comments:
             notes.append(f"Skipped {counted(self.comments, 'comment line')}.")
-        if self.like_a_row:
+        if self.commented_row:
             notes[-1] += (
-                f" Line {self.like_a_row.line}, {show(self.like_a_row.text)}, looks like a row; "
-                "to keep a label that begins with # or %, put it in quotes."
+                f" Line {self.commented_row.number}, {show(self.commented_row.text)}, looks "
+                "like a row; to keep a label that begins with # or %, put it in quotes."
             )
         if self.short_rows:
             notes.append(
@@ -141,8 +144,8 @@ class _Reader:
         return notes
 
 
-def _quickly(block: bytes, layout: Layout, long: bool) -> list[pa.Array] | None:
-    """The block's columns, or None unless Arrow is sure to read it as `records` would."""
+def _parse_block(block: bytes, layout: Layout, long: bool) -> list[pa.Array] | None:
+    """The block's columns, or None unless Arrow is sure to read it as `read_lines` would."""
     separator = layout.separator
     if len(separator.encode()) > 1 or layout.width == 1:
         return None
@@ -160,22 +163,22 @@ def _quickly(block: bytes, layout: Layout, long: bool) -> list[pa.Array] | None:
             return [_narrow(column) for column in integers]
     if quoted and not _is_well_quoted(block, separator):
         return None
-    arrays = _parse(block, layout)
+    arrays = _parse_with_arrow(block, layout)
     if separator == SPACES and not _are_filled(arrays):
-        arrays = None if quoted else _parse(_squeeze(block), layout)
+        arrays = None if quoted else _parse_with_arrow(_squeeze(block), layout)
     if arrays is None:
         return None
-    arrays = [_tidy(array) for array in arrays]
+    arrays = [_trim_or_cast(array) for array in arrays]
     if separator == SPACES and not _are_filled(arrays):
         return None
-    # To Arrow a line of tabs is a row, and to `records` a blank line.
+    # To Arrow a line of tabs is a row, and to `read_lines` a blank line.
     if separator == "\t" and not _are_filled(arrays[:1]) and _BLANK.search(f"\n{block.decode()}\n"):
         return None
     return arrays
 
 
-def _tidy(cells: pa.Array) -> pa.Array:
-    """Trimmed, and as integers if that loses nothing. The cells' end bytes show both cheaply."""
+def _trim_or_cast(cells: pa.Array) -> pa.Array:
+    """Trim the cells, or cast them to integers if lossless. Their first and last bytes tell."""
     _, offsets, data = cells.buffers()
     bounds = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
     if bounds[-1] == bounds[0]:
@@ -212,7 +215,7 @@ def _squeeze(block: bytes) -> bytes:
     return codes[1:][~extra].tobytes().replace(b" \n", b"\n")
 
 
-def _parse(block: bytes, layout: Layout) -> list[pa.Array] | None:
+def _parse_with_arrow(block: bytes, layout: Layout) -> list[pa.Array] | None:
     names = [str(at) for at in range(layout.width)]
     try:
         table = pyarrow.csv.read_csv(

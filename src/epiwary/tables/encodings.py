@@ -1,4 +1,4 @@
-"""Bytes in any usual encoding → UTF-8 whose lines end in a line feed."""
+"""Converting any usual encoding to UTF-8 with line feeds."""
 
 import codecs
 import itertools
@@ -7,7 +7,7 @@ import re
 from epiwary.common.errors import InputError, show
 from epiwary.tables import limits
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # begins like UTF-16's mark, so it comes first
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -34,7 +34,7 @@ def to_utf8(name: str, content: bytes, notes: list[str]) -> bytes:
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not content.isascii():
-        # Files that were joined end to end each bring their own mark.
+        # Files that were joined end to end each have a byte-order mark.
         content = content.replace(codecs.BOM_UTF8, b"")
         if not _is_utf8(content):
             content = _from_code_page(name, content, notes)
@@ -42,7 +42,7 @@ def to_utf8(name: str, content: bytes, notes: list[str]) -> bytes:
 
 
 def check_lines(name: str, text: bytes) -> None:
-    """Refuse a line above the limit, in strides of that limit."""
+    """Refuse a line that is longer than the limit."""
     most, start = limits.LINE.value(), 0
     while len(text) - start > most:
         end = text.rfind(b"\n", start, start + most + 1)
@@ -53,7 +53,7 @@ def check_lines(name: str, text: bytes) -> None:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
     even, odd = content[0:2000:2], content[1:2000:2]

@@ -1,4 +1,4 @@
-"""A path → its bytes, unpacked. What a file is comes from its first bytes, never from its name."""
+"""Loading and decompressing a file. Its format is told from its content, never its name."""
 
 import bz2
 import contextlib
@@ -18,7 +18,7 @@ from typing import Any
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.tables import limits
 
-_STREAMS: dict[bytes, Any] = {
+_DECOMPRESSORS: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
@@ -30,8 +30,8 @@ _UNREADABLE = {
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "not packed by gzip, bzip2, xz or zip; unpack it",
     rb"%PDF-": "a PDF document; save the table as CSV",
 }
-_BESIDE_THE_DATA = re.compile(r"\.|readme|licen[cs]e|citation|meta\.|thumbs\.db", re.IGNORECASE)
-_MOST_LAYERS = 4
+_NOT_DATA = re.compile(r"\.|readme|licen[cs]e|citation|meta\.|thumbs\.db", re.IGNORECASE)
+_MAX_LAYERS = 4
 
 
 @dataclasses.dataclass
@@ -44,13 +44,13 @@ class File:
 
     @property
     def is_workbook(self) -> bool:
-        """Other archives have been unpacked."""
+        """Any zip file that is still packed is a workbook."""
         return self.content.startswith(b"PK\x03\x04")
 
 
 @contextlib.contextmanager
-def parsing(name: str, form: str) -> Iterator[None]:
-    """Around another library's parser, which may raise anything for a damaged file."""
+def wrap_parse_errors(name: str, form: str) -> Iterator[None]:
+    """Turn any error of another library's parser into an InputError about a damaged file."""
     try:
         yield
     except InputError:
@@ -69,40 +69,40 @@ def load(argument: str, path: Any) -> File:
     name = os.fsdecode(path)
     if re.match(r"(https?|ftp)://", name):
         raise InputError(f"{name} is an address, not a file; download it, and give its path")
-    place = Path(os.path.expanduser(name))
+    location = Path(os.path.expanduser(name))
     try:
-        if place.is_dir():
+        if location.is_dir():
             raise InputError(f"{argument}={name!r} is a folder; name a file in it")
-        content = _read(place, name)
+        content = _read(location, name)
     except FileNotFoundError:
-        raise InputError(f"there is no file {name}{_nearest(place)}") from None
+        raise InputError(f"there is no file {name}{_suggest_file(location)}") from None
     except InputError:
         raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
         raise InputError(f"{argument}={show(name)} cannot be opened: {cause}") from None
-    file = File(place.resolve(), name, hashlib.sha256(content).hexdigest(), content, [])
+    file = File(location.resolve(), name, hashlib.sha256(content).hexdigest(), content, [])
     _unpack(file)
     return file
 
 
-def _read(place: Path, name: str) -> bytes:
-    limits.BYTES.check(place.stat().st_size, f"{name} holds")
-    if place.is_file():
-        return place.read_bytes()
-    with place.open("rb") as pipe:
-        return _drain(pipe, limits.BYTES, name)
+def _read(location: Path, name: str) -> bytes:
+    limits.BYTES.check(location.stat().st_size, f"{name} holds")
+    if location.is_file():
+        return location.read_bytes()
+    with location.open("rb") as pipe:
+        return _read_stream(pipe, limits.BYTES, name)
 
 
-def _nearest(place: Path) -> str:
+def _suggest_file(location: Path) -> str:
     with contextlib.suppress(OSError):
-        hint = suggest(place.name, os.listdir(place.parent))
+        hint = suggest(location.name, os.listdir(location.parent))
         if hint.startswith("did you mean"):
             return "; " + hint[: hint.rindex("? The choices") + 1]
     return ""
 
 
-def _drain(stream: Any, limit: limits.Limit, name: str) -> bytes:
+def _read_stream(stream: Any, limit: limits.Limit, name: str) -> bytes:
     content = io.BytesIO()
     while block := stream.read(1 << 22):
         content.write(block)
@@ -112,24 +112,24 @@ def _drain(stream: Any, limit: limits.Limit, name: str) -> bytes:
 
 def _unpack(file: File) -> None:
     limit = limits.unpacked(len(file.content))
-    for _ in range(_MOST_LAYERS + 1):
+    for _ in range(_MAX_LAYERS + 1):
         for start, what in _UNREADABLE.items():
             if re.match(start, file.content, re.DOTALL):
                 raise InputError(f"{file.name} is {what}")
-        with parsing(file.name, "an archive"):
-            inner = _inside(file, limit)
+        with wrap_parse_errors(file.name, "an archive"):
+            inner = _unpack_once(file, limit)
         if inner is None:
             return
         file.content = inner
-    raise InputError(f"{file.name} is packed more than {_MOST_LAYERS} times over; unpack it")
+    raise InputError(f"{file.name} is packed more than {_MAX_LAYERS} times over; unpack it")
 
 
-def _inside(file: File, limit: limits.Limit) -> bytes | None:
-    """What one layer of packing holds, or None if there is none left."""
+def _unpack_once(file: File, limit: limits.Limit) -> bytes | None:
+    """Undo one layer of compression or archiving; None if there is none."""
     packed = io.BytesIO(file.content)
-    for start, opener in _STREAMS.items():
+    for start, opener in _DECOMPRESSORS.items():
         if re.match(start, file.content):
-            return _drain(opener(packed), limit, file.name)
+            return _read_stream(opener(packed), limit, file.name)
     if file.content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         archive = zipfile.ZipFile(packed)
         limit.check(sum(each.file_size for each in archive.infolist()), f"{file.name} unpacks to")
@@ -138,16 +138,16 @@ def _inside(file: File, limit: limits.Limit) -> bytes | None:
         if "xl/workbook.xml" in archive.namelist():
             return None
         names = [member.filename for member in archive.infolist() if not member.is_dir()]
-        return _drain(archive.open(_choose(file, names)), limit, file.name)
+        return _read_stream(archive.open(_choose_member(file, names)), limit, file.name)
     if file.content[257:263] in (b"ustar\0", b"ustar ") and b"\0" in file.content[:257]:
         with tarfile.open(fileobj=packed, mode="r:") as tar:
             names = [member.name for member in tar if member.isfile()]
-            return _drain(tar.extractfile(_choose(file, names)), limit, file.name)
+            return _read_stream(tar.extractfile(_choose_member(file, names)), limit, file.name)
     return None
 
 
-def _choose(file: File, names: list[str]) -> str:
-    data = [name for name in names if not _BESIDE_THE_DATA.match(PurePosixPath(name).name)]
+def _choose_member(file: File, names: list[str]) -> str:
+    data = [name for name in names if not _NOT_DATA.match(PurePosixPath(name).name)]
     if not data:
         raise InputError(f"{file.name} is an archive with no data in it")
     if len(data) > 1:

@@ -1,4 +1,4 @@
-"""A DataFrame or a Parquet file → a table."""
+"""Reading a DataFrame or a Parquet file as a table."""
 
 import contextlib
 from typing import Any
@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from epiwary.tables import limits
-from epiwary.tables.files import File, parsing
+from epiwary.tables.files import File, wrap_parse_errors
 from epiwary.tables.table import Column, Table
 
 
@@ -68,7 +68,7 @@ def read_parquet(file: File) -> Table:
     import pyarrow.parquet
 
     limit, what = limits.unpacked(len(file.content)), f"{file.name} unpacks to"
-    with parsing(file.name, "Parquet"):
+    with wrap_parse_errors(file.name, "Parquet"):
         parquet = pyarrow.parquet.ParquetFile(pa.BufferReader(file.content))
         about = parquet.metadata
         groups = [about.row_group(at) for at in range(about.num_row_groups)]

@@ -10,12 +10,12 @@ from epiwary.common.errors import counted, show
 from epiwary.tables.cells import kind_of
 
 SAMPLE_ROWS = 200
-_MOST_TITLE_ROWS = 50
+_MAX_TITLE_ROWS = 50
 Rows = Sequence[list[str]]
 
 
 class Header(enum.IntEnum):
-    """What a row's words say about its being the header. Only the caller knows the vocabulary."""
+    """Whether a row's names mark it as the header. The caller supplies the known names."""
 
     UNKNOWN = 0
     USUAL = 1  # it has the names that such columns usually have
@@ -25,7 +25,7 @@ class Header(enum.IntEnum):
 HeaderTest = Callable[[list[str]], Header]
 
 
-class Top(NamedTuple):
+class TableHead(NamedTuple):
     titles: int  # rows above the header, or above the first row if there is none
     names: list[str] | None
     width: int
@@ -53,9 +53,9 @@ def _filled(row: list[str]) -> int:
 
 
 def known_header(rows: Rows, test: HeaderTest) -> int | None:
-    """The position of the row that is a header by its words."""
+    """The position of the row that is a header with known names."""
     found, values = None, 0
-    for at, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+    for at, row in enumerate(rows[:_MAX_TITLE_ROWS]):
         verdict = test(row)
         if verdict == Header.NAMED:
             return at
@@ -72,7 +72,7 @@ def known_header(rows: Rows, test: HeaderTest) -> int | None:
 def _are_people(row: list[str], above: Rows, below: Rows) -> bool:
     """Whether names such as "u v" or "node1 node2" are labels, like those in the other rows."""
     below = [other for other in below if other != row]
-    if _heads_values(row, below):
+    if _is_above_values(row, below):
         return False
     words = set(row) - {""}
     stems = {_stem(cell) for other in below for cell in other if cell}
@@ -93,8 +93,8 @@ def _recurs(row: list[str], below: Rows) -> bool:
     return len({cell for other in below for cell in other if cell in words}) > (len(words) > 3)
 
 
-def _heads_values(row: list[str], below: Rows) -> bool:
-    """Whether some column is all numbers or dates beneath one of its words."""
+def _is_above_values(row: list[str], below: Rows) -> bool:
+    """Whether some column is all numbers or dates beneath a name in the row."""
     for position in range(max(map(len, below), default=0)):
         cells = [other[position] for other in below if any(other[position : position + 1])]
         named = len(row) != len(below[-1]) or any(row[position : position + 1])
@@ -103,44 +103,44 @@ def _heads_values(row: list[str], below: Rows) -> bool:
     return False
 
 
-def _contrasts(row: list[str], below: Rows) -> bool:
-    """Whether it is a header in unknown words."""
+def _is_unknown_header(row: list[str], below: Rows) -> bool:
+    """Whether the row is a header with unknown names: text above a column of values."""
     below = [other for other in below if other != row]
-    return not any(map(_is_value, row)) and not _recurs(row, below) and _heads_values(row, below)
+    return not any(map(_is_value, row)) and not _recurs(row, below) and _is_above_values(row, below)
 
 
-def find_top(rows: Rows, test: HeaderTest) -> Top:
-    """`rows` are the first that are not empty."""
+def find_head(rows: Rows, test: HeaderTest) -> TableHead:
+    """Find the titles and the header among a table's first non-empty rows."""
     width, _ = usual_width(rows)
     at = known_header(rows, test)
     if at is not None:
-        return _headed(rows, at)
+        return _with_header(rows, at)
     at = 0
-    while at < min(len(rows) - 1, _MOST_TITLE_ROWS) and _is_title(rows[at], rows[at + 1 :], width):
+    while at < min(len(rows) - 1, _MAX_TITLE_ROWS) and _is_title(rows[at], rows[at + 1 :], width):
         at += 1
     numbered = width > 2 and rows[at] == ["", *map(str, range(width - 1))]  # pandas, by default
-    if numbered or _contrasts(rows[at], rows[at + 1 :]):
-        return _headed(rows, at)
-    return Top(at, None, width)
+    if numbered or _is_unknown_header(rows[at], rows[at + 1 :]):
+        return _with_header(rows, at)
+    return TableHead(at, None, width)
 
 
 def _is_title(row: list[str], below: Rows, width: int) -> bool:
     if _filled(row) > 1 and _is_value(row[0]):
         return False
-    if _filled(below[0]) >= width - 1 and _contrasts(below[0], below[1:]):
+    if _filled(below[0]) >= width - 1 and _is_unknown_header(below[0], below[1:]):
         return True
     if _filled(row) == 1:
         return width > 1 and not any(kind_of(cell) == "number" for cell in row)
-    row_names = len(row) == width - 1 and _contrasts(row, below)
+    row_names = len(row) == width - 1 and _is_unknown_header(row, below)
     return len(row) != width and not row_names
 
 
-def _headed(rows: Rows, at: int) -> Top:
-    names = fit(rows[at], rows[at + 1 :])
-    return Top(at, names, len(names))
+def _with_header(rows: Rows, at: int) -> TableHead:
+    names = fit_names(rows[at], rows[at + 1 :])
+    return TableHead(at, names, len(names))
 
 
-def fit(names: list[str], below: Rows) -> list[str]:
+def fit_names(names: list[str], below: Rows) -> list[str]:
     """The header with a name, or "", for each column of the rows below."""
     if not below:
         return names

@@ -1,4 +1,4 @@
-"""A block of nothing but plain integers, the commonest long file, → its columns.
+"""A compiled parser for blocks of plain integers, the most common kind of long file.
 
 This is several times faster than Arrow's parser and casts, and unlike them it can promise that
 the integers print as they were written, so that no label 007 becomes 7.
@@ -9,7 +9,7 @@ from numpy import uint64
 
 from epiwary.jit.compiling import Kernel
 
-_MOST_DIGITS = 18
+_MAX_DIGITS = 18
 _ZERO, _NEWLINE = b"0\n"
 
 
@@ -23,7 +23,7 @@ def parse_integers(block: bytes, separator: str, width: int) -> list[np.ndarray]
 
 @Kernel
 def _parse(codes: np.ndarray, separator: int, columns: np.ndarray) -> int:
-    """Give the number of rows, or 0. The last code is a newline, so no cell runs past it."""
+    """The number of rows, or 0 on failure. The last byte is a newline, which ends any cell."""
     at, row, last = 0, 0, len(columns) - 1
     while at < len(codes):
         for column in range(last + 1):
@@ -32,7 +32,7 @@ def _parse(codes: np.ndarray, separator: int, columns: np.ndarray) -> int:
                 value, at = 10 * value + codes[uint64(at)] - _ZERO, at + 1
             padded = (codes[uint64(start)] == _ZERO) & (at > start + 1)
             misplaced = codes[uint64(at)] != (_NEWLINE if column == last else separator)
-            if padded | misplaced | (at == start) | (at > start + _MOST_DIGITS):
+            if padded | misplaced | (at == start) | (at > start + _MAX_DIGITS):
                 return 0
             columns[column, uint64(row)], at = value, at + 1
         row += 1

@@ -1,4 +1,4 @@
-"""How a text is laid out as a table, judged from its first lines."""
+"""Detecting the separator and the header of a text from its first lines."""
 
 import itertools
 import re
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from epiwary.tables import headers, limits
 from epiwary.tables.cells import kind_of
 from epiwary.tables.headers import Header, HeaderTest
-from epiwary.tables.records import SPACES, Record, records, split
+from epiwary.tables.lines import SPACES, Line, read_lines, split
 
 _USUAL = ("\t", ";", "|", ",")  # in order of precedence: commas also stand in numbers and names
 _RARE = re.compile(r"::|[:^~!@$&*=¦§\x01-\x08\x1f]")
@@ -18,7 +18,7 @@ class Layout(NamedTuple):
     names: list[str] | None
     width: int
     start: int  # of the first row, in bytes
-    line: int
+    first_line: int
     titles: list[list[str]]
     comments: list[str]
     spaces_too: bool  # whether spaces may stand for tabs further down
@@ -27,17 +27,17 @@ class Layout(NamedTuple):
 class _Sample:
     def __init__(self, content: bytes, separator: str, test: HeaderTest) -> None:
         self.separator = separator
-        self.comments: list[Record] = []
-        self.records: list[Record] = []
-        for record in records(content, separator):
-            if record.cells is None:
-                self.comments.append(record)
-            elif any(record.cells):
-                self.records.append(record)
-            if len(self.records) == headers.SAMPLE_ROWS:
+        self.comments: list[Line] = []
+        self.lines: list[Line] = []
+        for line in read_lines(content, separator):
+            if line.cells is None:
+                self.comments.append(line)
+            elif any(line.cells):
+                self.lines.append(line)
+            if len(self.lines) == headers.SAMPLE_ROWS:
                 break
-        self.rows = [record.cells or [] for record in self.records]
-        self.width, self.share, self.headed = 0, 0.0, False
+        self.rows = [line.cells or [] for line in self.lines]
+        self.width, self.share, self.has_header = 0, 0.0, False
         if self.rows:
             # A cell with a lone quote in it shows that the split went through a quoted one.
             whole = [row if all(c.count('"') != 1 for c in row) else [] for row in self.rows]
@@ -45,7 +45,7 @@ class _Sample:
             self.width = self.width or headers.usual_width(self.rows)[0]
             self.share *= self.width == headers.usual_width(whole)[0]
             at = headers.known_header(self.rows, test)
-            self.headed = at is not None and len(self.rows[at]) == self.width
+            self.has_header = at is not None and len(self.rows[at]) == self.width
 
 
 def find_layout(name: str, content: bytes, test: HeaderTest) -> Layout | None:
@@ -53,35 +53,35 @@ def find_layout(name: str, content: bytes, test: HeaderTest) -> Layout | None:
     spaced = _Sample(content, SPACES, test)
     if not spaced.rows:
         return None
-    sample = _separate(content, spaced, test)
-    widest = max(sample.records, key=lambda record: len(record.cells or ()))
-    limits.COLUMNS.check(len(widest.cells or ()), f"{name}, line {widest.line} has")
-    top = headers.find_top(sample.rows, test)
-    names, width = top.names, top.width
-    first = sample.records[top.first_row : top.first_row + 1]
-    start, line = (first[0].start, first[0].line) if first else (len(content), 0)
-    comments = [record.text for record in sample.comments if record.start < start]
-    if names is None and (names := _commented_header(comments, sample, top, test)):
+    sample = _choose_separator(content, spaced, test)
+    widest = max(sample.lines, key=lambda line: len(line.cells or ()))
+    limits.COLUMNS.check(len(widest.cells or ()), f"{name}, line {widest.number} has")
+    head = headers.find_head(sample.rows, test)
+    names, width = head.names, head.width
+    first = sample.lines[head.first_row : head.first_row + 1]
+    start, number = (first[0].start, first[0].number) if first else (len(content), 0)
+    comments = [line.text for line in sample.comments if line.start < start]
+    if names is None and (names := _commented_header(comments, sample, head, test)):
         width = len(names)
     spaces_too = sample.separator == "\t" and sample.rows == spaced.rows
-    titles = sample.rows[: top.titles]
-    return Layout(sample.separator, names, width, start, line, titles, comments, spaces_too)
+    titles = sample.rows[: head.titles]
+    return Layout(sample.separator, names, width, start, number, titles, comments, spaces_too)
 
 
-def _separate(content: bytes, spaced: _Sample, test: HeaderTest) -> _Sample:
-    text = "\n".join(record.text for record in spaced.records)
+def _choose_separator(content: bytes, spaced: _Sample, test: HeaderTest) -> _Sample:
+    text = "\n".join(line.text for line in spaced.lines)
     rare = [] if spaced.width > 1 else list(dict.fromkeys(_RARE.findall(text)))
     for marks in (_USUAL, rare):
         samples = [_Sample(content, mark, test) for mark in marks if mark in text]
         if samples := [sample for sample in samples if sample.width > 1]:
-            best = max(samples, key=lambda sample: (sample.headed, sample.share))
-            return spaced if spaced.width > 1 and _spaces_win(spaced, best) else best
-    return spaced if spaced.width > 1 or spaced.headed else _Sample(content, "\0", test)
+            best = max(samples, key=lambda sample: (sample.has_header, sample.share))
+            return spaced if spaced.width > 1 and _prefer_spaces(spaced, best) else best
+    return spaced if spaced.width > 1 or spaced.has_header else _Sample(content, "\0", test)
 
 
-def _spaces_win(spaced: _Sample, other: _Sample) -> bool:
-    if spaced.headed != other.headed:
-        return spaced.headed
+def _prefer_spaces(spaced: _Sample, other: _Sample) -> bool:
+    if spaced.has_header != other.has_header:
+        return spaced.has_header
     if other.separator != "\t":
         last = spaced.rows[len(spaced.rows) // 2 :]
         marked = [word for row in last for word in row if other.separator in word]
@@ -91,16 +91,16 @@ def _spaces_win(spaced: _Sample, other: _Sample) -> bool:
             for word in marked
         )
     if spaced.share != other.share:
-        return spaced.share > other.share and not (other.headed and other.share > 0.9)
+        return spaced.share > other.share and not (other.has_header and other.share > 0.9)
     # "1 2<tab>1 20" is four cells, but "Ann Lee<tab>Bob Ray" is two.
-    return not other.headed and any(
+    return not other.has_header and any(
         " " in cell and all(kind_of(word) == "number" for word in cell.split())
         for cell in other.rows[-1]
     )
 
 
 def _commented_header(
-    comments: list[str], sample: _Sample, top: headers.Top, test: HeaderTest
+    comments: list[str], sample: _Sample, head: headers.TableHead, test: HeaderTest
 ) -> list[str] | None:
     """A header behind a comment mark, as NumPy and SNAP write it, or one that begins with "#"."""
     for comment in itertools.islice(reversed(comments), 10):
@@ -108,6 +108,6 @@ def _commented_header(
         for separator in dict.fromkeys([sample.separator, ",", SPACES]):
             for text in (bare, comment):
                 names = split(text, separator)
-                if len(names) == top.width and test(names) != Header.UNKNOWN:
+                if len(names) == head.width and test(names) != Header.UNKNOWN:
                     return names
     return None

@@ -1,4 +1,4 @@
-"""The beginning of an XML document, looked at before any library parses the whole."""
+"""Finding the root element of an XML document without parsing all of it."""
 
 from typing import IO, Any
 from xml.parsers import expat

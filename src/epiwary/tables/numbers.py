@@ -1,4 +1,4 @@
-"""A column → numbers, with a decimal point or comma and any thousands separators."""
+"""Parsing a column of numbers, with a decimal point or comma and thousands separators."""
 
 import contextlib
 
@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from epiwary.common.errors import show
-from epiwary.tables.table import Column, Table, as_text, distinct, is_whole
+from epiwary.tables.table import Column, Table, as_text, distinct, is_integers
 
 _PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 _SPACED = "^[+-]?[0-9]{1,3}([ '’\xa0\u202f][0-9]{3})+([.,][0-9]+)?$"
@@ -16,22 +16,22 @@ _SPACES = "[ '’\xa0\u202f]"
 
 def read_numbers(table: Table, column: Column, expected: str, hint: str = "") -> np.ndarray:
     """Finite numbers: int64 where they are written as such, which keeps all their digits."""
-    values = _quickly(column.cells, table.decimal_mark)
+    values = _cast(column.cells, table.decimal_mark)
     if values is None:
         codes, texts = distinct(as_text(column.cells))
-        values = _carefully(table, column, texts, codes)[codes]
+        values = _parse_separators(table, column, texts, codes)[codes]
     if values.dtype.kind == "f" and not (finite := np.isfinite(values)).all():
         raise table.bad_cell(int(np.argmin(finite)), column, expected, hint)
     return values
 
 
-def loosely(cells: pa.ChunkedArray) -> np.ndarray:
-    """Floats, NaN where a cell holds none: enough to tell what a column is for."""
+def to_floats(cells: pa.ChunkedArray) -> np.ndarray:
+    """Lenient parsing, for guessing a column's role: NaN where a cell is not a number."""
     return _floats(pc.replace_substring(as_text(cells), ",", "."))
 
 
-def _quickly(cells: pa.ChunkedArray, decimal_mark: str) -> np.ndarray | None:
-    if is_whole(cells):
+def _cast(cells: pa.ChunkedArray, decimal_mark: str) -> np.ndarray | None:
+    if is_integers(cells):
         return np.concatenate([chunk.to_numpy() for chunk in cells.chunks], dtype=np.int64)
     if cells.type == pa.float64():
         return cells.to_numpy()
@@ -52,7 +52,9 @@ def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
     return np.asarray(pc.match_substring_regex(texts, pattern))
 
 
-def _carefully(table: Table, column: Column, texts: pa.Array, codes: np.ndarray) -> np.ndarray:
+def _parse_separators(
+    table: Table, column: Column, texts: pa.Array, codes: np.ndarray
+) -> np.ndarray:
     spaced = pc.match_substring_regex(texts, _SPACED)
     texts = pc.if_else(spaced, pc.replace_substring_regex(texts, _SPACES, ""), texts)
     for mark, other in (",.", ".,"):
@@ -66,7 +68,7 @@ def _carefully(table: Table, column: Column, texts: pa.Array, codes: np.ndarray)
             texts = pc.replace_substring(texts, mark, "")
             table.notes.append(f"In column {column}, {mark!r} separates thousands.")
             break
-        # Decimals are all padded or all trimmed, so 980 beside 1,020 speaks for thousands.
+        # A program pads all decimals or none, so 980 beside 1,020 suggests thousands.
         uneven = not marked.all() and _matches(texts, f"[{mark}][0-9]{{2}}0$").any()
         if mark != table.decimal_mark or uneven:
             row = int(np.argmax(marked[codes]))

@@ -1,4 +1,4 @@
-"""Any form of table → a `Table`."""
+"""Choosing the parser for a file or DataFrame."""
 
 import pandas as pd
 
@@ -30,5 +30,5 @@ def read_table(source: File | pd.DataFrame, test: HeaderTest) -> Table:
         source.content = encodings.to_utf8(source.name, source.content, source.notes)
         encodings.check_lines(source.name, source.content)
         table = read_text(source.name, source.content, test, source.notes)
-    table.drop_filler()
+    table.drop_blank_and_header_rows()
     return table

@@ -1,4 +1,4 @@
-"""A table whose cells are still as they were written, and which knows where each row stood."""
+"""A table that keeps its cells as written, and each row's line number for messages."""
 
 import dataclasses
 import functools
@@ -13,8 +13,8 @@ from epiwary.common.errors import InputError, counted, show
 from epiwary.tables.cells import Kind, kind_of
 
 
-def spread(cells: pa.ChunkedArray, most: int) -> pa.ChunkedArray:
-    """At most that many cells, in order, from all over a column."""
+def sample_cells(cells: pa.ChunkedArray, most: int) -> pa.ChunkedArray:
+    """At most `most` evenly spaced cells of a column, in order."""
     if len(cells) <= most:
         return cells
     # Taking from a chunked array would first join all its chunks.
@@ -31,14 +31,14 @@ def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return cells if cells.type == pa.string() else cells.cast(pa.string()).fill_null("")
 
 
-def is_whole(cells: pa.ChunkedArray | pa.Array) -> bool:
-    """Whether these are the usual typed integers, without a gap."""
+def is_integers(cells: pa.ChunkedArray | pa.Array) -> bool:
+    """Whether the cells are int32 or int64, without nulls."""
     return cells.type in (pa.int32(), pa.int64()) and not cells.null_count
 
 
 def distinct(cells: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
     """Each cell's position among the distinct values, and those values."""
-    if is_whole(cells):
+    if is_integers(cells):
         least, most = (bound.as_py() for bound in pc.min_max(cells).values())
         if most - least < min(len(cells), 2**31):
             return _distinct_nearby(cells, least, most)
@@ -65,7 +65,7 @@ class Column:
     position: int
     name: str
     cells: pa.ChunkedArray
-    objects: np.ndarray | None = None  # a DataFrame's own values, where `cells` only shows them
+    objects: np.ndarray | None = None  # a DataFrame's own values, where `cells` holds their text
 
     def __str__(self) -> str:
         """As an argument would name it."""
@@ -73,8 +73,8 @@ class Column:
 
     @functools.cached_property
     def kind(self) -> Kind:
-        """What most cells hold, so that a stray cell gets a message of its own later."""
-        kinds = Counter(map(kind_of, as_text(spread(self.cells, 200)).to_pylist()))
+        """The type of most cells. A cell of another type is reported when it is parsed."""
+        kinds = Counter(map(kind_of, as_text(sample_cells(self.cells, 200)).to_pylist()))
         del kinds["empty"]
         if kinds["datetime"]:  # midnight is often written without a time of day
             kinds["datetime"] += kinds.pop("date", 0)
@@ -88,7 +88,7 @@ class Column:
 class Table:
     name: str
     columns: list[Column]
-    place: Callable[[int], str]  # a row's position → "line 12"
+    locate: Callable[[int], str]  # from a row's position to text such as "line 12"
     notes: list[str]
     decimal_mark: str = "."  # the one that its separator suggests
     comments: tuple[str, ...] = ()  # those above the first row
@@ -102,7 +102,7 @@ class Table:
         return any(column.name for column in self.columns)
 
     def error(self, row: int, problem: str) -> InputError:
-        return InputError(f"{self.name}, {self.place(int(row))}: {problem}")
+        return InputError(f"{self.name}, {self.locate(int(row))}: {problem}")
 
     def bad_cell(self, row: int, column: Column, expected: str, hint: str = "") -> InputError:
         text = as_text(column.cells.slice(int(row), 1))[0].as_py()
@@ -111,7 +111,7 @@ class Table:
             problem, hint = f"column {column} is empty, and should hold {expected}", ""
         return self.error(row, f"{problem}; {hint or 'mend or remove that row'}")
 
-    def drop_filler(self) -> None:
+    def drop_blank_and_header_rows(self) -> None:
         """Drop empty rows, and the headers that come again where files were joined."""
         names = [column.name for column in self.columns]
         self._drop(self._rows_of([""] * len(names)))
@@ -138,6 +138,6 @@ class Table:
         for column in self.columns:
             column.cells = column.cells.filter(pa.array(~unwanted))
             column.objects = None if column.objects is None else column.objects[~unwanted]
-        place = self.place
-        self.place = lambda row: place(int(np.flatnonzero(~unwanted)[row]))
+        locate = self.locate
+        self.locate = lambda row: locate(int(np.flatnonzero(~unwanted)[row]))
         return int(unwanted.sum())

@@ -1,4 +1,4 @@
-"""Columns of numbers, dates or times of day → whole ticks of one length."""
+"""Parsing columns of numbers, dates or times of day to integer ticks of one length."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -12,7 +12,7 @@ from epiwary.common import durations
 from epiwary.common.errors import InputError
 from epiwary.tables.dates import DAY, SECOND, BadDate, has_clock, read_dates
 from epiwary.tables.numbers import read_numbers
-from epiwary.tables.table import Column, Table, as_text, spread
+from epiwary.tables.table import Column, Table, as_text, sample_cells
 
 Field = tuple[Column, ...]  # one column, or a date and a time of day
 DEFAULT_UNIT = "1s"
@@ -21,20 +21,20 @@ _NANOSECOND = Fraction(1, SECOND)
 _TICK = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _COMPACT = r"^((?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01]))"
 _COMPACT_CLOCK = r"(?:([01][0-9]|2[0-3])([0-5][0-9])([0-5][0-9])?)?$"
-_MOST_TICKS = 2**62
+_MAX_TICKS = 2**62
 
 
 class Times(NamedTuple):
-    """Several fields' ticks stand end to end, since they must share their unit and date order."""
+    """The times of several fields, concatenated, since they share a unit and a date order."""
 
     ticks: np.ndarray  # int64
     tick: Fraction  # in seconds
-    said: str
+    description: str
     form: str  # "numbers", "dates" or "clock"
 
 
 def exact(seconds: float) -> Fraction:
-    """A length as it was typed: 0.1 is a tenth."""
+    """The decimal fraction that was typed: 0.1 is exactly a tenth."""
     return Fraction(f"{seconds:.15g}")
 
 
@@ -46,21 +46,21 @@ def read_times(
         raise InputError("time and end must both be one column, or both a date and a time of day")
     first, last = [field[0] for field in fields], [field[-1] for field in fields]
     if first == last:
-        times = counted_part = _read(table, first, unit, date_format, time_unit == DEFAULT_UNIT)
+        times = last_part = _read(table, first, unit, date_format, time_unit == DEFAULT_UNIT)
     elif date_format is not None and has_clock(date_format):
         joined = [
             Column(date.position, date.name, _join(date.cells, clock.cells))
             for date, clock in zip(first, last, strict=True)
         ]
-        times = counted_part = _read(table, joined, unit, date_format, False)
+        times = last_part = _read(table, joined, unit, date_format, False)
     else:
         days = _read(table, first, Fraction(DAY, SECOND), date_format, True)
-        counted_part = _read(table, last, unit, None, False)
-        times = _add(table, days, counted_part)
-    if counted_part.form != "numbers" and unit != 1:
+        last_part = _read(table, last, unit, None, False)
+        times = _add(table, days, last_part)
+    if last_part.form != "numbers" and unit != 1:
         raise InputError(
             f"time_unit={time_unit!r} is what a plain number means, but column {last[0]} holds "
-            f"{counted_part.said}; leave it out, and use step to choose the length of a step"
+            f"{last_part.description}; leave it out, and use step to choose the length of a step"
         )
     _check_span(table, int(times.ticks.max()) - int(times.ticks.min()))
     return times
@@ -71,7 +71,7 @@ def _join(date: pa.ChunkedArray, clock: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def _check_span(table: Table, ticks: float) -> None:
-    if not ticks < _MOST_TICKS:
+    if not ticks < _MAX_TICKS:
         raise InputError(
             f"{table.name}: the earliest and the latest time are too far apart to count the steps "
             "between them; look for a mistyped time"
@@ -89,8 +89,8 @@ def _add(table: Table, days: Times, clock: Times) -> Times:
         span += max(int(part.ticks.max()) - least, 1) * factor
         _check_span(table, span)
         total += (part.ticks - least) * factor
-    said = "day numbers" if days.form == "numbers" else days.said
-    return Times(total, tick, f"{said} and {clock.said}", "dates")
+    description = "day numbers" if days.form == "numbers" else days.description
+    return Times(total, tick, f"{description} and {clock.description}", "dates")
 
 
 def _read(
@@ -105,35 +105,37 @@ def _read(
     ):
         return _numbers(table, columns, unit, compact and date_format is None)
     cells = pa.chunked_array([c for column in columns for c in as_text(column.cells).chunks])
-    aside = ""
+    remark = ""
     if not as_dates and columns[0].kind == "number":
         cells = pc.replace_substring_regex(cells, _COMPACT + _COMPACT_CLOCK, r"\1 \2:\3:\4")
         cells = pc.utf8_rtrim(cells, " :")
-        aside = f' as YYYYMMDD (date_format="{PLAIN_NUMBERS}" reads plain numbers instead)'
+        remark = f' as YYYYMMDD (date_format="{PLAIN_NUMBERS}" reads plain numbers instead)'
     try:
         dates = read_dates(table.name, cells, date_format)
     except BadDate as bad:
         which, row = divmod(bad.index, table.rows)
         raise table.bad_cell(row, columns[which], bad.expected, bad.hint) from None
     form = "dates" if dates.dated else "clock"
-    return Times(dates.nanoseconds, _NANOSECOND, dates.said + aside, form)
+    return Times(dates.nanoseconds, _NANOSECOND, dates.description + remark, form)
 
 
 def _holds_numbers(column: Column) -> bool:
     if column.kind != "text":
         return column.kind in ("number", "empty")
-    digits = pc.match_substring_regex(as_text(spread(column.cells, 200)), "^[0-9 ]+([.,][0-9]+)?$")
+    digits = pc.match_substring_regex(
+        as_text(sample_cells(column.cells, 200)), "^[0-9 ]+([.,][0-9]+)?$"
+    )
     return pc.mean(digits).as_py() >= 0.5
 
 
 def _is_compact(column: Column) -> bool:
-    """Nearly all, so that one mistyped date is refused and does not turn the rest into seconds."""
-    texts = as_text(spread(column.cells, 2000)).unique()
+    """Whether most cells are YYYYMMDD. One typo must not turn the other dates into seconds."""
+    texts = as_text(sample_cells(column.cells, 2000)).unique()
     return pc.mean(pc.match_substring_regex(texts, _COMPACT + _COMPACT_CLOCK)).as_py() > 0.6
 
 
 def _typed(table: Table, columns: list[Column], date_format: str | None) -> Times | None:
-    """Times that a DataFrame or a Parquet file holds as such."""
+    """Timestamp or duration columns of a DataFrame or Parquet file; None for other types."""
     kind = columns[0].cells.type
     if not (pa.types.is_timestamp(kind) or pa.types.is_duration(kind)):
         return None
@@ -157,16 +159,16 @@ def _typed(table: Table, columns: list[Column], date_format: str | None) -> Time
         values, factor = column.cells.cast(pa.int64()).to_numpy(), _TICK[column.cells.type.unit]
         _check_span(table, np.abs(values.astype(float)).max() * (finest // factor) / 2)
         ticks.append(values * (finest // factor))
-    said = "dates" if pa.types.is_timestamp(kind) else "lengths of time"
-    return Times(np.concatenate(ticks), Fraction(1, finest), said, "dates")
+    description = "dates" if pa.types.is_timestamp(kind) else "lengths of time"
+    return Times(np.concatenate(ticks), Fraction(1, finest), description, "dates")
 
 
 def _numbers(table: Table, columns: list[Column], unit: Fraction, unit_assumed: bool) -> Times:
     parts = [read_numbers(table, column, "a time") for column in columns]
     values = parts[0] if len(parts) == 1 else np.concatenate(parts)
-    said = "seconds" if unit == 1 else f"units of {durations.format_duration(float(unit))}"
+    description = "seconds" if unit == 1 else f"units of {durations.format_duration(float(unit))}"
     if values.dtype.kind == "i":
-        return Times(values, unit, said, "numbers")
+        return Times(values, unit, description, "numbers")
     largest = float(np.abs(values).max())
     _check_span(table, largest * 2)
     exactly = float(np.spacing(largest))
@@ -186,12 +188,14 @@ def _numbers(table: Table, columns: list[Column], unit: Fraction, unit_assumed: 
         if _are_multiples(values, size, noise if noise < 0.02 * size else exactly):
             break
     else:
-        said += f", rounded to {durations.format_duration(float(tick))}"
+        description += f", rounded to {durations.format_duration(float(tick))}"
     # 0.005556 hours is 20 seconds to all the digits that were written.
     odd = tick < 0.05 and (1 / tick).denominator > 1
     if odd and _are_multiples(values, float(1 / unit), float(tick / unit) + noise):
-        tick, said = Fraction(1), said + ", rounded to whole seconds"
-    return Times(np.rint(values * float(unit / tick)).astype(np.int64), tick, said, "numbers")
+        tick, description = Fraction(1), description + ", rounded to whole seconds"
+    return Times(
+        np.rint(values * float(unit / tick)).astype(np.int64), tick, description, "numbers"
+    )
 
 
 def _are_multiples(values: np.ndarray, size: float, noise: float) -> bool:

@@ -1,4 +1,4 @@
-"""An xlsx workbook → a table."""
+"""Reading an xlsx workbook as a table."""
 
 import datetime
 import io
@@ -11,15 +11,15 @@ import pyarrow as pa
 
 from epiwary.common.errors import InputError, counted, show
 from epiwary.tables import headers, limits, markup
-from epiwary.tables.files import File, parsing
+from epiwary.tables.files import File, wrap_parse_errors
 from epiwary.tables.table import Column, Table
 
 Sheet = dict[int, list[str]]  # the rows that are not empty, by number
-_MOST_ROWS = 1 << 20  # that a sheet can have
+_MAX_ROWS = 1 << 20  # that a sheet can have
 
 
 def read_workbook(file: File, test: headers.HeaderTest) -> Table:
-    with parsing(file.name, "an xlsx workbook"), warnings.catch_warnings():
+    with wrap_parse_errors(file.name, "an xlsx workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl's, about styles and other things not needed
         sheets = _sheets(file)
     if not sheets:
@@ -34,15 +34,15 @@ def read_workbook(file: File, test: headers.HeaderTest) -> Table:
     width = max(map(len, numbered.values()))
     limits.unpacked(len(file.content)).check(8 * width * len(numbered), f"{file.name} unpacks to")
     rows = [row + [""] * (width - len(row)) for row in numbered.values()]
-    top = headers.find_top(rows[: headers.SAMPLE_ROWS], test)
+    head = headers.find_head(rows[: headers.SAMPLE_ROWS], test)
     columns = [
         Column(
-            at, name, pa.chunked_array([[row[at] for row in rows[top.first_row :]]], pa.string())
+            at, name, pa.chunked_array([[row[at] for row in rows[head.first_row :]]], pa.string())
         )
-        for at, name in enumerate(top.names or [""] * width)
+        for at, name in enumerate(head.names or [""] * width)
     ]
-    numbers = list(numbered)[top.first_row :]
-    notes = file.notes + headers.title_note(rows[: top.titles])
+    numbers = list(numbered)[head.first_row :]
+    notes = file.notes + headers.title_note(rows[: head.titles])
     return Table(file.name, columns, lambda row: f"row {numbers[row]}", notes)
 
 
@@ -61,7 +61,7 @@ def _sheets(file: File) -> dict[str, Sheet]:
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # programs misstate them, which would cut rows off
         for number, cells in enumerate(sheet.iter_rows(), 1):
-            if number > _MOST_ROWS:
+            if number > _MAX_ROWS:
                 raise ValueError("it has more rows than a sheet can")
             row = [_text(cell) for cell in cells]
             size += 8 * len(row) + sum(map(len, row))
@@ -91,9 +91,9 @@ def _text(cell: Any) -> str:
 def _choose(file: File, sheets: dict[str, Sheet], test: headers.HeaderTest) -> str:
     if len(sheets) == 1:
         return next(iter(sheets))
-    tops = {title: list(rows.values())[: headers.SAMPLE_ROWS] for title, rows in sheets.items()}
-    tables = [title for title, rows in tops.items() if headers.usual_width(rows)[0] > 1]
-    known = [title for title in tables if headers.known_header(tops[title], test) is not None]
+    heads = {title: list(rows.values())[: headers.SAMPLE_ROWS] for title, rows in sheets.items()}
+    tables = [title for title, rows in heads.items() if headers.usual_width(rows)[0] > 1]
+    known = [title for title in tables if headers.known_header(heads[title], test) is not None]
     if len(known or tables) != 1:
         titles = known or list(sheets)
         raise InputError(

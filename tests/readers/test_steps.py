@@ -1,4 +1,4 @@
-"""The step, merging, spells and gaps, against a count of records in plain Python."""
+"""The step, merging, spells and gaps, against a count of intervals in plain Python."""
 
 import json
 import tracemalloc
@@ -65,7 +65,7 @@ def test_times_off_the_grid_go_to_the_nearest_step():
     assert "Off that grid: 3 rows" in notes(network)
 
 
-def test_a_coarser_step_counts_the_records():
+def test_a_coarser_step_counts_the_contacts():
     network = read(CLEAN + "0,2,1\n", step="1min")
     assert weights(network) == Counter((step // 3, i, j) for step, i, j in RECORD)
     assert (network.steps, network.step_seconds) == (4, 60)
@@ -99,7 +99,7 @@ SPELL = st.tuples(
 
 @settings(max_examples=80)
 @given(st.lists(SPELL, max_size=10), st.integers(1, 5), st.booleans(), st.booleans())
-def test_spells_equal_the_records_that_they_cover(spells, step, weighted, directed):
+def test_spells_equal_the_intervals_that_they_cover(spells, step, weighted, directed):
     spells = [(0, 1, 8, 9, 1), *spells]
     records = Counter()
     for start, length, i, j, weight in spells:

@@ -1,4 +1,4 @@
-"""Text → rows of cells, one line at a time. This defines the syntax; `delimited` speeds it up."""
+"""Splitting text into cells, line by line. `delimited` is a faster parser of this syntax."""
 
 import functools
 import io
@@ -12,33 +12,33 @@ _COMMENT = re.compile(r"%|#(?!N/A|N/V|[A-Z/0]{3,6}[!?])")
 _QUOTED = r'"((?:[^"]++|"")*+)"'
 _WORD = re.compile(rf"[ \t]*+(?:{_QUOTED}(?![^ \t])|(#[ \t].*|[^ \t]+))")
 _BLANK_LINES = re.compile(rb"[ \t\n]*\n")
-_MOST_LINES_IN_A_CELL = 50
+_MAX_LINES_IN_A_CELL = 50
 
 
-class Record(NamedTuple):
-    line: int
+class Line(NamedTuple):
+    number: int
     start: int  # in bytes
     text: str
     cells: list[str] | None  # None for a comment
 
 
-def records(content: bytes, separator: str, start: int = 0, line: int = 1) -> Iterator[Record]:
-    """Every line that is not blank. A quoted cell may run on over the next lines."""
+def read_lines(content: bytes, separator: str, start: int = 0, number: int = 1) -> Iterator[Line]:
+    """Every line that is not blank. A quoted cell may span several lines."""
     stream = io.BytesIO(content)
     stream.seek(start)
     while raw := stream.readline():
         text, lines = raw.decode().rstrip("\n"), 1
         if bare := text.strip():
             if _COMMENT.match(bare):
-                yield Record(line, start, bare, None)
+                yield Line(number, start, bare, None)
             else:
                 if separator != SPACES and text.count('"') % 2:
-                    text = _run_on(stream, text, separator)
+                    text = _join_quoted_lines(stream, text, separator)
                     lines += text.count("\n")
-                yield Record(line, start, text, split(text, separator))
+                yield Line(number, start, text, split(text, separator))
         elif blank := _BLANK_LINES.match(content, start):
             lines = content.count(b"\n", start, stream.seek(blank.end()))
-        line, start = line + lines, stream.tell()
+        number, start = number + lines, stream.tell()
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -69,18 +69,18 @@ def _cell(separator: str) -> re.Pattern[str]:
     return re.compile(rf"(?: *+{_QUOTED} *+|(.*?)){mark}", re.DOTALL)
 
 
-def _run_on(stream: io.BytesIO, text: str, separator: str) -> str:
-    """The record that an open quote begins, or just its line if the quote is a stray one."""
+def _join_quoted_lines(stream: io.BytesIO, text: str, separator: str) -> str:
+    """Join the lines up to the closing quote, or return the line alone if the quote is stray."""
     back, whole = stream.tell(), text
-    for _ in range(_MOST_LINES_IN_A_CELL):
+    for _ in range(_MAX_LINES_IN_A_CELL):
         more = stream.readline().decode().rstrip("\n")
         whole += "\n" + more
         if whole.count('"') % 2 == 0:
             cells = list(_cell(separator).finditer(whole + separator))
             # Two stray quotes must not swallow the rows between them.
             swallowed = any(
-                line.count(separator) == len(cells) - 1
-                for line in whole.split("\n")[1:]
+                number.count(separator) == len(cells) - 1
+                for number in whole.split("\n")[1:]
                 if text.count(separator) == len(cells) - 1
             )
             if not swallowed and not any("\n" in (cell[2] or "") for cell in cells):

@@ -1,7 +1,7 @@
-"""What columns are for, told from their values where their names do not say.
+"""Inferring the roles of columns from their values.
 
-Several cues each allow some of the usual orders. An order is taken only if it is the one that
-all of them allow.
+Each test allows some of the usual column orders. An order is chosen only if it is the one order
+that all tests allow.
 """
 
 import functools
@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiwary.tables.numbers import loosely
-from epiwary.tables.table import Column, as_text, spread
+from epiwary.tables.numbers import to_floats
+from epiwary.tables.table import Column, as_text, sample_cells
 from epiwary.tables.times import Field
 
 _SAMPLE = 10_000
 _DATES = ("date", "datetime", "clock")
 
 
-class Order(NamedTuple):
+class ColumnOrder(NamedTuple):
     time: Field
     pair: tuple[Column, Column]
     end: Field = ()
@@ -29,23 +29,23 @@ class Order(NamedTuple):
         return f"time={self.time[-1]}{end}, pair=({self.pair[0]}, {self.pair[1]})"
 
 
-class Values:
-    """A sample from all over a column."""
+class ColumnSample:
+    """An evenly spaced sample of a column's cells."""
 
     def __init__(self, column: Column) -> None:
-        cells = as_text(spread(column.cells, _SAMPLE))
+        cells = as_text(sample_cells(column.cells, _SAMPLE))
         self.kind = column.kind
         self.texts = np.asarray(cells)
         self.counts = Counter(self.texts.tolist())
         self.distinct = self.counts.keys()
-        self.row_by_row = loosely(cells)
+        self.row_by_row = to_floats(cells)
         self.numbers = self.row_by_row[np.abs(self.row_by_row) < 1e30]
         self.numeric = self.kind == "number" and len(self.numbers) > 0
         self.whole = self.numeric and bool((self.numbers % 1 == 0).all())
 
     @property
-    def is_stamp(self) -> bool:
-        """Dates, or Unix times from 1973 to 2065 in seconds or thousandths of them."""
+    def is_timestamp(self) -> bool:
+        """Dates, or Unix times from 1973 to 2065 in seconds or in ms, µs or ns."""
         if not self.numeric:
             return self.kind in _DATES
         low, high = np.quantile(self.numbers, [0.05, 0.95], method="nearest")
@@ -65,50 +65,54 @@ class Values:
         return len(self.distinct) > 1 and self.numeric and bool((np.diff(self.numbers) >= 0).all())
 
 
-def counts_rows(column: Column) -> bool:
-    start = loosely(column.cells.slice(0, 1000))
+def is_row_counter(column: Column) -> bool:
+    start = to_floats(column.cells.slice(0, 1000))
     return len(start) > 1 and start[0] in (0, 1) and bool((np.diff(start) == 1).all())
 
 
-class Evidence:
+class ValueTests:
     def __init__(self) -> None:
-        self.of: Callable[[Column], Values] = functools.cache(Values)
+        self.sample: Callable[[Column], ColumnSample] = functools.cache(ColumnSample)
 
     def could_be_people(self, column: Column) -> bool:
-        values = self.of(column)
+        values = self.sample(column)
         return column.kind == "text" or values.whole
 
     def could_be_time(self, field: Field) -> bool:
         return field[0].kind in ("number", *_DATES)
 
-    def kinship(self, first: Column, second: Column) -> float:
-        """The share of their labels that two columns have in common."""
-        one, two = self.of(first).distinct, self.of(second).distinct
+    def label_overlap(self, first: Column, second: Column) -> float:
+        """The Jaccard index of two columns' labels."""
+        one, two = self.sample(first).distinct, self.sample(second).distinct
         return len(one & two) / len(one | two)
 
-    def orders(self, fields: list[Field]) -> list[Order]:
+    def orders(self, fields: list[Field]) -> list[ColumnOrder]:
         """The usual orders that the columns' types allow."""
-        found = list(self._usual(fields))
-        if len(fields) > 3 and counts_rows(fields[0][0]):
-            found += [order for order in self._usual(fields[1:]) if order not in found]
+        found = list(self._usual_orders(fields))
+        if len(fields) > 3 and is_row_counter(fields[0][0]):
+            found += [order for order in self._usual_orders(fields[1:]) if order not in found]
         return found
 
-    def _usual(self, fields: list[Field]) -> Iterator[Order]:
+    def _usual_orders(self, fields: list[Field]) -> Iterator[ColumnOrder]:
         dated = [at for at, field in enumerate(fields) if field[0].kind in _DATES]
-        places = [(0, 1, 2), (2, 0, 1), (3, 0, 1)] + [(1, 0, 2)] * (dated == [1])
+        layouts = [(0, 1, 2), (2, 0, 1), (3, 0, 1)] + [(1, 0, 2)] * (dated == [1])
         spells = [(0, 2, 3), (2, 0, 1)] if len(fields) > 3 else []
-        spells = [place for place in spells if self._is_spell(*fields[place[0] : place[0] + 2])]
+        spells = [
+            positions
+            for positions in spells
+            if self._is_spell(*fields[positions[0] : positions[0] + 2])
+        ]
         if (2, 0, 1) in spells:
-            places = places[:1]
-        for place in dict.fromkeys(places + spells):
-            if max(place) < len(fields):
-                time, (first, *_), (second, *_) = (fields[at] for at in place)
+            layouts = layouts[:1]
+        for positions in dict.fromkeys(layouts + spells):
+            if max(positions) < len(fields):
+                time, (first, *_), (second, *_) = (fields[at] for at in positions)
                 if self.could_be_time(time) and all(map(self.could_be_people, (first, second))):
-                    end = fields[place[0] + 1] if place in spells else ()
-                    yield Order(time, (first, second), end)
+                    end = fields[positions[0] + 1] if positions in spells else ()
+                    yield ColumnOrder(time, (first, second), end)
 
     def _is_spell(self, start: Field, end: Field) -> bool:
-        one, two = self.of(start[0]), self.of(end[0])
+        one, two = self.sample(start[0]), self.sample(end[0])
         if one.kind in _DATES and two.kind in _DATES:
             return len(start) == len(end) and (one.kind == "clock") == (two.kind == "clock")
         if not (one.numeric and two.numeric) or len(one.distinct) < 2:
@@ -118,87 +122,89 @@ class Evidence:
         lasts = two.numbers - one.numbers
         return bool((lasts >= 0).mean() > 0.98 and np.median(lasts) <= np.ptp(one.numbers))
 
-    def choose(self, orders: list[Order]) -> list[Order]:
+    def choose(self, orders: list[ColumnOrder]) -> list[ColumnOrder]:
         """The orders that remain possible: one, if the values settle it."""
         left = orders
-        for cue in (self._stamps, self._grid, self._avoidance, self._kin):
-            if allowed := cue(orders):
+        for test in (self._by_timestamps, self._by_grid, self._by_self_pairs, self._by_overlap):
+            if allowed := test(orders):
                 left = [order for order in left if order in allowed]
         if len(left) > 1 and all(order.pair == left[0].pair for order in left):
             left = self._time_or_weight(left)
         if len(left) == 1 and left[0].end:
             # Labels with the smaller one first also look like a start and an end.
-            start = self.of(left[0].time[0])
-            left = left if start.is_stamp or start.is_gridded else []
+            start = self.sample(left[0].time[0])
+            left = left if start.is_timestamp or start.is_gridded else []
         return left or orders
 
-    def _stamps(self, orders: list[Order]) -> list[Order]:
+    def _by_timestamps(self, orders: list[ColumnOrder]) -> list[ColumnOrder]:
         return [
             order
             for order in orders
-            if self.of(order.time[0]).is_stamp
-            and not any(self.of(column).is_stamp for column in order.pair)
+            if self.sample(order.time[0]).is_timestamp
+            and not any(self.sample(column).is_timestamp for column in order.pair)
         ]
 
-    def _grid(self, orders: list[Order]) -> list[Order]:
+    def _by_grid(self, orders: list[ColumnOrder]) -> list[ColumnOrder]:
         """Times come in steps of 20; labels seldom do."""
-        plain = [o for o in orders if not any(self.of(column).is_gridded for column in o.pair)]
-        pairs = [order.pair for order in plain if self.of(order.time[0]).is_gridded]
+        plain = [o for o in orders if not any(self.sample(column).is_gridded for column in o.pair)]
+        pairs = [order.pair for order in plain if self.sample(order.time[0]).is_gridded]
         return [order for order in plain if order.pair in pairs]
 
-    def _meetings(self, order: Order) -> tuple[int, float]:
+    def _self_pairs(self, order: ColumnOrder) -> tuple[int, float]:
         """The rows in which both people are the same, and how many chance would give."""
-        one, two = (self.of(column) for column in order.pair)
+        one, two = (self.sample(column) for column in order.pair)
         matches = sum(count * two.counts[text] for text, count in one.counts.items())
         return int((one.texts == two.texts).sum()), matches / len(one.texts)
 
-    def _avoidance(self, orders: list[Order]) -> list[Order]:
+    def _by_self_pairs(self, orders: list[ColumnOrder]) -> list[ColumnOrder]:
         """People do not meet themselves, while a time equals a label now and then."""
-        meetings = [self._meetings(order) for order in orders]
-        if max(seen for seen, _ in meetings) < 3:
+        self_pairs = [self._self_pairs(order) for order in orders]
+        if max(seen for seen, _ in self_pairs) < 3:
             return []
         return [
             order
-            for order, (seen, chance) in zip(orders, meetings, strict=True)
+            for order, (seen, chance) in zip(orders, self_pairs, strict=True)
             if chance >= 3 and seen <= chance / 5
         ]
 
-    def _kin(self, orders: list[Order]) -> list[Order]:
+    def _by_overlap(self, orders: list[ColumnOrder]) -> list[ColumnOrder]:
         """Both of a pair's columns draw on the same labels, or at least on the same range."""
         shares = [
-            self.kinship(*order.pair) * (len(self.of(order.pair[1]).distinct) > 1)
+            self.label_overlap(*order.pair) * (len(self.sample(order.pair[1]).distinct) > 1)
             for order in orders
         ]
         if max(shares) >= 0.1:
-            kin = [o for o, share in zip(orders, shares, strict=True) if share > max(shares) / 3]
+            overlapping = [
+                o for o, share in zip(orders, shares, strict=True) if share > max(shares) / 3
+            ]
             # Where two kinds of people meet, one kind's labels may just resemble the times.
-            meetings = [self._meetings(order) for order in kin]
-            if not all(seen > 0 and seen >= chance / 2 for seen, chance in meetings):
-                return kin
-        pairs = [[self.of(column) for column in order.pair] for order in orders]
+            self_pairs = [self._self_pairs(order) for order in overlapping]
+            if not all(seen > 0 and seen >= chance / 2 for seen, chance in self_pairs):
+                return overlapping
+        pairs = [[self.sample(column) for column in order.pair] for order in orders]
         if not all(values.numeric for pair in pairs for values in pair):
             return [o for o, p in zip(orders, pairs, strict=True) if p[0].kind == p[1].kind]
         spans = [np.ptp(np.concatenate([one.numbers, two.numbers])) for one, two in pairs]
         return [order for order, span in zip(orders, spans, strict=True) if span < 5 * min(spans)]
 
-    def _time_or_weight(self, orders: list[Order]) -> list[Order]:
+    def _time_or_weight(self, orders: list[ColumnOrder]) -> list[ColumnOrder]:
         """Between `i j t w` and `i j w t`."""
-        left = [order for order in orders if len(self.of(order.time[0]).distinct) > 1] or orders
-        for cue in ("is_sorted", "is_gridded"):
-            if allowed := [order for order in orders if getattr(self.of(order.time[0]), cue)]:
+        left = [order for order in orders if len(self.sample(order.time[0]).distinct) > 1] or orders
+        for test in ("is_sorted", "is_gridded"):
+            if allowed := [order for order in orders if getattr(self.sample(order.time[0]), test)]:
                 left = [order for order in left if order in allowed]
         return left
 
-    def is_weight(self, order: Order) -> bool:
+    def is_weight(self, order: ColumnOrder) -> bool:
         """Whether a supposed time after the pair is more like the weight in a list of links."""
-        values = self.of(order.time[0])
+        values = self.sample(order.time[0])
         rows = len(values.texts)
-        if order.time[0].position != order.pair[1].position + 1 or order.end or values.is_stamp:
+        if order.time[0].position != order.pair[1].position + 1 or order.end or values.is_timestamp:
             return False
         if not 20 <= rows < _SAMPLE or values.is_sorted or not values.numeric:
             return False
         # Summed durations lie on the grid too, but most of them are short.
         if values.is_gridded and np.median(values.numbers) > values.numbers.max() / 4:
             return False
-        one, two = (self.of(column).texts for column in order.pair)
+        one, two = (self.sample(column).texts for column in order.pair)
         return len(set(zip(one, two, strict=True))) == rows

@@ -1,4 +1,4 @@
-"""Rows with times → contacts in numbered steps, with a note on all that was moved or merged."""
+"""Assigning contacts to steps, with a note on every row that was moved or merged."""
 
 import dataclasses
 from fractions import Fraction
@@ -15,21 +15,21 @@ from epiwary.tables.times import exact
 _NOTABLE_GAP_SECONDS = 4 * 3600
 
 
-def _spell(seconds: Fraction) -> str:
+def _format(seconds: Fraction) -> str:
     return durations.format_duration(float(seconds))
 
 
 @dataclasses.dataclass
-class Timeline:
-    """Times become records, which are the file's own steps, and records become steps."""
+class TimeAxis:
+    """Maps times to intervals of the file's resolution, and those intervals to steps."""
 
     name: str
     n: int
     notes: list[str]
-    record: Fraction = Fraction(1)  # in seconds, as is `step`
+    resolution: Fraction = Fraction(1)  # in seconds, as is `step`
     step: Fraction = Fraction(1)
 
-    def place(
+    def assign_steps(
         self,
         rows: Contacts,
         end: np.ndarray | None,
@@ -37,45 +37,45 @@ class Timeline:
         unit: Fraction,
         step: int | str | None,
     ) -> Contacts:
-        """`rows.step` and `end` are ticks, and are used up. `unit` is a lone time's step."""
+        """`rows.step` (overwritten) and `end` are ticks. `unit` is the step if all times agree."""
         origin = int(rows.step.min())
-        # In place, since on a long list fresh memory costs more than the arithmetic.
+        # In place, since on a long list allocating costs more than the arithmetic.
         ticks, end = np.require(rows.step, requirements="W"), None if end is None else end - origin
         ticks -= origin
         grid = find_grid(ticks if end is None else np.concatenate([ticks, end]))
         self._choose_step(grid.size * tick, unit, step)
         last = int((ticks if end is None else end).max())
-        if last * tick / self.record > checks.LARGEST_WHOLE:
+        if last * tick / self.resolution > checks.LARGEST_WHOLE:
             raise InputError(
-                f"{self.name} spans too many steps of {_spell(self.record)}; look for a mistyped "
-                "time, or give a longer step"
+                f"{self.name} spans too many steps of {_format(self.resolution)}; look for a "
+                "mistyped time, or give a longer step"
             )
-        if self.record == grid.size * tick:
+        if self.resolution == grid.size * tick:
             ticks, end = self._snap(ticks, end, grid)
         else:
-            ticks = merging.scale(ticks, tick / self.record)
-            end = None if end is None else -merging.scale(-end, tick / self.record)
+            ticks = merging.scale(ticks, tick / self.resolution)
+            end = None if end is None else -merging.scale(-end, tick / self.resolution)
         rows = rows._replace(step=ticks)
         if end is not None:
             return self._spells(rows, np.maximum(end, ticks + 1))
-        return self._coarsen(self._once(rows, "row"))
+        return self._coarsen(self._merge_repeats(rows, "row"))
 
     def _choose_step(self, grid: Fraction, unit: Fraction, step: int | str | None) -> None:
         own = grid or unit
         self.step = (
             exact(durations.seconds("step", step)) if isinstance(step, str) else own * (step or 1)
         )
-        self.record = min(own, self.step) if grid else self.step
+        self.resolution = min(own, self.step) if grid else self.step
         if step is not None:
-            found = f"; the times lie on a grid of {_spell(grid)}" if grid else ""
-            self.notes.append(f"A step is {_spell(self.step)}, as given{found}.")
+            found = f"; the times lie on a grid of {_format(grid)}" if grid else ""
+            self.notes.append(f"A step is {_format(self.step)}, as given{found}.")
         elif grid:
-            self.notes.append(f"A step is {_spell(own)}, the grid on which the times lie.")
+            self.notes.append(f"A step is {_format(own)}, the grid on which the times lie.")
         else:
-            self.notes.append(f"All contacts have one time, so a step is taken as {_spell(own)}.")
-        if (self.step / self.record).denominator > 1:
+            self.notes.append(f"All contacts have one time, so a step is taken as {_format(own)}.")
+        if (self.step / self.resolution).denominator > 1:
             self.notes.append(
-                f"That is no multiple of {_spell(own)}, so steps hold uneven numbers of records."
+                f"That is no multiple of {_format(own)}, so steps hold uneven numbers of records."
             )
 
     def _snap(
@@ -86,20 +86,20 @@ class Timeline:
             return ticks, None if end is None else end // grid.size
         if grid.phase:
             ticks, end = ticks - grid.phase, None if end is None else end - grid.phase
-        records = ticks // grid.size
-        off = records * grid.size != ticks
+        intervals = ticks // grid.size
+        off = intervals * grid.size != ticks
         if end is not None:
             off |= end % grid.size != 0
             end, moved = -(-end // grid.size), "cover every step that they touch"
         else:
-            records[off] += 2 * (ticks[off] % grid.size) > grid.size
+            intervals[off] += 2 * (ticks[off] % grid.size) > grid.size
             moved = "went to the nearest step"
         self.notes.append(f"Off that grid: {counted(int(off.sum()), 'row')}, which {moved}.")
-        if least := int(records.min()):
-            records, end = records - least, None if end is None else end - least
-        return records, end
+        if least := int(intervals.min()):
+            intervals, end = intervals - least, None if end is None else end - least
+        return intervals, end
 
-    def _once(self, rows: Contacts, noun: str) -> Contacts:
+    def _merge_repeats(self, rows: Contacts, noun: str) -> Contacts:
         merged = merging.merge(rows, self.n, np.maximum)
         if repeats := len(rows.step) - len(merged.step):
             self.notes.append(
@@ -109,17 +109,17 @@ class Timeline:
         return merged
 
     def _coarsen(self, rows: Contacts) -> Contacts:
-        if self.step == self.record:
+        if self.step == self.resolution:
             return rows
-        merged = merging.coarsen(rows, self.n, self.step / self.record)
+        merged = merging.coarsen(rows, self.n, self.step / self.resolution)
         self._note_weights(f"{counted(len(rows.step), 'record')} became", merged)
         return merged
 
     def _note_weights(self, became: str, merged: Contacts) -> None:
         self.notes.append(
             f"{became} {counted(len(merged.step), 'contact')}, each weighted by its records. So "
-            f"infection stays per recorded contact of {_spell(self.record)}, while recovery, "
-            f"onset and waning are per step of {_spell(self.step)}."
+            f"infection stays per recorded contact of {_format(self.resolution)}, while "
+            f"recovery, onset and waning are per step of {_format(self.step)}."
         )
 
     def _spells(self, rows: Contacts, end: np.ndarray) -> Contacts:
@@ -128,9 +128,9 @@ class Timeline:
         joined, joined_end = merging.join_overlaps(rows, end, self.n)
         overlaps = len(end) - len(joined_end)
         if overlaps and rows.weight is not None:
-            # The largest weight counts at each moment, which only the records themselves show.
-            records = merging.expand(self.name, rows, end, Fraction(1))
-            return self._coarsen(self._once(records, "overlapping record"))
+            # The largest weight counts at each moment, which needs the spells at full resolution.
+            intervals = merging.expand(self.name, rows, end, Fraction(1))
+            return self._coarsen(self._merge_repeats(intervals, "overlapping record"))
         if overlaps:
             self.notes.append(f"Merged {counted(overlaps, 'spell')} into another that overlaps.")
             rows, end = joined, joined_end
@@ -138,9 +138,9 @@ class Timeline:
             # A sum's last digit depends on the order, which must not be the file's.
             order = np.argsort(rows.step, kind="stable")
             rows, end = Contacts(*(each[order] for each in rows if each is not None)), end[order]
-        steps = merging.expand(self.name, rows, end, self.step / self.record)
+        steps = merging.expand(self.name, rows, end, self.step / self.resolution)
         merged = merging.merge(steps, self.n, np.add)
-        if self.step != self.record:
+        if self.step != self.resolution:
             self._note_weights(f"{spells} became", merged)
         return merged
 
@@ -152,8 +152,8 @@ class Timeline:
             longest = int(empty.max(initial=0))
             if longest > 10 and longest * self.step >= _NOTABLE_GAP_SECONDS:
                 self.notes.append(
-                    f"The longest gap without contacts is {_about(longest * self.step)}. Gaps "
-                    "are kept as empty steps; skip_gaps removes them."
+                    f"The longest gap without contacts is {_format_roughly(longest * self.step)}. "
+                    "Gaps are kept as empty steps; skip_gaps removes them."
                 )
             return rows, 0
         empty[empty <= durations.in_steps("skip_gaps", skip_gaps, float(self.step))] = 0
@@ -163,16 +163,16 @@ class Timeline:
             return rows, 0
         self.notes.append(
             f"Skipped {counted(int(gaps), 'gap')} longer than skip_gaps={skip_gaps!r}: "
-            f"{counted(skipped, 'empty step')}, or {_about(skipped * self.step)}. Lengths with "
-            'units count the steps that remain, so "5d" lasts longer than five days.'
+            f"{counted(skipped, 'empty step')}, or {_format_roughly(skipped * self.step)}. "
+            'Lengths with units count the steps that remain, so "5d" lasts longer than five days.'
         )
         earlier = np.repeat(np.cumsum(empty), np.diff(begins, append=len(rows.step)))
         rows.step[begins[0] :] -= earlier
         return rows, skipped
 
 
-def _about(seconds: Fraction) -> str:
+def _format_roughly(seconds: Fraction) -> str:
     for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * size:
             return f"{float(seconds / size):,.1f} {unit}"
-    return _spell(seconds)
+    return _format(seconds)

@@ -1,9 +1,9 @@
-"""What both readers do alike: opening the input, weights, and dropping rows that are no contact."""
+"""What both readers share: arguments, opening the input, weights, and dropped rows."""
 
 import os
 import re
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,19 @@ import pandas as pd
 from epiwary.common import checks
 from epiwary.common.errors import counted
 from epiwary.networks.base import Source
-from epiwary.readers import roles, vocabulary
-from epiwary.readers.people import People, check_people
+from epiwary.readers import column_names, roles
+from epiwary.readers.people import Pairs, check_people
 from epiwary.readers.roles import Roles
 from epiwary.tables import files
 from epiwary.tables.headers import HeaderTest
-from epiwary.tables.numbers import loosely, read_numbers
-from epiwary.tables.table import Column, Table, as_text, spread
+from epiwary.tables.numbers import read_numbers, to_floats
+from epiwary.tables.table import Column, Table, as_text, sample_cells
 
-_MOST_WEIGHT = 1e100  # so that sums stay finite
+Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Columns: TypeAlias = str | int | Sequence[str | int]
+Labels: TypeAlias = Iterable[Hashable] | os.PathLike[str]
+
+_MAX_WEIGHT = 1e100  # so that sums stay finite
 
 
 def check_options(pair: Any, weight: Any, directed: Any, people: Any) -> dict[str, Any]:
@@ -44,7 +48,7 @@ def open_input(
 
 def header_test(options: dict[str, Any]) -> HeaderTest:
     given = [options.get(argument) for argument in ("time", "end", "pair", "weight")]
-    return vocabulary.header_test(
+    return column_names.header_test(
         [name for each in given for name in (each if isinstance(each, list) else [each])]
     )
 
@@ -54,13 +58,13 @@ def read_weights(table: Table, column: Column | None) -> np.ndarray | None:
         return None
     expected = "a weight, a number of contacts from 0 up"
     weights = read_numbers(table, column, expected).astype(np.float64)
-    if (wrong := (weights < 0) | (weights > _MOST_WEIGHT)).any():
+    if (wrong := (weights < 0) | (weights > _MAX_WEIGHT)).any():
         raise table.bad_cell(int(np.argmax(wrong)), column, expected)
     return weights
 
 
-def real_rows(people: People, weights: np.ndarray | None, notes: list[str]) -> np.ndarray | slice:
-    """The rows that are contacts. People who stand only in the others still count."""
+def contact_rows(people: Pairs, weights: np.ndarray | None, notes: list[str]) -> np.ndarray | slice:
+    """The rows that are contacts. People who appear only in dropped rows still count."""
     kept = people.first != people.second
     if loops := len(kept) - int(kept.sum()):
         notes.append(f"Dropped {counted(loops, 'row')} of someone with themselves.")
@@ -71,23 +75,23 @@ def real_rows(people: People, weights: np.ndarray | None, notes: list[str]) -> n
     return slice(None) if kept.all() else kept
 
 
-def remarks(table: Table, found: Roles, directed: bool) -> list[str]:
-    """Signs that something which was ignored should not have been."""
+def ignored_data_notes(table: Table, found: Roles, directed: bool) -> list[str]:
+    """Notes on ignored columns and comments that probably matter."""
     notes = []
     free = found.free(table)
     for column in free if found.weight is None else []:
         after_the_pair = column.position > max(each.position for each in found.pair)
-        could_be = vocabulary.is_amount(column.name) or (after_the_pair and not found.time)
+        could_be = column_names.is_amount(column.name) or (after_the_pair and not found.time)
         if column.kind != "number" or not (could_be or (after_the_pair and not column.name)):
             continue
-        if zeros := int((loosely(column.cells) == 0).sum()):
+        if zeros := int((to_floats(column.cells) == 0).sum()):
             notes.append(
                 f"Warning: the ignored column {column} holds {counted(zeros, 'zero')}. If those "
                 f"rows mean no contact, give weight={column}."
             )
     stated = any(re.match(r"% *asym\b|# *Directed graph", line) for line in table.comments) or any(
         column.name.casefold() == "type"
-        and "Directed" in as_text(spread(column.cells, 200)).to_pylist()
+        and "Directed" in as_text(sample_cells(column.cells, 200)).to_pylist()
         for column in free
     )
     if stated and not directed:
@@ -95,7 +99,7 @@ def remarks(table: Table, found: Roles, directed: bool) -> list[str]:
     return notes
 
 
-def emptiness(table: Table) -> str:
+def explain_no_rows(table: Table) -> str:
     """Why a table has no rows."""
     if table.has_header:
         return "there is a header, and no row beneath it"

@@ -54,7 +54,7 @@ _ATTRIBUTE = _set(
     "class c s group status role age sex gender type department dept ward household team "
     "location room lat lon weight w"
 )
-_MOST_COMPARED = 100  # columns, each with each other
+_MAX_COMPARED = 100  # columns, each with each other
 _LIST_HEADINGS = _PERSON - _set("p n v") | _set("people persons names labels participants users")
 
 
@@ -66,7 +66,7 @@ def words(name: str) -> list[str]:
 
 
 def time_rank(name: str) -> int | None:
-    """How surely this names the time: 0 is the surest."""
+    """How likely this is the name of the time column: 0 is most likely, None is not."""
     found = set(words(name))
     if found & (_NOT_A_TIME | _END):
         return None
@@ -114,13 +114,13 @@ def is_half_a_pair(name: str) -> bool:
     return len(found) == 1 and found <= {word for pair in _PAIRS for word in pair} | {"1", "2"}
 
 
-def heads_a_list(name: str) -> bool:
+def is_label_heading(name: str) -> bool:
     found = set(words(name))
     return bool(found) and found <= _LIST_HEADINGS
 
 
 def pair_rank(first: str, second: str) -> int | None:
-    """How surely these name a contact's two people, in this order: 0 is the surest."""
+    """How likely these name the two people, in this order: 0 is most likely, None is not."""
     ones, twos = _split_suffix(words(first)), _split_suffix(words(second))
     shared = set(ones) & set(twos)
     rest = tuple(" ".join(w for w in each if w not in shared) for each in (ones, twos))
@@ -147,7 +147,7 @@ def _split_suffix(found: list[str]) -> list[str]:
 
 def ranked_pairs(names: Sequence[str]) -> list[tuple[int, int]]:
     """The positions of the best-named pairs of columns: none, one, or several equally good."""
-    names = names[:_MOST_COMPARED]
+    names = names[:_MAX_COMPARED]
     ranks = {
         (one, two): rank
         for one, first in enumerate(names)
@@ -165,9 +165,9 @@ def header_test(given: Sequence[object]) -> HeaderTest:
     def test(row: list[str]) -> Header:
         if named and len(row) > 1 and named <= {cell.casefold() for cell in row}:
             return Header.NAMED
-        if any(kind_of(cell) not in ("text", "empty") for cell in row[:_MOST_COMPARED]):
+        if any(kind_of(cell) not in ("text", "empty") for cell in row[:_MAX_COMPARED]):
             return Header.UNKNOWN
-        timed = any(time_rank(cell) is not None for cell in row[:_MOST_COMPARED])
+        timed = any(time_rank(cell) is not None for cell in row[:_MAX_COMPARED])
         ranks = [pair_rank(row[one], row[two]) for one, two in ranked_pairs(row)]
         usual = bool(ranks) and (timed or ranks[0] in (0, 1, 2))
         return Header.USUAL if usual else Header.UNKNOWN
