@@ -119,7 +119,7 @@ def test_a_bad_model_is_named():
 
 
 def test_memory_limits_the_threads(monkeypatch):
-    from epiwary.engine.program import footprint
+    from epiwary.engine import footprint
 
     monkeypatch.setattr(footprint, "bytes_per_worker", lambda *_: 0.3 * memory.installed())
     seen, run = set(), Simulator.run

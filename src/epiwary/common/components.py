@@ -1,15 +1,42 @@
-"""What all parts of a model share: they are frozen, and checked when they are made."""
+"""What all components of a model share: they are frozen, and checked when they are made."""
 
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ParamSpec, Self, TypeVar, dataclass_transform
 
 from epiwary.common.errors import CallError, show, suggest
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+
+class FrozenDict(Mapping[Any, Any]):
+    """A setting that is a dict: it keeps its order, cannot be changed, and can be hashed."""
+
+    def __init__(self, items: Mapping[Any, Any] | Iterable[tuple[Any, Any]] = ()) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, FrozenDict):
+            return list(self.items()) == list(other.items())
+        return self._items == other
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._items)
 
 
 def checked_call(function: Callable[P, T]) -> Callable[P, T]:
@@ -42,7 +69,7 @@ class Component:
         object.__setattr__(self, name, check(name, getattr(self, name), **limits))
 
     def _settings(self) -> dict[str, Any]:
-        """The arguments that make this part again: what a path such as `disease.onset` reaches."""
+        """The arguments that make this component again: what a path such as `disease.onset` reaches."""
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
         ordered = sorted(fields, key=lambda field: bool(field.kw_only))
         return {field.name: getattr(self, field.name) for field in ordered if field.init}
@@ -67,7 +94,7 @@ def _brief(value: Any) -> str:
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 def component(cls: type[T]) -> type[T]:
-    """Make a subclass of `Component` a frozen dataclass whose constructor teaches."""
+    """Make a subclass of `Component` a frozen dataclass whose constructor names a wrong argument."""
     made = dataclasses.dataclass(frozen=True, repr=False)(cls)
     made.__init__ = checked_call(made.__init__)  # type: ignore[method-assign]
     return made

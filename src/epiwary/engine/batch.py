@@ -65,7 +65,7 @@ def request(
     transmissions: int = 0,
 ) -> Request:
     """Check a user's options against a model, without drawing or compiling anything."""
-    from epiwary.engine.program.footprint import require_memory
+    from epiwary.engine.footprint import require_memory
 
     if steps is not None:
         steps = durations.whole_steps("steps", steps, model.network.step_seconds, low=1)

@@ -30,7 +30,7 @@ class People(NamedTuple):
     """One draw of an activity-driven network's people."""
 
     population: activity_driven.Population
-    layout: Any  # Classes or Hazards
+    layout: Any  # ActivityClasses or Hazards
     activity: np.ndarray
 
 

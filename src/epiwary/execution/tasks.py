@@ -33,7 +33,7 @@ class Task:
         return runner
 
     def bytes_per_worker(self) -> float:
-        from epiwary.engine.program.footprint import bytes_per_worker
+        from epiwary.engine.footprint import bytes_per_worker
 
         if self.runner is None:
             return bytes_per_worker(self.model, self.request.steps)

@@ -1,13 +1,12 @@
 """Drawing one step's contacts in an activity-driven network, for kernels."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from epiwary.common import memory
 from epiwary.jit.compiling import Record, frozen, helper, record
 from epiwary.jit.randomness import below, exponential, uniform
-from epiwary.networks.activity import ActivityDriven
 
 _PROGRESS = np.dtype(
     [
@@ -19,6 +18,23 @@ _PROGRESS = np.dtype(
 )
 
 
+class ActivityDriven(Protocol):
+    """What is read of the network of that name."""
+
+    @property
+    def n(self) -> int: ...
+    @property
+    def links(self) -> int: ...
+    @property
+    def memory(self) -> bool: ...
+    @property
+    def warmup(self) -> int: ...
+    @property
+    def mean_activity(self) -> float: ...
+    @property
+    def communities(self) -> Any: ...
+
+
 class Population(NamedTuple):
     n: int
     links: int
@@ -27,8 +43,8 @@ class Population(NamedTuple):
     community: np.ndarray  # of each person; empty if there is only one
 
 
-class Classes(NamedTuple):
-    """People in groups of nearly equal activity, through which one can skip to the next active."""
+class ActivityClasses(NamedTuple):
+    """People in classes of nearly equal activity, to skip from one active person to the next."""
 
     members: np.ndarray  # class after class
     activity: np.ndarray  # of each of those
@@ -37,7 +53,7 @@ class Classes(NamedTuple):
     hazard: np.ndarray  # -ln(1 - ceiling)
 
 
-class Links(NamedTuple):
+class StepContacts(NamedTuple):
     """The contacts of one step. Those that one person made lie together."""
 
     progress: Record
@@ -74,8 +90,8 @@ def population_of(network: ActivityDriven, bounds: np.ndarray) -> Population:
     )
 
 
-def classes_of(activity: np.ndarray) -> Classes:
-    # A float's leading bits cut each octave in four. The last class takes all who are left.
+def classes_of(activity: np.ndarray) -> ActivityClasses:
+    # A float's leading bits divide each factor of two into four classes. The last class takes all who are left.
     shift, top = 50, activity.max()
     highest = np.float64(top).view(np.int64) >> shift
     number = np.minimum(highest - (np.abs(activity).view(np.int64) >> shift), 127).astype(np.uint8)
@@ -83,7 +99,7 @@ def classes_of(activity: np.ndarray) -> Classes:
     filled = np.flatnonzero(sizes)
     ceiling = np.minimum(((highest + 1 - filled) << shift).view(np.float64), top)
     members = np.argsort(number, kind="stable")
-    return Classes(
+    return ActivityClasses(
         frozen(members, np.int32),
         frozen(activity[members], float),
         frozen(np.append(0, np.cumsum(sizes[filled])), np.int64),
@@ -97,9 +113,9 @@ def most_active(network: ActivityDriven) -> int:
     return min(network.n, int(2 * network.n * network.mean_activity) + 200)
 
 
-def empty_links(network: ActivityDriven) -> Links:
+def empty_links(network: ActivityDriven) -> StepContacts:
     room = most_active(network) * network.links
-    return Links(
+    return StepContacts(
         record(_PROGRESS),
         np.empty(most_active(network), np.int32),
         np.empty(room + 1, np.int32),  # `_has_linked` reads one past the last
@@ -114,8 +130,8 @@ def empty_ties(network: ActivityDriven) -> Ties:
     return Ties(np.zeros(n, np.int64), np.zeros(n, np.int32), np.empty(16 * n, np.int32))
 
 
-def with_room(ties: Ties, links: Links) -> Ties:
-    """The same ties, with more room if `tie` has asked for it."""
+def with_room(ties: Ties, links: StepContacts) -> Ties:
+    """The same ties, with more room if `add_ties` has asked for it."""
     if not links.progress["full"]:
         return ties
     links.progress["full"] = False
@@ -126,7 +142,7 @@ def with_room(ties: Ties, links: Links) -> Ties:
 
 
 @helper
-def draw_active(classes: Classes, links: Links, random: Record) -> int:
+def draw_active(classes: ActivityClasses, links: StepContacts, random: Record) -> int:
     """Begin a step: list its active people in `links.active`, and count them."""
     links.progress.contacts = links.progress.tied = count = 0
     gap = exponential(random)
@@ -172,7 +188,7 @@ def pick_other(population: Population, person: int, inside: bool, random: Record
 
 @helper
 def stays_inside(within: float, inside: int, outside: int, random: Record) -> bool:
-    """Choose between two pools of these sizes; an empty one gives way to the other."""
+    """Choose between two pools of these sizes; if one is empty, the other."""
     return outside == 0 or (inside > 0 and uniform(random) < within)
 
 
@@ -198,9 +214,9 @@ def _pick_stranger(
 
 
 @helper
-def _has_linked(links: Links, maker: int, partner: int) -> bool:
+def _has_linked(links: StepContacts, maker: int, partner: int) -> bool:
     # An index left from an earlier step does not point at this maker, and so does no harm.
-    # Both halves are tested at once, since the first alone would be guessed wrong half the time.
+    # Both halves are tested at once, since a branch on the first is often mispredicted.
     index = links.made_from[maker]
     while (index < links.progress.contacts) & (links.maker[index] == maker):
         if links.partner[index] == partner:
@@ -210,7 +226,7 @@ def _has_linked(links: Links, maker: int, partner: int) -> bool:
 
 
 @helper
-def add_link(links: Links, maker: int, partner: int, new: bool) -> None:
+def add_link(links: StepContacts, maker: int, partner: int, new: bool) -> None:
     """Add a contact, unless the pair already has one in this step."""
     count = links.progress.contacts
     repeated = _has_linked(links, maker, partner) or _has_linked(links, partner, maker)
@@ -221,7 +237,12 @@ def add_link(links: Links, maker: int, partner: int, new: bool) -> None:
 
 @helper
 def make_links(
-    population: Population, ties: Ties, links: Links, person: int, within: float, random: Record
+    population: Population,
+    ties: Ties,
+    links: StepContacts,
+    person: int,
+    within: float,
+    random: Record,
 ) -> None:
     """The contacts that one active person makes."""
     links.made_from[person] = links.progress.contacts
@@ -248,8 +269,8 @@ def _add_tie(ties: Ties, progress: Record, person: int, other: int) -> None:
 
 
 @helper
-def tie(ties: Ties, links: Links) -> bool:
-    """Let the last step's strangers know each other. If false, call again after `with_room`."""
+def add_ties(ties: Ties, links: StepContacts) -> bool:
+    """Tie the strangers who met in the last step. If false, call again after `with_room`."""
     progress = links.progress
     while len(ties.size) and progress.tied < progress.contacts:
         if links.new[progress.tied]:
@@ -264,7 +285,7 @@ def tie(ties: Ties, links: Links) -> bool:
 
 
 @helper
-def forget_ties(ties: Ties, links: Links) -> None:
+def forget_ties(ties: Ties, links: StepContacts) -> None:
     links.progress.contacts = links.progress.tied = links.progress.used = 0
     for person in range(len(ties.size)):
         ties.size[person] = 0

@@ -108,6 +108,12 @@ def source_digest(module: str) -> str:
     return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()
 
 
+def _classes(arguments: tuple[Any, ...]) -> tuple[type, ...]:
+    """The classes of the arguments, and of the fields of those that are tuples."""
+    fields = [field for each in arguments if isinstance(each, tuple) for field in each]
+    return (*map(type, arguments), *(type(each) for each in fields if isinstance(each, tuple)))
+
+
 class Kernel:
     """A function that Python calls, compiled on first use, which runs without the GIL.
 
@@ -126,7 +132,7 @@ class Kernel:
 
     def compiled(self, *arguments: Any) -> Callable[..., Any]:
         """The machine code for arguments of these classes, loaded or compiled if need be."""
-        classes = tuple(map(type, arguments))
+        classes = _classes(arguments)
         with self._lock:
             if classes not in self._variants:
                 self._variants[classes] = self._compile(arguments)
@@ -135,7 +141,7 @@ class Kernel:
     def _compile(self, arguments: tuple[Any, ...]) -> Any:
         original = self._function
         signature = tuple(map(numba.typeof, arguments))
-        modules = {original.__module__, *(type(each).__module__ for each in arguments)}
+        modules = {original.__module__, *(each.__module__ for each in _classes(arguments))}
         digests = [source_digest(name) for name in sorted(modules) if name.startswith("epiwary.")]
         digest = hashlib.sha256(f"{digests}{signature}".encode()).hexdigest()
         copy = types.FunctionType(original.__code__, original.__globals__)

@@ -10,18 +10,18 @@ from numba.extending import intrinsic
 
 __all__ = [
     "BLOCK",
-    "RUN_LENGTH",
+    "VECTOR",
     "bits_below",
     "bits_where",
     "call_precaution",
-    "copy_run",
+    "copy_vector",
     "leading_zeros",
     "prefetch",
     "trailing_zeros",
 ]
 
 
-RUN_LENGTH = 16
+VECTOR = 16
 BLOCK = 64
 
 
@@ -40,12 +40,12 @@ def _block_of(builder: Any, value: Any) -> Any:
 
 
 @intrinsic
-def copy_run(_: Any, target: Any, place: Any, source: Any, index: Any) -> Any:
-    """Copy `RUN_LENGTH` integers from `source[index:]` to `target[place:]`, as one vector."""
+def copy_vector(_: Any, target: Any, place: Any, source: Any, index: Any) -> Any:
+    """Copy `VECTOR` integers from `source[index:]` to `target[place:]`, as one vector."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        to = _vector_at(context, builder, target, values[0], values[1], RUN_LENGTH)
-        of = _vector_at(context, builder, source, values[2], values[3], RUN_LENGTH)
+        to = _vector_at(context, builder, target, values[0], values[1], VECTOR)
+        of = _vector_at(context, builder, source, values[2], values[3], VECTOR)
         builder.store(builder.load(of, align=1), to, align=1)
 
     return types.void(target, types.intp, source, types.intp), build

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from epiwary.common import checks
+from epiwary.common import checks, memory
 from epiwary.common.components import Component, component
 from epiwary.common.errors import InputError, show
 from epiwary.networks.base import Network
-from epiwary.networks.contacts import ContactNetwork
+from epiwary.networks.contacts import ContactNetwork, Contacts
 from epiwary.networks.distributions import PowerLaw
 from epiwary.networks.labels import MOST_PEOPLE, check_count
 
@@ -127,6 +127,18 @@ class ActivityDriven(Network):
 
     def record(self, steps: int, seed: int | None = None) -> ContactNetwork:
         """The contacts of `steps` steps after the warm-up, as a record that does not repeat."""
-        from epiwary.networks.recording import record
+        from epiwary.jit.activity_records import contact_blocks, sorted_contacts
 
-        return record(self, checks.whole("steps", steps, low=1), checks.seed("seed", seed))
+        steps = checks.whole("steps", steps, low=1)
+        random = np.random.default_rng(checks.seed("seed", seed))
+        count = steps * self.n * self.mean_activity * self.links
+        memory.require(
+            32 * count + 50 * self.n,
+            f"A record of about {count:,.0f} contacts",
+            "record fewer steps",
+        )
+        activity, bounds = self.draw_people(random)
+        key = random.spawn(1)[0].bit_generator.random_raw(4)
+        blocks = map(sorted_contacts, contact_blocks(self, activity, bounds, steps, key))
+        contacts = Contacts(*map(np.concatenate, zip(*blocks, strict=True)))
+        return ContactNetwork(self.labels, contacts, steps=steps, repeat=False)

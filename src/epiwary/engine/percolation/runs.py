@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epiwary.engine import realization
+from epiwary.engine import footprint, realization
 from epiwary.engine.batch import ProgressCallback
 from epiwary.engine.percolation import recursions as kernels
 from epiwary.engine.percolation.recursions import Chances, Exposure, Hearing, Schedule
-from epiwary.engine.program import behavior_table, footprint
+from epiwary.engine.program import behavior_table
 from epiwary.engine.samplers import contact_index
 from epiwary.jit import randomness
+from epiwary.jit.activity_records import contact_blocks
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors import UniformPrecaution
 from epiwary.model.diseases import mean_steps
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
-from epiwary.networks.recording import contact_pieces
 from epiwary.networks.static import Adjacency, StaticNetwork
 
 _STREAM = 1 << 20  # of a run's random numbers; the first ones draw its network and layers
@@ -182,7 +182,7 @@ class Percolator:
         words = random.bit_generator.random_raw(6)
         chances = Chances(words[0], words[1], self._staying)
         if isinstance(network, ActivityDriven):
-            pieces = contact_pieces(network, *network.draw_people(generators(0)), steps, words[2:])
+            pieces = contact_blocks(network, *network.draw_people(generators(0)), steps, words[2:])
             return chances, _drawn_schedules(pieces, steps)
         line, offset = contact_index.timeline(network), self._model.first_step()
         offset = random.choice(line.busy) if offset is None else offset

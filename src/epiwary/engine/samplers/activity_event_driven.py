@@ -26,7 +26,7 @@ from epiwary.engine.program.behavior_table import BUBBLES
 from epiwary.engine.samplers.activity_general import tally_links
 from epiwary.engine.samplers.contact_index import first_above
 from epiwary.jit import activity_driven
-from epiwary.jit.activity_driven import Links, Population, bounds_of, community_of
+from epiwary.jit.activity_driven import Population, StepContacts, bounds_of, community_of
 from epiwary.jit.compiling import Record, frozen, helper
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import exponential, uniform
@@ -43,7 +43,7 @@ class Hazards(NamedTuple):
 class Infectious(NamedTuple):
     population: Population
     hazards: Hazards
-    links: Links
+    links: StepContacts
     ill: np.ndarray  # the infectious people of each community
     most_within: float
     most_outside: float  # the largest chance that a link goes to a certain person outside

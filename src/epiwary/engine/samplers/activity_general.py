@@ -9,7 +9,7 @@ from epiwary.engine.core.exposure import tally
 from epiwary.engine.core.loop import EFFORT
 from epiwary.engine.core.state import World, is_infectious
 from epiwary.jit import activity_driven
-from epiwary.jit.activity_driven import Classes, Links, Population, Ties
+from epiwary.jit.activity_driven import ActivityClasses, Population, StepContacts, Ties
 from epiwary.jit.compiling import Record, helper, record
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import uniform
@@ -18,9 +18,9 @@ from epiwary.networks.activity import ActivityDriven
 
 class Active(NamedTuple):
     population: Population
-    classes: Classes
+    classes: ActivityClasses
     ties: Ties
-    links: Links
+    links: StepContacts
     warmup: Record
 
     def begin_run(self, world: World) -> None:
@@ -28,7 +28,7 @@ class Active(NamedTuple):
         self.warmup.made = 0
 
     def ready(self, world: World) -> bool:
-        while world.run.effort < EFFORT and activity_driven.tie(self.ties, self.links):
+        while world.run.effort < EFFORT and activity_driven.add_ties(self.ties, self.links):
             if self.warmup.made == self.warmup.steps:
                 return True
             _draw_links(self, world, -1)  # no behavior is in force before step 0
@@ -58,14 +58,14 @@ def _draw_links(path: Active, world: World, step: int) -> None:
 
 
 @helper
-def tally_links(world: World, links: Links) -> None:
+def tally_links(world: World, links: StepContacts) -> None:
     count = links.progress.contacts
     for index in range(count):
         prefetch(world.status, links.partner[min(index + 8, count - 1)])
         tally(world, links.maker[index], links.partner[index], 1.0, True)
 
 
-def active_of(network: ActivityDriven, population: Population, classes: Classes) -> Active:
+def active_of(network: ActivityDriven, population: Population, classes: ActivityClasses) -> Active:
     warmup = record(np.dtype([("steps", "i8"), ("made", "i8")]), steps=network.warmup)
     return Active(
         population,

@@ -18,10 +18,10 @@ from epiwary.engine.core.state import CLOSED, INFECTIOUS, STAGE, World, is_infec
 from epiwary.jit.compiling import Record, frozen, helper
 from epiwary.jit.intrinsics import (
     BLOCK,
-    RUN_LENGTH,
+    VECTOR,
     bits_below,
     bits_where,
-    copy_run,
+    copy_vector,
     prefetch,
     trailing_zeros,
 )
@@ -141,16 +141,16 @@ def _count_changes(path: Dense, status: np.ndarray) -> None:
         prefetch(path.start, changes[uint64(min(index + 32, count - 1))])
         ahead = path.start[changes[uint64(min(index + 16, count - 1))]]
         prefetch(path.other, ahead)
-        prefetch(path.other, ahead + RUN_LENGTH - 1)
+        prefetch(path.other, ahead + VECTOR - 1)
         person = changes[uint64(index)]
         low, high = path.start[person], path.start[person + uint32(1)]
         gained = -np.int64(is_infectious(status, person))  # all bits, or none
-        if high - low <= RUN_LENGTH and low + RUN_LENGTH <= len(path.other):
-            copy_run(path.line, gains & gained | losses & ~gained, path.other, low)
+        if high - low <= VECTOR and low + VECTOR <= len(path.other):
+            copy_vector(path.line, gains & gained | losses & ~gained, path.other, low)
             gains, losses = gains + ((high - low) & gained), losses + ((high - low) & ~gained)
         else:
             _add(path.ill, path.other[low:high], -2 * gained - 1)
-        if gains + losses > 2 * _LOSSES - RUN_LENGTH or index == count - 1:
+        if gains + losses > 2 * _LOSSES - VECTOR or index == count - 1:
             _add(path.ill, path.line[:gains], 1)
             _add(path.ill, path.line[_LOSSES:losses], -1)
             gains, losses = 0, _LOSSES

@@ -4,23 +4,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epiwary.common import memory
 from epiwary.jit import activity_driven
-from epiwary.jit.activity_driven import Classes, Links, Population, Ties
-from epiwary.jit.compiling import Kernel, Record, record as new_record
+from epiwary.jit.activity_driven import (
+    ActivityClasses,
+    ActivityDriven,
+    Population,
+    StepContacts,
+    Ties,
+)
+from epiwary.jit.compiling import Kernel, Record, record
 from epiwary.jit.randomness import GENERATOR
-from epiwary.networks.activity import ActivityDriven
-from epiwary.networks.contacts import ContactNetwork, Contacts
 
-_PIECE = 1 << 18  # the steps, and about the contacts, drawn between two returns to Python
+_BLOCK = 1 << 18  # the steps, and about the contacts, drawn between two returns to Python
 
 
 @Kernel
 def _draw_steps(
     population: Population,
-    classes: Classes,
+    classes: ActivityClasses,
     ties: Ties,
-    links: Links,
+    links: StepContacts,
     random: Record,
     step: int,
     end: int,
@@ -28,7 +31,11 @@ def _draw_steps(
 ) -> tuple[int, int]:
     """Fill rows of (step, maker, partner) as far as there is room; give the next step and row."""
     count = 0
-    while step < end and count + len(links.maker) <= len(rows) and activity_driven.tie(ties, links):
+    while (
+        step < end
+        and count + len(links.maker) <= len(rows)
+        and activity_driven.add_ties(ties, links)
+    ):
         for index in range(activity_driven.draw_active(classes, links, random)):
             person = links.active[index]
             activity_driven.make_links(population, ties, links, person, population.within, random)
@@ -40,7 +47,7 @@ def _draw_steps(
     return step, count
 
 
-def contact_pieces(
+def contact_blocks(
     network: ActivityDriven, activity: np.ndarray, bounds: np.ndarray, steps: int, key: np.ndarray
 ) -> Iterator[np.ndarray]:
     """Rows of (step, maker, partner) after the warm-up, whole steps at a time.
@@ -52,34 +59,20 @@ def contact_pieces(
         activity_driven.classes_of(activity),
     )
     ties, links = activity_driven.empty_ties(network), activity_driven.empty_links(network)
-    random = new_record(GENERATOR, **dict(zip("abcd", key, strict=True)))
-    rows = np.empty((_PIECE + len(links.maker), 3), np.int64)
+    random = record(GENERATOR, **dict(zip("abcd", key, strict=True)))
+    rows = np.empty((_BLOCK + len(links.maker), 3), np.int64)
     step = -network.warmup
     while step < steps:
-        end = min(steps, step + _PIECE)
+        end = min(steps, step + _BLOCK)
         step, count = _draw_steps(population, classes, ties, links, random, step, end, rows)
         ties = activity_driven.with_room(ties, links)
         yield rows[np.searchsorted(rows[:count, 0], 0) : count].copy()
 
 
-def _in_order(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def sorted_contacts(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Such rows as columns, sorted by step and pair, with the lower person of a pair first."""
     step, maker, partner = rows.T
     pair = np.minimum(maker, partner) << 32 | np.maximum(maker, partner)
     by_pair = np.argsort(pair)
     pair = pair[by_pair[np.argsort(step[by_pair], kind="stable")]]
     return step.copy(), (pair >> 32).astype(np.int32), pair.astype(np.int32)
-
-
-def record(network: ActivityDriven, steps: int, seed: int | None) -> ContactNetwork:
-    contacts = steps * network.n * network.mean_activity * network.links
-    memory.require(
-        32 * contacts + 50 * network.n,
-        f"A record of about {contacts:,.0f} contacts",
-        "record fewer steps",
-    )
-    random = np.random.default_rng(seed)
-    activity, bounds = network.draw_people(random)
-    key = random.spawn(1)[0].bit_generator.random_raw(4)
-    pieces = map(_in_order, contact_pieces(network, activity, bounds, steps, key))
-    step, first, second = map(np.concatenate, zip(*pieces, strict=True))
-    return ContactNetwork(network.labels, Contacts(step, first, second), steps=steps, repeat=False)
