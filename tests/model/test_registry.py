@@ -14,7 +14,8 @@ import pytest
 from hypothesis import given, strategies as st
 
 import epiwary as ew
-from epiwary.model import registry, values
+from epiwary.common.components import Component
+from epiwary.model import kinds, registry, values
 
 ADOPTION = ew.Adoption(susceptible=0.5, infectious=0.25, order="least_active")
 MODELS = [
@@ -75,14 +76,30 @@ def test_a_model_comes_back_from_strict_json(model):
     assert len(json.dumps(data)) < 2000
 
 
-def test_every_public_part_has_a_kind_and_is_tried_here():
-    homes = ew._HOMES.items()
-    parts = {
-        name for name, home in homes if name[0].isupper() and home.startswith(("model", "net"))
+def test_every_public_component_is_a_kind_and_is_tried_here():
+    exported = {name: getattr(ew, name) for name in ew.__all__}
+    assert kinds.classes() == {
+        name: value
+        for name, value in exported.items()
+        if isinstance(value, type) and issubclass(value, Component)
     }
-    assert parts - {"ContactNetwork", "StaticNetwork"} == set(registry.KINDS)
-    text = json.dumps([registry.to_spec(model) for model in MODELS])
-    assert all(f'"kind": "{kind}"' in text for kind in registry.KINDS)
+    text = json.dumps([registry.to_spec(model, registry.Attachments()) for model in MODELS])
+    assert [kind for kind in kinds.classes() if f'"{kind}"' not in text] == ["ContactNetwork"]
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [
+        ("initial", {"Initial"}),
+        ("disease.recovery", {"Duration"}),
+        ("network.communities.size", {"PowerLaw"}),
+        ("behaviors.3.adoption", {"Adoption"}),
+        ("behaviors.0.adoption.order", set()),
+        ("initial.activity", set()),
+    ],
+)
+def test_annotations_say_which_kinds_a_path_takes(path, expected):
+    assert set(kinds.Expected.of(ew.Model).at(path).kinds) == expected
 
 
 def test_a_network_is_identified_by_its_data_and_described_with_its_file(tmp_path):
@@ -92,7 +109,7 @@ def test_a_network_is_identified_by_its_data_and_described_with_its_file(tmp_pat
     assert registry.to_spec(one, registry.Attachments()) == registry.to_spec(
         other, registry.Attachments()
     )
-    described = through_json(registry.to_spec(one))
+    described = through_json(registry.describe(one))
     assert described["source"]["path"].endswith("a.txt")
     assert described["source"]["sha256"] == one.source.sha256
 

@@ -1,6 +1,7 @@
 """Reading and replacing values at dotted paths, such as "behaviors.0.adoption.susceptible"."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 from epiwary.common.components import Component
@@ -59,10 +60,17 @@ def _replace(value: Any, walked: list[str], changes: dict[tuple[str, ...], Any])
         return value
     if not isinstance(value, Component):
         return tuple({**_children(value), **changed}.values())
-    try:
+    with locating_errors(".".join(walked), changed):
         return value._with(changed)
+
+
+@contextlib.contextmanager
+def locating_errors(path: str, settings: Iterable[str]) -> Iterator[None]:
+    """Put a component's path before any message about it, or about one of its settings."""
+    try:
+        yield
     except InputError as error:
-        if not walked:
+        if not path:
             raise
-        joint = "." if str(error).startswith(tuple(f"{name}=" for name in changed)) else ": "
-        raise InputError(f"{'.'.join(walked)}{joint}{error}") from None
+        joint = "." if str(error).startswith(tuple(f"{name}=" for name in settings)) else ": "
+        raise InputError(f"{path}{joint}{error}") from None

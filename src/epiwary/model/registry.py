@@ -1,97 +1,146 @@
-"""A model as strict JSON data, and back. `kind` names a part's class.
+"""Model components as plain data, and back. In the data, `kind` names a component's class.
 
-What is too large for JSON, a network of data or a value for each person, is named by its digest
-and kept among the `Attachments`.
+`Format` walks through a model in both directions. `JsonFormat` adds what saved results need, and
+`toml_format.TomlFormat` what scenario files need.
 """
 
 import dataclasses
 import hashlib
 import json
 import os
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from epiwary.common.components import Component
-from epiwary.model import behaviors, diseases, values
-from epiwary.model.initial import Initial
-from epiwary.model.model import Model
+from epiwary.common.errors import InputError, show, suggest
+from epiwary.model import kinds, paths, values
+from epiwary.model.kinds import Expected
 from epiwary.model.precautions import Precaution
-from epiwary.networks import generators
-from epiwary.networks.activity import ActivityDriven, Communities
 from epiwary.networks.base import DataNetwork
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.networks.distributions import PowerLaw
-from epiwary.networks.layers import MixedLayer
-
-KINDS: dict[str, type[Component]] = {
-    cls.__name__: cls
-    for cls in (
-        Model, Initial, ActivityDriven, Communities, PowerLaw, MixedLayer,
-        generators.Ring, generators.RandomLinks, generators.ErdosRenyi, generators.SmallWorld,
-        generators.BarabasiAlbert, generators.ScaleFree,
-        diseases.SI, diseases.SIS, diseases.SIR, diseases.SIRS, diseases.SEIR, diseases.SEIRS,
-        diseases.Duration,
-        behaviors.Adoption, behaviors.ContactAwareness, behaviors.RiskPerception,
-        behaviors.FadingAwareness, behaviors.UniformPrecaution, behaviors.ActivityReduction,
-        behaviors.SocialBubbles,
-    )
-}  # fmt: skip
 
 LONG = 1000  # a list of more numbers than this is attached
 _SAVED = "saved_fingerprint"  # of a loaded precaution, which has no code to make one from
+_ANY_COMPONENT = Expected.of(Component)
+
+
+def check_keys(where: str, table: Mapping[str, Any], known: Any) -> None:
+    for key in table:
+        if key not in known:
+            raise InputError(f"unknown key {show(key)} in {where}; {suggest(key, known)}")
+
+
+class Format:
+    """What all formats do with components. Subclasses write and read all other values."""
+
+    def write(self, value: Any) -> Any:
+        """A component, or one of its settings, as data."""
+        raise NotImplementedError
+
+    def read(self, data: Any, expected: Expected, where: str) -> Any:
+        """The value that data stands for. `where` is its dotted path, for messages."""
+        raise NotImplementedError
+
+    def write_component(self, component: Component, settings: Mapping[str, Any]) -> dict[str, Any]:
+        written = {name: self.write(value) for name, value in settings.items()}
+        return {"kind": kinds.kind_of(component), **written}
+
+    def read_component(self, kind: str, table: Mapping[str, Any], where: str) -> Any:
+        arguments = kinds.arguments(kind)
+        settings = self.read_settings(kind, table, where)
+        if missing := [n for n, each in arguments.items() if each.required and n not in settings]:
+            raise InputError(f"{where} ({kind}) needs {' and '.join(missing)}")
+        with paths.locating_errors(where, arguments):
+            return kinds.constructor(kind)(**settings)
+
+    def read_settings(self, kind: str, table: Mapping[str, Any], where: str) -> dict[str, Any]:
+        arguments = kinds.arguments(kind)
+        check_keys(f"{where} ({kind})", table, ["kind", *arguments])
+        return {
+            name: self.read(data, arguments[name].expected, f"{where}.{name}")
+            for name, data in table.items()
+            if name != "kind"
+        }
 
 
 @dataclasses.dataclass
 class Attachments:
-    """The large things that specs name, by digest, and the encoder of their labels."""
+    """What is too large for JSON, by digest: networks of data, and a number for each person."""
 
     networks: dict[str, DataNetwork] = dataclasses.field(default_factory=dict)
     numbers: dict[str, tuple[float, ...]] = dataclasses.field(default_factory=dict)
     encoder: values.Encoder = dataclasses.field(default_factory=values.Encoder)
 
-    def attach(self, numbers: tuple[float, ...]) -> str:
+    def attach(self, items: tuple[Any, ...]) -> str | None:
+        """The digest under which a list is now kept; None unless it is a long list of floats."""
+        if len(items) <= LONG:
+            return None
         for digest, known in self.numbers.items():
-            if known is numbers:  # as it is for every point of a sweep
+            if known is items:  # as it is for every point of a sweep
                 return digest
-        digest = hashlib.sha256(np.array(numbers, "<f8").data).hexdigest()
-        self.numbers[digest] = numbers
+        if set(map(type, items)) != {float}:
+            return None
+        digest = hashlib.sha256(np.array(items, "<f8").data).hexdigest()
+        self.numbers[digest] = items
         return digest
 
 
-def to_spec(value: Any, attachments: Attachments | None = None) -> Any:
-    """A part, or one of its settings, as JSON data.
+@dataclasses.dataclass
+class JsonFormat(Format):
+    """Strict JSON that holds all that decides a run, and nothing else. Such data is a spec."""
 
-    With `attachments`, the data holds only what decides a run, and so identifies the model.
-    Without, it is for reading: a network of data is described, with the file that it came from.
-    """
-    if isinstance(value, DataNetwork):
-        if attachments is None:
-            return {"digest": value.digest, **describe(value)}
-        attachments.networks.setdefault(value.digest, value)
-        return {"kind": type(value).__name__, "digest": value.digest}
-    if isinstance(value, Component):
-        settings = {name: to_spec(item, attachments) for name, item in value._settings().items()}
+    attachments: Attachments
+
+    def write(self, value: Any) -> Any:
+        if isinstance(value, DataNetwork):
+            self.attachments.networks.setdefault(value.digest, value)
+            return {"kind": type(value).__name__, "digest": value.digest}
         if isinstance(value, Precaution):
             return {
                 "kind": "Precaution",
                 "name": value.name,
                 "source": value.source,
                 "fingerprint": vars(value).get(_SAVED) or value.fingerprint,
-                "settings": settings,
+                "settings": {name: self.write(each) for name, each in value._settings().items()},
             }
-        kind = next(cls.__name__ for cls in type(value).__mro__ if cls in KINDS.values())
-        return {"kind": kind, **settings}
-    if isinstance(value, tuple):
-        if attachments and len(value) > LONG and _all_floats(value, attachments):
-            return {"kind": "numbers", "digest": attachments.attach(value)}
-        return [to_spec(item, attachments) for item in value]
-    return (attachments.encoder if attachments else values.Encoder()).encode(value)
+        if isinstance(value, Component):
+            return self.write_component(value, value._settings())
+        if isinstance(value, tuple):
+            if digest := self.attachments.attach(value):
+                return {"kind": "numbers", "digest": digest}
+            return [self.write(item) for item in value]
+        return self.attachments.encoder.encode(value)
+
+    def read(self, data: Any, expected: Expected = _ANY_COMPONENT, where: str = "model") -> Any:
+        if isinstance(data, list):
+            return tuple(self.read(item, expected, where) for item in data)
+        if not isinstance(data, dict):
+            return data
+        kind = data["kind"]
+        if kind == "numbers":
+            return self.attachments.numbers[data["digest"]]
+        if kind in kinds.READERS:
+            return self.attachments.networks[data["digest"]]
+        if kind == "Precaution":
+            settings = {name: self.read(each) for name, each in data["settings"].items()}
+            precaution = Precaution.from_text(data["name"], data["source"], **settings)
+            vars(precaution)[_SAVED] = data["fingerprint"]
+            return precaution
+        if kind in kinds.classes():
+            return self.read_component(kind, data, where)
+        return values.decode(data)
 
 
-def _all_floats(items: tuple[Any, ...], attachments: Attachments) -> bool:
-    attached = any(known is items for known in attachments.numbers.values())
-    return attached or set(map(type, items)) == {float}
+def to_spec(value: Any, attachments: Attachments) -> Any:
+    """A component, or one of its settings, as JSON data. Large values go to `attachments`."""
+    return JsonFormat(attachments).write(value)
+
+
+def from_spec(spec: Any, attachments: Attachments) -> Any:
+    """What `to_spec` was given. A precaution comes back as text, which is never run."""
+    return JsonFormat(attachments).read(spec)
 
 
 def identity(value: Any, attachments: Attachments) -> Any:
@@ -123,27 +172,3 @@ def describe(network: DataNetwork) -> dict[str, Any]:
         }
         described["source"] = {"path": source.path, "sha256": source.sha256, "options": options}
     return described
-
-
-def from_spec(spec: Any, attachments: Attachments | None = None) -> Any:
-    """What `to_spec` was given. A precaution comes back as text, which is never run."""
-    attachments = attachments or Attachments()
-    if isinstance(spec, list):
-        return tuple(from_spec(item, attachments) for item in spec)
-    if not isinstance(spec, dict):
-        return spec
-    kind = spec["kind"]
-    if kind == "numbers":
-        return attachments.numbers[spec["digest"]]
-    if kind in ("ContactNetwork", "StaticNetwork"):
-        return attachments.networks[spec["digest"]]
-    if kind == "Precaution":
-        settings = {name: from_spec(item, attachments) for name, item in spec["settings"].items()}
-        precaution = Precaution.from_text(spec["name"], spec["source"], **settings)
-        vars(precaution)[_SAVED] = spec["fingerprint"]
-        return precaution
-    if kind not in KINDS:
-        return values.decode(spec)
-    return KINDS[kind](
-        **{name: from_spec(item, attachments) for name, item in spec.items() if name != "kind"}
-    )

@@ -16,7 +16,7 @@ import pandas as pd
 
 @dataclasses.dataclass(frozen=True)
 class Foreign:
-    """Stands for a saved object of another program's class, which loading must not build.
+    """A placeholder for a saved object of another program's class, which is never built.
 
     `number` tells apart different objects that print alike.
     """
@@ -50,9 +50,9 @@ def _count_and_unit(value: Any) -> list[Any]:
     return [int(value.astype(np.int64)), list(np.datetime_data(value.dtype))]
 
 
-# For each kind: its class, its arguments in JSON, and what makes it from them.
-# A subclass stands before its base.
-_KINDS: dict[str, tuple[type, Callable[[Any], list[Any]], Callable[..., Any]]] = {
+# For each `kind`: the class, a function from a value to its arguments in JSON, and the inverse.
+# A subclass comes before its base.
+_TYPES: dict[str, tuple[type, Callable[[Any], list[Any]], Callable[..., Any]]] = {
     "float": (float, lambda value: [str(float(value))], float),
     "complex": (complex, lambda value: [str(value)], complex),
     "bytes": (bytes, lambda value: [value.hex()], bytes.fromhex),
@@ -79,7 +79,7 @@ class Encoder:
     """Writes values as JSON data. One encoder gives one foreign object the same form each time."""
 
     def __init__(self) -> None:
-        self._alike: dict[tuple[str, str], dict[Any, int]] = {}
+        self._foreign: dict[tuple[str, str], dict[Any, int]] = {}
 
     def encode(self, value: Any) -> Any:
         if isinstance(value, np.number | np.str_ | np.bool_) and value.dtype.kind != "m":
@@ -93,17 +93,17 @@ class Encoder:
         if isinstance(value, frozenset | set):
             items = sorted((self.encode(item) for item in value), key=json.dumps)
             return {"kind": "frozenset", "of": items}
-        for kind, (cls, arguments, _) in _KINDS.items():
+        for kind, (cls, arguments, _) in _TYPES.items():
             if isinstance(value, cls) and value is not pd.NaT:
                 return {"kind": kind, "of": arguments(value)}
         if isinstance(value, int | str):  # such as an enumeration's member, which equals its value
             return json.loads(json.dumps(value))
-        return self.encode(self._stand_in(value))
+        return self.encode(self._placeholder(value))
 
-    def _stand_in(self, value: Any) -> Foreign:
-        looks = (type(value).__qualname__, repr(value))
-        seen = self._alike.setdefault(looks, {})
-        return Foreign(*looks, seen.setdefault(value if value.__hash__ else None, len(seen)))
+    def _placeholder(self, value: Any) -> Foreign:
+        printed = (type(value).__qualname__, repr(value))
+        seen = self._foreign.setdefault(printed, {})
+        return Foreign(*printed, seen.setdefault(value if value.__hash__ else None, len(seen)))
 
 
 def decode(data: Any) -> Any:
@@ -114,4 +114,4 @@ def decode(data: Any) -> Any:
         return data
     if data["kind"] == "frozenset":
         return frozenset(decode(data["of"]))
-    return _KINDS[data["kind"]][2](*decode(data["of"]))
+    return _TYPES[data["kind"]][2](*decode(data["of"]))

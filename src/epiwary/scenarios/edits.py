@@ -1,15 +1,12 @@
 """Changes to a scenario's tables before they are checked: what `--set PATH=VALUE` does."""
 
-import os
 import tomllib
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 from epiwary.common.errors import InputError, show
-from epiwary.scenarios.components import check_keys, names_a_file
-
-NONE = "none"  # TOML has no word for None
+from epiwary.model.registry import check_keys
+from epiwary.model.toml_format import NONE, CommandLineText
 
 
 def is_none(value: Any) -> bool:
@@ -28,7 +25,7 @@ def flatten(table: Mapping[str, Any]) -> dict[str, Any]:
 
 def _leaves(table: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        # A table with a kind, or under a key in quotes, is a value: a whole part of the model.
+        # A table with a kind, or under a key in quotes, is a value: a whole model component.
         if isinstance(value, dict) and value and "kind" not in value and "." not in key:
             yield from _leaves(value, f"{above}{key}.")
         else:
@@ -49,12 +46,12 @@ def parse(setting: str) -> tuple[str, Any]:
                 f"--set {path}: {show(text)} is not a TOML value, such as [1, 2], "
                 '["1h", "2h"] or { kind = "Duration", mean = 5 }'
             ) from None
-        value = _bare(text)
-    return path, _from_here(path.removeprefix("sweep."), value)
+        value = _unquoted(text)
+    return path, _marked(value)
 
 
-def _bare(text: str) -> Any:
-    """A word, or what Python would take and TOML does not: True, .5, 1."""
+def _unquoted(text: str) -> Any:
+    """A value that is not TOML: plain text, or one of Python's forms, such as True or .5."""
     if text in ("True", "False"):
         return text == "True"
     try:
@@ -63,15 +60,13 @@ def _bare(text: str) -> Any:
         return text
 
 
-def _from_here(path: str, value: Any) -> Any:
-    """A file that is named on the command line is relative to the working directory."""
+def _marked(value: Any) -> Any:
+    """The value with its text marked as coming from the command line."""
     if isinstance(value, dict):
-        return {key: _from_here(f"{path}.{key}", item) for key, item in value.items()}
-    if isinstance(value, list) and not path.endswith(".people"):
-        return [_from_here(path, item) for item in value]
-    if names_a_file(path, value) and not is_none(value):
-        return str(Path(os.path.expanduser(value)).absolute())
-    return value
+        return {key: _marked(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_marked(item) for item in value]
+    return CommandLineText(value) if isinstance(value, str) else value
 
 
 def apply(document: dict[str, Any], path: str, value: Any) -> None:
@@ -83,30 +78,30 @@ def apply(document: dict[str, Any], path: str, value: Any) -> None:
         document["sweep"], names = flatten(grid), ["sweep", ".".join(names[1:])]
         if is_none(value):
             check_keys("sweep", {names[1]: value}, document["sweep"])
-    holder: Any = document
+    parent: Any = document
     for depth, name in enumerate(names):
-        key = _key(holder, name, path, ".".join(names[:depth]), may_grow=not is_none(value))
+        key = _key(parent, name, path, ".".join(names[:depth]), may_grow=not is_none(value))
         if depth < len(names) - 1:
-            if isinstance(holder, dict) and holder.get(key) is None:
-                holder[key] = [] if key == "behaviors" else {}
-            elif key == len(holder):
-                holder.append({})
-            holder = holder[key]
-        elif isinstance(holder, list):
-            holder[key : key + 1] = [] if is_none(value) else [value]
+            if isinstance(parent, dict) and parent.get(key) is None:
+                parent[key] = [] if key == "behaviors" else {}
+            elif key == len(parent):
+                parent.append({})
+            parent = parent[key]
+        elif isinstance(parent, list):
+            parent[key : key + 1] = [] if is_none(value) else [value]
         elif not is_none(value):
-            holder[key] = value
-        elif key in holder:
-            del holder[key]
+            parent[key] = value
+        elif key in parent:
+            del parent[key]
         else:
-            holder[key] = None  # kept until the keys are checked, so that a misspelling is found
+            parent[key] = None  # kept until the keys are checked, so that a misspelling is found
 
 
-def _key(holder: Any, name: str, path: str, where: str, *, may_grow: bool) -> Any:
-    if isinstance(holder, dict):
+def _key(parent: Any, name: str, path: str, where: str, *, may_grow: bool) -> Any:
+    if isinstance(parent, dict):
         return name
-    if not isinstance(holder, list):
-        raise InputError(f"--set {path}: {where} is {show(holder)}, which has no settings")
-    if not name.isdecimal() or int(name) >= len(holder) + may_grow:
-        raise InputError(f"--set {path}: {where} is a list of {len(holder)}, numbered from 0")
+    if not isinstance(parent, list):
+        raise InputError(f"--set {path}: {where} is {show(parent)}, which has no settings")
+    if not name.isdecimal() or int(name) >= len(parent) + may_grow:
+        raise InputError(f"--set {path}: {where} is a list of {len(parent)}, numbered from 0")
     return int(name)

@@ -1,4 +1,4 @@
-"""A scenario's file → a `Scenario`."""
+"""Reading a scenario file."""
 
 import codecs
 import os
@@ -10,18 +10,37 @@ from typing import Any
 
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
+from epiwary.model import kinds
 from epiwary.model.model import Model
+from epiwary.model.registry import check_keys
+from epiwary.model.toml_format import TomlFormat
 from epiwary.scenarios import edits
-from epiwary.scenarios.components import build, check_keys
 from epiwary.scenarios.scenario import OPTIONS, Scenario, Sweep
 
-_PARTS = ("network", "disease", "behaviors", "initial")
+_MODEL = kinds.Expected.of(Model)
 _LARGEST_FILE = 100_000_000
 
 
 @checked_call
 def read_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """The scenario in a TOML file, with `.model` and `.run()`. Paths in it are relative to it."""
+    """Read a scenario: a model and how to run it, in a TOML file.
+
+    Args:
+        path: The file. Files that it names are relative to its folder.
+
+    Returns:
+        An object with the `model`, and with `run()`, which simulates or sweeps it as the file says.
+        `run` takes `workers`, `executor`, `store` and `progress` as `simulate` does, and
+        `baseline=True` to compare with the same model without behaviors.
+
+    Example:
+        >>> import epiwary as ew
+        >>> scenario = ew.read_scenario("examples/demo.toml")
+        >>> scenario.model.disease
+        SIR(infection=0.15, recovery=0.005)
+        >>> len(scenario.run().outcomes)
+        5000
+    """
     return read_with(path, ())
 
 
@@ -35,7 +54,7 @@ def read_with(path: str | os.PathLike[str], settings: Iterable[str]) -> Scenario
     try:
         for changed, value in changes:
             edits.apply(document, changed, value)
-        scenario = _scenario(document, file.parent)
+        scenario = _scenario(document, TomlFormat(file.parent))
         _check_not_swept([changed for changed, _ in changes], scenario.sweep)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
@@ -52,7 +71,7 @@ def _document(file: Path) -> dict[str, Any]:
     hint = f"if it holds contacts, `epiwary new {file}` prints a scenario for it"
     if len(raw) > _LARGEST_FILE:
         raise InputError(f"{file} is too large to be a scenario; {hint}")
-    # Windows PowerShell writes UTF-16 for `epiwary new > s.toml`, and Notepad may add a mark.
+    # PowerShell writes UTF-16 for `epiwary new > s.toml`, and Notepad may add a byte order mark.
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = raw.decode("utf-16" if wide else "utf-8-sig")
@@ -81,35 +100,44 @@ def _quote_line(text: str, message: str) -> str:
     return f": {show(line)}"
 
 
-def _scenario(document: dict[str, Any], folder: Path) -> Scenario:
-    check_keys("the scenario", document, [*OPTIONS, *_PARTS, "sweep"])
+def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
+    arguments = kinds.arguments("Model")
+    check_keys("the scenario", document, [*OPTIONS, *arguments, "sweep"])
     document = {key: value for key, value in document.items() if value is not None}
-    for name in ("network", "disease"):
-        if name not in document:
+    for name, argument in arguments.items():
+        if argument.required and name not in document:
             raise InputError(f"it has no [{name}]; `epiwary new` prints a scenario to start from")
     _check_misplaced(document)
-    options = {key: check(key, document[key]) for key, check in OPTIONS.items() if key in document}
-    # The network comes last, since it may take long to read, and a slip elsewhere should not wait.
-    parts = {name: build(name, document[name], folder) for name in _PARTS[::-1] if name in document}
-    sweep = _sweep(document["sweep"], folder) if "sweep" in document else None
-    return Scenario(Model(**parts), options, sweep)
+    options = {
+        key: check(key, toml.read(document[key], kinds.Expected(), key))
+        for key, check in OPTIONS.items()
+        if key in document
+    }
+    # The network comes last, so that a mistake elsewhere is found before a long file is read.
+    settings = {
+        name: toml.read(document[name], argument.expected, name)
+        for name, argument in reversed(arguments.items())
+        if name in document
+    }
+    sweep = _sweep(document["sweep"], toml) if "sweep" in document else None
+    return Scenario(Model(**settings), options, sweep)
 
 
 def _check_misplaced(document: dict[str, Any]) -> None:
-    """A line added at the end of a file lands in the last table, which is rarely meant."""
-    for name in (*_PARTS, "sweep"):
-        tables = document.get(name)
+    """An option added at the end of a file lands in the last table, which is rarely meant."""
+    for name, tables in document.items():
         for table in tables if isinstance(tables, list) else [tables]:
             for key in table if isinstance(table, dict) else ():
-                if key in OPTIONS and (name, key) != ("network", "seed"):
+                path = f"{name}.0.{key}" if isinstance(tables, list) else f"{name}.{key}"
+                if key in OPTIONS and not _MODEL.at(path).members:
                     raise InputError(
                         f"{key} stands under [{name}]; put it at the top, above the first table"
                     )
 
 
-def _sweep(table: Any, folder: Path) -> Sweep | None:
+def _sweep(table: Any, toml: TomlFormat) -> Sweep | None:
     def value(path: str, given: Any) -> Any:
-        return None if edits.is_none(given) else build(path, given, folder)
+        return None if edits.is_none(given) else toml.read(given, _MODEL.at(path), path)
 
     if isinstance(table, list) and all(isinstance(point, dict) for point in table):
         return [

@@ -47,14 +47,14 @@ class Scenario:
         from epiwary.results.study import WITH, WITHOUT
         from epiwary.studies import simulation
 
-        how: dict[str, Any] = {
+        execution: dict[str, Any] = {
             "workers": workers, "executor": executor, "store": store, "progress": progress
         }  # fmt: skip
         if checks.flag("baseline", baseline):
-            return run_together({WITHOUT: self._baseline(), WITH: self}, **how)
+            return run_together({WITHOUT: self._baseline(), WITH: self}, **execution)
         if self.sweep is None:
-            return simulation.simulate(self.model, **self.options, **how)
-        return simulation.sweep(self.model, self.sweep, **self.options, **how)
+            return simulation.simulate(self.model, **self.options, **execution)
+        return simulation.sweep(self.model, self.sweep, **self.options, **execution)
 
     def _baseline(self) -> "Scenario":
         if not self.model.behaviors:
@@ -73,7 +73,7 @@ def _apart_from_behaviors(table: Mapping[str, Any]) -> dict[str, Any]:
     return {path: value for path, value in table.items() if path.split(".")[0] != "behaviors"}
 
 
-def run_together(scenarios: Mapping[str, Scenario], **how: Any) -> "Result":
+def run_together(scenarios: Mapping[str, Scenario], **execution: Any) -> "Result":
     """Compare scenarios. They share their options: what one leaves out, another may give."""
     from epiwary.studies import simulation
 
@@ -92,6 +92,6 @@ def run_together(scenarios: Mapping[str, Scenario], **how: Any) -> "Result":
             options[key] = next(iter(given.values()))
     if all(each.sweep is None for each in scenarios.values()):
         models = {name: each.model for name, each in scenarios.items()}
-        return simulation.compare(models, **options, **how)
+        return simulation.compare(models, **options, **execution)
     sweeps = {name: (each.model, each.sweep) for name, each in scenarios.items()}
-    return simulation.compare_sweeps(sweeps, **options, **how)
+    return simulation.compare_sweeps(sweeps, **options, **execution)

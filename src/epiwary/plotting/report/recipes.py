@@ -1,9 +1,6 @@
 """The scenario files and the command that repeat a result."""
 
-import dataclasses
-import inspect
 import itertools
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -13,14 +10,10 @@ import tomli_w
 from epiwary.common.components import Component
 from epiwary.common.errors import InputError
 from epiwary.model import paths
-from epiwary.model.behaviors import Behavior
 from epiwary.model.model import Model
-from epiwary.networks.base import DataNetwork
-from epiwary.networks.labels import plain
+from epiwary.model.precautions import Precaution
+from epiwary.model.toml_format import TomlFormat
 from epiwary.results.study import SCENARIO, WITH, WITHOUT, Point, Study
-
-_LONGEST_LIST = 2000
-_FROM_PYTHON = "given in Python"
 
 
 class Listing(NamedTuple):
@@ -34,41 +27,6 @@ class Recipe(NamedTuple):
     command: str
     listings: list[Listing]
     complete: bool
-
-
-def _data(value: Any) -> Any:
-    """A part or a setting as TOML has it, without what is left at its default."""
-    value = plain(value)
-    if isinstance(value, DataNetwork):
-        return _network(value)
-    if isinstance(value, Behavior) and hasattr(value, "source"):
-        settings = {name: _data(each) for name, each in value._settings().items()}
-        return {"kind": "precaution", "function": f"{value.name}, {_FROM_PYTHON}", **settings}
-    if isinstance(value, Component):
-        defaults = {field.name: field.default for field in dataclasses.fields(value)}  # type: ignore[arg-type]
-        changed = {n: _data(v) for n, v in value._settings().items() if v != defaults.get(n)}
-        return {"kind": type(value).__name__, **changed}
-    if value is None:
-        return "none"
-    if isinstance(value, str | os.PathLike):
-        return os.fsdecode(value).encode(errors="backslashreplace").decode()
-    if isinstance(value, bool | int | float):
-        return value
-    if isinstance(value, list | tuple | range) and len(value) <= _LONGEST_LIST:
-        return [_data(item) for item in value]
-    return f"{type(value).__name__}, {_FROM_PYTHON}"
-
-
-def _network(network: DataNetwork) -> dict[str, Any]:
-    kind = type(network).__name__
-    if network.source is None:
-        return {"kind": kind, "path": f"{network!r}, {_FROM_PYTHON}"}
-    arguments = inspect.signature(network.source.reader).parameters
-    return {"kind": kind} | {
-        name: _data(value)
-        for name, value in network._settings().items()
-        if not isinstance(value, str | bool | None) or value != arguments[name].default
-    }
 
 
 def parts_of(value: Any) -> Iterator[Component]:
@@ -99,8 +57,8 @@ def _sweep(points: Sequence[Point]) -> Any:
     axes = {path: list(dict.fromkeys(row.get(path) for row in rows)) for path in rows[0]}
     grid = (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
     if rows == list(itertools.islice(grid, len(rows) + 1)):
-        return {path: [_data(value) for value in values] for path, values in axes.items()}
-    return [{path: _data(value) for path, value in row.items()} for row in rows]
+        return axes
+    return rows
 
 
 def recipe(
@@ -110,18 +68,20 @@ def recipe(
     sweeps: Mapping[str, Any] | None = None,
 ) -> Recipe:
     """Scenario files for models by file name, and the source of any precaution in them."""
-    listings = []
+    listings, toml = [], TomlFormat()
     for name, model in models.items():
         document = {key: value for key, value in options.items() if value is not None}
-        document |= {key: each for key, each in _data(model).items() if key != "kind"}
+        document |= {key: each for key, each in toml.write(model).items() if key != "kind"}
         document.get("initial", {}).pop("kind", None)
-        document |= {"sweep": sweeps[name]} if sweeps and sweeps[name] else {}
+        if sweep := sweeps and sweeps[name]:
+            rows = [sweep] if isinstance(sweep, dict) else sweep
+            tables = [{path: toml.write(value) for path, value in row.items()} for row in rows]
+            document["sweep"] = tables[0] if isinstance(sweep, dict) else tables
         listings.append(Listing(name, _toml(document)))
-    complete = not any(f', {_FROM_PYTHON}"' in listing.text for listing in listings)
     for behavior in (each for model in models.values() for each in model.behaviors):
-        if hasattr(behavior, "source"):
+        if isinstance(behavior, Precaution):
             listings.append(Listing(f"{behavior.name}, in Python", behavior.source))
-    return Recipe(command, list(dict.fromkeys(listings)), complete)
+    return Recipe(command, list(dict.fromkeys(listings)), toml.complete)
 
 
 def _toml(document: Mapping[str, Any]) -> str:

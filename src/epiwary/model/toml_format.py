@@ -1,0 +1,133 @@
+"""Model components as the tables of a scenario file, and back."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from epiwary import datasets
+from epiwary.common.components import Component
+from epiwary.common.errors import InputError, show, suggest
+from epiwary.model import kinds, paths
+from epiwary.model.kinds import Expected
+from epiwary.model.precautions import Precaution
+from epiwary.model.registry import Format, check_keys
+from epiwary.networks.base import DataNetwork
+from epiwary.networks.labels import plain
+
+NONE = "none"  # TOML has no word for None
+_LONGEST_LIST = 2000
+
+
+class CommandLineText(str):
+    """Text from the command line. If it names a file, that is relative to the working directory."""
+
+
+@dataclasses.dataclass
+class TomlFormat(Format):
+    """Data as users write it: no defaults, and no `kind` where only one fits.
+
+    Files are relative to `folder`. `complete` turns false when a value is written that only
+    Python can give.
+    """
+
+    folder: Path = dataclasses.field(default_factory=Path)
+    complete: bool = True
+
+    def write(self, value: Any) -> Any:
+        value = plain(value)
+        if isinstance(value, Precaution):
+            settings = {name: self.write(each) for name, each in value._settings().items()}
+            return {"kind": "precaution", "function": self._placeholder(value.name), **settings}
+        if isinstance(value, DataNetwork) and value.source is None:
+            return {"kind": kinds.kind_of(value), "path": self._placeholder(repr(value))}
+        if isinstance(value, Component):
+            return self.write_component(value, _without_defaults(value))
+        if value is None:
+            return NONE
+        if isinstance(value, str | os.PathLike):
+            return os.fsdecode(value).encode(errors="backslashreplace").decode()
+        if isinstance(value, bool | int | float):
+            return value
+        if isinstance(value, list | tuple | range) and len(value) <= _LONGEST_LIST:
+            return [self.write(item) for item in value]
+        return self._placeholder(type(value).__name__)
+
+    def _placeholder(self, what: str) -> str:
+        self.complete = False
+        return f"{what}, given in Python"
+
+    def read(self, data: Any, expected: Expected, where: str) -> Any:
+        if expected.items.kinds and not isinstance(data, list):
+            raise InputError(f"{where} is a list: begin each with [[{where}]], in two brackets")
+        if isinstance(data, dict):
+            return self._read_table(data, expected, where)
+        if isinstance(data, str) and expected.takes(os.PathLike):
+            folder = Path.cwd() if isinstance(data, CommandLineText) else self.folder
+            return str(folder / os.path.expanduser(data))
+        if isinstance(data, str) and expected.kinds == ("Duration",):
+            raise InputError(
+                f"{where}={show(data)} is not a probability; for a length of time write "
+                f'{{ kind = "Duration", mean = "{data}" }}'
+            )
+        if isinstance(data, list) and expected.items.kinds:
+            return tuple(self._read_items(data, expected, where))
+        if expected.kinds and not expected.takes(int, float, str):
+            example = f'{{ kind = "{expected.kinds[0]}", … }}'
+            raise InputError(f"{where}={show(data)} is not a table, such as {example}")
+        if isinstance(data, list):
+            items = self._read_items(data, expected, where)
+            return [tuple(item) if isinstance(item, list) else item for item in items]  # a label
+        return str(data) if isinstance(data, str) else data
+
+    def _read_items(self, items: list[Any], expected: Expected, where: str) -> list[Any]:
+        return [self.read(item, expected.items, f"{where}.{n}") for n, item in enumerate(items)]
+
+    def _read_table(self, table: dict[str, Any], expected: Expected, where: str) -> Any:
+        if not expected.kinds:
+            raise InputError(f"{where}={show(table)} is a table, where a plain value belongs")
+        kind = _kind(table, expected, where)
+        known = ["kind", *kinds.arguments(kind), *["dataset"] * (kind in kinds.READERS)]
+        check_keys(f"{where} ({kind})", table, known)
+        table = {key: data for key, data in table.items() if data is not None}  # from --set
+        if "dataset" in table:
+            return self._read_dataset(kind, table, where)
+        if kind in kinds.READERS and not isinstance(table.get("path", ""), str):
+            raise InputError(f"{where}.path={show(table['path'])} is not a file's name in quotes")
+        return self.read_component(kind, table, where)
+
+    def _read_dataset(self, kind: str, table: dict[str, Any], where: str) -> Any:
+        if "path" in table:
+            raise InputError(f"{where} has both path and dataset; give one of them")
+        name = self.read(table.pop("dataset"), Expected(), f"{where}.dataset")
+        options = self.read_settings(kind, table, where)
+        with paths.locating_errors(where, options):
+            network = datasets.load(name, **options)
+            if (found := kinds.kind_of(network)) != kind:
+                raise InputError(f'dataset={name!r} is not a {kind}; write kind = "{found}"')
+        return network
+
+
+def _kind(table: Mapping[str, Any], expected: Expected, where: str) -> str:
+    choices = expected.kinds
+    if "kind" not in table and len(choices) > 1:
+        raise InputError(f"{where} needs a kind; the choices are {', '.join(choices)}")
+    kind = table.get("kind", choices[0])
+    if str(kind).lower() == "precaution":
+        raise InputError(
+            f"{where} is a @precaution, but a scenario holds no code; run this model from Python"
+        )
+    if kind not in choices:
+        raise InputError(f"{where}.kind={show(kind)} is unknown; {suggest(kind, choices)}")
+    return str(kind)
+
+
+def _without_defaults(component: Component) -> dict[str, Any]:
+    arguments = kinds.arguments(kinds.kind_of(component))
+
+    def is_default(name: str, value: Any) -> bool:
+        comparable = isinstance(value, str | int | float | tuple | Component | None)  # no array
+        return comparable and name in arguments and value == arguments[name].default
+
+    return {n: value for n, value in component._settings().items() if not is_default(n, value)}
