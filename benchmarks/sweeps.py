@@ -93,7 +93,7 @@ def memory():
 def cost_per_batch(model, client):
     """Batches of one run each, so that all the time is that of handing them out and back."""
     usual = planning.Planner.take
-    planning.Planner.take = lambda self, count, pace: usual(self, 1, planning.Pace(0, 0))
+    planning.Planner.take = lambda self, count, batch_time: usual(self, 1, planning.BatchTime(0, 0))
     longest, planning._LONGEST_FOR_SET_UP = planning._LONGEST_FOR_SET_UP, 0
     batches = 1000
 

@@ -47,8 +47,8 @@ def counting_runs():
         make(self, model, request, **options)
         self.watched = model
 
-    def counted(self, first, count, pulse=None):
-        batch = run(self, first, count, pulse)
+    def counted(self, first, count, on_progress=None):
+        batch = run(self, first, count, on_progress)
         done.extend((self.watched, number) for number in range(first, first + count))
         return batch
 
@@ -59,7 +59,9 @@ def counting_runs():
 def batches_of(seconds):
     """While this is in force, batches on threads take that long, but have at least one run."""
     stack = contextlib.ExitStack()
-    stack.enter_context(mock.patch.object(workers.Threads, "pace", planning.Pace(seconds, seconds)))
+    stack.enter_context(
+        mock.patch.object(workers.Threads, "batch_time", planning.BatchTime(seconds, seconds))
+    )
     stack.enter_context(mock.patch.object(planning, "_LONGEST_FOR_SET_UP", 0))
     return stack
 

@@ -78,38 +78,38 @@ def test_a_precaution_s_keyword_is_swept_alike_everywhere(pool, client):
         assert_same(ew.sweep(*arguments, executor=executor, **OPTIONS), expected)
 
 
-class Relay(concurrent.futures.Executor):
+class InlineExecutor(concurrent.futures.Executor):
     """Does each batch at once, as one of several workers in turn, and notes what was sent."""
 
     def __init__(self, workers, claimed):
-        self._max_workers, self.shelves, self.sent = claimed, [{} for _ in range(workers)], []
+        self._max_workers, self.caches, self.sent = claimed, [{} for _ in range(workers)], []
 
-    def submit(self, function, version, session, packed, parcels, patience):
-        own, remote._shelves = remote._shelves, self.shelves[len(self.sent) % len(self.shelves)]
-        self.sent.append((len(packed), len(parcels)))
+    def submit(self, function, version, call_id, pickled, inputs, time_limit):
+        own, remote._caches = remote._caches, self.caches[len(self.sent) % len(self.caches)]
+        self.sent.append((len(pickled), len(inputs)))
         future = concurrent.futures.Future()
-        future.set_result(function(version, session, packed, parcels, patience))
-        remote._shelves = own
+        future.set_result(function(version, call_id, pickled, inputs, time_limit))
+        remote._caches = own
         return future
 
 
 def test_a_pool_s_batches_are_small_and_the_network_goes_to_each_worker_once():
-    relay = Relay(workers=3, claimed=3)
-    assert_same(sweep(executor=relay), sweep())
-    assert len(relay.sent) > 3
-    assert sum(parcels for _, parcels in relay.sent) == 3
-    assert max(size for size, _ in relay.sent) < 5000
+    executor = InlineExecutor(workers=3, claimed=3)
+    assert_same(sweep(executor=executor), sweep())
+    assert len(executor.sent) > 3
+    assert sum(inputs for _, inputs in executor.sent) == 3
+    assert max(size for size, _ in executor.sent) < 5000
 
 
 def test_a_worker_that_lacks_the_network_gets_it():
-    assert_same(sweep(executor=Relay(workers=3, claimed=1)), sweep())
+    assert_same(sweep(executor=InlineExecutor(workers=3, claimed=1)), sweep())
 
 
 def test_a_value_for_each_person_is_sent_apart_from_the_batches():
     crowd = ew.Model(ew.ActivityDriven(5000, np.linspace(0, 0.1, 5000)), ew.SIR(0.1, 0.5))
-    relay = Relay(workers=1, claimed=1)
-    assert_same(ew.simulate(crowd, seed=1, executor=relay), ew.simulate(crowd, seed=1))
-    assert max(size for size, _ in relay.sent) < 5000
+    executor = InlineExecutor(workers=1, claimed=1)
+    assert_same(ew.simulate(crowd, seed=1, executor=executor), ew.simulate(crowd, seed=1))
+    assert max(size for size, _ in executor.sent) < 5000
 
 
 def test_workers_and_an_executor_are_not_both_taken(threads):
@@ -118,9 +118,9 @@ def test_workers_and_an_executor_are_not_both_taken(threads):
 
 
 def test_workers_tells_the_size_of_an_executor_that_does_not():
-    relay = Relay(workers=5, claimed=None)
-    assert_same(sweep(executor=relay, workers=5), sweep())
-    assert [parcels for _, parcels in relay.sent[:6]] == [1, 1, 1, 1, 1, 0]
+    executor = InlineExecutor(workers=5, claimed=None)
+    assert_same(sweep(executor=executor, workers=5), sweep())
+    assert [inputs for _, inputs in executor.sent[:6]] == [1, 1, 1, 1, 1, 0]
 
 
 def test_dask_sends_a_network_once_to_each_worker_and_leaves_nothing(client):
@@ -129,9 +129,9 @@ def test_dask_sends_a_network_once_to_each_worker_and_leaves_nothing(client):
 
         receive, remote.arrivals = remote.receive, []
 
-        def counting(session, parcels):
-            remote.arrivals.extend(parcels)
-            return receive(session, parcels)
+        def counting(call_id, inputs):
+            remote.arrivals.extend(inputs)
+            return receive(call_id, inputs)
 
         remote.receive = counting
 
@@ -139,7 +139,7 @@ def test_dask_sends_a_network_once_to_each_worker_and_leaves_nothing(client):
         from epiwary.execution import remote
 
         plugins = [name for name in dask_worker.plugins if name.startswith("epiwary")]
-        return len(remote.arrivals), len(remote._shelves), plugins
+        return len(remote.arrivals), len(remote._caches), plugins
 
     client.run(watch)
     sweep(executor=client)
@@ -197,7 +197,7 @@ def test_a_killed_worker_changes_nothing(client, tmp_path):
 
 
 def test_work_waits_for_a_first_worker_and_says_so(monkeypatch, capsys):
-    monkeypatch.setattr(cluster, "_RECOUNT", 0.05)
+    monkeypatch.setattr(cluster, "_COUNT_INTERVAL", 0.05)
     with (
         distributed.LocalCluster(
             n_workers=0, processes=False, protocol="tcp://", **LOOPBACK

@@ -1,35 +1,35 @@
-"""The planner, on a clock of its own: costs are made up, and no time passes."""
+"""The planner, on a simulated clock: costs are made up, and no time passes."""
 
 import heapq
 
 import pytest
 from hypothesis import given, strategies as st
 
-from epiwary.execution.planning import Pace, Planner
-from epiwary.execution.tasks import Answer, Task
+from epiwary.execution.planning import BatchTime, Planner
+from epiwary.execution.tasks import JobResult, Task
 from epiwary.results import chunks
-from epiwary.results.chunks import Piece
+from epiwary.results.chunks import Chunk
 
-PACE = Pace(least=0.001, usual=0.25)
+BATCH_TIME = BatchTime(least=0.001, usual=0.25)
 
 
-def answers(orders, cost, set_up):
-    """What `tasks.execute` would answer."""
+def simulated_results(jobs, cost, set_up):
+    """What `tasks.run_batch` would return."""
     given, spent = [], 0.0
-    for task, first, runs, guessed in orders:
+    for task, first, runs, guessed in jobs:
         seconds = set_up + runs * cost[task]
-        reached = int(PACE.patience / cost[task]) + 1
-        if guessed and seconds > PACE.patience and 4 * reached < runs:
-            given.append(Answer(None, reached, PACE.patience))
+        started = int(BATCH_TIME.time_limit / cost[task]) + 1
+        if guessed and seconds > BATCH_TIME.time_limit and 4 * started < runs:
+            given.append(JobResult(None, started, BATCH_TIME.time_limit))
         else:
-            given.append(Answer(Piece(first, runs, {}), runs, seconds))
-        if (spent := spent + given[-1].seconds) > PACE.patience:
+            given.append(JobResult(Chunk(first, runs, {}), runs, seconds))
+        if (spent := spent + given[-1].seconds) > BATCH_TIME.time_limit:
             break
     return given
 
 
-def play(costs, runs, workers, set_up=0.0):
-    """The time that it all takes, each batch's time, and the pieces of each task."""
+def schedule(costs, runs, workers, set_up=0.0):
+    """The total time, each batch's time, and the chunks of each task."""
     planner, cost = Planner(), {Task(None, None): each for each in costs}
     done = {task: [] for task in cost}
     for task in cost:
@@ -37,14 +37,14 @@ def play(costs, runs, workers, set_up=0.0):
     now, busy, times = 0.0, [], []
     while planner or busy:
         while planner and len(busy) < workers:
-            orders = planner.take(workers, PACE)
-            given = answers(orders, cost, set_up)
-            times.append(sum(answer.seconds for answer in given))
-            heapq.heappush(busy, (now + times[-1], len(times), orders, given))
-        now, _, orders, given = heapq.heappop(busy)
-        planner.learn(orders, given)
-        for order, answer in zip(orders, given, strict=False):
-            done[order.task] += [answer.piece] if answer.piece else []
+            jobs = planner.take(workers, BATCH_TIME)
+            given = simulated_results(jobs, cost, set_up)
+            times.append(sum(result.seconds for result in given))
+            heapq.heappush(busy, (now + times[-1], len(times), jobs, given))
+        now, _, jobs, given = heapq.heappop(busy)
+        planner.record(jobs, given)
+        for job, result in zip(jobs, given, strict=False):
+            done[job.task] += [result.chunk] if result.chunk else []
     return now, times, list(done.values())
 
 
@@ -54,8 +54,8 @@ def play(costs, runs, workers, set_up=0.0):
     st.integers(1, 8),
 )
 def test_every_run_is_done_exactly_once(costs, runs, workers):
-    for done in play(costs, runs, workers)[2]:
-        assert sum(piece.runs for piece in done) == runs
+    for done in schedule(costs, runs, workers)[2]:
+        assert sum(chunk.runs for chunk in done) == runs
         assert not list(chunks.gaps(done, runs))
 
 
@@ -71,12 +71,12 @@ def test_every_run_is_done_exactly_once(costs, runs, workers):
     ],
 )
 def test_the_workers_are_kept_busy_with_useful_work(costs, runs, workers, set_up):
-    took, _, _ = play(costs, runs, workers, set_up)
+    took, _, _ = schedule(costs, runs, workers, set_up)
     ideal = sum(costs) * runs / workers
     assert took < (1.3 if set_up > 0.1 else 1.15) * ideal
 
 
 def test_batches_are_few_and_short():
-    _, times, _ = play([3e-6] * 2000, 1000, workers=2, set_up=5e-5)
+    _, times, _ = schedule([3e-6] * 2000, 1000, workers=2, set_up=5e-5)
     assert len(times) < 60
-    assert max(times) < 2 * PACE.usual
+    assert max(times) < 2 * BATCH_TIME.usual

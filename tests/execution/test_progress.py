@@ -11,8 +11,8 @@ from epiwary.execution import progress
 from epiwary.execution.manager import RunManager
 
 
-def pretend(monkeypatch, seconds, wanted=None):
-    """Work of 1,000 runs at an even pace, half of them found in a store."""
+def show_work(monkeypatch, seconds, wanted=None):
+    """Work of 1,000 runs at a constant speed, half of them found in a store."""
     clock = types.SimpleNamespace(now=0.0)
     monkeypatch.setattr(progress, "time", types.SimpleNamespace(monotonic=lambda: clock.now))
     bar = progress.Progress("sweep", wanted)
@@ -24,7 +24,7 @@ def pretend(monkeypatch, seconds, wanted=None):
 
 
 def test_a_log_gets_a_few_plain_lines_with_the_time_left(monkeypatch, capsys):
-    pretend(monkeypatch, 1000)
+    show_work(monkeypatch, 1000)
     printed = capsys.readouterr()
     lines = printed.err.splitlines()
     assert not printed.out
@@ -36,7 +36,7 @@ def test_a_log_gets_a_few_plain_lines_with_the_time_left(monkeypatch, capsys):
 
 @pytest.mark.parametrize(("seconds", "wanted"), [(5, None), (1000, False)])
 def test_short_or_quiet_work_shows_nothing(monkeypatch, capsys, seconds, wanted):
-    pretend(monkeypatch, seconds, wanted)
+    show_work(monkeypatch, seconds, wanted)
     assert capsys.readouterr().err == ""
 
 
@@ -48,7 +48,7 @@ def test_a_terminal_gets_one_bar_that_is_drawn_over(monkeypatch):
     monkeypatch.setattr(sys, "stderr", screen := Terminal())
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setenv("COLUMNS", "80")
-    pretend(monkeypatch, 5)
+    show_work(monkeypatch, 5)
     drawn = screen.getvalue()
     assert drawn.count("\n") == 1
     assert re.search(r"━.*about \d s left", drawn)
@@ -65,7 +65,7 @@ def test_a_notebook_gets_one_output_that_is_updated(monkeypatch, capsys):
     shell = types.SimpleNamespace(kernel=object())
     monkeypatch.setitem(sys.modules, "IPython", types.SimpleNamespace(get_ipython=lambda: shell))
     monkeypatch.setitem(sys.modules, "IPython.display", types.SimpleNamespace(display=display))
-    pretend(monkeypatch, 5)
+    show_work(monkeypatch, 5)
     assert len(shown) == 1
     assert '<progress value="1.0000">' in updates[-1]["text/html"]
     assert capsys.readouterr().err == ""

@@ -29,7 +29,7 @@ def row(result, outcome):
     return result.summary().set_index("outcome").loc[outcome].tolist()
 
 
-def test_the_figures_are_student_s_interval_and_the_quantiles():
+def test_the_statistics_are_student_s_interval_and_the_quantiles():
     values = [30, 10, 25, 70, 45]
     interval = stats.ttest_1samp(values, 0).confidence_interval()
     assert row(made_up(duration=values), "duration") == pytest.approx(

@@ -1,4 +1,4 @@
-"""Real processes that are killed, interrupted or out of room in the middle of a stored sweep."""
+"""Real processes that are killed, interrupted or out of disk space during a stored sweep."""
 
 import errno
 import multiprocessing
@@ -8,9 +8,9 @@ import signal
 import sys
 import time
 
-import doomed
+import interrupted_work
 import pytest
-from doomed import RUNS, sweep
+from interrupted_work import RUNS, sweep
 from sample_studies import assert_same, counting_runs, snapshot
 
 import epiwary as ew
@@ -21,15 +21,15 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and 
 
 @pytest.fixture
 def start(monkeypatch):
-    """Starts a doomed process, forked from a server that has done the slow imports."""
+    """Starts a process to interrupt, forked from a server that has done the slow imports."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["doomed"])
-    monkeypatch.setenv("PYTHONPATH", os.path.dirname(doomed.__file__), prepend=os.pathsep)
+    context.set_forkserver_preload(["interrupted_work"])
+    monkeypatch.setenv("PYTHONPATH", os.path.dirname(interrupted_work.__file__), prepend=os.pathsep)
     processes = []
 
     def start(work, store=None):
         here, there = context.Pipe()
-        process = context.Process(target=doomed.main, args=(there, work, store))
+        process = context.Process(target=interrupted_work.main, args=(there, work, store))
         process.start()
         there.close()
         processes.append(process)
@@ -53,7 +53,7 @@ def assert_resumes(store, undisturbed):
         (key, run)
         for key, stored in checkpoints.read_all(store).items()
         for each in stored
-        for run in range(each.piece.first, min(each.piece.stop, RUNS))
+        for run in range(each.chunk.first, min(each.chunk.stop, RUNS))
     }
     with counting_runs() as done:
         assert_same(sweep(store), undisturbed)
@@ -71,12 +71,12 @@ def wait_for_a_batch(store):
 
 
 def test_a_sweep_survives_being_killed_at_random_moments(tmp_path, start, undisturbed):
-    _, pipe = start(doomed.short_sweep, tmp_path / "timed")
+    _, pipe = start(interrupted_work.short_sweep, tmp_path / "timed")
     began = time.monotonic()
     assert pipe.recv() == "finished"
     span, moments, kept = time.monotonic() - began, random.Random(0), []
     for trial in range(20):
-        process, _ = start(doomed.short_sweep, tmp_path / str(trial))
+        process, _ = start(interrupted_work.short_sweep, tmp_path / str(trial))
         if trial == 0:
             wait_for_a_batch(tmp_path / "0")
         else:
@@ -88,7 +88,7 @@ def test_a_sweep_survives_being_killed_at_random_moments(tmp_path, start, undist
 
 
 def test_a_store_is_refused_while_written_and_resumes_after_ctrl_c(tmp_path, start, undisturbed):
-    process, pipe = start(doomed.long_sweep, tmp_path)
+    process, pipe = start(interrupted_work.long_sweep, tmp_path)
     wait_for_a_batch(tmp_path)
     with pytest.raises(ew.InputError, match="being written by another process"):
         sweep(tmp_path)
@@ -101,7 +101,7 @@ def test_a_store_is_refused_while_written_and_resumes_after_ctrl_c(tmp_path, sta
 
 
 def test_ctrl_c_ends_a_run_that_would_take_days(start):
-    process, pipe = start(doomed.endless_runs)
+    process, pipe = start(interrupted_work.endless_runs)
     assert not pipe.poll(0.3)
     os.kill(process.pid, signal.SIGINT)
     assert isinstance(pipe.recv(), KeyboardInterrupt)
@@ -110,7 +110,7 @@ def test_ctrl_c_ends_a_run_that_would_take_days(start):
 
 
 def test_a_disk_that_takes_no_more_loses_nothing(tmp_path, start, undisturbed):
-    process, pipe = start(doomed.sweep_without_room, tmp_path)
+    process, pipe = start(interrupted_work.sweep_on_a_full_disk, tmp_path)
     error = pipe.recv()
     process.join()
     assert error.errno == errno.EFBIG

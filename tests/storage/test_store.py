@@ -64,7 +64,7 @@ def test_any_order_of_calls_gives_the_tables_of_a_fresh_call(tmp_path):
         assert_same(sweep(tmp_path, **options), sweep(None, **options))
 
 
-def test_a_comparison_goes_on_from_a_simulation(tmp_path):
+def test_a_comparison_resumes_a_simulation(tmp_path):
     ew.simulate(model(), store=tmp_path, **OPTIONS)
     models = {"usual": model().replace({"behaviors": []}), "careful": model(), "same": model()}
     with counting_runs() as done:
@@ -211,18 +211,18 @@ def test_a_damaged_batch_is_done_again_and_no_other(tmp_path, small_batches):
 def test_no_changed_byte_of_a_batch_is_misread(tmp_path):
     def read():
         return [
-            (key, each.piece[:2], each.kept, repr(each.piece.arrays["outcomes"].tolist()))
+            (key, each.chunk[:2], each.kept, repr(each.chunk.arrays["outcomes"].tolist()))
             for key, stored in checkpoints.read_all(tmp_path).items()
             for each in stored
         ]
 
     ew.simulate(model(), runs=1, seed=1, curves=0, store=tmp_path)
     (path,) = tmp_path.glob("batches/*")
-    content, sound = path.read_bytes(), read()
-    assert len(sound) == 1
+    content, intact = path.read_bytes(), read()
+    assert len(intact) == 1
     for at in range(len(content)):
         path.write_bytes(content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :])
-        assert read() in ([], sound)
+        assert read() in ([], intact)
 
 
 def test_a_damaged_copy_of_the_network_is_written_again(tmp_path):

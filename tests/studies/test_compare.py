@@ -38,11 +38,12 @@ def test_differences_are_from_the_first_scenario_and_paired_by_run():
         assert rows.loc[name, "difference":].tolist() == pytest.approx(expected)
 
 
-def test_a_behavior_without_effect_covers_no_difference():
+def test_a_behavior_without_effect_makes_no_difference():
     idle = model().replace({"behaviors.0.strength": 0})
     result = ew.compare({"none": idle.replace({"behaviors": []}), "idle": idle}, runs=2000, seed=3)
-    row = attack_rates(result).loc["idle"]
-    assert row.difference_low <= 0 <= row.difference_high
+    rates = result.outcomes.groupby("scenario").attack_rate
+    error = math.sqrt(rates.var().sum() / 2000)
+    assert attack_rates(result).difference["idle"] == pytest.approx(0, abs=3 * error)
 
 
 def test_intervals_cover_the_truth_95_times_in_100():

@@ -36,7 +36,7 @@ def test_the_tables_have_the_promised_columns():
     assert set(result.transmissions.run) == {0, 1}
 
 
-def test_the_tables_tell_one_story():
+def test_the_tables_agree_with_each_other():
     result = ew.simulate(model(), runs=25, seed=2, curves=25, transmissions=25)
     outcomes, curves = result.outcomes, result.curves.groupby("run")
     assert curves.step.agg(list).tolist() == [list(range(last + 1)) for last in outcomes.duration]

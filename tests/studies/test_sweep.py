@@ -39,7 +39,7 @@ def test_values_may_be_any_list_and_stand_as_the_model_keeps_them(values):
     assert column.dtype == np.int64
 
 
-def test_none_lengths_and_parts_are_values_too():
+def test_none_lengths_and_components_are_values_too():
     grid = {"behaviors.0.window": [5, None, "1min"], "disease.recovery": [0.1, ew.Duration(4)]}
     summary = ew.sweep(model(), grid, runs=3).summary().query("outcome == 'attack_rate'")
     assert summary["behaviors.0.window"].tolist() == [5, 5, None, None, "1min", "1min"]

@@ -11,17 +11,17 @@ from typing import Any
 from epiwary.common.errors import InputError, show
 from epiwary.common.version import __version__
 from epiwary.execution import remote
-from epiwary.execution.planning import Pace
-from epiwary.execution.tasks import Answer, Task
-from epiwary.execution.workers import Finished
+from epiwary.execution.planning import BatchTime
+from epiwary.execution.tasks import JobResult, Task
+from epiwary.execution.workers import FinishedBatch
 
-_TIMEOUT = 5.0  # seconds for a scheduler to answer
-_TIMEOUT_AT_WORK = 60.0  # a busy scheduler may pause, and giving up then costs more
-_MOMENT = 0.3  # for tidying up, which must not delay Ctrl-C
-_RECOUNT = 1.0  # seconds between counts of the workers
+_TIMEOUT = 5.0  # seconds to wait for a scheduler's reply
+_BUSY_TIMEOUT = 60.0  # a busy scheduler may pause, and giving up then costs more
+_CLEANUP_TIMEOUT = 0.3  # cleaning up must not delay Ctrl-C
+_COUNT_INTERVAL = 1.0  # seconds between counts of the workers
 _LOST = "the Dask scheduler does not answer; with store=, the same call goes on where this stopped"
 
-# A batch costs the scheduler and this program a few milliseconds. With more workers batches are
+# A batch costs the scheduler and the client a few milliseconds. With more workers batches are
 # made longer, so that no more than 50 finish in a second.
 _SECONDS_PER_WORKER = 0.02
 
@@ -53,22 +53,22 @@ def connect(address: str) -> Iterator[Any]:
         log.disabled = was_disabled
 
 
-def _courier(session: str, parcels: dict[str, bytes]) -> Any:
-    """A plugin: the scheduler hands it to every worker once, also to those that join later."""
+def _broadcast(call_id: str, inputs: dict[str, bytes]) -> Any:
+    """A plugin that the scheduler sends to every worker once, including those that join later."""
     from distributed import WorkerPlugin
 
-    class Courier(WorkerPlugin):
+    class Broadcast(WorkerPlugin):
         def setup(self, worker: Any) -> None:
-            remote.receive(session, parcels)
+            remote.receive(call_id, inputs)
 
         def teardown(self, worker: Any) -> None:
-            remote.forget(session)
+            remote.forget(call_id)
 
-    return Courier()
+    return Broadcast()
 
 
 class Cluster(remote.Pool):
-    """The workers of a Dask client. Dask itself does a dead worker's batches again."""
+    """The workers of a Dask client. Dask itself reruns the batches of a worker that dies."""
 
     def __init__(self, client: Any, say: Callable[[str], None]) -> None:
         super().__init__(client, 1)
@@ -82,28 +82,28 @@ class Cluster(remote.Pool):
         self._plugins: dict[str, str] = {}
         self._count_workers(2 * _TIMEOUT)
 
-    def _ask(self, question: Callable[..., Any], timeout: float) -> Any:
-        """Call the scheduler, without waiting for ever on one that is gone."""
+    def _call(self, function: Callable[..., Any], timeout: float) -> Any:
+        """Call the scheduler, with a timeout in case it is gone."""
         if self._executor.status != "running":
             raise ConnectionError(_LOST)
         try:
-            return self._executor.sync(question, callback_timeout=timeout)
+            return self._executor.sync(function, callback_timeout=timeout)
         except (Exception, asyncio.CancelledError) as error:
             raise ConnectionError(_LOST) from error
 
     def _count_workers(self, timeout: float) -> None:
-        threads = self._ask(lambda: self._executor.scheduler.ncores(), timeout)
+        threads = self._call(lambda: self._executor.scheduler.ncores(), timeout)
         if new := sorted(threads.keys() - self._known):
             self._check_versions(new)
             self._known.update(new)
         self.count = max(1, sum(threads.values()))
         self.capacity = 2 * self.count if threads else 0
         usual = max(1.0, _SECONDS_PER_WORKER * self.count)
-        self.pace = Pace(least=usual / 10, usual=usual)
+        self.batch_time = BatchTime(least=usual / 10, usual=usual)
         self._counted_at = time.monotonic()
 
     def _check_versions(self, addresses: list[str]) -> None:
-        def version() -> str | None:  # local, so that it is sent whole and needs no epiwary
+        def version() -> str | None:  # local, so that it is pickled by value
             try:
                 import epiwary
             except ImportError:
@@ -122,56 +122,58 @@ class Cluster(remote.Pool):
         except InputError:
             raise
         except (Exception, asyncio.CancelledError):
-            # Whichever call was under way, a lost scheduler has another error for it.
-            self._ask(lambda: self._executor.scheduler.ncores(), _TIMEOUT)
+            # A lost scheduler shows as many kinds of error, so test for it directly.
+            self._call(lambda: self._executor.scheduler.ncores(), _TIMEOUT)
             raise
 
-    def _size_up(self, tasks: Sequence[Task]) -> None:
-        """A cluster's owner has sized its workers."""
+    def _set_capacity(self, tasks: Sequence[Task]) -> None:
+        """The workers' memory is not known here, so it limits nothing."""
 
-    def _enclose(self, name: str) -> bool:
+    def _send_with_batch(self, name: str) -> bool:
         if name not in self._plugins:
-            session = self._packer.session
-            self._plugins[name] = f"epiwary-{session}-{name[:16]}"
-            courier = _courier(session, {name: self._packer.parcels[name]})
-            # A worker that dies meanwhile fails this; any other that lacks the parcel will ask.
+            call_id = self._serializer.call_id
+            self._plugins[name] = f"epiwary-{call_id}-{name[:16]}"
+            plugin = _broadcast(call_id, {name: self._serializer.inputs[name]})
+            # This fails if a worker dies meanwhile. Workers that lack the input then ask for it.
             with contextlib.suppress(OSError):
-                self._executor.register_plugin(courier, name=self._plugins[name])
+                self._executor.register_plugin(plugin, name=self._plugins[name])
         return False
 
     def _submit(self, *arguments: Any) -> Any:
         key = f"epiwary-{uuid.uuid4().hex}"
-        return self._executor.submit(remote.do_batch, *arguments, key=key)
+        return self._executor.submit(remote.run_pickled_batch, *arguments, key=key)
 
-    def _results(self, futures: list[Any]) -> Iterator[list[Answer] | None]:
+    def _results(self, futures: list[Any]) -> Iterator[list[JobResult] | None]:
         return iter(self._executor.gather(futures) if futures else [])
 
     def _cancel(self, futures: list[Any]) -> None:
         with contextlib.suppress(Exception):
-            self._ask(lambda: self._executor.cancel(futures, asynchronous=True), timeout=_MOMENT)
+            self._call(
+                lambda: self._executor.cancel(futures, asynchronous=True), timeout=_CLEANUP_TIMEOUT
+            )
 
-    def collect(self, timeout: float) -> Iterator[Finished]:
-        if time.monotonic() - self._counted_at > _RECOUNT:
-            self._count_workers(_TIMEOUT_AT_WORK)
+    def collect(self, timeout: float) -> Iterator[FinishedBatch]:
+        if time.monotonic() - self._counted_at > _COUNT_INTERVAL:
+            self._count_workers(_BUSY_TIMEOUT)
             if not self.capacity:
                 self._say("Waiting for Dask workers to join.")
         return super().collect(timeout)
 
-    def leftovers(self) -> Iterator[Finished]:
+    def uncollected(self) -> Iterator[FinishedBatch]:
         # In one call with a time limit, since the scheduler may be what has failed.
         futures = [future for future in self._started if future.status == "finished"]
-        found = self._ask(
-            lambda: self._executor.gather(futures, asynchronous=True), timeout=_MOMENT
+        found = self._call(
+            lambda: self._executor.gather(futures, asynchronous=True), timeout=_CLEANUP_TIMEOUT
         )
-        for future, answers in zip(futures, found, strict=True):
-            yield self._started[future], answers or []
+        for future, results in zip(futures, found, strict=True):
+            yield self._started[future], results or []
 
     def close(self) -> None:
         for name in self._plugins.values():
             try:
-                self._ask(
+                self._call(
                     lambda name=name: self._executor.scheduler.unregister_worker_plugin(name=name),
-                    timeout=_MOMENT,
+                    timeout=_CLEANUP_TIMEOUT,
                 )
             except Exception as error:  # the work's own result or error matters more
                 logging.getLogger(__name__).debug("left %s on the cluster: %r", name, error)

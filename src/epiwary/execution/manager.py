@@ -1,4 +1,4 @@
-"""One stretch of work: rounds of runs that share their workers, a store and a progress bar."""
+"""The runs of one call, in rounds that share workers, a store and a progress bar."""
 
 import concurrent.futures
 import contextlib
@@ -16,17 +16,16 @@ from epiwary.common.errors import InputError, show
 from epiwary.execution.planning import Planner
 from epiwary.execution.progress import Progress
 from epiwary.execution.tasks import Task
-from epiwary.execution.workers import Finished, Threads, Workers, cores
+from epiwary.execution.workers import FinishedBatch, Threads, Workers, cores
 from epiwary.model.model import Model
-from epiwary.results import chunks
-from epiwary.results.chunks import Piece
+from epiwary.results.chunks import Chunk, gaps, join, without_overlap
 from epiwary.results.study import Point, Study
-from epiwary.storage.checkpoints import Stored, detail_kept
+from epiwary.storage.checkpoints import StoredChunk, detail_kept
 from epiwary.storage.folder import as_directory
 from epiwary.storage.store import SIMULATION, Store
 
 _MOST_WORKERS = 4096
-_GLANCE = 0.1  # seconds between looks at the progress
+_POLL = 0.1  # seconds between updates of the progress bar
 _COMPILING = "Compiling the engine for this kind of model; later runs start at once."
 
 
@@ -82,17 +81,17 @@ class RunManager:
         self._progress = Progress(function, wanted)
         self._store: Store | None = None
         self._planner = Planner()
-        self._pieces: dict[Task, list[Piece]] = {}
+        self._chunks: dict[Task, list[Chunk]] = {}
         self._keys: dict[Task, str] = {}
         self._counted: dict[Task, int] = {}
         self._finished = self._expected = 0
-        self._in_hand: Finished | None = None  # collected, and perhaps not yet stored
+        self._unstored: FinishedBatch | None = None  # collected, and perhaps not yet stored
 
     def __enter__(self) -> Self:
         from epiwary.jit import compiling
 
         with contextlib.ExitStack() as stack:
-            self._workers = self._hire()
+            self._workers = self._open_workers()
             stack.callback(self._workers.close)
             seed = self._given_seed
             if self._directory:
@@ -117,7 +116,7 @@ class RunManager:
             if self._store and kind is None:
                 self._store.write_manifest(final=True)
 
-    def _hire(self) -> Workers:
+    def _open_workers(self) -> Workers:
         executor = self._executor
         if executor is None or isinstance(executor, concurrent.futures.ThreadPoolExecutor):
             return Threads(self._count, executor)
@@ -150,22 +149,22 @@ class RunManager:
                 kind = SIMULATION if task.runner is None else task.runner.kind
                 self._keys[task] = self._store.register(point, kind)
             self._store.write_manifest(final=last)
-        short = [task for task, runs in most.items() if self._plan(task, runs)]
-        if short:
-            self._work(short)
+        incomplete = [task for task, runs in most.items() if self._plan(task, runs)]
+        if incomplete:
+            self._work(incomplete)
         for task, runs in most.items():
-            joined = chunks.join(chunks.without_overlap(self._pieces[task], runs))
-            beyond = [each.cut(runs, each.stop) for each in self._pieces[task] if each.stop > runs]
-            self._pieces[task] = [Piece(0, runs, joined), *beyond]
-        return [self._pieces[task][0].cut(0, runs).arrays for task, runs in wanted]
+            joined = join(without_overlap(self._chunks[task], runs))
+            beyond = [each.cut(runs, each.stop) for each in self._chunks[task] if each.stop > runs]
+            self._chunks[task] = [Chunk(0, runs, joined), *beyond]
+        return [self._chunks[task][0].cut(0, runs).arrays for task, runs in wanted]
 
     def _plan(self, task: Task, runs: int) -> int:
-        """Put a task's missing runs in line, and count them."""
-        if task not in self._pieces:
-            self._pieces[task] = (
-                self._store.pieces(self._keys[task], task.request) if self._store else []
+        """Queue a task's missing runs. Returns their number."""
+        if task not in self._chunks:
+            self._chunks[task] = (
+                self._store.chunks(self._keys[task], task.request) if self._store else []
             )
-        missing = self._planner.add(task, chunks.gaps(self._pieces[task], runs))
+        missing = self._planner.add(task, gaps(self._chunks[task], runs))
         new = runs - self._counted.get(task, 0)
         self._counted[task] = runs
         self.expect(max(0, self._expected - new))
@@ -180,37 +179,38 @@ class RunManager:
             with workers.round(tasks):
                 while planner or started:
                     while planner and started < workers.capacity:
-                        workers.start(planner.take(workers.count, workers.pace))
+                        workers.start(planner.take(workers.count, workers.batch_time))
                         started += 1
-                    for self._in_hand in workers.collect(_GLANCE):
+                    for self._unstored in workers.collect(_POLL):
                         started -= 1
-                        planner.learn(*self._in_hand)
-                        self._keep(self._in_hand)
-                        self._in_hand = None
+                        planner.record(*self._unstored)
+                        self._keep(self._unstored)
+                        self._unstored = None
                     self._progress.update(self._finished + workers.runs_under_way())
         except BaseException:
             if self._store:
-                self._rescue()
+                self._store_uncollected()
             raise
 
-    def _keep(self, batch: Finished) -> None:
+    def _keep(self, batch: FinishedBatch) -> None:
         done = [
-            (order.task, answer.piece)
-            for order, answer in zip(*batch, strict=False)
-            if answer.piece
+            (job.task, result.chunk) for job, result in zip(*batch, strict=False) if result.chunk
         ]
         if self._store and done:
             self._store.write(
-                [Stored(self._keys[task], piece, detail_kept(task.request)) for task, piece in done]
+                [
+                    StoredChunk(self._keys[task], chunk, detail_kept(task.request))
+                    for task, chunk in done
+                ]
             )
-        for task, piece in done:
-            self._pieces[task].append(piece)
-            self._finished += piece.runs
+        for task, chunk in done:
+            self._chunks[task].append(chunk)
+            self._finished += chunk.runs
 
-    def _rescue(self) -> None:
-        """Store the batches that were finished when the work was cut short, if that can be done."""
+    def _store_uncollected(self) -> None:
+        """After an interruption, try to store the batches that had finished."""
         with contextlib.suppress(Exception):
-            if self._in_hand:
-                self._keep(self._in_hand)
-            for batch in self._workers.leftovers():
+            if self._unstored:
+                self._keep(self._unstored)
+            for batch in self._workers.uncollected():
                 self._keep(batch)

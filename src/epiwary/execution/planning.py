@@ -1,23 +1,23 @@
-"""Cutting runs into batches by what runs have cost so far. No result depends on the cuts."""
+"""Dividing runs into batches by their measured cost. No result depends on the division."""
 
 import collections
 import dataclasses
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from epiwary.execution.tasks import Answer, Order, Task
+from epiwary.execution.tasks import Job, JobResult, Task
 
-_LONGEST_FOR_SET_UP = 10.0  # seconds
+_LONGEST_FOR_SET_UP = 10.0  # seconds that a batch may be lengthened to, to spread its set-up
 
 
-class Pace(NamedTuple):
-    """The seconds that a batch should take: the `usual`, and the `least` near the work's end."""
+class BatchTime(NamedTuple):
+    """The seconds that a batch should take: `usual`, and at `least` near the end of the work."""
 
     least: float
     usual: float
 
     @property
-    def patience(self) -> float:
+    def time_limit(self) -> float:
         return 4 * self.usual
 
 
@@ -28,7 +28,7 @@ class _Cost:
 
 
 class Planner:
-    """Hands out the runs that are still to do, and learns their cost from the answers."""
+    """Hands out the runs that are still to do, and measures their cost."""
 
     def __init__(self) -> None:
         self._waiting: collections.deque[tuple[Task, int, int]] = collections.deque()
@@ -40,41 +40,41 @@ class Planner:
     def __bool__(self) -> bool:
         return bool(self._waiting)
 
-    def add(self, task: Task, stretches: Iterable[tuple[int, int]]) -> int:
-        """Put runs in line, and count them."""
+    def add(self, task: Task, ranges: Iterable[tuple[int, int]]) -> int:
+        """Queue these `(first, stop)` ranges of runs. Returns the number of runs."""
         before = self._runs_waiting
-        for first, stop in stretches:
+        for first, stop in ranges:
             self._waiting.append((task, first, stop))
             self._runs_waiting += stop - first
         return self._runs_waiting - before
 
     def _seconds_per_run(self, task: Task) -> float | None:
-        """A task that has not run yet is taken to cost what the latest one did."""
+        """A task that has not run yet is assumed to cost as much as the latest one."""
         cost = self._costs.get(task, self._latest)
         return None if cost is None else max(cost.seconds / cost.runs, 1e-8)
 
-    def _budget(self, workers: int, pace: Pace) -> float:
+    def _target_seconds(self, workers: int, batch_time: BatchTime) -> float:
         # Where even one run takes long, most of that may be set-up, which a batch pays once.
-        usual = max(pace.usual, min(8 * self._set_up, _LONGEST_FOR_SET_UP))
+        usual = max(batch_time.usual, min(8 * self._set_up, _LONGEST_FOR_SET_UP))
         if workers == 1:
             return usual
         # Batches shrink toward the end, so that the workers finish together.
         left = self._runs_waiting * (self._seconds_per_run(self._waiting[0][0]) or 0)
-        return min(usual, max(pace.least, left / (1.5 * workers)))
+        return min(usual, max(batch_time.least, left / (1.5 * workers)))
 
-    def take(self, workers: int, pace: Pace) -> list[Order]:
+    def take(self, workers: int, batch_time: BatchTime) -> list[Job]:
         """The next batch: part of one task's runs, or all of several cheap ones."""
-        budget = self._budget(workers, pace)
-        orders: list[Order] = []
+        budget = self._target_seconds(workers, batch_time)
+        jobs: list[Job] = []
         while self._waiting:
             task, first, stop = self._waiting[0]
             each = self._seconds_per_run(task)
-            fitting = 1 if each is None else int(budget / each)
-            if orders and fitting < stop - first:
+            affordable = 1 if each is None else int(budget / each)
+            if jobs and affordable < stop - first:
                 break
-            runs = min(max(fitting, 1), stop - first)
-            guessed = task not in self._costs or self._costs[task].seconds < pace.patience
-            orders.append(Order(task, first, runs, guessed))
+            runs = min(max(affordable, 1), stop - first)
+            guessed = task not in self._costs or self._costs[task].seconds < batch_time.time_limit
+            jobs.append(Job(task, first, runs, guessed))
             self._runs_waiting -= runs
             if first + runs < stop:
                 self._waiting[0] = (task, first + runs, stop)
@@ -83,21 +83,21 @@ class Planner:
             budget -= budget if each is None else runs * each
             if each is None:
                 break
-        return orders
+        return jobs
 
-    def learn(self, orders: Sequence[Order], answers: Sequence[Answer]) -> None:
-        """Note what a batch cost, and put what it left undone at the head of the line."""
+    def record(self, jobs: Sequence[Job], results: Sequence[JobResult]) -> None:
+        """Record what a batch cost, and put its unfinished jobs at the front of the queue."""
         undone = []
-        for order, answer in zip(orders, answers, strict=False):
-            is_new = order.task not in self._costs
-            self._latest = cost = self._costs.setdefault(order.task, _Cost())
-            cost.runs += answer.reached
-            cost.seconds += answer.seconds
-            if answer.reached == 1 and is_new:
-                self._set_up = answer.seconds
-            self._set_up = min(self._set_up, answer.seconds)
-            if answer.piece is None:
-                undone.append(order)
-        for task, first, runs, _ in reversed([*undone, *orders[len(answers) :]]):
+        for job, result in zip(jobs, results, strict=False):
+            is_new = job.task not in self._costs
+            self._latest = cost = self._costs.setdefault(job.task, _Cost())
+            cost.runs += result.started
+            cost.seconds += result.seconds
+            if result.started == 1 and is_new:
+                self._set_up = result.seconds
+            self._set_up = min(self._set_up, result.seconds)
+            if result.chunk is None:
+                undone.append(job)
+        for task, first, runs, _ in reversed([*undone, *jobs[len(results) :]]):
             self._waiting.appendleft((task, first, first + runs))
             self._runs_waiting += runs

@@ -7,8 +7,8 @@ import sys
 import time
 from typing import Any
 
-_QUIET_AT_FIRST = {"terminal": 1.0, "notebook": 1.0, "log": 10.0}  # seconds
-_LONGEST_SILENCE = 600.0
+_FIRST_DELAY = {"terminal": 1.0, "notebook": 1.0, "log": 10.0}  # seconds
+_LONGEST_INTERVAL = 600.0
 
 
 def _medium() -> str:
@@ -28,7 +28,7 @@ def format_seconds(seconds: float) -> str:
 
 
 class Progress:
-    """Shows the finished runs of all: always if `wanted`, and on long work if that is None."""
+    """Shows how many runs are finished: always if `wanted`, and on long work if that is None."""
 
     def __init__(self, title: str, wanted: bool | None) -> None:
         self.total = 0
@@ -36,7 +36,7 @@ class Progress:
         self._title, self._wanted = title, wanted
         self._medium = _medium()
         self._began = self._working_since = time.monotonic()
-        self._due = self._began + (0 if wanted else _QUIET_AT_FIRST[self._medium])
+        self._due = self._began + (0 if wanted else _FIRST_DELAY[self._medium])
         self._finished = 0
         self._before_timing = 0
         self._said: set[str] = set()
@@ -44,7 +44,7 @@ class Progress:
         self._display: Any = None
 
     def say(self, message: str) -> None:
-        """Tell something once, on standard error. Any thread may."""
+        """Print a message once, on standard error. Any thread may call this."""
         if self._wanted is False or message in self._said:
             return
         self._said.add(message)
@@ -54,7 +54,7 @@ class Progress:
             self._print(message)
 
     def update(self, finished: int) -> None:
-        """Note how many runs this session has finished."""
+        """Set the number of finished runs, not counting stored ones."""
         now = time.monotonic()
         if self._finished == 0:  # the first runs waited for the compiler or for workers
             self._working_since, self._before_timing = now, finished
@@ -62,7 +62,7 @@ class Progress:
         if self._wanted is not False and now >= self._due:
             self._show(self._time_left(now))
             # A log gets a line each time that the work has taken twice as long.
-            pause = min(max(now - self._began, 10), _LONGEST_SILENCE)
+            pause = min(max(now - self._began, 10), _LONGEST_INTERVAL)
             self._due = now + (pause if self._medium == "log" else 0.2)
 
     def close(self, *, completed: bool) -> None:

@@ -1,4 +1,4 @@
-"""Batches in other processes. A network travels to each of them once, and needs no shared disk."""
+"""Batches in other processes. Large inputs, such as networks, are sent to each process once."""
 
 import concurrent.futures
 import contextlib
@@ -16,66 +16,66 @@ import numpy as np
 
 from epiwary.common.errors import InputError
 from epiwary.common.version import __version__
-from epiwary.execution.planning import Pace
-from epiwary.execution.tasks import Answer, Order, Runners, Task, execute
-from epiwary.execution.workers import Finished, Workers, cores, fitting
+from epiwary.execution.planning import BatchTime
+from epiwary.execution.tasks import Job, JobResult, RunnerCache, Task, run_batch
+from epiwary.execution.workers import FinishedBatch, Workers, cores, limit_by_memory
 from epiwary.model.registry import LONG
 from epiwary.networks.base import DataNetwork
 
-_MOST_SESSIONS = 3  # whose parcels a pool's worker keeps, since nothing tells it when one ends
+_MOST_CALLS = 3  # whose inputs a pool's worker caches, since it is not told when a call ends
 
 
 @dataclasses.dataclass
-class _Shelf:
-    """What a worker keeps for one session."""
+class _WorkerCache:
+    """What a worker keeps between the batches of one call."""
 
-    parcels: dict[str, Any] = dataclasses.field(default_factory=dict)
-    runners: Runners = dataclasses.field(default_factory=lambda: Runners(cores()))
-
-
-_shelves: dict[str, _Shelf] = {}
+    inputs: dict[str, Any] = dataclasses.field(default_factory=dict)
+    runners: RunnerCache = dataclasses.field(default_factory=lambda: RunnerCache(cores()))
 
 
-def receive(session: str, parcels: dict[str, bytes]) -> _Shelf:
-    """On a worker: put parcels on a session's shelf."""
-    shelf = _shelves.setdefault(session, _Shelf())
-    for name, packed in parcels.items():
-        if name not in shelf.parcels:
-            content = pickle.loads(packed)
+_caches: dict[str, _WorkerCache] = {}
+
+
+def receive(call_id: str, inputs: dict[str, bytes]) -> _WorkerCache:
+    """On a worker: add pickled inputs to a call's cache."""
+    cache = _caches.setdefault(call_id, _WorkerCache())
+    for name, pickled in inputs.items():
+        if name not in cache.inputs:
+            content = pickle.loads(pickled)
             if isinstance(content, DataNetwork):
                 content._fill(content.labels)  # its arrays are read-only again, as kernels expect
-            shelf.parcels[name] = content
-    return shelf
+            cache.inputs[name] = content
+    return cache
 
 
-def forget(session: str) -> None:
-    _shelves.pop(session, None)
+def forget(call_id: str) -> None:
+    _caches.pop(call_id, None)
 
 
-class _Lacking(Exception):
-    """This worker has not been sent a parcel."""
+class _MissingInput(Exception):
+    """This worker has not received an input."""
 
 
-def do_batch(
-    version: str, session: str, packed: bytes, parcels: dict[str, bytes], patience: float
-) -> list[Answer] | None:
-    """On a worker: the answers to packed orders, or None if a parcel must be sent first."""
+def run_pickled_batch(
+    version: str, call_id: str, pickled: bytes, inputs: dict[str, bytes], time_limit: float
+) -> list[JobResult] | None:
+    """On a worker: the results of pickled jobs, or None if an input must be sent first."""
     require_version("a worker", __version__, version)
-    shelf = receive(session, parcels)
-    for stale in [name for name in list(_shelves) if name != session][: 1 - _MOST_SESSIONS]:
+    cache = receive(call_id, inputs)
+    for stale in [name for name in list(_caches) if name != call_id][: 1 - _MOST_CALLS]:
         forget(stale)
 
     class Unpickler(pickle.Unpickler):
         def persistent_load(self, name: str) -> Any:
-            if name not in shelf.parcels:
-                raise _Lacking
-            return shelf.parcels[name]
+            if name not in cache.inputs:
+                raise _MissingInput
+            return cache.inputs[name]
 
     try:
-        orders = Unpickler(io.BytesIO(packed)).load()
-    except _Lacking:
+        jobs = Unpickler(io.BytesIO(pickled)).load()
+    except _MissingInput:
         return None
-    return execute(orders, shelf.runners, patience)
+    return run_batch(jobs, cache.runners, time_limit)
 
 
 def require_version(who: str, theirs: str | None, ours: str) -> None:
@@ -88,7 +88,7 @@ def require_version(who: str, theirs: str | None, ours: str) -> None:
 
 
 def _bare(network: DataNetwork) -> DataNetwork:
-    """A network without its source or what was cached on it, which a worker makes for itself."""
+    """A copy of a network without its source and cached arrays, which a worker can rebuild."""
     bare = object.__new__(type(network))
     wanted = {"n", "step_seconds", "notes"}
     wanted |= {name for cls in type(network).__mro__ for name in inspect.get_annotations(cls)}
@@ -97,43 +97,43 @@ def _bare(network: DataNetwork) -> DataNetwork:
     return bare
 
 
-class Packer:
-    """Pickles orders, with a name in place of each large thing, which becomes a parcel."""
+class Serializer:
+    """Pickles jobs. Each large input is pickled separately, and the jobs refer to it by name."""
 
     def __init__(self) -> None:
-        self.session = uuid.uuid4().hex
-        self.parcels: dict[str, bytes] = {}
-        self._named: dict[int, tuple[str, Any]] = {}  # the thing is kept so that its id lasts
+        self.call_id = uuid.uuid4().hex
+        self.inputs: dict[str, bytes] = {}
+        self._named: dict[int, tuple[str, Any]] = {}  # keeps each object alive, for its id
 
-    def _name(self, thing: Any) -> str | None:
-        if id(thing) in self._named:
-            return self._named[id(thing)][0]
+    def _name(self, value: Any) -> str | None:
+        if id(value) in self._named:
+            return self._named[id(value)][0]
         content: Any
-        if isinstance(thing, DataNetwork):
-            name, content = thing.digest, _bare(thing)
-        elif type(thing) is tuple and len(thing) > LONG and np.isscalar(thing[0]):
-            name, content = uuid.uuid4().hex, thing
+        if isinstance(value, DataNetwork):
+            name, content = value.digest, _bare(value)
+        elif type(value) is tuple and len(value) > LONG and np.isscalar(value[0]):
+            name, content = uuid.uuid4().hex, value
         else:
             return None
-        if name not in self.parcels:
-            self.parcels[name] = cloudpickle.dumps(content)
-        self._named[id(thing)] = name, thing
+        if name not in self.inputs:
+            self.inputs[name] = cloudpickle.dumps(content)
+        self._named[id(value)] = name, value
         return name
 
-    def pack(self, orders: Sequence[Order]) -> tuple[bytes, set[str]]:
-        """The pickle, and the names of the parcels that it needs."""
+    def dumps(self, jobs: Sequence[Job]) -> tuple[bytes, set[str]]:
+        """The pickle, and the names of the inputs that it needs."""
         needed: set[str] = set()
         name_of = self._name
 
         class Pickler(cloudpickle.Pickler):
-            def persistent_id(self, thing: Any) -> str | None:
-                if name := name_of(thing):
+            def persistent_id(self, value: Any) -> str | None:
+                if name := name_of(value):
                     needed.add(name)
                 return name
 
         file = io.BytesIO()
         try:
-            Pickler(file).dump(list(orders))
+            Pickler(file).dump(list(jobs))
         except (pickle.PicklingError, TypeError) as error:
             raise InputError(
                 f"this model cannot be sent to another process ({error}); leave out executor= "
@@ -143,24 +143,24 @@ class Packer:
 
 
 class Pool(Workers):
-    """Any executor. A worker that lacks a parcel says so, and the batch is sent again with it."""
+    """Any executor. A worker that lacks an input says so, and the batch is sent again with it."""
 
-    pace = Pace(least=0.02, usual=0.5)
+    batch_time = BatchTime(least=0.02, usual=0.5)
 
     def __init__(self, executor: Any, most: int) -> None:
         self._executor, self._most = executor, most
-        self._packer = Packer()
+        self._serializer = Serializer()
         self._sent: dict[str, int] = {}
 
-    def _size_up(self, tasks: Sequence[Task]) -> None:
+    def _set_capacity(self, tasks: Sequence[Task]) -> None:
         is_local = isinstance(self._executor, concurrent.futures.ProcessPoolExecutor)
-        self.count = fitting(self._most, tasks) if is_local else self._most
+        self.count = limit_by_memory(self._most, tasks) if is_local else self._most
         self.capacity = self.count if self.count < self._most else 2 * self.count
 
     @contextlib.contextmanager
     def round(self, tasks: Sequence[Task]) -> Iterator[None]:
-        self._size_up(tasks)
-        self._started: dict[Any, Sequence[Order]] = {}
+        self._set_capacity(tasks)
+        self._started: dict[Any, Sequence[Job]] = {}
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         try:
             yield
@@ -172,41 +172,45 @@ class Pool(Workers):
         for future in futures:
             future.cancel()
 
-    def _enclose(self, name: str) -> bool:
-        """Whether a parcel goes with a batch unasked: once for each worker."""
+    def _send_with_batch(self, name: str) -> bool:
+        """Whether to send an input along with a batch, which is done once for each worker."""
         self._sent[name] = self._sent.get(name, 0) + 1
         return self._sent[name] <= self.count
 
     def _submit(self, *arguments: Any) -> Any:
-        return self._executor.submit(do_batch, *arguments)
+        return self._executor.submit(run_pickled_batch, *arguments)
 
-    def start(self, orders: Sequence[Order], *, with_parcels: bool = False) -> None:
-        packer = self._packer
-        packed, needed = packer.pack(orders)
-        parcels = {
-            name: packer.parcels[name] for name in needed if with_parcels or self._enclose(name)
+    def start(self, jobs: Sequence[Job], *, with_inputs: bool = False) -> None:
+        serializer = self._serializer
+        pickled, needed = serializer.dumps(jobs)
+        inputs = {
+            name: serializer.inputs[name]
+            for name in needed
+            if with_inputs or self._send_with_batch(name)
         }
-        future = self._submit(__version__, packer.session, packed, parcels, self.pace.patience)
-        self._started[future] = orders
+        future = self._submit(
+            __version__, serializer.call_id, pickled, inputs, self.batch_time.time_limit
+        )
+        self._started[future] = jobs
         future.add_done_callback(self._done.put)
 
-    def _results(self, futures: list[Any]) -> Iterator[list[Answer] | None]:
+    def _results(self, futures: list[Any]) -> Iterator[list[JobResult] | None]:
         return (future.result() for future in futures)
 
-    def collect(self, timeout: float) -> Iterator[Finished]:
+    def collect(self, timeout: float) -> Iterator[FinishedBatch]:
         futures = []
         with contextlib.suppress(queue.Empty):
             futures.append(self._done.get(timeout=timeout))
             while True:
                 futures.append(self._done.get_nowait())
-        for future, answers in zip(futures, self._results(futures), strict=True):
-            orders = self._started.pop(future)
-            if answers is None:
-                self.start(orders, with_parcels=True)
+        for future, results in zip(futures, self._results(futures), strict=True):
+            jobs = self._started.pop(future)
+            if results is None:
+                self.start(jobs, with_inputs=True)
             else:
-                yield orders, answers
+                yield jobs, results
 
-    def leftovers(self) -> Iterator[Finished]:
-        for future, orders in self._started.items():
+    def uncollected(self) -> Iterator[FinishedBatch]:
+        for future, jobs in self._started.items():
             if future.done() and not future.cancelled() and not future.exception():
-                yield orders, future.result() or []
+                yield jobs, future.result() or []

@@ -1,4 +1,4 @@
-"""Work to be done, and how a worker does one batch of it, on a thread or on another machine."""
+"""Tasks, jobs, and running a batch of jobs, on a thread or on another machine."""
 
 import dataclasses
 import threading
@@ -8,15 +8,15 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from epiwary.model.model import Model
-from epiwary.results.chunks import Piece
+from epiwary.results.chunks import Chunk
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Task:
     """The numbered runs of one model. `values` are its swept values, or its scenario's name.
 
-    `runner(model, request)` has `compile()`, and `run(first, count, pulse)`, which gives a named
-    tuple of `first` and arrays. None stands for the simulator.
+    `runner(model, request)` has `compile()`, and `run(first, count, on_progress)`, which returns
+    a named tuple of `first` and arrays. None stands for the simulator.
     """
 
     model: Model
@@ -41,8 +41,8 @@ class Task:
         return need(self.model, self.request) if need else 0.0
 
 
-class Order(NamedTuple):
-    """Consecutive runs of a task. Their number is `guessed` if the task's cost is hardly known."""
+class Job(NamedTuple):
+    """Consecutive runs of a task. Their number is `guessed` if its cost is uncertain."""
 
     task: Task
     first: int
@@ -50,15 +50,15 @@ class Order(NamedTuple):
     guessed: bool
 
 
-class Answer(NamedTuple):
-    """What became of an order: it took `seconds` to get `reached` runs far."""
+class JobResult(NamedTuple):
+    """A job's chunk, and its cost: the runs that it `started`, in `seconds`."""
 
-    piece: Piece | None  # None if it was given up
-    reached: int
+    chunk: Chunk | None  # None if the job was abandoned
+    started: int
     seconds: float
 
 
-class Runners:
+class RunnerCache:
     """The runners of the latest tasks, each made once however many threads ask for it."""
 
     def __init__(self, most: int) -> None:
@@ -78,45 +78,45 @@ class Runners:
         return made[0]
 
 
-class _Overdue(Exception):
-    """An order is far larger than it was meant to be."""
+class _Abandoned(Exception):
+    """A job is taking far longer than planned."""
 
 
-def execute(
-    orders: Sequence[Order],
-    runners: Runners,
-    patience: float,
-    pulse: Callable[[int], None] = lambda finished: None,
-) -> list[Answer]:
-    """Do a batch of orders. After `patience` seconds, those not begun are left unanswered."""
+def run_batch(
+    jobs: Sequence[Job],
+    runners: RunnerCache,
+    time_limit: float,
+    on_progress: Callable[[int], None] = lambda finished: None,
+) -> list[JobResult]:
+    """Run a batch of jobs. Jobs that have not started within `time_limit` seconds are left out."""
     began = time.perf_counter()
-    answers: list[Answer] = []
+    results: list[JobResult] = []
     finished = 0
-    for order in orders:
-        pulse(finished)
-        answers.append(_fill(order, runners.get(order.task), patience, finished, pulse))
-        finished += order.runs
-        if time.perf_counter() - began > patience:
+    for job in jobs:
+        on_progress(finished)
+        results.append(_run_job(job, runners.get(job.task), time_limit, finished, on_progress))
+        finished += job.runs
+        if time.perf_counter() - began > time_limit:
             break
-    return answers
+    return results
 
 
-def _fill(
-    order: Order, runner: Any, patience: float, earlier: int, pulse: Callable[[int], None]
-) -> Answer:
+def _run_job(
+    job: Job, runner: Any, time_limit: float, earlier: int, on_progress: Callable[[int], None]
+) -> JobResult:
     began = time.perf_counter()
 
-    def watch(finished: int) -> None:
-        pulse(earlier + finished)
-        # Runs can cost a million times what their neighbors did. Giving up early loses little,
+    def check(finished: int) -> None:
+        on_progress(earlier + finished)
+        # A point can cost a million times as much as the last. Abandoning a job early loses little,
         # and lets the rest be shared among the workers and stored in small batches.
-        barely_begun = 4 * (finished + 1) < order.runs
-        if order.guessed and barely_begun and time.perf_counter() - began > patience:
-            raise _Overdue(finished + 1)
+        barely_begun = 4 * (finished + 1) < job.runs
+        if job.guessed and barely_begun and time.perf_counter() - began > time_limit:
+            raise _Abandoned(finished + 1)
 
     try:
-        arrays = runner.run(order.first, order.runs, watch)._asdict()
-    except _Overdue as overdue:
-        return Answer(None, overdue.args[0], time.perf_counter() - began)
+        arrays = runner.run(job.first, job.runs, check)._asdict()
+    except _Abandoned as abandoned:
+        return JobResult(None, abandoned.args[0], time.perf_counter() - began)
     del arrays["first"]
-    return Answer(Piece(order.first, order.runs, arrays), order.runs, time.perf_counter() - began)
+    return JobResult(Chunk(job.first, job.runs, arrays), job.runs, time.perf_counter() - began)

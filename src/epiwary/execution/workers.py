@@ -1,5 +1,6 @@
-"""Where batches are done: what all places have in common, and threads of this process."""
+"""The interface of all kinds of workers, and the default kind: threads of this process."""
 
+import abc
 import concurrent.futures
 import contextlib
 import functools
@@ -12,12 +13,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from epiwary.common import memory
-from epiwary.execution.planning import Pace
-from epiwary.execution.tasks import Answer, Order, Runners, Task, execute
+from epiwary.execution.planning import BatchTime
+from epiwary.execution.tasks import Job, JobResult, RunnerCache, Task, run_batch
 
-Finished = tuple[Sequence[Order], Sequence[Answer]]
+FinishedBatch = tuple[Sequence[Job], Sequence[JobResult]]
 
-_GRACE = 0.3  # seconds to wait for threads after an interruption
+_JOIN_TIMEOUT = 0.3  # seconds to wait for threads after an interruption
 
 
 @functools.cache
@@ -35,47 +36,47 @@ def cores() -> int:
     return int(min(count or 1, _container_cores()))
 
 
-def fitting(most: int, tasks: Sequence[Task]) -> int:
-    """How many workers, of at `most`, this machine's memory holds for the largest of the tasks."""
+def limit_by_memory(most: int, tasks: Sequence[Task]) -> int:
+    """The number of workers, up to `most`, that this machine has memory for."""
     if most == 1:
         return 1
     need = max(task.bytes_per_worker() for task in tasks)
     return max(1, int(min(most, 0.8 * memory.installed() / max(need, 1))))
 
 
-class Workers:
-    """A place that does batches. All methods are called from the thread that asked for the work."""
+class Workers(abc.ABC):
+    """Runs batches. All methods are called from the thread that asked for the work."""
 
-    pace: Pace
+    batch_time: BatchTime
     count: int  # how many batches can be done at once
     capacity: int  # how many may be started and not yet collected
 
-    @contextlib.contextmanager
-    def round(self, tasks: Sequence[Task]) -> Iterator[None]:
-        """The time in which batches of these tasks are started. Leaving it stops them."""
-        yield
+    @abc.abstractmethod
+    def round(self, tasks: Sequence[Task]) -> contextlib.AbstractContextManager[None]:
+        """A block in which batches of these tasks may be started. Leaving it stops them."""
 
-    def start(self, orders: Sequence[Order]) -> None:
-        raise NotImplementedError
+    @abc.abstractmethod
+    def start(self, jobs: Sequence[Job]) -> None:
+        """Submit a batch."""
 
-    def collect(self, timeout: float) -> Iterator[Finished]:
+    @abc.abstractmethod
+    def collect(self, timeout: float) -> Iterator[FinishedBatch]:
         """Wait for a batch to finish, and give those that have. Raises what a batch raised."""
-        raise NotImplementedError
 
-    def leftovers(self) -> Iterator[Finished]:
-        """After a round was cut short: the batches that had finished and were not collected."""
-        raise NotImplementedError
+    @abc.abstractmethod
+    def uncollected(self) -> Iterator[FinishedBatch]:
+        """After an interrupted round: the batches that had finished and were not collected."""
 
     def runs_under_way(self) -> int:
         """The finished runs of unfinished batches, where that is known."""
         return 0
 
-    def close(self) -> None:
-        """Let go of what was kept between rounds."""
+    def close(self) -> None:  # noqa: B027
+        """Release what was kept between rounds."""
 
 
 class _Stopped(Exception):
-    """Nobody waits for this batch any longer."""
+    """The round that started this batch has ended."""
 
 
 class Threads(Workers):
@@ -85,20 +86,20 @@ class Threads(Workers):
     one of them is compiling.
     """
 
-    pace = Pace(least=0.001, usual=0.25)
+    batch_time = BatchTime(least=0.001, usual=0.25)
 
     def __init__(self, most: int, pool: concurrent.futures.Executor | None = None) -> None:
         self._most, self._pool = most, pool
-        self._runners = Runners(most)
-        self._finished: queue.SimpleQueue[Finished | BaseException] = queue.SimpleQueue()
+        self._runners = RunnerCache(most)
+        self._finished: queue.SimpleQueue[FinishedBatch | BaseException] = queue.SimpleQueue()
         self._under_way: dict[int, int] = {}
 
     @contextlib.contextmanager
     def round(self, tasks: Sequence[Task]) -> Iterator[None]:
-        self.count = self._runners.most = fitting(self._most, tasks)
+        self.count = self._runners.most = limit_by_memory(self._most, tasks)
         # A second batch waits for each thread, so that none idles while the next is planned.
         self.capacity = self.count if self._pool and self.count < self._most else 2 * self.count
-        self._waiting: queue.SimpleQueue[Sequence[Order] | None] = queue.SimpleQueue()
+        self._waiting: queue.SimpleQueue[Sequence[Job] | None] = queue.SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._stop = threading.Event()
         try:
@@ -107,16 +108,16 @@ class Threads(Workers):
             self._stop.set()
             for _ in range(self.count):
                 self._waiting.put(None)
-            deadline = time.monotonic() + _GRACE
+            deadline = time.monotonic() + _JOIN_TIMEOUT
             for thread in self._threads:
                 thread.join(max(0, deadline - time.monotonic()))
 
-    def start(self, orders: Sequence[Order]) -> None:
+    def start(self, jobs: Sequence[Job]) -> None:
         if self._pool:
-            future = self._pool.submit(self._do, orders, self._stop)
+            future = self._pool.submit(self._do, jobs, self._stop)
             future.add_done_callback(self._notice_cancelled)
             return
-        self._waiting.put(orders)
+        self._waiting.put(jobs)
         if len(self._threads) < self.count:
             thread = threading.Thread(
                 target=self._serve, args=(self._waiting, self._stop), name="epiwary", daemon=True
@@ -129,27 +130,27 @@ class Threads(Workers):
             self._finished.put(concurrent.futures.CancelledError("the executor was shut down"))
 
     def _serve(
-        self, waiting: queue.SimpleQueue[Sequence[Order] | None], stop: threading.Event
+        self, waiting: queue.SimpleQueue[Sequence[Job] | None], stop: threading.Event
     ) -> None:
-        while orders := waiting.get():
-            self._do(orders, stop)
+        while jobs := waiting.get():
+            self._do(jobs, stop)
 
-    def _do(self, orders: Sequence[Order], stop: threading.Event) -> None:
-        def pulse(finished: int) -> None:
+    def _do(self, jobs: Sequence[Job], stop: threading.Event) -> None:
+        def on_progress(finished: int) -> None:
             if stop.is_set():
                 raise _Stopped
-            self._under_way[id(orders)] = finished
+            self._under_way[id(jobs)] = finished
 
-        outcome: Finished | BaseException
+        outcome: FinishedBatch | BaseException
         try:
-            outcome = orders, execute(orders, self._runners, self.pace.patience, pulse)
+            outcome = jobs, run_batch(jobs, self._runners, self.batch_time.time_limit, on_progress)
         except BaseException as error:
             outcome = error
-        self._under_way.pop(id(orders), None)
+        self._under_way.pop(id(jobs), None)
         if not isinstance(outcome, _Stopped):
             self._finished.put(outcome)
 
-    def collect(self, timeout: float) -> Iterator[Finished]:
+    def collect(self, timeout: float) -> Iterator[FinishedBatch]:
         with contextlib.suppress(queue.Empty):
             outcome = self._finished.get(timeout=timeout)
             while True:
@@ -158,7 +159,7 @@ class Threads(Workers):
                 yield outcome
                 outcome = self._finished.get_nowait()
 
-    def leftovers(self) -> Iterator[Finished]:
+    def uncollected(self) -> Iterator[FinishedBatch]:
         while not self._finished.empty():
             if not isinstance(outcome := self._finished.get(), BaseException):
                 yield outcome

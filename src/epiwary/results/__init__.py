@@ -1,1 +1,1 @@
-"""Tables of outcomes, saving, plots and the report."""
+"""The data of a result, and the tables, summaries and intervals that are made from it."""

@@ -1,4 +1,4 @@
-"""Stretches of finished runs: cutting them, joining them, and finding what they lack."""
+"""Chunks of consecutive finished runs: cutting them, joining them, and finding gaps."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from epiwary.engine.batch import CURVE_COLUMNS, TRANSMISSION_COLUMNS
 
-# These arrays have any number of rows for a run, whose number is their first column.
+# A detail array has any number of rows for each run, and the run's number in its first column.
 # Every other array has one entry for each run.
 DETAIL = {
     "curves": np.empty((0, len(CURVE_COLUMNS)), np.int64),
@@ -15,7 +15,7 @@ DETAIL = {
 }
 
 
-class Piece(NamedTuple):
+class Chunk(NamedTuple):
     """The arrays of `runs` consecutive runs, from number `first` on."""
 
     first: int
@@ -26,8 +26,8 @@ class Piece(NamedTuple):
     def stop(self) -> int:
         return self.first + self.runs
 
-    def cut(self, first: int, stop: int) -> "Piece":
-        """Those of its runs from `first` to before `stop`."""
+    def cut(self, first: int, stop: int) -> "Chunk":
+        """The part of this chunk with runs in `range(first, stop)`."""
         first, stop = max(first, self.first), min(stop, self.stop)
         if (first, stop) == (self.first, self.stop):
             return self
@@ -38,7 +38,7 @@ class Piece(NamedTuple):
             else array[first - self.first : stop - self.first]
             for name, array in self.arrays.items()
         }
-        return Piece(first, stop - first, arrays)
+        return Chunk(first, stop - first, arrays)
 
 
 def rows_of(detail: np.ndarray, first: int, stop: int) -> np.ndarray:
@@ -46,34 +46,36 @@ def rows_of(detail: np.ndarray, first: int, stop: int) -> np.ndarray:
     return detail[low:high]
 
 
-def without_overlap(pieces: Iterable[Piece], runs: int) -> list[Piece]:
-    """Pieces in order that hold each run below `runs` at most once."""
+def without_overlap(chunks: Iterable[Chunk], runs: int) -> list[Chunk]:
+    """Chunks in order that hold each run below `runs` at most once."""
     kept, reached = [], 0
-    for piece in sorted(pieces, key=lambda piece: (piece.first, -piece.runs)):
-        if max(reached, piece.first) < min(piece.stop, runs):
-            kept.append(piece.cut(reached, runs))
-            reached = piece.stop
+    for chunk in sorted(chunks, key=lambda chunk: (chunk.first, -chunk.runs)):
+        if max(reached, chunk.first) < min(chunk.stop, runs):
+            kept.append(chunk.cut(reached, runs))
+            reached = chunk.stop
     return kept
 
 
-def gaps(pieces: Iterable[Piece], runs: int) -> Iterator[tuple[int, int]]:
-    """The first and the stop of each stretch below `runs` that no piece holds."""
+def gaps(chunks: Iterable[Chunk], runs: int) -> Iterator[tuple[int, int]]:
+    """The `(first, stop)` of each range of runs below `runs` that is in no chunk."""
     reached = 0
-    for piece in without_overlap(pieces, runs):
-        if reached < piece.first:
-            yield reached, piece.first
-        reached = piece.stop
+    for chunk in without_overlap(chunks, runs):
+        if reached < chunk.first:
+            yield reached, chunk.first
+        reached = chunk.stop
     if reached < runs:
         yield reached, runs
 
 
-def join(pieces: Sequence[Piece]) -> dict[str, np.ndarray]:
-    if len(pieces) == 1:
-        return pieces[0].arrays
-    return {name: _chain([piece.arrays[name] for piece in pieces]) for name in pieces[0].arrays}
+def join(chunks: Sequence[Chunk]) -> dict[str, np.ndarray]:
+    if len(chunks) == 1:
+        return chunks[0].arrays
+    return {
+        name: _concatenate([chunk.arrays[name] for chunk in chunks]) for name in chunks[0].arrays
+    }
 
 
-def _chain(arrays: list[np.ndarray]) -> np.ndarray:
+def _concatenate(arrays: list[np.ndarray]) -> np.ndarray:
     kind = arrays[0].dtype
     if kind.names and all(array.dtype == kind for array in arrays):
         # Copying records as bytes is many times faster than field by field.

@@ -1,4 +1,4 @@
-"""A result's points as plots, tables and sentences need them: with a name, and with intervals."""
+"""The runs of one point of a result, with the names and intervals that plots and text show."""
 
 import dataclasses
 import math
@@ -15,7 +15,7 @@ from epiwary.results.study import SCENARIO
 
 @dataclasses.dataclass(frozen=True)
 class PointResult:
-    """The runs of one model. `values` are as in the result's tables, but only its own paths."""
+    """The runs of one point. `values` has the point's own paths, as the tables show them."""
 
     values: Mapping[str, Any]
     model: Model
@@ -32,7 +32,7 @@ class PointResult:
         """The mean of an outcome that is a share, and its 95% interval."""
         values = self.outcomes[outcome]
         mean, low, high = intervals.mean_interval(values[~np.isnan(values)])
-        return mean, max(low, 0.0), min(high, 1.0)  # with NaN first, min and max keep it
+        return mean, max(low, 0.0), min(high, 1.0)  # min and max keep a NaN that comes first
 
     def chance_of(self, size: float) -> intervals.Interval:
         """The share of runs whose attack rate is at least `size`, and its 95% interval."""
@@ -47,12 +47,12 @@ def is_sweep(points: Sequence[PointResult]) -> bool:
 
 
 def main_outcome(points: Sequence[PointResult]) -> str:
-    """Where people are infected again and again, the attack rate only tells how long runs were."""
-    lasting = all(
+    """Steady prevalence where people are reinfected, since the attack rate then grows with time."""
+    endemic = all(
         point.model.disease.reinfects and not np.isnan(point.outcomes["steady_prevalence"]).any()
         for point in points
     )
-    return "steady_prevalence" if lasting else "attack_rate"
+    return "steady_prevalence" if endemic else "attack_rate"
 
 
 def format_value(value: Any, digits: int = 6) -> str:

@@ -1,4 +1,4 @@
-"""What was asked for, and the runs that answer it."""
+"""A study: the models, points and options of one call, and the type of its finished runs."""
 
 import dataclasses
 import functools
@@ -53,7 +53,7 @@ class Runs(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Study:
-    """A call of `function`. Its one model has the name ""; compared ones have their scenario's."""
+    """A call of `function`. `models` are keyed by scenario, or by "" if there is only one."""
 
     function: str
     models: Mapping[str, Model]
@@ -64,7 +64,7 @@ class Study:
     versions: Mapping[str, str] = dataclasses.field(default_factory=present_versions)
 
     def labels(self) -> pd.DataFrame:
-        """A row for each point, with its values as they stand in the tables."""
+        """A row for each point, with its values as the tables show them."""
         columns = {
             name: _column([point.values.get(name) for point in self.points])
             for name in self.columns
@@ -73,12 +73,12 @@ class Study:
 
 
 def _storable(cell: Any) -> Any:
-    """A file's name may hold bytes that are not text, which neither pandas nor Parquet takes."""
+    """Escape the undecodable bytes of a file name, which pandas and Parquet refuse."""
     return cell.encode(errors="backslashreplace").decode() if isinstance(cell, str) else cell
 
 
 def _column(values: list[Any]) -> pd.Series:
-    """Numbers and text as they are, and other values by name. None is a value, not a gap."""
+    """Numbers, text and None as they are, and any other value as its repr, made unique."""
     names: dict[Any, str] = {}
     taken: Counter[str] = Counter()
     attached = registry.Attachments()

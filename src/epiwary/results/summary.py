@@ -11,28 +11,28 @@ from epiwary.results import tables
 from epiwary.results.intervals import Interval, chance_interval, mean_interval
 from epiwary.results.study import SCENARIO, Runs, Study
 
-_FIGURES = ("mean", "low", "high", "median", "q025", "q975")
+_STATISTICS = ("mean", "low", "high", "median", "q025", "q975")
 _DIFFERENCES = ("difference", "difference_low", "difference_high")
 
 
-def _figures(name: str, values: np.ndarray) -> list[float]:
+def _statistics(name: str, values: np.ndarray) -> list[float]:
     values = values.astype(float)
     values = values[~np.isnan(values)]
     if len(values) == 0:
-        return [math.nan] * len(_FIGURES)
+        return [math.nan] * len(_STATISTICS)
     if name == "extinct":
         mean, low, high = chance_interval(int(values.sum()), len(values))
     else:
         mean, low, high = mean_interval(values)
-    # With NaN first, min and max keep it.
+    # min and max keep a NaN that comes first.
     low, high = max(low, 0.0), min(high, 1.0 if name in SHARES else math.inf)
     return [mean, low, high, *np.quantile(values, [0.5, 0.025, 0.975])]
 
 
 def _differences(name: str, own: np.ndarray, other: np.ndarray) -> Interval:
-    """Run k of two scenarios shares a seed, so the pairs are independent, but not their halves."""
-    gaps = own.astype(float) - other
-    mean, low, high = mean_interval(gaps[~np.isnan(gaps)])
+    """Pair the runs by number, since run k of two scenarios shares a seed."""
+    differences = own.astype(float) - other
+    mean, low, high = mean_interval(differences[~np.isnan(differences)])
     bound = 1.0 if name in SHARES else math.inf
     return mean, max(low, -bound), min(high, bound)
 
@@ -57,10 +57,10 @@ def summarize(study: Study, labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.Da
     for index, each in enumerate(runs):
         pairs = _pairs(study, runs, index) if compared else None
         for name in tables.OUTCOMES:
-            rows.append(_figures(name, each.outcomes[name]))
+            rows.append(_statistics(name, each.outcomes[name]))
             if pairs:
                 rows[-1] += _differences(name, pairs[0][name], pairs[1][name])
-    names = _FIGURES + _DIFFERENCES * compared
+    names = _STATISTICS + _DIFFERENCES * compared
     columns = {
         "outcome": tables.OUTCOMES * len(runs),
         **dict(zip(names, np.transpose(rows), strict=True)),

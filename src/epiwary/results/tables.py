@@ -15,7 +15,7 @@ OUTCOMES: tuple[str, ...] = OUTCOME.names or ()
 def with_labels(
     labels: pd.DataFrame, rows: Sequence[int], columns: dict[str, object]
 ) -> pd.DataFrame:
-    """A table of `columns`, led by the values of each point, which has that many `rows`."""
+    """A table of `columns`, with each point's labels in front, repeated for its `rows`."""
     leading = {name: labels[name].repeat(rows).reset_index(drop=True) for name in labels}
     return pd.DataFrame({**leading, **columns}, copy=False)
 
@@ -33,7 +33,7 @@ def outcomes(labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
 
 
 def _spans(changes: np.ndarray) -> np.ndarray:
-    """For how many steps each row of counts holds. A run's last row is its last step."""
+    """The number of steps until the next row of the same run. A run's last row is its last step."""
     spans = np.ones(len(changes), np.int64)
     same_run = changes[1:, 0] == changes[:-1, 0]
     spans[:-1][same_run] = np.diff(changes[:, 1])[same_run]
@@ -70,13 +70,13 @@ def transmissions(study: Study, labels: pd.DataFrame, runs: Sequence[Runs]) -> p
             ]
         )
 
-    source, target, first_case = people(2), people(3), rows[:, 2] < 0
+    source, target, index_case = people(2), people(3), rows[:, 2] < 0
     columns: dict[str, object] = {"run": rows[:, 0], "step": rows[:, 1]}
     if numbered:
-        columns |= {"source": pd.arrays.IntegerArray(source, first_case), "target": target}
+        columns |= {"source": pd.arrays.IntegerArray(source, index_case), "target": target}
     else:
-        source[first_case] = None
-        # As objects, or pandas would take labels for dates or for floats.
+        source[index_case] = None
+        # Without dtype=object, pandas would convert labels to dates or floats.
         columns |= {
             "source": pd.Series(source, dtype=object),
             "target": pd.Series(target, dtype=object),

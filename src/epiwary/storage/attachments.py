@@ -32,7 +32,7 @@ def write_table(columns: Mapping[str, Any], path: Path) -> None:
 
 
 def read_table(directory: Path, name: str, checksums: Mapping[str, str]) -> dict[str, np.ndarray]:
-    """The columns of a file, if it is the one that the manifest names."""
+    """The columns of a file, after checking it against the manifest's checksum."""
     found = checksum(directory / name)
     if found != checksums[name]:
         state = "is missing" if found is None else "is damaged, or was changed after it was saved"
@@ -82,7 +82,7 @@ def _tables(attached: registry.Attachments) -> Iterator[tuple[str, Any]]:
 def write(
     directory: Path, attached: registry.Attachments, known: Mapping[str, str]
 ) -> dict[str, Any]:
-    """Write the files that lack their `known` checksum, and give the manifest's entries."""
+    """Write each file unless it has its `known` checksum. Returns the manifest's entries."""
     checksums = {}
     for name, columns in _tables(attached):
         path = directory / name

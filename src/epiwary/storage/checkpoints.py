@@ -1,4 +1,4 @@
-"""A store's finished batches, one NumPy archive each in `batches/`."""
+"""Checkpoints: a store's finished batches, one NumPy archive each in `batches/`."""
 
 import io
 import json
@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiwary.engine.batch import Request
-from epiwary.results.chunks import DETAIL, Piece, rows_of
+from epiwary.results.chunks import DETAIL, Chunk, rows_of
 from epiwary.storage.folder import replacing
 
 BATCHES = "batches"
 
 
-class Stored(NamedTuple):
-    """A piece of the task with that `key`. Its runs below `kept[name]` have that detail."""
+class StoredChunk(NamedTuple):
+    """A chunk of the task with that `key`. Its runs below `kept[name]` have that detail."""
 
     key: str
-    piece: Piece
+    chunk: Chunk
     kept: dict[str, int]
 
 
@@ -29,7 +29,7 @@ def detail_kept(request: Any) -> dict[str, int]:
     return {name: getattr(request, name) for name in DETAIL if isinstance(request, Request)}
 
 
-def write(directory: Path, batch: Sequence[Stored]) -> None:
+def write(directory: Path, batch: Sequence[StoredChunk]) -> None:
     index, content = [], io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for number, (key, (first, runs, arrays), kept) in enumerate(batch):
@@ -41,43 +41,43 @@ def write(directory: Path, batch: Sequence[Stored]) -> None:
         archive.writestr("index.json", json.dumps(index))
     path = directory / BATCHES / f"batch-{secrets.token_hex(8)}.npz"
     path.parent.mkdir(exist_ok=True)
-    # It need not be durable: after a power cut its checksums fail, and the batch is done again.
+    # No fsync is needed: after a power cut the checksums fail, and the batch is done again.
     with replacing(path, durable=False) as unfinished:
         unfinished.write_bytes(content.getbuffer())
 
 
-def _read(content: bytes) -> Iterator[Stored]:
+def _read(content: bytes) -> Iterator[StoredChunk]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     for number, entry in enumerate(json.loads(archive.read("index.json"))):
         arrays = {
-            # Reading a member whole is what checks its checksum.
+            # zipfile verifies a member's checksum only when it is read whole.
             name: np.load(io.BytesIO(archive.read(f"{number}.{name}.npy")), allow_pickle=False)
             for name in entry["arrays"]
         }
         arrays |= {name: DETAIL[name] for name in entry["kept"] if name not in arrays}
-        yield Stored(entry["key"], Piece(entry["first"], entry["runs"], arrays), entry["kept"])
+        yield StoredChunk(entry["key"], Chunk(entry["first"], entry["runs"], arrays), entry["kept"])
 
 
-def read_all(directory: Path) -> dict[str, list[Stored]]:
-    """The pieces in all sound files, by key. A damaged file counts as work not done."""
-    found: dict[str, list[Stored]] = {}
+def read_all(directory: Path) -> dict[str, list[StoredChunk]]:
+    """The chunks in all intact files, by key. A damaged file counts as work not done."""
+    found: dict[str, list[StoredChunk]] = {}
     for path in sorted((directory / BATCHES).glob("batch-*.npz")):
         content = path.read_bytes()
         try:
             batch = list(_read(content))
         except MemoryError:
             raise
-        except Exception:  # what damage makes zipfile raise depends on the byte
+        except Exception:  # zipfile raises many kinds of error for a damaged file
             continue
         for stored in batch:
             found.setdefault(stored.key, []).append(stored)
     return found
 
 
-def usable(stored: Iterable[Stored], request: Any) -> list[Piece]:
-    """The stretches of stored pieces that have the detail asked for, with no more than that."""
+def usable(stored: Iterable[StoredChunk], request: Any) -> list[Chunk]:
+    """The stored runs that have the detail asked for, with any further detail removed."""
     wanted = detail_kept(request)
-    pieces = []
+    chunks = []
     for _, whole, kept in stored:
         parts = [whole]
         for name, limit in wanted.items():
@@ -90,5 +90,5 @@ def usable(stored: Iterable[Stored], request: Any) -> list[Piece]:
                 ]
         for part in parts:
             trimmed = {name: rows_of(part.arrays[name], 0, wanted[name]) for name in wanted}
-            pieces.append(part._replace(arrays=part.arrays | trimmed))
-    return pieces
+            chunks.append(part._replace(arrays=part.arrays | trimmed))
+    return chunks

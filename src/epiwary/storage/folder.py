@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and never over a file that is someone else's."""
+"""Writing files atomically, and never over a file that epiwary did not write."""
 
 import contextlib
 import hashlib
@@ -11,7 +11,7 @@ from typing import Any
 
 from epiwary.common.errors import InputError, show
 
-LEDGER = ".epiwary-files.json"
+CHECKSUMS = ".epiwary-files.json"
 UNFINISHED = ".epiwary-unfinished-"
 
 
@@ -37,7 +37,7 @@ def checksum(path: Path) -> str | None:
 
 @contextlib.contextmanager
 def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
-    """A path to write to, which then takes the place of `path` in one step.
+    """A temporary path to write to, which then replaces `path` atomically.
 
     A `durable` file is on the disk before that, so that a power cut cannot leave it empty.
     """
@@ -59,33 +59,34 @@ def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
 class Folder:
     """A directory that may hold other people's files too.
 
-    A ledger there has the checksums of the files that we wrote. One that was edited since is no
-    longer ours.
+    A hidden file there has the checksums of the files that epiwary wrote. Only a file that still
+    has its checksum may be replaced or removed.
     """
 
     def __init__(self, directory: str | os.PathLike[str]) -> None:
         self.path = as_directory("directory", directory)
 
-    def _ledger(self) -> dict[str, list[str]]:
+    def _checksums(self) -> dict[str, list[str]]:
         try:
-            ledger = json.loads((self.path / LEDGER).read_bytes())
+            checksums = json.loads((self.path / CHECKSUMS).read_bytes())
         except (FileNotFoundError, ValueError):
             return {}
-        return ledger if isinstance(ledger, dict) else {}
+        return checksums if isinstance(checksums, dict) else {}
 
     def is_ours(self, name: str) -> bool:
         path = self.path / name
-        known = self._ledger().get(name, [])
+        known = self._checksums().get(name, [])
         return bool(known) and not path.is_symlink() and checksum(path) in known
 
     def require_free(self, *names: str) -> None:
         """Raise an InputError unless each of these files is absent or ours."""
         for name in names:
             if os.path.lexists(self.path / name) and not self.is_ours(name):
-                why = "was changed since epiwary wrote it"
+                known = name in self._checksums()
+                why = "was changed since epiwary wrote it" if known else "is not from epiwary"
                 raise InputError(
-                    f"{self.path / name} {why if name in self._ledger() else 'is not from epiwary'}"
-                    ", and would be overwritten; move it, or choose another directory"
+                    f"{self.path / name} {why}, and would be overwritten; move it, or choose "
+                    "another directory"
                 )
 
     @contextlib.contextmanager
@@ -96,12 +97,12 @@ class Folder:
         with contextlib.ExitStack() as stack:
             paths = [stack.enter_context(replacing(self.path / name)) for name in names]
             yield paths
-            # The old and the new file are both entered, since a crash may leave either.
-            ledger = self._ledger()
+            # The old and the new file are both listed, since a crash may leave either.
+            checksums = self._checksums()
             for name, path in zip(names, paths, strict=True):
-                ledger[name] = [each for each in map(checksum, (path, self.path / name)) if each]
-            with replacing(self.path / LEDGER) as path:
-                path.write_text(json.dumps(ledger, indent=1))
+                checksums[name] = [each for each in map(checksum, (path, self.path / name)) if each]
+            with replacing(self.path / CHECKSUMS) as path:
+                path.write_text(json.dumps(checksums, indent=1))
 
     @contextlib.contextmanager
     def writing(self, name: str) -> Iterator[Path]:

@@ -13,12 +13,12 @@ from epiwary.common.errors import InputError
 LOCK = ".epiwary-lock"
 
 # A record lock, unlike flock's, is not inherited by a pool's forked workers, which may outlive a
-# crash. But it does not keep out other threads, so this process notes what it holds.
+# crash. But it does not keep out other threads, so this process also tracks its own locks.
 _held: set[tuple[int, Path]] = set()
-_guard = threading.Lock()
+_held_lock = threading.Lock()
 
 
-def _take(descriptor: int) -> bool:
+def _try_lock(descriptor: int) -> bool:
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -41,13 +41,13 @@ def locked(directory: Path) -> Iterator[None]:
         "another directory. epiwary.load can read it meanwhile"
     )
     mine = os.getpid(), directory.resolve()
-    with _guard:
+    with _held_lock:
         if mine in _held:
             raise busy
         _held.add(mine)
     try:
         with (directory / LOCK).open("ab") as file:
-            if not _take(file.fileno()):
+            if not _try_lock(file.fileno()):
                 raise busy
             yield
     finally:

@@ -33,7 +33,7 @@ def describe_point(point: Point, attached: Attachments) -> dict[str, Any]:
 
 
 def describe(study: Study, holds: str, attached: Attachments) -> dict[str, Any]:
-    """The manifest of a study, but for the entries of its files."""
+    """The manifest of a study, without the entries that describe its files."""
     return {
         "program": "epiwary",
         "format": FORMAT,
@@ -77,7 +77,7 @@ def find(directory: Path) -> dict[str, Any] | None:
         manifest = None
     if not isinstance(manifest, dict) or manifest.get("program") != "epiwary":
         raise InputError(f"{path} is not from epiwary, or is damaged; choose another directory")
-    with understanding(directory):
+    with wrap_parse_errors(directory):
         if manifest["format"] != FORMAT:
             raise InputError(
                 f"{directory} has format {manifest['format']!r}, and this version of epiwary "
@@ -89,8 +89,8 @@ def find(directory: Path) -> dict[str, Any] | None:
 
 
 @contextlib.contextmanager
-def understanding(directory: Path) -> Iterator[None]:
-    """Make a missing or misshapen entry of the manifest an InputError."""
+def wrap_parse_errors(directory: Path) -> Iterator[None]:
+    """Turn the error from a missing or malformed manifest entry into an InputError."""
     try:
         yield
     except InputError:

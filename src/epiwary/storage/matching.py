@@ -1,13 +1,13 @@
-"""Whether a store was made for the work that is now asked of it."""
+"""Checking that a store was made for the call that wants to resume it."""
 
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from epiwary.common.errors import show
 
-# These ask for the same kind of runs, so each may go on with another's store.
-_PLAIN = {"simulate", "sweep", "compare"}
-_WORDS = {
+# These functions make the same kind of runs, so each may resume another's store.
+_COMPATIBLE = {"simulate", "sweep", "compare"}
+_PHRASES = {
     "digest": "has other data",
     "source": "has other source code",
     "fingerprint": "uses other code or values",
@@ -23,9 +23,9 @@ def _differences(old: Any, new: Any, path: str, ignored: Collection[str]) -> Ite
         yield f"{path} is {_brief(old)} there and {_brief(new)} here"
         return
     for name in old | new:
-        if name in _WORDS and "kind" in old:
+        if name in _PHRASES and "kind" in old:
             if old.get(name) != new.get(name):
-                yield f"{path} {_WORDS[name]} there"
+                yield f"{path} {_PHRASES[name]} there"
         else:
             below = path if name == "settings" else f"{path}.{name}".lstrip(".")
             yield from _differences(old.get(name), new.get(name), below, ignored)
@@ -40,10 +40,10 @@ def _brief(spec: Any) -> str:
 
 
 def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
-    """What a store with the `old` manifest was made for, if that is not the `new` one's work."""
+    """How the `old` manifest conflicts with the `new`, to follow "was made"; None if not at all."""
     if (made_by := old["versions"]["epiwary"]) != new["versions"]["epiwary"]:
         return f"by epiwary version {made_by}, and this is {new['versions']['epiwary']}"
-    if old["function"] != new["function"] and not {old["function"], new["function"]} <= _PLAIN:
+    if old["function"] != new["function"] and not {old["function"], new["function"]} <= _COMPATIBLE:
         return f"by {old['function']}, not by {new['function']}"
     if old["seed"] != new["seed"]:
         return f"with seed={old['seed']}, not seed={new['seed']}"

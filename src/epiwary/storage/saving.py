@@ -21,8 +21,8 @@ from epiwary.storage.folder import Folder, checksum, replacing
 TABLES = ("outcomes.parquet", "curve_changes.parquet", "transmissions.parquet")
 
 
-def _leading(labels: pd.DataFrame, rows: Sequence[int]) -> dict[str, Any]:
-    """Each row's point, and for other programs its values; a column of mixed types is text."""
+def _label_columns(labels: pd.DataFrame, rows: Sequence[int]) -> dict[str, Any]:
+    """Each row's point number, and the point's values. A column of mixed types becomes text."""
     point = np.repeat(np.arange(len(rows)), rows)
     columns = {"point": point}
     for name, column in labels.items():
@@ -34,14 +34,13 @@ def _leading(labels: pd.DataFrame, rows: Sequence[int]) -> dict[str, Any]:
 
 def _tables(result: ResultData) -> Iterator[dict[str, Any]]:
     runs, labels = result.runs, result.labels
-    # Not result.outcomes, which its user may have changed.
     outcomes = tables.outcomes(labels[[]], runs)
     columns = {name: column.to_numpy() for name, column in outcomes.items()}
-    yield _leading(labels, [len(each.outcomes) for each in runs]) | columns
+    yield _label_columns(labels, [len(each.outcomes) for each in runs]) | columns
     for field, names in (("curves", CURVE_COLUMNS), ("transmissions", TRANSMISSION_COLUMNS)):
         arrays = [getattr(each, field) for each in runs]
         columns = dict(zip(names, np.concatenate(arrays).T, strict=True))
-        yield _leading(labels, [len(each) for each in arrays]) | columns
+        yield _label_columns(labels, [len(each) for each in arrays]) | columns
 
 
 def _write_tables(result: ResultData, paths: Sequence[Path]) -> None:

@@ -1,4 +1,4 @@
-"""A directory that keeps finished batches, so that work can be stopped and taken up again."""
+"""A directory that keeps finished batches, so that work can be stopped and resumed."""
 
 import contextlib
 import dataclasses
@@ -11,10 +11,10 @@ from typing import Any, Self
 from epiwary.common.errors import InputError
 from epiwary.common.version import __version__
 from epiwary.model.registry import Attachments, to_spec
-from epiwary.results.chunks import Piece
+from epiwary.results.chunks import Chunk
 from epiwary.results.study import Point, Study
 from epiwary.storage import attachments, checkpoints, locking, manifest, matching, saving
-from epiwary.storage.checkpoints import Stored, detail_kept
+from epiwary.storage.checkpoints import StoredChunk, detail_kept
 from epiwary.storage.folder import UNFINISHED, Folder
 
 SIMULATION = "simulation"
@@ -28,8 +28,8 @@ _LEFT_BY_A_CRASH = (
 class Store:
     """A store that is open for writing, in a `with` block.
 
-    Pieces are filed under a key made of all that decides their runs. So they can never be taken
-    for another model's, and they outlast changes to the grid or the number of runs.
+    Chunks are stored under a hash of everything that determines their runs. So they are never
+    mistaken for another model's, and stay valid when the grid or the number of runs changes.
     """
 
     def __init__(self, directory: Path) -> None:
@@ -60,13 +60,13 @@ class Store:
 
     @property
     def seed(self) -> int | None:
-        with manifest.understanding(self._directory):
+        with manifest.wrap_parse_errors(self._directory):
             return int(self._written["seed"]) if self._written else None
 
     def begin(self, study: Study) -> None:
-        """Refuse a store that was made for other work, or else read what it has."""
+        """Refuse a store that was made for other work, and otherwise read its checkpoints."""
         self._manifest = manifest.describe(study, "store", self._attached)
-        with manifest.understanding(self._directory):
+        with manifest.wrap_parse_errors(self._directory):
             if self._written and (made := matching.mismatch(self._written, self._manifest)):
                 raise InputError(
                     f"the store {self._directory} was made {made}. It is left as it is; "
@@ -116,14 +116,14 @@ class Store:
         self._written = dict(new)
 
     def _remove_tables(self) -> None:
-        """Tables that were saved into the store no longer show what it holds."""
+        """Remove tables that were saved into the store, since they are now out of date."""
         if self._may_have_tables:
             Folder(self._directory).remove(*saving.TABLES)
             self._may_have_tables = False
 
-    def pieces(self, key: str, request: Any) -> list[Piece]:
+    def chunks(self, key: str, request: Any) -> list[Chunk]:
         return checkpoints.usable(self._stored.get(key, ()), request)
 
-    def write(self, batch: Sequence[Stored]) -> None:
+    def write(self, batch: Sequence[StoredChunk]) -> None:
         self._remove_tables()
         checkpoints.write(self._directory, batch)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Set
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from epiwary.model.model import Model
 from epiwary.networks.labels import plain
 from epiwary.networks.static import is_graph
 
-Grid = Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]]
+Grid: TypeAlias = Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]] | pd.DataFrame
 
 _EXAMPLE = '{"disease.infection": [0.1, 0.2]}'
 _BYTES_PER_POINT = 5000
@@ -32,20 +32,20 @@ def _values(path: str, values: Any) -> list[Any]:
             f"{path}={show(values)} is not a list of values to sweep, as in {_EXAMPLE}"
         )
     if isinstance(values, range):
-        _require_room((values.stop - values.start) / values.step)
+        _require_memory((values.stop - values.start) / values.step)
     if not (values := list(values)):
         raise InputError(f"{path} has no values to sweep")
     return values
 
 
-def _require_room(points: float) -> None:
+def _require_memory(points: float) -> None:
     memory.require(points * _BYTES_PER_POINT, f"a sweep of {points:,.0f} points", "sweep fewer")
 
 
 def _changes(grid: Any) -> list[Mapping[str, Any]]:
     if isinstance(grid, Mapping) and grid:
         axes = [_values(path, values) for path, values in grid.items()]
-        _require_room(math.prod(map(len, axes)))
+        _require_memory(math.prod(map(len, axes)))
         return [dict(zip(grid, values, strict=True)) for values in itertools.product(*axes)]
     if isinstance(grid, pd.DataFrame) and grid.columns.is_unique:
         grid = grid.to_dict("records")
@@ -66,7 +66,7 @@ def format_point(values: Mapping[str, Any]) -> str:
 
 
 def _models(base: Model, points: list[Mapping[str, Any]]) -> Iterator[Model]:
-    """Points that change the network alike share it, so that a file is not read for each."""
+    """Points with the same changes to the network share it, so that its file is read once."""
     networks: dict[Any, Any] = {}
     for changes in points:
         own = {path: plain(value) for path, value in changes.items()}
@@ -97,7 +97,7 @@ def _value_at(model: Model, path: str) -> Any:
         return None
     try:
         hash(value)
-    except TypeError:  # a reader keeps its options as they came
+    except TypeError:  # a reader keeps its options as they were given
         return tuple(map(plain, value)) if isinstance(value, list) else show(value)
     return value
 

@@ -21,16 +21,27 @@ from epiwary.studies.result import Result
 
 @checked_call
 def load(directory: str | os.PathLike[str]) -> Result:
-    """The result that `Result.save` wrote, or what a store has of the latest call that used it.
+    """Open a saved result or a store. This runs no code from it, and changes nothing in it.
 
-    A store whose work is not finished gives a warning, and a result whose `partial` is true.
-    Loading runs no code from the directory, and changes nothing in it.
+    Args:
+        directory: A directory from `Result.save`, `store=` or the command line's `--out`.
+
+    Returns:
+        The saved result, or what a store has of the latest call that used it. If runs are
+        missing, there is a warning, and the result's `partial` is true.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(100, 1), ew.SIR(infection=1, recovery=1))
+        >>> ew.simulate(model, runs=3).save("ring")
+        >>> len(ew.load("ring").outcomes)
+        3
     """
     path = as_directory("directory", directory)
     if (found := manifest.find(path)) is None:
         lack = f"has no {manifest.NAME}" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {lack}; give a directory from Result.save, store= or --out")
-    with manifest.understanding(path):
+    with manifest.wrap_parse_errors(path):
         data = (saving.read if found["holds"] == "result" else _read_store)(path, found)
     if data.partial:
         warnings.warn(f"{path}: {data.notes[0]}", stacklevel=3)
@@ -52,9 +63,9 @@ def _read_store(directory: Path, found: Mapping[str, Any]) -> ResultData:
     return ResultData(study, runs, unfinished=not found["final"])
 
 
-def _runs(point: Point, stored: Sequence[checkpoints.Stored]) -> Runs:
+def _runs(point: Point, stored: Sequence[checkpoints.StoredChunk]) -> Runs:
     found = chunks.without_overlap(checkpoints.usable(stored, point.request), point.runs)
     if not found:
         return Runs(range(0), np.empty(0, OUTCOME), **chunks.DETAIL)
-    numbers = np.concatenate([np.arange(piece.first, piece.stop) for piece in found])
+    numbers = np.concatenate([np.arange(chunk.first, chunk.stop) for chunk in found])
     return Runs(numbers, **chunks.join(found))

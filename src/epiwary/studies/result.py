@@ -1,10 +1,11 @@
-"""What `simulate`, `sweep` and `compare` give."""
+"""The result that `simulate`, `sweep`, `compare` and `load` return."""
 
 import functools
 import html
 import math
 import os
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -14,78 +15,206 @@ from epiwary.results.data import ResultData
 from epiwary.results.points import main_outcome
 from epiwary.results.study import SCENARIO
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _MOST_SHOWN = 8
 
 
 class Result:
-    """The runs of one model, a sweep or a comparison. Its tables are built when first read."""
+    """The runs of one model, a sweep or a comparison.
+
+    `simulate`, `sweep`, `compare` and `load` make one. Its tables are pandas DataFrames, built
+    when first read. They begin with a column for each swept path, or with `scenario`.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+        >>> result = ew.simulate(model, runs=2, seed=1)
+        >>> result
+        <Result: 2 runs of SIR among 5 people, seed 1; attack rate 100% (100–100%)>
+    """
 
     def __init__(self, data: ResultData) -> None:
         self._data = data
 
     @property
     def seed(self) -> int:
-        """The seed that was given or drawn. With it, the same call gives the same runs."""
+        """The seed that was given or drawn. With it, the same call gives the same runs.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> ew.simulate(model, seed=7).seed
+            7
+        """
         return self._data.study.seed
 
     @property
     def model(self) -> Model:
-        """The model: before any swept values, or that of the first scenario."""
+        """The model before any values were swept, or that of the first scenario.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> ew.sweep(model, {"disease.infection": [0.1, 0.2]}).model == model
+            True
+        """
         return next(iter(self._data.study.models.values()))
 
     @property
     def models(self) -> dict[str, Model]:
-        """The compared models by scenario. A lone model has the name ""."""
+        """The compared models by scenario. A single model has the name "".
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> list(ew.compare({"a": model, "b": model}).models)
+            ['a', 'b']
+        """
         return dict(self._data.study.models)
 
     @property
     def partial(self) -> bool:
-        """Whether this comes from a store whose work is not finished."""
+        """Whether this was loaded from a store whose work is not finished.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> ew.simulate(model).partial
+            False
+        """
         return self._data.partial
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """How the networks were read, what lengths with units came to, and what is missing."""
+        """Warnings, how the networks were read, and how lengths were converted to steps.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> ew.simulate(model).notes
+            ()
+        """
         return self._data.notes
 
     @functools.cached_property
     def outcomes(self) -> pd.DataFrame:
-        """One row per run."""
+        """A row for each run: its number in `run`, and its outcomes.
+
+        `attack_rate`, `peak_prevalence` and `steady_prevalence` are shares of people, `duration`
+        and `peak_step` are in steps, `infections` is a count, and `extinct` is true or false.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> result = ew.simulate(model, runs=2)
+            >>> result.outcomes[["run", "attack_rate", "duration"]]
+               run  attack_rate  duration
+            0    0          1.0         3
+            1    1          1.0         3
+        """
         return tables.outcomes(self._data.labels, self._data.runs)
 
     @functools.cached_property
     def curves(self) -> pd.DataFrame:
-        """The counts in each state at every step of the first `curves` runs."""
+        """A row for each `run` and `step` of the first `curves` runs.
+
+        It counts the people who are `susceptible`, `exposed`, `infectious` and `recovered`.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> result = ew.simulate(model, curves=1)
+            >>> result.curves["infectious"].tolist()
+            [1, 2, 2, 0]
+        """
         return tables.curves(self._data.labels, self._data.runs)
 
     @functools.cached_property
     def transmissions(self) -> pd.DataFrame:
-        """Who infected whom in the first `transmissions` runs. Index cases have no source."""
+        """Who infected whom in the first `transmissions` runs: `run`, `step`, `source`, `target`.
+
+        `step` is that of the contact. Index cases have step 0 and no source.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> result = ew.simulate(model, transmissions=1)
+            >>> result.transmissions["step"].tolist()
+            [0, 0, 0, 1, 1]
+        """
         return tables.transmissions(self._data.study, self._data.labels, self._data.runs)
 
     def summary(self) -> pd.DataFrame:
-        """For each point and outcome: the mean with its 95% interval, and quantiles of the runs.
+        """The mean of each outcome with its 95% interval, and quantiles of the runs.
 
-        A comparison also has the differences from its first scenario, paired by run.
+        Returns:
+            A row for each point and `outcome`, with `mean`, `low`, `high`, `median`, `q025` and
+            `q975`. A comparison also has `difference`, `difference_low` and `difference_high`:
+            the difference from the first scenario, with runs paired by number.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> result = ew.simulate(model, runs=2)
+            >>> float(result.summary().set_index("outcome").loc["attack_rate", "mean"])
+            1.0
         """
         return self._data.summary()
 
-    def plot(self, ax: Any = None) -> Any:
-        """The picture that fits: curves, a line or heat map of a sweep, or compared outcomes."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Plot one model's curves, a sweep's lines or heat map, or compared distributions.
+
+        Args:
+            ax: The matplotlib axes to draw on. None makes a new figure.
+
+        Returns:
+            The axes.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> result = ew.simulate(model, runs=2)
+            >>> result.plot().figure.savefig("curves.png")
+        """
         from epiwary.plotting.plots.choosing import plot
 
         return plot(self._data, ax)
 
-    def report(self, path: str | os.PathLike[str]) -> Any:
-        """Write one HTML page that needs no other file."""
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write a report: one HTML page that needs no other file.
+
+        Args:
+            path: The file to write.
+
+        Returns:
+            The path of the file.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> result = ew.simulate(model, runs=2)
+            >>> result.report("ring.html").name
+            'ring.html'
+        """
         from epiwary.plotting.report.writing import write_report
 
         return write_report(self._data, path)
 
     def save(self, directory: str | os.PathLike[str]) -> None:
-        """Write Parquet tables and `manifest.json`, which `epiwary.load` opens.
+        """Write Parquet tables and `manifest.json`, which `load` opens.
 
-        An earlier saved result there is replaced; nobody else's files are.
+        Args:
+            directory: Where to write. An earlier saved result there is replaced, but no other file.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> result = ew.simulate(model, runs=2)
+            >>> result.save("saved")
+            >>> ew.load("saved").model == model
+            True
         """
         from epiwary.storage.saving import save
 
@@ -106,8 +235,8 @@ class Result:
             size += f" of {type(self.model.disease).__name__} among {self.model.network.n:,} people"
         return f"{size}, seed {self.seed}"
 
-    def _glance(self) -> tuple[str, list[tuple[str, str]]]:
-        """The outcome that matters most, and its mean and interval at the first points."""
+    def _main_rows(self) -> tuple[str, list[tuple[str, str]]]:
+        """The main outcome, and its mean and interval at the first points."""
         points = self._data.points
         name, rows = main_outcome(points), []
         for index, point in enumerate(points[:_MOST_SHOWN]):
@@ -122,14 +251,14 @@ class Result:
         return name.replace("_", " "), rows
 
     def __repr__(self) -> str:
-        name, rows = self._glance()
+        name, rows = self._main_rows()
         if not self._data.study.columns:
             return f"<Result: {self._headline()}; {name} {rows[0][1]}>"
         lines = "".join(f"\n  {point}: {text}" for point, text in rows)
         return f"<Result: {self._headline()}; {name}{lines}>"
 
     def _repr_html_(self) -> str:
-        name, rows = self._glance()
+        name, rows = self._main_rows()
         table = [(", ".join(self._data.study.columns), f"{name}: mean (95% interval)"), *rows]
         lines = (
             "".join(

@@ -24,31 +24,45 @@ Directory = str | os.PathLike[str]
 def simulate(
     model: Model,
     *,
-    runs: int = 100,
-    steps: int | str | None = None,
+    runs: float = 100,
+    steps: float | str | None = None,
     seed: int | None = None,
-    curves: int = 20,
-    transmissions: int = 0,
+    curves: float = 20,
+    transmissions: float = 0,
     max_attack_rate: float | None = None,
     workers: int | None = None,
     executor: Any = None,
     store: Directory | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """Run a model many times. Run k depends only on the model, the seed and when runs stop.
+    """Run a model many times.
+
+    Run k depends only on the model, `seed`, `steps` and `max_attack_rate`.
 
     Args:
-        runs: How many outbreaks to simulate.
+        model: The model to run.
+        runs: The number of runs.
         steps: The most steps of a run, or a length such as "5d". None runs to extinction, or to
-            the end of a record that does not repeat.
-        seed: None takes the store's seed, or draws one. It is kept in `result.seed`.
+            the end of a temporal network that does not repeat. It is an error where a run might
+            never end.
+        seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
         curves: How many of the first runs keep their counts at each step.
         transmissions: How many of the first runs keep who infected whom.
-        max_attack_rate: A run also stops when this share of people has been infected.
-        workers: Threads to use; by default one per core, as far as memory allows.
-        executor: In place of threads, a `concurrent.futures.Executor` or a Dask `Client`.
-        store: A directory that keeps finished runs, so that the same call does only the rest.
-        progress: Whether to show progress on standard error; by default, on long work.
+        max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
+        workers: The number of threads. By default one per core, or fewer if memory is short.
+        executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
+        store: A directory that keeps finished runs, so that the same call resumes the work.
+        progress: True always shows progress on standard error, False never, None on long work.
+
+    Returns:
+        The runs, as tables, plots and a report.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(100, 1), ew.SIR(infection=1, recovery=1))
+        >>> result = ew.simulate(model, runs=3, seed=1)
+        >>> result.outcomes["attack_rate"].tolist()
+        [1.0, 1.0, 1.0]
     """
     options = _options(locals())
     return _study("simulate", {"": check_model(model)}, [({}, model)], **options)
@@ -59,22 +73,48 @@ def sweep(
     model: Model,
     grid: grids.Grid,
     *,
-    runs: int = 100,
-    steps: int | str | None = None,
+    runs: float = 100,
+    steps: float | str | None = None,
     seed: int | None = None,
-    curves: int = 0,
-    transmissions: int = 0,
+    curves: float = 0,
+    transmissions: float = 0,
     max_attack_rate: float | None = None,
     workers: int | None = None,
     executor: Any = None,
     store: Directory | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """Simulate a model with other values at paths such as "behaviors.0.strength".
+    """Simulate a model at several values of its parameters.
 
-    `grid` is a dict of paths and their values, for every combination, or a list of points, each
-    a dict of paths and one value for each. A point's runs are those of `simulate` on its model
-    with the same seed. The other arguments are those of `simulate`, and hold for each point.
+    A point's runs are those of `simulate` on its model with the same seed.
+
+    Args:
+        model: The model whose values are changed.
+        grid: A dict of paths, such as "behaviors.0.strength", and their values, which gives every
+            combination. Or the points themselves: a list of dicts with one value for each path,
+            or a DataFrame with a column for each path.
+        runs: The number of runs at each point.
+        steps: The most steps of a run, or a length such as "5d". None runs to extinction, or to
+            the end of a temporal network that does not repeat. It is an error where a run might
+            never end.
+        seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
+        curves: How many of the first runs keep their counts at each step.
+        transmissions: How many of the first runs keep who infected whom.
+        max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
+        workers: The number of threads. By default one per core, or fewer if memory is short.
+        executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
+        store: A directory that keeps finished runs, so that the same call resumes the work.
+        progress: True always shows progress on standard error, False never, None on long work.
+
+    Returns:
+        The runs of all points. Each table begins with a column for each swept path.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(100, 1), ew.SIR(infection=1, recovery=1))
+        >>> result = ew.sweep(model, {"disease.infection": [0, 1]}, runs=3, seed=1)
+        >>> result.outcomes.groupby("disease.infection")["attack_rate"].max().tolist()
+        [0.01, 1.0]
     """
     options = _options(locals())
     points = grids.expand(check_model(model), grid)
@@ -85,20 +125,45 @@ def sweep(
 def compare(
     models: Mapping[str, Model],
     *,
-    runs: int = 100,
-    steps: int | str | None = None,
+    runs: float = 100,
+    steps: float | str | None = None,
     seed: int | None = None,
-    curves: int = 20,
-    transmissions: int = 0,
+    curves: float = 20,
+    transmissions: float = 0,
     max_attack_rate: float | None = None,
     workers: int | None = None,
     executor: Any = None,
     store: Directory | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """Simulate named models with one seed. `summary()` gives their differences from the first.
+    """Simulate several scenarios with one seed, to estimate how they differ from the first.
 
-    The other arguments are those of `simulate`, and hold for each model.
+    Args:
+        models: Two or more models, by the names of their scenarios.
+        runs: The number of runs of each scenario.
+        steps: The most steps of a run, or a length such as "5d". None runs to extinction, or to
+            the end of a temporal network that does not repeat. It is an error where a run might
+            never end.
+        seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
+        curves: How many of the first runs keep their counts at each step.
+        transmissions: How many of the first runs keep who infected whom.
+        max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
+        workers: The number of threads. By default one per core, or fewer if memory is short.
+        executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
+        store: A directory that keeps finished runs, so that the same call resumes the work.
+        progress: True always shows progress on standard error, False never, None on long work.
+
+    Returns:
+        The runs of all scenarios. Each table begins with the column `scenario`, and `summary()`
+        has the differences.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(100, 1), ew.SIR(infection=1, recovery=1))
+        >>> safe = model.replace({"disease.infection": 0})
+        >>> result = ew.compare({"as usual": model, "safe": safe}, runs=3, seed=1)
+        >>> result.summary().query("outcome == 'infections'")["difference"].tolist()
+        [0.0, -99.0]
     """
     options = _options(locals())
     if not isinstance(models, Mapping) or len(models) < 2:
@@ -142,10 +207,10 @@ def _study(
     models: Mapping[str, Model],
     points: Sequence[tuple[dict[str, Any], Model]],
     *,
-    runs: int = 100,
-    steps: int | str | None = None,
-    curves: int = 20,
-    transmissions: int = 0,
+    runs: float = 100,
+    steps: float | str | None = None,
+    curves: float = 20,
+    transmissions: float = 0,
     max_attack_rate: float | None = None,
     **how: Any,
 ) -> Result:
@@ -167,12 +232,12 @@ def _study(
     requests = [_request(values, model, **settings, **detail) for values, model in points]
     columns = list(dict.fromkeys(name for values, _ in points for name in values))
 
-    with RunManager(function, models, varied=columns, settings=settings, **how) as session:
+    with RunManager(function, models, varied=columns, settings=settings, **how) as manager:
         tasks = [
-            Task(model, dataclasses.replace(request, seed=session.seed), values)
+            Task(model, dataclasses.replace(request, seed=manager.seed), values)
             for (values, model), request in zip(points, requests, strict=True)
         ]
-        finished = session.run([(task, runs) for task in tasks], last=True)
+        finished = manager.run([(task, runs) for task in tasks], last=True)
     asked = [Point(task.values, task.model, task.request, runs) for task in tasks]
-    study = dataclasses.replace(session.study, points=asked)
+    study = dataclasses.replace(manager.study, points=asked)
     return Result(ResultData(study, [Runs(range(runs), **arrays) for arrays in finished]))

@@ -40,7 +40,7 @@ def endless_runs(store, begin):
     ew.simulate(ENDLESS, runs=4, steps=10**12, curves=0)
 
 
-def sweep_without_room(store, begin):
+def sweep_on_a_full_disk(store, begin):
     """The system refuses any file that is much larger than the manifest."""
     import resource
 
