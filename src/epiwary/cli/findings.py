@@ -117,7 +117,7 @@ def of_threshold(
     how = f"by the {estimate.method} method"
     if estimate.method == "percolation":
         how += f", for surviving {estimate.steps:,} steps"
-    answer = f"The threshold of {parameter} is {estimate._figures()}, {how}."
+    answer = f"The threshold of {parameter} is {estimate._fitted.format()}, {how}."
     if math.isinf(estimate.value) and parameter.startswith("behaviors."):
         answer = f"No value of {parameter} stops the disease, {how}."
     value, theory = _theory(model, parameter)
@@ -147,7 +147,7 @@ def of_solution(
     answer = (
         f"The {'mean ' * (outcome != 'extinct')}{mean} is "
         f"{f'{100 * target:g}%' if outcome in SHARES else number(target)} "
-        f"at {asked['parameter']} = {estimate._figures()}."
+        f"at {asked['parameter']} = {estimate._fitted.format()}."
     )
     more = {"outcome": outcome, "target": target}
     return Finding("solve", model, estimate, asked, shared, answer, more)

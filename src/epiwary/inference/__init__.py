@@ -1,1 +1,1 @@
-"""Thresholds, solving and finite-size fits."""
+"""Searches by simulation: `threshold`, `solve` and `extrapolate_threshold`."""

@@ -1,59 +1,50 @@
-"""The answer of a search, or the reason why there is none."""
+"""`Estimate`: the result of a search."""
 
 import dataclasses
-import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from epiwary.common.errors import InputError
+from epiwary.inference import plots
+from epiwary.inference.fitted import FittedValue
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Found(NamedTuple):
-    """A value with its 95% interval, and the curve that was fitted to find it."""
-
-    value: float
-    low: float
-    high: float
-    curve: tuple[np.ndarray, np.ndarray] | None = None
-    notes: tuple[str, ...] = ()
-
-    def fields(self, whole: bool = False) -> dict[str, Any]:
-        """As arguments of `Estimate`; in `whole` numbers for a parameter that takes no others."""
-        value, low, high = map(float, self[:3])
-        if whole:
-            value, low, high = round(value), math.floor(low + 1e-9), math.ceil(high - 1e-9)
-        return {"value": value, "low": low, "high": high, "notes": self.notes, "_curve": self.curve}
-
-
-class NoEstimate(InputError):
-    """The runs show no answer within the range. `scan` holds what they do show."""
-
-    def __init__(self, message: str, scan: pd.DataFrame | None = None) -> None:
-        super().__init__(message)
-        self.scan = scan
-
-
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Estimate:
-    """A value of `parameter`, with its 95% interval from `low` to `high`.
+    """The value that `threshold`, `solve` or `extrapolate_threshold` found, with its interval.
 
     Attributes:
+        value: The estimate, in the parameter's own unit. Percolation may give `math.inf`.
+        low: The lower end of the 95% interval. NaN for percolation with fewer than 6 runs.
+        high: The upper end of that interval.
         method: "variability", "lifetime", "percolation" or "solve".
-        steps: The most steps of a run; for percolation, those that the disease has to survive.
+        parameter: The path of the parameter that was varied.
+        steps: The most steps of a run, or None for no limit. For percolation, the steps that the
+            disease has to survive.
         seed: The seed that repeats this search.
-        scan: A row for each `value` tried: its `runs`, and the method's `measure` with a 95%
-            interval from `low` to `high`. After `extrapolate_threshold`, `value` is the size and
+        scan: A row for each `value` tried, with its `runs`, and the `measure` with a 95% interval
+            from `low` to `high`. The measure is the variability, the lifetime in steps (without
+            an interval where too few runs die out), the share of percolation's runs that survive,
+            or the mean outcome of `solve`. After `extrapolate_threshold`, `value` is the size and
             `measure` the threshold at that size.
-        history: With `history=True`, percolation's first run: a row for each step, and a column
-            for each person.
-        by_size: After `extrapolate_threshold`, each size's own estimate.
-        notes: What else to know before using the value.
+        history: With `history=True`, each person's critical value in percolation's first run: a
+            row for each step, and a column for each person.
+        by_size: After `extrapolate_threshold`, the estimate at each size.
+        notes: Cautions about the value. They are also printed with the estimate.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.ErdosRenyi(500, 6, seed=1), ew.SIR(0.3, 1))
+        >>> found = ew.threshold(model, runs=1000, seed=1)
+        >>> found.low <= found.value <= found.high
+        True
+        >>> list(found.scan.columns)
+        ['value', 'runs', 'measure', 'low', 'high']
     """
 
     value: float
@@ -68,34 +59,41 @@ class Estimate:
     by_size: Mapping[int, "Estimate"] = dataclasses.field(default_factory=dict)
     notes: tuple[str, ...] = ()
     _curve: tuple[np.ndarray, np.ndarray] | None = None
-    _goal: tuple[str, float] | None = None  # solve's outcome and target
+    _target: tuple[str, float] | None = None  # solve's outcome, and its target
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the scan, the fit and the estimate, on `ax` or on a new figure."""
-        from epiwary.inference.plots import plot
+        """Draw the scan, the fitted curve, and the estimate with its 95% interval.
 
-        return plot(self, ax)
+        Args:
+            ax: The Matplotlib axes to draw on; by default those of a new figure.
 
-    def _figures(self) -> str:
-        """The value and its interval, with the digits that the interval's width calls for."""
-        width, digits = self.high - self.low, 3
-        if 0 < width < math.inf and 0 < abs(self.value) < math.inf:
-            digits = max(3, 2 + math.floor(math.log10(abs(self.value)) - math.log10(width) + 0.5))
-        value, low, high = (
-            np.format_float_positional(each, digits, fractional=False, trim="-")
-            for each in (self.value, self.low, self.high)
-        )
-        if math.isnan(self.low) or self.low == math.inf:
-            return value
-        return f"{value} (95%: {low} to {high})"
+        Returns:
+            The axes.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.ErdosRenyi(500, 6, seed=1), ew.SIR(0.3, 1))
+            >>> ax = ew.threshold(model, runs=1000, seed=1).plot()
+            >>> ax.figure.savefig("threshold.png")
+        """
+        shown = self.scan, self._fitted, self.parameter
+        if self.by_size:
+            return plots.plot_limit(ax, *shown)
+        if self.method == "percolation":
+            return plots.plot_survival(ax, *shown, self.steps)
+        return plots.plot_scan(ax, *shown, *(self._target or (self.method, None)))
+
+    @property
+    def _fitted(self) -> FittedValue:
+        return FittedValue(self.value, self.low, self.high, self._curve, self.notes)
 
     def __repr__(self) -> str:
         how = f"by {self.method}"
-        if self._goal:
-            how = "for a mean {} of {:g}".format(*self._goal)
+        if self._target:
+            how = "for a mean {} of {:g}".format(*self._target)
         if self.method == "percolation":
             how += f", for surviving {self.steps:,} steps"
         if self.by_size:
             how += ", as n → ∞"
-        head = f"<Estimate: {self.parameter} = {self._figures()}, {how}>"
+        head = f"<Estimate: {self.parameter} = {self._fitted.format()}, {how}>"
         return "\n".join([head, *self.notes])

@@ -1,4 +1,4 @@
-"""What percolation can honor in a model, and its runs as tasks."""
+"""Which models percolation supports, and how its runs are requested."""
 
 import dataclasses
 import math
@@ -12,14 +12,14 @@ from epiwary.engine import batch
 from epiwary.engine.percolation.runs import Percolation, Percolator, index_cases
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
+from epiwary.inference.parameters import INFECTION
 from epiwary.model.behaviors import Behavior, RiskPerception, UniformPrecaution
 from epiwary.model.diseases import SIS, Duration
 from epiwary.model.initial import Initial
 from epiwary.model.model import Model
 
-_INFECTION = "disease.infection"
 _STEPS = 10_000
-_FEW_CASES = 0.1
+_DIRECT_INDEX_CASES = 0.1
 
 
 def _refuse(what: str, hint: str = "") -> NoReturn:
@@ -45,7 +45,7 @@ def _check_disease(model: Model) -> None:
 def _check_behavior(index: int, behavior: Behavior, path: str) -> None:
     name = f"behaviors.{index}"
     if isinstance(behavior, RiskPerception) and path != f"{name}.strength":
-        if behavior.strength == 0 and path == _INFECTION:
+        if behavior.strength == 0 and path == INFECTION:
             return
         _refuse(
             f"cannot hold {name}={behavior!r} fixed while it varies something else",
@@ -59,20 +59,20 @@ def _check_behavior(index: int, behavior: Behavior, path: str) -> None:
         _refuse(f"needs {name} in force throughout, without start or stop")
 
 
-def check_fit(model: Model, path: str) -> None:
-    """Refuse whatever the recursions would have to ignore."""
+def check_supported(model: Model, path: str) -> None:
+    """Refuse any part of the model that the percolation recursions would ignore."""
     strengths = [
         f"behaviors.{index}.strength" if isinstance(behavior, RiskPerception) else None
         for index, behavior in enumerate(model.behaviors)
     ]
-    if path not in (_INFECTION, *strengths):
-        _refuse(f"varies only {_INFECTION} or the strength of RiskPerception, not {path!r}")
+    if path not in (INFECTION, *strengths):
+        _refuse(f"varies only {INFECTION} or the strength of RiskPerception, not {path!r}")
     _check_disease(model)
     for index, behavior in enumerate(model.behaviors):
         _check_behavior(index, behavior, path)
     initial, n = model.initial, model.network.n
     if initial != Initial(at=initial.at) and initial.counts(n) != (n, 0):
-        if path == _INFECTION:
+        if path == INFECTION:
             _refuse(f"starts with everyone infected, not from {initial!r}", "leave those out")
         if initial.people or initial.immune:
             _refuse(f"draws its index cases, and has no immune people, unlike {initial!r}")
@@ -108,19 +108,19 @@ def check_steps(model: Model, steps: int | None, history: bool) -> int:
 
 
 def _direct_task(model: Model, path: str, request: Percolation, labels: dict[str, Any]) -> Task:
-    """Runs at infinite strength, from few cases.
+    """Direct runs at infinite strength from a tenth of the people, to see if any strength suffices.
 
-    Where all are infected, nearly all hear of it, and the first step can end a disease that would
-    live on from fewer cases. So the recursion alone may miss that no strength suffices.
+    The recursion can miss that none does: if everyone starts infected, nearly everyone takes
+    precautions, and the first step can end a disease that would survive from fewer index cases.
     """
-    cases = Initial(count=math.ceil(_FEW_CASES * model.network.n), at=model.initial.at)
-    utmost = model.replace({path: math.inf, "initial": cases})
-    asked = batch.request(utmost, seed=request.seed, steps=request.steps)
-    return Task(utmost, asked, {**labels, path: math.inf})
+    cases = Initial(count=math.ceil(_DIRECT_INDEX_CASES * model.network.n), at=model.initial.at)
+    strongest = model.replace({path: math.inf, "initial": cases})
+    direct = batch.request(strongest, seed=request.seed, steps=request.steps)
+    return Task(strongest, direct, {**labels, path: math.inf})
 
 
 def percolate(
-    session: RunManager,
+    manager: RunManager,
     model: Model,
     path: str,
     *,
@@ -130,15 +130,15 @@ def percolate(
     history: bool,
     labels: dict[str, Any],
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    """Each run's threshold, and on request the first run's values by step and person."""
-    request = Percolation(seed, steps, perception=path != _INFECTION)
+    """Each run's critical value, and with `history` the first run's by step and person."""
+    request = Percolation(seed, steps, perception=path != INFECTION)
     wanted = [(Task(model, request, labels, Percolator), runs)]
     if history:
         wanted += [(Task(model, dataclasses.replace(request, history=True), labels, Percolator), 1)]
-    done = session.run(wanted)
+    done = manager.run(wanted)
     critical = done[0]["critical"]
-    informed = any(getattr(each, "information", None) for each in model.behaviors)
-    if request.perception and informed and starts_from_everyone(model):
-        (direct,) = session.run([(_direct_task(model, path, request, labels), runs)])
+    has_layer = any(getattr(each, "information", None) for each in model.behaviors)
+    if request.perception and has_layer and starts_from_everyone(model):
+        (direct,) = manager.run([(_direct_task(model, path, request, labels), runs)])
         critical = np.where(direct["outcomes"]["extinct"], critical, math.inf)
     return critical, done[1]["history"][0] if history else None

@@ -1,17 +1,18 @@
-"""The picture of an estimate: what was measured, the fit, and the value with its interval."""
+"""The plot of an estimate: the scan, the fitted curve, and the value with its interval."""
 
 import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
-from epiwary.inference.estimate import Estimate
+from epiwary.inference.fitted import FittedValue
 from epiwary.plotting.plots import style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MEASURED, _ANSWER, _FIT = style.COLORS[0], style.COLORS[1], style.COLORS[-1]
+_MEASURED, _ESTIMATE, _FIT = style.COLORS[0], style.COLORS[1], style.COLORS[-1]
 _MEASURES = {
     "variability": "Variability of the attack rate (std ÷ mean)",
     "lifetime": "Mean lifetime of runs that die out (steps)",
@@ -23,81 +24,105 @@ _MEASURES = {
     "peak_step": "Mean time of the peak (steps)",
     "steady_prevalence": "Mean steady prevalence (share infectious)",
 }
-_Legend = dict[str, Any]
 
 
-def plot(estimate: Estimate, ax: "Axes | None") -> "Axes":
-    ax = style.axes(ax)
-    x, y = style.axis_label(estimate.parameter), ""
-    if estimate.by_size:
-        legend, (x, y) = _points(ax, estimate, "Threshold at each size"), ("Size (people)", x)
-    elif estimate.method == "percolation":
-        legend, y = _survival(ax, estimate), f"Share of runs that survive {estimate.steps:,} steps"
-    else:
-        legend = _points(ax, estimate, "Simulated")
-        y = _MEASURES[estimate._goal[0] if estimate._goal else estimate.method]
-    if estimate._goal:
-        legend["Target"] = ax.axhline(estimate._goal[1], color="0.4", linestyle=":", linewidth=1)
-    legend |= _answer(ax, estimate)
-    style.legend(ax, list(legend.values()), list(legend))
-    style.finish(ax, x, y)
-    return ax
+def plot_scan(
+    ax: "Axes | None",
+    scan: pd.DataFrame,
+    fitted: FittedValue,
+    parameter: str,
+    measure: str,
+    target: float | None,
+) -> "Axes":
+    ax, scan = style.axes(ax), scan.dropna()
+    legend = _draw_scan(ax, scan, fitted, "Simulated")
+    _choose_scale(ax, scan["value"].to_numpy(), fitted.value)
+    if target is not None:
+        legend["Target"] = ax.axhline(target, color="0.4", linestyle=":", linewidth=1)
+    legend |= _draw_value(ax, fitted, "Estimate")
+    return _finish(ax, legend, style.axis_label(parameter), _MEASURES[measure])
 
 
-def _points(ax: "Axes", estimate: Estimate, name: str) -> _Legend:
-    scan = estimate.scan.dropna()
-    ax.vlines(scan["value"], scan["low"], scan["high"], color=_MEASURED, linewidth=1, alpha=0.7)
-    (dots,) = ax.plot(scan["value"], scan["measure"], "o", color=_MEASURED, markersize=3.5)
-    legend: _Legend = {f"{name}, with 95% intervals": dots}
-    if estimate._curve is not None:
-        legend["Fit"] = ax.plot(*estimate._curve, color=_FIT, linewidth=1.2)[0]
-    _scale(ax, scan["value"].to_numpy(), estimate)
-    return legend
+def plot_limit(
+    ax: "Axes | None", scan: pd.DataFrame, fitted: FittedValue, parameter: str
+) -> "Axes":
+    ax, scan = style.axes(ax), scan.dropna()
+    legend = _draw_scan(ax, scan, fitted, "Threshold at each size")
+    ax.set_xscale("log")
+    ax.set_xticks(scan["value"])
+    _format_ticks(ax)
+    legend |= _draw_value(ax, fitted, "Limit", horizontal=True)
+    return _finish(ax, legend, "Size (people)", style.axis_label(parameter))
 
 
-def _scale(ax: "Axes", values: np.ndarray, estimate: Estimate) -> None:
-    """A logarithmic axis where an even one would squeeze the answer against its left end."""
-    from matplotlib import ticker
-
-    low, high = values[0], values[-1]
-    if estimate.by_size:
-        ax.set_xscale("log")
-        ax.set_xticks(values)
-    elif low > 0 and estimate.value - low < (high - low) / 4 and high > 5 * low:
-        ax.set_xscale("log")
-        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    elif low == 0 and estimate.value < high / 8:
-        even = 10.0 ** math.floor(math.log10(values[1]))  # up to here, so that 0 has a place
-        ax.set_xscale("symlog", linthresh=even, linscale=0.3)
-    else:
-        ax.locator_params("x", nbins=6)
-        return
-    ax.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    ax.xaxis.set_minor_formatter(ticker.NullFormatter())
-
-
-def _survival(ax: "Axes", estimate: Estimate) -> _Legend:
-    scan, runs = estimate.scan[np.isfinite(estimate.scan["value"])], estimate.scan["runs"].max()
-    ax.vlines(scan["value"], scan["low"], scan["high"], color=_MEASURED, linewidth=1, alpha=0.7)
-    (line,) = ax.plot(scan["value"], scan["measure"], "o-", color=_MEASURED, markersize=3.5)
+def plot_survival(
+    ax: "Axes | None", scan: pd.DataFrame, fitted: FittedValue, parameter: str, steps: int | None
+) -> "Axes":
+    ax, runs, scan = style.axes(ax), scan["runs"].max(), scan[np.isfinite(scan["value"])]
+    legend = _draw_scan(ax, scan, fitted, f"{runs:,} run{'s' * int(runs > 1)}", marker="o-")
     ax.set_ylim(-0.03, 1.03)
     ax.locator_params("x", nbins=5)
     if scan.empty:
         ax.set_xticks([])
-        ax.text(0.5, 0.5, "\n".join(estimate.notes), ha="center", transform=ax.transAxes)
-        return {}
-    return {f"{runs:,} run{'s' * int(runs > 1)}, with 95% intervals": line}
+        ax.text(0.5, 0.5, "\n".join(fitted.notes), ha="center", transform=ax.transAxes)
+        legend = {}
+    legend |= _draw_value(ax, fitted, "Estimate")
+    y_label = f"Share of runs that survive {steps:,} steps"
+    return _finish(ax, legend, style.axis_label(parameter), y_label)
 
 
-def _answer(ax: "Axes", estimate: Estimate) -> _Legend:
-    name = f"{'Limit' if estimate.by_size else 'Estimate'}: {estimate._figures()}"
-    if math.isinf(estimate.value):
-        return {name: ax.plot([], [], " ")[0]}
+def _draw_scan(
+    ax: "Axes", scan: pd.DataFrame, fitted: FittedValue, name: str, marker: str = "o"
+) -> dict[str, Any]:
+    ax.vlines(scan["value"], scan["low"], scan["high"], color=_MEASURED, linewidth=1, alpha=0.7)
+    (dots,) = ax.plot(scan["value"], scan["measure"], marker, color=_MEASURED, markersize=3.5)
+    legend = {f"{name}, with 95% intervals": dots}
+    if fitted.curve is not None:
+        legend["Fit"] = ax.plot(*fitted.curve, color=_FIT, linewidth=1.2)[0]
+    return legend
+
+
+def _draw_value(
+    ax: "Axes", fitted: FittedValue, name: str, horizontal: bool = False
+) -> dict[str, Any]:
+    label = f"{name}: {fitted.format()}"
+    if math.isinf(fitted.value):
+        return {label: ax.plot([], [], " ")[0]}
     line, span, limits = ax.axvline, ax.axvspan, ax.get_xlim
-    if estimate.by_size:
+    if horizontal:
         line, span, limits = ax.axhline, ax.axhspan, ax.get_ylim  # type: ignore[assignment]
-    ax.use_sticky_edges = False  # or a wide band would fill the picture to its frame
-    if not math.isnan(estimate.low):
-        high = estimate.high if math.isfinite(estimate.high) else limits()[1]
-        span(estimate.low, high, color=_ANSWER, alpha=0.2, linewidth=0)
-    return {name: line(estimate.value, color=_ANSWER, linewidth=1.5)}
+    ax.use_sticky_edges = False  # keep a margin around a wide band
+    if not math.isnan(fitted.low):
+        high = fitted.high if math.isfinite(fitted.high) else limits()[1]
+        span(fitted.low, high, color=_ESTIMATE, alpha=0.2, linewidth=0)
+    return {label: line(fitted.value, color=_ESTIMATE, linewidth=1.5)}
+
+
+def _choose_scale(ax: "Axes", values: np.ndarray, estimate: float) -> None:
+    """Use a logarithmic axis if a linear one would put the estimate at its far left."""
+    from matplotlib import ticker
+
+    low, high = values[0], values[-1]
+    if low > 0 and estimate - low < (high - low) / 4 and high > 5 * low:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    elif low == 0 and estimate < high / 8:
+        linear_up_to = 10.0 ** math.floor(math.log10(values[1]))
+        ax.set_xscale("symlog", linthresh=linear_up_to, linscale=0.3)
+    else:
+        ax.locator_params("x", nbins=6)
+        return
+    _format_ticks(ax)
+
+
+def _format_ticks(ax: "Axes") -> None:
+    from matplotlib import ticker
+
+    ax.xaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _finish(ax: "Axes", legend: dict[str, Any], x_label: str, y_label: str) -> "Axes":
+    style.legend(ax, list(legend.values()), list(legend))
+    style.finish(ax, x_label, y_label)
+    return ax

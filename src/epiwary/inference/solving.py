@@ -4,14 +4,17 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from epiwary.common import checks, durations
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
 from epiwary.engine.batch import OUTCOME, SHARES
 from epiwary.execution.manager import RunManager
-from epiwary.inference import parameters, sampling
+from epiwary.inference import parameters
 from epiwary.inference.estimate import Estimate
-from epiwary.inference.roots import find_root
+from epiwary.inference.root_search import find_root
+from epiwary.inference.scan import Measure, Scanner, check_runs, preparing, request_at
 from epiwary.model.model import Model, check_model
 
 _RUNS = 2000
@@ -24,54 +27,78 @@ def solve(
     parameter: str,
     outcome: str = "attack_rate",
     target: float,
-    between: Sequence[float],
-    runs: int | None = None,
-    steps: int | str | None = None,
+    between: Sequence[float] | np.ndarray,
+    runs: float | None = None,
+    steps: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> Estimate:
-    """The value of `parameter` at which the mean of `outcome` over all runs is `target`.
-
-    A target that is out of reach, or is met more than once, raises an `InputError` whose `scan`
-    holds what was tried.
+    """Find by simulation the value of a parameter at which an outcome's mean meets a target.
 
     Args:
-        parameter: A path such as "behaviors.0.strength" or "disease.infection".
-        outcome: A column of `Result.outcomes`.
+        model: The model. Its own value of `parameter` is ignored.
+        parameter: The path of the number to vary, such as "behaviors.0.strength".
+        outcome: A column of `Result.outcomes`. Its mean is over all runs, also those that die out
+            at once.
+        target: The wanted mean, in the outcome's unit: 0.05 for an attack rate of 5%.
         between: The lowest and highest value to try.
-        runs: The runs at each of the five or so values nearest the answer; 2,000 by default.
-        steps: As in `simulate`, and so are the arguments after it.
-    """
-    path = parameters.check_path(check_model(model), parameter)
-    axis = parameters.axis_between(model, path, between)
-    measure = sampling.Measure(checks.choice("outcome", outcome, OUTCOME.names or ()))
-    target = checks.number("target", target, low=0)
-    if outcome in SHARES and target > 1:
-        raise InputError(f"target={target:g} is above 1, but {outcome} is a share; 5% is 0.05")
-    runs = sampling.check_runs(runs, _RUNS)
-    if steps is not None:
-        steps = durations.whole_steps("steps", steps, model.network.step_seconds, low=1)
-    elif outcome == "steady_prevalence":
-        raise InputError("steady_prevalence is a mean over the second half of a run; give steps=…")
-    for end in axis.start:
-        sampling.request_at(model, path, end, measure, steps)
+        runs: The runs at each of the five or more values nearest the answer; 2,000 by default.
+        steps: The most steps of a run, or a duration such as "30d" on a network with a clock.
+            Required for "steady_prevalence", and for runs that may never end.
+        seed: The same seed gives the same estimate. By default one is drawn, and kept in `.seed`.
+        workers: The number of threads; by default one for each core.
+        executor: A `concurrent.futures.Executor` or a Dask `Client` to do the runs.
+        store: A directory for checkpoints. A later call reuses its runs at each value that recurs.
+        progress: Whether to show progress; by default only when the work takes long.
 
-    how: dict[str, Any] = {"workers": workers, "executor": executor, "store": store}
+    Returns:
+        The value with its 95% interval.
+
+    Raises:
+        InputError: If the target is out of reach, or is met more than once. The error's `scan`
+            holds what was tried.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.ErdosRenyi(300, 6), ew.SIR(0.3, 1), initial=ew.Initial(count=10))
+        >>> found = ew.solve(
+        ...     model, parameter="disease.infection", target=0.8, between=(0, 1), runs=200, seed=1
+        ... )
+        >>> round(found.value, 1)
+        0.3
+    """
+    with preparing(progress):
+        path = parameters.check_path(check_model(model), parameter)
+        axis = parameters.axis_between(model, path, between)
+        measure = Measure(checks.choice("outcome", outcome, OUTCOME.names or ()))
+        target = checks.number("target", target, low=0)
+        if outcome in SHARES and target > 1:
+            raise InputError(f"target={target:g} is above 1, but {outcome} is a share; 5% is 0.05")
+        runs = check_runs(runs, _RUNS)
+        if steps is not None:
+            steps = durations.whole_steps("steps", steps, model.network.step_seconds, low=1)
+        elif outcome == "steady_prevalence":
+            raise InputError(
+                "steady_prevalence is a mean over the second half of a run; give steps=…"
+            )
+        for end in axis.start:
+            request_at(model, path, end, measure, steps)
+
     with RunManager(
         "solve", {"": model}, seed=seed, varied=[path], settings={"steps": steps},
-        progress=progress, **how,
-    ) as session:  # fmt: skip
-        sampler = sampling.Sampler(session, session.seed, model, path, measure, steps)
-        found, scan = find_root(sampler, axis, runs, outcome, target)
+        workers=workers, executor=executor, store=store, progress=progress,
+    ) as manager:  # fmt: skip
+        scanner = Scanner(manager, manager.seed, model, path, measure, steps)
+        found, scan = find_root(scanner, axis, runs, outcome, target)
     return Estimate(
-        **found.fields(axis.whole),
+        **found.estimate_fields(axis.integer),
         method="solve",
         parameter=path,
         steps=steps,
-        seed=session.seed,
-        scan=scan.table(),
-        _goal=(outcome, target),
+        seed=manager.seed,
+        scan=scan.to_frame(),
+        _target=(outcome, target),
     )

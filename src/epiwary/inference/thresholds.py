@@ -4,10 +4,13 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from epiwary.common.components import checked_call
 from epiwary.execution.manager import RunManager
-from epiwary.inference import searches
+from epiwary.inference import threshold_search
 from epiwary.inference.estimate import Estimate
+from epiwary.inference.scan import preparing
 from epiwary.model.model import Model
 
 
@@ -17,45 +20,64 @@ def threshold(
     *,
     method: str | None = None,
     parameter: str = "disease.infection",
-    between: Sequence[float] | None = None,
-    values: Sequence[float] | None = None,
-    coverage: float = searches.COVERAGE,
+    between: Sequence[float] | np.ndarray | None = None,
+    values: Sequence[float] | np.ndarray | None = None,
+    coverage: float = threshold_search.COVERAGE,
     history: bool = False,
-    runs: int | None = None,
-    steps: int | str | None = None,
+    runs: float | None = None,
+    steps: float | str | None = None,
     seed: int | None = None,
     workers: int | None = None,
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> Estimate:
-    """The value of `parameter` at which an epidemic becomes possible, found by simulation.
-
-    No peak, or one at the edge of the range, raises an `InputError` whose `scan` holds what was
-    tried.
+    """Find by simulation the value of a parameter at which an epidemic becomes possible.
 
     Args:
-        method: "variability" is the peak of the attack rate's standard deviation over its mean.
-            "lifetime" is the peak of the mean duration of the runs that die before `coverage`.
-            "percolation" is the median value at which SIS survives `steps` steps (Massaro and
-            Bagnoli). None takes the first for a disease that burns out, and else the second.
-        parameter: A path such as "behaviors.0.strength".
-        between: The lowest and highest value to try; by default the range is found.
-        values: A fixed grid, in place of the search.
-        coverage: The share of those not immune that makes a run endemic, for "lifetime".
-        history: Whether to keep everyone's value at each step of percolation's first run.
+        model: The model. Its own value of `parameter` is ignored.
+        method: "variability" finds the peak of the attack rate's standard deviation over its mean.
+            "lifetime" finds the peak of the mean duration of the runs that die out before they
+            reach `coverage`. "percolation" finds the median value at which SIS just survives
+            `steps` steps. The default is the first for a disease that burns out, else the second.
+        parameter: The path of the number to vary, such as "behaviors.0.strength".
+        between: The lowest and highest value to try. By default the search finds its own range.
+        values: A fixed grid of at least 3 values, in place of the search. For "percolation" it
+            only sets the rows of `.scan`.
+        coverage: For "lifetime": the share of those not immune that an endemic run infects.
+        history: For "percolation": keep each person's critical value at each step of the first run.
         runs: The runs at each value near the peak, or at each of `values`: by default 4,000 for
-            "variability" and 2,000 for "lifetime". "percolation" makes 9 in all.
-        steps: The most steps of a run. "lifetime" allows 1,000 times the disease's cycle, and
-            "percolation" takes 10,000.
-        seed: As in `simulate`, and so are the arguments after it.
+            "variability" and 2,000 for "lifetime". For "percolation", the runs in all: 9.
+        steps: The most steps of a run, or a duration such as "30d" on a network with a clock. By
+            default "lifetime" allows 1,000 times the sum of the disease's mean stage durations,
+            and "percolation" takes 10,000.
+        seed: The same seed gives the same estimate. By default one is drawn, and kept in `.seed`.
+        workers: The number of threads; by default one for each core.
+        executor: A `concurrent.futures.Executor` or a Dask `Client` to do the runs.
+        store: A directory for checkpoints. A later call reuses its runs at each value that recurs.
+        progress: Whether to show progress; by default only when the work takes long.
+
+    Returns:
+        The threshold with its 95% interval. That covers the noise of the runs, but not the bias
+        of the method on a finite network.
+
+    Raises:
+        InputError: If there is no peak inside the range. The error's `scan` holds what was tried.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.ErdosRenyi(1000, 6, seed=1), ew.SIR(0.3, 1))
+        >>> found = ew.threshold(model, seed=1)
+        >>> 0.15 < found.value < 0.19  # 1/6 on an infinite network
+        True
     """
-    search = searches.plan(
-        model, method=method, parameter=parameter, between=between, values=values,
-        coverage=coverage, history=history, runs=runs, steps=steps,
-    )  # fmt: skip
+    with preparing(progress):
+        search = threshold_search.plan(
+            model, method=method, parameter=parameter, between=between, values=values,
+            coverage=coverage, history=history, runs=runs, steps=steps,
+        )  # fmt: skip
     with RunManager(
         "threshold", {"": model}, seed=seed, varied=[parameter], settings=search.settings,
         workers=workers, executor=executor, store=store, progress=progress,
-    ) as session:  # fmt: skip
-        return search.run(session, session.seed, {})
+    ) as manager:  # fmt: skip
+        return search.run(manager, manager.seed, {})

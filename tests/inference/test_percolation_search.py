@@ -6,7 +6,7 @@ import tiny
 from scipy import stats
 
 import epiwary as ew
-from epiwary.inference.percolation import median_with_interval
+from epiwary.inference.percolation_search import median_with_interval
 
 SIS = ew.SIS(0.3, 1, immediate_reinfection=True)
 NETWORK = ew.RandomLinks(300, 3)

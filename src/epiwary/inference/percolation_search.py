@@ -1,4 +1,4 @@
-"""A threshold by percolation: the median of the values at which single runs just survive."""
+"""A threshold by percolation: the median of the runs' critical values."""
 
 import dataclasses
 import math
@@ -13,17 +13,17 @@ from epiwary.common.errors import InputError, show
 from epiwary.execution.manager import RunManager
 from epiwary.inference import parameters, percolation_runs
 from epiwary.inference.estimate import Estimate
-from epiwary.inference.sampling import TAILS
+from epiwary.inference.scan import TAILS
 from epiwary.model.diseases import mean_steps
 from epiwary.model.model import Model
 
 FEWEST_FOR_AN_INTERVAL = 6
-_RUNS = 9  # the second and eighth then hold the median with probability 96%
-_MOST_LINGERING = 0.01
+_RUNS = 9  # the 2nd and 8th smallest values then enclose the median with probability 96%
+_MOST_UNRECOVERED = 0.01  # the expected number of index cases who never recover in a run
 
 
 def median_with_interval(values: np.ndarray) -> tuple[float, float, float]:
-    """The interval is between two of the values, so it holds whatever their distribution."""
+    """The median, and a distribution-free 95% interval between two order statistics."""
     ordered, count = np.sort(values), len(values)
     middle = float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2
     rank = int(np.sum(special.bdtr(np.arange(count // 2), count, 0.5) <= TAILS[0]))
@@ -58,23 +58,19 @@ class PercolationSearch:
     def settings(self) -> dict[str, Any]:
         return {"method": "percolation", "steps": self.steps}
 
-    def run(self, session: RunManager, seed: int, labels: dict[str, Any]) -> Estimate:
-        critical, kept = percolation_runs.percolate(
-            session, self.model, self.path, seed=seed, steps=self.steps, runs=self.runs,
+    def run(self, manager: RunManager, seed: int, labels: dict[str, Any]) -> Estimate:
+        critical, first_run = percolation_runs.percolate(
+            manager, self.model, self.path, seed=seed, steps=self.steps, runs=self.runs,
             history=self.history, labels=labels,
         )  # fmt: skip
         rising = self.path == parameters.INFECTION
-        if self.values:
-            scan = _survival(critical, np.array(self.values), rising)
-        else:
-            scan = _survival(
-                critical, np.unique(np.minimum(critical, 1 if rising else math.inf)), rising
-            )
+        values = self.values or np.unique(np.minimum(critical, 1 if rising else math.inf))
+        scan = _survival(critical, np.array(values), rising)
         value, low, high = median_with_interval(critical)
         history = None
-        if kept is not None:
-            steps = pd.RangeIndex(len(kept), name="step")
-            history = pd.DataFrame(kept, steps, self.model.network.labels.rename("person"))
+        if first_run is not None:
+            steps = pd.RangeIndex(len(first_run), name="step")
+            history = pd.DataFrame(first_run, steps, self.model.network.labels.rename("person"))
         return Estimate(
             value=value, low=low, high=high, method="percolation", parameter=self.path,
             steps=self.steps, seed=seed, scan=scan, history=history,
@@ -82,18 +78,19 @@ class PercolationSearch:
         )  # fmt: skip
 
     def _is_near_the_cap(self, value: float) -> bool:
+        """From everyone infected, the critical strength cannot be much above ln(n)."""
         cap = math.log(self.model.network.n)
         return self.path != parameters.INFECTION and 0.8 * cap < value < math.inf
 
     def _notes(self, critical: np.ndarray, value: float) -> tuple[str, ...]:
-        notes, endless = [], int(np.isinf(critical).sum())
-        share = f"In {endless:,} of {self.runs:,} runs"
-        if endless and self.path == parameters.INFECTION:
+        notes, infinite = [], int(np.isinf(critical).sum())
+        share = f"In {infinite:,} of {self.runs:,} runs"
+        if infinite and self.path == parameters.INFECTION:
             notes.append(f"{share} the disease dies out even at infection=1.")
-        elif endless:
+        elif infinite:
             notes.append(f"{share} the disease survives any strength.")
         if value == 0 and self.path != parameters.INFECTION:
-            notes.append("The disease dies out without any care.")
+            notes.append("The disease dies out without any precaution.")
         if percolation_runs.starts_from_everyone(self.model) and self._is_near_the_cap(value):
             notes.append(
                 "This may be far too low: with everyone infected at first, a strength of about "
@@ -105,10 +102,10 @@ class PercolationSearch:
 
 
 def _require_recoveries(model: Model, steps: int) -> None:
-    """A index case who never recovers would make the disease survive at any value."""
+    """An index case who never recovers would make the disease survive at any value."""
     mean = mean_steps("recovery", model.disease.stages()["recovery"], model.network.step_seconds)
     if mean > 1:
-        needed = math.ceil(math.log(_MOST_LINGERING / model.network.n) / math.log1p(-1 / mean))
+        needed = math.ceil(math.log(_MOST_UNRECOVERED / model.network.n) / math.log1p(-1 / mean))
         if steps < needed:
             raise InputError(
                 f"steps={steps:,} is too few for percolation: some index cases would still be "
@@ -124,7 +121,7 @@ def plan_percolation(
             f'method="percolation" covers all values at once, so between={show(between)} has no '
             "use; leave it out"
         )
-    percolation_runs.check_fit(model, path)
+    percolation_runs.check_supported(model, path)
     grid: list[float] = []
     if values is not None:
         grid = sorted(set(parameters.finite_numbers("values", values, "[0.1, 0.2, 0.3]")))

@@ -1,34 +1,24 @@
-"""The checked plan of a search for a threshold, by each method."""
+"""Checking the arguments of `threshold`, and building the search for its method."""
 
 import dataclasses
 import math
-from typing import Any, Protocol
+from typing import Any
 
 from epiwary.common import checks, durations
 from epiwary.common.errors import InputError, show
 from epiwary.execution.manager import RunManager
-from epiwary.inference import parameters, sampling
+from epiwary.inference import parameters
 from epiwary.inference.estimate import Estimate
 from epiwary.inference.peak_search import find_peak
+from epiwary.inference.percolation_search import PercolationSearch, plan_percolation
+from epiwary.inference.scan import Measure, Scanner, check_runs, request_at
 from epiwary.model.diseases import mean_steps
 from epiwary.model.model import Model, check_model
 
 COVERAGE = 0.5
 _METHODS = ("variability", "lifetime", "percolation")
 _RUNS = {"variability": 4000, "lifetime": 2000}
-_GENERATIONS = 1000
-
-
-class Search(Protocol):
-    @property
-    def runs(self) -> int: ...
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """What besides the model and the seed a store must agree on."""
-
-    def run(self, session: RunManager, seed: int, labels: dict[str, Any]) -> Estimate:
-        """`labels` mark this search's runs among others in the same store."""
+_LIFETIME_CYCLES = 1000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -36,30 +26,32 @@ class PeakSearch:
     model: Model
     method: str
     axis: parameters.Axis
-    measure: sampling.Measure
+    measure: Measure
     runs: int
     steps: int | None
 
     @property
     def settings(self) -> dict[str, Any]:
+        """What a store must agree on, besides the model and the seed."""
         return {"method": self.method, "steps": self.steps, "coverage": self.measure.coverage}
 
-    def run(self, session: RunManager, seed: int, labels: dict[str, Any]) -> Estimate:
+    def run(self, manager: RunManager, seed: int, labels: dict[str, Any]) -> Estimate:
+        """`labels` tell this search's runs from others in the same store."""
         path, steps = self.axis.path, self.steps
-        sampler = sampling.Sampler(session, seed, self.model, path, self.measure, steps, labels)
-        found, scan = find_peak(sampler, self.axis, self.runs, self.method)
+        scanner = Scanner(manager, seed, self.model, path, self.measure, steps, labels)
+        found, scan = find_peak(scanner, self.axis, self.runs, self.method)
         return Estimate(
-            **found.fields(self.axis.whole),
+            **found.estimate_fields(self.axis.integer),
             method=self.method,
             parameter=path,
             steps=steps,
             seed=seed,
-            scan=scan.table(),
+            scan=scan.to_frame(),
         )
 
 
 def _lifetime_steps(models: list[Model]) -> int | None:
-    """So many steps that nearly every run dies out or reaches the coverage first."""
+    """A step limit so high that nearly every run dies out or reaches the coverage first."""
     if all(model.disease.burns_out for model in models):
         return None
     cycle = 1.0
@@ -67,13 +59,13 @@ def _lifetime_steps(models: list[Model]) -> int | None:
         stages, clock = model.disease.stages(), model.network.step_seconds
         means = (mean_steps(name, stage, clock) for name, stage in stages.items())
         cycle = max(cycle, sum(mean for mean in means if mean < math.inf))
-    return min(round(_GENERATIONS * cycle), checks.LARGEST_WHOLE)
+    return min(round(_LIFETIME_CYCLES * cycle), checks.LARGEST_WHOLE)
 
 
 def _axis(model: Model, path: str, between: Any, values: Any) -> parameters.Axis:
     if values is None:
         if between is None:
-            return parameters.natural_axis(model, path)
+            return parameters.default_axis(model, path)
         return parameters.axis_between(model, path, between)
     if between is not None:
         raise InputError(f"values fixes the grid, so between={show(between)} has no use; give one")
@@ -91,8 +83,8 @@ def plan(
     history: Any,
     runs: Any,
     steps: Any,
-) -> Search:
-    """Check a user's arguments, without running anything."""
+) -> PeakSearch | PercolationSearch:
+    """Check the arguments of `threshold`, without running anything."""
     path = parameters.check_path(check_model(model), parameter)
     if method is None:
         method = "variability" if model.disease.burns_out else "lifetime"
@@ -105,13 +97,11 @@ def plan(
     if steps is not None:
         steps = durations.whole_steps("steps", steps, model.network.step_seconds, low=1)
     if method == "percolation":
-        from epiwary.inference.percolation import plan_percolation
-
         return plan_percolation(model, path, between, values, bool(history), runs, steps)
 
-    runs = sampling.check_runs(runs, _RUNS[method])
+    runs = check_runs(runs, _RUNS[method])
     axis = _axis(model, path, between, values)
-    measure = sampling.Measure("attack_rate", relative_spread=True)
+    measure = Measure("attack_rate", variability=True)
     if method == "lifetime":
         ends = [model.replace({path: end}) for end in axis.start]
         if all(end.disease.stages().get("recovery", 0) == 0 for end in ends):
@@ -119,8 +109,8 @@ def plan(
                 f"nobody recovers from {model.disease!r}, so it never dies out and has no "
                 "threshold; solve finds the value that gives an attack rate within some steps"
             )
-        measure = sampling.Measure("duration", coverage=coverage)
+        measure = Measure("duration", coverage=coverage)
         steps = steps or _lifetime_steps(ends)
     for end in axis.start:
-        sampling.request_at(model, path, end, measure, steps)
+        request_at(model, path, end, measure, steps)
     return PeakSearch(model, method, axis, measure, runs, steps)

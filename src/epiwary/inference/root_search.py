@@ -1,0 +1,133 @@
+"""Where a noisy mean meets a target: bisection that uses only significant signs."""
+
+import itertools
+
+import numpy as np
+
+from epiwary.inference.fitted import FittedValue, NoEstimate
+from epiwary.inference.parameters import Axis
+from epiwary.inference.scan import Scan, Scanner, bootstrap_interval, run_levels
+
+_INITIAL_VALUES = 7
+_SIGNIFICANT = 3.0  # standard errors
+_FIT_VALUES = 5  # the two ends of a bracket, and three within noise of the target
+_MOST_VALUES = 60
+_CURVE_SIZE = 401
+
+
+def _signs(scan: Scan, target: float) -> np.ndarray:
+    """1 where the mean is significantly above the target, -1 where below, and else 0."""
+    residual = scan.measure - target
+    return np.sign(residual) * (abs(residual) > _SIGNIFICANT * scan.resampled.std(axis=1))
+
+
+def _brackets(signs: np.ndarray) -> list[np.ndarray]:
+    """The rows of each stretch of the scan that leads from one sign to the opposite one."""
+    pairs = itertools.pairwise(np.flatnonzero(signs))
+    return [np.arange(low, high + 1) for low, high in pairs if signs[low] != signs[high]]
+
+
+def _bisect(bracket: Scan, axis: Axis, target: float) -> list[float]:
+    """The next value to try in a bracket; none once it is narrow enough to fit a parabola."""
+    values, gaps = bracket.values, np.diff(axis.to_log(bracket.values))
+    order = np.argsort(-gaps).tolist()
+    if len(values) >= _FIT_VALUES and gaps.max() <= 0.4 * gaps.sum():
+        far = abs(bracket.measure - target) > 4 * _SIGNIFICANT * bracket.resampled.std(axis=1).max()
+        order = [gap for gap, end in ((0, 0), (len(gaps) - 1, -1)) if far[end]]
+    return next(filter(None, (axis.midpoint(*values[gap : gap + 2]) for gap in order)), [])
+
+
+def _refine_nearest(scan: Scan, axis: Axis, target: float) -> list[float]:
+    """Values beside the one nearest the target, since the mean may have an extremum there."""
+    nearest, values = int(np.argmin(abs(scan.measure - target))), scan.values
+    if nearest in (0, len(values) - 1) or len(values) > 2 * _INITIAL_VALUES:
+        return []
+    return [
+        each for gap in (nearest - 1, nearest) for each in axis.midpoint(*values[gap : gap + 2])
+    ]
+
+
+def find_root(
+    scanner: Scanner, axis: Axis, runs: int, outcome: str, target: float
+) -> tuple[FittedValue, Scan]:
+    """The value at which the mean outcome is the target, and the scan."""
+    levels = run_levels(runs)
+    scanner.expect(6 * runs + _INITIAL_VALUES * levels[0])
+    scan = scanner.run(axis.even_grid(_INITIAL_VALUES), levels[0])
+    for level in levels:
+        while wanted := _next_values(scan, axis, target, level):
+            scan = scanner.run(wanted, level)
+    signs = _signs(scan, target)
+    brackets = _brackets(signs)
+    if len(brackets) != 1:
+        raise NoEstimate(_format_failure(scan, axis, outcome, target, brackets), scan.to_frame())
+    found = _fit(scan.select(brackets[0]), axis, target)
+    signs[brackets[0]] = 1
+    for value in scan.values[signs == 0][:1]:
+        note = f"The mean is also within noise of the target at {value:g}."
+        found = found.with_notes(note)
+    return found, scan
+
+
+def _next_values(scan: Scan, axis: Axis, target: float, level: int) -> list[float]:
+    """The values that need `level` runs next: those whose sign is uncertain, or else new ones."""
+    signs = _signs(scan, target)
+    brackets = _brackets(signs)
+    # Few runs can miss the rare outbreaks that dominate a mean. So without a bracket, repeat all.
+    uncertain = (signs == 0) | (not brackets)
+    for bracket in brackets:
+        uncertain[bracket] = True
+    if pending := scan.values[uncertain & (scan.runs < level)].tolist():
+        return pending
+    if not brackets:
+        return _refine_nearest(scan, axis, target)
+    if len(brackets) == 1 and len(signs) < _MOST_VALUES:
+        return _bisect(scan.select(brackets[0]), axis, target)
+    return []
+
+
+def _fit(bracket: Scan, axis: Axis, target: float) -> FittedValue:
+    logs = axis.to_log(bracket.values)
+    fine = np.linspace(logs[0], logs[-1], _CURVE_SIZE)
+    residuals = np.column_stack([bracket.measure, bracket.resampled]) - target
+    if len(logs) >= _FIT_VALUES:
+        design, finer = (np.vander((x - logs[0]) / np.ptp(logs), 3) for x in (logs, fine))
+        smoother = finer @ np.linalg.pinv(design)
+    else:  # an integer parameter, or a jump: too few values for a parabola, so interpolate
+        smoother = np.column_stack([np.interp(fine, logs, row) for row in np.eye(len(logs))])
+    curves = smoother @ residuals
+    # Locate the crossing by the share of the curve that is still on its first side of the target.
+    before = np.mean(curves * np.sign(residuals[0, 0]) > 0, axis=0)
+    roots = logs[0] + before * np.ptp(logs)
+    low, high = bootstrap_interval(roots, bracket.runs.max())
+    notes: tuple[str, ...] = ()
+    if len(logs) < _FIT_VALUES and not axis.integer:
+        low, high = logs[0], logs[-1]
+        notes = ("The mean passes the target too sharply to be fitted; it may jump here.",)
+    value, low, high = axis.from_log([roots[0], min(low, roots[0]), max(high, roots[0])])
+    return FittedValue(value, low, high, (axis.from_log(fine), curves[:, 0] + target), notes)
+
+
+def _format_failure(
+    scan: Scan, axis: Axis, outcome: str, target: float, brackets: list[np.ndarray]
+) -> str:
+    values, means, path = scan.values, scan.measure, axis.path
+    if brackets:
+        where = " and ".join(f"({values[each[0]]:g}, {values[each[-1]]:g})" for each in brackets)
+        return (
+            f"the mean {outcome} meets target={target:g} more than once, for {path} within "
+            f"{where}; choose one of these as between"
+        )
+    seen = (
+        f"for {path} from {values[0]:g} to {values[-1]:g}, the mean {outcome} lies between "
+        f"{means.min():.3g} and {means.max():.3g}"
+    )
+    unclear = values[_signs(scan, target) == 0]
+    if len(unclear) == 0:
+        nearest = values[np.argmin(abs(means - target))]
+        return f"target={target:g} is out of reach: {seen}, and is nearest at {nearest:g}"
+    where = f"at {unclear[0]:g}" + f" to {unclear[-1]:g}" * (len(unclear) > 1)
+    return (
+        f"target={target:g} is not clearly crossed: {seen}. It is within the noise of "
+        f"{scan.runs.max():,} runs {where}; widen between, or use more runs"
+    )
