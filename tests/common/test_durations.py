@@ -14,17 +14,17 @@ def test_units(text, seconds):
 
 
 @pytest.mark.parametrize("text", ["", "5", "h", "-2h", "2h30min", "1M", "1y", "1e999s", "1,5h", 5])
-def test_what_is_no_length_of_time_is_refused(text):
+def test_what_is_not_a_duration_is_refused(text):
     with pytest.raises(InputError, match=r"window=.* is not a length of time"):
         durations.seconds("window", text)
 
 
 @given(st.integers(1, 10**9))
-def test_a_spelled_length_reads_back(seconds):
+def test_a_formatted_duration_reads_back(seconds):
     assert durations.seconds("x", durations.format_duration(seconds)) == seconds
 
 
-def test_spelling_takes_the_largest_unit():
+def test_formatting_takes_the_largest_unit():
     assert [*map(durations.format_duration, (7200, 90, 300, 0.25))] == [
         "2h",
         "90s",
@@ -51,6 +51,6 @@ def test_steps_on_a_clock():
         (0, 20, "of at least 1"),
     ],
 )
-def test_a_length_that_does_not_fit_the_clock_is_refused(length, clock, message):
+def test_a_duration_that_does_not_fit_the_clock_is_refused(length, clock, message):
     with pytest.raises(InputError, match=f"^window=.*{message}"):
         durations.whole_steps("window", length, clock, low=1)

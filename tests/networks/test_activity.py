@@ -55,12 +55,14 @@ def test_contacts_per_step():
 def test_each_set_of_contacts_has_its_exact_frequency(network):
     usual = (1, getattr(network.communities, "within", 1))
     rules = exact.Rules(ew.Model(network, ew.SI(1)))
-    chances = rules.meetings((usual,) * network.n, frozenset())
+    probabilities = rules.meetings((usual,) * network.n, frozenset())
     rows = rows_of(network.record(30_000, 1))
     counts = Counter(frozenset(rows.get(step, ())) for step in range(30_000))
-    assert set(counts) <= set(chances)
-    common = [pairs for pairs, chance in chances.items() if chance > 3e-4]
-    assert_frequencies([counts[pairs] for pairs in common], [chances[pairs] for pairs in common])
+    assert set(counts) <= set(probabilities)
+    common = [pairs for pairs, probability in probabilities.items() if probability > 3e-4]
+    assert_frequencies(
+        [counts[pairs] for pairs in common], [probabilities[pairs] for pairs in common]
+    )
 
 
 @pytest.mark.parametrize("size", [10, ew.PowerLaw(2, 5, high=50)], ids=str)
@@ -87,15 +89,15 @@ def test_known_partners_are_chosen_with_probability_q_in_q_plus_1():
 def test_those_who_were_chosen_remember_it_too():
     network = ew.ActivityDriven(3, [0.5, 0.5, 0], memory=True)
     rules, usual = exact.Rules(ew.Model(network, ew.SI(1))), ((1, 1),) * 3
-    chances = {
+    probabilities = {
         (first, second): p * q
         for first, p in rules.meetings(usual, frozenset()).items()
         for second, q in rules.meetings(usual, first).items()
     }
     records = (rows_of(network.record(2, seed)) for seed in range(3000))
     counts = Counter(tuple(frozenset(rows.get(t, ())) for t in (0, 1)) for rows in records)
-    assert set(counts) <= set(chances)
-    assert_frequencies([counts[story] for story in chances], [*chances.values()])
+    assert set(counts) <= set(probabilities)
+    assert_frequencies([counts[history] for history in probabilities], [*probabilities.values()])
 
 
 @pytest.mark.parametrize("communities", [None, ew.Communities(2, 1), ew.Communities(2, 0)])

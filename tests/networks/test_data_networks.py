@@ -10,7 +10,7 @@ RECORD = record("01 02 | 01 | | 01*3 23", n=5, step_seconds=20)
 STAR = static("01 02 03*2", n=5)
 
 
-def test_the_figures_of_a_record():
+def test_the_statistics_of_a_record():
     assert RECORD.describe() == {
         "people": 5,
         "contacts": 5,
@@ -23,7 +23,7 @@ def test_the_figures_of_a_record():
     }
 
 
-def test_the_figures_of_static_links():
+def test_the_statistics_of_static_links():
     assert STAR.describe() == {
         "people": 5,
         "links": 3,

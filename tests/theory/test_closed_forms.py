@@ -92,8 +92,8 @@ def test_cao_reference_values():
 
 
 def test_cao_eq_6_solves_eq_5():
-    ill = cao.weak_prevalence(10, 0.08, 0.2, awareness=0.2)
-    assert (1 - ill) * (1 - 0.2 * 10 * ill) == pytest.approx(1 / (0.4 * 10))
+    infectious = cao.weak_prevalence(10, 0.08, 0.2, awareness=0.2)
+    assert (1 - infectious) * (1 - 0.2 * 10 * infectious) == pytest.approx(1 / (0.4 * 10))
     assert cao.weak_prevalence(10, 0.08, 0.2) == pytest.approx(0.75)
 
 
@@ -130,11 +130,11 @@ def test_cao_eqs_20_and_21_as_corrected():
 
 
 def test_cao_scale_free_prevalence_is_the_mean_of_eq_19():
-    ill = cao.scale_free_link_prevalence(5, 0.04, 0.2, awareness=0.05)
+    infectious = cao.scale_free_link_prevalence(5, 0.04, 0.2, awareness=0.05)
     mean = integrate.quad(
-        lambda k: 50 / k**3 * cao.degree_prevalence(k, 0.04, 0.2, ill, awareness=0.05),
+        lambda k: 50 / k**3 * cao.degree_prevalence(k, 0.04, 0.2, infectious, awareness=0.05),
         5,
-        1 / (0.05 * ill),
+        1 / (0.05 * infectious),
     )[0]
     assert cao.scale_free_prevalence(5, 0.04, 0.2, awareness=0.05) == pytest.approx(mean)
 

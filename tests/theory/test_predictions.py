@@ -9,7 +9,7 @@ from hypothesis import given, strategies as st
 
 import epiwary as ew
 from epiwary import theory
-from epiwary.theory.stages import Length
+from epiwary.theory.stages import StageDuration
 
 ACTIVE, STATIC = ew.ActivityDriven(1000, ew.PowerLaw(2, 0.1), links=2), ew.ErdosRenyi(1000, 6)
 SIS, SIR = ew.SIS(0.4, 0.2), ew.SIR(0.4, 0.2)
@@ -42,8 +42,10 @@ def test_outbreaks_begin_at_the_threshold(network, disease):
     critical = theory.threshold(model)
     assert theory.r0(model.replace({"disease.infection": critical})) == pytest.approx(1)
     for factor in (0.98, 1.02):
-        ill = theory.curve(model.replace({"disease.infection": factor * critical}), 150).infectious
-        assert (ill[150] > ill[100]) == (factor > 1)
+        infectious = theory.curve(
+            model.replace({"disease.infection": factor * critical}), 150
+        ).infectious
+        assert (infectious[150] > infectious[100]) == (factor > 1)
 
 
 @pytest.mark.parametrize("network", [ACTIVE, STATIC])
@@ -58,28 +60,30 @@ def test_behaviors_act_from_start_until_stop(network):
 def test_a_window_holds_the_steps_before_this_one():
     aware, initial = ew.ContactAwareness(3, window=2), ew.Initial(fraction=0.1)
     model = ew.Model(ew.ActivityDriven(1000, 0.5), SIS, behaviors=[aware], initial=initial)
-    ill = [0.1]
+    infectious = [0.1]
     for step in range(5):
-        seen = np.mean(ill[max(step - 2, 0) : step]) if step else 0
-        ill.append(0.8 * ill[-1] + 0.4 * math.exp(-3 * seen) * ill[-1] * (1 - ill[-1]))
-    assert theory.curve(model, 5).infectious.tolist() == pytest.approx(ill)
+        seen = np.mean(infectious[max(step - 2, 0) : step]) if step else 0
+        infectious.append(
+            0.8 * infectious[-1] + 0.4 * math.exp(-3 * seen) * infectious[-1] * (1 - infectious[-1])
+        )
+    assert theory.curve(model, 5).infectious.tolist() == pytest.approx(infectious)
 
 
 @pytest.mark.parametrize(("mean", "shape"), [(1, math.inf), (4.3, math.inf), (2, 0.5), (30, 4)])
-def test_lengths_are_rounded_at_random_and_last_a_step(mean, shape):
+def test_durations_are_rounded_at_random_and_last_a_step(mean, shape):
     random, size = np.random.default_rng(1), 100_000
     drawn = mean if math.isinf(shape) else random.gamma(shape, mean / shape, size)
     steps = np.maximum(np.floor(drawn + random.random(size)), 1).astype(int)
-    length = Length(mean, shape)
-    counted = np.bincount(steps, minlength=len(length.chances) + 1)[1:] / size
-    assert np.abs(np.cumsum(counted - length.chances)).max() < 2 / math.sqrt(size)
-    assert length.mean == pytest.approx(length.chances @ np.arange(1, len(length.chances) + 1))
+    duration = StageDuration(mean, shape)
+    counted = np.bincount(steps, minlength=len(duration.pmf) + 1)[1:] / size
+    assert np.abs(np.cumsum(counted - duration.pmf)).max() < 2 / math.sqrt(size)
+    assert duration.mean == pytest.approx(duration.pmf @ np.arange(1, len(duration.pmf) + 1))
 
 
-chances = st.sampled_from([0, 0.3, 1])
+probabilities = st.sampled_from([0, 0.3, 1])
 strengths = st.sampled_from([0, 2, math.inf])
 adoptions = st.builds(
-    ew.Adoption, susceptible=chances, order=st.sampled_from(["random", "most_active"])
+    ew.Adoption, susceptible=probabilities, order=st.sampled_from(["random", "most_active"])
 )
 
 
@@ -87,13 +91,13 @@ adoptions = st.builds(
     st.sampled_from(
         [ACTIVE, STATIC, ew.ActivityDriven(10, 0), ew.ErdosRenyi(10, 0), ew.ErdosRenyi(10, 9)]
     ),
-    st.builds(ew.SIS, chances, chances, immediate_reinfection=st.booleans())
-    | st.builds(ew.SEIRS, chances, chances, chances, chances),
+    st.builds(ew.SIS, probabilities, probabilities, immediate_reinfection=st.booleans())
+    | st.builds(ew.SEIRS, probabilities, probabilities, probabilities, probabilities),
     st.lists(
         st.builds(ew.ContactAwareness, strengths, adoption=adoptions)
         | st.builds(ew.RiskPerception, strengths, adoption=adoptions)
-        | st.builds(ew.FadingAwareness, chances, chances, adoption=adoptions)
-        | st.builds(ew.UniformPrecaution, chances, adoption=adoptions),
+        | st.builds(ew.FadingAwareness, probabilities, probabilities, adoption=adoptions)
+        | st.builds(ew.UniformPrecaution, probabilities, adoption=adoptions),
         max_size=2,
     ),
 )

@@ -3,11 +3,30 @@
 import math
 import numbers
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from epiwary.common.errors import InputError, show, suggest
 
 LARGEST_WHOLE = 2**60
+
+if TYPE_CHECKING:
+    Given = TypeVar("Given")
+    Kept = TypeVar("Kept")
+
+    class Converted(Generic[Given, Kept]):
+        """The type of a component's field whose check converts a `Given` value to a `Kept` one."""
+
+        def __get__(self, instance: object, owner: type) -> Kept: ...
+        def __set__(self, instance: object, value: Given) -> None: ...
+
+else:
+
+    class Converted:
+        def __class_getitem__(cls, types: tuple[Any, Any]) -> Any:
+            return types[1]
+
+
+Count = Converted[float, int]  # 1e5 is accepted
 
 
 def is_number(value: object) -> bool:

@@ -1,4 +1,4 @@
-"""Lengths of time: a number of steps, or a string such as "20s", "2h" or "5d"."""
+"""Durations: a number of steps, or a string such as "20s", "2h" or "5d"."""
 
 import math
 import re
@@ -50,7 +50,7 @@ def format_duration(total: float) -> str:
 
 
 def check(name: str, length: Any, *, low: int = 0) -> int | str:
-    """A whole number of steps, or a well-formed string whose steps the network will settle."""
+    """A whole number of steps, or a valid string, which needs a clock to become steps."""
     if isinstance(length, str):
         seconds(name, length)
         return length
@@ -58,7 +58,7 @@ def check(name: str, length: Any, *, low: int = 0) -> int | str:
 
 
 def in_steps(name: str, length: Length, step_seconds: float | None, *, low: int = 0) -> float:
-    """A length in steps, which need not be whole, on a network with that clock."""
+    """A duration in steps, which need not be whole, on a network with that clock."""
     if not isinstance(length, str):
         return checks.number(name, length, low=low)
     total = seconds(name, length)
@@ -81,7 +81,7 @@ def in_steps(name: str, length: Length, step_seconds: float | None, *, low: int 
 
 
 def whole_steps(name: str, length: Length, step_seconds: float | None, *, low: int = 0) -> int:
-    """A length in whole steps. One that falls between two steps is refused, not rounded."""
+    """A duration in whole steps. One that falls between two steps is refused, not rounded."""
     if not isinstance(length, str):
         return checks.whole(name, length, low=low)
     steps = in_steps(name, length, step_seconds, low=low)

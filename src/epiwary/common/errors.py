@@ -6,7 +6,18 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A wrong value, name, combination or file. The message says what is allowed."""
+    """A wrong value, name, combination or file. The message says what is allowed.
+
+    It is a `ValueError`.
+
+    Example:
+        >>> import epiwary as ew
+        >>> try:
+        ...     ew.ErdosRenyi(100, -1)
+        ... except ew.InputError as error:
+        ...     print(error)
+        mean_degree=-1 is not a finite number of at least 0
+    """
 
 
 class CallError(InputError, TypeError):

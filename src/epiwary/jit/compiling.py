@@ -1,6 +1,6 @@
 """How kernels are compiled with Numba, and kept on disk.
 
-Kernels allocate nothing and count no references, so handing named tuples of arrays to a helper
+Kernels allocate nothing and count no references, so passing named tuples of arrays to a helper
 is free. Their caller owns all memory.
 """
 
@@ -22,11 +22,11 @@ from numba.extending import overload_method, register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 Record = Any  # one element of a structured array: a kernel changes its fields in place
-Index = int | np.integer  # an unsigned one spares the test for counting from the end
+Index = int | np.integer  # unsigned indices skip Numba's check for negative ones
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
-# Read now, or an upgrade under a running program would file its old code under the new name.
+# Read at import. After an upgrade, a running program must not cache old code under a new digest.
 _SOURCES = {path: path.read_bytes() for path in _PACKAGE.rglob("*.py")}
 
 
@@ -61,7 +61,7 @@ def _add_method(name: str, default: Callable[..., Any]) -> None:
 
 
 def record(fields: np.dtype, **values: Any) -> Record:
-    """A record of zeros, but for `values`."""
+    """A record with these `values`, and zeros in its other fields."""
     made = np.zeros(1, fields)[0]
     for name, value in values.items():
         made[name] = value
@@ -99,12 +99,12 @@ def _imports(module: str, file: Path) -> set[str]:
 def source_digest(module: str) -> str:
     """A digest of a module and of all that it imports from this package, however indirectly."""
     sources: dict[str, bytes] = {}
-    waiting = [module]
-    while waiting:
-        name = waiting.pop()
+    pending = [module]
+    while pending:
+        name = pending.pop()
         if name not in sources and (file := _file_of(name)):
             sources[name] = _SOURCES[file]
-            waiting += _imports(name, file)
+            pending += _imports(name, file)
     return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()
 
 
@@ -151,7 +151,7 @@ class Kernel:
             dispatcher.enable_caching()
         try:
             dispatcher.compile(signature)
-        except OSError:  # a full disk: the code is there, and only saving it failed
+        except OSError:  # on a full disk compiling succeeds, and only caching fails
             if signature not in dispatcher.overloads:
                 raise
         dispatcher.disable_compile()
@@ -160,11 +160,11 @@ class Kernel:
 
 class _Announcer(event.Listener):
     def __init__(self, callback: Callable[[], None]) -> None:
-        self._waiting = [callback]
+        self._pending = [callback]
 
     def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].targetoptions.get("nogil") and self._waiting:
-            self._waiting.pop()()
+        if started.data["dispatcher"].targetoptions.get("nogil") and self._pending:
+            self._pending.pop()()
 
     def on_end(self, ended: Any) -> None:
         """Only the start is of interest."""

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from epiwary.networks.labels import spelled
+from epiwary.networks.labels import canonical
 
 
 def attributes_read(function: Callable[..., Any]) -> set[str] | None:
-    """The attributes taken of the first argument; None if it is unpacked or handed on."""
+    """The attributes taken of the first argument; None if it is unpacked or passed on."""
     argument, attributes = function.__code__.co_varnames[0], set()
     instructions = (one for one in dis.get_instructions(function) if one.opname != "EXTENDED_ARG")
     for one, following in itertools.pairwise(instructions):
@@ -36,14 +36,14 @@ def _instructions(code: types.CodeType) -> Iterator[tuple[str, Any]]:
 
 
 def describe(value: Any, seen: tuple[Any, ...] = ()) -> Any:
-    """What compiling would freeze of a value, as plain data."""
+    """The parts of a value that Numba compiles in as constants, as plain data."""
     value = getattr(value, "py_func", value)
     if isinstance(value, np.ndarray):
         return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()
     if isinstance(value, tuple | list):
         return [describe(item, seen) for item in value]
     if not inspect.isfunction(value) or value in seen or str(value.__module__).startswith("numpy"):
-        return getattr(value, "__name__", None) or repr(spelled(value))
+        return getattr(value, "__name__", None) or repr(canonical(value))
     seen = (*seen, value)
     cells = (cell.cell_contents for cell in value.__closure__ or ())
     scope = {**value.__globals__, **dict(zip(value.__code__.co_freevars, cells, strict=True))}
@@ -54,5 +54,7 @@ def describe(value: Any, seen: tuple[Any, ...] = ()) -> Any:
             loaded = getattr(loaded, name, None)
         else:
             loaded = scope.get(name) if operation in ("LOAD_GLOBAL", "LOAD_DEREF") else None
-        described += [(operation.replace("METHOD", "ATTR"), spelled(name), describe(loaded, seen))]
+        described += [
+            (operation.replace("METHOD", "ATTR"), canonical(name), describe(loaded, seen))
+        ]
     return described

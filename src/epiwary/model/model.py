@@ -16,7 +16,8 @@ from epiwary.model.initial import Initial
 from epiwary.networks import labels, layers
 from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.networks.static import StaticNetwork, is_graph
+from epiwary.networks.graphs import is_graph
+from epiwary.networks.static import StaticNetwork
 
 _ONE_PERSON = Initial()
 

@@ -1,1 +1,1 @@
-"""Each kind of network, how its contacts are drawn, and the readers."""
+"""The kinds of network: recorded, activity-driven and static; and information layers."""

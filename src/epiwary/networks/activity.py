@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from epiwary.common import checks, memory
 from epiwary.common.components import Component, component
@@ -17,10 +18,17 @@ from epiwary.networks.labels import MOST_PEOPLE, check_count
 
 @component
 class Communities(Component):
-    """Groups of consecutive people; a contact stays in its maker's group with probability `within`.
+    """Communities of consecutive people, for `ActivityDriven`. The last takes who is left.
 
-    `size` is a number, or a `PowerLaw` over the whole numbers from its `low` to its `high`.
-    The last community takes who is left. `within` is η in Gozzi et al.
+    Args:
+        size: The people in each: a number, or a `PowerLaw` over the whole numbers from its `low`
+            to its `high`.
+        within: The probability that a contact stays in the community of the person who makes it
+            (η in Gozzi et al.). Otherwise it goes to someone outside.
+
+    Example:
+        >>> import epiwary as ew
+        >>> network = ew.ActivityDriven(1000, 0.1, communities=ew.Communities(10, 0.6))
     """
 
     size: int | PowerLaw
@@ -69,15 +77,29 @@ def _check_activity(name: str, value: Any, n: int) -> float | PowerLaw | tuple[f
 
 @component
 class ActivityDriven(Network):
-    """In each step a person is active with their `activity`, and then makes `links` contacts.
+    """A temporal network in which active people make new contacts in each step.
 
-    With `memory`, someone who has met q people returns to one of them with probability
-    q/(q+1); `warmup` steps build that memory before the disease starts. With a `seed`, all runs
-    share the activities and communities; contacts are always fresh.
+    Args:
+        n: The number of people.
+        activity: The probability of being active in a step: one number for all, one for each
+            person, or a `PowerLaw` to draw them from.
+        links: The contacts that an active person makes, each with a random other.
+        memory: Whether someone who has met q people returns to one of them with probability
+            q/(q + 1).
+        warmup: The steps that build that memory before the disease starts.
+        communities: `Communities` that contacts tend to stay in.
+        seed: With a seed, all runs share the activities and communities. Contacts are drawn
+            anew in every run.
+
+    Example:
+        >>> import epiwary as ew
+        >>> network = ew.ActivityDriven(1e4, ew.PowerLaw(2.1, 1e-3), links=2)
+        >>> network.n
+        10000
     """
 
-    n: int
-    activity: float | PowerLaw | tuple[float, ...]
+    n: checks.Count
+    activity: checks.Converted[ArrayLike | PowerLaw, float | PowerLaw | tuple[float, ...]]
     _: KW_ONLY
     links: int = 1
     memory: bool = False
@@ -114,7 +136,7 @@ class ActivityDriven(Network):
         return float(np.mean(self.activity))
 
     def draw_people(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Everyone's activity and the communities' bounds; the network's own seed comes first."""
+        """Everyone's activity and the communities' bounds. Its own seed overrides `random`."""
         if self.seed is not None:
             random = np.random.default_rng(self.seed)
         if isinstance(self.activity, PowerLaw):
@@ -125,8 +147,21 @@ class ActivityDriven(Network):
             return activity, np.array([0, self.n])
         return activity, self.communities.draw_bounds(self.n, random)
 
-    def record(self, steps: int, seed: int | None = None) -> ContactNetwork:
-        """The contacts of `steps` steps after the warm-up, as a record that does not repeat."""
+    def record(self, steps: float, seed: int | None = None) -> ContactNetwork:
+        """Draw the contacts of some steps after the warm-up.
+
+        Args:
+            steps: The number of steps.
+            seed: A whole number that makes the record repeatable.
+
+        Returns:
+            A `ContactNetwork` of all n people, which has no clock and does not repeat.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.ActivityDriven(100, 0.1).record(50, seed=1).steps
+            50
+        """
         from epiwary.jit.activity_records import contact_blocks, sorted_contacts
 
         steps = checks.whole("steps", steps, low=1)

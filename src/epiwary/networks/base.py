@@ -1,4 +1,4 @@
-"""What networks have in common, and where those made of data came from."""
+"""The base classes of networks, and the file that one was read from."""
 
 import dataclasses
 import functools
@@ -11,7 +11,7 @@ import pandas as pd
 
 from epiwary.common.components import Component
 from epiwary.common.errors import InputError
-from epiwary.networks.labels import spelled
+from epiwary.networks.labels import canonical
 
 
 class Network(Component):
@@ -23,7 +23,13 @@ class Network(Component):
 
     @property
     def labels(self) -> pd.Index:
-        """Everyone's label, in the order in which people are numbered."""
+        """Everyone's label, as a `pandas.Index` in the order in which people are numbered.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.Ring(5, 1).labels.tolist()
+            [0, 1, 2, 3, 4]
+        """
         return pd.RangeIndex(self.n)
 
 
@@ -55,13 +61,20 @@ class DataNetwork(Network):
 
     @property
     def labels(self) -> pd.Index:
+        """Everyone's label, as a `pandas.Index` in the order in which people are numbered.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.read_contacts("examples/contacts.csv").labels[:2].tolist()
+            ['Ada', 'Ari']
+        """
         return self._labels
 
     def _arrays(self) -> tuple[np.ndarray | None, ...]:
         raise NotImplementedError
 
-    def _shape(self) -> tuple[Any, ...]:
-        """What besides labels and arrays decides a run."""
+    def _scalars(self) -> tuple[Any, ...]:
+        """What else affects a run, besides the labels and the arrays."""
         return (self.directed,)
 
     def with_notes(self, *notes: str) -> Self:
@@ -77,11 +90,11 @@ class DataNetwork(Network):
     @functools.cached_property
     def digest(self) -> str:
         """A SHA-256 of the people and their contacts, whatever file they came from."""
-        digest = hashlib.sha256(repr((type(self).__name__, self._shape())).encode())
+        digest = hashlib.sha256(repr((type(self).__name__, self._scalars())).encode())
         if self.labels.dtype == np.int64:
             digest.update(np.ascontiguousarray(self.labels).data)
         else:
-            digest.update(ascii([spelled(label) for label in self.labels]).encode())
+            digest.update(ascii([canonical(label) for label in self.labels]).encode())
         for array in self._arrays():
             digest.update(b"-" if array is None else np.ascontiguousarray(array).data)
         return digest.hexdigest()
@@ -99,7 +112,7 @@ class DataNetwork(Network):
         """The network of the same file, read with other options."""
         if self.source is None:
             raise InputError(f"this network has no file to read again with other {list(changes)}")
-        again = self.source.reader(**{**self._settings(), **changes})
-        if "path" not in changes and again.source.sha256 != self.source.sha256:
+        network = self.source.reader(**{**self._settings(), **changes})
+        if "path" not in changes and network.source.sha256 != self.source.sha256:
             raise InputError(f"{self.source.path} has changed since it was read; read it again")
-        return again
+        return network

@@ -26,9 +26,20 @@ class Contacts(NamedTuple):
 
 
 class ContactNetwork(DataNetwork):
-    """Recorded contacts, from `read_contacts` or `ActivityDriven.record`.
+    """A temporal network of recorded contacts, from `read_contacts` or `ActivityDriven.record`.
 
-    The record is `steps` steps long, and begins again after the last if `repeat` is true.
+    Attributes:
+        n: The number of people.
+        steps: The length of the record, in steps.
+        step_seconds: The length of a step, in seconds; None if there is no clock.
+        repeat: Whether the record begins again after its last step.
+        directed: Whether only the first of a pair can infect the second.
+        notes: How the input was read.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.read_contacts("examples/contacts.csv")
+        <ContactNetwork: 40 people, 2,546 contacts, 3,359 steps of 1min>
     """
 
     contacts: Contacts
@@ -71,7 +82,7 @@ class ContactNetwork(DataNetwork):
     def _arrays(self) -> tuple[np.ndarray | None, ...]:
         return tuple(self.contacts)
 
-    def _shape(self) -> tuple[Any, ...]:
+    def _scalars(self) -> tuple[Any, ...]:
         return (self.directed, self.steps, self.step_seconds, self.repeat)
 
     def _settings(self) -> dict[str, Any]:
@@ -83,7 +94,20 @@ class ContactNetwork(DataNetwork):
         return super()._with(changes)
 
     def describe(self) -> dict[str, Any]:
-        """The record's size, and the figures of Moinet et al., Table I."""
+        """The record's size, and the statistics of Moinet et al., Table I.
+
+        Returns:
+            A dict of `people`, `contacts` (each is one pair in one step), `steps`,
+            `step_seconds`, `people_per_step` (distinct people in contact, averaged over all steps),
+            `mean_contact_duration` (in steps), `mean_degree` (2·pairs ÷ people) and
+            `mean_strength` (2·contacts ÷ people).
+
+        Example:
+            >>> import epiwary as ew
+            >>> contacts = ew.read_contacts("examples/contacts.csv")
+            >>> contacts.describe()["people"]
+            40
+        """
         step, first, second, _ = self.contacts
         rows = len(step)
         pair = first.astype(np.int64) * self.n + second
@@ -104,9 +128,19 @@ class ContactNetwork(DataNetwork):
         }
 
     def aggregate(self, *, weighted: bool = True) -> StaticNetwork:
-        """The static counterpart: a link for each pair that ever met.
+        """The static network with a link for each pair that ever met.
 
-        A link's weight is the pair's number of contacts, or 1 with `weighted=False`.
+        Args:
+            weighted: Whether a link's weight is the pair's number of contacts, or 1.
+
+        Returns:
+            A `StaticNetwork` of the same people.
+
+        Example:
+            >>> import epiwary as ew
+            >>> contacts = ew.read_contacts("examples/contacts.csv")
+            >>> contacts.aggregate()
+            <StaticNetwork: 40 people, 377 weighted links>
         """
         _, first, second, weight = self.contacts
         if not checks.flag("weighted", weighted):
@@ -124,7 +158,17 @@ class ContactNetwork(DataNetwork):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """The contacts as a table of `step`, `source`, `target` and `weight`."""
+        """The contacts as a table.
+
+        Returns:
+            A DataFrame with one row for each pair in each step.
+
+        Example:
+            >>> import epiwary as ew
+            >>> contacts = ew.read_contacts("examples/contacts.csv")
+            >>> list(contacts.to_frame())
+            ['step', 'source', 'target', 'weight']
+        """
         step, first, second, weight = self.contacts
         return pd.DataFrame(
             {
@@ -136,7 +180,17 @@ class ContactNetwork(DataNetwork):
         )
 
     def to_networkx(self) -> Any:
-        """The aggregated network as a networkx graph."""
+        """The aggregated network in networkx.
+
+        Returns:
+            A `Graph` or `DiGraph`, whose edge attribute `weight` is a pair's number of contacts.
+
+        Example:
+            >>> import epiwary as ew
+            >>> contacts = ew.read_contacts("examples/contacts.csv")
+            >>> contacts.to_networkx().number_of_nodes()
+            40
+        """
         return self.aggregate().to_networkx()
 
     def __repr__(self) -> str:

@@ -4,6 +4,7 @@ import math
 from dataclasses import KW_ONLY
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from epiwary.common import checks
 from epiwary.common.components import Component, component
@@ -19,7 +20,17 @@ def _log_integral(power: float, span: float) -> float:
 
 @component
 class PowerLaw(Component):
-    """Values from `low` to `high`, with a density in proportion to value ** -exponent."""
+    """A distribution with density in proportion to value ** -exponent, for activities or sizes.
+
+    Args:
+        exponent: Any finite number.
+        low: The smallest value, above 0.
+        high: The largest value.
+
+    Example:
+        >>> import epiwary as ew
+        >>> network = ew.ActivityDriven(1000, ew.PowerLaw(2, 1e-3))
+    """
 
     exponent: float
     low: float
@@ -34,7 +45,19 @@ class PowerLaw(Component):
             raise InputError(f"high={self.high:g} is below low={self.low:g}; give a larger high")
 
     def moment(self, order: float) -> float:
-        """The exact mean of value ** order."""
+        """An exact moment.
+
+        Args:
+            order: The power, such as 1 for the mean.
+
+        Returns:
+            The mean of value ** order.
+
+        Example:
+            >>> import epiwary as ew
+            >>> round(ew.PowerLaw(2, 1e-3).moment(1), 5)
+            0.00691
+        """
         span = math.log(self.high / self.low)
         if span == 0:
             return self.low**order
@@ -42,11 +65,23 @@ class PowerLaw(Component):
         ratio = _log_integral(power + order, span) - _log_integral(power, span)
         return math.exp(order * math.log(self.low) + ratio)
 
-    def quantile(self, share: np.ndarray | float) -> np.ndarray:
-        """The value below which this share of the distribution lies."""
+    def quantile(self, share: ArrayLike) -> np.ndarray:
+        """The inverse of the cumulative distribution.
+
+        Args:
+            share: A number from 0 to 1, or an array of them.
+
+        Returns:
+            An array of the values below which those shares of the distribution lie.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.PowerLaw(1, 0.01).quantile([0, 0.5, 1]).round(2).tolist()
+            [0.01, 0.1, 1.0]
+        """
         span, power = math.log(self.high / self.low), 1 - self.exponent
         values = np.array(share, dtype=float)
-        # In place, since there may be 1e7 values; from the heavy end, so that nothing overflows.
+        # In place, as there may be 1e7 values. Start from the denser end, so nothing overflows.
         if power == 0:
             values *= span
         else:

@@ -1,4 +1,4 @@
-"""The six recipes for static networks."""
+"""The six generators of static networks."""
 
 from dataclasses import KW_ONLY
 from typing import ClassVar
@@ -15,7 +15,7 @@ from epiwary.networks.static import StaticGenerator
 
 @component
 class _Generator(StaticGenerator):
-    n: int
+    n: checks.Count  # subclasses repeat this line, or mypy would take their `n` for a float
     _: KW_ONLY
     seed: int | None = None
 
@@ -32,12 +32,13 @@ class _Generator(StaticGenerator):
 
 
 @component
-class _LinksEach(_Generator):
+class _LinksPerPerson(_Generator):
     """A network to which each person brings `links` links."""
 
     # How many of a person's n - 1 possible neighbors each of these links uses up.
     _ends: ClassVar[int] = 2
 
+    n: checks.Count
     links: int
 
     def __post_init__(self) -> None:
@@ -61,8 +62,21 @@ class _LinksEach(_Generator):
 
 
 @component
-class Ring(_LinksEach):
-    """Each person is linked to the next `links` around a circle, and so has 2·`links` neighbors."""
+class Ring(_LinksPerPerson):
+    """A ring lattice: each person is linked to the next `links` around a circle.
+
+    Args:
+        n: The number of people.
+        links: The links to each side, so that every degree is 2·`links`.
+        seed: Has no effect, since nothing is random.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.Ring(100, 3).build()
+        <StaticNetwork: 100 people, 300 links>
+    """
+
+    n: checks.Count
 
     @property
     def varies(self) -> bool:
@@ -73,25 +87,46 @@ class Ring(_LinksEach):
 
 
 @component
-class RandomLinks(_LinksEach):
+class RandomLinks(_LinksPerPerson):
     """Each person adds `links` links to random others: Massaro and Bagnoli's "random" network.
 
-    No link repeats, so the mean degree is exactly 2·`links`. Degrees vary less than in
-    `ErdosRenyi`, and none is below `links`.
+    Degrees vary less than in `ErdosRenyi`, and none is below `links`.
+
+    Args:
+        n: The number of people.
+        links: The links that each person adds. None repeats, so the mean degree is 2·`links`.
+        seed: With a seed, all runs share one realization. Without, each draws its own.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.RandomLinks(100, 3).build()
+        <StaticNetwork: 100 people, 300 links>
     """
 
+    n: checks.Count
+
     def _draw_links(self, random: np.random.Generator) -> wiring.Links:
-        nobody = np.empty(0, np.int64)
-        return wiring.add_links(self.n, (nobody, nobody), self._owners(), random)
+        none = np.empty(0, np.int64)
+        return wiring.add_links(self.n, (none, none), self._owners(), random)
 
 
 @component
-class SmallWorld(_LinksEach):
-    """A `Ring` in which each link's far end moves to a random person with probability `rewiring`.
+class SmallWorld(_LinksPerPerson):
+    """The model of Watts and Strogatz: a `Ring` with some links rewired.
 
-    This is the model of Watts and Strogatz. The mean degree stays 2·`links`.
+    Args:
+        n: The number of people.
+        links: The ring's links to each side. The mean degree is 2·`links`.
+        rewiring: The probability that a link's far end moves to a random person.
+        seed: With a seed, all runs share one realization. Without, each draws its own.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.SmallWorld(100, 3, 0.1).build()
+        <StaticNetwork: 100 people, 300 links>
     """
 
+    n: checks.Count
     rewiring: float
 
     def __post_init__(self) -> None:
@@ -105,12 +140,21 @@ class SmallWorld(_LinksEach):
 
 
 @component
-class BarabasiAlbert(_LinksEach):
-    """People arrive in turn and link to `links` earlier ones, chosen in proportion to degree.
+class BarabasiAlbert(_LinksPerPerson):
+    """Preferential attachment: people arrive in turn, and link to others in proportion to degree.
 
-    The first `links` + 1 people are all linked to each other.
+    Args:
+        n: The number of people.
+        links: The links that each arrival makes. The first `links` + 1 people form a clique.
+        seed: With a seed, all runs share one realization. Without, each draws its own.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.BarabasiAlbert(100, 3).build()
+        <StaticNetwork: 100 people, 294 links>
     """
 
+    n: checks.Count
     _ends: ClassVar[int] = 1
 
     def expected_links(self) -> float:
@@ -122,8 +166,20 @@ class BarabasiAlbert(_LinksEach):
 
 @component
 class ErdosRenyi(_Generator):
-    """Each pair is linked, independently, with probability `mean_degree` / (n - 1)."""
+    """A random network in which each pair is linked independently.
 
+    Args:
+        n: The number of people.
+        mean_degree: The expected degree. A pair is linked with probability `mean_degree`/(n - 1).
+        seed: With a seed, all runs share one realization. Without, each draws its own.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.ErdosRenyi(1e4, 6).n
+        10000
+    """
+
+    n: checks.Count
     mean_degree: float
 
     def __post_init__(self) -> None:
@@ -138,20 +194,31 @@ class ErdosRenyi(_Generator):
         pairs = self.n * (self.n - 1) // 2
         count = random.binomial(pairs, self.mean_degree / (self.n - 1))
         # Pairs are numbered around a circle: first all at distance 1, then at distance 2, …
-        laps, first = np.divmod(random.choice(pairs, count, replace=False, shuffle=False), self.n)
-        return first, (first + laps + 1) % self.n
+        offset, first = np.divmod(random.choice(pairs, count, replace=False, shuffle=False), self.n)
+        return first, (first + offset + 1) % self.n
 
 
 @component
 class ScaleFree(_Generator):
     """The configuration model without loops or repeats, on degrees that follow a power law.
 
-    Degrees are whole numbers k from `min_degree` to `max_degree` (m and K in Massaro and
-    Bagnoli), with weights k ** -exponent; a person ends with fewer links only where the drawn
-    degrees do not fit together. With `mean_degree`, random links are then removed until the mean
-    is no larger.
+    A person gets fewer links than their drawn degree only where the degrees cannot all be met.
+
+    Args:
+        n: The number of people.
+        exponent: Degree k has the weight k ** -exponent.
+        min_degree: The smallest degree (m in Massaro and Bagnoli).
+        max_degree: The largest degree (K there).
+        mean_degree: If given, random links are removed until the mean degree is no larger.
+        seed: With a seed, all runs share one realization. Without, each draws its own.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.ScaleFree(1000, 2.4, 3, 100, mean_degree=4).build()
+        <StaticNetwork: 1,000 people, 2,000 links>
     """
 
+    n: checks.Count
     exponent: float
     min_degree: int
     max_degree: int

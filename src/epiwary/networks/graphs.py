@@ -1,18 +1,36 @@
-"""Static networks from networkx graphs and SciPy sparse matrices."""
+"""The links of networkx graphs and SciPy sparse matrices."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epiwary.common import checks
-from epiwary.common.errors import InputError, show, suggest
+from epiwary.common.errors import InputError, counted, show, suggest
 from epiwary.networks.labels import as_labels
-from epiwary.networks.static import StaticNetwork, is_graph
 
 
-def from_graph(graph: Any, weight: str | None = "weight") -> StaticNetwork:
-    """The network of a graph or a matrix; `weight=None` counts each link once."""
+class GraphLinks(NamedTuple):
+    """The arguments of `StaticNetwork.from_links`."""
+
+    labels: pd.Index
+    first: np.ndarray
+    second: np.ndarray
+    weight: np.ndarray | None
+    directed: bool
+    notes: list[str]
+
+
+def is_graph(value: Any) -> bool:
+    """Whether this is a networkx graph or a SciPy sparse matrix, without importing either."""
+    return any(
+        base.__module__.startswith(("networkx.classes", "scipy.sparse"))
+        for base in type(value).__mro__
+    )
+
+
+def graph_links(graph: Any, weight: str | None) -> GraphLinks:
+    """The links of a graph or a matrix; `weight=None` counts each link once."""
     if not isinstance(weight, str | None):
         raise InputError(f"weight={show(weight)} is not the name of an edge attribute, or None")
     if is_graph(graph) and hasattr(graph, "tocoo"):
@@ -25,7 +43,7 @@ def from_graph(graph: Any, weight: str | None = "weight") -> StaticNetwork:
     )
 
 
-def _from_networkx(graph: Any, weight: str | None) -> StaticNetwork:
+def _from_networkx(graph: Any, weight: str | None) -> GraphLinks:
     if len(graph) == 0:
         raise InputError("the graph has no nodes; a network needs at least one person")
     labels = as_labels(graph)
@@ -34,7 +52,7 @@ def _from_networkx(graph: Any, weight: str | None) -> StaticNetwork:
     first = np.array([position[edge[0]] for edge in edges], np.int64)
     second = np.array([position[edge[1]] for edge in edges], np.int64)
     if weight is None:
-        return _assemble(labels, first, second, None, graph.is_directed(), [])
+        return _cleaned(labels, first, second, None, graph.is_directed(), [])
 
     notes = []
     weighted = sum(weight in data for _, _, data in edges)
@@ -52,7 +70,7 @@ def _from_networkx(graph: Any, weight: str | None) -> StaticNetwork:
         parallel = len(edges) - len(set(graph.edges()))
         notes += [f"Added {parallel:,} parallel edges to their links' weights."] * (parallel > 0)
     weights = np.array([_edge_weight(edge, weight) for edge in edges], float)
-    return _assemble(labels, first, second, weights, graph.is_directed(), notes)
+    return _cleaned(labels, first, second, weights, graph.is_directed(), notes)
 
 
 def _edge_weight(edge: tuple[Any, Any, dict[str, Any]], name: str) -> float:
@@ -67,7 +85,7 @@ def _edge_weight(edge: tuple[Any, Any, dict[str, Any]], name: str) -> float:
         ) from None
 
 
-def _from_matrix(matrix: Any, weight: str | None) -> StaticNetwork:
+def _from_matrix(matrix: Any, weight: str | None) -> GraphLinks:
     from scipy import sparse
 
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
@@ -80,7 +98,7 @@ def _from_matrix(matrix: Any, weight: str | None) -> StaticNetwork:
         raise InputError(f"the matrix holds {matrix.dtype} values; weights are real numbers")
     rows = sparse.csr_array(matrix.astype(bool if matrix.dtype == bool else float), dtype=float)
     rows.sum_duplicates()
-    rows.eliminate_zeros()  # a stored zero is no more a link than any other zero
+    rows.eliminate_zeros()  # a stored zero is not a link
     entries = rows.tocoo()
     wrong = ~np.isfinite(entries.data) | ((entries.data < 0) & (weight is not None))
     for at in np.flatnonzero(wrong)[:1]:
@@ -99,25 +117,24 @@ def _from_matrix(matrix: Any, weight: str | None) -> StaticNetwork:
             "StaticNetwork(matrix, weight=None) counts each link once."
         )
     labels = pd.RangeIndex(matrix.shape[0])
-    return _assemble(labels, entries.row, entries.col, weights, directed, notes)
+    return _cleaned(labels, entries.row, entries.col, weights, directed, notes)
 
 
-def _assemble(
+def _cleaned(
     labels: pd.Index,
     first: np.ndarray,
     second: np.ndarray,
     weights: np.ndarray | None,
     directed: bool,
     notes: list[str],
-) -> StaticNetwork:
+) -> GraphLinks:
+    """The links without self-loops and weights of 0, with a note on each kind."""
     kept = first != second
     if loops := int((~kept).sum()):
-        notes.append(f"Dropped {loops:,} self-loop{'s' * (loops > 1)}.")
+        notes.append(f"Dropped {counted(loops, 'self-loop')}.")
     if weights is not None:
         if zeros := int((kept & (weights == 0)).sum()):
-            notes.append(f"Dropped {zeros:,} link{'s' * (zeros > 1)} of weight 0.")
+            notes.append(f"Dropped {counted(zeros, 'link')} of weight 0.")
         kept &= weights > 0
         weights = weights[kept]
-    return StaticNetwork.from_links(
-        labels, first[kept], second[kept], weights, directed=directed, notes=notes
-    )
+    return GraphLinks(labels, first[kept], second[kept], weights, directed, notes)

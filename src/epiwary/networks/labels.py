@@ -14,34 +14,34 @@ MOST_PEOPLE = 2**31 - 1
 
 
 def check_count(name: str, value: Any) -> int:
-    """A number of people to generate."""
+    """Check a number of people to generate."""
     n = checks.whole(name, value, low=2)
     if n > MOST_PEOPLE:
         memory.require(60.0 * n, f"{name}={n:,} people", f"use a smaller {name}")
     return checks.whole(name, n, high=MOST_PEOPLE)
 
 
-def _order(label: Any) -> tuple[Any, ...]:
+def _sort_key(label: Any) -> tuple[Any, ...]:
     """A sort key for labels of any type, which is the same in every process."""
     if isinstance(label, numbers.Real):
         return (0, label)
     if isinstance(label, str):
         return (1, label)
     if isinstance(label, tuple):
-        return (2, [_order(item) for item in label])
+        return (2, [_sort_key(item) for item in label])
     if isinstance(label, frozenset):
-        return (3, sorted(_order(item) for item in label))
+        return (3, sorted(_sort_key(item) for item in label))
     # The default repr holds an address, so such objects keep the order that they came in.
     text = "" if type(label).__repr__ is object.__repr__ else repr(label)
     return (4, type(label).__qualname__, text)
 
 
-def spelled(label: Any) -> Any:
+def canonical(label: Any) -> Any:
     """A label in a form whose repr is the same in every process, which a set's is not."""
     if isinstance(label, tuple):
-        return tuple(map(spelled, label))
+        return tuple(map(canonical, label))
     if isinstance(label, frozenset):
-        return [spelled(item) for item in sorted(label, key=_order)]
+        return [canonical(item) for item in sorted(label, key=_sort_key)]
     return label
 
 
@@ -52,7 +52,7 @@ def plain(label: Any) -> Any:
 
 def as_labels(people: Iterable[Hashable]) -> pd.Index:
     """Distinct labels in a fixed order, so that the order of a file's rows changes no result."""
-    ordered = sorted(dict.fromkeys(plain(label) for label in people), key=_order)
+    ordered = sorted(dict.fromkeys(plain(label) for label in people), key=_sort_key)
     if all(type(label) is int and abs(label) < 2**63 for label in ordered):
         return pd.Index(ordered, dtype=np.int64)
     return pd.Index(ordered, dtype=object, tupleize_cols=False)

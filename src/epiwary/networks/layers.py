@@ -1,6 +1,7 @@
 """Information layers: whom each person hears from."""
 
 from dataclasses import KW_ONLY
+from typing import Any
 
 import numpy as np
 
@@ -21,13 +22,23 @@ from epiwary.networks.static import (
 
 @component
 class MixedLayer(Component):
-    """A blend of the physical network and a `virtual` one. mixing: q in Massaro and Bagnoli.
+    """An information layer that mixes the contact network with a virtual one.
 
-    Each person keeps hearing from each physical neighbor with probability 1 - mixing, and hears
-    from each virtual neighbor with probability `mixing`. With `seed=None` each run draws anew.
+    Each person keeps hearing from each neighbor with probability 1 - `mixing`, and hears from
+    each virtual neighbor with probability `mixing`. People are matched by label.
+
+    Args:
+        virtual: A static network, a generator, a networkx graph or a SciPy sparse matrix.
+        mixing: A probability: q in Massaro and Bagnoli.
+        seed: With a seed, all runs share the choice of whom people hear from.
+
+    Example:
+        >>> import epiwary as ew
+        >>> layer = ew.MixedLayer(ew.RandomLinks(1000, 3), 0.4)
+        >>> behavior = ew.RiskPerception(5, information=layer)
     """
 
-    virtual: Static
+    virtual: checks.Converted[Any, Static]
     mixing: float
     _: KW_ONLY
     seed: int | None = None
@@ -37,8 +48,21 @@ class MixedLayer(Component):
         self._check("mixing", checks.probability)
         self._check("seed", checks.seed)
 
-    def build(self, physical: Static, seed: int | None = None) -> StaticNetwork:
-        """One draw of the layer, with a directed link from each speaker to their listener."""
+    def build(self, physical: Any, seed: int | None = None) -> StaticNetwork:
+        """Draw one realization.
+
+        Args:
+            physical: The contact network, of any kind that `virtual` may be.
+            seed: A whole number, which takes the place of the layer's own seed.
+
+        Returns:
+            A `StaticNetwork` with a directed link from each speaker to their listener.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.MixedLayer(ew.Ring(10, 2), 1).build(ew.Ring(10, 1))
+            <StaticNetwork: 10 people, 40 directed links>
+        """
         random = np.random.default_rng(checks.seed("seed", seed))
         network = realize(as_static("physical", physical), random)
         notes = match(self, network)
@@ -97,11 +121,11 @@ def heard_from(layer: Layer, network: Network, random: np.random.Generator) -> A
     assert isinstance(network, StaticNetwork)
     virtual = heard_from(layer.virtual, network, random)
     if layer.seed is not None:
-        # A stream of its own, or the choices would echo those of a generator with the same seed.
+        # Spawn, so that these draws are independent of a generator's with the same seed.
         random = np.random.default_rng(layer.seed).spawn(1)[0]
     kept = [
-        _entries(lists, random.random(len(lists.other)) < chance)
-        for lists, chance in ((network.incoming, 1 - layer.mixing), (virtual, layer.mixing))
+        _entries(lists, random.random(len(lists.other)) < probability)
+        for lists, probability in ((network.incoming, 1 - layer.mixing), (virtual, layer.mixing))
     ]
     listener, speaker, weight = (np.concatenate(column) for column in zip(*kept, strict=True))
     if (weight == 1).all():

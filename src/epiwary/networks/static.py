@@ -10,10 +10,11 @@ import pandas as pd
 from epiwary.common import checks, memory
 from epiwary.common.errors import InputError, counted, show
 from epiwary.networks.base import DataNetwork, Network, Source
+from epiwary.networks.graphs import graph_links, is_graph
 
 
 class Adjacency(NamedTuple):
-    """Person i's neighbors are `other[start[i]:start[i + 1]]`, in rising order."""
+    """Neighbor lists in CSR form: person i's are `other[start[i]:start[i + 1]]`, sorted."""
 
     start: np.ndarray  # int64
     other: np.ndarray  # int32
@@ -39,30 +40,47 @@ def adjacency(n: int, owner: np.ndarray, other: np.ndarray, weight: np.ndarray |
         # Sorting by weight too makes a sum independent of the order that the links came in.
         order = np.lexsort((weight, keys))
         keys, weight = keys[order], weight[order]
-    fresh = np.diff(keys, prepend=-1) != 0
-    if not fresh.all():
-        keys = keys[fresh]
-        weight = None if weight is None else np.add.reduceat(weight, np.flatnonzero(fresh))
+    is_first = np.diff(keys, prepend=-1) != 0
+    if not is_first.all():
+        keys = keys[is_first]
+        weight = None if weight is None else np.add.reduceat(weight, np.flatnonzero(is_first))
     start = np.zeros(n + 1, np.int64)
     np.cumsum(np.bincount(keys >> 32, minlength=n), out=start[1:])
-    plain = weight is None or (weight == 1).all()
-    return Adjacency(start, keys.astype(np.int32), None if plain else np.asarray(weight, float))
+    unweighted = weight is None or (weight == 1).all()
+    return Adjacency(
+        start, keys.astype(np.int32), None if unweighted else np.asarray(weight, float)
+    )
 
 
 class StaticNetwork(DataNetwork):
-    """Fixed links, from `read_edges`, a generator's `build`, or a graph or sparse matrix.
+    """A network whose links are contacts in every step.
 
-    A networkx graph's links count with their attribute `weight`, and a matrix's with their
-    values; `weight=None` counts each link once. A directed link lets its first person infect
-    its second.
+    `read_edges`, a generator's `build` and `ContactNetwork.aggregate` also give one. A directed
+    link lets its first person infect its second. Self-loops and links of weight 0 are dropped, and
+    parallel edges add their weights.
+
+    Args:
+        graph: A networkx graph, or a square SciPy sparse matrix. A matrix that is not symmetric
+            is directed: a row infects its columns.
+        weight: The edge attribute that holds a link's number of contacts per step; a matrix's
+            weights are its values. `None` counts each link once.
+
+    Attributes:
+        n: The number of people.
+        directed: Whether links transmit one way only.
+        notes: How the input was read.
+
+    Example:
+        >>> import epiwary as ew
+        >>> import networkx as nx
+        >>> ew.StaticNetwork(nx.karate_club_graph(), weight=None)
+        <StaticNetwork: 34 people, 78 links>
     """
 
     outgoing: Adjacency
 
     def __init__(self, graph: Any, *, weight: str | None = "weight") -> None:
-        from epiwary.networks.graphs import from_graph
-
-        vars(self).update(vars(from_graph(graph, weight)))
+        vars(self).update(vars(self.from_links(**graph_links(graph, weight)._asdict())))
 
     @classmethod
     def from_links(
@@ -113,7 +131,16 @@ class StaticNetwork(DataNetwork):
         return len(self.outgoing.other) // (1 if self.directed else 2)
 
     def describe(self) -> dict[str, Any]:
-        """Size and degrees. A degree counts links, both in and out if directed, not weights."""
+        """The size and the degrees. A degree counts links, in and out, and ignores weights.
+
+        Returns:
+            A dict of `people`, `links`, `mean_degree`, `mean_squared_degree` and `max_degree`.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.Ring(10, 2).build().describe()["links"]
+            20
+        """
         degree = np.diff(self.outgoing.start)
         if self.directed:
             degree = degree + np.diff(self.incoming.start)
@@ -126,7 +153,16 @@ class StaticNetwork(DataNetwork):
         }
 
     def to_networkx(self) -> Any:
-        """A networkx graph of the same people and links, with `weight` if there are weights."""
+        """The same people and links in networkx.
+
+        Returns:
+            A `Graph` or `DiGraph`, with the edge attribute `weight` if there are weights.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.Ring(10, 2).build().to_networkx().number_of_edges()
+            20
+        """
         import networkx as nx
 
         graph = nx.DiGraph() if self.directed else nx.Graph()
@@ -146,7 +182,7 @@ class StaticNetwork(DataNetwork):
 
 
 class StaticGenerator(Network):
-    """A recipe for static networks. With `seed=None` each run draws its own."""
+    """A model of random static networks. With `seed=None` each run has its own realization."""
 
     seed: int | None
 
@@ -162,33 +198,55 @@ class StaticGenerator(Network):
         raise NotImplementedError
 
     def draw(self, random: np.random.Generator) -> StaticNetwork:
-        """One network, from the given random numbers."""
+        """One realization, from the given random numbers."""
         memory.require(80 * self.expected_links() + 24 * self.n, repr(self), "use a smaller n")
         return StaticNetwork.from_links(self.labels, *self._draw_links(random))
 
     def build(self, seed: int | None = None) -> StaticNetwork:
-        """One network. Without a seed here, the generator's own is used, if it has one."""
+        """Draw one realization.
+
+        Args:
+            seed: A whole number. Without one, the generator's own seed is used, if it has one.
+
+        Returns:
+            The network, with people 0 to n - 1.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.RandomLinks(100, 3).build(seed=1)
+            <StaticNetwork: 100 people, 300 links>
+        """
         seed = checks.seed("seed", seed)
         return self.draw(np.random.default_rng(self.seed if seed is None else seed))
 
     def describe(self) -> dict[str, Any]:
-        """The figures of one draw."""
+        """The size and the degrees of one realization.
+
+        Returns:
+            A dict of `people`, `links`, `mean_degree`, `mean_squared_degree` and `max_degree`.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.RandomLinks(100, 3).describe()["mean_degree"]
+            6.0
+        """
         return self.build().describe()
 
     def to_networkx(self) -> Any:
-        """One draw as a networkx graph."""
+        """One realization in networkx.
+
+        Returns:
+            A `Graph` with nodes 0 to n - 1.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.RandomLinks(100, 3).to_networkx().number_of_edges()
+            300
+        """
         return self.build().to_networkx()
 
 
 Static = StaticNetwork | StaticGenerator
-
-
-def is_graph(value: Any) -> bool:
-    """Whether this is a networkx graph or a SciPy sparse matrix, without importing either."""
-    return any(
-        base.__module__.startswith(("networkx.classes", "scipy.sparse"))
-        for base in type(value).__mro__
-    )
 
 
 def as_static(name: str, value: Any) -> Static:

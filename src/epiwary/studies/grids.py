@@ -11,8 +11,8 @@ from epiwary.common import memory
 from epiwary.common.errors import InputError, show
 from epiwary.model import paths, registry
 from epiwary.model.model import Model
+from epiwary.networks.graphs import is_graph
 from epiwary.networks.labels import plain
-from epiwary.networks.static import is_graph
 
 Grid: TypeAlias = Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]] | pd.DataFrame
 

@@ -1,4 +1,4 @@
-"""A distribution of activity as a few classes."""
+"""A distribution of activity, discretized into classes."""
 
 import itertools
 import math
@@ -9,29 +9,31 @@ import numpy as np
 
 from epiwary.common.errors import InputError, show
 from epiwary.networks.distributions import PowerLaw
-from epiwary.theory.numerics import gauss, values
+from epiwary.theory.numerics import as_array, gauss_legendre
 
-_MOST_CLASSES = 1000
+_MAX_CLASSES = 1000
 
 
-def activity_classes(activity: Any, cuts: Iterable[float] = ()) -> tuple[np.ndarray, np.ndarray]:
+def activity_classes(activity: Any, cutoffs: Iterable[float] = ()) -> tuple[np.ndarray, np.ndarray]:
     """Activities in rising order, and the share of people who have each.
 
     A `PowerLaw` becomes the nodes of a quadrature that is exact to rounding error. None of them
-    straddles a cut: a share of people, counted from the least active, at which adoption changes.
+    straddles a cutoff: a share of people, counted from the least active, where adoption changes.
     """
     if isinstance(activity, PowerLaw) and activity.low < activity.high:
-        return _quadrature(activity, cuts)
-    given = values("activity", activity.low if isinstance(activity, PowerLaw) else activity, high=1)
+        return _quadrature(activity, cutoffs)
+    given = as_array(
+        "activity", activity.low if isinstance(activity, PowerLaw) else activity, high=1
+    )
     if given.size == 0:
         raise InputError(f"activity={show(activity)} is empty; give one value per person")
     levels, counts = np.unique(given, return_counts=True)
     shares = counts / given.size
-    return (levels, shares) if len(levels) <= _MOST_CLASSES else _pooled(levels, shares, cuts)
+    return (levels, shares) if len(levels) <= _MAX_CLASSES else _pooled(levels, shares, cutoffs)
 
 
-def _quadrature(law: PowerLaw, cuts: Iterable[float]) -> tuple[np.ndarray, np.ndarray]:
-    inner = law.quantile(np.array([cut for cut in cuts if 0 < cut < 1]))
+def _quadrature(law: PowerLaw, cutoffs: Iterable[float]) -> tuple[np.ndarray, np.ndarray]:
+    inner = law.quantile(np.array([share for share in cutoffs if 0 < share < 1]))
     ends = np.unique(np.log([law.low, *inner, law.high]))
     widest = min(1.0, 8 / (abs(law.exponent) + 1))
     panels = [
@@ -39,7 +41,7 @@ def _quadrature(law: PowerLaw, cuts: Iterable[float]) -> tuple[np.ndarray, np.nd
         for low, high in itertools.pairwise(ends)
     ]
     edges = np.concatenate([*panels, ends[-1:]])
-    nodes, weights = gauss(12)
+    nodes, weights = gauss_legendre(12)
     logs = (edges[:-1, None] + np.outer(np.diff(edges), nodes)).ravel()
     density = (1 - law.exponent) * logs
     shares = np.outer(np.diff(edges), weights).ravel() * np.exp(density - density.max())
@@ -47,12 +49,11 @@ def _quadrature(law: PowerLaw, cuts: Iterable[float]) -> tuple[np.ndarray, np.nd
 
 
 def _pooled(
-    levels: np.ndarray, shares: np.ndarray, cuts: Iterable[float]
+    levels: np.ndarray, shares: np.ndarray, cutoffs: Iterable[float]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Two classes for each 5% band of activity. They keep its mean and variance, and so the
-    threshold."""
+    """Two classes per 5% band of activity, which keep its first two moments and the threshold."""
     band = np.floor(np.log(np.maximum(levels, 1e-300)) / 0.05)
-    side = np.searchsorted(sorted(cuts), np.cumsum(shares) - shares / 2)
+    side = np.searchsorted(sorted(cutoffs), np.cumsum(shares) - shares / 2)
     pool = np.cumsum(np.diff(band + side, prepend=band[0] + side[0]) > 0)
     total = np.bincount(pool, shares)
     mean = np.bincount(pool, shares * levels) / total

@@ -1,4 +1,4 @@
-"""The behaviors that remember, with each person's contacts replaced by their class's mean."""
+"""Behaviors with memory, with each person's contacts replaced by their class's mean."""
 
 import math
 from collections import deque
@@ -7,23 +7,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from epiwary.model.behaviors import Behavior, ContactAwareness, FadingAwareness
-from epiwary.theory.classes import Classes, Conduct
+from epiwary.theory.classes import BehaviorEffects, PopulationClasses
 from epiwary.theory.numerics import HUGE, Values, log_escape, ratio
 
 
-class _Window:
-    """The contacts that `ContactAwareness` counts: `seen` with the infectious, `met` in all."""
+class _WindowMemory:
+    """The contacts that `ContactAwareness` counts: those with infectious people, and all."""
 
     def __init__(self, behavior: ContactAwareness) -> None:
         self.strength, self.window = min(behavior.strength, HUGE), behavior.window_steps(None)
         self.counts: Values = np.zeros((2, 1))
         self.past: deque[np.ndarray] = deque()
 
-    def settle(self, seen: np.ndarray, met: np.ndarray) -> None:
-        self.counts = (seen, met)
+    def set_steady(self, infectious_contacts: np.ndarray, contacts: np.ndarray) -> None:
+        self.counts = (infectious_contacts, contacts)
 
-    def record(self, seen: np.ndarray, met: np.ndarray) -> None:
-        self.past.append(np.array([seen, met]))
+    def record(self, infectious_contacts: np.ndarray, contacts: np.ndarray) -> None:
+        self.past.append(np.array([infectious_contacts, contacts]))
         self.counts = self.counts + self.past[-1]
         if self.window is None:
             self.past.clear()
@@ -34,57 +34,59 @@ class _Window:
         return -self.strength * ratio(*self.counts)
 
 
-class _Alarm:
+class _FadingMemory:
     """The faded number of infectious contacts: k·φ in Cao eq 8."""
 
     def __init__(self, behavior: FadingAwareness, degree: np.ndarray | None) -> None:
         self.intensity, self.decay, self.degree = behavior.intensity, behavior.decay, degree
         self.faded: Values = 0.0
 
-    def settle(self, seen: np.ndarray, met: np.ndarray) -> None:
-        self.faded = seen * math.exp(-self.decay) / max(-math.expm1(-self.decay), 1 / HUGE)
+    def set_steady(self, infectious_contacts: np.ndarray, contacts: np.ndarray) -> None:
+        self.faded = (
+            infectious_contacts * math.exp(-self.decay) / max(-math.expm1(-self.decay), 1 / HUGE)
+        )
 
-    def record(self, seen: np.ndarray, met: np.ndarray) -> None:
-        self.faded = (self.faded + seen) * math.exp(-self.decay)
+    def record(self, infectious_contacts: np.ndarray, contacts: np.ndarray) -> None:
+        self.faded = (self.faded + infectious_contacts) * math.exp(-self.decay)
 
     def log_factor(self) -> np.ndarray:
-        alarm = self.intensity * self.faded
-        if self.degree is None:  # ever new partners: the limit of many rarely met neighbors
-            return -alarm
-        return self.degree * log_escape(ratio(alarm, self.degree))
+        reduction = self.intensity * self.faded
+        if self.degree is None:  # partners are new in each step: the limit of infinite degree
+            return -reduction
+        return self.degree * log_escape(ratio(reduction, self.degree))
 
 
-class Awareness:
-    """All that the classes remember. `degree` is None where partners are new in each step."""
+class AwarenessMemories:
+    """The memories of all behaviors. `degree` is None where partners are new in each step."""
 
     def __init__(
-        self, classes: Classes, behaviors: Sequence[Behavior], degree: np.ndarray | None
+        self, classes: PopulationClasses, behaviors: Sequence[Behavior], degree: np.ndarray | None
     ) -> None:
         self._adopts = classes.adopts
-        self._memories: dict[int, _Window | _Alarm] = {}
+        self._memories: dict[int, _WindowMemory | _FadingMemory] = {}
         for index, behavior in enumerate(behaviors):
             if isinstance(behavior, ContactAwareness):
-                self._memories[index] = _Window(behavior)
+                self._memories[index] = _WindowMemory(behavior)
             elif isinstance(behavior, FadingAwareness):
-                self._memories[index] = _Alarm(behavior, degree)
+                self._memories[index] = _FadingMemory(behavior, degree)
 
     def __bool__(self) -> bool:
         return bool(self._memories)
 
-    def settle(self, seen: np.ndarray, met: np.ndarray) -> None:
-        """As if every step so far had `met` contacts, `seen` of them with someone infectious."""
+    def set_steady(self, infectious_contacts: np.ndarray, contacts: np.ndarray) -> None:
+        """Fill the memories as if every earlier step had had these contacts."""
         for memory in self._memories.values():
-            memory.settle(seen, met)
+            memory.set_steady(infectious_contacts, contacts)
 
-    def record(self, seen: np.ndarray, met: np.ndarray) -> None:
-        """Add one such step."""
+    def record(self, infectious_contacts: np.ndarray, contacts: np.ndarray) -> None:
+        """Add one step's contacts."""
         for memory in self._memories.values():
-            memory.record(seen, met)
+            memory.record(infectious_contacts, contacts)
 
-    def factor(self, conduct: Conduct) -> np.ndarray:
+    def factor(self, effects: BehaviorEffects) -> np.ndarray:
         """The factor of uniform precautions, times that of the memories in force."""
-        factor = conduct.factor
+        factor = effects.factor
         for index, memory in self._memories.items():
-            if conduct.in_force[index]:
+            if effects.in_force[index]:
                 factor = factor * np.exp(self._adopts[index] * memory.log_factor())
         return factor

@@ -9,7 +9,7 @@ from epiwary.model.behaviors import ActivityReduction, Behavior, RiskPerception,
 from epiwary.theory.numerics import HUGE
 
 
-def adoption_cuts(behaviors: Sequence[Behavior]) -> list[float]:
+def adoption_cutoffs(behaviors: Sequence[Behavior]) -> list[float]:
     """The shares of people, counted from the least active, at which some adoption changes."""
     return [
         share if behavior.adoption.order == "least_active" else 1 - share
@@ -19,21 +19,21 @@ def adoption_cuts(behaviors: Sequence[Behavior]) -> list[float]:
     ]
 
 
-def adopting(shares: np.ndarray, adopters: float, order: str) -> np.ndarray:
-    """The part of each class that adopts, for classes with these shares in rising activity."""
+def adopting_shares(shares: np.ndarray, adopters: float, order: str) -> np.ndarray:
+    """The share of each class that adopts. The classes are in order of increasing activity."""
     if order == "random" or adopters in (0, 1):
         return np.full(len(shares), adopters)
-    turn = 1 if order == "least_active" else -1
-    ordered = shares[::turn]
+    direction = 1 if order == "least_active" else -1
+    ordered = shares[::direction]
     left = adopters - (np.cumsum(ordered) - ordered)
-    return (np.clip(left, 0, ordered) / ordered)[::turn]
+    return (np.clip(left, 0, ordered) / ordered)[::direction]
 
 
-class Classes:
+class PopulationClasses:
     """Each class has a `level` of activity or degree, and a `share` of the people.
 
-    `adopts[b]` says which classes adopt behavior b while not infectious, and `adopts_ill[b]`
-    which do while infectious.
+    `adopts[b]` marks the classes that adopt behavior b while not infectious, and
+    `adopts_infectious[b]` those that adopt it while infectious.
     """
 
     def __init__(
@@ -45,27 +45,29 @@ class Classes:
         for behavior in behaviors:
             adoption = behavior.adoption
             for adopters in (adoption.susceptible, adoption.infectious):
-                part = adopting(shares, adopters, adoption.order)[origin]
+                part = adopting_shares(shares, adopters, adoption.order)[origin]
                 split = np.concatenate([share * part, share * (1 - part)])
                 member = np.vstack([np.tile(member, 2), np.arange(len(split)) < len(share)])
                 origin, member = np.tile(origin, 2)[split > 0], member[:, split > 0]
                 share = split[split > 0]
         self.level, self.share = levels[origin].astype(float), share
-        self.adopts, self.adopts_ill = member[0::2], member[1::2]
+        self.adopts, self.adopts_infectious = member[0::2], member[1::2]
 
 
-class Conduct(NamedTuple):
-    """What each class does in a step, apart from what it remembers."""
+class BehaviorEffects(NamedTuple):
+    """The effects, on each class, of those behaviors in force that have no memory."""
 
     in_force: tuple[bool, ...]  # for each behavior
     factor: np.ndarray  # of uniform precautions
-    perception: np.ndarray  # the summed strength
-    healthy: np.ndarray  # the activity that remains while not infectious
-    ill: np.ndarray  # and while infectious
+    perception: np.ndarray  # the summed strength of risk perception
+    susceptible_activity: np.ndarray  # the multiplier while not infectious
+    infectious_activity: np.ndarray  # the multiplier while infectious
 
 
-def conduct(classes: Classes, behaviors: Sequence[Behavior], in_force: tuple[bool, ...]) -> Conduct:
-    factor, healthy, ill = np.ones((3, len(classes.share)))
+def behavior_effects(
+    classes: PopulationClasses, behaviors: Sequence[Behavior], in_force: tuple[bool, ...]
+) -> BehaviorEffects:
+    factor, susceptible_activity, infectious_activity = np.ones((3, len(classes.share)))
     perception = np.zeros(len(classes.share))
     for index in np.flatnonzero(in_force).tolist():
         behavior, adopts = behaviors[index], classes.adopts[index]
@@ -74,6 +76,6 @@ def conduct(classes: Classes, behaviors: Sequence[Behavior], in_force: tuple[boo
         elif isinstance(behavior, RiskPerception):
             perception[adopts] += min(behavior.strength, HUGE)
         elif isinstance(behavior, ActivityReduction):
-            healthy[adopts] *= behavior.susceptible
-            ill[classes.adopts_ill[index]] *= behavior.infectious
-    return Conduct(in_force, factor, perception, healthy, ill)
+            susceptible_activity[adopts] *= behavior.susceptible
+            infectious_activity[classes.adopts_infectious[index]] *= behavior.infectious
+    return BehaviorEffects(in_force, factor, perception, susceptible_activity, infectious_activity)

@@ -40,20 +40,20 @@ def degree_shares(network: Static) -> np.ndarray:
         case Ring():
             return _exactly(2 * network.links)
         case ErdosRenyi():
-            return _with_callers(_exactly(0), n - 1, network.mean_degree)
+            return _with_incoming(_exactly(0), n - 1, network.mean_degree)
         case RandomLinks():
-            return _with_callers(_exactly(network.links), n - 1 - network.links, network.links)
+            return _with_incoming(_exactly(network.links), n - 1 - network.links, network.links)
         case SmallWorld():
             stayed = thinned(_exactly(network.links), 1 - network.rewiring)
             kept = np.concatenate([np.zeros(network.links), stayed])
-            return _with_callers(kept, n - 1 - network.links, network.links * network.rewiring)
+            return _with_incoming(kept, n - 1 - network.links, network.links * network.rewiring)
         case ScaleFree():
             shares = np.bincount(*network._degree_shares())
             if network.mean_degree is None:
                 return shares
             return thinned(shares, min(network.mean_degree / network._unpruned_mean(), 1))
         case BarabasiAlbert():
-            return _attached(n, network.links)
+            return _preferential_attachment(n, network.links)
     raise scope.no_theory(f"the degrees of {network!r}", "give one network from its build()")
 
 
@@ -62,23 +62,23 @@ def _exactly(degree: int) -> np.ndarray:
 
 
 def thinned(shares: np.ndarray, kept: float) -> np.ndarray:
-    """The shares of degrees after each link is `kept` with that chance."""
+    """The shares of degrees after each link is `kept` with that probability."""
     degrees = np.flatnonzero(shares)
-    left, likely = binomial(degrees, kept)
-    return np.bincount(left.ravel(), (shares[degrees, None] * likely).ravel())
+    left, pmf = binomial(degrees, kept)
+    return np.bincount(left.ravel(), (shares[degrees, None] * pmf).ravel())
 
 
-def _with_callers(shares: np.ndarray, strangers: int, mean: float) -> np.ndarray:
-    """The shares of degrees after this mean number of the strangers have linked to a person."""
+def _with_incoming(shares: np.ndarray, strangers: int, mean: float) -> np.ndarray:
+    """Add to each degree a binomial number of links from `strangers`, with this mean."""
     return np.convolve(shares, np.bincount(*binomial(strangers, mean / strangers)))
 
 
 @functools.lru_cache(maxsize=8)
-def _attached(n: int, links: int) -> np.ndarray:
+def _preferential_attachment(n: int, links: int) -> np.ndarray:
     """Preferential attachment among n people, whose hubs set ⟨k²⟩ and so the threshold.
 
-    The first arrivals follow the master equation one by one. After them each link's end doubles
-    at an even rate in log-time, so that a degree grows by a negative binomial number.
+    The first arrivals follow the master equation one by one. After them degrees grow as a Yule
+    process in log-time, so each gains a negative binomial number of links.
     """
     early = min(n, max(400, 20 * links))
     degrees = np.arange(early)
@@ -88,30 +88,34 @@ def _attached(n: int, links: int) -> np.ndarray:
     if early == n:
         return people / n
 
-    stays = math.sqrt((early - (links + 1) / 2) / (n - (links + 1) / 2))
+    unchanged = math.sqrt((early - (links + 1) / 2) / (n - (links + 1) / 2))
     sources = np.flatnonzero(people > 1e-12)
-    k = np.arange(links, min(n, math.ceil((sources[-1] + 4 * math.sqrt(sources[-1])) / stays) + 50))
+    k = np.arange(
+        links, min(n, math.ceil((sources[-1] + 4 * math.sqrt(sources[-1])) / unchanged) + 50)
+    )
     late = 2 * links * (links + 1) / (k * (k + 1.0) * (k + 2))
-    late *= betaincc(links + 2, k - links + 1, stays)
+    late *= betaincc(links + 2, k - links + 1, unchanged)
     grown = late * (n - early) / late.sum()
     log_factorial = gammaln(np.arange(1.0, k[-1] + 2))
     for start in sources:
         end = k[start - links :]
-        ways = log_factorial[end - 1] - log_factorial[start - 1] - log_factorial[end - start]
-        likely = np.exp(ways + xlogy(start, stays) + xlog1py(end - start, -stays))
-        grown[start - links :] += people[start] * likely
+        log_binomial = (
+            log_factorial[end - 1] - log_factorial[start - 1] - log_factorial[end - start]
+        )
+        pmf = np.exp(log_binomial + xlogy(start, unchanged) + xlog1py(end - start, -unchanged))
+        grown[start - links :] += people[start] * pmf
     return np.concatenate([np.zeros(links), grown / grown.sum()])
 
 
 def _after_arrival(people: np.ndarray, links: int) -> np.ndarray:
     """The expected number of people of each degree after one more has linked to `links` of them."""
     degrees = np.arange(len(people))
-    hit = degrees / (degrees @ people + 1)
+    per_draw = degrees / (degrees @ people + 1)
     # A choice that repeats is made again, so it takes more than `links` draws.
     draws = float(links)
     for _ in range(8):
-        draws *= links / (people @ at_least_once(hit, draws))
-    chosen = people * at_least_once(hit, draws)
+        draws *= links / (people @ at_least_once(per_draw, draws))
+    chosen = people * at_least_once(per_draw, draws)
     chosen = np.minimum(chosen * links / chosen.sum(), people)
     after = people - chosen
     after[1:] += chosen[:-1]

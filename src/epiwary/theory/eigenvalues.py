@@ -11,15 +11,15 @@ _ALWAYS_DENSE, _LARGEST_DENSE = 30, 2000
 
 
 def spectral_radius(
-    times: Callable[[np.ndarray], np.ndarray], size: int, tolerance: float
+    matvec: Callable[[np.ndarray], np.ndarray], size: int, tolerance: float
 ) -> float:
-    """Of the matrix that `times` multiplies a vector by."""
+    """The spectral radius of the matrix that `matvec` applies."""
     ones = np.ones(size)
-    sums = times(ones)
+    sums = matvec(ones)
     if np.ptp(sums) <= 1e-14 * sums.max():  # it lies between the least and the largest row sum
         return float(sums.max())
     if size > _ALWAYS_DENSE:
-        matrix = linalg.LinearOperator((size, size), times, dtype=float)
+        matrix = linalg.LinearOperator((size, size), matvec, dtype=float)
         try:
             # By real part, since a bipartite network also has the radius with a minus sign.
             found = linalg.eigs(
@@ -32,4 +32,4 @@ def spectral_radius(
                 raise scope.no_theory(
                     "this network, whose largest eigenvalues are too close to tell apart"
                 ) from None
-    return float(np.linalg.eigvals([times(row) for row in np.eye(size)]).real.max())
+    return float(np.linalg.eigvals([matvec(row) for row in np.eye(size)]).real.max())

@@ -1,7 +1,6 @@
 """Closed forms of Moinet, Pastor-Satorras and Barrat, Phys. Rev. E 97, 012313 (2018).
 
-`activity` is a `PowerLaw`, one number, or one value per person, with one link per activation.
-`strength` is the α of `ContactAwareness`. All other arguments may be arrays, which broadcast.
+An active person makes one contact. All arguments but `activity` may be arrays, which broadcast.
 """
 
 import math
@@ -12,7 +11,14 @@ from scipy.special import exprel
 
 from epiwary.common.errors import InputError
 from epiwary.theory.activities import activity_classes, moments
-from epiwary.theory.numerics import Values, closed_form, last_where, plain, ratio, values
+from epiwary.theory.numerics import (
+    Values,
+    as_array,
+    as_result,
+    bisect,
+    closed_form,
+    ratio,
+)
 
 __all__ = [
     "attack_rate",
@@ -26,14 +32,38 @@ __all__ = [
 
 @closed_form
 def threshold(activity: Any) -> float:
-    """Eq 9: the critical infection ÷ recovery, 1/(⟨a⟩ + √⟨a²⟩), whatever the awareness."""
+    """Eq 9: the threshold 1/(⟨a⟩ + √⟨a²⟩), which awareness does not move.
+
+    Args:
+        activity: The probability per step: a `PowerLaw`, a number, or one for each person.
+
+    Returns:
+        The critical infection ÷ recovery.
+
+    Example:
+        >>> import epiwary as ew
+        >>> round(ew.theory.moinet.threshold(ew.PowerLaw(2, 1e-3)), 4)
+        25.9488
+    """
     mean, square = moments(activity, 1, 2)
     return 1 / (mean + math.sqrt(square)) if mean else math.inf
 
 
 @closed_form
 def scaled_threshold(activity: Any) -> float:
-    """Eq 12: the critical β/μ, where β = 2⟨a⟩λ is the infection rate per person."""
+    """Eq 12: the threshold in terms of β = 2⟨a⟩λ, the infection rate per person.
+
+    Args:
+        activity: The probability per step: a `PowerLaw`, a number, or one for each person.
+
+    Returns:
+        The critical β/μ.
+
+    Example:
+        >>> import epiwary as ew
+        >>> round(ew.theory.moinet.scaled_threshold(ew.PowerLaw(2, 1e-3)), 4)
+        0.3589
+    """
     return 2 * _mean(activity) * threshold(activity)
 
 
@@ -45,7 +75,19 @@ def _mean(activity: Any) -> float:
 
 @closed_form
 def coefficients(activity: Any) -> tuple[float, float]:
-    """Eq 11: the A and B of `prevalence_near_threshold`."""
+    """Eq 11: the A and B of `prevalence_near_threshold`.
+
+    Args:
+        activity: The probability per step: a `PowerLaw`, a number, or one for each person.
+
+    Returns:
+        The pair (A, B).
+
+    Example:
+        >>> import epiwary as ew
+        >>> [round(x, 3) for x in ew.theory.moinet.coefficients(ew.PowerLaw(2, 1e-3))]
+        [4.538, 13.792]
+    """
     mean, (square, cube) = _mean(activity), moments(activity, 2, 3)
     root, critical = math.sqrt(square), threshold(activity)
     a, shares = activity_classes(activity)
@@ -55,30 +97,70 @@ def coefficients(activity: Any) -> tuple[float, float]:
 
 @closed_form
 def prevalence_near_threshold(activity: Any, r0: Values, *, strength: Values = 0.0) -> Values:
-    """Eq 10: the SIS prevalence 2(r0 - 1)/(A·α + B), at an infection of `r0` times the critical."""
-    aware, bare = coefficients(activity)
-    excess = np.maximum(values("r0", r0) - 1, 0)
-    return plain(2 * excess / (aware * values("strength", strength) + bare))
+    """Eq 10: the SIS prevalence just above the threshold, 2(λ₀ - 1)/(A·α + B).
+
+    Args:
+        activity: The probability per step: a `PowerLaw`, a number, or one for each person.
+        r0: λ₀, the infection as a multiple of its critical value.
+        strength: The α of `ContactAwareness`.
+
+    Returns:
+        The steady infectious share.
+
+    Example:
+        >>> import epiwary as ew
+        >>> round(ew.theory.moinet.prevalence_near_threshold(0.1, 1.1, strength=1), 4)
+        0.05
+    """
+    aware, unaware = coefficients(activity)
+    excess = np.maximum(as_array("r0", r0) - 1, 0)
+    return as_result(2 * excess / (aware * as_array("strength", strength) + unaware))
 
 
 @closed_form
 def attack_rate(r0: Values, *, strength: Values = 0.0, first_cases: Values = 0.0) -> Values:
-    """Eq 20: the root of r = 1 - s₀·exp(-(λ₀/α)(1 - exp(-α·r))), with λ₀ = `r0`.
+    """Eq 20: the root of r = 1 - s₀·exp(-(λ₀/α)(1 - exp(-α·r))).
 
-    This is SIR among equally active people, with a share `first_cases` = 1 - s₀. Its awareness
-    adds up the infectious contacts (eq 17), and so is stronger than `ContactAwareness`.
+    This is SIR among equally active people. Its awareness adds up the infectious contacts (eq 17),
+    and so is stronger than `ContactAwareness`.
+
+    Args:
+        r0: λ₀, the infection as a multiple of its critical value.
+        strength: The α of `ContactAwareness`.
+        first_cases: The share of index cases, 1 - s₀.
+
+    Returns:
+        The share ever infected.
+
+    Example:
+        >>> import epiwary as ew
+        >>> round(ew.theory.moinet.attack_rate(2, strength=1), 4)
+        0.5898
     """
-    r0, strength = values("r0", r0), values("strength", strength)
-    first = values("first_cases", first_cases, high=1)
+    r0, strength = as_array("r0", r0), as_array("strength", strength)
+    first = as_array("first_cases", first_cases, high=1)
 
-    def short_of_it(r: np.ndarray) -> np.ndarray:
+    def below_root(r: np.ndarray) -> np.ndarray:
         return first - (1 - first) * np.expm1(-r0 * r * exprel(-strength * r)) > r
 
-    return plain(last_where(short_of_it))
+    return as_result(bisect(below_root))
 
 
 @closed_form
 def attack_rate_near_threshold(r0: Values, *, strength: Values = 0.0) -> Values:
-    """Eq 21: 2(λ₀ - 1)/(λ₀(α + λ₀)), the first order of `attack_rate` without index cases."""
-    r0, strength = values("r0", r0), values("strength", strength)
-    return plain(ratio(2 * np.maximum(r0 - 1, 0), r0 * (strength + r0)))
+    """Eq 21: 2(λ₀ - 1)/(λ₀(α + λ₀)), the first order of `attack_rate` without index cases.
+
+    Args:
+        r0: λ₀, the infection as a multiple of its critical value.
+        strength: The α of `ContactAwareness`.
+
+    Returns:
+        The share ever infected.
+
+    Example:
+        >>> import epiwary as ew
+        >>> round(ew.theory.moinet.attack_rate_near_threshold(1.1, strength=1), 4)
+        0.0866
+    """
+    r0, strength = as_array("r0", r0), as_array("strength", strength)
+    return as_result(ratio(2 * np.maximum(r0 - 1, 0), r0 * (strength + r0)))

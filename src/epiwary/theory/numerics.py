@@ -44,7 +44,7 @@ def closed_form(function: Callable[P, T]) -> Callable[P, T]:
     return checked_call(call)
 
 
-def values(
+def as_array(
     name: str, value: Any, *, low: float = 0.0, high: float = math.inf, above: bool = False
 ) -> np.ndarray:
     """A number or an array of them, each finite and from `low`, or `above` it, to `high`."""
@@ -63,7 +63,7 @@ def values(
     return array
 
 
-def plain(array: Values) -> Values:
+def as_result(array: Values) -> Values:
     """A float where the arguments were numbers, else the array."""
     return float(array) if np.ndim(array) == 0 else array
 
@@ -74,36 +74,39 @@ def ratio(top: Values, bottom: Values, otherwise: float = 0.0) -> np.ndarray:
     return np.divide(top, bottom, out=result, where=np.not_equal(bottom, 0))
 
 
-def log_escape(chance: Values) -> np.ndarray:
-    """ln(1 - chance), kept finite so that it can be multiplied by a count of 0."""
+def log_escape(probability: Values) -> np.ndarray:
+    """ln(1 - probability), kept finite so that it can be multiplied by a count of 0."""
     with np.errstate(divide="ignore"):
-        return np.maximum(np.log1p(-np.minimum(chance, 1.0)), -HUGE)
+        return np.maximum(np.log1p(-np.minimum(probability, 1.0)), -HUGE)
 
 
-def at_least_once(chance: Values, times: Values) -> np.ndarray:
-    """1 - (1 - chance) ** times, without losing a small chance to rounding."""
-    return -np.expm1(times * log_escape(chance))
+def at_least_once(probability: Values, times: Values) -> np.ndarray:
+    """1 - (1 - probability) ** times, accurate for small probabilities too."""
+    return -np.expm1(times * log_escape(probability))
 
 
-def binomial(trials: Values, chance: Values) -> tuple[np.ndarray, np.ndarray]:
+def binomial(trials: Values, probability: Values) -> tuple[np.ndarray, np.ndarray]:
     """Numbers of successes along a new last axis, and weights that give means over them.
 
     A distribution wider than 96 values is smooth, so evenly spaced ones stand for it.
     """
-    trials, chance = np.asarray(trials)[..., None], np.clip(chance, 0, 1)[..., None]
-    mean = trials * chance
-    reach = 7.5 * np.sqrt(mean * (1 - chance)) + 12
-    low, high = np.maximum(np.floor(mean - reach), 0), np.minimum(np.ceil(mean + reach), trials)
+    trials, probability = np.asarray(trials)[..., None], np.clip(probability, 0, 1)[..., None]
+    mean = trials * probability
+    half_width = 7.5 * np.sqrt(mean * (1 - probability)) + 12
+    low, high = (
+        np.maximum(np.floor(mean - half_width), 0),
+        np.minimum(np.ceil(mean + half_width), trials),
+    )
     stride = np.maximum(np.ceil((high - low) / 95), 1)
     wanted = low + stride * np.arange(np.max(np.ceil((high - low) / stride)) + 1)
-    wins = np.minimum(wanted, trials)
-    logs = xlogy(wins, chance) + xlog1py(trials - wins, -chance)
-    logs -= gammaln(wins + 1) + gammaln(trials - wins + 1)
+    successes = np.minimum(wanted, trials)
+    logs = xlogy(successes, probability) + xlog1py(trials - successes, -probability)
+    logs -= gammaln(successes + 1) + gammaln(trials - successes + 1)
     weights = np.exp(logs - logs.max(axis=-1, keepdims=True)) * (wanted <= trials)
-    return wins.astype(np.int64), weights / weights.sum(axis=-1, keepdims=True)
+    return successes.astype(np.int64), weights / weights.sum(axis=-1, keepdims=True)
 
 
-def last_where(holds: Callable[[np.ndarray], np.ndarray], smallest: float = 1e-14) -> np.ndarray:
+def bisect(holds: Callable[[np.ndarray], np.ndarray], smallest: float = 1e-14) -> np.ndarray:
     """Elementwise, the x in [0, 1] up to which `holds(x)` is true; 0 if below `smallest`."""
     found = holds(np.asarray(smallest))
     low, high = np.full(np.shape(found), math.log(smallest)), np.zeros(np.shape(found))
@@ -114,23 +117,23 @@ def last_where(holds: Callable[[np.ndarray], np.ndarray], smallest: float = 1e-1
     return np.where(found, np.exp(high), 0.0)
 
 
-def fixed_point(image: Callable[[float], float], smallest: float = 1e-15) -> float:
-    """The x in (0, 1] that `image` maps to itself; 0 if even the `smallest` x shrinks."""
+def fixed_point(function: Callable[[float], float], smallest: float = 1e-15) -> float:
+    """The x in (0, 1] that `function` maps to itself; 0 if even the `smallest` x shrinks."""
 
     @functools.cache
-    def gain(log_x: float) -> float:
-        return math.log(max(image(math.exp(log_x)), SMALLEST)) - log_x
+    def log_ratio(log_x: float) -> float:
+        return math.log(max(function(math.exp(log_x)), SMALLEST)) - log_x
 
-    if gain(math.log(smallest)) <= 0:
+    if log_ratio(math.log(smallest)) <= 0:
         return 0.0
-    if gain(0.0) >= 0:
+    if log_ratio(0.0) >= 0:
         return 1.0
-    return math.exp(optimize.brentq(gain, math.log(smallest), 0.0, xtol=1e-13, maxiter=500))
+    return math.exp(optimize.brentq(log_ratio, math.log(smallest), 0.0, xtol=1e-13, maxiter=500))
 
 
-def crossing(rising: Callable[[float], float], guess: float, highest: float) -> float:
-    """The x above 0 at which `rising(x)` passes 0; infinite if it has not by `highest`."""
-    at = functools.cache(rising)
+def increasing_root(function: Callable[[float], float], guess: float, highest: float) -> float:
+    """The x > 0 at which an increasing `function` is 0; infinite if it is above `highest`."""
+    at = functools.cache(function)
     low = high = min(guess, highest)
     while at(high) < 0:
         if high == highest:
@@ -144,7 +147,7 @@ def crossing(rising: Callable[[float], float], guess: float, highest: float) -> 
 
 
 @functools.cache
-def gauss(points: int) -> tuple[np.ndarray, np.ndarray]:
+def gauss_legendre(points: int) -> tuple[np.ndarray, np.ndarray]:
     """The nodes and weights of Gauss–Legendre quadrature from 0 to 1."""
     nodes, weights = np.polynomial.legendre.leggauss(points)
     return (nodes + 1) / 2, weights / 2

@@ -1,4 +1,4 @@
-"""What theory says of a model. The equations are picked from its network and disease."""
+"""Predictions for a model. Its network and disease decide which equations apply."""
 
 import itertools
 import math
@@ -15,76 +15,146 @@ from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import Static
 from epiwary.theory import scope
-from epiwary.theory.activity_field import ActivityField
-from epiwary.theory.degree_field import DegreeField, LinkField
-from epiwary.theory.field import Field, returns
-from epiwary.theory.numerics import crossing
-from epiwary.theory.spectral import Spectrum
+from epiwary.theory.activity_mean_field import ActivityMeanField
+from epiwary.theory.degree_mean_field import DegreeMeanField, EdgeBasedMeanField
+from epiwary.theory.mean_field import MeanField, reinfects
+from epiwary.theory.numerics import increasing_root
+from epiwary.theory.spectral import SpectralTheory
 
 
-def _mean_field(model: Model) -> Field:
+def _mean_field(model: Model) -> MeanField:
     network = check_model(model).network
     if isinstance(network, ActivityDriven):
-        return ActivityField(model, network)
+        return ActivityMeanField(model, network)
     if isinstance(network, Static):
-        return (DegreeField if returns(model) else LinkField)(model, network)
+        return (DegreeMeanField if reinfects(model) else EdgeBasedMeanField)(model, network)
     raise scope.no_theory(
         "recorded contacts in the mean field", 'ask for the threshold or r0 with method="spectral"'
     )
 
 
-def _linear(model: Model, method: str | None) -> Field | Spectrum:
+def _threshold_theory(model: Model, method: str | None) -> MeanField | SpectralTheory:
     network = check_model(model).network
     if method is None:
         method = "spectral" if isinstance(network, ContactNetwork) else "mean_field"
     checks.choice("method", method, ("mean_field", "spectral"))
-    scope.require_constant(scope.acting(model), network.step_seconds)
-    return Spectrum(model) if method == "spectral" else _mean_field(model)
+    scope.require_constant(scope.active_behaviors(model), network.step_seconds)
+    return SpectralTheory(model) if method == "spectral" else _mean_field(model)
 
 
 @checked_call
 def threshold(model: Model, method: str | None = None) -> float:
-    """The critical `disease.infection`. A value above 1, or `math.inf`, means that none is enough.
+    """The epidemic threshold, from equations. The spectral method gives a lower bound.
 
-    `method` is "mean_field" or "spectral". `None` takes the second for recorded contacts, where
-    it is a lower bound, and the first for all other networks.
+    Args:
+        model: The model. One that the equations do not cover raises an `InputError`.
+        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts, and
+            "mean_field" for all other networks.
+
+    Returns:
+        The critical `disease.infection`, a probability per contact. A value above 1, or
+        `math.inf`, means that no probability is enough.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(1000, 5), ew.SIS(0.08, 0.2))
+        >>> round(ew.theory.threshold(model), 4)
+        0.02
     """
-    return _linear(model, method).threshold()
+    return _threshold_theory(model, method).threshold()
 
 
 @checked_call
 def r0(model: Model, method: str | None = None) -> float:
-    """The reproduction number of the theory that `threshold` uses: 1 at that threshold."""
-    return _linear(model, method).r0()
+    """How far the model is above the threshold of `ew.theory.threshold`, as a ratio.
+
+    It is `infection` ÷ that threshold; for SI, SIR and SEIR in the mean field of a static network,
+    it is the transmissibility ÷ its critical value. It is not the number of people whom an index
+    case infects, which can be several times smaller where people meet the same few others again
+    and again. For that number, take `index_offspring` from the outcomes of
+    `ew.simulate(model, individuals=True)`.
+
+    Args:
+        model: The model. One that the equations do not cover raises an `InputError`.
+        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts, and
+            "mean_field" for all other networks.
+
+    Returns:
+        A number that is 1 at the threshold.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(1000, 5), ew.SIS(0.08, 0.2))
+        >>> round(ew.theory.r0(model), 4)
+        4.0
+    """
+    return _threshold_theory(model, method).r0()
 
 
 @checked_call
 def prevalence(model: Model) -> float:
-    """The infectious share in the mean field's steady state; 0 for a disease that dies out."""
+    """The prevalence in the steady state of the mean field.
+
+    Args:
+        model: The model. One that the equations do not cover raises an `InputError`.
+
+    Returns:
+        The infectious share of all people; 0 for a disease that dies out.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(1000, 5), ew.SIS(0.08, 0.2))
+        >>> round(ew.theory.prevalence(model), 4)
+        0.6851
+    """
     return _mean_field(model).prevalence()
 
 
 @checked_call
 def attack_rate(model: Model) -> float:
-    """The share ever infected in the mean field, index cases included, in SI, SIR and SEIR.
+    """The final size of an outbreak in the mean field, where nobody is infected twice.
 
     It is the size of an outbreak that takes off. With few index cases, many runs do not.
+
+    Args:
+        model: The model. One that the equations do not cover raises an `InputError`.
+
+    Returns:
+        The share of all people who are ever infected, index cases included.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(1000, 5), ew.SIR(0.08, 0.2))
+        >>> round(ew.theory.attack_rate(model), 2)
+        0.97
     """
     return _mean_field(model).attack_rate()
 
 
 @checked_call
-def curve(model: Model, steps: int) -> pd.DataFrame:
-    """The mean field's `susceptible`, `exposed`, `infectious` and `recovered` shares by `step`.
+def curve(model: Model, steps: durations.Length) -> pd.DataFrame:
+    """The course of an outbreak in the mean field.
 
-    Step 0 is the start, so there are `steps` + 1 rows.
+    Args:
+        model: The model. One that the equations do not cover raises an `InputError`.
+        steps: A number of steps or, on a network with a clock, a duration such as "30d".
+
+    Returns:
+        A table of `step`, from 0 to `steps`, and the shares `susceptible`, `exposed`,
+        `infectious` and `recovered`.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(1000, 5), ew.SIR(0.08, 0.2))
+        >>> int(ew.theory.curve(model, 100).infectious.idxmax())
+        19
     """
-    field = _mean_field(model)
-    steps = durations.whole_steps("steps", steps, model.network.step_seconds)
-    memory.require(80.0 * steps, f"steps={steps:,}", "ask for fewer steps")
-    shares = np.fromiter(itertools.islice(field.states(), steps + 1), (float, 4), steps + 1)
+    equations = _mean_field(model)
+    count = durations.whole_steps("steps", steps, model.network.step_seconds)
+    memory.require(80.0 * count, f"steps={count:,}", "ask for fewer steps")
+    shares = np.fromiter(itertools.islice(equations.states(), count + 1), (float, 4), count + 1)
     table = pd.DataFrame(shares, columns=["susceptible", "exposed", "infectious", "recovered"])
-    table.insert(0, "step", np.arange(steps + 1))
+    table.insert(0, "step", np.arange(count + 1))
     return table
 
 
@@ -92,27 +162,41 @@ def curve(model: Model, steps: int) -> pd.DataFrame:
 def critical_perception(model: Model, method: str | None = None) -> float:
     """The strength of `RiskPerception` at which `r0` is 1: J_c in Massaro and Bagnoli.
 
-    It is that of the model's own `RiskPerception`, with its adoption and information, or of one
-    that everyone adopts. It is 0 if the disease dies out anyway, and `math.inf` if none stops it.
+    The model's own `RiskPerception` keeps its adoption and information layer. If the model has
+    none, one is added that everyone adopts.
+
+    Args:
+        model: The model. One that the equations do not cover raises an `InputError`.
+        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts, and
+            "mean_field" for all other networks.
+
+    Returns:
+        The strength: 0 if the disease dies out anyway, and `math.inf` if none stops it.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(1000, 5), ew.SIS(0.08, 0.2))
+        >>> round(ew.theory.critical_perception(model), 2)
+        13.86
     """
     behaviors = list(check_model(model).behaviors)
-    places = [at for at, each in enumerate(behaviors) if isinstance(each, RiskPerception)]
-    if len(places) > 1:
+    positions = [at for at, each in enumerate(behaviors) if isinstance(each, RiskPerception)]
+    if len(positions) > 1:
         raise InputError(
-            f"behaviors has {len(places)} of RiskPerception; critical_perception finds the "
+            f"behaviors has {len(positions)} of RiskPerception; critical_perception finds the "
             "strength of one"
         )
-    if not places:
-        places, model = [0], model.replace({"behaviors": [RiskPerception(1), *behaviors]})
+    if not positions:
+        positions, model = [0], model.replace({"behaviors": [RiskPerception(1), *behaviors]})
 
     def margin(strength: float) -> float:
-        return 1 - r0(model.replace({f"behaviors.{places[0]}.strength": strength}), method)
+        return 1 - r0(model.replace({f"behaviors.{positions[0]}.strength": strength}), method)
 
-    at_most = margin(math.inf)
+    best_margin = margin(math.inf)
     if margin(0) >= 0:
         return 0.0
-    if at_most <= 0:
+    if best_margin <= 0:
         return math.inf
-    if model.disease.stages().get("recovery", 0) == 0:  # any chance is enough, given forever
+    if model.disease.stages().get("recovery", 0) == 0:  # without recovery, any risk above 0 spreads
         return math.inf
-    return crossing(margin, 4.0, 1e15)
+    return increasing_root(margin, 4.0, 1e15)

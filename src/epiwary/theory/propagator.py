@@ -16,7 +16,7 @@ from epiwary.theory.eigenvalues import spectral_radius
 _POWER_PASSES = 12
 
 
-class Record(NamedTuple):
+class ContactRows(NamedTuple):
     """Contacts in order of step, one row for each way in which they can transmit."""
 
     step: np.ndarray
@@ -27,9 +27,9 @@ class Record(NamedTuple):
 
 
 class Decay(NamedTuple):
-    """Logarithms of chances per step."""
+    """Logarithms of probabilities per step."""
 
-    stay_ill: float
+    stay_infectious: float
     stay_exposed: float
     onset: float
 
@@ -42,20 +42,27 @@ def _log_sum(a: float, b: float) -> float:
 
 @helper
 def _log_onset(gap: int, decay: Decay) -> float:
-    """ln of the chance that someone exposed is infectious `gap` steps later."""
-    slow, fast = max(decay.stay_ill, decay.stay_exposed), min(decay.stay_ill, decay.stay_exposed)
+    """ln of the probability that someone exposed is infectious `gap` steps later."""
+    slow, fast = (
+        max(decay.stay_infectious, decay.stay_exposed),
+        min(decay.stay_infectious, decay.stay_exposed),
+    )
     if gap == 1:
         return decay.onset
-    paths = gap if slow == fast else math.expm1(gap * (fast - slow)) / math.expm1(fast - slow)
-    return decay.onset + (gap - 1) * slow + math.log(paths)
+    geometric_sum = (
+        gap if slow == fast else math.expm1(gap * (fast - slow)) / math.expm1(fast - slow)
+    )
+    return decay.onset + (gap - 1) * slow + math.log(geometric_sum)
 
 
 @helper
-def _advance(state: np.ndarray, clock: np.ndarray, person: int, step: int, decay: Decay) -> None:
-    gap = step - clock[person]
+def _advance(
+    state: np.ndarray, updated_at: np.ndarray, person: int, step: int, decay: Decay
+) -> None:
+    gap = step - updated_at[person]
     if gap:
-        clock[person] = step
-        state[0, person] += gap * decay.stay_ill
+        updated_at[person] = step
+        state[0, person] += gap * decay.stay_infectious
         if len(state) > 1:
             state[0, person] = _log_sum(state[0, person], state[1, person] + _log_onset(gap, decay))
             state[1, person] += gap * decay.stay_exposed
@@ -64,85 +71,89 @@ def _advance(state: np.ndarray, clock: np.ndarray, person: int, step: int, decay
 @Kernel
 def _propagate(
     state: np.ndarray,
-    clock: np.ndarray,
-    sent: np.ndarray,
-    record: Record,
+    updated_at: np.ndarray,
+    pressure: np.ndarray,
+    rows: ContactRows,
     decay: Decay,
     log_infection: float,
 ) -> None:
     """Row 0 of the state is for the infectious, and row 1, if there is one, for the exposed."""
-    first, rows = 0, len(record.step)
-    while first < rows:
-        step, last = record.step[first], first
-        while last < rows and record.step[last] == step:
-            _advance(state, clock, record.source[last], step, decay)
-            sent[last] = state[0, record.source[last]] + record.log_weight[last] + log_infection
+    first, count = 0, len(rows.step)
+    while first < count:
+        step, last = rows.step[first], first
+        while last < count and rows.step[last] == step:
+            _advance(state, updated_at, rows.source[last], step, decay)
+            pressure[last] = state[0, rows.source[last]] + rows.log_weight[last] + log_infection
             last += 1
         for row in range(first, last):
-            target = record.target[row]
-            _advance(state, clock, target, step + 1, decay)
-            state[-1, target] = _log_sum(state[-1, target], sent[row])
+            target = rows.target[row]
+            _advance(state, updated_at, target, step + 1, decay)
+            state[-1, target] = _log_sum(state[-1, target], pressure[row])
         first = last
-    for person in range(len(clock)):
-        _advance(state, clock, person, record.steps, decay)
+    for person in range(len(updated_at)):
+        _advance(state, updated_at, person, rows.steps, decay)
 
 
 class Propagator:
-    """It keeps its last vector, which is a good start at a nearby infection."""
+    """Keeps its last eigenvector, as the starting vector for the next value of infection."""
 
-    def __init__(self, record: Record, people: int, recovery: float, onset: float | None) -> None:
+    def __init__(
+        self, rows: ContactRows, people: int, recovery: float, onset: float | None
+    ) -> None:
         with np.errstate(divide="ignore"):
-            stay_ill, stay_exposed = np.log1p([-recovery, -(onset or 0)]).tolist()
-        self._decay = Decay(stay_ill, stay_exposed, math.log(onset or 1))
-        self._record = Record(
-            frozen(record.step, np.int64),
-            frozen(record.source, np.uint32),
-            frozen(record.target, np.uint32),
-            frozen(record.log_weight, np.float64),
-            record.steps,
+            stay_infectious, stay_exposed = np.log1p([-recovery, -(onset or 0)]).tolist()
+        self._decay = Decay(stay_infectious, stay_exposed, math.log(onset or 1))
+        self._rows = ContactRows(
+            frozen(rows.step, np.int64),
+            frozen(rows.source, np.uint32),
+            frozen(rows.target, np.uint32),
+            frozen(rows.log_weight, np.float64),
+            rows.steps,
         )
-        self._sent = np.empty(len(record.step))
+        self._pressure = np.empty(len(rows.step))
         self._vector = np.zeros((1 if onset is None else 2, people))
 
     def growth(self, infection: float) -> float:
-        """ln of the spectral radius: closely where it is near 0, and to 1% elsewhere."""
+        """ln of the spectral radius, to a relative error of 1%."""
 
         def propagate(vector: np.ndarray) -> np.ndarray:
-            state, clock = vector.copy(), np.zeros(vector.shape[1], np.int64)
-            _propagate(state, clock, self._sent, self._record, self._decay, math.log(infection))
+            state, updated_at = vector.copy(), np.zeros(vector.shape[1], np.int64)
+            _propagate(
+                state, updated_at, self._pressure, self._rows, self._decay, math.log(infection)
+            )
             return state
 
         passes, bound = 0, math.inf
         while passes < _POWER_PASSES:
             before, after = self._vector, propagate(self._vector)
-            alive = after > -math.inf
-            if not alive.any():
+            nonzero = after > -math.inf
+            if not nonzero.any():
                 return -math.inf
             self._vector = after - after.max()
-            # At recovery=1 people drop out for good, until only the chains that go on are left.
-            if (alive != (before > -math.inf)).any():
+            # At recovery=1 entries can fall to 0. Passes count only once that has stopped.
+            if (nonzero != (before > -math.inf)).any():
                 continue
-            # The largest ratio falls toward the radius; it is there once the bulk has that ratio.
-            ratios, earlier = after[alive] - before[alive], bound
+            # The largest ratio bounds the radius from above, and meets the mean at convergence.
+            ratios, earlier = after[nonzero] - before[nonzero], bound
             bound = float(ratios.max())
-            bulk = float(np.average(ratios, weights=np.exp(self._vector[alive])))
-            noise = 1e-13 * math.sqrt(len(self._record.step))
-            if max(earlier - bound, bound - bulk) <= 1e-2 * abs(bound) + noise:
+            mean_ratio = float(np.average(ratios, weights=np.exp(self._vector[nonzero])))
+            noise = 1e-13 * math.sqrt(len(self._rows.step))
+            if max(earlier - bound, bound - mean_ratio) <= 1e-2 * abs(bound) + noise:
                 return bound
             passes += 1
 
-        # Power iteration is slow where a pass changes little, or where two groups grow alike.
-        scale = self._vector[alive] + bound
+        # Power iteration is slow where the two largest eigenvalues are close, so use Arnoldi.
+        scale = self._vector[nonzero] + bound
 
         def scaled(positive: np.ndarray) -> np.ndarray:
             vector = self._vector.copy()
-            vector[alive] += np.log(positive)
-            return np.exp(propagate(vector)[alive] - scale)
+            vector[nonzero] += np.log(positive)
+            return np.exp(propagate(vector)[nonzero] - scale)
 
         of_ones = scaled(np.ones(len(scale)))
 
-        def times(signed: np.ndarray) -> np.ndarray:
-            lift = 2 * np.abs(signed).max()
-            return scaled(signed + lift) - lift * of_ones
+        def matvec(signed: np.ndarray) -> np.ndarray:
+            shift = 2 * np.abs(signed).max()
+            return scaled(signed + shift) - shift * of_ones
 
-        return bound + math.log(spectral_radius(times, len(scale), 1e-12))
+        return bound + math.log(spectral_radius(matvec, len(scale), 1e-12))

@@ -1,4 +1,4 @@
-"""Which parts of a model the equations cover, and the error for those that they do not."""
+"""Which model components the equations cover, and the error for the others."""
 
 from collections.abc import Iterable
 
@@ -14,7 +14,7 @@ from epiwary.model.behaviors import (
 from epiwary.model.model import Model
 
 # For each behavior that has equations, the settings at which it does nothing.
-_IDLE: dict[type, dict[str, float]] = {
+_NO_EFFECT: dict[type, dict[str, float]] = {
     ActivityReduction: {"susceptible": 1, "infectious": 1},
     ContactAwareness: {"strength": 0},
     FadingAwareness: {"intensity": 0},
@@ -23,27 +23,27 @@ _IDLE: dict[type, dict[str, float]] = {
 }
 
 
-def no_theory(what: str, advice: str = "") -> InputError:
+def no_theory(what: str, hint: str = "") -> InputError:
     """The error for a model that no equation covers."""
-    first = f"{advice}, or " if advice else ""
+    first = f"{hint}, or " if hint else ""
     return InputError(f"there is no theory for {what}; {first}use ew.threshold or ew.simulate")
 
 
-def acting(model: Model) -> list[Behavior]:
+def active_behaviors(model: Model) -> list[Behavior]:
     """The behaviors that change anything. One that has no equations is refused."""
     found = []
     for behavior in model.behaviors:
-        if type(behavior) not in _IDLE:
+        if type(behavior) not in _NO_EFFECT:
             raise no_theory(f"the behavior {behavior.name}")
         start, stop = behavior.period(model.network.step_seconds)
-        idle = all(getattr(behavior, key) == at for key, at in _IDLE[type(behavior)].items())
-        if not idle and start != stop:
+        inert = all(getattr(behavior, key) == at for key, at in _NO_EFFECT[type(behavior)].items())
+        if not inert and start != stop:
             found.append(behavior)
     return found
 
 
 def require_constant(behaviors: Iterable[Behavior], step_seconds: float | None) -> None:
-    """A threshold belongs to conditions that do not change."""
+    """Refuse behaviors that start late or stop, since a threshold needs constant conditions."""
     for behavior in behaviors:
         if behavior.period(step_seconds) != (0, None):
             raise no_theory(

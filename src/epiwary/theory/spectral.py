@@ -1,4 +1,4 @@
-"""The threshold of one given network, with each person's chance of infection as its own unknown."""
+"""The threshold of one given network, from equations with one unknown for each person."""
 
 import functools
 import math
@@ -12,22 +12,22 @@ from epiwary.model.model import Model
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticGenerator, StaticNetwork
 from epiwary.theory import scope
-from epiwary.theory.classes import adopting
+from epiwary.theory.classes import adopting_shares
 from epiwary.theory.eigenvalues import spectral_radius
-from epiwary.theory.numerics import HUGE, crossing, ratio
-from epiwary.theory.stages import FOREVER, stage_lengths
+from epiwary.theory.numerics import HUGE, increasing_root, ratio
+from epiwary.theory.stages import FOREVER, stage_durations
 
 
-class Spectrum:
-    """The linear equations of a model near the state without disease."""
+class SpectralTheory:
+    """A model's equations, linearized around the disease-free state."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.network = model, _given_network(model)
-        self.behaviors = scope.acting(model)
+        self.behaviors = scope.active_behaviors(model)
         for behavior in self.behaviors:
             _require_linear(behavior)
-        self.lengths = stage_lengths(model)
-        self.recovery = self.lengths.get("recovery", FOREVER)
+        self.durations = stage_durations(model)
+        self.recovery = self.durations.get("recovery", FOREVER)
 
     def r0(self) -> float:
         """The next-generation matrix is proportional to infection, and so is its radius."""
@@ -41,9 +41,9 @@ class Spectrum:
         total = sparse.csr_array((weight, (target, source)), shape=(n, n))
         total.eliminate_zeros()
         # Only contacts that lie on a cycle can sustain a disease, and the rest slow the solvers.
-        group = csgraph.connected_components(total, connection="strong")[1]
-        kept = (weight > 0) & (group[source] == group[target])
-        onset = self.lengths.get("onset")
+        component = csgraph.connected_components(total, connection="strong")[1]
+        kept = (weight > 0) & (component[source] == component[target])
+        onset = self.durations.get("onset")
         if not kept.any() or (onset is not None and onset.mean == math.inf):
             return math.inf
         if self.recovery.mean == math.inf:
@@ -53,26 +53,28 @@ class Spectrum:
             matrix = sparse.csr_array((weight, (target, source)), shape=(n, n))
             return 1 / (self.recovery.mean * spectral_radius(matrix.dot, n, 1e-6))
 
-        from epiwary.theory.propagator import Propagator, Record
+        from epiwary.theory.propagator import ContactRows, Propagator
 
-        record = Record(step, source, target, np.log(weight), self.network.steps)
-        recovery = self._leaving("recovery")
-        propagator = Propagator(record, n, recovery, self._leaving("onset") if onset else None)
-        guess = 2 * recovery * record.steps / np.bincount(target, weight).max()
+        rows = ContactRows(step, source, target, np.log(weight), self.network.steps)
+        recovery = self._exit_probability("recovery")
+        propagator = Propagator(
+            rows, n, recovery, self._exit_probability("onset") if onset else None
+        )
+        guess = 2 * recovery * rows.steps / np.bincount(target, weight).max()
         growth = functools.cache(propagator.growth)
-        return math.inf if growth(guess) == -math.inf else crossing(growth, guess, HUGE)
+        return math.inf if growth(guess) == -math.inf else increasing_root(growth, guess, HUGE)
 
-    def _leaving(self, stage: str) -> float:
-        if (chance := self.lengths[stage].leaving) is None:
+    def _exit_probability(self, stage: str) -> float:
+        if (probability := self.durations[stage].exit_probability) is None:
             raise scope.no_theory(
                 f"a gamma or fixed {stage} on recorded contacts", "give a Duration with shape=None"
             )
-        return chance
+        return probability
 
     def _factors(
         self, step: np.ndarray, source: np.ndarray, target: np.ndarray, weight: np.ndarray
     ) -> np.ndarray:
-        """For each row, the mean effect of immunity and behaviors when its source alone is ill."""
+        """Each row's mean factor from immunity and behaviors, if only its source is infectious."""
         n = self.network.n
         factors = np.full(len(step), 1 - self.model.initial.counts(n)[1] / n)
         if not self.behaviors:
@@ -83,25 +85,25 @@ class Spectrum:
 
         def adopts(behavior: Behavior, state: str) -> np.ndarray:
             share = round(getattr(behavior.adoption, state) * n) / n
-            return adopting(people / n, share, behavior.adoption.order)[rank]
+            return adopting_shares(people / n, share, behavior.adoption.order)[rank]
 
-        healthy, ill = np.ones((2, n))
+        susceptible, infectious = np.ones((2, n))
         for behavior in self.behaviors:
             adopter = adopts(behavior, "susceptible")
             if isinstance(behavior, ActivityReduction):
-                healthy *= 1 - adopter * (1 - behavior.susceptible)
-                ill *= 1 - adopts(behavior, "infectious") * (1 - behavior.infectious)
+                susceptible *= 1 - adopter * (1 - behavior.susceptible)
+                infectious *= 1 - adopts(behavior, "infectious") * (1 - behavior.infectious)
             elif isinstance(behavior, UniformPrecaution):
                 factors *= 1 - adopter[target] * behavior.reduction
             elif isinstance(behavior, RiskPerception):
                 if any(isinstance(other, ActivityReduction) for other in self.behaviors):
                     raise scope.no_theory("ActivityReduction with RiskPerception on this network")
                 busy_step = np.cumsum(np.diff(step, prepend=0) > 0)
-                moment = np.unique(busy_step * n + target, return_inverse=True)[1]
-                share = weight / np.bincount(moment, weight)[moment]
-                care = np.exp(-min(behavior.strength, HUGE) * share)
-                factors *= 1 - adopter[target] + adopter[target] * care
-        return factors * (healthy[target] + ill[source]) / 2
+                person_step = np.unique(busy_step * n + target, return_inverse=True)[1]
+                share = weight / np.bincount(person_step, weight)[person_step]
+                perceived = np.exp(-min(behavior.strength, HUGE) * share)
+                factors *= 1 - adopter[target] + adopter[target] * perceived
+        return factors * (susceptible[target] + infectious[source]) / 2
 
 
 def _given_network(model: Model) -> StaticNetwork | ContactNetwork:

@@ -12,7 +12,7 @@ from epiwary.theory import cao, massaro
 from epiwary.theory.degrees import degree_classes
 
 
-def parallel(infection):
+def massaro_sis(infection):
     return ew.SIS(infection, 1, immediate_reinfection=True)
 
 
@@ -37,7 +37,7 @@ def test_cao_eq_10():
 def test_a_given_network_gives_massaro_eq_4_and_caos_footnote():
     graph = nx.barabasi_albert_graph(300, 3, seed=1)
     degrees = np.array([degree for _, degree in graph.degree])
-    wary = ew.Model(graph, parallel(0.3), behaviors=[ew.RiskPerception(4)])
+    wary = ew.Model(graph, massaro_sis(0.3), behaviors=[ew.RiskPerception(4)])
     assert theory.threshold(wary) == pytest.approx(massaro.threshold(degrees, strength=4))
     assert massaro.threshold(degrees, strength=theory.critical_perception(wary)) == (
         pytest.approx(0.3)
@@ -45,9 +45,9 @@ def test_a_given_network_gives_massaro_eq_4_and_caos_footnote():
 
     awareness = cao.effective_awareness(0.1, 0.5)
     along_links = cao.link_prevalence(degrees, 0.1, 0.2, awareness=awareness)
-    chance = cao.incidence(degrees, 0.1, along_links, awareness=awareness)
+    risk = cao.incidence(degrees, 0.1, along_links, awareness=awareness)
     aware = ew.Model(graph, ew.SIS(0.1, 0.2), behaviors=[ew.FadingAwareness(0.1, 0.5)])
-    assert theory.prevalence(aware) == pytest.approx(np.mean(chance / (0.2 + chance)))
+    assert theory.prevalence(aware) == pytest.approx(np.mean(risk / (0.2 + risk)))
 
 
 @pytest.mark.parametrize(("links", "infection"), [(3, 0.5), (400, 0.02)])
@@ -55,17 +55,17 @@ def test_a_given_network_gives_massaro_eq_4_and_caos_footnote():
 def test_a_step_of_the_curve_is_massaro_eq_2(links, infection, strength):
     model = ew.Model(
         ew.Ring(1000, links),
-        parallel(infection),
+        massaro_sis(infection),
         behaviors=[ew.RiskPerception(strength)],
         initial=ew.Initial(fraction=0.2),
     )
-    ill = theory.curve(model, 3).infectious.to_numpy()
-    following = massaro.next_prevalence(ill[:-1], 2 * links, infection, strength=strength)
-    assert ill[1:] == pytest.approx(following, rel=1e-9)
+    infectious = theory.curve(model, 3).infectious.to_numpy()
+    following = massaro.next_prevalence(infectious[:-1], 2 * links, infection, strength=strength)
+    assert infectious[1:] == pytest.approx(following, rel=1e-9)
 
 
 def test_critical_perception():
-    ring = ew.Model(ew.Ring(100, 3), parallel(0.3))
+    ring = ew.Model(ew.Ring(100, 3), massaro_sis(0.3))
     assert theory.critical_perception(ring) == pytest.approx(massaro.critical_strength(6, 0.3))
     assert theory.critical_perception(ring.replace({"disease.infection": 0.1})) == 0
     few = ew.RiskPerception(0, adoption=ew.Adoption(susceptible=0.4))
@@ -75,7 +75,7 @@ def test_critical_perception():
 def layered(mixing, strength=0):
     layer = ew.MixedLayer(ew.RandomLinks(10_000, 3), mixing)
     wary = ew.RiskPerception(strength, information=layer)
-    return ew.Model(ew.RandomLinks(10_000, 3), parallel(0.3), behaviors=[wary])
+    return ew.Model(ew.RandomLinks(10_000, 3), massaro_sis(0.3), behaviors=[wary])
 
 
 def test_a_mixed_layer_weakens_perception_until_none_suffices():
@@ -83,15 +83,15 @@ def test_a_mixed_layer_weakens_perception_until_none_suffices():
     found = [theory.critical_perception(layered(mixing)) for mixing in (0, 0.2, 0.5, 0.52)]
     assert found[0] == pytest.approx(alone)
     assert found[0] < found[1] < found[2] < found[3] == math.inf
-    # Infinite care blocks exactly the links that are heard, so τ·q is constant on the boundary.
+    # Infinite strength blocks exactly the links that are heard, so τ·q is constant on the boundary.
     assert theory.r0(layered(0.6, math.inf)) == pytest.approx(0.6 * theory.r0(layered(0.6)))
 
 
-def test_a_mixed_layer_against_drawn_voices():
+def test_a_mixed_layer_against_sampled_speakers():
     random, size = np.random.default_rng(1), 200_000
     degree, virtual = 3 + random.poisson(3, (2, size))
-    voices = 1 + random.binomial(degree - 1, 0.6) + random.binomial(virtual, 0.4)
-    each = 0.3 * degree**2 / 6 * (0.4 + 0.6 * np.exp(-5 / voices))
+    speakers = 1 + random.binomial(degree - 1, 0.6) + random.binomial(virtual, 0.4)
+    each = 0.3 * degree**2 / 6 * (0.4 + 0.6 * np.exp(-5 / speakers))
     assert theory.r0(layered(0.4, 5)) == pytest.approx(each.mean(), abs=4 * each.std() / size**0.5)
 
 
@@ -123,7 +123,7 @@ def test_no_draw_decides_a_generators_threshold(exponent):
     degrees = np.arange(2.0, 301)
     exact = (degrees ** (1 - exponent)).sum() / (degrees ** (2 - exponent)).sum()
     for seed in (None, 1):
-        model = ew.Model(ew.ScaleFree(10_000, exponent, 2, 300, seed=seed), parallel(0.1))
+        model = ew.Model(ew.ScaleFree(10_000, exponent, 2, 300, seed=seed), massaro_sis(0.1))
         assert theory.threshold(model) == pytest.approx(exact)
 
 
