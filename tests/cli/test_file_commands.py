@@ -6,7 +6,7 @@ import pytest
 import epiwary as ew
 
 
-def test_describe_prints_figures_and_tells_notes(epiwary):
+def test_describe_prints_figures_and_prints_notes(epiwary):
     network = ew.read_contacts("contacts.csv", step="5min", skip_gaps="2h", directed=True)
     line = "describe contacts.csv --step 5min --skip-gaps 2h --directed"
     printed = epiwary(f"{line} --json")

@@ -28,7 +28,7 @@ def test_json_has_a_place_for_infinity(epiwary):
     assert [float(row["behaviors.0.strength"]) for row in rows[::7]] == [0, math.inf]
 
 
-def test_a_drawn_seed_is_told_and_repeats_the_runs(epiwary):
+def test_a_drawn_seed_is_printed_and_repeats_the_runs(epiwary):
     first = epiwary(f"{RUN} --set seed=none")
     assert epiwary(f"{RUN} --set", first.err.split()[-1]).out == first.out
 
@@ -119,6 +119,6 @@ def test_help_loads_no_slow_library():
     assert all(name in printed.stdout for name in ("describe", "threshold", "reproduce"))
 
 
-def test_a_name_cannot_steer_the_terminal_or_break_a_row(capsys):
+def test_a_name_cannot_control_the_terminal_or_break_a_row(capsys):
     terminal.table(["name", "x"], [["\x1b[2J\nb", "1"], ["學生", "22"]])
     assert capsys.readouterr().out.splitlines()[2:] == ["\\x1b[2J b   1", "學生       22"]

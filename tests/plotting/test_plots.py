@@ -60,9 +60,9 @@ def test_one_path_is_a_line_in_order_with_the_summarys_band():
     assert ax.get_xlabel() == "disease.infection (probability per contact)"
 
 
-def test_a_lasting_disease_shows_its_steady_prevalence():
-    lasting = model().replace({"disease": ew.SIS(0.3, 0.05)})
-    result = ew.sweep(lasting, {INFECTION: [0.2, 0.4]}, runs=5, steps=50, seed=1)
+def test_an_endemic_disease_shows_its_steady_prevalence():
+    endemic = model().replace({"disease": ew.SIS(0.3, 0.05)})
+    result = ew.sweep(endemic, {INFECTION: [0.2, 0.4]}, runs=5, steps=50, seed=1)
     means = result.outcomes.groupby(INFECTION)["steady_prevalence"].mean()
     assert drawn(result).lines[0].get_ydata() == pytest.approx(means.to_numpy())
 
@@ -127,16 +127,16 @@ def test_what_is_not_axes_is_refused():
         ew.simulate(model(), runs=1).plot("plot.png")
 
 
-def test_a_case_hangs_on_the_infection_that_its_source_had_then():
+def test_the_parent_of_a_case_is_the_infection_that_its_source_had_then():
     # Person 0 is reinfected in step 3, in which they also infect person 2.
     rows = np.array([[0, 0, -1, 0], [0, 0, 0, 1], [0, 3, 1, 0], [0, 3, 0, 2], [0, 4, 0, 3]])
     assert trees.parents(rows) == [-1, 0, 1, 0, 2]
 
 
 @pytest.mark.parametrize("index_cases", [1, 30])
-def test_a_long_outbreak_is_cut_to_a_tree_that_holds_together(index_cases):
-    lasting = model().replace({"disease": ew.SIS(0.9, 0.05), "initial.count": index_cases})
-    (point,) = ew.simulate(lasting, runs=1, steps=2000, seed=2, transmissions=1)._data.points
+def test_a_long_outbreak_is_cut_to_a_tree_that_is_connected(index_cases):
+    endemic = model().replace({"disease": ew.SIS(0.9, 0.05), "initial.count": index_cases})
+    (point,) = ew.simulate(endemic, runs=1, steps=2000, seed=2, transmissions=1)._data.points
     rows = trees.early_cases(point.transmissions)
     assert len(point.transmissions) > 150 >= len(rows) > 2 * (rows[:, 2] < 0).sum()
     assert [above < 0 for above in trees.parents(rows)] == (rows[:, 2] < 0).tolist()

@@ -14,7 +14,7 @@ from sample_studies import assert_same, contact_table, model
 
 import epiwary as ew
 from epiwary.plotting import exports, formatting
-from epiwary.plotting.report import recipes
+from epiwary.plotting.report import rerun
 from epiwary.scenarios.scenario import run_together
 
 NAMES = ["<script>document.title = 'ran'</script>", "=1+1", "$x^", "_" + "long" * 40]
@@ -83,7 +83,7 @@ def test_the_sentence_has_the_summarys_figures():
     result = ew.compare(models, runs=200, seed=1)
     summary = result.summary().set_index(["outcome", "scenario"]).loc["attack_rate"] * 100
     a, b = summary.loc["a"], summary.loc["b"]
-    assert formatting.answer(result._data) == (
+    assert formatting.headline(result._data) == (
         f"With awareness, {b['mean']:.1f}% are infected ({b.low:.1f}–{b.high:.1f}%), "
         f"against {a['mean']:.1f}% without."
     )
@@ -95,7 +95,7 @@ def test_the_sentence_has_the_summarys_figures():
 
 def test_behaviors_get_no_credit_for_another_disease():
     other = model().replace({"behaviors": [], "disease.infection": 0.9})
-    sentence = formatting.answer(ew.compare({"a": other, "b": model()}, runs=5, seed=1)._data)
+    sentence = formatting.headline(ew.compare({"a": other, "b": model()}, runs=5, seed=1)._data)
     assert re.fullmatch(r'In "b", .* against .* in "a"\.', sentence)
 
 
@@ -110,13 +110,13 @@ def test_behaviors_get_no_credit_for_another_disease():
 )
 def test_the_sentence_says_what_ended_the_runs(changes, options, said):
     result = ew.simulate(model().replace(changes), runs=20, seed=1, **options)
-    assert said in formatting.answer(result._data)
+    assert said in formatting.headline(result._data)
 
 
 def test_small_shares_and_narrow_intervals_keep_their_digits():
-    assert formatting.with_interval((0.00042, 0.0004, 0.00044)) == "0.042% (0.040–0.044%)"
-    assert formatting.with_interval((0.5, 0.4998, 0.5002)) == "50.00% (49.98–50.02%)"
-    assert formatting.with_interval((0.5, math.nan, math.nan)) == "50.0%"
+    assert formatting.format_interval((0.00042, 0.0004, 0.00044)) == "0.042% (0.040–0.044%)"
+    assert formatting.format_interval((0.5, 0.4998, 0.5002)) == "50.00% (49.98–50.02%)"
+    assert formatting.format_interval((0.5, math.nan, math.nan)) == "50.0%"
 
 
 @pytest.mark.parametrize(
@@ -138,10 +138,10 @@ def test_the_scenario_in_a_report_repeats_its_runs(tmp_path, study):
     partly = {"network": network, "behaviors.0.adoption.susceptible": 0.5}
     result = study(model().replace(partly))
     result.save(tmp_path / "saved")
-    recipe = recipes.for_study(ew.load(tmp_path / "saved")._data.study)
-    assert recipe.complete
+    instructions = rerun.for_study(ew.load(tmp_path / "saved")._data.study)
+    assert instructions.complete
     scenarios = {}
-    for name, text in recipe.listings:
+    for name, text in instructions.listings:
         (tmp_path / name).write_text(text)
         scenarios[name.removesuffix(".toml")] = ew.read_scenario(tmp_path / name)
     again = run_together(scenarios) if len(scenarios) > 1 else scenarios["scenario"].run()
@@ -154,10 +154,10 @@ def test_a_model_that_only_python_can_give_is_said_to_be_so(page):
         return factor
 
     careful = ew.Model(ew.Ring(9, 1), ew.SIR(0.5, 0.5), behaviors=[half(factor=0.25)])
-    recipe = recipes.recipe("", {"s.toml": careful}, {})
-    assert not recipe.complete
-    assert "factor = 0.25" in recipe.listings[0].text
-    assert "return factor" in recipe.listings[1].text
+    instructions = rerun.for_models("", {"s.toml": careful}, {})
+    assert not instructions.complete
+    assert "factor = 0.25" in instructions.listings[0].text
+    assert "return factor" in instructions.listings[1].text
     assert "given in Python, where a scenario file cannot hold it" in page.read_text("utf-8")
 
 

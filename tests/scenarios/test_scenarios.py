@@ -50,7 +50,7 @@ def test_a_scenario_runs_as_the_same_python_would(read):
     assert scenario.run().outcomes.equals(ew.simulate(MODEL, runs=20, seed=3).outcomes)
 
 
-def test_nested_parts_mirror_python(read):
+def test_nested_components_mirror_python(read):
     scenario = read("""
         network = { kind = "ActivityDriven", n = 1e3, links = 2, memory = true, warmup = 5, activity = { exponent = 2.1, low = 1e-3 }, communities = { size = { kind = "PowerLaw", exponent = 1.5, low = 5, high = 50 }, within = 0.6 } }
         initial = { people = [1, 2], immune = 0.1 }
@@ -135,7 +135,7 @@ def test_a_scenario_saved_on_windows_is_read(tmp_path, encoding):
         ("window = 3", '[sweep]\n"network.n" = [9]\nnetwork.n = [8]', "network.n twice"),
     ],
 )
-def test_a_slip_is_named_with_its_file(read, old, new, message):
+def test_a_mistake_is_named_with_its_file(read, old, new, message):
     with pytest.raises(ew.InputError, match=f"s.toml.*{message}"):
         read(PLAIN.replace(old, new))
 
@@ -150,7 +150,7 @@ def test_what_is_no_scenario_is_refused(tmp_path):
             ew.read_scenario(path)
 
 
-def test_sweeps_take_dotted_keys_parts_none_and_points(read):
+def test_sweeps_take_dotted_keys_components_none_and_points(read):
     grid = read(
         PLAIN
         + """[sweep]

@@ -15,8 +15,8 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, and exit with its status."""
     if arguments is None:
-        # The process is ours. Searching the libraries' lasting objects for garbage, as they load
-        # and again at the exit, would take a quarter of a short run.
+        # Garbage collection while the libraries load, and again at exit, would take a quarter of
+        # a short run. A program that calls main() with arguments keeps its own settings.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
@@ -40,9 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def _fail(message: str, status: int) -> None:
     from epiwary.cli import terminal
 
-    terminal.tell(f"Error: {message}")
+    terminal.write_error(f"Error: {message}")
     try:
         sys.stdout.flush()
-    except OSError:  # or Python would try again as it exits, and complain
+    except OSError:  # discard the output, or Python fails to flush it again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     sys.exit(status)

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from epiwary.cli import options, terminal, work
+from epiwary.cli import options, running, terminal
 
 if TYPE_CHECKING:
     from epiwary.scenarios.scenario import Scenario
 
-_SHARED_OPTIONS = ("runs", "steps", "seed")
+_SEARCH_OPTIONS = ("runs", "steps", "seed")
 
 
 def threshold(
@@ -40,13 +40,15 @@ def threshold(
 ) -> None:
     """Find the value at which an epidemic becomes possible."""
     import epiwary
-    from epiwary.cli import findings
+    from epiwary.cli import estimate_output
 
-    scenario, shared = _prepare(file, settings, out, quiet)
-    asked: dict[str, Any] = {"method": method, "parameter": parameter, "between": between}
-    with work.how_to_run(out, workers, scheduler, quiet) as how:
-        estimate = epiwary.threshold(scenario.model, **asked, **shared, **how)
-    findings.of_threshold(scenario.model, estimate, asked, shared).deliver(out, as_json, quiet)
+    scenario, run_options = _prepare(file, settings, out, quiet)
+    flags: dict[str, Any] = {"method": method, "parameter": parameter, "between": between}
+    with running.execution_options(out, workers, scheduler, quiet) as execution:
+        estimate = epiwary.threshold(scenario.model, **flags, **run_options, **execution)
+    estimate_output.for_threshold(scenario.model, estimate, flags, run_options).write(
+        out, as_json, quiet
+    )
 
 
 def solve(
@@ -73,15 +75,17 @@ def solve(
 ) -> None:
     """Find the value at which an outcome meets a target."""
     import epiwary
-    from epiwary.cli import findings
+    from epiwary.cli import estimate_output
 
-    scenario, shared = _prepare(file, settings, out, quiet)
-    asked: dict[str, Any] = {
+    scenario, run_options = _prepare(file, settings, out, quiet)
+    flags: dict[str, Any] = {
         "parameter": parameter, "target": target, "between": between, "outcome": outcome
     }  # fmt: skip
-    with work.how_to_run(out, workers, scheduler, quiet) as how:
-        estimate = epiwary.solve(scenario.model, **asked, **shared, **how)
-    findings.of_solution(scenario.model, estimate, asked, shared).deliver(out, as_json, quiet)
+    with running.execution_options(out, workers, scheduler, quiet) as execution:
+        estimate = epiwary.solve(scenario.model, **flags, **run_options, **execution)
+    estimate_output.for_solution(scenario.model, estimate, flags, run_options).write(
+        out, as_json, quiet
+    )
 
 
 def _prepare(
@@ -91,15 +95,13 @@ def _prepare(
     from epiwary.scenarios.reading import read_with
 
     scenario = read_with(file, settings or ())
-    shared = {key: value for key, value in scenario.options.items() if key in _SHARED_OPTIONS}
-    unused = [key for key in scenario.options if key not in shared]
+    run_options = {key: value for key, value in scenario.options.items() if key in _SEARCH_OPTIONS}
+    unused = [key for key in scenario.options if key not in run_options]
     notes = list(scenario.model.notes)
     if unused := unused + ["[sweep]"] * (scenario.sweep is not None):
         notes.append(f"A search does not use the scenario's {', '.join(unused)}.")
-    if "runs" in shared:
-        notes.append(
-            f"Using the scenario's runs={shared['runs']}; --set runs=none leaves it to the method."
-        )
+    if runs := run_options.get("runs"):
+        notes.append(f"Using the scenario's runs={runs}; --set runs=none leaves it to the method.")
     terminal.notes(notes, quiet)
-    work.reserve(out, work.PLOT, work.SCAN)
-    return scenario, shared
+    running.require_free(out, running.PLOT, running.SCAN)
+    return scenario, run_options

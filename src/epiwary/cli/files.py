@@ -9,8 +9,8 @@ from typer import Argument
 from epiwary.cli import options, terminal
 from epiwary.common.errors import InputError
 
-_OF_TIMES = ("time", "end", "time_unit", "date_format", "step", "skip_gaps")
-_FORMS = {"time=(": "time=(A, B) is --time A --time B", "end=False": "end=False is --end none"}
+_TIME_ARGUMENTS = ("time", "end", "time_unit", "date_format", "step", "skip_gaps")
+_HINTS = {"time=(": "time=(A, B) is --time A --time B", "end=False": "end=False is --end none"}
 
 
 def describe(
@@ -34,9 +34,9 @@ def describe(
     if as_json:
         terminal.write_json(network.describe())
         return
-    from epiwary.plotting.formatting import number
+    from epiwary.plotting.formatting import format_number
 
-    rows = [[name, number(value, digits=5)] for name, value in network.describe().items()]
+    rows = [[name, format_number(value, digits=5)] for name, value in network.describe().items()]
     terminal.table(["figure", "value"], rows)
 
 
@@ -59,12 +59,12 @@ def new(
 ) -> None:
     """Print a commented scenario to start from."""
     arguments = _reader_arguments(locals())
-    from epiwary.cli import starter
+    from epiwary.cli import templates
 
     if file is None:
         if given := [*arguments, *["static"] * static]:
             raise InputError(f"{_flag(given[0])} says how to read a file, but no FILE was given")
-        terminal.write(starter.generated())
+        terminal.write(templates.generated())
         return
     if file.suffix.lower() == ".toml":
         raise InputError(
@@ -73,7 +73,7 @@ def new(
         )
     network = _read(file, static, arguments)
     terminal.notes(network.notes, quiet)
-    terminal.write(starter.for_file(file, network, arguments))
+    terminal.write(templates.for_file(file, network, arguments))
 
 
 def _flag(name: str) -> str:
@@ -81,33 +81,33 @@ def _flag(name: str) -> str:
 
 
 def _reader_arguments(flags: dict[str, Any]) -> dict[str, Any]:
-    """The flags that were given, as arguments of a reader. Digits are a position, or steps."""
+    """The flags that were given, as arguments of a reader. Digits become an integer."""
 
     def value(name: str, text: Any) -> Any:
         if isinstance(text, tuple | list):
             return [value(name, each) for each in text] if text[1:] else value(name, text[0])
         if (name, text) == ("end", "none"):
             return False
-        counts = name not in ("time_unit", "date_format", "directed")
-        return int(text) if counts and re.fullmatch(r"-?[0-9]{1,18}", text) else text
+        numeric = name not in ("time_unit", "date_format", "directed")
+        return int(text) if numeric and re.fullmatch(r"-?[0-9]{1,18}", text) else text
 
-    names = ("pair", "weight", "directed", *_OF_TIMES)
+    names = ("pair", "weight", "directed", *_TIME_ARGUMENTS)
     return {name: value(name, flags[name]) for name in names if flags[name] or flags[name] == ""}
 
 
 def _read(file: Path, static: bool, arguments: dict[str, Any]) -> Any:
-    if static and (timed := [name for name in _OF_TIMES if name in arguments]):
+    if static and (timed := [name for name in _TIME_ARGUMENTS if name in arguments]):
         raise InputError(f"{_flag(timed[0])} does not go with --static, whose links have no times")
     from epiwary import read_contacts, read_edges
 
     try:
         return (read_edges if static else read_contacts)(file, **arguments)
     except InputError as error:
-        names = (*_OF_TIMES, "pair", "weight")
+        names = (*_TIME_ARGUMENTS, "pair", "weight")
         named = [name for name in names if name not in arguments and f"{name}=" in str(error)]
         if not named:
             raise
         hints = [f"{name}= is {_flag(name)}" for name in named]
-        hints += [hint for form, hint in _FORMS.items() if form in str(error)]
-        spelled = ", ".join(hints)
-        raise InputError(f"{error}\nOn the command line, {spelled}.") from None
+        hints += [hint for form, hint in _HINTS.items() if form in str(error)]
+        text = ", ".join(hints)
+        raise InputError(f"{error}\nOn the command line, {text}.") from None

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from epiwary.cli import options, terminal, work
+from epiwary.cli import options, running, terminal
 
 _COLUMNS = ["figure", "verdict", "claim", "paper", "measured", "low", "high"]
-_WORDS = 3  # the columns that hold no figures
+_TEXT_COLUMNS = 3
 
 
 def reproduce(
@@ -35,46 +35,48 @@ def reproduce(
     """Redraw a paper's figures, and score its claims."""
     from epiwary import papers
 
-    work.reserve(out)
-    with work.how_to_run(out, workers, scheduler, quiet) as how:
-        claims = papers.reproduce(paper, figure=figure, scale=scale, out=how.pop("store"), **how)
+    running.require_free(out)
+    with running.execution_options(out, workers, scheduler, quiet) as execution:
+        claims = papers.reproduce(
+            paper, figure=figure, scale=scale, out=execution.pop("store"), **execution
+        )
     try:
         if as_json:
             terminal.write_json(claims)
         else:
-            # A claim is long, so it comes last, where it pushes no figure out of the window.
+            # A claim is long, so it comes last, where it pushes no number out of the window.
             columns = sorted(_COLUMNS, key=lambda name: name == "claim")
-            terminal.table(columns, _rows(claims, columns), _WORDS - 1, remarks=True)
-            terminal.write(f"\n{_tally(paper, claims)}")
+            terminal.table(columns, _rows(claims, columns), _TEXT_COLUMNS - 1, trailing_text=True)
+            terminal.write(f"\n{_headline(paper, claims)}")
     finally:
         if out is not None and claims:
-            _keep(paper, out, quiet)
+            _save(paper, out, quiet)
 
 
 def _rows(claims: list[dict[str, Any]], columns: list[str]) -> list[list[str]]:
-    from epiwary.plotting.formatting import number
+    from epiwary.plotting.formatting import format_number
 
     def cell(value: Any) -> str:
-        return number(value) if isinstance(value, int | float | None) else str(value)
+        return format_number(value) if isinstance(value, int | float | None) else str(value)
 
     return [[cell(claim[name]) for name in columns] for claim in claims]
 
 
-def _tally(paper: str, claims: list[dict[str, Any]]) -> str:
+def _headline(paper: str, claims: list[dict[str, Any]]) -> str:
     verdicts = Counter(claim["verdict"] for claim in claims)
     counts = ", ".join(f"{verdict}: {count}" for verdict, count in sorted(verdicts.items()))
     return f"Verdicts on {paper}. {counts.capitalize() or 'No claim was scored'}."
 
 
-def _keep(paper: str, out: Path, quiet: bool) -> None:
+def _save(paper: str, out: Path, quiet: bool) -> None:
     """The report covers every figure in the directory, also those of earlier commands."""
     import pandas as pd
 
     from epiwary.papers.output import RECORD
     from epiwary.plotting import exports
-    from epiwary.plotting.formatting import Table
+    from epiwary.plotting.formatting import TextTable
     from epiwary.plotting.report.page import Page, Picture
-    from epiwary.plotting.report.recipes import Recipe
+    from epiwary.plotting.report.rerun import Instructions
     from epiwary.storage.folder import Folder
 
     folder = Folder(out).path
@@ -84,7 +86,7 @@ def _keep(paper: str, out: Path, quiet: bool) -> None:
         Picture(
             f"Figure {each['number']}",
             f"{each['title']}, at {each['scale']} scale.",
-            exports.address("image/png", file.read_bytes()),
+            exports.data_url("image/png", file.read_bytes()),
             large=True,
         )
         for each in figures
@@ -95,16 +97,16 @@ def _keep(paper: str, out: Path, quiet: bool) -> None:
         for each in figures
     )
     page = Page(
-        answer=_tally(paper, claims),
+        headline=_headline(paper, claims),
         subject="Each verdict comes from this run's numbers, by a rule that was fixed beforehand.",
-        table=Table(_COLUMNS, _rows(claims, _COLUMNS), _WORDS),
-        legend="Low and high bound the 95% interval of what was measured.",
+        table=TextTable(_COLUMNS, _rows(claims, _COLUMNS), _TEXT_COLUMNS),
+        table_caption="Low and high bound the 95% interval of what was measured.",
         pictures={"Figures": pictures},
-        recipe=Recipe(commands, [], True),
+        instructions=Instructions(commands, [], True),
     )
     table = pd.DataFrame(claims, columns=_COLUMNS)
-    work.keep(
+    running.write_files(
         out,
-        {work.SUMMARY: lambda path: exports.write_csv(table, path), work.REPORT: page.write},
+        {running.SUMMARY: lambda path: exports.write_csv(table, path), running.REPORT: page.write},
         quiet,
     )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from epiwary.cli import options, terminal, work
+from epiwary.cli import options, running, terminal
 from epiwary.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,10 +32,10 @@ def run(
     scenario = read_with(file, settings or ())
 
     def study() -> "Result":
-        with work.how_to_run(out, workers, scheduler, quiet) as how:
-            return scenario.run(baseline=baseline, **how)
+        with running.execution_options(out, workers, scheduler, quiet) as execution:
+            return scenario.run(baseline=baseline, **execution)
 
-    _answer([scenario], study, out, as_json, quiet)
+    _run_and_print([scenario], study, out, as_json, quiet)
 
 
 def compare(
@@ -58,14 +58,14 @@ def compare(
     scenarios = {name: read_with(file, settings or ()) for name, file in names.items()}
 
     def study() -> "Result":
-        with work.how_to_run(out, workers, scheduler, quiet) as how:
-            return run_together(scenarios, **how)
+        with running.execution_options(out, workers, scheduler, quiet) as execution:
+            return run_together(scenarios, **execution)
 
-    _answer(scenarios.values(), study, out, as_json, quiet)
+    _run_and_print(scenarios.values(), study, out, as_json, quiet)
 
 
 def _names(files: list[Path]) -> dict[str, Path]:
-    """Scenarios go by their files' names, or by the paths where the names are alike."""
+    """Name each scenario after its file, or by the whole path if two files have one name."""
     if len(files) < 2:
         raise InputError(
             "compare needs two scenarios or more; to compare one with itself without behaviors, "
@@ -78,7 +78,7 @@ def _names(files: list[Path]) -> dict[str, Path]:
     raise InputError(f"{twice} is given twice; compare different scenarios")
 
 
-def _answer(
+def _run_and_print(
     scenarios: Iterable["Scenario"],
     study: Callable[[], "Result"],
     out: Path | None,
@@ -89,11 +89,11 @@ def _answer(
     from epiwary.storage import saving
 
     scenarios = list(scenarios)
-    told = [note for scenario in scenarios for note in scenario.model.notes]
-    terminal.notes(told, quiet)
-    work.reserve(out, work.PLOT, *saving.TABLES)
+    printed = [note for scenario in scenarios for note in scenario.model.notes]
+    terminal.notes(printed, quiet)
+    running.require_free(out, running.PLOT, *saving.TABLES)
     result = study()
-    terminal.notes([note for note in result.notes if note not in told], quiet)
+    terminal.notes([note for note in result.notes if note not in printed], quiet)
     if not any("seed" in scenario.options for scenario in scenarios):
         terminal.notes([f"To repeat these runs, add --set seed={result.seed}"], quiet)
 
@@ -102,24 +102,24 @@ def _answer(
             terminal.write_json(result.summary().to_dict("records"))
             return
         terminal.table(*formatting.overview(result._data))
-        terminal.write(f"\n{formatting.answer(result._data)}")
-        terminal.write(formatting.legend(result._data))
+        terminal.write(f"\n{formatting.headline(result._data)}")
+        terminal.write(formatting.table_caption(result._data))
 
-    # A reader who stops early, as `head` does, must not cost the files, nor a full disk the table.
+    # Print first, in case the disk is full. Save even if the pipe is closed, as by `head`.
     try:
         show()
     finally:
         if out is not None:
-            _keep(result, out, quiet)
+            _save(result, out, quiet)
 
 
-def _keep(result: "Result", out: Path, quiet: bool) -> None:
+def _save(result: "Result", out: Path, quiet: bool) -> None:
     from epiwary.plotting import exports
 
     result.save(out)
     writers: dict[str, Callable[[Path], object]] = {
-        work.SUMMARY: lambda path: exports.write_csv(result.summary(), path),
-        work.PLOT: lambda path: exports.write_png(result.plot, path),
-        work.REPORT: result.report,
+        running.SUMMARY: lambda path: exports.write_csv(result.summary(), path),
+        running.PLOT: lambda path: exports.write_png(result.plot, path),
+        running.REPORT: result.report,
     }
-    work.keep(out, writers, quiet)
+    running.write_files(out, writers, quiet)

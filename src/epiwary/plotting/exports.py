@@ -14,7 +14,7 @@ import pandas as pd
 
 from epiwary.plotting.plots import style
 
-Drawing = Callable[[Any], object]  # draws on the matplotlib Axes that it is given
+DrawFunction = Callable[[Any], object]  # draws on the matplotlib Axes that it is given
 
 # A spreadsheet takes a cell that begins with one of these for a formula, in quotes or not.
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
@@ -37,25 +37,25 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     path.write_bytes(_csv(table))
 
 
-def address(kind: str, content: bytes) -> str:
-    """A file of that media type as an address, so that a page can hold it."""
-    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+def data_url(media_type: str, content: bytes) -> str:
+    """A file's content as a URL, so that a page can hold it."""
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
-def csv_address(table: pd.DataFrame) -> str:
-    return address("text/csv", _csv(table))
+def csv_url(table: pd.DataFrame) -> str:
+    return data_url("text/csv", _csv(table))
 
 
 @contextlib.contextmanager
-def _figure(draw: Drawing, size: tuple[float, float]) -> Iterator[Any]:
+def _figure(draw: DrawFunction, size: tuple[float, float]) -> Iterator[Any]:
     import matplotlib
     from matplotlib.figure import Figure
 
-    # A user's own style, with LaTeX or a dark background, is not for a page that others open.
+    # Ignore the user's matplotlib style, such as LaTeX or a dark background: others open this.
     settings: Any = {
         name: value for name, value in matplotlib.rcParamsDefault.items() if name != "backend"
     }
-    # The reader's browser draws the letters, and has fonts for scripts that matplotlib lacks.
+    # Keep text as text: browsers have fonts for alphabets that matplotlib lacks.
     settings |= {"svg.fonttype": "none", "svg.hashsalt": "epiwary"}
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -64,14 +64,14 @@ def _figure(draw: Drawing, size: tuple[float, float]) -> Iterator[Any]:
         yield figure
 
 
-def write_png(draw: Drawing, path: Path) -> None:
+def write_png(draw: DrawFunction, path: Path) -> None:
     with _figure(draw, style.SIZE) as figure:
         figure.savefig(path, format="png", dpi=150)
 
 
-def embedded(draw: Drawing, size: tuple[float, float]) -> str:
-    """A plot as the address of an image, in which a browser runs no script."""
+def svg_url(draw: DrawFunction, size: tuple[float, float]) -> str:
+    """A plot as the URL of an image. A browser runs no script in an SVG that is loaded this way."""
     picture = io.BytesIO()
     with _figure(draw, size) as figure:
         figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
-    return address("image/svg+xml", picture.getvalue())
+    return data_url("image/svg+xml", picture.getvalue())

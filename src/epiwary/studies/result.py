@@ -178,7 +178,7 @@ class Result:
             >>> result = ew.simulate(model, runs=2)
             >>> result.plot().figure.savefig("curves.png")
         """
-        from epiwary.plotting.plots.choosing import plot
+        from epiwary.plotting.plots.selection import plot
 
         return plot(self._data, ax)
 
@@ -198,7 +198,7 @@ class Result:
             >>> result.report("ring.html").name
             'ring.html'
         """
-        from epiwary.plotting.report.writing import write_report
+        from epiwary.plotting.report.result_page import write_report
 
         return write_report(self._data, path)
 

@@ -1,1 +1,1 @@
-"""Pictures of results, drawn with matplotlib."""
+"""Plots of results, drawn with matplotlib."""

@@ -1,4 +1,4 @@
-"""Pictures of single runs: their curves, and the spread of their outcomes."""
+"""Plots of single runs: their curves, and the spread of their outcomes."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from epiwary.common import durations
 from epiwary.engine.batch import CURVE_COLUMNS
 from epiwary.plotting.plots import style
-from epiwary.results.intervals import chance_interval
+from epiwary.results.intervals import chance_interval, mean_interval
 from epiwary.results.points import PointResult
 
 if TYPE_CHECKING:
@@ -26,17 +26,17 @@ def step_label(points: Sequence[PointResult]) -> str:
     return "Step" if clock is None else f"Step ({durations.format_duration(clock)} each)"
 
 
-def sampled(point: PointResult, state: str, steps: np.ndarray) -> np.ndarray:
-    """The share of people in a state, by run and step; NaN where a run was cut off before."""
+def _shares_at(point: PointResult, stage: str, steps: np.ndarray) -> np.ndarray:
+    """The share of people in a stage, by run and step; NaN where a run was cut off before."""
     rows, outcomes = point.curves, point.outcomes
     begins = np.flatnonzero(np.diff(rows[:, 0], prepend=-1))
     shares = []
     # The runs that keep curves are the first ones, so they come in the order of the outcomes.
     for run, outcome in zip(np.split(rows, begins[1:]), outcomes[:_AVERAGED_RUNS], strict=False):
         latest = np.searchsorted(run[:, 1], steps, side="right") - 1
-        share = run[latest, CURVE_COLUMNS.index(state)] / point.model.network.n
+        share = run[latest, CURVE_COLUMNS.index(stage)] / point.model.network.n
         # After extinction nothing more happens, except that immunity may go on waning.
-        settled = state != "recovered" or not point.model.disease.reinfects
+        settled = stage != "recovered" or not point.model.disease.reinfects
         if not (outcome["extinct"] and settled):
             share[steps > run[-1, 1]] = np.nan
         shares.append(share)
@@ -44,13 +44,9 @@ def sampled(point: PointResult, state: str, steps: np.ndarray) -> np.ndarray:
 
 
 def _mean_with_band(ax: "Axes", steps: np.ndarray, shares: np.ndarray, color: Any) -> Any:
-    """The mean ends with the first run that was cut off: that of the rest would be biased."""
-    from scipy.special import stdtrit
-
-    mean, runs = shares.mean(axis=0), len(shares)
-    if runs > 1:
-        half = stdtrit(runs - 1, 0.975) * shares.std(axis=0, ddof=1) / math.sqrt(runs)
-        low, high = np.clip([mean - half, mean + half], 0, 1)
+    """The mean ends where the first run was cut off, since that of the others would be biased."""
+    mean, low, high = np.clip([mean_interval(at_step) for at_step in shares.T], 0, 1).T
+    if len(shares) > 1:
         ax.fill_between(steps, low, high, color=color, alpha=0.2, linewidth=0)
     return ax.plot(steps, mean, color=color, linewidth=2)[0]
 
@@ -60,16 +56,16 @@ def _steps_to(last: int) -> np.ndarray:
 
 
 def _last_step(points: Sequence[PointResult]) -> int:
-    """Where to end the axis: a last few lingering cases would squeeze the waves into a corner."""
+    """The end of the time axis, which leaves out a long tail with very few cases."""
     last = max(int(point.curves[:, 1].max()) for point in points)
     steps = _steps_to(last)
-    means = np.array([sampled(point, "infectious", steps).mean(axis=0) for point in points])
+    means = np.array([_shares_at(point, "infectious", steps).mean(axis=0) for point in points])
     visible = ~(means < 0.005 * np.nanmax(means)).all(axis=0)
     return min(last, math.ceil(1.15 * steps[visible][-1]) + 1)
 
 
 def curves(points: Sequence[PointResult], ax: "Axes") -> None:
-    """Each state of one point, or the infectious of several."""
+    """Each stage of one point, or the infectious of several."""
     last = _last_step(points)
     steps = _steps_to(last)
     if len(points) == 1:
@@ -77,15 +73,15 @@ def curves(points: Sequence[PointResult], ax: "Axes") -> None:
         others = [
             s for s in ("exposed", "recovered") if only.curves[:, CURVE_COLUMNS.index(s)].any()
         ]
-        series = [(state, only, state) for state in ("infectious", *others)]
+        series = [(stage, only, stage) for stage in ("infectious", *others)]
         palette = [style.COLORS[{"infectious": 1, "exposed": 2}.get(s, 0)] for s, _, _ in series]
     else:
         series = [(point.name, point, "infectious") for point in points]
         palette = style.colors(len(points))
     handles = []
-    for (_, point, state), color in zip(series, palette, strict=True):
-        shares = sampled(point, state, steps)
-        if state == "infectious" or np.isnan(shares).any():
+    for (_, point, stage), color in zip(series, palette, strict=True):
+        shares = _shares_at(point, stage, steps)
+        if stage == "infectious" or np.isnan(shares).any():
             thin = shares[: max(2 * _THIN_LINES // max(len(points), 2), 1)]
             ax.plot(steps, thin.T, color=color, alpha=0.25, linewidth=0.5, zorder=1)
         handles.append(_mean_with_band(ax, steps, shares, color))
@@ -98,7 +94,7 @@ def curves(points: Sequence[PointResult], ax: "Axes") -> None:
 
 
 def _bin_edges(top: float, people: int) -> np.ndarray:
-    """Bins of a whole number of people each, or some would hold more possible sizes than others."""
+    """Bins that are a whole number of people wide, so that each holds as many possible sizes."""
     width = max(math.ceil(top * people / _BINS), 1)
     return (np.arange(0, top * people + width + 1, width) - 0.5) / people
 

@@ -1,4 +1,4 @@
-"""Pictures of sweeps: the mean of an outcome against one path, or as a heat map over two."""
+"""Plots of sweeps: the mean of an outcome against one path, or as a heat map over two."""
 
 import math
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ def _distinct(points: Sequence[PointResult], path: str) -> list[Any]:
     return sorted(values) if all(map(checks.is_number, values)) else values
 
 
-def _on_a_scale(values: Sequence[Any]) -> bool:
+def _all_finite(values: Sequence[Any]) -> bool:
     return all(checks.is_number(value) and math.isfinite(value) for value in values)
 
 
@@ -31,9 +31,9 @@ def _label(path: str, values: Sequence[Any]) -> str:
     return style.axis_label(path, unit=any(map(checks.is_number, values)))
 
 
-def _name_ticks(axis: Any, values: Sequence[Any]) -> None:
-    """Label evenly spaced places with their values; of many numbers, only some."""
-    stride = math.ceil(len(values) / _MOST_TICKS) if _on_a_scale(values) else 1
+def _label_ticks(axis: Any, values: Sequence[Any]) -> None:
+    """Label evenly spaced ticks with the values, or with some if there are many numbers."""
+    stride = math.ceil(len(values) / _MOST_TICKS) if _all_finite(values) else 1
     names = [style.literal(format_value(value, digits=4), 40) for value in values[::stride]]
     slanted = axis.axis_name == "x" and len(names) * max(map(len, names)) > 45
     slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
@@ -48,22 +48,22 @@ def sweep(points: Sequence[PointResult], outcome: str, ax: "Axes") -> None:
     cells = math.prod(len(values[path]) for path in varied)
     # Two paths that change together, or many scattered points, make neither lines nor a map.
     scattered = len(swept) > 1 and any(len(values[path]) == len(points) for path in swept)
-    wordy = len(varied) == 1 and any(len(format_value(v)) > 16 for v in values[varied[0]])
-    if scattered or wordy or cells > 4 * len(points):
-        _points(points, outcome, ax)
+    long_names = len(varied) == 1 and any(len(format_value(v)) > 16 for v in values[varied[0]])
+    if scattered or long_names or cells > 4 * len(points):
+        _dot_plot(points, outcome, ax)
     elif len(varied) == 2 and SCENARIO not in varied:
         _heat_map(points, varied, outcome, ax)
     else:
-        along = max(swept, key=lambda path: (_on_a_scale(values[path]), len(values[path])))
+        along = max(swept, key=lambda path: (_all_finite(values[path]), len(values[path])))
         _lines(points, along, [path for path in varied if path != along], outcome, ax)
 
 
 def _lines(
     points: Sequence[PointResult], along: str, others: Sequence[str], outcome: str, ax: "Axes"
 ) -> None:
-    """A line with a band for each setting of the `others`. Values without a scale get bars."""
+    """A line with a band for each setting of the `others`. Other values than numbers get bars."""
     values = _distinct(points, along)
-    scaled = _on_a_scale(values)
+    numeric = _all_finite(values)
     lines: dict[tuple[Any, ...], list[PointResult]] = {}
     for point in points:
         setting = tuple((path, point.values[path]) for path in others if path in point.values)
@@ -79,15 +79,15 @@ def _lines(
         members = sorted(members, key=lambda point: values.index(point.values[along]))
         mean, low, high = np.array([point.interval(outcome) for point in members]).T
         x = [point.values[along] for point in members]
-        if scaled and len(x) > 1:
+        if numeric and len(x) > 1:
             ax.fill_between(x, low, high, color=color, alpha=0.2, linewidth=0)
             handles += ax.plot(x, mean, color=color, marker="o" if len(x) <= 30 else "", ms=4)
         else:
-            x = x if scaled else [values.index(value) for value in x]
+            x = x if numeric else [values.index(value) for value in x]
             ax.vlines(x, low, high, color=color)
             handles += ax.plot(x, mean, "o", color=color, ms=5)
-    if not scaled:
-        _name_ticks(ax.xaxis, values)
+    if not numeric:
+        _label_ticks(ax.xaxis, values)
         ax.set_xlim(-0.5, len(values) - 0.5)
     elif values[0] > 0 and len(values) > 2 and _even_in_logarithm(values):
         ax.set_xscale("log")
@@ -113,7 +113,7 @@ def _mean_label(outcome: str) -> str:
     return f"Mean {outcome.replace('_', ' ')}, 95% interval"
 
 
-def _points(points: Sequence[PointResult], outcome: str, ax: "Axes") -> None:
+def _dot_plot(points: Sequence[PointResult], outcome: str, ax: "Axes") -> None:
     """Points that form no grid or have long names, in the order in which they were given."""
     mean, low, high = np.array([point.interval(outcome) for point in points]).T
     rows = np.arange(len(points))
@@ -123,7 +123,7 @@ def _points(points: Sequence[PointResult], outcome: str, ax: "Axes") -> None:
     if named:
         names = [style.wrapped(point.name, 28) for point in points]
         ax.set_yticks(rows, names, fontsize="small")
-    style.finish(ax, _mean_label(outcome), "Setting" if named else "Point of the sweep, from 0")
+    style.finish(ax, _mean_label(outcome), "Point of the sweep" + ", from 0" * (not named))
     style.percent(ax.xaxis)
     ax.set(xlim=(0, None), ylim=(len(points) - 0.5, -0.5))
 
@@ -132,10 +132,10 @@ def _heat_map(
     points: Sequence[PointResult], paths: Sequence[str], outcome: str, ax: "Axes"
 ) -> None:
     """Cells of one size, so that uneven values, words and infinity all have a place."""
-    across, up = (_distinct(points, path) for path in paths)
-    means = np.full((len(up), len(across)), np.nan)
+    x_values, y_values = (_distinct(points, path) for path in paths)
+    means = np.full((len(y_values), len(x_values)), np.nan)
     for point in points:
-        cell = up.index(point.values[paths[1]]), across.index(point.values[paths[0]])
+        cell = y_values.index(point.values[paths[1]]), x_values.index(point.values[paths[0]])
         means[cell] = point.interval(outcome)[0]
     top = float(np.nan_to_num(means).max()) or 1.0
     image = ax.imshow(
@@ -144,12 +144,12 @@ def _heat_map(
     )  # fmt: skip
     bar = ax.figure.colorbar(image, ax=ax, label=f"Mean {outcome.replace('_', ' ')}")
     style.percent(bar.ax.yaxis)
-    if means.size <= _MOST_WRITTEN_CELLS and len(across) <= _MOST_TICKS:
+    if means.size <= _MOST_WRITTEN_CELLS and len(x_values) <= _MOST_TICKS:
         for (row, column), mean in np.ndenumerate(means):
             if not np.isnan(mean):
                 text = f"{100 * mean:.0f}%" if mean >= 0.0995 else f"{100 * mean:.2g}%"
                 color = "black" if mean > 0.55 * top else "white"
                 ax.text(column, row, text, ha="center", va="center", color=color, fontsize=8)
-    _name_ticks(ax.xaxis, across)
-    _name_ticks(ax.yaxis, up)
-    ax.set(xlabel=_label(paths[0], across), ylabel=_label(paths[1], up))
+    _label_ticks(ax.xaxis, x_values)
+    _label_ticks(ax.yaxis, y_values)
+    ax.set(xlabel=_label(paths[0], x_values), ylabel=_label(paths[1], y_values))

@@ -15,7 +15,7 @@ _TREE_CASES, _TREE_ROOTS, _NAMED_CASES = 150, 10, 40
 
 
 def parents(rows: np.ndarray) -> list[int]:
-    """For each of a run's transmissions, in order of step, the one that infected its source."""
+    """For each of a run's transmissions, the row in which its source was infected, or -1."""
     infections: dict[int, list[tuple[int, int]]] = {}
     found = []
     for index, (_, step, source, target) in enumerate(rows.tolist()):
@@ -35,11 +35,11 @@ def early_cases(rows: np.ndarray) -> np.ndarray:
     # Of many index cases, follow some who infected others early.
     spreaders = set(list(dict.fromkeys(rows[roots : roots + 1000, 2].tolist()))[:_TREE_ROOTS])
     kept: set[int] = set()
-    for case, above in enumerate(parents(rows[: roots + 200_000])):
+    for case, infector in enumerate(parents(rows[: roots + 200_000])):
         root = case < roots and (
             roots <= _TREE_ROOTS or rows[case, 3] in spreaders or not spreaders
         )
-        if len(kept) < _TREE_CASES and (root or above in kept):
+        if len(kept) < _TREE_CASES and (root or infector in kept):
             kept.add(case)
     return rows[sorted(kept)]
 
@@ -50,17 +50,21 @@ def tree(point: PointResult, rows: np.ndarray, ax: "Axes") -> None:
 
     parent, steps = parents(rows), rows[:, 1] + (rows[:, 2] >= 0)
     children: dict[int, list[int]] = {}
-    for case, above in enumerate(parent):
-        children.setdefault(above, []).append(case)
-    height, waiting = np.zeros(len(rows)), children[-1][::-1]
+    for case, infector in enumerate(parent):
+        children.setdefault(infector, []).append(case)
+    height, stack = np.zeros(len(rows)), children[-1][::-1]
     for level in range(len(rows)):
-        case = waiting.pop()
+        case = stack.pop()
         height[case] = -level
-        waiting += children.get(case, [])  # the latest first, so that no lines cross
+        stack += children.get(case, [])  # the latest first, so that no lines cross
     branches = [
-        [(steps[above], height[above]), (steps[above], height[case]), (steps[case], height[case])]
-        for case, above in enumerate(parent)
-        if above >= 0
+        [
+            (steps[infector], height[infector]),
+            (steps[infector], height[case]),
+            (steps[case], height[case]),
+        ]
+        for case, infector in enumerate(parent)
+        if infector >= 0
     ]
     ax.add_collection(LineCollection(branches, colors="0.6", linewidths=0.7))
     named, first = len(rows) <= _NAMED_CASES, rows[:, 2] < 0

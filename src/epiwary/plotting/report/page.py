@@ -8,8 +8,8 @@ from typing import NamedTuple
 from epiwary.model.model import Model
 from epiwary.networks.base import DataNetwork, Network
 from epiwary.plotting import exports
-from epiwary.plotting.formatting import Table, number
-from epiwary.plotting.report.recipes import Recipe, parts_of
+from epiwary.plotting.formatting import TextTable, format_number
+from epiwary.plotting.report.rerun import Instructions, components_in
 from epiwary.results.study import present_versions
 
 WIDTH, HEIGHT = 5.2, 3.6  # inches: at a phone's width the letters can still be read
@@ -19,28 +19,28 @@ _MOST_NETWORKS = 8
 class Picture(NamedTuple):
     title: str
     caption: str
-    address: str
+    url: str
     large: bool = False
 
 
-def picture(title: str, caption: str, draw: exports.Drawing, height: float = 0) -> Picture:
-    return Picture(title, caption, exports.embedded(draw, (WIDTH, max(height, HEIGHT))))
+def picture(title: str, caption: str, draw: exports.DrawFunction, height: float = 0) -> Picture:
+    return Picture(title, caption, exports.svg_url(draw, (WIDTH, max(height, HEIGHT))))
 
 
 @dataclasses.dataclass(frozen=True)
 class Page:
     """A report from top to bottom. All of it is plain text, which the template escapes."""
 
-    answer: str
+    headline: str
     subject: str
-    table: Table
-    legend: str
+    table: TextTable
+    table_caption: str
     pictures: Mapping[str, Sequence[Picture]]  # by heading
-    recipe: Recipe
+    instructions: Instructions
     networks: Mapping[str, Mapping[str, str]] = dataclasses.field(default_factory=dict)
     notes: Sequence[str] = ()
     warning: str = ""
-    summary: str = ""  # the address of a table to download
+    summary: str = ""  # the URL of a table to download
     versions: Mapping[str, str] = dataclasses.field(default_factory=present_versions)
 
     def write(self, path: Path) -> None:
@@ -64,36 +64,38 @@ def subject(models: Iterable[Model], seed: int) -> str:
 
 
 def networks(models: Iterable[Model]) -> dict[str, dict[str, str]]:
-    """The figures of each network and information layer, by title."""
+    """The statistics of each network and information layer, by title."""
     found: dict[Network, str] = {}
     for model in models:
         found.setdefault(model.network, "Contacts")
-        for part in parts_of(model.behaviors):
-            if isinstance(part, Network):
-                found.setdefault(part, "Information")
-    cards: dict[str, dict[str, str]] = {}
+        for component in components_in(model.behaviors):
+            if isinstance(component, Network):
+                found.setdefault(component, "Information")
+    sections: dict[str, dict[str, str]] = {}
     for network, role in list(found.items())[:_MOST_NETWORKS]:
         source = getattr(network, "source", None)
         title = f"{role}: {Path(source.path).name if source else type(network).__name__}"
-        cards[f"{title} ({len(cards) + 1})" if title in cards else title] = _figures(network)
-    return cards
+        sections[f"{title} ({len(sections) + 1})" if title in sections else title] = _statistics(
+            network
+        )
+    return sections
 
 
-def _figures(network: Network) -> dict[str, str]:
-    """A generated network is told by its settings, since drawing one may take long."""
+def _statistics(network: Network) -> dict[str, str]:
+    """A generated network is described by its settings, since drawing one may take long."""
     if not isinstance(network, DataNetwork):
         settings = network._settings()
         return {
-            "people" if name == "n" else name.replace("_", " "): _setting(value)
+            "people" if name == "n" else name.replace("_", " "): _format_setting(value)
             for name, value in settings.items()
             if value is not None
         }
     described = network.describe()  # type: ignore[attr-defined]
-    figures = {name.replace("_", " "): number(value) for name, value in described.items()}
-    return figures | ({"file's SHA-256": network.source.sha256} if network.source else {})
+    statistics = {name.replace("_", " "): format_number(value) for name, value in described.items()}
+    return statistics | ({"file's SHA-256": network.source.sha256} if network.source else {})
 
 
-def _setting(value: object) -> str:
+def _format_setting(value: object) -> str:
     if isinstance(value, tuple):
-        return f"one value each, with a mean of {number(sum(value) / len(value))}"
-    return number(value) if type(value) in (int, float) else str(value)
+        return f"one value each, with a mean of {format_number(sum(value) / len(value))}"
+    return format_number(value) if type(value) in (int, float) else str(value)

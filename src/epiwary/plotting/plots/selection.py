@@ -1,4 +1,4 @@
-"""The picture that fits a result."""
+"""Choosing the plot that suits a result."""
 
 from typing import Any
 

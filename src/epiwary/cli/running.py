@@ -1,4 +1,4 @@
-"""Where a command's work is done, and what it leaves in `--out`."""
+"""The flags that say where runs are made, and the files that a command writes to `--out`."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
@@ -13,7 +13,7 @@ REPORT, SUMMARY, SCAN, PLOT = "report.html", "summary.csv", "scan.csv", "plot.pn
 
 
 @contextlib.contextmanager
-def how_to_run(
+def execution_options(
     out: Path | None, workers: int | None, scheduler: str | None, quiet: bool
 ) -> Iterator[dict[str, Any]]:
     """The arguments that every function which runs simulations takes."""
@@ -21,25 +21,25 @@ def how_to_run(
         checks.whole("--workers", workers, low=1)
         if scheduler is not None:
             raise InputError("--workers counts threads here, so it does not go with --scheduler")
-    how = {"workers": workers, "store": out, "progress": False if quiet else None}
+    options = {"workers": workers, "store": out, "progress": False if quiet else None}
     if scheduler is None:
-        yield {**how, "executor": None}
+        yield {**options, "executor": None}
         return
     from epiwary.execution.cluster import connect
 
     with connect(scheduler) as client:
-        yield {**how, "executor": client}
+        yield {**options, "executor": client}
 
 
-def reserve(out: Path | None, *names: str) -> None:
-    """Refuse before the work, rather than after it, if someone else's file is in the way."""
+def require_free(out: Path | None, *names: str) -> None:
+    """Raise before any run is made if an output would overwrite a file that is not ours."""
     if out is not None:
         from epiwary.storage.folder import Folder
 
         Folder(out).require_free(REPORT, SUMMARY, *names)
 
 
-def keep(out: Path, writers: Mapping[str, Callable[[Path], object]], quiet: bool) -> None:
+def write_files(out: Path, writers: Mapping[str, Callable[[Path], object]], quiet: bool) -> None:
     """Write each file whole or not at all."""
     from epiwary.storage.folder import Folder
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from epiwary.common.errors import InputError, show
 from epiwary.plotting import exports, formatting
+from epiwary.plotting.formatting import format_interval, format_point
 from epiwary.plotting.plots import runs, sweeps, trees
-from epiwary.plotting.report import recipes
+from epiwary.plotting.report import rerun
 from epiwary.plotting.report.page import Page, Picture, networks, picture, subject
 from epiwary.results.data import ResultData
 from epiwary.results.points import PointResult, is_sweep, main_outcome
@@ -40,19 +41,19 @@ def _page(result: ResultData) -> Page:
     models, notes = [point.model for point in points], list(result.notes)
     with_trees = [point for point in points if len(point.transmissions)]
     return Page(
-        answer=formatting.answer(result),
+        headline=formatting.headline(result),
         subject=subject(models, result.study.seed),
         warning=notes.pop(0) if result.partial else "",
         table=formatting.overview(result),
-        legend=formatting.legend(result),
+        table_caption=formatting.table_caption(result),
         pictures={
             "Outbreaks": list(_pictures([point for point in points if len(point.outcomes)])),
             "Who infected whom": [_tree(point) for point in with_trees[:_MOST_TREES]],
         },
         networks=networks(models),
         notes=notes,
-        recipe=recipes.for_study(result.study),
-        summary=exports.csv_address(result.summary()),
+        instructions=rerun.for_study(result.study),
+        summary=exports.csv_url(result.summary()),
         versions=result.study.versions,
     )
 
@@ -64,9 +65,9 @@ def _pictures(points: Sequence[PointResult]) -> Iterator[Picture]:
     if len(points) > _MOST_POINTS:
         ranked = sorted(points, key=lambda point: point.interval(outcome)[0])
         shown = [ranked[-1], ranked[len(ranked) // 2], ranked[0]]
-        which = f" Of {len(points):,} settings, these are the worst, the middle and the best."
+        which = f" Of {len(points):,} points, these are the worst, the middle and the best."
     if is_sweep(points):
-        caption = "Each point is the mean of its runs."
+        caption = "Each value is the mean of its runs."
         draw = functools.partial(sweeps.sweep, points, outcome)
         yield picture("The sweep", caption, draw)
     if with_curves := [point for point in shown if len(point.curves)]:
@@ -77,7 +78,7 @@ def _pictures(points: Sequence[PointResult]) -> Iterator[Picture]:
     yield picture(title, "How the runs are spread." + which, draw, 0.75 * len(shown) + 0.8)
     large = formatting.LARGE
     chances = (
-        f"{formatting.with_interval(point.chance_of(large))} {formatting.where(point)}".strip()
+        f"{format_interval(point.chance_of(large))} {format_point(point)}".strip()
         for point in shown
     )
     caption = f"The chance of reaching {large:.0%} of people is {'; '.join(chances)}."

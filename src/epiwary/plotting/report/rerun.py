@@ -21,7 +21,7 @@ class Listing(NamedTuple):
     text: str
 
 
-class Recipe(NamedTuple):
+class Instructions(NamedTuple):
     """`complete` is false if a model has something that only Python can give."""
 
     command: str
@@ -29,15 +29,15 @@ class Recipe(NamedTuple):
     complete: bool
 
 
-def parts_of(value: Any) -> Iterator[Component]:
-    """A part, and all that it holds."""
+def components_in(value: Any) -> Iterator[Component]:
+    """A component, and all components within it."""
     if isinstance(value, Component):
         yield value
         for each in value._settings().values():
-            yield from parts_of(each)
+            yield from components_in(each)
     elif isinstance(value, tuple) and value and isinstance(value[0], Component):
         for each in value:
-            yield from parts_of(each)
+            yield from components_in(each)
 
 
 def _has(model: Model, path: str) -> bool:
@@ -49,7 +49,7 @@ def _has(model: Model, path: str) -> bool:
 
 
 def _sweep(points: Sequence[Point]) -> Any:
-    """A grid if the points make one, and else the list of them."""
+    """The swept values as a grid if the points form one, and else as a list of points."""
     rows = [
         {path: value for path, value in point.values.items() if _has(point.model, path)}
         for point in points
@@ -61,12 +61,12 @@ def _sweep(points: Sequence[Point]) -> Any:
     return rows
 
 
-def recipe(
+def for_models(
     command: str,
     models: Mapping[str, Model],
     options: Mapping[str, Any],
     sweeps: Mapping[str, Any] | None = None,
-) -> Recipe:
+) -> Instructions:
     """Scenario files for models by file name, and the source of any precaution in them."""
     listings, toml = [], TomlFormat()
     for name, model in models.items():
@@ -81,19 +81,21 @@ def recipe(
     for behavior in (each for model in models.values() for each in model.behaviors):
         if isinstance(behavior, Precaution):
             listings.append(Listing(f"{behavior.name}, in Python", behavior.source))
-    return Recipe(command, list(dict.fromkeys(listings)), toml.complete)
+    return Instructions(command, list(dict.fromkeys(listings)), toml.complete)
 
 
 def _toml(document: Mapping[str, Any]) -> str:
-    """As people write it: [[behaviors]] one by one, and a list of numbers on one line."""
-    pieces = [tomli_w.dumps({k: v for k, v in document.items() if not isinstance(v, dict | list)})]
+    """TOML as people write it: [[behaviors]] tables, and a list of numbers on one line."""
+    sections = [
+        tomli_w.dumps({k: v for k, v in document.items() if not isinstance(v, dict | list)})
+    ]
     for key, value in document.items():
         if isinstance(value, dict):
-            pieces.append(tomli_w.dumps({key: value}))
+            sections.append(tomli_w.dumps({key: value}))
         elif isinstance(value, list):
             tables = (tomli_w.dumps({key: each}).removeprefix(f"[{key}]\n") for each in value)
-            pieces += [f"[[{key}]]\n{table}" for table in tables]
-    text = "\n".join(pieces)
+            sections += [f"[[{key}]]\n{table}" for table in tables]
+    text = "\n".join(sections)
     return re.sub(
         r"= \[\n((?: +[-+\w.]+,\n)+)\]",
         lambda found: f"= [{' '.join(found[1].split())[:-1]}]",
@@ -101,7 +103,7 @@ def _toml(document: Mapping[str, Any]) -> str:
     )
 
 
-def for_study(study: Study) -> Recipe:
+def for_study(study: Study) -> Instructions:
     last = study.points[-1].request
     options = {
         "runs": max(point.runs for point in study.points),
@@ -124,7 +126,7 @@ def for_study(study: Study) -> Recipe:
     for name, file in files.items():
         points = [point for point in study.points if point.values.get(SCENARIO, name) == name]
         sweeps[file] = _sweep(points)
-    return recipe(
+    return for_models(
         command, {file: study.models[name] for name, file in files.items()}, options, sweeps
     )
 

@@ -11,7 +11,7 @@ from epiwary.common.errors import InputError
 _NIGHT = "2h"
 # A first guess that gives an outbreak on most records: this many contacts while infectious, each
 # of which infects with this probability.
-_CONTACTS_WHILE_ILL, _INFECTION = 20, 0.2
+_INFECTIOUS_CONTACTS, _INFECTION = 20, 0.2
 
 _TEMPLATE = """\
 # Run this with:  epiwary run scenario.toml --baseline --out results
@@ -46,20 +46,20 @@ window = {window}  # the steps that people remember
 # "behaviors.0.strength" = [0, {weaker}, {strength}]"""
 
 
-def _fill(network: str, steps_ill: int, step_seconds: float | None, **values: Any) -> str:
-    clock = "" if step_seconds is None else f" ({_roughly(steps_ill * step_seconds)})"
+def _fill(network: str, infectious_steps: int, step_seconds: float | None, **values: Any) -> str:
+    clock = "" if step_seconds is None else f" ({_format_seconds(infectious_steps * step_seconds)})"
     return _TEMPLATE.format(
         network=network,
-        recovery=1 / steps_ill,
-        period=f"{steps_ill:,} steps{clock}",
-        steps=20 * steps_ill,
-        window=steps_ill // 2,
+        recovery=1 / infectious_steps,
+        period=f"{infectious_steps:,} steps{clock}",
+        steps=20 * infectious_steps,
+        window=infectious_steps // 2,
         weaker=values["strength"] // 4,
         **values,
     )
 
 
-def _roughly(seconds: float) -> str:
+def _format_seconds(seconds: float) -> str:
     unit, size = next(
         (unit, size)
         for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
@@ -79,8 +79,8 @@ seed = 1  # without a seed, each run draws a network of its own"""
 
 def for_file(file: Path, network: Any, arguments: dict[str, Any]) -> str:
     """A scenario whose disease is scaled to how often the people in this file meet."""
-    figures = network.describe()
-    static = "links" in figures
+    statistics = network.describe()
+    static = "links" in statistics
     lines = [
         f'kind = "{type(network).__name__}"',
         f"# {network.n:,} people. A relative path is taken from this file's folder.",
@@ -100,15 +100,19 @@ def for_file(file: Path, network: Any, arguments: dict[str, Any]) -> str:
             line = f'skip_gaps = "{_NIGHT}"  # leaves out longer gaps, such as the nights'
             lines.append(line if night_steps else f"# {line}")
         weight = network.contacts.weight
-        contacts = figures["contacts"] if weight is None else float(weight.sum())
+        contacts = statistics["contacts"] if weight is None else float(weight.sum())
         per_step = (2 - network.directed) * contacts / network.n / (network.steps - night_steps)
-    steps_ill = 5 if static or not per_step else max(_round(_CONTACTS_WHILE_ILL / per_step), 2)
+    infectious_steps = (
+        5 if static or not per_step else max(_round(_INFECTIOUS_CONTACTS / per_step), 2)
+    )
     infection = _INFECTION
-    if static or per_step * steps_ill > 2 * _CONTACTS_WHILE_ILL:
-        infection = min(_INFECTION * _CONTACTS_WHILE_ILL / max(per_step * steps_ill, 1e-9), 0.5)
+    if static or per_step * infectious_steps > 2 * _INFECTIOUS_CONTACTS:
+        infection = min(
+            _INFECTION * _INFECTIOUS_CONTACTS / max(per_step * infectious_steps, 1e-9), 0.5
+        )
     return _fill(
         "\n".join(lines),
-        steps_ill,
+        infectious_steps,
         network.step_seconds,
         runs=10_000 if network.n <= 1000 else 1000 if network.n <= 50_000 else 100,
         infection=float(f"{infection:.1g}"),
@@ -139,14 +143,18 @@ def _toml(value: Any) -> str:
         return f"[{', '.join(map(_toml, value))}]"
     if not isinstance(value, str):
         return str(value).lower()
-    if any("\ud800" <= letter <= "\udfff" for letter in value):
+    if any("\ud800" <= character <= "\udfff" for character in value):
         raise InputError(f"{value!a} is not UTF-8, which a scenario needs; rename the file")
     plain = (c if " " <= c <= "~" and c not in '"\\' else _escape(c) for c in value)
     return f'"{"".join(plain)}"'
 
 
-def _escape(letter: str) -> str:
-    code = ord(letter)
+def _escape(character: str) -> str:
+    code = ord(character)
     return (
-        f"\\{letter}" if letter in '"\\' else f"\\u{code:04x}" if code < 2**16 else f"\\U{code:08x}"
+        f"\\{character}"
+        if character in '"\\'
+        else f"\\u{code:04x}"
+        if code < 2**16
+        else f"\\U{code:08x}"
     )
