@@ -4,6 +4,25 @@ use_directory_urls: false
 theme:
   name: readthedocs
   highlightjs: false
+exclude_docs: |
+  hooks.py
+  __pycache__/
+hooks: [docs/hooks.py]
+markdown_extensions:
+  - attr_list
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options: # hooks.py writes the headings and the signatures
+            members: false
+            show_bases: false
+            show_source: false
+            show_root_toc_entry: false
+            docstring_section_style: list
+            docstring_options: { warn_unknown_params: false, warn_missing_types: false }
 validation:
   anchors: warn
   omitted_files: warn

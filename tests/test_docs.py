@@ -1,26 +1,46 @@
-"""The manual's examples run, page by page, as a reader would paste them."""
+"""The manual's examples run, page by page."""
 
-import re
-from pathlib import Path
+import json
+import shlex
 
+import pandas as pd
 import pytest
+from manual import PAGES, ROOT, blocks, run_python
 
 import epiwary as ew
+from epiwary.cli import main
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"(?<!<!-- not run -->\n)^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+    "page",
+    [page for page in PAGES if blocks(page, "python") and page != TUTORIAL],
+    ids=lambda page: page.name,
 )
 def test_a_pages_examples_run(page, scratch_folder):
-    text, names = page.read_text("utf-8"), {"__name__": "example"}
-    for block in BLOCK.finditer(text):
-        lines_before = "\n" * text.count("\n", 0, block.start(1))
-        exec(compile(lines_before + block[1], page.name, "exec"), names)
-    assert set(names) > {"__name__", "__builtins__"}
+    assert set(run_python(page)) > {"__name__", "__builtins__"}
+
+
+def test_the_tutorials_commands_give_what_its_python_gives(scratch_folder, capsys):
+    python = run_python(TUTORIAL)
+    (scenario,), (commands,) = blocks(TUTORIAL, "toml"), blocks(TUTORIAL, "sh")
+    assert (ROOT / "examples" / "tutorial.toml").read_text("utf-8").endswith(scenario)
+    assert ew.read_scenario("examples/tutorial.toml").model == python["careful"]
+    printed = {}
+    for line in commands.splitlines():
+        _, *words = shlex.split(line)
+        capsys.readouterr()
+        with pytest.raises(SystemExit, match="0"):
+            main([*words, "--json"])
+        printed[words[0]] = json.loads(capsys.readouterr().out)
+    assert printed["describe"] == python["contacts"].describe()
+    pd.testing.assert_frame_equal(
+        pd.DataFrame(printed["run"]).drop(columns="scenario"),
+        python["both"].summary().drop(columns="scenario"),
+    )
+    assert printed["threshold"]["value"] == python["critical"].value
+    assert printed["solve"]["value"] == python["enough"].value
 
 
 def test_the_readme_lists_every_page():

@@ -1,7 +1,11 @@
-"""What users' programs may rely on. Lines may be added to the pinned file, and never removed."""
+"""What users' programs may rely on, which public_interface.txt pins.
+
+A line may be added there, or gain an optional argument. Nothing is ever removed.
+"""
 
 import inspect
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -14,16 +18,35 @@ HERE = Path(__file__).parent
 PINNED = (HERE / "public_interface.txt").read_text("utf-8").splitlines()
 
 
-def spelled(path):
-    """A name with its signature, less the annotations."""
+def resolve(path):
     value = ew
     for name in path.split("."):
         value = getattr(value, name)
-    if not callable(value) or path == "InputError":
-        return path
-    parameters = inspect.signature(value).parameters.values()
-    plain = [one.replace(annotation=one.empty) for one in parameters if one.name != "self"]
-    return f"{path}{inspect.Signature(plain)}"
+    return value
+
+
+def parameters(function):
+    return [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
+
+
+def breaks(pinned, function):
+    """The arguments by which a call that fits the pinned signature could fail or change."""
+    names = {name: getattr(ew, name) for name in ew.__all__}
+    old = {each.name: each for each in parameters(eval(f"lambda {pinned}: 0", names))}
+    new = {each.name: each for each in parameters(function)}
+    for place, (name, before) in enumerate(old.items()):
+        now = new.get(name)
+        if (
+            now is None
+            or (before.default is not before.empty and now.default != before.default)
+            or now.kind not in (before.kind, now.POSITIONAL_OR_KEYWORD)
+            or (before.kind <= before.POSITIONAL_OR_KEYWORD and list(new).index(name) != place)
+        ):
+            yield name
+    for name, now in new.items():
+        variable = now.kind in (now.VAR_POSITIONAL, now.VAR_KEYWORD)
+        if name not in old and now.default is now.empty and not variable:
+            yield name
 
 
 def exported(module, prefix=""):
@@ -34,16 +57,34 @@ def exported(module, prefix=""):
         )
 
 
-def test_pinned_names_keep_their_signatures():
-    with_signature = [line for line in PINNED if "(" in line]
-    assert [spelled(line.partition("(")[0]) for line in with_signature] == with_signature
+def test_old_arguments_keep_their_names_places_and_defaults():
+    signatures = [line.removesuffix(")").split("(", 1) for line in PINNED if "(" in line]
+    broken = {path: list(breaks(pinned, resolve(path))) for path, pinned in signatures}
+    assert {path: names for path, names in broken.items() if names} == {}
+
+
+@pytest.mark.parametrize(
+    ("now", "broken"),
+    [
+        (lambda a, b=1, new=0, *, other=0, c=2: 0, []),
+        (lambda a=0, b=1, c=2: 0, []),
+        (lambda a, new=0, b=1, *, c=2: 0, ["b"]),
+        (lambda a, *, b=1, c=2: 0, ["b"]),
+        (lambda a, /, b=1, *, c=2: 0, ["a"]),
+        (lambda a, b=1, *, c=3: 0, ["c"]),
+        (lambda a, b=1, *, d=2: 0, ["c"]),
+        (lambda a, b=1, *, c=2, new: 0, ["new"]),
+    ],
+)
+def test_what_counts_as_a_break(now, broken):
+    assert list(breaks("a, b=1, *, c=2", now)) == broken
 
 
 def test_reproduce_keeps_its_arguments():
     from epiwary.papers import reproduce
 
     arguments = ["paper", "figure", "scale", "out", "workers", "executor", "progress"]
-    assert list(inspect.signature(reproduce).parameters) == arguments
+    assert list(inspect.signature(reproduce).parameters)[: len(arguments)] == arguments
 
 
 def test_all_that_is_exported_is_pinned():
@@ -75,17 +116,11 @@ def fields(owner):
     return {*dir(getattr(ew, owner)), *getattr(ew, owner).__dataclass_fields__}
 
 
-@pytest.mark.parametrize("name", sorted(set(ew.__all__)))
-def test_the_reference_page_has_every_name(name):
-    assert re.search(rf"`@?{name}\b", (HERE.parent / "docs" / "python.md").read_text("utf-8"))
-
-
-def test_the_reference_page_spells_signatures_as_they_are():
-    page = (HERE.parent / "docs" / "python.md").read_text("utf-8").replace('"', "'")
-    shown = re.findall(r"^\| `([\w.]+\(.*?\))` ", page, re.MULTILINE)
-    whole = [line for line in shown if "…" not in line]
-    assert len(whole) > 30
-    assert [line for line in whole if line not in PINNED] == []
+def test_the_reference_page_has_every_name_and_method():
+    page = runpy.run_path(str(HERE.parent / "docs" / "hooks.py"))["reference"]()
+    shown = set(re.findall(r"^#+ `([\w.]+)`", page, re.MULTILINE))
+    assert set(exported(ew)) - shown == {"__version__"}
+    assert {"Result.save", "Estimate.plot"} <= shown
 
 
 def test_importing_loads_nothing_slow():
