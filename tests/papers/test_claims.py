@@ -38,26 +38,25 @@ def test_a_verdict_needs_the_whole_interval(rule, measured, verdict):
 
 def test_intervals_cover_the_truth_95_times_in_100():
     random, count = np.random.default_rng(1), 500
-    hits = np.zeros(4)
+    hits = np.zeros(3)
     for a, b in random.normal([[6], [3]], 1, (count, 2, 40)):
         first, second = claims.mean(a), claims.mean(b)
-        ratio = claims.jackknife(lambda means: means[0] / means[1], np.c_[a, b])
-        found = [(first, 6), (first.minus(second), 3), (first.over(second), 2), (ratio, 2)]
+        found = [(first, 6), (first.minus(second), 3), (first.divided_by(second), 2)]
         hits += [each.low < truth < each.high for each, truth in found]
     assert hits / count == pytest.approx(0.95, abs=3 * math.sqrt(0.95 * 0.05 / count))
 
 
 def test_a_ratio_has_no_bounds_if_its_divisor_may_be_zero():
-    assert exact(1).over(Measured(1, -1, 3)) == (1, -INF, INF)
+    assert exact(1).divided_by(Measured(1, -1, 3)) == (1, -INF, INF)
 
 
-def test_extremes_sizes_and_averages_keep_their_bounds():
+def test_extremes_absolute_values_and_averages_keep_their_bounds():
     values = [Measured(1, -3, 5), Measured(3, 2, 4)]
     assert claims.largest(values) == (3, 2, 5)
     assert claims.smallest(values) == (1, -3, 4)
     assert claims.average(values) == (2, -0.5, 4.5)
-    assert claims.size(values[0]) == (1, 0, 5)
-    assert claims.size(Measured(-3, -4, -2)) == (3, 2, 4)
+    assert claims.absolute(values[0]) == (1, 0, 5)
+    assert claims.absolute(Measured(-3, -4, -2)) == (3, 2, 4)
 
 
 @pytest.mark.parametrize("combine", [claims.largest, claims.smallest, claims.average])
@@ -72,10 +71,10 @@ def test_one_sample_has_no_interval():
 
 def test_one_row_means_one():
     table = pd.DataFrame({"x": [0.1 + 0.2, 0.5, 0.5], "value": 1, "low": 0, "high": 2})
-    assert claims.one(table, x=0.3) == (1, 0, 2)
+    assert claims.measurement(table, x=0.3) == (1, 0, 2)
     for x in (0.5, 0.7):
         with pytest.raises(LookupError):
-            claims.one(table, x=x)
+            claims.measurement(table, x=x)
 
 
 def test_a_row_of_the_scorecard_is_strict_json():

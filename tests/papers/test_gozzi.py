@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 from redrawing import redraw, verdicts
 
-from epiwary.papers.figures import Lab
-from epiwary.papers.gozzi import communities, reproduction_number, setting
+from epiwary.papers.figures import Context
+from epiwary.papers.gozzi import base, communities, reproduction_number
 
 
 def maps(row, sign):
@@ -17,7 +17,7 @@ def maps(row, sign):
 
 def adoption(row, right):
     if row.quantity == "peak":
-        return setting.threshold(row.order, row.p, row.w) if right else row.w + 1
+        return base.threshold(row.order, row.p, row.w) if right else row.w + 1
     return 1 - row.w - (0.1 if right else 1) * row.p
 
 
@@ -33,7 +33,7 @@ def modularities(row, sign):
 
 
 # For each figure, a row's value if the paper is right, and one that goes against every claim.
-WORLDS = {
+MADE_UP = {
     1: (lambda row: maps(row, 1), lambda row: maps(row, -1)),
     2: (lambda row: adoption(row, True), lambda row: adoption(row, False)),
     3: (lambda row: changes(row, 1), lambda row: changes(row, -1)),
@@ -41,10 +41,10 @@ WORLDS = {
 }
 
 
-@pytest.mark.parametrize("number", WORLDS)
+@pytest.mark.parametrize("number", MADE_UP)
 def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path):
     figure, table = redraw("gozzi-2021", number, tmp_path)
-    right, wrong = WORLDS[number]
+    right, wrong = MADE_UP[number]
     assert set(verdicts(figure, table, right)) == {"agrees"}
     assert set(verdicts(figure, table, wrong)) == {"differs"}
 
@@ -59,11 +59,11 @@ def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path)
     ],
 )
 def test_the_peaks_are_held_against_the_known_thresholds(order, p, w, expected):
-    assert setting.threshold(order, p, w) == pytest.approx(expected, abs=1e-6)
+    assert base.threshold(order, p, w) == pytest.approx(expected, abs=1e-6)
 
 
 def test_the_maps_have_the_captions_r0_where_nobody_changes():
-    table = reproduction_number.maps(Lab(), points=3).set_index(["panel", "x", "y"])["value"]
+    table = reproduction_number.maps(Context(), points=3).set_index(["panel", "x", "y"])["value"]
     corners = [table["a", 1, 1], table["perfect", 1, 1], table["b", 0, 0], table["c", 0, 0]]
     assert corners == pytest.approx([2, 2, 1.2, 1.2])
     assert [table["b", 1, 1], table["corner", 1, 1]] == pytest.approx([0.12, 0.12])

@@ -4,7 +4,7 @@ import pytest
 from redrawing import redraw, verdicts
 
 from epiwary.papers.claims import Measured
-from epiwary.papers.massaro import setting
+from epiwary.papers.massaro import base
 
 
 def diverging(row):
@@ -16,7 +16,7 @@ def falling(row):
 
 
 # For each figure, a row's value if the paper is right, and one that goes against every claim.
-WORLDS = {
+MADE_UP = {
     1: (lambda row: 0.5, lambda row: 0.25),
     2: (
         lambda row: 0.165 if row.series == "threshold" else 5,
@@ -42,11 +42,11 @@ WORLDS = {
 @pytest.mark.parametrize("number", range(1, 9))
 def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path):
     figure, table = redraw("massaro-2014", number, tmp_path)
-    right, wrong = WORLDS[number]
+    right, wrong = MADE_UP[number]
     assert set(verdicts(figure, table, right)) == {"agrees"}
     assert set(verdicts(figure, table, wrong)) == {"differs"}
 
 
 def test_the_inverse_of_a_strength_keeps_its_interval_in_order():
-    assert setting.inverse(Measured(4, 2, math.inf)) == (0.25, 0, 0.5)
-    assert setting.inverse(Measured(0, 0, 2)) == (math.inf, 0.5, math.inf)
+    assert base.inverse(Measured(4, 2, math.inf)) == (0.25, 0, 0.5)
+    assert base.inverse(Measured(0, 0, 2)) == (math.inf, 0.5, math.inf)

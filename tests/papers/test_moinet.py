@@ -6,15 +6,15 @@ import pytest
 from redrawing import redraw, verdicts
 
 import epiwary as ew
-from epiwary.papers.claims import one
-from epiwary.papers.figures import Lab
-from epiwary.papers.moinet import empirical, setting, shared_networks, sis
+from epiwary.papers.claims import measurement
+from epiwary.papers.figures import Context
+from epiwary.papers.moinet import base, empirical, shared_networks, sis
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "contacts.csv"
 
 
 @pytest.fixture
-def stand_in(monkeypatch):
+def example_contacts(monkeypatch):
     """The example's contacts take the place of the public ones, so that no figure is skipped."""
     monkeypatch.setattr(ew.datasets, "path", lambda name: EXAMPLE)
     monkeypatch.setattr(ew.datasets, "load", lambda name, **how: ew.read_contacts(EXAMPLE, **how))
@@ -49,12 +49,12 @@ def recorded(row):
     return span(row) if row.quantity == "peak" else 1 - span(row) / 2
 
 
-def opposite(world):
-    return lambda row: -world(row)
+def opposite(made_up):
+    return lambda row: -made_up(row)
 
 
 # For each figure, a row's value if the paper is right, and one that goes against every claim.
-WORLDS = {
+MADE_UP = {
     1: (strengths, opposite(strengths)),
     2: (sizes, opposite(sizes)),
     3: (span, opposite(span)),
@@ -68,18 +68,18 @@ WORLDS = {
 }
 
 
-@pytest.mark.usefixtures("stand_in")
-@pytest.mark.parametrize("number", WORLDS)
+@pytest.mark.usefixtures("example_contacts")
+@pytest.mark.parametrize("number", MADE_UP)
 def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path):
     figure, table = redraw("moinet-2018", number, tmp_path)
-    right, wrong = WORLDS[number]
+    right, wrong = MADE_UP[number]
     assert set(verdicts(figure, table, right)) == {"agrees"}
     assert set(verdicts(figure, table, wrong)) == {"differs"}
 
 
-@pytest.mark.usefixtures("stand_in")
+@pytest.mark.usefixtures("example_contacts")
 def test_the_table_differs_for_other_contacts_and_agrees_with_the_printed_ones():
-    table, figure = empirical.properties(Lab()), empirical.TABLE_1
+    table, figure = empirical.properties(Context()), empirical.TABLE_1
     assert {claim["verdict"] for claim in figure.score(table)} == {"differs"}
 
     def printed(row):
@@ -91,14 +91,14 @@ def test_the_table_differs_for_other_contacts_and_agrees_with_the_printed_ones()
 def test_the_public_files_differ_from_the_table_only_in_the_schools_length(shared, monkeypatch):
     shared("data/highschool_2012.csv.gz")
     monkeypatch.setenv("EPIWARY_DATA", str(shared("data/SFHH_tij.dat.gz").parent))
-    claims = empirical.TABLE_1.score(empirical.properties(Lab()))
+    claims = empirical.TABLE_1.score(empirical.properties(Context()))
     others = {each["claim"]: each["measured"] for each in claims if each["verdict"] != "agrees"}
     expected = {"Thiers: steps": 14121, "Thiers: people per step": 5.635}
     assert others == pytest.approx(expected, abs=1e-3)
 
 
 def test_the_axis_is_beta_over_mu():
-    assert setting.unit() == pytest.approx(2 * 0.00691467 / 0.015, rel=1e-6)
+    assert base.unit() == pytest.approx(2 * 0.00691467 / 0.015, rel=1e-6)
     network = ew.read_contacts(EXAMPLE)
     facts = network.describe()
     degree = 2 * facts["contacts"] / facts["people"] / facts["steps"]
@@ -107,23 +107,23 @@ def test_the_axis_is_beta_over_mu():
 
 def test_a_record_is_lengthened_until_every_run_ends():
     # Most infectious periods outlast 100 steps.
-    short, long = (shared_networks.moments(Lab(), 100, 0, 50, steps) for steps in (100, 16_000))
+    short, long = (shared_networks.moments(Context(), 100, 0, 50, steps) for steps in (100, 16_000))
     assert short == pytest.approx(long)
 
 
-def moments_with_a_peak_at(places):
-    variability = 3 - np.log(shared_networks.GRID / np.array(places)[:, None]) ** 2
+def moments_with_a_peak_at(positions):
+    variability = 3 - np.log(shared_networks.GRID / np.array(positions)[:, None]) ** 2
     return np.stack([np.ones_like(variability), 1 + variability**2], axis=-1)
 
 
 def test_the_interval_of_a_peak_comes_from_the_differences_between_networks():
     alike = shared_networks.variability(moments_with_a_peak_at([0.7] * 10))
-    assert one(alike, quantity="peak") == pytest.approx((0.7, 0.7, 0.7), abs=0.002)
+    assert measurement(alike, quantity="peak") == pytest.approx((0.7, 0.7, 0.7), abs=0.002)
     unlike = shared_networks.variability(moments_with_a_peak_at([0.6, 0.8] * 5))
-    value, low, high = one(unlike, quantity="peak")
+    value, low, high = measurement(unlike, quantity="peak")
     assert 0.6 < low < value - 0.02 < value + 0.02 < high < 0.8
 
 
 def test_a_curve_that_only_rises_has_no_peak():
     rising = shared_networks.variability(moments_with_a_peak_at([1.6, 1.6]))
-    assert all(map(math.isnan, one(rising, quantity="peak")))
+    assert all(map(math.isnan, measurement(rising, quantity="peak")))

@@ -8,19 +8,19 @@ import pytest
 import epiwary as ew
 from epiwary.engine.simulator import Simulator
 from epiwary.papers import reproduce
-from epiwary.papers.claims import Claim, above, mean, one
-from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.claims import Claim, above, mean, measurement
+from epiwary.papers.figures import Context, Figure
 from epiwary.papers.reproduction import PAPERS, figures_of, run
 
 
-def attack_rate(lab, runs):
+def attack_rate(context, runs):
     model = ew.Model(ew.Ring(20, 1), ew.SIR(0.5, 0.5))
-    outcomes = ew.simulate(model, runs=runs, **lab.how("ring")).outcomes
+    outcomes = ew.simulate(model, runs=runs, **context.run_options("ring")).outcomes
     return pd.DataFrame([{"runs": runs, **mean(outcomes["attack_rate"])._asdict()}])
 
 
 FIRST = Figure(
-    1, "A ring", attack_rate, None, [Claim("It spreads", one, above(0.05))],
+    1, "A ring", attack_rate, None, [Claim("It spreads", measurement, above(0.05))],
     paper={"runs": 60}, quick={"runs": 30}, seconds=1200,
 )  # fmt: skip
 SECOND = dataclasses.replace(FIRST, number=2)
@@ -110,7 +110,7 @@ def test_a_figure_without_its_data_is_skipped_and_the_rest_go_on(monkeypatch, ca
 
 
 def test_figures_share_work_only_where_the_settings_are_the_same():
-    lab = Lab()
-    assert lab.once(attack_rate, runs=5) is lab.once(attack_rate, runs=5)
-    assert lab.once(attack_rate, runs=6)["runs"].item() == 6
-    assert lab.how("a", 1)["seed"] != lab.how("a", 2)["seed"]
+    context = Context()
+    assert context.cached(attack_rate, runs=5) is context.cached(attack_rate, runs=5)
+    assert context.cached(attack_rate, runs=6)["runs"].item() == 6
+    assert context.run_options("a", 1)["seed"] != context.run_options("a", 2)["seed"]

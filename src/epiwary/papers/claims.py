@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+
+from epiwary.results.intervals import mean_interval
 
 
 class Measured(NamedTuple):
@@ -34,7 +35,7 @@ class Measured(NamedTuple):
         low, high = sorted([self.low * factor, self.high * factor])
         return Measured(self.value * factor, low, high)
 
-    def over(self, other: "Measured") -> "Measured":
+    def divided_by(self, other: "Measured") -> "Measured":
         """The ratio; without bounds if `other` may be 0."""
         if not (other.low > 0 or other.high < 0):
             value = self.value / other.value if other.value else math.nan
@@ -56,21 +57,11 @@ def exact(value: float) -> Measured:
 
 
 def mean(samples: Any) -> Measured:
-    """The mean of independent samples, with Student's interval."""
+    """The mean of independent samples, with Student's interval if they are all finite."""
     values = np.asarray(samples, dtype=float)
-    if len(values) < 2 or not np.isfinite(values).all():
-        return MISSING._replace(value=float(values.mean())) if len(values) else MISSING
-    center = float(values.mean())
-    error = float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
-    return Measured(center, center - error, center + error)
-
-
-def jackknife(statistic: Callable[[np.ndarray], float], samples: np.ndarray) -> Measured:
-    """A smooth function of the mean of independent rows; its interval by leaving each out."""
-    count, value = len(samples), statistic(samples.mean(axis=0))
-    without = np.array([statistic((samples.sum(axis=0) - row) / (count - 1)) for row in samples])
-    error = float(stats.t.ppf(0.975, count - 1) * without.std() * math.sqrt(count - 1))
-    return Measured(value, value - error, value + error)
+    if not np.isfinite(values).all():
+        return MISSING._replace(value=float(values.mean()))
+    return Measured(*mean_interval(values))
 
 
 def average(values: Iterable[Measured]) -> Measured:
@@ -89,8 +80,7 @@ def smallest(values: Iterable[Measured]) -> Measured:
     return largest(each.times(-1) for each in values).times(-1)
 
 
-def size(measured: Measured) -> Measured:
-    """The absolute value."""
+def absolute(measured: Measured) -> Measured:
     value, low, high = measured
     return Measured(abs(value), float(np.max([0, low, -high])), float(np.max([-low, high])))
 
@@ -103,15 +93,15 @@ def select(table: pd.DataFrame, **where: Any) -> pd.DataFrame:
     return table
 
 
-def each(table: pd.DataFrame, **where: Any) -> list[Measured]:
+def measurements(table: pd.DataFrame, **where: Any) -> list[Measured]:
     """The columns `value`, `low` and `high` of the selected rows."""
     rows = select(table, **where)[list(Measured._fields)].to_numpy(dtype=float)
     return [Measured(*row) for row in rows.tolist()]
 
 
-def one(table: pd.DataFrame, **where: Any) -> Measured:
+def measurement(table: pd.DataFrame, **where: Any) -> Measured:
     """The same for a single row, which has to exist."""
-    found = each(table, **where)
+    found = measurements(table, **where)
     if len(found) != 1:
         raise LookupError(f"{len(found)} rows have {where}")
     return found[0]
@@ -166,7 +156,7 @@ def below(value: float) -> Rule:
 
 @dataclasses.dataclass(frozen=True)
 class Claim:
-    """What a paper says, and how a figure's table is held against it.
+    """What a paper says, and how a figure's table is tested against it.
 
     Attributes:
         text: The claim, and what is measured.

@@ -1,4 +1,4 @@
-"""The few strokes that the papers' figures are made of."""
+"""Matplotlib helpers for the papers' figures."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -29,10 +29,10 @@ def line(
         ax.fill_between(rows[x], rows["low"], rows["high"], color=style["color"], alpha=0.2, lw=0)
 
 
-def points(
+def markers(
     ax: Any, rows: pd.DataFrame, x: str, label: str | None = None, index: int = 0, **style: Any
 ) -> None:
-    """The same as markers with error bars. Infinite values are left out."""
+    """`value` against `x` as markers with error bars. Infinite values are left out."""
     rows = rows[np.isfinite(rows["value"].astype(float))]
     errors = np.array([rows["value"] - rows["low"], rows["high"] - rows["value"]], dtype=float)
     usual = {"color": COLORS[index % len(COLORS)], "marker": MARKERS[index % len(MARKERS)]}
@@ -41,7 +41,7 @@ def points(
     ax.errorbar(rows[x], rows["value"], errors, label=label, **usual | style)
 
 
-def shades(ax: Any, rows: pd.DataFrame, x: str, y: str, label: str, **style: Any) -> None:
+def heatmap(ax: Any, rows: pd.DataFrame, x: str, y: str, label: str, **style: Any) -> None:
     """`value` over a grid of `x` and `y`, as colors."""
     grid = rows.pivot(index=y, columns=x, values="value")
     mesh = ax.pcolormesh(grid.columns, grid.index, grid.to_numpy(float), shading="nearest", **style)

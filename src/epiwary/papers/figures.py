@@ -10,17 +10,17 @@ import pandas as pd
 
 from epiwary.papers.claims import Claim
 
-Answer = TypeVar("Answer")
+Value = TypeVar("Value")
 
 
-class Lab:
-    """Where one paper's simulations are run and kept, at one scale."""
+class Context:
+    """The run options and the cached results that one paper's figures share, at one scale."""
 
     def __init__(self, stores: Path | None = None, **how: Any) -> None:
         self._stores, self._how = stores, how
-        self._answers: dict[tuple[Any, str], Any] = {}
+        self._cache: dict[tuple[Any, str], Any] = {}
 
-    def how(self, *name: object) -> dict[str, Any]:
+    def run_options(self, *name: object) -> dict[str, Any]:
         """The seed, store and workers for a call of `ew.sweep`, `ew.threshold` and the like.
 
         Each call within a paper needs a name of its own, from which its seed and its store follow.
@@ -29,12 +29,12 @@ class Lab:
         store = None if self._stores is None else self._stores / text.replace("/", "_")
         return {"seed": zlib.crc32(text.encode()), "store": store, **self._how}
 
-    def once(self, function: Callable[..., Answer], *arguments: Any, **settings: Any) -> Answer:
-        """`function(self, ...)`, worked out once for all the figures that ask for the same."""
+    def cached(self, function: Callable[..., Value], *arguments: Any, **settings: Any) -> Value:
+        """`function(self, ...)`, computed once for all figures that pass the same arguments."""
         key = function, repr((arguments, sorted(settings.items())))
-        if key not in self._answers:
-            self._answers[key] = function(self, *arguments, **settings)
-        return self._answers[key]
+        if key not in self._cache:
+            self._cache[key] = function(self, *arguments, **settings)
+        return self._cache[key]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -43,11 +43,11 @@ class Figure:
 
     Attributes:
         number: As printed; 0 stands for a paper's one table.
-        measure: `measure(lab, **settings)` gives the figure's data as one table.
+        measure: `measure(context, **settings)` gives the figure's data as one table.
         draw: `draw(table, canvas)` draws that table on a matplotlib figure.
         paper: The settings at the printed sizes and run counts.
         quick: Those that differ at the reduced scale.
-        tiny: Those that differ from `quick` when the code is merely tested.
+        tiny: Those that differ from `quick` in the tests.
         seconds: The processor time at the printed sizes, as measured or scaled from a measurement.
         data: The names in `ew.datasets` that it needs.
     """

@@ -56,7 +56,7 @@ class Output:
         ]
         with self._folder.writing_all([SCORECARD, RECORD, *figure.files]) as paths:
             for path, content in zip(paths, (scorecard, record), strict=False):
-                text = json.dumps(content, indent=1, ensure_ascii=False, default=_plain)
+                text = json.dumps(content, indent=1, ensure_ascii=False, default=_to_json)
                 path.write_text(text + "\n", encoding="utf-8")
             exports.write_csv(table, paths[2])
             if figure.draw:
@@ -64,7 +64,7 @@ class Output:
                 _write_picture(figure.draw, table, heading, paths[3])
 
 
-def _plain(value: Any) -> Any:
+def _to_json(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else repr(value)
 
 

@@ -1,4 +1,4 @@
-"""Going through a paper's figures: measure, score, keep."""
+"""`reproduce`: simulate, score and save a paper's figures."""
 
 import importlib
 import os
@@ -11,7 +11,7 @@ from epiwary.common.errors import InputError, show
 from epiwary.execution.manager import RunManager
 from epiwary.execution.progress import Progress, format_seconds
 from epiwary.execution.workers import cores
-from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.figures import Context, Figure
 from epiwary.papers.output import Output
 
 PAPERS = ("moinet-2018", "massaro-2014", "cao-2014", "gozzi-2021")
@@ -28,17 +28,32 @@ def reproduce(
     executor: Any = None,
     progress: bool | None = None,
 ) -> list[dict[str, Any]]:
-    """Redraw a paper's figures and score its claims.
+    """Redraw a paper's figures, and score its claims against the new numbers.
+
+    Seeds are fixed, so the numbers do not depend on the workers. A figure whose recorded contacts
+    cannot be downloaded is skipped with a message.
 
     Args:
         paper: "moinet-2018", "massaro-2014", "cao-2014" or "gozzi-2021".
-        figure: Only the figure of this number; 0 is Moinet's Table I.
-        scale: "quick" for reduced sizes, or "paper" for the printed ones.
-        out: A directory for `figure-N.png`, `figure-N.csv` and `scorecard.json`. The runs are kept
-            there too, so that the same call goes on where it was stopped.
+        figure: The number of one figure, where 0 is Moinet's Table I; by default all.
+        scale: "quick" for reduced sizes, which take minutes, or "paper" for the printed ones,
+            which take up to days.
+        out: A directory for `figure-N.png`, `figure-N.csv` and `scorecard.json`. It also holds the
+            finished runs, so the same call resumes. By default nothing is saved.
+        workers: The number of threads; by default one for each core.
+        executor: A `concurrent.futures.Executor` or a Dask `Client` to do the runs.
+        progress: Whether to show progress; by default only when the work takes long.
 
     Returns:
-        For each claim a dict of `claim`, `figure`, `paper`, `measured`, `low`, `high`, `verdict`.
+        A dict for each claim: its text in `claim`, the `figure`, the printed number or range in
+        `paper`, the `measured` value with its 95% interval from `low` to `high` (None if missing
+        or infinite), and the `verdict`, which is "agrees", "differs" or "inconclusive".
+
+    Example:
+        >>> from epiwary.papers import reproduce
+        >>> claims = reproduce("cao-2014", figure=5, progress=False)  # equations only
+        >>> [claim["verdict"] for claim in claims]
+        ['agrees', 'differs']
     """
     figures = figures_of(checks.choice("paper", paper, PAPERS))
     checks.choice("scale", scale, SCALES)
@@ -65,7 +80,7 @@ def run(
     RunManager("reproduce", {}, **how)  # refuses wrong options even where a figure needs no runs
     say = Progress("reproduce", how.get("progress")).say
     output = None if out is None else Output(out, paper, figures)
-    lab = Lab(None if output is None else output.stores(scale), **how)
+    context = Context(None if output is None else output.stores(scale), **how)
     figures, skipped = _with_data(figures)
     for message in skipped:
         say(message)
@@ -74,7 +89,7 @@ def run(
     scorecard = []
     for figure in figures:
         say(f"{figure.name}: {figure.title}")
-        table = figure.measure(lab, **figure.settings(scale))
+        table = figure.measure(context, **figure.settings(scale))
         claims = figure.score(table)
         if output is not None:
             output.add(figure, scale, table, claims)
@@ -84,15 +99,15 @@ def run(
 
 def _with_data(figures: Sequence[Figure]) -> tuple[list[Figure], list[str]]:
     """The figures whose data is at hand, and a message for each of the others."""
-    faults = {}
+    errors = {}
     for name in dict.fromkeys(name for figure in figures for name in figure.data):
         try:
             ew.datasets.path(name)
         except InputError as error:
-            faults[name] = error
+            errors[name] = error
     kept, messages = [], []
     for figure in figures:
-        if missing := [str(faults[name]) for name in figure.data if name in faults]:
+        if missing := [str(errors[name]) for name in figure.data if name in errors]:
             messages.append(f"{figure.name} is skipped: {'; '.join(missing)}.")
         else:
             kept.append(figure)

@@ -6,67 +6,92 @@ A row says which `quantity` it holds, at which `x`, with its `value` and the int
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import epiwary as ew
+from epiwary.inference.parameters import INFECTION, Axis
+from epiwary.inference.peak_fit import SIDES, PeakFit
+from epiwary.inference.scan import Scan, bootstrap_weights
 from epiwary.papers import drawing
-from epiwary.papers.claims import MISSING, Measured, exact, mean, one, select
-
-INFECTION = "disease.infection"
+from epiwary.papers.claims import MISSING, Measured, exact, mean, measurement, select
 
 
 def row(quantity: str, measured: Measured, **labels: Any) -> pd.DataFrame:
     return pd.DataFrame([{"quantity": quantity, **labels, **measured._asdict()}])
 
 
-def joined(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+def concat(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """One table, with the columns that name a row before those that hold its numbers."""
     table = pd.concat(tables, ignore_index=True)
     numbers = [name for name in ("x", *Measured._fields, "median", "q025", "q975") if name in table]
     return table[[*table.columns.drop(numbers), *numbers]]
 
 
-def summarized(result: ew.Result, outcome: str, x: Any) -> pd.DataFrame:
+def summary_rows(result: ew.Result, outcome: str, x: Any) -> pd.DataFrame:
     """The mean at each of a result's points, with the median and the range of 95% of the runs."""
     rows = select(result.summary(), outcome=outcome).rename(columns={"mean": "value"})
     return rows[[*Measured._fields, "median", "q025", "q975"]].assign(quantity=outcome, x=x)
 
 
 def attack_rates(model: ew.Model, x: Any, *, unit: float = 1, **options: Any) -> pd.DataFrame:
-    return summarized(ew.sweep(model, {INFECTION: np.divide(x, unit)}, **options), "attack_rate", x)
+    return summary_rows(
+        ew.sweep(model, {INFECTION: np.divide(x, unit)}, **options), "attack_rate", x
+    )
 
 
 def prevalences(model: ew.Model, x: Any, *, unit: float = 1, **options: Any) -> pd.DataFrame:
     """The steady prevalence of the runs that survive, or 0 where none does."""
     outcomes = ew.sweep(model, {INFECTION: np.divide(x, unit)}, **options).outcomes
     rows = []
-    for place, (_, runs) in zip(x, outcomes.groupby(INFECTION, sort=False), strict=True):
+    for position, (_, runs) in zip(x, outcomes.groupby(INFECTION, sort=False), strict=True):
         alive = runs["steady_prevalence"][~runs["extinct"]]
         measured = mean(alive) if len(alive) else exact(0)
-        rows.append(row("prevalence", measured, survivors=len(alive), x=place))
+        rows.append(row("prevalence", measured, survivors=len(alive), x=position))
     return pd.concat(rows)
 
 
 def search(model: ew.Model, method: str, *, unit: float = 1, **options: Any) -> pd.DataFrame:
     """The curve of `ew.threshold`, and its peak."""
     try:
-        return found(ew.threshold(model, method=method, **options), unit)
+        return estimate_rows(ew.threshold(model, method=method, **options), unit)
     except ew.InputError as error:
         if (scan := getattr(error, "scan", None)) is None:
             raise
-        return _curve_and_peak(method, scan, bracket(scan), unit)
+        return curve_and_peak(method, scan, bracket(scan), unit)
 
 
-def found(estimate: ew.Estimate, unit: float) -> pd.DataFrame:
+def estimate_rows(estimate: ew.Estimate, unit: float) -> pd.DataFrame:
     peak = Measured(estimate.value, estimate.low, estimate.high)
-    return _curve_and_peak(estimate.method, estimate.scan, peak, unit)
+    return curve_and_peak(estimate.method, estimate.scan, peak, unit)
 
 
-def _curve_and_peak(method: str, scan: pd.DataFrame, peak: Measured, unit: float) -> pd.DataFrame:
+def fit_peak(
+    x: np.ndarray, samples: np.ndarray, statistic: Callable[[np.ndarray], np.ndarray] = np.asarray
+) -> tuple[pd.DataFrame, Measured]:
+    """A curve over the positive `x` as a scan, and its peak by the fit that `ew.threshold` uses.
+
+    `samples` has a row for each independent run or network, and a column for each `x`. The curve is
+    `statistic` of their mean, and the bootstrap resamples the rows. There is no peak unless the
+    curve drops significantly on both sides.
+    """
+    count = len(samples)
+    curves = statistic(np.tensordot(bootstrap_weights(count, seed=0) / count, samples, 1))
+    runs, reliable = np.full(len(x), count), np.ones(len(x), bool)
+    scan = Scan(x, runs, runs, 0 * runs, reliable, curves[0], curves[1:].T)
+    fit = PeakFit(scan, Axis("x", (x[0], x[-1]), (x[0], x[-1])))
+    if any(fit.bound(side) is None for side in SIDES):
+        return scan.to_frame(), MISSING
+    found = fit.fit(fit.window(fit.depth()).rows)
+    return scan.to_frame(), Measured(float(found.value), float(found.low), float(found.high))
+
+
+def curve_and_peak(
+    method: str, scan: pd.DataFrame, peak: Measured, unit: float = 1
+) -> pd.DataFrame:
     scan = scan.dropna()  # where too few runs die out, the lifetime is noise
     curve = {"quantity": method, "x": scan["value"] * unit, "value": scan["measure"]}
     curve |= {"low": scan["low"], "high": scan["high"]}
@@ -74,24 +99,24 @@ def _curve_and_peak(method: str, scan: pd.DataFrame, peak: Measured, unit: float
 
 
 def bracket(scan: pd.DataFrame) -> Measured:
-    """What a curve without a clear peak still tells: the peak is not where it is clearly lower.
+    """Bounds for a peak that could not be fitted: the nearest values that are clearly lower.
 
-    The interval is open on a side where the curve has not come down.
+    The interval is open on a side where the curve has not dropped.
     """
     scan = scan.dropna()
     if scan.empty:
         return MISSING
     top = scan.loc[scan["low"].idxmax()]
-    lower, place = scan["value"][scan["high"] < top["low"]], top["value"]
-    low = max(lower[lower < place], default=-math.inf)
-    return Measured(place, low, min(lower[lower > place], default=math.inf))
+    lower, position = scan["value"][scan["high"] < top["low"]], top["value"]
+    low = max(lower[lower < position], default=-math.inf)
+    return Measured(position, low, min(lower[lower > position], default=math.inf))
 
 
 def peak(table: pd.DataFrame, **where: Any) -> Measured:
-    return one(table, quantity="peak", **where)
+    return measurement(table, quantity="peak", **where)
 
 
-def draw_peaked(
+def draw_with_peak(
     ax: Any, rows: pd.DataFrame, quantity: str, label: str, index: int, *, scaled: bool = False
 ) -> None:
     """A curve, `scaled` to a height of 1 if asked, and a vertical line at its peak."""
@@ -100,8 +125,8 @@ def draw_peaked(
         top = curve["value"].max()
         curve = curve.assign(**{name: curve[name] / top for name in Measured._fields})
     drawing.line(ax, curve, "x", label, index, marker=drawing.MARKERS[index], markersize=3)
-    if np.isfinite(place := peak(rows)).all():
-        ax.axvline(place.value, color=drawing.COLORS[index], linewidth=1)
+    if np.isfinite(position := peak(rows)).all():
+        ax.axvline(position.value, color=drawing.COLORS[index], linewidth=1)
 
 
 def draw_curve(ax: Any, rows: pd.DataFrame, label: str, index: int, **style: Any) -> None:

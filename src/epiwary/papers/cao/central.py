@@ -7,10 +7,20 @@ import pandas as pd
 
 import epiwary as ew
 from epiwary.papers import drawing
-from epiwary.papers.cao import setting
-from epiwary.papers.cao.setting import PREVALENCE, RECOVERY
-from epiwary.papers.claims import Claim, Measured, above, below, largest, near, one, select, size
-from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.cao import base
+from epiwary.papers.cao.base import PREVALENCE, RECOVERY
+from epiwary.papers.claims import (
+    Claim,
+    Measured,
+    above,
+    absolute,
+    below,
+    largest,
+    measurement,
+    near,
+    select,
+)
+from epiwary.papers.figures import Context, Figure
 
 DEGREE = 6
 INTENSITIES = [0.18, 0.2, 0.25, 0.4, 0.8]
@@ -18,31 +28,33 @@ INTENSITIES = [0.18, 0.2, 0.25, 0.4, 0.8]
 
 def equations() -> list[pd.DataFrame]:
     cao = ew.theory.cao
-    points = setting.grid(intensity=INTENSITIES, awareness=np.linspace(0, 1, 101))
+    points = base.grid(intensity=INTENSITIES, awareness=np.linspace(0, 1, 101))
     given, level = (DEGREE, points["intensity"] * RECOVERY, RECOVERY), points["awareness"]
     tables = [
-        setting.solved(points, "eq 7", cao.prevalence(*given, awareness=level)),
-        setting.solved(points, "eq 10", cao.uniform_prevalence(*given, reduction=level)),
+        base.equation_rows(points, "eq 7", cao.prevalence(*given, awareness=level)),
+        base.equation_rows(points, "eq 10", cao.uniform_prevalence(*given, reduction=level)),
     ]
-    points = setting.grid(intensity=np.linspace(0.17, 1, 831).round(3))
+    points = base.grid(intensity=np.linspace(0.17, 1, 831).round(3))
     given = DEGREE, points["intensity"] * RECOVERY, RECOVERY
     points["unaware"] = cao.prevalence(*given)
     linear = cao.approximate_critical_awareness(DEGREE, points["unaware"])
-    crossing = setting.solved(points, "crossing", cao.critical_awareness(*given))
-    return [*tables, crossing, setting.solved(points, "eq 17", linear)]
+    crossing = base.equation_rows(points, "crossing", cao.critical_awareness(*given))
+    return [*tables, crossing, base.equation_rows(points, "eq 17", linear)]
 
 
-def strategies(lab: Lab, n: int, runs: int, steps: int) -> pd.DataFrame:
+def strategies(context: Context, n: int, runs: int, steps: int) -> pd.DataFrame:
     network, levels = ew.ErdosRenyi(n, DEGREE), np.linspace(0, 1, 11).round(1).tolist()
     axes: Any = {"intensity": [0.4], "awareness": levels}
-    own = setting.prevalences(network, axes, runs=runs, steps=steps, **lab.how("own"))
-    model = setting.model(network, 0.4).replace({"behaviors": [ew.UniformPrecaution(0)]})
+    own = base.prevalences(network, axes, runs=runs, steps=steps, **context.run_options("own"))
+    model = base.model(network, 0.4).replace({"behaviors": [ew.UniformPrecaution(0)]})
     path = "behaviors.0.reduction"
-    done = ew.sweep(model, {path: levels}, runs=runs, steps=steps, **lab.how("central")).outcomes
+    done = ew.sweep(
+        model, {path: levels}, runs=runs, steps=steps, **context.run_options("central")
+    ).outcomes
     central = pd.DataFrame(
         {"intensity": 0.4, "awareness": done[path], "value": done["steady_prevalence"]}
     )
-    simulated = [setting.means(own, "own"), setting.means(central, "central")]
+    simulated = [base.means(own, "own"), base.means(central, "central")]
     return pd.concat([*simulated, *equations()], ignore_index=True)
 
 
@@ -52,8 +64,8 @@ def draw_strategies(table: pd.DataFrame, canvas: Any) -> None:
         rows = select(table, intensity=intensity)
         drawing.line(main, select(rows, series="eq 7"), "awareness", f"λ = {intensity:g}", index)
         drawing.line(main, select(rows, series="eq 10"), "awareness", None, index, linestyle="--")
-        drawing.points(main, select(rows, series="own"), "awareness", None, index)
-        drawing.points(main, select(rows, series="central"), "awareness", None, index, mfc="white")
+        drawing.markers(main, select(rows, series="own"), "awareness", None, index)
+        drawing.markers(main, select(rows, series="central"), "awareness", None, index, mfc="white")
     title = "Solid: own; dashed: central; symbols: simulated"
     drawing.finish(main, "Strength γ or γ₀", PREVALENCE, title, legend="upper right")
     drawing.line(inset, select(table, series="crossing"), "unaware", "Where eqs 7 and 10 cross")
@@ -71,11 +83,11 @@ def critical_intensity(table: pd.DataFrame) -> Measured:
 
 def gap_to_eq17(table: pd.DataFrame) -> Measured:
     crossing, linear = (select(table, series=name) for name in ("crossing", "eq 17"))
-    return largest(map(size, setting.compared(crossing, linear, Measured.minus)))
+    return largest(map(absolute, base.combine_rows(crossing, linear, Measured.minus)))
 
 
 def own_minus_central(table: pd.DataFrame, level: float) -> Measured:
-    own, central = (one(table, series=name, awareness=level) for name in ("own", "central"))
+    own, central = (measurement(table, series=name, awareness=level) for name in ("own", "central"))
     return own.minus(central)
 
 
@@ -89,7 +101,7 @@ FIGURES = [
             Claim("λ_crit by eqs 7 and 10", critical_intensity, near(0.2, share=0.05), paper=0.2),
             Claim(
                 "γ_crit at λ = 0.4 by eqs 7 and 10",
-                lambda table: one(table, series="crossing", intensity=0.4),
+                lambda table: measurement(table, series="crossing", intensity=0.4),
                 near(0.48, share=0.05),
                 paper=0.48,
             ),

@@ -8,33 +8,33 @@ import pandas as pd
 
 import epiwary as ew
 from epiwary.papers import drawing
-from epiwary.papers.cao import setting
-from epiwary.papers.cao.setting import AWARENESS, LAMBDA, PREVALENCE, RECOVERY
+from epiwary.papers.cao import base
+from epiwary.papers.cao.base import AWARENESS, LAMBDA, PREVALENCE, RECOVERY
 from epiwary.papers.claims import (
     MISSING,
     Claim,
     Measured,
     above,
+    absolute,
     average,
     below,
     largest,
+    measurement,
     near,
-    one,
     select,
-    size,
     smallest,
 )
-from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.figures import Context, Figure
 
-WHOLE = "eq 7 in whole steps"
+DISCRETE = "eq 7 in whole steps"
 
 
 def with_eq7(points: pd.DataFrame) -> list[pd.DataFrame]:
     """Eq 7 at the points, with the paper's γ and with the one for steps of 1."""
     degree, infection = points.get("degree", 10), points["intensity"] * RECOVERY
-    weights = {"eq 7": points["awareness"], WHOLE: setting.in_whole_steps(points["awareness"])}
+    weights = {"eq 7": points["awareness"], DISCRETE: base.discrete_awareness(points["awareness"])}
     return [
-        setting.solved(
+        base.equation_rows(
             points, name, ew.theory.cao.prevalence(degree, infection, RECOVERY, awareness=weight)
         )
         for name, weight in weights.items()
@@ -42,25 +42,27 @@ def with_eq7(points: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def gaps(table: pd.DataFrame, equation: str = "eq 7") -> list[Measured]:
-    simulated, solved = (select(table, series=name) for name in ("simulation", equation))
-    return [size(gap) for gap in setting.compared(simulated, solved, Measured.minus)]
+    simulated, equation_rows = (select(table, series=name) for name in ("simulation", equation))
+    return [absolute(gap) for gap in base.combine_rows(simulated, equation_rows, Measured.minus)]
 
 
 def by_intensity(
-    lab: Lab, n: int, intensities: list[float], runs: int, steps: int, threshold_runs: int
+    context: Context, n: int, intensities: list[float], runs: int, steps: int, threshold_runs: int
 ) -> pd.DataFrame:
     axes: Any = {"awareness": AWARENESS, "intensity": intensities}
     network = ew.ErdosRenyi(n, 10)
-    points = setting.means(
-        setting.prevalences(network, axes, runs=runs, steps=steps, **lab.how("intensity"))
+    points = base.means(
+        base.prevalences(network, axes, runs=runs, steps=steps, **context.run_options("intensity"))
     )
     thresholds = []
     for awareness in (AWARENESS[0], AWARENESS[-1]):
         # One draw of the network for both, so that their ratio shows awareness alone.
-        model = setting.model(ew.ErdosRenyi(n, 10, seed=1), awareness=awareness)
+        model = base.model(ew.ErdosRenyi(n, 10, seed=1), awareness=awareness)
         model = model.replace({"initial": ew.Initial()})
         try:
-            found = ew.threshold(model, runs=threshold_runs, **lab.how("threshold", awareness))
+            found = ew.threshold(
+                model, runs=threshold_runs, **context.run_options("threshold", awareness)
+            )
             critical = Measured(found.value, found.low, found.high).times(1 / RECOVERY)
         except ew.InputError as error:
             if not hasattr(error, "scan"):  # anything but a search without a peak
@@ -76,27 +78,29 @@ def draw_by_intensity(table: pd.DataFrame, canvas: Any) -> None:
         for index, awareness in enumerate(AWARENESS):
             own = select(rows, awareness=awareness)
             label = f"γ = {awareness:g}"
-            drawing.points(ax, select(own, series="simulation"), "intensity", label, index)
+            drawing.markers(ax, select(own, series="simulation"), "intensity", label, index)
             drawing.line(ax, select(own, series="eq 7"), "intensity", None, index, lw=1)
     for index in (0, len(AWARENESS) - 1):
-        critical = one(table, series="threshold", awareness=AWARENESS[index])
+        critical = measurement(table, series="threshold", awareness=AWARENESS[index])
         close.axvline(critical.value, color=drawing.COLORS[index], linestyle=":")
     drawing.finish(whole, LAMBDA, PREVALENCE, "Simulation, and eq 7 as lines")
     drawing.finish(close, LAMBDA, PREVALENCE, "Dotted: simulated thresholds", legend=None)
 
 
 def threshold_ratio(table: pd.DataFrame) -> Measured:
-    aware, unaware = (one(table, series="threshold", awareness=each) for each in (0.25, 0.0))
-    return aware.over(unaware)
+    aware, unaware = (
+        measurement(table, series="threshold", awareness=each) for each in (0.25, 0.0)
+    )
+    return aware.divided_by(unaware)
 
 
 def by_degree(
-    lab: Lab, n: int, intensities: list[float], degrees: list[float], runs: int, steps: int
+    context: Context, n: int, intensities: list[float], degrees: list[float], runs: int, steps: int
 ) -> pd.DataFrame:
     axes: Any = {"awareness": AWARENESS, "intensity": intensities, "degree": degrees}
     network = ew.ErdosRenyi(n, 10)
-    points = setting.means(
-        setting.prevalences(network, axes, runs=runs, steps=steps, **lab.how("degree"))
+    points = base.means(
+        base.prevalences(network, axes, runs=runs, steps=steps, **context.run_options("degree"))
     )
     return pd.concat([points, *with_eq7(points)], ignore_index=True)
 
@@ -104,47 +108,49 @@ def by_degree(
 def draw_by_degree(table: pd.DataFrame, canvas: Any) -> None:
     for ax, letter, awareness in zip(drawing.panels(canvas, 6), "abcdef", AWARENESS, strict=True):
         rows = select(table, series="simulation", awareness=awareness)
-        drawing.shades(ax, rows, "intensity", "degree", PREVALENCE, vmin=0, vmax=0.85)
+        drawing.heatmap(ax, rows, "intensity", "degree", PREVALENCE, vmin=0, vmax=0.85)
         drawing.finish(ax, LAMBDA, "Mean degree ⟨k⟩", f"({letter}) γ = {awareness:g}")
 
 
 def peaks(
-    lab: Lab, n: int, intensities: list[float], degrees: list[float], runs: int, steps: int
+    context: Context, n: int, intensities: list[float], degrees: list[float], runs: int, steps: int
 ) -> pd.DataFrame:
     axes: Any = {"awareness": [0.1, 0.2, 0.4, 0.8], "intensity": intensities, "degree": degrees}
     network = ew.ErdosRenyi(n, 10)
-    each_run = setting.prevalences(network, axes, runs=runs, steps=steps, **lab.how("peaks"))
+    each_run = base.prevalences(
+        network, axes, runs=runs, steps=steps, **context.run_options("peaks")
+    )
     found = pd.DataFrame(
         {"series": "peak", "awareness": awareness, "intensity": intensity}
-        | setting.peak(rows)._asdict()
+        | base.peak(rows)._asdict()
         for (awareness, intensity), rows in each_run.groupby(["awareness", "intensity"])
     )
-    weights = {"eq 7": found["awareness"], WHOLE: setting.in_whole_steps(found["awareness"])}
+    weights = {"eq 7": found["awareness"], DISCRETE: base.discrete_awareness(found["awareness"])}
     infection = found["intensity"] * RECOVERY
     predicted = [
-        setting.solved(
+        base.equation_rows(
             found,
             f"peak of {name}",
             ew.theory.cao.peak_mean_degree(infection, RECOVERY, awareness=weight),
         )
         for name, weight in weights.items()
     ]
-    points = setting.means(each_run)
+    points = base.means(each_run)
     return pd.concat([points, *with_eq7(points), found, *predicted], ignore_index=True)
 
 
 def draw_peaks(table: pd.DataFrame, canvas: Any) -> None:
     main, inset = drawing.panels(canvas, 2)
     for index, (awareness, rows) in enumerate(table.groupby("awareness")):
-        drawing.points(main, select(rows, series="peak"), "intensity", f"γ = {awareness:g}", index)
+        drawing.markers(main, select(rows, series="peak"), "intensity", f"γ = {awareness:g}", index)
         last = select(rows, intensity=1.0)
-        drawing.points(inset, select(last, series="simulation"), "degree", None, index)
-        for name, dashes in (("eq 7", "-"), (WHOLE, "--")):
+        drawing.markers(inset, select(last, series="simulation"), "degree", None, index)
+        for name, dashes in (("eq 7", "-"), (DISCRETE, "--")):
             style: Any = {"index": index, "lw": 1, "linestyle": dashes}
             drawing.line(main, select(rows, series=f"peak of {name}"), "intensity", **style)
             drawing.line(inset, select(last, series=name), "degree", **style)
         top = select(last, series="simulation")["value"].max()
-        inset.plot(one(last, series="peak").value, top, "k*", markersize=9, zorder=3)
+        inset.plot(measurement(last, series="peak").value, top, "k*", markersize=9, zorder=3)
     title = "Lines: eq 7; dashed: with γ for whole steps"
     drawing.finish(main, LAMBDA, "Degree of the peak ⟨k⟩*", title, legend="upper right")
     drawing.finish(inset, "Mean degree ⟨k⟩", PREVALENCE, "λ = 1; stars: simulated peaks", log="x")
@@ -153,7 +159,7 @@ def draw_peaks(table: pd.DataFrame, canvas: Any) -> None:
 def deepest_dip(table: pd.DataFrame) -> Measured:
     """The largest step that leads down on the way to a curve's peak, or up after it."""
     steps = []
-    for curve in setting.curves(select(table, series="simulation"), "degree"):
+    for curve in base.curves(select(table, series="simulation"), "degree"):
         top = curve.index(max(curve))
         for slope in (curve[: top + 1], curve[top:][::-1]):
             steps += [farther.minus(nearer) for farther, nearer in itertools.pairwise(slope)]
@@ -163,15 +169,17 @@ def deepest_dip(table: pd.DataFrame) -> Measured:
 def peak_trend(table: pd.DataFrame, along: str) -> list[Measured]:
     """For each curve, the peak's degree at the last value of `along` over that at the first."""
     found = select(table, series="peak")
-    return [curve[-1].over(curve[0]) for curve in setting.curves(found, along)] or [MISSING]
+    return [curve[-1].divided_by(curve[0]) for curve in base.curves(found, along)] or [MISSING]
 
 
 def peak_against_eq7(table: pd.DataFrame) -> Measured:
-    found, solved = (select(table, series=s, intensity=1.0) for s in ("peak", "peak of eq 7"))
-    return average(setting.compared(found, solved, Measured.over))
+    found, equation_rows = (
+        select(table, series=s, intensity=1.0) for s in ("peak", "peak of eq 7")
+    )
+    return average(base.combine_rows(found, equation_rows, Measured.divided_by))
 
 
-def spaced(low: float, high: float, count: int) -> list[float]:
+def linear_grid(low: float, high: float, count: int) -> list[float]:
     return np.linspace(low, high, count).round(6).tolist()
 
 
@@ -184,14 +192,14 @@ FIGURES = [
         [
             Claim(
                 "Awareness lowers prevalence: largest change to the next γ, for λ ≥ 0.2",
-                lambda table: setting.largest_rise(
+                lambda table: base.largest_rise(
                     select(table[table["intensity"] >= 0.2], series="simulation"), "awareness"
                 ),
                 below(0),
             ),
             Claim(
                 "Without awareness the threshold is 1/⟨k⟩",
-                lambda table: one(table, series="threshold", awareness=0.0),
+                lambda table: measurement(table, series="threshold", awareness=0.0),
                 near(0.1, share=0.1),
                 paper=0.1,
             ),
@@ -203,7 +211,7 @@ FIGURES = [
         ],
         paper={
             "n": 1000,
-            "intensities": [*spaced(0.06, 0.18, 7), *spaced(0.2, 1, 9)],
+            "intensities": [*linear_grid(0.06, 0.18, 7), *linear_grid(0.2, 1, 9)],
             "runs": 50,
             "steps": 400,
             "threshold_runs": 20_000,
@@ -226,12 +234,12 @@ FIGURES = [
         ],
         paper={
             "n": 1000,
-            "intensities": spaced(0.1, 1, 10),
-            "degrees": spaced(2, 30, 15),
+            "intensities": linear_grid(0.1, 1, 10),
+            "degrees": linear_grid(2, 30, 15),
             "runs": 50,
             "steps": 200,
         },
-        quick={"degrees": spaced(3, 30, 10), "runs": 4},
+        quick={"degrees": linear_grid(3, 30, 10), "runs": 4},
         tiny={"n": 60, "intensities": [0.3, 1], "degrees": [4, 10], "runs": 2, "steps": 30},
         seconds=300,
     ),
@@ -243,7 +251,7 @@ FIGURES = [
         [
             Claim(
                 "Prevalence peaks at a middle ⟨k⟩: least height of a peak above its curve's ends",
-                lambda table: setting.height_of_peaks(select(table, series="simulation")),
+                lambda table: base.height_of_peaks(select(table, series="simulation")),
                 above(0),
             ),
             Claim("There is one peak only: deepest dip in a curve", deepest_dip, below(0.02)),
@@ -265,7 +273,7 @@ FIGURES = [
         ],
         paper={
             "n": 1000,
-            "intensities": spaced(0.25, 1, 4),
+            "intensities": linear_grid(0.25, 1, 4),
             "degrees": np.geomspace(2, 90, 14).round(2).tolist(),
             "runs": 50,
             "steps": 200,

@@ -7,10 +7,20 @@ import pandas as pd
 
 import epiwary as ew
 from epiwary.papers import drawing
-from epiwary.papers.cao import setting
-from epiwary.papers.cao.setting import AWARENESS, GAMMA, LAMBDA, PREVALENCE, RECOVERY
-from epiwary.papers.claims import Claim, Measured, above, average, below, exact, one, select, size
-from epiwary.papers.figures import Figure, Lab
+from epiwary.papers.cao import base
+from epiwary.papers.cao.base import AWARENESS, GAMMA, LAMBDA, PREVALENCE, RECOVERY
+from epiwary.papers.claims import (
+    Claim,
+    Measured,
+    above,
+    absolute,
+    average,
+    below,
+    exact,
+    measurement,
+    select,
+)
+from epiwary.papers.figures import Context, Figure
 
 LINKS = 5
 
@@ -18,7 +28,7 @@ LINKS = 5
 def equations(points: pd.DataFrame, **named: Any) -> pd.DataFrame:
     given = LINKS, points["intensity"] * RECOVERY, RECOVERY
     tables = [
-        setting.solved(points, name, equation(*given, awareness=points["awareness"]))
+        base.equation_rows(points, name, equation(*given, awareness=points["awareness"]))
         for name, equation in named.items()
     ]
     return pd.concat(tables, ignore_index=True)
@@ -26,14 +36,14 @@ def equations(points: pd.DataFrame, **named: Any) -> pd.DataFrame:
 
 def relative_gap(table: pd.DataFrame) -> Measured:
     """The mean distance of the approximation from the exact solution, as a share of that."""
-    approximate, solved = (select(table, series=name) for name in ("approximate", "exact"))
-    ratios = setting.compared(approximate, solved, Measured.over)
-    return average(size(ratio.minus(exact(1))) for ratio in ratios)
+    approximate, equation_rows = (select(table, series=name) for name in ("approximate", "exact"))
+    ratios = base.combine_rows(approximate, equation_rows, Measured.divided_by)
+    return average(absolute(ratio.minus(exact(1))) for ratio in ratios)
 
 
-def link_prevalence(lab: Lab, count: int) -> pd.DataFrame:
+def link_prevalence(context: Context, count: int) -> pd.DataFrame:
     return equations(
-        setting.grid(awareness=AWARENESS[:5], intensity=np.linspace(0, 1, count + 1)[1:]),
+        base.grid(awareness=AWARENESS[:5], intensity=np.linspace(0, 1, count + 1)[1:]),
         approximate=ew.theory.cao.approximate_scale_free_link_prevalence,
         exact=ew.theory.cao.scale_free_link_prevalence,
         prevalence=ew.theory.cao.scale_free_prevalence,
@@ -51,9 +61,9 @@ def draw_link_prevalence(table: pd.DataFrame, canvas: Any) -> None:
     drawing.finish(inset, LAMBDA, PREVALENCE, "The steady state of eq 18")
 
 
-def by_ratio(lab: Lab, count: int) -> pd.DataFrame:
+def by_ratio(context: Context, count: int) -> pd.DataFrame:
     levels = np.linspace(0, 0.1, count + 1)[1:]
-    points = setting.grid(intensity=[0.05, 0.1, 0.2, 0.5, 1.0, 2.0], awareness=levels)
+    points = base.grid(intensity=[0.05, 0.1, 0.2, 0.5, 1.0, 2.0], awareness=levels)
     return equations(
         points.assign(ratio=points["awareness"] / points["intensity"]),
         approximate=ew.theory.cao.approximate_scale_free_prevalence,
@@ -64,35 +74,35 @@ def by_ratio(lab: Lab, count: int) -> pd.DataFrame:
 def draw_by_ratio(table: pd.DataFrame, canvas: Any) -> None:
     (ax,) = drawing.panels(canvas)
     for index, (intensity, rows) in enumerate(table.groupby("intensity")):
-        drawing.points(ax, select(rows, series="exact"), "ratio", f"λ = {intensity:g}", index)
+        drawing.markers(ax, select(rows, series="exact"), "ratio", f"λ = {intensity:g}", index)
         drawing.line(ax, select(rows, series="approximate"), "ratio", None, index, lw=1)
     title = "Symbols: eqs A.1 and 19; lines: eq 21"
     drawing.finish(ax, "a = γ/λ", PREVALENCE, title, log="y", legend="upper right")
 
 
-def simulated(lab: Lab, n: int, count: int, runs: int, steps: int) -> pd.DataFrame:
+def simulated(context: Context, n: int, count: int, runs: int, steps: int) -> pd.DataFrame:
     axes: Any = {
         "intensity": np.linspace(0, 1, count + 1)[1:],
         "awareness": np.linspace(0, 0.25, count + 1),
     }
     network = ew.BarabasiAlbert(n, LINKS)
-    return setting.means(
-        setting.prevalences(network, axes, runs=runs, steps=steps, **lab.how("scale-free"))
+    return base.means(
+        base.prevalences(network, axes, runs=runs, steps=steps, **context.run_options("scale-free"))
     )
 
 
 def draw_simulated(table: pd.DataFrame, canvas: Any) -> None:
     (ax,) = drawing.panels(canvas)
-    drawing.shades(ax, table, "intensity", "awareness", PREVALENCE, vmin=0)
+    drawing.heatmap(ax, table, "intensity", "awareness", PREVALENCE, vmin=0)
     drawing.finish(ax, LAMBDA, GAMMA)
 
 
 def effect_of_awareness(table: pd.DataFrame) -> Measured:
     ends = table[table["awareness"].isin([0, 0.25]) & (table["intensity"] >= 0.2)]
-    return setting.largest_rise(ends, "awareness")
+    return base.largest_rise(ends, "awareness")
 
 
-def incidence(lab: Lab, n: int, runs: int, steps: int) -> pd.DataFrame:
+def incidence(context: Context, n: int, runs: int, steps: int) -> pd.DataFrame:
     network = ew.BarabasiAlbert(n, LINKS).build(seed=1)
     degrees = pd.Series(dict(network.to_networkx().degree))
     # Hubs are few, so classes widen with the degree, and the last has all from 200 on.
@@ -100,7 +110,10 @@ def incidence(lab: Lab, n: int, runs: int, steps: int) -> pd.DataFrame:
     typical = degrees.groupby(classes, observed=True).transform("mean")
     people, tables = typical.value_counts(), []
     for awareness in AWARENESS[1:]:
-        model, how = setting.model(network, 1.0, awareness), lab.how("incidence", awareness)
+        model, how = (
+            base.model(network, 1.0, awareness),
+            context.run_options("incidence", awareness),
+        )
         cases = ew.simulate(
             model, runs=runs, steps=steps, curves=0, transmissions=runs, **how
         ).transmissions
@@ -112,36 +125,38 @@ def incidence(lab: Lab, n: int, runs: int, steps: int) -> pd.DataFrame:
         chance = (rate / (1 - rate / RECOVERY)).where(rate < RECOVERY).rename_axis("run")
         each_run = chance.reset_index().melt("run", var_name="degree").astype(float)
         each_run["awareness"] = awareness
-        points = setting.means(each_run)
+        points = base.means(each_run)
         theta = ew.theory.cao.link_prevalence(degrees, RECOVERY, RECOVERY, awareness=awareness)
         field = ew.theory.cao.incidence(points["degree"], RECOVERY, theta, awareness=awareness)
         tops = {
-            "peak": setting.peak(each_run),
+            "peak": base.peak(each_run),
             "mean-field peak": exact(
                 ew.theory.cao.peak_degree(RECOVERY, theta, awareness=awareness)
             ),
         }
         rows = [{"series": name, "awareness": awareness, **tops[name]._asdict()} for name in tops]
-        tables += [points, setting.solved(points, "mean field", field), pd.DataFrame(rows)]
+        tables += [points, base.equation_rows(points, "mean field", field), pd.DataFrame(rows)]
     return pd.concat(tables, ignore_index=True)
 
 
 def draw_incidence(table: pd.DataFrame, canvas: Any) -> None:
     main, inset = drawing.panels(canvas, 2)
     for index, (awareness, rows) in enumerate(table.groupby("awareness")):
-        drawing.points(main, select(rows, series="simulation"), "degree", f"γ = {awareness}", index)
+        drawing.markers(
+            main, select(rows, series="simulation"), "degree", f"γ = {awareness}", index
+        )
         drawing.line(main, select(rows, series="mean field"), "degree", None, index, lw=1)
     label = "Incidence α per step"
     drawing.finish(main, "Degree k", label, "Simulation, and the mean field as lines", log="x")
-    drawing.points(inset, select(table, series="peak"), "awareness", "Simulation", 6, marker="o")
+    drawing.markers(inset, select(table, series="peak"), "awareness", "Simulation", 6, marker="o")
     drawing.line(inset, select(table, series="mean-field peak"), "awareness", "Mean field", 6, lw=1)
     inset.set_xticks(AWARENESS[1:])
     drawing.finish(inset, GAMMA, "Degree of the highest incidence k*")
 
 
 def peak_ratio(table: pd.DataFrame) -> Measured:
-    strong, weak = (one(table, series="peak", awareness=each) for each in (0.25, 0.05))
-    return strong.over(weak)
+    strong, weak = (measurement(table, series="peak", awareness=each) for each in (0.25, 0.05))
+    return strong.divided_by(weak)
 
 
 FIGURES = [
@@ -153,7 +168,7 @@ FIGURES = [
         [
             Claim(
                 "Awareness lowers Θ by eq A.1: largest change to the next γ",
-                lambda table: setting.largest_rise(select(table, series="exact"), "awareness"),
+                lambda table: base.largest_rise(select(table, series="exact"), "awareness"),
                 below(0),
             ),
             Claim(
@@ -203,7 +218,7 @@ FIGURES = [
         [
             Claim(
                 "Incidence peaks at a middle degree: least height of a peak above its curve's ends",
-                lambda table: setting.height_of_peaks(select(table, series="simulation")),
+                lambda table: base.height_of_peaks(select(table, series="simulation")),
                 above(0),
             ),
             Claim("k* falls with γ: ratio of γ = 0.25 to γ = 0.05", peak_ratio, below(1)),

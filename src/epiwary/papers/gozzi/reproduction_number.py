@@ -7,8 +7,8 @@ import pandas as pd
 
 from epiwary.papers import drawing
 from epiwary.papers.claims import MISSING, Claim, Measured, above, below, exact, select
-from epiwary.papers.figures import Figure, Lab
-from epiwary.papers.gozzi.setting import critical_ratio
+from epiwary.papers.figures import Context, Figure
+from epiwary.papers.gozzi.base import critical_ratio
 
 # Each panel's axes and title. The last magnifies a corner of the one before.
 PANELS = {
@@ -19,7 +19,7 @@ PANELS = {
 }
 
 
-def maps(_: Lab, points: int) -> pd.DataFrame:
+def maps(_: Context, points: int) -> pd.DataFrame:
     """`x` and `y` are each panel's axes. The panel "perfect" is (a) with p = w = 1."""
     x, y = (each.ravel() for each in np.meshgrid(*[np.linspace(0, 1, points)] * 2))
     near_x, near_y = 0.99 + x / 100, 0.99 + y / 100
@@ -49,7 +49,7 @@ def grid(table: pd.DataFrame, panel: str) -> pd.DataFrame:
 def draw(table: pd.DataFrame, canvas: Any) -> None:
     axes = drawing.panels(canvas, len(PANELS))
     for ax, (panel, (x, y, title)) in zip(axes, PANELS.items(), strict=True):
-        drawing.shades(ax, select(table, panel=panel), "x", "y", "R₀")
+        drawing.heatmap(ax, select(table, panel=panel), "x", "y", "R₀")
         _draw_threshold(ax, grid(table, panel), "R₀ = 1", "solid")
         if panel == "a":
             _draw_threshold(ax, grid(table, "perfect"), "R₀ = 1 if all adopt", "dashed")
@@ -64,13 +64,15 @@ def _draw_threshold(ax: Any, r0: pd.DataFrame, label: str, style: str) -> None:
 def crossing(table: pd.DataFrame, *panels: str) -> Measured:
     """Where R₀ passes 1 on the diagonal of these panels, between two points of their grids."""
     rows = table[table["panel"].isin(panels) & (table["x"] == table["y"])].sort_values("x")
-    places, diagonal = rows["x"].to_numpy(), rows["value"].to_numpy()
+    positions, diagonal = rows["x"].to_numpy(), rows["value"].to_numpy()
     crossed = np.flatnonzero(np.diff(diagonal > 1))
     if len(crossed) == 0:
         return MISSING
     at = crossed[0]
     share = (diagonal[at] - 1) / (diagonal[at] - diagonal[at + 1])
-    return Measured(places[at] + share * (places[at + 1] - places[at]), *places[at : at + 2])
+    return Measured(
+        positions[at] + share * (positions[at + 1] - positions[at]), *positions[at : at + 2]
+    )
 
 
 def asymmetry(table: pd.DataFrame) -> Measured:

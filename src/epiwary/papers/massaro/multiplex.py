@@ -1,4 +1,4 @@
-"""Figures 1 and 6 to 8: people who hear from others than those they meet."""
+"""Figures 1 and 6 to 8: an information layer that differs from the contact network."""
 
 import functools
 import math
@@ -14,44 +14,46 @@ from epiwary.papers.claims import (
     Measured,
     Rule,
     above,
+    absolute,
     average,
     below,
-    each,
     exact,
     largest,
     mean,
+    measurement,
+    measurements,
     near,
-    one,
     select,
-    size,
     smallest,
 )
-from epiwary.papers.figures import Figure, Lab
-from epiwary.papers.massaro import setting
-from epiwary.papers.massaro.setting import MIXING, STRENGTH, TAU
+from epiwary.papers.figures import Context, Figure
+from epiwary.papers.massaro import base
+from epiwary.papers.massaro.base import MIXING, STRENGTH, TAU
 
 
-def links(n: int, each_adds: int, seed: int) -> dict[str, set[tuple[int, int]]]:
+def links(n: int, links_per_person: int, seed: int) -> dict[str, set[tuple[int, int]]]:
     """Who speaks to whom in each layer, at q = 0.5."""
-    physical, virtual = (ew.RandomLinks(n, each_adds).build(seed=2 * seed + i) for i in (0, 1))
+    physical, virtual = (
+        ew.RandomLinks(n, links_per_person).build(seed=2 * seed + i) for i in (0, 1)
+    )
     information = ew.MixedLayer(virtual, 0.5).build(physical, seed=seed)
     layers = {"physical": physical, "virtual": virtual, "information": information}
     return {name: set(layer.to_networkx().to_directed().edges) for name, layer in layers.items()}
 
 
-def layers(lab: Lab, n: int, draws: int) -> pd.DataFrame:
+def layers(context: Context, n: int, draws: int) -> pd.DataFrame:
     large = [links(n, 3, seed) for seed in range(draws)]
-    foreign = [len(of["information"] - of["physical"]) / len(of["physical"]) for of in large]
+    differing = [len(of["information"] - of["physical"]) / len(of["physical"]) for of in large]
     rows = [
         {"series": name, "speaker": speaker, "listener": listener}
         for name, pairs in links(10, 1, seed=1).items()
         for speaker, listener in sorted(pairs)
     ]
-    return pd.DataFrame([*rows, {"series": "difference", **mean(foreign)._asdict()}])
+    return pd.DataFrame([*rows, {"series": "difference", **mean(differing)._asdict()}])
 
 
 def draw_layers(table: pd.DataFrame, canvas: Any) -> None:
-    places = np.exp(2j * np.pi * np.arange(10) / 10)
+    positions = np.exp(2j * np.pi * np.arange(10) / 10)
     pairs = {
         name: select(table, series=name)[["speaker", "listener"]].to_numpy(int).tolist()
         for name in ("physical", "virtual", "information")
@@ -61,77 +63,93 @@ def draw_layers(table: pd.DataFrame, canvas: Any) -> None:
             is_virtual = name == "virtual" or pair not in pairs["physical"]
             style = {"color": drawing.COLORS[is_virtual], "shrinkA": 10, "shrinkB": 10}
             style["arrowstyle"] = "-|>" if name == "information" else "-"
-            start, end = ((place.real, place.imag) for place in places[pair])
+            start, end = ((position.real, position.imag) for position in positions[pair])
             ax.annotate("", end, start, arrowprops=style)
-        ax.scatter(places.real, places.imag, s=260, color="white", edgecolor="black")
-        for person, place in enumerate(places):
-            ax.text(place.real, place.imag, person, ha="center", va="center")
+        ax.scatter(positions.real, positions.imag, s=260, color="white", edgecolor="black")
+        for person, position in enumerate(positions):
+            ax.text(position.real, position.imag, person, ha="center", va="center")
         title = "Information, q = 0.5: arrows point to the listener"
         ax.set_title(title if name == "information" else name.capitalize(), fontsize="medium")
         ax.set(aspect="equal", xlim=(-1.15, 1.15), ylim=(-1.15, 1.15))
         ax.set_axis_off()
 
 
-def wary(n: int, virtual: str, infection: float, mixing: float) -> ew.Model:
+def multiplex_model(n: int, virtual: str, infection: float, mixing: float) -> ew.Model:
     other: Any = ew.RandomLinks(n, 3)
     if virtual == "scale-free":
         other = ew.ScaleFree(n, 2.4, 3, 300, mean_degree=6)
-    return setting.wary_model(ew.RandomLinks(n, 3), infection, ew.MixedLayer(other, mixing))
+    return base.aware_model(ew.RandomLinks(n, 3), infection, ew.MixedLayer(other, mixing))
 
 
 def strengths(
-    lab: Lab, n: int, virtual: str, infections: list[float], mixings: list[float], **options: Any
+    context: Context,
+    n: int,
+    virtual: str,
+    infections: list[float],
+    mixings: list[float],
+    **options: Any,
 ) -> pd.DataFrame:
     return pd.DataFrame(
         {"series": "percolation", "infection": infection, "mixing": mixing}
-        | setting.critical_strength(
-            wary(n, virtual, infection, mixing),
+        | base.critical_strength(
+            multiplex_model(n, virtual, infection, mixing),
             **options,
-            **lab.how("multiplex", virtual, n, options["steps"], infection, mixing),
+            **context.run_options("multiplex", virtual, n, options["steps"], infection, mixing),
         )
         for infection in infections
         for mixing in mixings
     )
 
 
-def boundary(lab: Lab, n: int, infection: float, count: int, **options: Any) -> Measured:
+def boundary(context: Context, n: int, infection: float, count: int, **options: Any) -> Measured:
     """The q from which the disease survives an infinite precaution, by direct simulation."""
-    model = wary(n, "random", infection, 0).replace({"initial": ew.Initial(fraction=0.1)})
+    model = multiplex_model(n, "random", infection, 0).replace(
+        {"initial": ew.Initial(fraction=0.1)}
+    )
     grid = {"behaviors.0.information.mixing": (np.arange(count) + 0.5) / count}
-    outcomes = ew.sweep(model, grid, **options, **lab.how("boundary", infection)).outcomes
-    # The q that are stopped lie below the boundary, so their share of an even grid is its place.
+    outcomes = ew.sweep(
+        model, grid, **options, **context.run_options("boundary", infection)
+    ).outcomes
+    # Runs die out below the boundary, so its q is the share of an even grid at which they do.
     return mean(outcomes.groupby("run")["extinct"].mean())
 
 
 def phases(
-    lab: Lab, n: int, infections: list[float], mixings: list[float], count: int, **options: Any
+    context: Context,
+    n: int,
+    infections: list[float],
+    mixings: list[float],
+    count: int,
+    **options: Any,
 ) -> pd.DataFrame:
     edge = pd.DataFrame(
         {"series": "boundary", "infection": infection}
-        | boundary(lab, n, infection, count, **options)._asdict()
+        | boundary(context, n, infection, count, **options)._asdict()
         for infection in infections
     )
-    grid = strengths(lab, n, "random", infections, mixings, **options)
+    grid = strengths(context, n, "random", infections, mixings, **options)
     return pd.concat([grid, edge], ignore_index=True)
 
 
 def products(table: pd.DataFrame) -> list[Measured]:
     """τ·q on the boundary, between τ_c and the τ near 1 that the paper sets apart."""
     rows = select(table[table["infection"].between(0.3, 0.7)], series="boundary")
-    return [q.times(tau) for q, tau in zip(each(rows), rows["infection"], strict=True)]
+    return [q.times(tau) for q, tau in zip(measurements(rows), rows["infection"], strict=True)]
 
 
 def distance_from_hyperbola(table: pd.DataFrame) -> Measured:
     constant = average(products(table))
-    return largest(size(product.over(constant).minus(exact(1))) for product in products(table))
+    return largest(
+        absolute(product.divided_by(constant).minus(exact(1))) for product in products(table)
+    )
 
 
 def draw_phases(table: pd.DataFrame, canvas: Any) -> None:
     (ax,) = drawing.panels(canvas)
     grid = select(table, series="percolation").replace(math.inf, math.nan)
-    drawing.shades(ax, grid, "infection", "mixing", f"{STRENGTH} (white: none suffices)", vmin=0)
+    drawing.heatmap(ax, grid, "infection", "mixing", f"{STRENGTH} (white: none suffices)", vmin=0)
     limits = ax.get_ylim()
-    drawing.points(ax, select(table, series="boundary"), "infection", "Boundary at J = ∞", 1)
+    drawing.markers(ax, select(table, series="boundary"), "infection", "Boundary at J = ∞", 1)
     constant, taus = average(products(table)).value, np.linspace(0.1, 1, 100)
     ax.plot(taus, constant / taus, color=drawing.COLORS[1], lw=1, label=f"τ·q = {constant:.3f}")
     ax.set_ylim(limits)
@@ -141,7 +159,7 @@ def draw_phases(table: pd.DataFrame, canvas: Any) -> None:
 def draw_strengths(table: pd.DataFrame, canvas: Any) -> None:
     (ax,) = drawing.panels(canvas)
     for index, (infection, rows) in enumerate(table.groupby("infection")):
-        drawing.points(ax, rows, "mixing", f"τ = {infection:g}", index, linestyle="-", lw=1)
+        drawing.markers(ax, rows, "mixing", f"τ = {infection:g}", index, linestyle="-", lw=1)
         if np.isinf(rows["value"]).any():
             first = rows.loc[np.isinf(rows["value"]), "mixing"].min()
             ax.axvline(first, color=drawing.COLORS[index], linestyle=":", lw=1.2)
@@ -150,13 +168,15 @@ def draw_strengths(table: pd.DataFrame, canvas: Any) -> None:
     drawing.finish(ax, MIXING, STRENGTH, title, legend="upper left")
 
 
-def spreading(table: pd.DataFrame) -> pd.DataFrame:
+def supercritical(table: pd.DataFrame) -> pd.DataFrame:
     """The rows whose τ is above the physical network's threshold of about 1/6."""
     return table[table["infection"] > 1 / 6]
 
 
 def growth(table: pd.DataFrame) -> Measured:
-    before, after = (map(setting.inverse, each(spreading(table), mixing=q)) for q in (0.0, 0.5))
+    before, after = (
+        map(base.inverse, measurements(supercritical(table), mixing=q)) for q in (0.0, 0.5)
+    )
     return smallest(map(Measured.minus, before, after))
 
 
@@ -164,7 +184,7 @@ GROWTH = [
     Claim("J_c grows with q: least fall of 1/J_c from q = 0 to 0.5, for τ ≥ 0.2", growth, above(0)),
     Claim(
         "J_c diverges: largest 1/J_c at q = 1, for τ ≥ 0.2",
-        lambda table: setting.inverse(smallest(each(spreading(table), mixing=1.0))),
+        lambda table: base.inverse(smallest(measurements(supercritical(table), mixing=1.0))),
         Rule(0, 0),
     ),
 ]
@@ -179,7 +199,7 @@ FIGURES = [
         [
             Claim(
                 "The layers differ by N·q·⟨k⟩ links: their share of N·⟨k⟩ at q = 0.5",
-                lambda table: one(table, series="difference"),
+                lambda table: measurement(table, series="difference"),
                 near(0.5, share=0.05),
                 paper=0.5,
             )
@@ -200,7 +220,7 @@ FIGURES = [
             ),
             Claim(
                 "At τ = 1 hardly any difference can be borne: q on the boundary",
-                lambda table: one(table, series="boundary", infection=1.0),
+                lambda table: measurement(table, series="boundary", infection=1.0),
                 below(0.05),
             ),
         ],
@@ -231,7 +251,7 @@ FIGURES = [
             *GROWTH,
             Claim(
                 "At τ = 0.1 precaution is needed too: J_c at q = 1",
-                lambda table: one(table, infection=0.1, mixing=1.0),
+                lambda table: measurement(table, infection=0.1, mixing=1.0),
                 above(0),
             ),
         ],

@@ -11,36 +11,39 @@ from epiwary.papers.claims import (
     Claim,
     Measured,
     above,
+    absolute,
     average,
     below,
-    each,
     exact,
     largest,
+    measurement,
+    measurements,
     near,
-    one,
     select,
-    size,
     smallest,
 )
-from epiwary.papers.figures import Figure, Lab
-from epiwary.papers.massaro import setting
-from epiwary.papers.massaro.setting import STRENGTH, TAU
+from epiwary.papers.figures import Context, Figure
+from epiwary.papers.massaro import base
+from epiwary.papers.massaro.base import STRENGTH, TAU
 
 INSTANCES = (1, 2, 3)
 
 
 def random_networks(
-    lab: Lab, n: int, degrees: list[int], infections: list[float], **options: Any
+    context: Context, n: int, degrees: list[int], infections: list[float], **options: Any
 ) -> pd.DataFrame:
     rows = []
     for degree in degrees:
         network = ew.RandomLinks(n, degree // 2)
-        found = setting.critical_infection(network, **options, **lab.how("random", degree))
+        found = base.critical_infection(network, **options, **context.run_options("random", degree))
         rows.append({"series": "threshold", "degree": degree, **found})
         for infection in infections:
-            wary, how = setting.wary_model(network, infection), lab.how("random", degree, infection)
+            aware, how = (
+                base.aware_model(network, infection),
+                context.run_options("random", degree, infection),
+            )
             point = {"degree": degree, "infection": infection}
-            found = setting.critical_strength(wary, **options, **how)
+            found = base.critical_strength(aware, **options, **how)
             rows.append({"series": "percolation", **point, **found})
         for infection in np.linspace(0.05, 1, 96).round(2):
             field = exact(ew.theory.massaro.critical_strength(degree, infection))
@@ -53,7 +56,7 @@ def random_networks(
 def draw_random_networks(table: pd.DataFrame, canvas: Any) -> None:
     (ax,) = drawing.panels(canvas)
     for index, (degree, rows) in enumerate(table.groupby("degree")):
-        drawing.points(
+        drawing.markers(
             ax, select(rows, series="percolation"), "infection", f"⟨k⟩ = {degree}", index
         )
         drawing.line(ax, select(rows, series="eq 3"), "infection", None, index, lw=1)
@@ -64,28 +67,32 @@ def gap_to_eq3(table: pd.DataFrame) -> Measured:
     """The mean gap as a share of the mean J_c, since near τ_c any gap is large beside J_c."""
     found = select(table, series="percolation")
     points = found[["degree", "infection"]].to_dict("records")
-    field = [one(table, series="eq 3", **point) for point in points]
-    gaps = [size(value.minus(line)) for value, line in zip(each(found), field, strict=True)]
-    return average(gaps).over(average(field))
+    field = [measurement(table, series="eq 3", **point) for point in points]
+    gaps = [
+        absolute(value.minus(line)) for value, line in zip(measurements(found), field, strict=True)
+    ]
+    return average(gaps).divided_by(average(field))
 
 
-def scale_free(lab: Lab, n: int, infections: list[float], **options: Any) -> pd.DataFrame:
+def scale_free(context: Context, n: int, infections: list[float], **options: Any) -> pd.DataFrame:
     rows = []
     for instance in INSTANCES:
         network = ew.ScaleFree(n, 2.4, 2, 300, mean_degree=4).build(seed=instance)
         degrees = [degree for _, degree in network.to_networkx().degree]
         own: dict[str, Any] = {"instance": instance}
-        found = setting.critical_infection(network, **options, **lab.how("scale-free", instance))
+        found = base.critical_infection(
+            network, **options, **context.run_options("scale-free", instance)
+        )
         field = exact(ew.theory.massaro.threshold(degrees))
         rows += [
             {"series": "threshold", **own, **found},
             {"series": "threshold by eq 4", **own, **field._asdict()},
         ]
         for infection in infections:
-            wary, own = setting.wary_model(network, infection), own | {"infection": infection}
-            how = lab.how("scale-free", instance, infection)
-            found = setting.critical_strength(wary, **options, **how)
-            field = exact(ew.theory.critical_perception(wary))  # eq 4, solved for J
+            aware, own = base.aware_model(network, infection), own | {"infection": infection}
+            how = context.run_options("scale-free", instance, infection)
+            found = base.critical_strength(aware, **options, **how)
+            field = exact(ew.theory.critical_perception(aware))  # eq 4, solved for J
             rows += [
                 {"series": "percolation", **own, **found},
                 {"series": "eq 4", **own, **field._asdict()},
@@ -98,23 +105,27 @@ def draw_scale_free(table: pd.DataFrame, canvas: Any) -> None:
     for index, (instance, rows) in enumerate(table.groupby("instance")):
         for ax in (both, alone):
             found = select(rows, series="percolation")
-            drawing.points(ax, found, "infection", f"Network {instance}", index)
+            drawing.markers(ax, found, "infection", f"Network {instance}", index)
         drawing.line(both, select(rows, series="eq 4"), "infection", None, index, lw=1)
         for name, marker in (("threshold", "|"), ("threshold by eq 4", "x")):
-            alone.plot(one(rows, series=name).value, 0, marker, color=drawing.COLORS[index])
+            alone.plot(measurement(rows, series=name).value, 0, marker, color=drawing.COLORS[index])
     drawing.finish(both, TAU, STRENGTH, "Percolation, and eq 4 as lines")
     drawing.finish(alone, TAU, STRENGTH, "τ_c at J = 0: | percolation, × eq 4", legend=None)
 
 
 def ratios(table: pd.DataFrame, first: str, second: str, **where: Any) -> list[Measured]:
-    pairs = zip(*(each(table, series=name, **where) for name in (first, second)), strict=True)
-    return [above_line.over(below_line) for above_line, below_line in pairs]
+    pairs = zip(
+        *(measurements(table, series=name, **where) for name in (first, second)), strict=True
+    )
+    return [numerator.divided_by(denominator) for numerator, denominator in pairs]
 
 
-def spread(table: pd.DataFrame, series: str) -> Measured:
+def largest_ratio(table: pd.DataFrame, series: str) -> Measured:
     """The largest J_c of the three networks at τ = 0.5, over the smallest."""
-    values = each(table, series=series, infection=0.5)
-    return largest(a.over(b) for i, a in enumerate(values) for b in values[:i] + values[i + 1 :])
+    values = measurements(table, series=series, infection=0.5)
+    return largest(
+        a.divided_by(b) for i, a in enumerate(values) for b in values[:i] + values[i + 1 :]
+    )
 
 
 FIGURES = [
@@ -126,14 +137,14 @@ FIGURES = [
         [
             Claim(
                 "τ_c of the random network with ⟨k⟩ = 6",
-                lambda table: one(table, series="threshold", degree=6),
+                lambda table: measurement(table, series="threshold", degree=6),
                 near(0.165, share=0.05),
                 paper=0.165,
             ),
             Claim("J_c is close to k·ln(kτ): mean gap over mean J_c", gap_to_eq3, below(0.1)),
             Claim(
                 "Some precaution stops the disease up to τ = 1: least 1/J_c",
-                lambda table: setting.inverse(largest(each(table, series="percolation"))),
+                lambda table: base.inverse(largest(measurements(table, series="percolation"))),
                 above(0),
             ),
         ],
@@ -156,7 +167,7 @@ FIGURES = [
         [
             Claim(
                 "τ_c without precaution, mean of the three networks",
-                lambda table: average(each(table, series="threshold")),
+                lambda table: average(measurements(table, series="threshold")),
                 near(0.08, within=0.005),
                 paper=0.08,
             ),
@@ -172,12 +183,12 @@ FIGURES = [
             ),
             Claim(
                 "The networks simulate alike: largest J_c over smallest, at τ = 0.5",
-                lambda table: spread(table, "percolation"),
+                lambda table: largest_ratio(table, "percolation"),
                 below(1.1),
             ),
             Claim(
                 "The mean field depends on the network: the same by eq 4",
-                lambda table: spread(table, "eq 4"),
+                lambda table: largest_ratio(table, "eq 4"),
                 above(1.1),
             ),
         ],

@@ -8,24 +8,24 @@ from scipy import stats
 
 import epiwary as ew
 from epiwary.papers import drawing
-from epiwary.papers.claims import Claim, Measured, mean, near, one, select
-from epiwary.papers.figures import Figure, Lab
-from epiwary.papers.massaro import setting
-from epiwary.papers.massaro.setting import TAU
+from epiwary.papers.claims import Claim, Measured, mean, measurement, near, select
+from epiwary.papers.figures import Context, Figure
+from epiwary.papers.massaro import base
+from epiwary.papers.massaro.base import TAU
 
 
-def evolution(lab: Lab, n: int, steps: int, runs: int) -> pd.DataFrame:
+def evolution(context: Context, n: int, steps: int, runs: int) -> pd.DataFrame:
     ring = ew.Ring(n, 1)
     found = ew.threshold(
-        setting.model(ring), method="percolation", history=True, runs=50 * runs, steps=steps,
-        **lab.how("evolution"),
+        base.model(ring), method="percolation", history=True, runs=50 * runs, steps=steps,
+        **context.run_options("evolution"),
     )  # fmt: skip
     assert found.history is not None
     history = found.history.rename_axis("step").reset_index().melt("step", var_name="person")
     # At the median τ_c, half of all direct runs should last. The median has fifty times their
     # number of runs, so that its own error hardly counts.
-    model = setting.model(ring, found.value).replace({"initial": ew.Initial(fraction=1.0)})
-    direct = ew.simulate(model, runs=runs, steps=steps, curves=0, **lab.how("direct"))
+    model = base.model(ring, found.value).replace({"initial": ew.Initial(fraction=1.0)})
+    direct = ew.simulate(model, runs=runs, steps=steps, curves=0, **context.run_options("direct"))
     lasting = stats.binomtest(int((~direct.outcomes["extinct"]).sum()), runs)
     share = Measured(lasting.statistic, *lasting.proportion_ci())
     checked = pd.DataFrame([{"series": "survival", "infection": found.value, **share._asdict()}])
@@ -35,7 +35,7 @@ def evolution(lab: Lab, n: int, steps: int, runs: int) -> pd.DataFrame:
 def draw_evolution(table: pd.DataFrame, canvas: Any) -> None:
     picture, least = drawing.panels(canvas, 2)
     history = select(table, series="history").astype({"person": int})
-    drawing.shades(picture, history, "person", "step", "Least τ that infects", vmin=0, vmax=1)
+    drawing.heatmap(picture, history, "person", "step", "Least τ that infects", vmin=0, vmax=1)
     picture.invert_yaxis()
     drawing.finish(picture, "Place on the ring", "Step")
     drawing.line(least, history.groupby("step")["value"].min().reset_index(), "step", "This run")
@@ -43,7 +43,9 @@ def draw_evolution(table: pd.DataFrame, canvas: Any) -> None:
     drawing.finish(least, "Step", "Least value on the ring", legend="lower right")
 
 
-def prevalence(lab: Lab, n: int, count: int, runs: int, steps: int, direct: int) -> pd.DataFrame:
+def prevalence(
+    context: Context, n: int, count: int, runs: int, steps: int, direct: int
+) -> pd.DataFrame:
     networks = {
         # The paper gives only ⟨k⟩ = 13.95 and ⟨k²⟩ = 538.5, which this distribution has too.
         "scale-free": ew.ScaleFree(n, 2.5, 6, 280, mean_degree=13.95),
@@ -52,13 +54,15 @@ def prevalence(lab: Lab, n: int, count: int, runs: int, steps: int, direct: int)
     }
     rows = []
     for name, network in networks.items():
-        found = setting.critical_infection(network, runs=runs, steps=steps, **lab.how(name))
+        found = base.critical_infection(
+            network, runs=runs, steps=steps, **context.run_options(name)
+        )
         rows.append({"series": "threshold", "network": name, **found})
         # The points crowd around each threshold, where the curve bends.
         near_by = found["value"] + np.linspace(-0.02, 0.06, count // 2)
         infections = np.unique(np.r_[np.linspace(0, 1, count + 1), near_by].clip(0, 1).round(3))
-        model = setting.model(network).replace({"initial": ew.Initial(fraction=1.0)})
-        grid, how = {"disease.infection": infections}, lab.how(name, "prevalence")
+        model = base.model(network).replace({"initial": ew.Initial(fraction=1.0)})
+        grid, how = {"disease.infection": infections}, context.run_options(name, "prevalence")
         outcomes = ew.sweep(model, grid, runs=3, steps=direct, **how).outcomes
         rows += [
             {"series": "prevalence", "network": name, "infection": infection}
@@ -71,7 +75,7 @@ def prevalence(lab: Lab, n: int, count: int, runs: int, steps: int, direct: int)
 def draw_prevalence(table: pd.DataFrame, canvas: Any) -> None:
     (ax,) = drawing.panels(canvas)
     for index, (name, rows) in enumerate(table.groupby("network", sort=False)):
-        critical = one(rows, series="threshold").value
+        critical = measurement(rows, series="threshold").value
         label = f"{name.capitalize()}: τ_c = {critical:.3f}"
         drawing.line(ax, select(rows, series="prevalence"), "infection", label, index, marker=".")
         ax.plot(critical, 0, "*", color=drawing.COLORS[index], markersize=13, mec="black", zorder=3)
@@ -82,7 +86,7 @@ def draw_prevalence(table: pd.DataFrame, canvas: Any) -> None:
 def threshold(text: str, network: str, printed: float, **tolerance: float) -> Claim:
     return Claim(
         f"τ_c of {text}",
-        lambda table: one(table, series="threshold", network=network),
+        lambda table: measurement(table, series="threshold", network=network),
         near(printed, **tolerance),
         paper=printed,
     )
@@ -97,7 +101,7 @@ FIGURES = [
         [
             Claim(
                 "The method finds the threshold: share of direct runs that survive at its median",
-                lambda table: one(table, series="survival"),
+                lambda table: measurement(table, series="survival"),
                 near(0.5, share=0.1),
             )
         ],

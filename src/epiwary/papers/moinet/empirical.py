@@ -17,13 +17,13 @@ from epiwary.papers.claims import (
     below,
     exact,
     largest,
+    measurement,
     near,
-    one,
     select,
     smallest,
 )
-from epiwary.papers.figures import Figure, Lab
-from epiwary.papers.moinet.setting import AXIS, WHOLE_HISTORY, awareness, window_label
+from epiwary.papers.figures import Context, Figure
+from epiwary.papers.moinet.base import AXIS, WHOLE_HISTORY, awareness, window_label
 from epiwary.papers.scans import peak
 
 DATA = {"Thiers": "thiers-2012", "SFHH": "sfhh"}
@@ -43,24 +43,24 @@ ALPHAS = (5, 200)
 INFECTIONS = np.array([0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5])
 
 
-def contacts(_: Lab, place: str) -> ew.ContactNetwork:
-    return ew.datasets.load(DATA[place], skip_gaps="2h")
+def contacts(_: Context, site: str) -> ew.ContactNetwork:
+    return ew.datasets.load(DATA[site], skip_gaps="2h")
 
 
-def unit(network: ew.ContactNetwork, place: str) -> float:
+def unit(network: ew.ContactNetwork, site: str) -> float:
     """β/μ at an infection probability of 1, with β = λ times the mean degree in a step."""
     facts = network.describe()
-    return facts["mean_strength"] / facts["steps"] / RECOVERY[place]
+    return facts["mean_strength"] / facts["steps"] / RECOVERY[site]
 
 
 def label(window: float) -> str:
     return "α = 0" if window == UNAWARE else window_label(window)
 
 
-def properties(lab: Lab) -> pd.DataFrame:
-    facts = {place: lab.once(contacts, place).describe() for place in DATA}
+def properties(context: Context) -> pd.DataFrame:
+    facts = {site: context.cached(contacts, site).describe() for site in DATA}
     cells = product(DATA, PRINTED)
-    return scans.joined([scans.row(name, exact(facts[at][name]), data=at) for at, name in cells])
+    return scans.concat([scans.row(name, exact(facts[at][name]), data=at) for at, name in cells])
 
 
 TABLE_1 = Figure(
@@ -70,65 +70,65 @@ TABLE_1 = Figure(
     None,
     [
         Claim(
-            f"{place}: {name.replace('_', ' ')}",
-            partial(one, quantity=name, data=place),
+            f"{site}: {name.replace('_', ' ')}",
+            partial(measurement, quantity=name, data=site),
             near(printed[index], within=printed[-1]),
             paper=printed[index],
         )
-        for index, place in enumerate(DATA)
+        for index, site in enumerate(DATA)
         for name, printed in PRINTED.items()
     ],
     data=list(DATA.values()),
 )
 
 
-def steady_states(lab: Lab, runs: int, periods: int) -> pd.DataFrame:
+def steady_states(context: Context, runs: int, periods: int) -> pd.DataFrame:
     tables = []
-    for place, (alpha, window) in product(DATA, [(0, UNAWARE), *product(ALPHAS, WINDOWS)]):
-        network = lab.once(contacts, place)
-        sis = ew.SIS(infection=0.5, recovery=RECOVERY[place])
+    for site, (alpha, window) in product(DATA, [(0, UNAWARE), *product(ALPHAS, WINDOWS)]):
+        network = context.cached(contacts, site)
+        sis = ew.SIS(infection=0.5, recovery=RECOVERY[site])
         rows = scans.prevalences(
             ew.Model(network, sis, behaviors=awareness(alpha, window)),
-            INFECTIONS * unit(network, place),
-            unit=unit(network, place),
+            INFECTIONS * unit(network, site),
+            unit=unit(network, site),
             runs=runs,
             steps=periods * network.describe()["steps"],
-            **lab.how("steady", place, alpha, window),
+            **context.run_options("steady", site, alpha, window),
         )
-        tables.append(rows.assign(data=place, alpha=alpha, window=window, infection=INFECTIONS))
-    return scans.joined(tables)
+        tables.append(rows.assign(data=site, alpha=alpha, window=window, infection=INFECTIONS))
+    return scans.concat(tables)
 
 
 def draw_steady_states(table: pd.DataFrame, canvas: Any) -> None:
-    for ax, (place, alpha) in zip(drawing.panels(canvas, 4), product(DATA, ALPHAS), strict=True):
-        rows = select(table[table["alpha"].isin([0, alpha])], data=place)
+    for ax, (site, alpha) in zip(drawing.panels(canvas, 4), product(DATA, ALPHAS), strict=True):
+        rows = select(table[table["alpha"].isin([0, alpha])], data=site)
         rows = rows[~rows["survivors"].isin([1, 2])]  # too few to draw a mean of
         for index, (window, curve) in enumerate(rows.groupby("window")):
             scans.draw_curve(ax, curve, label(window), index)
-        drawing.finish(ax, AXIS, "Steady prevalence ρ", f"{place}, α = {alpha}")
+        drawing.finish(ax, AXIS, "Steady prevalence ρ", f"{site}, α = {alpha}")
         ax.set_ylim(0, 1.05 * rows["value"].max() or 1)
 
 
 def shortest_window(table: pd.DataFrame, **where: Any) -> Measured:
     """What is left with a window of one step, at α = 200 and λ = 0.2."""
     rows = select(table, infection=0.2, **where)
-    return one(rows, alpha=200, window=1).over(one(rows, alpha=0))
+    return measurement(rows, alpha=200, window=1).divided_by(measurement(rows, alpha=0))
 
 
 def longer_windows(table: pd.DataFrame, **where: Any) -> Measured:
     """The least that the next longer window adds."""
-    values = [one(table, window=window, **where) for window in WINDOWS]
+    values = [measurement(table, window=window, **where) for window in WINDOWS]
     return largest(longer.minus(shorter) for shorter, longer in pairwise(values))
 
 
-def finite_optimum(table: pd.DataFrame, place: str) -> Measured:
+def finite_optimum(table: pd.DataFrame, site: str) -> Measured:
     """The best finite window against the whole history, where that first sustains the disease."""
-    rows = select(table, data=place, alpha=ALPHAS[0])
+    rows = select(table, data=site, alpha=ALPHAS[0])
     sustained = select(rows[rows["low"] > 0], window=WHOLE_HISTORY)
     if sustained.empty:
         return MISSING
     rows = select(rows, infection=sustained["infection"].min())
-    *finite, whole = (one(rows, window=window) for window in WINDOWS)
+    *finite, whole = (measurement(rows, window=window) for window in WINDOWS)
     return min(finite).minus(whole)
 
 
@@ -140,30 +140,30 @@ FIGURE_7 = Figure(
     [
         *(
             Claim(
-                f"{place}: a window of 1 already takes a tenth off the SIS prevalence: "
+                f"{site}: a window of 1 already takes a tenth off the SIS prevalence: "
                 "α = 200 ÷ α = 0 at λ = 0.2",
-                partial(shortest_window, data=place),
+                partial(shortest_window, data=site),
                 below(0.9),
             )
-            for place in DATA
+            for site in DATA
         ),
         *(
             Claim(
-                f"{place}: at large β/μ each longer window lowers the prevalence: "
+                f"{site}: at large β/μ each longer window lowers the prevalence: "
                 "the largest change at α = 200, λ = 0.5",
-                partial(longer_windows, data=place, alpha=200, infection=0.5),
+                partial(longer_windows, data=site, alpha=200, infection=0.5),
                 below(0),
             )
-            for place in DATA
+            for site in DATA
         ),
         *(
             Claim(
-                f"{place}: at small β/μ a finite window does best: its prevalence minus that of "
+                f"{site}: at small β/μ a finite window does best: its prevalence minus that of "
                 "ΔT = ∞, at α = 5 and the least β/μ that sustains the latter",
-                partial(finite_optimum, place=place),
+                partial(finite_optimum, site=site),
                 below(0),
             )
-            for place in DATA
+            for site in DATA
         ),
     ],
     paper={"runs": 1000, "periods": 4},
@@ -174,28 +174,28 @@ FIGURE_7 = Figure(
 )
 
 
-def outbreaks(place: str, lab: Lab, runs: int, curve_runs: int) -> pd.DataFrame:
-    network = lab.once(contacts, place)
-    scale, tables = unit(network, place), []
+def outbreaks(site: str, context: Context, runs: int, curve_runs: int) -> pd.DataFrame:
+    network = context.cached(contacts, site)
+    scale, tables = unit(network, site), []
     for window in (UNAWARE, *WINDOWS):
         alpha = 0 if window == UNAWARE else 200
-        sir = ew.SIR(infection=0.5, recovery=RECOVERY[place])
+        sir = ew.SIR(infection=0.5, recovery=RECOVERY[site])
         model = ew.Model(network, sir, behaviors=awareness(alpha, window))
-        how = lab.how("variability", place, window)
-        spread = scans.search(
+        how = context.run_options("variability", site, window)
+        variability = scans.search(
             model, "variability", between=(0.002, 0.5), unit=scale, runs=runs, **how
         )
-        how = lab.how("outbreaks", place, window)
+        how = context.run_options("outbreaks", site, window)
         sizes = scans.attack_rates(model, INFECTIONS * scale, unit=scale, runs=curve_runs, **how)
-        rows = pd.concat([spread, sizes.assign(infection=INFECTIONS)])
+        rows = pd.concat([variability, sizes.assign(infection=INFECTIONS)])
         tables.append(rows.assign(alpha=alpha, window=window))
-    return scans.joined(tables)
+    return scans.concat(tables)
 
 
 def draw_outbreaks(table: pd.DataFrame, canvas: Any) -> None:
     left, right = drawing.panels(canvas, 2)
     for index, (window, rows) in enumerate(table.groupby("window")):
-        scans.draw_peaked(left, rows, "variability", label(window), index, scaled=True)
+        scans.draw_with_peak(left, rows, "variability", label(window), index, scaled=True)
         scans.draw_curve(right, select(rows, quantity="attack_rate"), label(window), index)
     drawing.finish(left, AXIS, "Variability σ ÷ its maximum", "α = 200", log="x", legend=None)
     drawing.finish(right, AXIS, "Attack rate r∞", "α = 200")
@@ -206,40 +206,40 @@ def rising_thresholds(table: pd.DataFrame) -> Measured:
     return smallest(longer.minus(shorter) for shorter, longer in pairwise(peaks))
 
 
-def outbreak_figure(number: int, place: str, seconds: float) -> Figure:
+def outbreak_figure(number: int, site: str, seconds: float) -> Figure:
     claims = [
         Claim(
-            f"{place}: a window of 1 already takes a tenth off r∞: α = 200 ÷ α = 0 at λ = 0.2",
+            f"{site}: a window of 1 already takes a tenth off r∞: α = 200 ÷ α = 0 at λ = 0.2",
             shortest_window,
             below(0.9),
         ),
         Claim(
-            f"{place}: each longer window lowers r∞: the largest change at λ = 0.2",
+            f"{site}: each longer window lowers r∞: the largest change at λ = 0.2",
             partial(longer_windows, infection=0.2),
             below(0),
         ),
         Claim(
-            f"{place}: awareness raises the SIR threshold: ΔT = ∞ minus α = 0",
+            f"{site}: awareness raises the SIR threshold: ΔT = ∞ minus α = 0",
             lambda table: peak(table, window=WHOLE_HISTORY).minus(peak(table, window=UNAWARE)),
             above(0),
         ),
         Claim(
-            f"{place}: each longer window raises the SIR threshold: the smallest change",
+            f"{site}: each longer window raises the SIR threshold: the smallest change",
             rising_thresholds,
             above(0),
         ),
     ]
     return Figure(
         number,
-        f"SIR on the {place} contacts",
-        partial(outbreaks, place),
+        f"SIR on the {site} contacts",
+        partial(outbreaks, site),
         draw_outbreaks,
         claims,
         paper={"runs": 10_000, "curve_runs": 10_000},
         quick={"curve_runs": 2000},
         tiny={"runs": 10, "curve_runs": 5},
         seconds=seconds,
-        data=[DATA[place]],
+        data=[DATA[site]],
     )
 
 

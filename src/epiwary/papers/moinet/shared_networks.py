@@ -14,22 +14,23 @@ import pandas as pd
 
 import epiwary as ew
 from epiwary.papers import drawing, scans
-from epiwary.papers.claims import MISSING, Claim, Measured, above, below, select
-from epiwary.papers.figures import Figure, Lab
-from epiwary.papers.moinet.setting import AXIS, activity_driven, awareness, unit
+from epiwary.papers.claims import Claim, Measured, above, below, select
+from epiwary.papers.figures import Context, Figure
+from epiwary.papers.moinet.base import AXIS, activity_driven, awareness, unit
 from epiwary.papers.moinet.sis import shift
 
 RECOVERY = 0.005
 ALPHAS = (0, 10)
 GRID = np.geomspace(0.35, 1.4, 15).round(3)
-RESAMPLES = 1000
 
 
-def moments(lab: Lab, n: int, number: int, runs: int, steps: int) -> np.ndarray:
+def moments(context: Context, n: int, number: int, runs: int, steps: int) -> np.ndarray:
     """The mean of r∞ and of its square on one network, by α and β/μ."""
-    # The seeds ignore `steps`, so a longer record goes on with the same outbreaks, favoring none.
-    network_seed, seed = (lab.how(name, n, number)["seed"] for name in ("network", "shared"))
-    how = lab.how("shared", n, number, steps) | {"seed": seed}
+    # The seeds ignore `steps`, so a longer record continues the same outbreaks, without bias.
+    network_seed, seed = (
+        context.run_options(name, n, number)["seed"] for name in ("network", "shared")
+    )
+    how = context.run_options("shared", n, number, steps) | {"seed": seed}
     model = ew.Model(
         activity_driven("ADM", n).record(steps, network_seed),
         ew.SIR(infection=0.5, recovery=RECOVERY),
@@ -41,55 +42,36 @@ def moments(lab: Lab, n: int, number: int, runs: int, steps: int) -> np.ndarray:
     }
     outcomes = ew.sweep(model, grid, runs=runs, **how).outcomes
     if not outcomes["extinct"].all():
-        return moments(lab, n, number, runs, 2 * steps)
+        return moments(context, n, number, runs, 2 * steps)
     sizes = outcomes["attack_rate"].to_numpy().reshape(len(ALPHAS), len(GRID), runs)
     return np.stack([sizes.mean(axis=-1), (sizes**2).mean(axis=-1)], axis=-1)
 
 
-def summit(curve: np.ndarray) -> float:
-    """The top of a parabola through the five points around the highest; infinite at an edge."""
-    top = int(np.argmax(curve))
-    if top in (0, len(GRID) - 1):
-        return np.inf if top else -np.inf
-    near = slice(max(top - 2, 0), top + 3)
-    places = np.log(GRID[near])
-    fine = np.linspace(places[0], places[-1], 201)
-    return float(np.exp(fine[np.argmax(np.polyval(np.polyfit(places, curve[near], 2), fine))]))
-
-
 def variability(by_network: np.ndarray) -> pd.DataFrame:
     """Eq 1 over all runs, and its peak, from each network's moments at each β/μ."""
-    count = len(by_network)
-    drawn = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
-    samples = np.vstack([np.arange(count), drawn])  # the first is the sample itself
-    first, second = by_network[samples].mean(axis=1).transpose(2, 0, 1)
-    curves = np.sqrt(np.maximum(second / first**2 - 1, 0))
-    low, high = np.quantile(curves[1:], (0.025, 0.975), axis=0)
-    curve = {"quantity": "variability", "x": GRID, "value": curves[0], "low": low, "high": high}
-    value, *others = map(summit, curves)
-    ends = np.quantile(others, (0.025, 0.975), method="nearest")
-    peak = Measured(value, min(ends[0], value), max(ends[1], value))
-    return pd.concat(
-        [pd.DataFrame(curve), scans.row("peak", peak if np.isfinite(value) else MISSING)]
-    )
+
+    def eq1(means: np.ndarray) -> np.ndarray:
+        return np.sqrt(np.maximum(means[..., 1] / means[..., 0] ** 2 - 1, 0))
+
+    return scans.curve_and_peak("variability", *scans.fit_peak(GRID, by_network, eq1))
 
 
 def finite_sizes(
-    lab: Lab, sizes: Sequence[int], networks: int, runs: int, steps: int
+    context: Context, sizes: Sequence[int], networks: int, runs: int, steps: int
 ) -> pd.DataFrame:
     """`runs` are those on each network."""
     tables = []
     for n in sizes:
-        found = np.array([moments(lab, n, number, runs, steps) for number in range(networks)])
+        found = np.array([moments(context, n, number, runs, steps) for number in range(networks)])
         for index, alpha in enumerate(ALPHAS):
             tables.append(variability(found[:, index]).assign(n=n, alpha=alpha))
-    return scans.joined(tables)
+    return scans.concat(tables)
 
 
 def draw(table: pd.DataFrame, canvas: Any) -> None:
     for ax, alpha in zip(drawing.panels(canvas, 2), ALPHAS, strict=True):
         for index, (n, rows) in enumerate(select(table, alpha=alpha).groupby("n")):
-            scans.draw_peaked(ax, rows, "variability", f"N = {n:,}", index)
+            scans.draw_with_peak(ax, rows, "variability", f"N = {n:,}", index)
         drawing.finish(ax, AXIS, "Variability σ", f"ADM, α = {alpha}")
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 
 import epiwary as ew
 from epiwary.papers import drawing, scans
-from epiwary.papers.claims import Claim, Measured, above, below, near, one, select
-from epiwary.papers.figures import Figure, Lab
-from epiwary.papers.moinet.setting import AXIS, NETWORKS, SEARCHED, model, unit
+from epiwary.papers.claims import Claim, Measured, above, below, measurement, near, select
+from epiwary.papers.figures import Context, Figure
+from epiwary.papers.moinet.base import AXIS, NETWORKS, SEARCHED, model, unit
 from epiwary.papers.moinet.sis import GRID, shift
 from epiwary.papers.scans import peak
 
@@ -19,16 +19,18 @@ ALPHAS = (0, 10)
 ATTACK_RATE = "Attack rate r∞"
 
 
-def outbreaks(lab: Lab, n: int, runs: int, curve_runs: int) -> pd.DataFrame:
+def outbreaks(context: Context, n: int, runs: int, curve_runs: int) -> pd.DataFrame:
     tables = []
     for network, alpha in product(NETWORKS, ALPHAS):
         sir = model(ew.SIR, network, n, alpha)
-        how = lab.how("variability", network, alpha)
-        spread = scans.search(sir, "variability", between=SEARCHED, unit=unit(), runs=runs, **how)
-        how = lab.how("outbreaks", network, alpha)
+        how = context.run_options("variability", network, alpha)
+        variability = scans.search(
+            sir, "variability", between=SEARCHED, unit=unit(), runs=runs, **how
+        )
+        how = context.run_options("outbreaks", network, alpha)
         sizes = scans.attack_rates(sir, GRID, unit=unit(), runs=curve_runs, **how)
-        tables.append(pd.concat([spread, sizes]).assign(network=network, alpha=alpha))
-    return scans.joined(tables)
+        tables.append(pd.concat([variability, sizes]).assign(network=network, alpha=alpha))
+    return scans.concat(tables)
 
 
 def draw_outbreaks(table: pd.DataFrame, canvas: Any) -> None:
@@ -36,7 +38,7 @@ def draw_outbreaks(table: pd.DataFrame, canvas: Any) -> None:
     for network, top, bottom, letters in (("AD", a, c, "ac"), ("ADM", b, d, "bd")):
         for index, alpha in enumerate(ALPHAS):
             rows = select(table, network=network, alpha=alpha)
-            scans.draw_peaked(top, rows, "variability", f"α = {alpha}", index, scaled=True)
+            scans.draw_with_peak(top, rows, "variability", f"α = {alpha}", index, scaled=True)
             scans.draw_curve(bottom, select(rows, quantity="attack_rate"), f"α = {alpha}", index)
         drawing.finish(top, AXIS, "Variability σ ÷ its maximum", f"({letters[0]}) {network}")
         drawing.finish(bottom, AXIS, ATTACK_RATE, f"({letters[1]}) {network}")
@@ -79,20 +81,22 @@ FIGURE_4 = Figure(
 MIDWAY = 0.6
 
 
-def first_cases(lab: Lab, n: int, shares: Sequence[float], runs: int, focus: int) -> pd.DataFrame:
+def index_cases(
+    context: Context, n: int, shares: Sequence[float], runs: int, focus: int
+) -> pd.DataFrame:
     """The point that the claims read gets `focus` runs."""
     tables = []
     elsewhere = [x for x in GRID if x != MIDWAY]
     for share, alpha in product(shares, ALPHAS):
-        sir = model(ew.SIR, "AD", n, alpha, first_cases=share)
+        sir = model(ew.SIR, "AD", n, alpha, index_fraction=share)
         for name, grid, count in (("curve", elsewhere, runs), ("midway", [MIDWAY], focus)):
-            how = lab.how("first-cases", name, share, alpha)
+            how = context.run_options("first-cases", name, share, alpha)
             rows = scans.attack_rates(sir, grid, unit=unit(), runs=count, **how)
             tables.append(rows.assign(first_cases=share, alpha=alpha))
-    return scans.joined(tables).sort_values(["first_cases", "alpha", "x"], ignore_index=True)
+    return scans.concat(tables).sort_values(["first_cases", "alpha", "x"], ignore_index=True)
 
 
-def draw_first_cases(table: pd.DataFrame, canvas: Any) -> None:
+def draw_index_cases(table: pd.DataFrame, canvas: Any) -> None:
     (ax,) = drawing.panels(canvas)
     for index, (share, rows) in enumerate(table.groupby("first_cases")):
         for alpha, style in zip(ALPHAS, ("-", "--"), strict=True):
@@ -104,14 +108,14 @@ def draw_first_cases(table: pd.DataFrame, canvas: Any) -> None:
 def effect(table: pd.DataFrame, end: str) -> Measured:
     """What awareness does to the attack rate, at the "min" or "max" of the index cases."""
     rows = select(table, first_cases=table["first_cases"].agg(end), x=MIDWAY)
-    return one(rows, alpha=10).minus(one(rows, alpha=0))
+    return measurement(rows, alpha=10).minus(measurement(rows, alpha=0))
 
 
 FIGURE_5 = Figure(
     5,
     "SIR: the share of index cases",
-    first_cases,
-    draw_first_cases,
+    index_cases,
+    draw_index_cases,
     [
         Claim(
             "With many index cases awareness lowers r∞: α = 10 minus α = 0 at β/μ = 0.6",
@@ -120,7 +124,7 @@ FIGURE_5 = Figure(
         ),
         Claim(
             "SIR forgets α as index cases get few: that difference at the fewest ÷ at the most",
-            lambda table: effect(table, "min").over(effect(table, "max")),
+            lambda table: effect(table, "min").divided_by(effect(table, "max")),
             below(1),
         ),
         Claim(

@@ -15,15 +15,15 @@ from epiwary.papers.claims import (
     Measured,
     above,
     below,
-    each,
     exact,
     largest,
+    measurement,
+    measurements,
     near,
-    one,
     select,
 )
-from epiwary.papers.figures import Figure, Lab
-from epiwary.papers.moinet.setting import (
+from epiwary.papers.figures import Context, Figure
+from epiwary.papers.moinet.base import (
     ACTIVITY,
     AXIS,
     NETWORKS,
@@ -49,21 +49,24 @@ LIFETIME = "Lifetime of non-endemic runs (steps)"
 
 
 def lifetime(
-    lab: Lab, network: str, n: int, alpha: float, window: float, runs: int
+    context: Context, network: str, n: int, alpha: float, window: float, runs: int
 ) -> pd.DataFrame:
-    sis, how = model(ew.SIS, network, n, alpha, window), lab.how("sis", network, n, alpha, window)
+    sis, how = (
+        model(ew.SIS, network, n, alpha, window),
+        context.run_options("sis", network, n, alpha, window),
+    )
     rows = scans.search(sis, "lifetime", between=SEARCHED, unit=unit(), runs=runs, **how)
     return rows.assign(network=network, n=n, alpha=alpha, window=window)
 
 
-def strengths(lab: Lab, n: int, runs: int, steady_runs: int, steps: int) -> pd.DataFrame:
+def strengths(context: Context, n: int, runs: int, steady_runs: int, steps: int) -> pd.DataFrame:
     tables = []
     for network, alpha in product(NETWORKS, ALPHAS):
-        tables.append(lab.once(lifetime, network, n, alpha, WHOLE_HISTORY, runs))
-        sis, how = model(ew.SIS, network, n, alpha), lab.how("steady", network, alpha)
+        tables.append(context.cached(lifetime, network, n, alpha, WHOLE_HISTORY, runs))
+        sis, how = model(ew.SIS, network, n, alpha), context.run_options("steady", network, alpha)
         rows = scans.prevalences(sis, GRID, unit=unit(), runs=steady_runs, steps=steps, **how)
         tables.append(rows.assign(network=network, n=n, alpha=alpha, window=WHOLE_HISTORY))
-    return scans.joined(tables)
+    return scans.concat(tables)
 
 
 def draw_strengths(table: pd.DataFrame, canvas: Any) -> None:
@@ -71,7 +74,7 @@ def draw_strengths(table: pd.DataFrame, canvas: Any) -> None:
     for network, top, bottom, letters in (("AD", a, c, "ac"), ("ADM", b, d, "bd")):
         for index, alpha in enumerate(ALPHAS):
             rows = select(table, network=network, alpha=alpha)
-            scans.draw_peaked(top, rows, "lifetime", f"α = {alpha}", index)
+            scans.draw_with_peak(top, rows, "lifetime", f"α = {alpha}", index)
             scans.draw_curve(bottom, select(rows, quantity="prevalence"), f"α = {alpha}", index)
         drawing.finish(top, AXIS, LIFETIME, f"({letters[0]}) {network}")
         drawing.finish(bottom, AXIS, "Steady prevalence ρ", f"({letters[1]}) {network}")
@@ -80,7 +83,7 @@ def draw_strengths(table: pd.DataFrame, canvas: Any) -> None:
 def prevalence_change(table: pd.DataFrame, network: str) -> Measured:
     """The least that awareness does, well above every threshold."""
     rows = select(table[table["x"] > 0.65], quantity="prevalence", network=network)
-    pairs = zip(each(rows, alpha=10), each(rows, alpha=0), strict=True)
+    pairs = zip(measurements(rows, alpha=10), measurements(rows, alpha=0), strict=True)
     return largest(aware.minus(unaware) for aware, unaware in pairs)
 
 
@@ -129,44 +132,48 @@ FIGURE_1 = Figure(
 )
 
 
-def limit(lab: Lab, network: str, alpha: float, sizes: Sequence[int], runs: int) -> pd.DataFrame:
+def limit(
+    context: Context, network: str, alpha: float, sizes: Sequence[int], runs: int
+) -> pd.DataFrame:
     try:
         estimate = ew.extrapolate_threshold(
             model(ew.SIS, network, sizes[0], alpha),
             sizes=sizes,
             between=SEARCHED,
             runs=runs,
-            **lab.how("limit", network, alpha),
+            **context.run_options("limit", network, alpha),
         )
     except ew.InputError as error:
         if not hasattr(error, "scan"):
             raise
         # Some size has no clear peak. That leaves no limit, but the curves are still wanted.
-        tables = [lab.once(lifetime, network, n, alpha, WHOLE_HISTORY, runs) for n in sizes]
+        tables = [context.cached(lifetime, network, n, alpha, WHOLE_HISTORY, runs) for n in sizes]
         measured = MISSING
     else:
-        tables = [scans.found(sized, unit()).assign(n=n) for n, sized in estimate.by_size.items()]
+        tables = [
+            scans.estimate_rows(sized, unit()).assign(n=n) for n, sized in estimate.by_size.items()
+        ]
         measured = Measured(estimate.value, estimate.low, estimate.high).times(unit())
     rows = pd.concat([*tables, scans.row("limit", measured)])
     return rows.assign(network=network, alpha=alpha, window=WHOLE_HISTORY)
 
 
-def finite_sizes(lab: Lab, sizes: Sequence[int], runs: int) -> pd.DataFrame:
+def finite_sizes(context: Context, sizes: Sequence[int], runs: int) -> pd.DataFrame:
     theory = scans.row("eq 12", exact(ew.theory.moinet.scaled_threshold(ACTIVITY)))
-    return scans.joined([*(limit(lab, *case, sizes, runs) for case in LIMITS), theory])
+    return scans.concat([*(limit(context, *case, sizes, runs) for case in LIMITS), theory])
 
 
 def draw_finite_sizes(table: pd.DataFrame, canvas: Any) -> None:
     cases = [("ADM", 0), ("ADM", 10), ("AD", 0), ("AD", 10)]
     for ax, letter, (network, alpha) in zip(drawing.panels(canvas, 4), "abcc", cases, strict=True):
         for index, (n, rows) in enumerate(select(table, network=network, alpha=alpha).groupby("n")):
-            scans.draw_peaked(ax, rows, "lifetime", f"N = {n:,.0f}", index)
+            scans.draw_with_peak(ax, rows, "lifetime", f"N = {n:,.0f}", index)
         printed = LIMITS[network, alpha][0]
         ax.axvline(printed, color="black", linestyle=":", label="Printed for N → ∞")
         drawing.finish(ax, AXIS, LIFETIME, f"({letter}) {network}, α = {alpha}")
 
 
-def shrinking(table: pd.DataFrame, network: str) -> Measured:
+def shift_change(table: pd.DataFrame, network: str) -> Measured:
     small, large = table["n"].min(), table["n"].max()
     return shift(table, network=network, n=large).minus(shift(table, network=network, n=small))
 
@@ -181,7 +188,7 @@ FIGURE_2 = Figure(
             Claim(
                 f"The SIS threshold for N → ∞ on {network} at α = {alpha}, "
                 f"within twice the printed error of {error}",
-                partial(one, quantity="limit", network=network, alpha=alpha),
+                partial(measurement, quantity="limit", network=network, alpha=alpha),
                 near(printed, within=2 * error),
                 paper=printed,
             )
@@ -191,14 +198,14 @@ FIGURE_2 = Figure(
             Claim(
                 f"The shift by awareness shrinks with size on {network}: "
                 "at the largest N minus at the smallest",
-                partial(shrinking, network=network),
+                partial(shift_change, network=network),
                 below(0),
             )
             for network in NETWORKS
         ),
         Claim(
             "Eq 12 gives the mean-field threshold, to the printed digits",
-            partial(one, quantity="eq 12"),
+            partial(measurement, quantity="eq 12"),
             near(0.366, within=0.001),
             paper=0.366,
         ),
@@ -210,16 +217,18 @@ FIGURE_2 = Figure(
 )
 
 
-def windows(lab: Lab, n: int, runs: int) -> pd.DataFrame:
+def windows(context: Context, n: int, runs: int) -> pd.DataFrame:
     cases = product(NETWORKS, WINDOWS)
-    return scans.joined([lab.once(lifetime, network, n, 10, span, runs) for network, span in cases])
+    return scans.concat(
+        [context.cached(lifetime, network, n, 10, span, runs) for network, span in cases]
+    )
 
 
 def draw_windows(table: pd.DataFrame, canvas: Any) -> None:
     for ax, network in zip(drawing.panels(canvas, 2), NETWORKS, strict=True):
         for index, window in enumerate(WINDOWS):
             rows = select(table, network=network, window=window)
-            scans.draw_peaked(ax, rows, "lifetime", window_label(window), index)
+            scans.draw_with_peak(ax, rows, "lifetime", window_label(window), index)
         drawing.finish(ax, AXIS, LIFETIME, f"{network}, α = 10")
 
 

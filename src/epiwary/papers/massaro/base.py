@@ -15,7 +15,7 @@ def model(network: Any, infection: float = 0.5) -> ew.Model:
     return ew.Model(network, ew.SIS(infection, 1, immediate_reinfection=True))
 
 
-def wary_model(network: Any, infection: float, information: Any = None) -> ew.Model:
+def aware_model(network: Any, infection: float, information: Any = None) -> ew.Model:
     behavior = ew.RiskPerception(math.inf, information=information)
     return model(network, infection).replace({"behaviors": [behavior]})
 
@@ -26,11 +26,11 @@ def critical_infection(network: Any, **options: Any) -> dict[str, float]:
     return Measured(found.value, found.low, found.high)._asdict()
 
 
-def critical_strength(wary: ew.Model, **options: Any) -> dict[str, float]:
+def critical_strength(aware: ew.Model, **options: Any) -> dict[str, float]:
     """J_c by eqs 15 and 16: 0 if the disease dies out anyway, and infinite if nothing stops it."""
     # From everyone infected, as in the paper, the first step would cap J_c near ln(contacts).
-    wary = wary.replace({"initial": ew.Initial(fraction=0.1)})
-    found = ew.threshold(wary, method="percolation", parameter="behaviors.0.strength", **options)
+    aware = aware.replace({"initial": ew.Initial(fraction=0.1)})
+    found = ew.threshold(aware, method="percolation", parameter="behaviors.0.strength", **options)
     return Measured(found.value, found.low, found.high)._asdict()
 
 

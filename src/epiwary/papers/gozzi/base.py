@@ -6,7 +6,7 @@ import pandas as pd
 
 import epiwary as ew
 from epiwary.papers import scans
-from epiwary.papers.figures import Lab
+from epiwary.papers.figures import Context
 
 ACTIVITY = ew.PowerLaw(2.1, 1e-3)
 LINKS = 2
@@ -50,13 +50,15 @@ def model(n: int, behavior: Any, within: float | None = None) -> ew.Model:
     )
 
 
-def variability(lab: Lab, model: ew.Model, runs: int, *name: object) -> pd.DataFrame:
-    how = lab.how("variability", *name)
+def variability(context: Context, model: ew.Model, runs: int, *name: object) -> pd.DataFrame:
+    how = context.run_options("variability", *name)
     return scans.search(model, "variability", between=(0.05, 0.8), runs=runs, **how)
 
 
-def outbreaks(lab: Lab, model: ew.Model, runs: int, *name: object) -> pd.DataFrame:
-    return scans.attack_rates(model, INFECTIONS, runs=runs, **lab.how("outbreaks", *name))
+def outbreaks(context: Context, model: ew.Model, runs: int, *name: object) -> pd.DataFrame:
+    return scans.attack_rates(
+        model, INFECTIONS, runs=runs, **context.run_options("outbreaks", *name)
+    )
 
 
 def draw_medians(ax: Any, rows: pd.DataFrame, label: str, index: int) -> None:

@@ -35,14 +35,14 @@ def model(
     n: int,
     alpha: float,
     window: float = WHOLE_HISTORY,
-    first_cases: float = 0.01,
+    index_fraction: float = 0.01,
 ) -> ew.Model:
     """Its infection probability is a placeholder, for a sweep or a search to replace."""
     return ew.Model(
         activity_driven(network, n),
         disease(infection=0.5, recovery=RECOVERY),
         behaviors=awareness(alpha, window),
-        initial=ew.Initial(fraction=first_cases),
+        initial=ew.Initial(fraction=index_fraction),
     )
 
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 import epiwary as ew
-from epiwary.papers.claims import MISSING, Measured, each, jackknife, largest, mean, smallest
+from epiwary.papers import scans
+from epiwary.papers.claims import MISSING, Measured, largest, mean, measurements, smallest
 
 RECOVERY, DECAY = 0.2, 0.5
 AWARENESS = [0.0, 0.05, 0.1, 0.15, 0.2, 0.25]
@@ -16,8 +17,8 @@ LAMBDA, GAMMA, PREVALENCE = "Contact intensity λ = β/μ", "Awareness γ = ε/�
 
 
 def model(network: Any, intensity: float = 1.0, awareness: float = 0.0) -> ew.Model:
-    # The paper starts from one case. A tenth reaches the same steady state, and spares the runs
-    # that die out by chance.
+    # The paper starts from one case. A tenth reaches the same steady state, and no run
+    # then dies out by chance.
     return ew.Model(
         network,
         ew.SIS(intensity * RECOVERY, RECOVERY),
@@ -26,7 +27,7 @@ def model(network: Any, intensity: float = 1.0, awareness: float = 0.0) -> ew.Mo
     )
 
 
-def in_whole_steps(awareness: Any) -> Any:
+def discrete_awareness(awareness: Any) -> Any:
     """The γ that the equations need when time moves in steps of 1, as it does in the simulation."""
     return ew.theory.cao.effective_awareness(awareness * DECAY, DECAY)
 
@@ -57,36 +58,24 @@ def grid(**axes: Any) -> pd.DataFrame:
     return pd.DataFrame(itertools.product(*axes.values()), columns=list(axes))
 
 
-def solved(points: pd.DataFrame, series: str, values: Any) -> pd.DataFrame:
+def equation_rows(points: pd.DataFrame, series: str, values: Any) -> pd.DataFrame:
     """The same points with an equation's values, which have no error."""
     return points.assign(series=series, value=values, low=values, high=values)
 
 
 def peak(runs: pd.DataFrame) -> Measured:
-    """The degree at which `value` peaks, by a parabola in its logarithm through the curve's top.
-
-    A point counts by how far it reaches into the highest fifth, or above the fourth highest point.
-    A window around the highest point would jump with the noise, which the jackknife cannot see.
-    """
-    curves = runs.pivot(index="run", columns="degree", values="value")
-    logs, samples = np.log(curves.columns.to_numpy(float)), curves.to_numpy()
-
-    def vertex(curve: np.ndarray) -> float:
-        weights = np.maximum(curve - min(0.8 * curve.max(), np.sort(curve)[-4]), 0)
-        if np.count_nonzero(weights) < 3:
-            return np.nan
-        bend, slope, _ = np.polyfit(logs, curve, 2, w=np.sqrt(weights))
-        top = -slope / (2 * bend) if bend < 0 else np.nan
-        return float(np.exp(top)) if logs[0] <= top <= logs[-1] else np.nan
-
-    return jackknife(vertex, samples) if np.isfinite(samples).all() else MISSING
+    """The degree at which the mean of `value` over the runs peaks."""
+    by_run = runs.pivot(index="run", columns="degree", values="value")
+    if not np.isfinite(samples := by_run.to_numpy()).all():
+        return MISSING
+    return scans.fit_peak(by_run.columns.to_numpy(float), samples)[1]
 
 
 def curves(table: pd.DataFrame, along: str) -> list[list[Measured]]:
     """The table's curves: each in the order of `along`, with everything else held fixed."""
     table = table.dropna(axis="columns", how="all").sort_values(along)
     others = [name for name in table if name not in (along, *Measured._fields)]
-    return [each(table.loc[rows.index]) for _, rows in table.groupby(others)]
+    return [measurements(table.loc[rows.index]) for _, rows in table.groupby(others)]
 
 
 def largest_rise(table: pd.DataFrame, along: str) -> Measured:
@@ -104,8 +93,8 @@ def height_of_peaks(table: pd.DataFrame) -> Measured:
     )
 
 
-def compared(
+def combine_rows(
     first: pd.DataFrame, second: pd.DataFrame, how: Callable[[Measured, Measured], Measured]
 ) -> list[Measured]:
     """`how` for each pair of rows of two series over the same points."""
-    return list(itertools.starmap(how, zip(each(first), each(second), strict=True)))
+    return list(itertools.starmap(how, zip(measurements(first), measurements(second), strict=True)))
