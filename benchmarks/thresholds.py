@@ -13,15 +13,15 @@ SEEDS = range(6)
 
 @numba.njit
 def equation_11(start, neighbors, steps):
-    now, then = np.zeros(len(start) - 1), np.zeros(len(start) - 1)
+    current, following = np.zeros(len(start) - 1), np.zeros(len(start) - 1)
     for _ in range(steps):
-        for person in range(len(now)):
+        for person in range(len(current)):
             least = np.inf
-            for place in range(start[person], start[person + 1]):
-                least = min(least, max(np.random.random(), now[neighbors[place]]))
-            then[person] = least
-        now, then = then, now
-    return now.min()
+            for link in range(start[person], start[person + 1]):
+                least = min(least, max(np.random.random(), current[neighbors[link]]))
+            following[person] = least
+        current, following = following, current
+    return current.min()
 
 
 def percolation():

@@ -10,7 +10,7 @@ import epiwary as ew
 NETWORK = ew.ErdosRenyi(200, 6, seed=1)
 SIR = ew.Model(NETWORK, ew.SIR(0.3, 1), behaviors=[ew.RiskPerception(0)])
 SIS = ew.Model(NETWORK, ew.SIS(0.3, 1, immediate_reinfection=True))
-STRANGERS = ew.RiskPerception(1, information=ew.ErdosRenyi(200, 2))
+OTHER_LAYER = ew.RiskPerception(1, information=ew.ErdosRenyi(200, 2))
 STRENGTH = {"parameter": "behaviors.0.strength", "seed": 1}
 SEARCHES = {
     "Variability": lambda: ew.threshold(SIR, runs=400, seed=1),
@@ -44,8 +44,8 @@ def test_the_plot_shows_the_scan_and_the_estimate(label):
     assert repr(pickle.loads(pickle.dumps(found))) == repr(found)
 
 
-def test_an_infinite_estimate_is_drawn_in_words():
-    model = SIS.replace({"behaviors": [STRANGERS], "disease.infection": 0.9})
+def test_an_infinite_estimate_is_drawn_as_its_note():
+    model = SIS.replace({"behaviors": [OTHER_LAYER], "disease.infection": 0.9})
     found = ew.threshold(model, method="percolation", steps=50, **STRENGTH)
     assert found.value == math.inf
     assert "survives any strength" in drawn(found).texts[0].get_text()

@@ -31,7 +31,7 @@ def test_intervals_hold_the_limit(sizes, error):
     assert all(fit.low <= fit.value <= fit.high for fit in fits)
 
 
-def test_sizes_that_say_little_give_a_wide_interval_and_say_so():
+def test_close_sizes_give_a_wide_interval_and_a_note():
     close = np.array([1000.0, 1500, 2000])
     narrow, wide = (fit_limit(n, 0.3 + n**-0.4, np.full(len(n), 0.002)) for n in (SIZES, close))
     assert wide.high - wide.low > 10 * (narrow.high - narrow.low)
@@ -47,6 +47,7 @@ def test_sizes_that_do_not_follow_the_form_widen_the_interval():
 
 def test_the_limit_of_a_random_network_is_one_over_its_degree():
     found = ew.extrapolate_threshold(SIR, sizes=[4e3, 250, 1000], runs=2000, seed=1)
+    assert found.value == pytest.approx(1 / 6, abs=4 * 0.0026)  # its deviation over other seeds
     assert found.low < 1 / 6 < found.high < 0.25
     assert found.scan["value"].tolist() == list(found.by_size) == [250, 1000, 4000]
     alone = ew.threshold(SIR.replace({"network.n": 1000}), runs=2000, seed=1001)

@@ -101,7 +101,7 @@ def test_a_disease_that_dies_anyway_needs_no_strength():
     assert found.scan["measure"].tolist() == [0]
 
 
-def test_no_strength_helps_those_who_hear_from_strangers():
+def test_no_strength_suffices_when_the_layers_differ_too_much():
     layers = (ew.MixedLayer(NETWORK, mixing) for mixing in (0, 0.3, 0.95))
     same, mixed, other = (
         percolate(behaviors=[ew.RiskPerception(1, information=layer)], parameter=STRENGTH)
@@ -150,7 +150,7 @@ def test_no_strength_helps_those_who_hear_from_strangers():
         ({"history": True, "steps": 1e12}, "The history"),
     ],
 )
-def test_what_cannot_be_honored_is_refused(options, message):
+def test_unsupported_models_are_refused(options, message):
     with pytest.raises(ew.InputError, match=message):
         percolate(**options)
 

@@ -7,18 +7,18 @@ import epiwary as ew
 
 # The attack rate of a pair is (1 + infection) / 2.
 PAIR = ew.Model(tiny.static("01"), ew.SIR(0.5, 1))
-CROWD = ew.Model(ew.ErdosRenyi(300, 6, seed=1), ew.SIR(0.3, 1), behaviors=[ew.RiskPerception(1)])
+RANDOM = ew.Model(ew.ErdosRenyi(300, 6, seed=1), ew.SIR(0.3, 1), behaviors=[ew.RiskPerception(1)])
 INFECTION = {"parameter": "disease.infection", "between": (0, 1), "seed": 1}
 
 
-def assert_near(found, expected):
-    """Within four of its own standard errors."""
-    assert abs(found.value - expected) <= found.high - found.low
+def assert_near(found, infection, runs=2000):
+    """Within four standard errors. Each outcome of a pair is decided by its one transmission."""
+    assert abs(found.value - infection) <= 4 * math.sqrt(infection * (1 - infection) / runs)
 
 
-def test_the_root_is_the_exact_one_and_as_sure_as_its_runs_allow():
+def test_the_root_is_the_exact_one_and_as_precise_as_its_runs_allow():
     found = ew.solve(PAIR, target=0.65, runs=10_000, **INFECTION)
-    assert_near(found, 0.3)
+    assert_near(found, 0.3, 10_000)
     one_value = 2 * 1.96 * math.sqrt(0.3 * 0.7 / 10_000)
     assert one_value / 3 < found.high - found.low < 1.2 * one_value
     assert "for a mean attack_rate of 0.65" in repr(found)
@@ -35,28 +35,27 @@ def test_other_outcomes(outcome, target, expected):
 
 def test_the_strength_that_is_found_gives_the_target_in_new_runs():
     path = "behaviors.0.strength"
-    found = ew.solve(CROWD, parameter=path, target=0.05, between=(0, 1000), seed=1)
-    width = found.high - found.low
-    assert width < 0.2 * found.value
-    grid = {path: [found.value - width, found.value + width]}
-    means = ew.sweep(CROWD, grid, runs=20_000, seed=2).outcomes.groupby(path)["attack_rate"].mean()
-    assert means.iloc[0] > 0.05 > means.iloc[1]
+    found = ew.solve(RANDOM, parameter=path, target=0.05, between=(0, 1000), seed=1)
+    assert found.high - found.low < 0.2 * found.value
+    new = ew.simulate(RANDOM.replace({path: found.value}), runs=20_000, seed=2).outcomes
+    error = new["attack_rate"].std() * math.sqrt(1 / 2000 + 1 / 20_000)
+    assert new["attack_rate"].mean() == pytest.approx(0.05, abs=4 * error)
 
 
 def test_whole_numbers_are_bracketed():
-    model = CROWD.replace({"disease.infection": 0})
+    model = RANDOM.replace({"disease.infection": 0})
     found = ew.solve(model, parameter="initial.count", target=0.101, between=(1, 200), runs=10)
     assert (found.low, found.value, found.high) == (30, 30, 31)
 
 
 def test_a_jump_is_located_and_named():
-    model = CROWD.replace({"disease.infection": 0})
+    model = RANDOM.replace({"disease.infection": 0})
     found = ew.solve(model, parameter="initial.fraction", target=0.101, between=(0.01, 1), runs=10)
     assert found.low <= 30.5 / 300 <= found.high < found.low + 1e-4
     assert "jump" in repr(found)
 
 
-def test_a_target_out_of_reach_is_said_with_what_is_in_reach():
+def test_a_target_out_of_reach_raises_with_the_range_in_reach():
     with pytest.raises(
         ew.InputError, match=r"out of reach.* between 0.5 and 1, .* at 0$"
     ) as caught:
@@ -71,11 +70,11 @@ def test_a_target_at_the_edge_is_not_an_estimate():
 
 def test_two_roots_are_both_named():
     with pytest.raises(ew.InputError, match=r"more than once.*\) and \("):
-        ew.solve(CROWD, outcome="duration", target=9, runs=400, **INFECTION)
+        ew.solve(RANDOM, outcome="duration", target=9, runs=400, **INFECTION)
 
 
 def test_a_target_that_is_met_only_between_the_first_values_is_not_out_of_reach():
-    plain = CROWD.replace({"behaviors": [], "network.n": 2000, "initial.count": 20})
+    plain = RANDOM.replace({"behaviors": [], "network.n": 2000, "initial.count": 20})
     options = {**INFECTION, "outcome": "duration", "runs": 100}
     first_values = ew.sweep(plain, {"disease.infection": [0.15226, 0.29561]}, seed=1).outcomes
     target = 1.1 * first_values.groupby("disease.infection")["duration"].mean().max()

@@ -1,5 +1,6 @@
 import math
 import pickle
+import threading
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -193,6 +194,22 @@ def test_another_process_percolates_alike():
         assert same(search(seed=4), search(seed=4, executor=pool))
 
 
+@pytest.mark.parametrize("progress", [None, False])
+@pytest.mark.parametrize("name", ["lifetime", "solve", "extrapolate"])
+def test_a_long_preparation_is_announced(name, progress, monkeypatch, capsys):
+    def until_the_timers_end(*_):
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer) and thread.interval == 0:
+                thread.join()
+        raise ew.InputError("stopped")
+
+    monkeypatch.setattr("epiwary.common.waiting.PATIENCE", 0)
+    monkeypatch.setattr("epiwary.inference.parameters.check_path", until_the_timers_end)
+    with pytest.raises(ew.InputError, match="stopped"):
+        SEARCHES[name](progress=progress)
+    assert capsys.readouterr().err == ("Preparing the search...\n" if progress is None else "")
+
+
 def test_a_drawn_seed_is_kept():
     first = SEARCHES["percolation"]()
     assert same(first, SEARCHES["percolation"](seed=first.seed))
@@ -206,7 +223,7 @@ def test_a_store_loads_as_a_sweep(name, column, tmp_path):
     assert sorted(set(ew.load(tmp_path).outcomes[column])) == found.scan["value"].tolist()
 
 
-def test_lengths_may_have_units():
+def test_durations_may_have_units():
     model = sample_studies.model()
     found = ew.threshold(model, steps="1d", runs=400, seed=1)
     assert found.steps == 86400 / model.network.step_seconds
