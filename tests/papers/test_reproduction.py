@@ -15,7 +15,7 @@ from epiwary.papers.reproduction import PAPERS, figures_of, run
 
 def attack_rate(context, runs):
     model = ew.Model(ew.Ring(20, 1), ew.SIR(0.5, 0.5))
-    outcomes = ew.simulate(model, runs=runs, **context.run_options("ring")).outcomes
+    outcomes = ew.simulate(model, runs=runs, **context.options("ring")).outcomes
     return pd.DataFrame([{"runs": runs, **mean(outcomes["attack_rate"])._asdict()}])
 
 
@@ -113,4 +113,4 @@ def test_figures_share_work_only_where_the_settings_are_the_same():
     context = Context()
     assert context.cached(attack_rate, runs=5) is context.cached(attack_rate, runs=5)
     assert context.cached(attack_rate, runs=6)["runs"].item() == 6
-    assert context.run_options("a", 1)["seed"] != context.run_options("a", 2)["seed"]
+    assert context.options("a", 1)["seed"] != context.options("a", 2)["seed"]

@@ -20,7 +20,7 @@ class Context:
         self._stores, self._how = stores, how
         self._cache: dict[tuple[Any, str], Any] = {}
 
-    def run_options(self, *name: object) -> dict[str, Any]:
+    def options(self, *name: object) -> dict[str, Any]:
         """The seed, store and workers for a call of `ew.sweep`, `ew.threshold` and the like.
 
         Each call within a paper needs a name of its own, from which its seed and its store follow.

@@ -45,12 +45,10 @@ def equations() -> list[pd.DataFrame]:
 def strategies(context: Context, n: int, runs: int, steps: int) -> pd.DataFrame:
     network, levels = ew.ErdosRenyi(n, DEGREE), np.linspace(0, 1, 11).round(1).tolist()
     axes: Any = {"intensity": [0.4], "awareness": levels}
-    own = base.prevalences(network, axes, runs=runs, steps=steps, **context.run_options("own"))
+    own = base.prevalences(network, axes, runs=runs, steps=steps, **context.options("own"))
     model = base.model(network, 0.4).replace({"behaviors": [ew.UniformPrecaution(0)]})
-    path = "behaviors.0.reduction"
-    done = ew.sweep(
-        model, {path: levels}, runs=runs, steps=steps, **context.run_options("central")
-    ).outcomes
+    path, how = "behaviors.0.reduction", context.options("central")
+    done = ew.sweep(model, {path: levels}, runs=runs, steps=steps, **how).outcomes
     central = pd.DataFrame(
         {"intensity": 0.4, "awareness": done[path], "value": done["steady_prevalence"]}
     )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import epiwary as ew
-from epiwary.papers import drawing
+from epiwary.papers import drawing, scans
 from epiwary.papers.cao import base
 from epiwary.papers.cao.base import AWARENESS, LAMBDA, PREVALENCE, RECOVERY
 from epiwary.papers.claims import (
@@ -20,6 +20,7 @@ from epiwary.papers.claims import (
     below,
     largest,
     measurement,
+    measurements,
     near,
     select,
     smallest,
@@ -27,6 +28,11 @@ from epiwary.papers.claims import (
 from epiwary.papers.figures import Context, Figure
 
 DISCRETE = "eq 7 in whole steps"
+
+
+def simulate(context: Context, name: str, n: int, axes: Any, runs: int, steps: int) -> pd.DataFrame:
+    network = ew.ErdosRenyi(n, 10)
+    return base.prevalences(network, axes, runs=runs, steps=steps, **context.options(name))
 
 
 def with_eq7(points: pd.DataFrame) -> list[pd.DataFrame]:
@@ -42,32 +48,23 @@ def with_eq7(points: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def gaps(table: pd.DataFrame, equation: str = "eq 7") -> list[Measured]:
-    simulated, equation_rows = (select(table, series=name) for name in ("simulation", equation))
-    return [absolute(gap) for gap in base.combine_rows(simulated, equation_rows, Measured.minus)]
+    simulated, theory = (select(table, series=name) for name in ("simulation", equation))
+    return [absolute(gap) for gap in base.combine_rows(simulated, theory, Measured.minus)]
 
 
 def by_intensity(
     context: Context, n: int, intensities: list[float], runs: int, steps: int, threshold_runs: int
 ) -> pd.DataFrame:
-    axes: Any = {"awareness": AWARENESS, "intensity": intensities}
-    network = ew.ErdosRenyi(n, 10)
-    points = base.means(
-        base.prevalences(network, axes, runs=runs, steps=steps, **context.run_options("intensity"))
-    )
+    axes = {"awareness": AWARENESS, "intensity": intensities}
+    points = base.means(simulate(context, "intensity", n, axes, runs, steps))
     thresholds = []
     for awareness in (AWARENESS[0], AWARENESS[-1]):
-        # One draw of the network for both, so that their ratio shows awareness alone.
+        # One realization for both, so that their ratio shows awareness alone.
         model = base.model(ew.ErdosRenyi(n, 10, seed=1), awareness=awareness)
         model = model.replace({"initial": ew.Initial()})
-        try:
-            found = ew.threshold(
-                model, runs=threshold_runs, **context.run_options("threshold", awareness)
-            )
-            critical = Measured(found.value, found.low, found.high).times(1 / RECOVERY)
-        except ew.InputError as error:
-            if not hasattr(error, "scan"):  # anything but a search without a peak
-                raise
-            critical = MISSING
+        how = context.options("threshold", awareness)
+        rows = scans.search(model, "lifetime", unit=1 / RECOVERY, runs=threshold_runs, **how)
+        critical = scans.peak(rows)
         thresholds.append({"series": "threshold", "awareness": awareness, **critical._asdict()})
     return pd.concat([points, *with_eq7(points), pd.DataFrame(thresholds)], ignore_index=True)
 
@@ -88,20 +85,15 @@ def draw_by_intensity(table: pd.DataFrame, canvas: Any) -> None:
 
 
 def threshold_ratio(table: pd.DataFrame) -> Measured:
-    aware, unaware = (
-        measurement(table, series="threshold", awareness=each) for each in (0.25, 0.0)
-    )
+    unaware, aware = measurements(table, series="threshold")
     return aware.divided_by(unaware)
 
 
 def by_degree(
     context: Context, n: int, intensities: list[float], degrees: list[float], runs: int, steps: int
 ) -> pd.DataFrame:
-    axes: Any = {"awareness": AWARENESS, "intensity": intensities, "degree": degrees}
-    network = ew.ErdosRenyi(n, 10)
-    points = base.means(
-        base.prevalences(network, axes, runs=runs, steps=steps, **context.run_options("degree"))
-    )
+    axes = {"awareness": AWARENESS, "intensity": intensities, "degree": degrees}
+    points = base.means(simulate(context, "degree", n, axes, runs, steps))
     return pd.concat([points, *with_eq7(points)], ignore_index=True)
 
 
@@ -115,11 +107,8 @@ def draw_by_degree(table: pd.DataFrame, canvas: Any) -> None:
 def peaks(
     context: Context, n: int, intensities: list[float], degrees: list[float], runs: int, steps: int
 ) -> pd.DataFrame:
-    axes: Any = {"awareness": [0.1, 0.2, 0.4, 0.8], "intensity": intensities, "degree": degrees}
-    network = ew.ErdosRenyi(n, 10)
-    each_run = base.prevalences(
-        network, axes, runs=runs, steps=steps, **context.run_options("peaks")
-    )
+    axes = {"awareness": [0.1, 0.2, 0.4, 0.8], "intensity": intensities, "degree": degrees}
+    each_run = simulate(context, "peaks", n, axes, runs, steps)
     found = pd.DataFrame(
         {"series": "peak", "awareness": awareness, "intensity": intensity}
         | base.peak(rows)._asdict()
@@ -173,10 +162,8 @@ def peak_trend(table: pd.DataFrame, along: str) -> list[Measured]:
 
 
 def peak_against_eq7(table: pd.DataFrame) -> Measured:
-    found, equation_rows = (
-        select(table, series=s, intensity=1.0) for s in ("peak", "peak of eq 7")
-    )
-    return average(base.combine_rows(found, equation_rows, Measured.divided_by))
+    found, theory = (select(table, series=s, intensity=1.0) for s in ("peak", "peak of eq 7"))
+    return average(base.combine_rows(found, theory, Measured.divided_by))
 
 
 def linear_grid(low: float, high: float, count: int) -> list[float]:

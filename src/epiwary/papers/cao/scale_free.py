@@ -36,8 +36,8 @@ def equations(points: pd.DataFrame, **named: Any) -> pd.DataFrame:
 
 def relative_gap(table: pd.DataFrame) -> Measured:
     """The mean distance of the approximation from the exact solution, as a share of that."""
-    approximate, equation_rows = (select(table, series=name) for name in ("approximate", "exact"))
-    ratios = base.combine_rows(approximate, equation_rows, Measured.divided_by)
+    approximate, theory = (select(table, series=name) for name in ("approximate", "exact"))
+    ratios = base.combine_rows(approximate, theory, Measured.divided_by)
     return average(absolute(ratio.minus(exact(1))) for ratio in ratios)
 
 
@@ -87,7 +87,7 @@ def simulated(context: Context, n: int, count: int, runs: int, steps: int) -> pd
     }
     network = ew.BarabasiAlbert(n, LINKS)
     return base.means(
-        base.prevalences(network, axes, runs=runs, steps=steps, **context.run_options("scale-free"))
+        base.prevalences(network, axes, runs=runs, steps=steps, **context.options("scale-free"))
     )
 
 
@@ -110,10 +110,7 @@ def incidence(context: Context, n: int, runs: int, steps: int) -> pd.DataFrame:
     typical = degrees.groupby(classes, observed=True).transform("mean")
     people, tables = typical.value_counts(), []
     for awareness in AWARENESS[1:]:
-        model, how = (
-            base.model(network, 1.0, awareness),
-            context.run_options("incidence", awareness),
-        )
+        model, how = (base.model(network, 1.0, awareness), context.options("incidence", awareness))
         cases = ew.simulate(
             model, runs=runs, steps=steps, curves=0, transmissions=runs, **how
         ).transmissions

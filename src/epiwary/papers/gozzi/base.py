@@ -51,14 +51,12 @@ def model(n: int, behavior: Any, within: float | None = None) -> ew.Model:
 
 
 def variability(context: Context, model: ew.Model, runs: int, *name: object) -> pd.DataFrame:
-    how = context.run_options("variability", *name)
+    how = context.options("variability", *name)
     return scans.search(model, "variability", between=(0.05, 0.8), runs=runs, **how)
 
 
 def outbreaks(context: Context, model: ew.Model, runs: int, *name: object) -> pd.DataFrame:
-    return scans.attack_rates(
-        model, INFECTIONS, runs=runs, **context.run_options("outbreaks", *name)
-    )
+    return scans.attack_rates(model, INFECTIONS, runs=runs, **context.options("outbreaks", *name))
 
 
 def draw_medians(ax: Any, rows: pd.DataFrame, label: str, index: int) -> None:

@@ -48,7 +48,7 @@ def ratios(context: Context, n: int, order: str, runs: int) -> pd.DataFrame:
     """Figure 3c, where `x` is η_γ."""
 
     def attack_rate(case: ew.Model, name: object) -> Measured:
-        result = ew.simulate(case, runs=runs, curves=0, **context.run_options("ratio", order, name))
+        result = ew.simulate(case, runs=runs, curves=0, **context.options("ratio", order, name))
         return mean(result.outcomes["attack_rate"])
 
     reduced, rows = attack_rate(model(n, "AR", order), "AR"), []
@@ -156,7 +156,7 @@ def modularities(context: Context, n: int, runs: int) -> pd.DataFrame:
     for change, order in product(CHANGES, ORDERS):
         models = {f"η = {within}": model(n, change, order, within) for within in MODULARITIES}
         result = ew.compare(
-            models, runs=runs, curves=0, **context.run_options("modularity", change, order)
+            models, runs=runs, curves=0, **context.options("modularity", change, order)
         )
         rows = scans.summary_rows(result, "attack_rate", MODULARITIES)
         tables.append(rows.assign(change=change, order=order))

@@ -94,7 +94,7 @@ def strengths(
         | base.critical_strength(
             multiplex_model(n, virtual, infection, mixing),
             **options,
-            **context.run_options("multiplex", virtual, n, options["steps"], infection, mixing),
+            **context.options("multiplex", virtual, n, options["steps"], infection, mixing),
         )
         for infection in infections
         for mixing in mixings
@@ -107,9 +107,7 @@ def boundary(context: Context, n: int, infection: float, count: int, **options: 
         {"initial": ew.Initial(fraction=0.1)}
     )
     grid = {"behaviors.0.information.mixing": (np.arange(count) + 0.5) / count}
-    outcomes = ew.sweep(
-        model, grid, **options, **context.run_options("boundary", infection)
-    ).outcomes
+    outcomes = ew.sweep(model, grid, **options, **context.options("boundary", infection)).outcomes
     # Runs die out below the boundary, so its q is the share of an even grid at which they do.
     return mean(outcomes.groupby("run")["extinct"].mean())
 

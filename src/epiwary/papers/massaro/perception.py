@@ -35,12 +35,12 @@ def random_networks(
     rows = []
     for degree in degrees:
         network = ew.RandomLinks(n, degree // 2)
-        found = base.critical_infection(network, **options, **context.run_options("random", degree))
+        found = base.critical_infection(network, **options, **context.options("random", degree))
         rows.append({"series": "threshold", "degree": degree, **found})
         for infection in infections:
             aware, how = (
                 base.aware_model(network, infection),
-                context.run_options("random", degree, infection),
+                context.options("random", degree, infection),
             )
             point = {"degree": degree, "infection": infection}
             found = base.critical_strength(aware, **options, **how)
@@ -81,7 +81,7 @@ def scale_free(context: Context, n: int, infections: list[float], **options: Any
         degrees = [degree for _, degree in network.to_networkx().degree]
         own: dict[str, Any] = {"instance": instance}
         found = base.critical_infection(
-            network, **options, **context.run_options("scale-free", instance)
+            network, **options, **context.options("scale-free", instance)
         )
         field = exact(ew.theory.massaro.threshold(degrees))
         rows += [
@@ -90,7 +90,7 @@ def scale_free(context: Context, n: int, infections: list[float], **options: Any
         ]
         for infection in infections:
             aware, own = base.aware_model(network, infection), own | {"infection": infection}
-            how = context.run_options("scale-free", instance, infection)
+            how = context.options("scale-free", instance, infection)
             found = base.critical_strength(aware, **options, **how)
             field = exact(ew.theory.critical_perception(aware))  # eq 4, solved for J
             rows += [

@@ -18,14 +18,14 @@ def evolution(context: Context, n: int, steps: int, runs: int) -> pd.DataFrame:
     ring = ew.Ring(n, 1)
     found = ew.threshold(
         base.model(ring), method="percolation", history=True, runs=50 * runs, steps=steps,
-        **context.run_options("evolution"),
+        **context.options("evolution"),
     )  # fmt: skip
     assert found.history is not None
     history = found.history.rename_axis("step").reset_index().melt("step", var_name="person")
     # At the median τ_c, half of all direct runs should last. The median has fifty times their
     # number of runs, so that its own error hardly counts.
     model = base.model(ring, found.value).replace({"initial": ew.Initial(fraction=1.0)})
-    direct = ew.simulate(model, runs=runs, steps=steps, curves=0, **context.run_options("direct"))
+    direct = ew.simulate(model, runs=runs, steps=steps, curves=0, **context.options("direct"))
     lasting = stats.binomtest(int((~direct.outcomes["extinct"]).sum()), runs)
     share = Measured(lasting.statistic, *lasting.proportion_ci())
     checked = pd.DataFrame([{"series": "survival", "infection": found.value, **share._asdict()}])
@@ -54,15 +54,13 @@ def prevalence(
     }
     rows = []
     for name, network in networks.items():
-        found = base.critical_infection(
-            network, runs=runs, steps=steps, **context.run_options(name)
-        )
+        found = base.critical_infection(network, runs=runs, steps=steps, **context.options(name))
         rows.append({"series": "threshold", "network": name, **found})
         # The points crowd around each threshold, where the curve bends.
         near_by = found["value"] + np.linspace(-0.02, 0.06, count // 2)
         infections = np.unique(np.r_[np.linspace(0, 1, count + 1), near_by].clip(0, 1).round(3))
         model = base.model(network).replace({"initial": ew.Initial(fraction=1.0)})
-        grid, how = {"disease.infection": infections}, context.run_options(name, "prevalence")
+        grid, how = {"disease.infection": infections}, context.options(name, "prevalence")
         outcomes = ew.sweep(model, grid, runs=3, steps=direct, **how).outcomes
         rows += [
             {"series": "prevalence", "network": name, "infection": infection}

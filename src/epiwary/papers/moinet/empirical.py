@@ -93,7 +93,7 @@ def steady_states(context: Context, runs: int, periods: int) -> pd.DataFrame:
             unit=unit(network, site),
             runs=runs,
             steps=periods * network.describe()["steps"],
-            **context.run_options("steady", site, alpha, window),
+            **context.options("steady", site, alpha, window),
         )
         tables.append(rows.assign(data=site, alpha=alpha, window=window, infection=INFECTIONS))
     return scans.concat(tables)
@@ -181,11 +181,11 @@ def outbreaks(site: str, context: Context, runs: int, curve_runs: int) -> pd.Dat
         alpha = 0 if window == UNAWARE else 200
         sir = ew.SIR(infection=0.5, recovery=RECOVERY[site])
         model = ew.Model(network, sir, behaviors=awareness(alpha, window))
-        how = context.run_options("variability", site, window)
+        how = context.options("variability", site, window)
         variability = scans.search(
             model, "variability", between=(0.002, 0.5), unit=scale, runs=runs, **how
         )
-        how = context.run_options("outbreaks", site, window)
+        how = context.options("outbreaks", site, window)
         sizes = scans.attack_rates(model, INFECTIONS * scale, unit=scale, runs=curve_runs, **how)
         rows = pd.concat([variability, sizes.assign(infection=INFECTIONS)])
         tables.append(rows.assign(alpha=alpha, window=window))

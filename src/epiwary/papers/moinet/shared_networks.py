@@ -28,9 +28,9 @@ def moments(context: Context, n: int, number: int, runs: int, steps: int) -> np.
     """The mean of r∞ and of its square on one network, by α and β/μ."""
     # The seeds ignore `steps`, so a longer record continues the same outbreaks, without bias.
     network_seed, seed = (
-        context.run_options(name, n, number)["seed"] for name in ("network", "shared")
+        context.options(name, n, number)["seed"] for name in ("network", "shared")
     )
-    how = context.run_options("shared", n, number, steps) | {"seed": seed}
+    how = context.options("shared", n, number, steps) | {"seed": seed}
     model = ew.Model(
         activity_driven("ADM", n).record(steps, network_seed),
         ew.SIR(infection=0.5, recovery=RECOVERY),

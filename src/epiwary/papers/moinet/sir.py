@@ -23,11 +23,11 @@ def outbreaks(context: Context, n: int, runs: int, curve_runs: int) -> pd.DataFr
     tables = []
     for network, alpha in product(NETWORKS, ALPHAS):
         sir = model(ew.SIR, network, n, alpha)
-        how = context.run_options("variability", network, alpha)
+        how = context.options("variability", network, alpha)
         variability = scans.search(
             sir, "variability", between=SEARCHED, unit=unit(), runs=runs, **how
         )
-        how = context.run_options("outbreaks", network, alpha)
+        how = context.options("outbreaks", network, alpha)
         sizes = scans.attack_rates(sir, GRID, unit=unit(), runs=curve_runs, **how)
         tables.append(pd.concat([variability, sizes]).assign(network=network, alpha=alpha))
     return scans.concat(tables)
@@ -90,7 +90,7 @@ def index_cases(
     for share, alpha in product(shares, ALPHAS):
         sir = model(ew.SIR, "AD", n, alpha, index_fraction=share)
         for name, grid, count in (("curve", elsewhere, runs), ("midway", [MIDWAY], focus)):
-            how = context.run_options("first-cases", name, share, alpha)
+            how = context.options("first-cases", name, share, alpha)
             rows = scans.attack_rates(sir, grid, unit=unit(), runs=count, **how)
             tables.append(rows.assign(first_cases=share, alpha=alpha))
     return scans.concat(tables).sort_values(["first_cases", "alpha", "x"], ignore_index=True)

@@ -51,10 +51,8 @@ LIFETIME = "Lifetime of non-endemic runs (steps)"
 def lifetime(
     context: Context, network: str, n: int, alpha: float, window: float, runs: int
 ) -> pd.DataFrame:
-    sis, how = (
-        model(ew.SIS, network, n, alpha, window),
-        context.run_options("sis", network, n, alpha, window),
-    )
+    sis = model(ew.SIS, network, n, alpha, window)
+    how = context.options("sis", network, n, alpha, window)
     rows = scans.search(sis, "lifetime", between=SEARCHED, unit=unit(), runs=runs, **how)
     return rows.assign(network=network, n=n, alpha=alpha, window=window)
 
@@ -63,7 +61,7 @@ def strengths(context: Context, n: int, runs: int, steady_runs: int, steps: int)
     tables = []
     for network, alpha in product(NETWORKS, ALPHAS):
         tables.append(context.cached(lifetime, network, n, alpha, WHOLE_HISTORY, runs))
-        sis, how = model(ew.SIS, network, n, alpha), context.run_options("steady", network, alpha)
+        sis, how = model(ew.SIS, network, n, alpha), context.options("steady", network, alpha)
         rows = scans.prevalences(sis, GRID, unit=unit(), runs=steady_runs, steps=steps, **how)
         tables.append(rows.assign(network=network, n=n, alpha=alpha, window=WHOLE_HISTORY))
     return scans.concat(tables)
@@ -141,7 +139,7 @@ def limit(
             sizes=sizes,
             between=SEARCHED,
             runs=runs,
-            **context.run_options("limit", network, alpha),
+            **context.options("limit", network, alpha),
         )
     except ew.InputError as error:
         if not hasattr(error, "scan"):
@@ -151,7 +149,7 @@ def limit(
         measured = MISSING
     else:
         tables = [
-            scans.estimate_rows(sized, unit()).assign(n=n) for n, sized in estimate.by_size.items()
+            scans.estimate_rows(at_n, unit()).assign(n=n) for n, at_n in estimate.by_size.items()
         ]
         measured = Measured(estimate.value, estimate.low, estimate.high).times(unit())
     rows = pd.concat([*tables, scans.row("limit", measured)])
