@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import warnings
 from unittest import mock
 
 import numpy as np
@@ -33,8 +34,11 @@ def model(seed=0):
 
 
 def assert_same(one, other):
-    for name in TABLES:
-        pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"result\.\w+ is empty")
+        for name in TABLES:
+            tables = getattr(one, name), getattr(other, name)
+            pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
 @contextlib.contextmanager

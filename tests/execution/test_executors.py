@@ -3,6 +3,7 @@
 import concurrent.futures
 import multiprocessing
 import os
+import pickle
 import socket
 import threading
 import time
@@ -12,6 +13,7 @@ import pytest
 from sample_studies import assert_same, counting_runs, model
 
 import epiwary as ew
+from epiwary.common.warnings import WarningNote
 from epiwary.execution import cluster, remote
 
 distributed = pytest.importorskip("distributed")
@@ -196,7 +198,7 @@ def test_a_killed_worker_changes_nothing(client, tmp_path):
     client.wait_for_workers(2)
 
 
-def test_work_waits_for_a_first_worker_and_says_so(monkeypatch, capsys):
+def test_an_adaptive_cluster_starts_a_worker_and_the_wait_is_announced(monkeypatch, capsys):
     monkeypatch.setattr(cluster, "_COUNT_INTERVAL", 0.05)
     with (
         distributed.LocalCluster(
@@ -204,9 +206,50 @@ def test_work_waits_for_a_first_worker_and_says_so(monkeypatch, capsys):
         ) as local,
         cluster.connect(local.scheduler_address) as connected,
     ):
-        threading.Timer(0.4, local.scale, [1]).start()
-        assert_same(sweep(executor=connected), sweep())
+        adapt = {"minimum": 0, "maximum": 1, "interval": "50ms"}
+        threading.Timer(0.4, local.adapt, kwargs=adapt).start()
+        give_up = threading.Timer(60, local.close)
+        give_up.start()
+        try:
+            assert_same(sweep(executor=connected), sweep())
+        finally:
+            give_up.cancel()
     assert "Waiting for Dask workers" in capsys.readouterr().err
+
+
+def test_a_batch_that_kills_its_workers_is_explained_and_the_rest_is_stored(client, tmp_path):
+    def die_at_the_last_point():
+        from epiwary.execution import remote
+
+        def run_batch(jobs, *arguments, run=remote.run_batch):
+            if any(job.task.values["disease.infection"] == 0.5 for job in jobs):
+                os._exit(1)
+            return run(jobs, *arguments)
+
+        remote.run_batch = run_batch
+
+    def allow_failures(count, dask_scheduler):
+        dask_scheduler.allowed_failures = count
+
+    client.run(die_at_the_last_point)
+    client.run_on_scheduler(allow_failures, 0)
+    try:
+        with pytest.raises(ChildProcessError, match=r"1 worker died .* store has kept"):
+            sweep(executor=client, store=tmp_path)
+    finally:
+        client.run_on_scheduler(allow_failures, 3)
+        client.restart()
+    with counting_runs() as done:
+        resumed = sweep(store=tmp_path)
+    assert 400 <= len(done) < 1200
+    assert_same(resumed, sweep())
+
+
+def test_a_worker_gets_warnings_as_warnings():
+    network = model().network.with_notes(WarningNote("A doubt."))
+    serializer = remote.Serializer()
+    serializer.dumps([network])
+    assert isinstance(pickle.loads(serializer.inputs[network.digest]).notes[-1], WarningNote)
 
 
 def test_a_scheduler_that_goes_away_is_an_error_and_the_store_goes_on(tmp_path):

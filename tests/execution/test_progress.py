@@ -1,6 +1,7 @@
 import io
 import re
 import sys
+import threading
 import types
 
 import pytest
@@ -28,13 +29,14 @@ def test_a_log_gets_a_few_plain_lines_with_the_time_left(monkeypatch, capsys):
     printed = capsys.readouterr()
     lines = printed.err.splitlines()
     assert not printed.out
-    assert lines[0] == "sweep: 505 of 1,000 runs (50%), about 16 min left"
+    assert lines[0] == "sweep: 501 of 1,000 runs (50%), starting"
+    assert lines[1] == "sweep: 506 of 1,000 runs (50%), about 16 min left"
     assert lines[-1] == "sweep: 1,000 of 1,000 runs (100%), done in 17 min"
-    assert len(lines) < 10
+    assert len(lines) <= 10
     assert all(line.isprintable() for line in lines)
 
 
-@pytest.mark.parametrize(("seconds", "wanted"), [(5, None), (1000, False)])
+@pytest.mark.parametrize(("seconds", "wanted"), [(1.9, None), (1000, False)])
 def test_short_or_quiet_work_shows_nothing(monkeypatch, capsys, seconds, wanted):
     show_work(monkeypatch, seconds, wanted)
     assert capsys.readouterr().err == ""
@@ -85,3 +87,19 @@ def test_compiling_is_announced_once(capsys, wanted, times):
         for _ in range(2):
             numba.njit(nogil=True)(lambda: 1)()
     assert capsys.readouterr().err.count("Compiling") == times
+
+
+@pytest.mark.parametrize(("wanted", "line"), [(None, "simulate: reading the store"), (False, "")])
+def test_a_wait_before_any_run_says_what_it_is_for(monkeypatch, capsys, tmp_path, wanted, line):
+    timers = []
+
+    def slow_read(directory):
+        for timer in timers:
+            timer.run()
+        return {}
+
+    monkeypatch.setitem(progress._FIRST_DELAY, "log", 0)
+    monkeypatch.setattr(threading.Timer, "start", lambda timer: timers.append(timer))
+    monkeypatch.setattr("epiwary.storage.checkpoints.read_all", slow_read)
+    ew.simulate(model(), runs=1, store=tmp_path, progress=wanted)
+    assert capsys.readouterr().err.partition("\n")[0] == line

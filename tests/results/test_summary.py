@@ -8,6 +8,7 @@ from scipy import stats
 import epiwary as ew
 from epiwary.common import memory
 from epiwary.engine.batch import OUTCOME, Request
+from epiwary.results import summary
 from epiwary.results.data import ResultData
 from epiwary.results.study import Point, Runs, Study
 
@@ -17,7 +18,7 @@ def made_up(curves=(), **columns):
     outcomes = np.zeros(len(next(iter(columns.values()))), OUTCOME)
     for name, values in columns.items():
         outcomes[name] = values
-    point = Point({}, model(), Request(1), len(outcomes))
+    point = Point({}, model(), Request(1, curves=len(outcomes)), len(outcomes))
     study = Study("simulate", {"": model()}, 1, [], {}, [point])
     changes = np.array(curves, np.int64).reshape(-1, 6)
     return ew.Result(
@@ -95,3 +96,22 @@ def test_names_stay_text_in_a_notebook():
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
     assert "a &amp; b" in page
+
+
+def test_a_baseline_is_found_without_comparing_all_pairs_of_points():
+    class Value(float):
+        comparisons = 0
+        __hash__ = float.__hash__
+
+        def __eq__(self, other):
+            Value.comparisons += 1
+            return float(self) == float(other)
+
+    points = [
+        Point({"scenario": name, "x": Value(x)}, model(), Request(1), 1)
+        for name, values in (("a", range(100)), ("b", range(100, -1, -1)))
+        for x in values
+    ]
+    study = Study("compare", {}, 1, ["scenario", "x"], {}, points)
+    assert summary._baselines(study) == [*range(100), None, *range(99, -1, -1)]
+    assert Value.comparisons <= len(points)

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import random
 import signal
+import subprocess
 import sys
 import time
 
@@ -117,3 +118,32 @@ def test_a_disk_that_takes_no_more_loses_nothing(tmp_path, start, undisturbed):
     assert error.filename.startswith(str(tmp_path / "batches"))
     assert not any("unfinished" in name for name in snapshot(tmp_path))
     assert assert_resumes(tmp_path, undisturbed) >= 500
+
+
+EXIT_WHILE_IN_LLVM = """
+import atexit, threading, time
+inside, entered = threading.Event(), threading.Event()
+atexit.register(lambda: print("inside" if inside.is_set() else "outside"))  # runs after ours
+
+from llvmlite.binding import ffi
+from epiwary.execution import workers
+
+def slow_call():
+    if threading.current_thread() is not threading.main_thread():
+        inside.set(), entered.set(), time.sleep(0.3)
+
+def compile_for_ever():
+    while True:
+        ffi.lib.LLVMPY_GetVersionInfo()
+        time.sleep(0.01)
+
+ffi.register_lock_callback(slow_call, inside.clear)
+threading.Thread(target=compile_for_ever, name=workers._THREAD_NAME, daemon=True).start()
+entered.wait()
+"""
+
+
+def test_no_thread_is_inside_llvm_when_the_process_exits():
+    """One that was could crash it, after Ctrl-C while compiling."""
+    command = [sys.executable, "-c", EXIT_WHILE_IN_LLVM]
+    assert subprocess.check_output(command, text=True, timeout=120) == "outside\n"

@@ -9,7 +9,8 @@ import pytest
 from sample_studies import assert_same, contact_table, model, snapshot
 
 import epiwary as ew
-from epiwary.storage import attachments, saving
+from epiwary.common.warnings import WarningNote
+from epiwary.storage import attachments, manifest, saving
 
 DETAIL = {"runs": 6, "seed": 1, "curves": 3, "transmissions": 4}
 
@@ -116,7 +117,8 @@ def test_a_precaution_is_kept_as_text_that_is_never_run(tmp_path):
 
     path, mark = tmp_path / "manifest.json", tmp_path / "mark"
     planted = json.dumps(f"open({str(mark)!r}, 'w')")
-    path.write_text(path.read_text().replace(json.dumps(wary.source), planted))
+    edited = json.loads(path.read_text().replace(json.dumps(wary.source), planted))
+    path.write_text(json.dumps(edited | {"checksum": manifest.checksum(edited)}))
     with pytest.raises(ew.InputError, match="wary"):
         ew.simulate(ew.load(tmp_path).model)
     assert not mark.exists()
@@ -190,3 +192,11 @@ def test_a_place_without_a_result_is_named(tmp_path):
         ew.load(tmp_path)
     with pytest.raises(ew.InputError, match="does not exist"):
         ew.load(tmp_path / "absent")
+
+
+def test_warnings_stay_warnings(tmp_path):
+    network = model().network.with_notes("A remark.", WarningNote("A doubt."))
+    result = ew.simulate(model().replace({"network": network}), runs=1, store=tmp_path / "store")
+    for each in (result, ew.load(tmp_path / "store"), again(result, tmp_path / "saved")):
+        assert [note for note in each.notes if isinstance(note, WarningNote)] == ["A doubt."]
+        assert "A remark." in each.notes

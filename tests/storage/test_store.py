@@ -7,6 +7,7 @@ import pytest
 from sample_studies import assert_same, batches_of, contact_table, counting_runs, model, snapshot
 
 import epiwary as ew
+from epiwary.common.warnings import WarningNote
 from epiwary.storage import checkpoints, locking
 
 GRID = {"disease.infection": [0.2, 0.4]}
@@ -175,6 +176,7 @@ def test_a_partial_store_says_so_and_is_then_completed(tmp_path, small_batches):
     assert partial.partial
     assert "partial" in repr(partial)
     assert "partial" in partial.notes[0]
+    assert isinstance(partial.notes[0], WarningNote)
     assert len(partial.outcomes.merge(whole.outcomes)) == 50
     partial.save(tmp_path / "copy")
     with pytest.warns(UserWarning, match="partial"):
@@ -233,3 +235,20 @@ def test_a_damaged_copy_of_the_network_is_written_again(tmp_path):
         ew.load(tmp_path)
     sweep(tmp_path)
     assert_same(ew.load(tmp_path), whole)
+
+
+def test_another_python_is_named_as_the_cause(tmp_path):
+    @ew.precaution
+    def wary(seen):
+        return 0.5
+
+    careful = model().replace({"behaviors": [wary]})
+    sweep(tmp_path, careful)
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    manifest["versions"]["python"] = "3.9.1"
+    manifest["models"][""]["behaviors"][0]["fingerprint"] = "of other bytecode"
+    (tmp_path / "manifest.json").write_text(json.dumps(manifest))
+    with pytest.raises(ew.InputError, match=r"made under Python 3\.9, .* bytecode"):
+        sweep(tmp_path, careful)
+    with pytest.raises(ew.InputError, match="another model: disease"):
+        sweep(tmp_path, careful.replace({"disease.recovery": 1}))

@@ -62,8 +62,16 @@ def test_run_k_depends_on_neither_runs_nor_detail():
     few = ew.simulate(model(), runs=10, seed=4, curves=10, transmissions=10)
     many = ew.simulate(model(), runs=1e3, seed=4, curves=0)
     pd.testing.assert_frame_equal(few.outcomes, many.outcomes[:10])
-    assert len(many.curves) == len(many.transmissions) == 0
-    assert list(many.curves) == list(few.curves)
+
+
+@pytest.mark.parametrize("name", ["curves", "transmissions"])
+def test_true_keeps_all_runs_and_an_empty_table_says_so(name):
+    full = getattr(ew.simulate(model(), runs=30, **{name: True}), name)
+    assert set(full.run) == set(range(30))
+    with pytest.warns(ew.InputWarning, match=f"{name}=True") as caught:
+        empty = getattr(ew.simulate(model(), runs=30, **{name: False}), name)
+    assert caught[0].filename == __file__
+    assert (len(empty), list(empty)) == (0, list(full))
 
 
 def test_a_drawn_seed_is_kept_and_no_global_state_is_touched():
@@ -93,7 +101,7 @@ def test_steps_may_have_a_unit_and_runs_stop_at_an_attack_rate():
         ({"seed": -1}, "seed=-1"),
         ({"seed": "1"}, "seed='1'"),
         ({"curves": -1}, "curves=-1"),
-        ({"transmissions": True}, "transmissions=True"),
+        ({"transmissions": "all"}, "transmissions='all'"),
         ({"max_attack_rate": math.nan}, "max_attack_rate=nan"),
         ({"workers": 0}, "workers=0"),
         ({"workers": 1e6}, "workers=.* too large"),
@@ -132,3 +140,19 @@ def test_memory_limits_the_threads(monkeypatch):
     ew.simulate(model(), runs=2000, workers=8)
     assert max(seen) == 2
     assert not any(thread.name == "epiwary" for thread in threading.enumerate())
+
+
+@pytest.mark.parametrize("name", ["curves", "transmissions"])
+def test_detail_that_outgrows_memory_stops_the_work_and_loses_no_run(name, monkeypatch, tmp_path):
+    """Each point's detail fits, and so does the least that all could need."""
+    grid = {"disease.infection": np.linspace(0.5, 1, 40)}
+    options = {"runs": 200, "store": tmp_path, "workers": 1}
+    monkeypatch.setattr(memory, "installed", lambda: 4e6)
+    with batches_of(0.001), counting_runs() as done, pytest.raises(ew.InputError, match="fewer c"):
+        ew.sweep(model(), grid, **options, **{name: True})
+    assert 200 < len(done) < 4000
+    with pytest.warns(ew.InputWarning, match="partial"):
+        stored = len(ew.load(tmp_path).outcomes)
+    with counting_runs() as done:
+        ew.sweep(model(), grid, **options)
+    assert len(done) == 8000 - stored < 7800

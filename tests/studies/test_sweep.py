@@ -1,9 +1,12 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
 from sample_studies import TABLES, assert_same, contact_table, counting_runs, model
 
 import epiwary as ew
+from epiwary.common import memory
 
 GRID = {"disease.infection": [0.2, 0.6], "behaviors.0.adoption.susceptible": [0, 0.5, 1]}
 
@@ -27,7 +30,8 @@ def test_each_point_has_the_runs_of_simulate():
 
 
 def test_a_sweep_keeps_no_curves_unless_asked():
-    assert ew.sweep(model(), GRID, runs=2).curves.empty
+    with pytest.warns(ew.InputWarning, match="curves=True"):
+        assert ew.sweep(model(), GRID, runs=2).curves.empty
 
 
 @pytest.mark.parametrize(
@@ -123,3 +127,35 @@ def test_every_point_is_checked_before_any_run(grid, message, tmp_path):
         ew.sweep(model(), grid, store=tmp_path / "store")
     assert not done
     assert not (tmp_path / "store").exists()
+
+
+class Unlistable:
+    def __init__(self, length):
+        self.length = length
+
+    def __len__(self):
+        return self.length
+
+    def __iter__(self):
+        pytest.fail("the values were listed")
+
+
+@pytest.mark.parametrize(
+    ("grid", "runs"),
+    [
+        ({"disease.infection": Unlistable(1000), "disease.recovery": Unlistable(1000)}, 1),
+        ({"disease.infection": Unlistable(1000)}, 10_000),
+        (Unlistable(10**6), 1),
+        ({"behaviors.0.window": range(10**400)}, 1),
+        ({"behaviors.0.window": itertools.count(1)}, 1),
+        ({"behaviors.0.window": iter(range(1, 999)), "behaviors.0.start": iter(range(999))}, 1),
+        (({"behaviors.0.window": window} for window in itertools.count(1)), 1),
+        ({"initial.people": [range(10**12)]}, 1),
+        ([{"initial.people": range(10**12)}], 1),
+        ([{"initial.people": itertools.count()}], 1),
+    ],
+)
+def test_a_huge_grid_is_refused_before_it_is_listed(grid, runs, monkeypatch):
+    monkeypatch.setattr(memory, "installed", lambda: 2e7)
+    with pytest.raises(ew.InputError, match=r"memory.*sweep fewer"):
+        ew.sweep(model(), grid, runs=runs)

@@ -2,24 +2,18 @@
 
 import contextlib
 import functools
-import math
 import os
-from pathlib import Path
 
+from epiwary.common import cgroups
 from epiwary.common.errors import InputError
-
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 @functools.cache
 def installed() -> float:
     """The bytes of memory that this process may use; infinite if that is unknown."""
-    limits = [math.inf]
+    limits = [cgroups.memory_limit()]
     with contextlib.suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for path in _CONTAINER_LIMITS:
-        with contextlib.suppress(ValueError, OSError):
-            limits.append(int(Path(path).read_text()))
     return min(limits)
 
 

@@ -30,4 +30,4 @@ def warn(text: str) -> WarningNote:
 
 
 def _is_internal(scope: dict[str, object]) -> bool:
-    return str(scope.get("__name__")).partition(".")[0] == "epiwary"
+    return str(scope.get("__name__")).partition(".")[0] in ("epiwary", "functools")

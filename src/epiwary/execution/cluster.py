@@ -8,8 +8,9 @@ import uuid
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from epiwary.common.errors import InputError, show
+from epiwary.common.errors import InputError, counted, show
 from epiwary.common.version import __version__
+from epiwary.common.waiting import waiting
 from epiwary.execution import remote
 from epiwary.execution.planning import BatchTime
 from epiwary.execution.tasks import JobResult, Task
@@ -19,11 +20,16 @@ _TIMEOUT = 5.0  # seconds to wait for a scheduler's reply
 _BUSY_TIMEOUT = 60.0  # a busy scheduler may pause, and giving up then costs more
 _CLEANUP_TIMEOUT = 0.3  # cleaning up must not delay Ctrl-C
 _COUNT_INTERVAL = 1.0  # seconds between counts of the workers
-_LOST = "the Dask scheduler does not answer; with store=, the same call goes on where this stopped"
+_LOST = "the Dask scheduler does not answer; with store=, the same call resumes the work"
 
 # A batch costs the scheduler and the client a few milliseconds. With more workers batches are
 # made longer, so that no more than 50 finish in a second.
 _SECONDS_PER_WORKER = 0.02
+
+# An adaptive cluster asks for enough workers to finish the submitted batches in 5 s, by default.
+# So work that has lasted that long submits more batches ahead, or the cluster would never grow.
+_LONG_WORK = 5.0  # seconds
+_BATCHES_PER_THREAD, _BATCHES_PER_THREAD_IN_LONG_WORK = 2, 12
 
 
 @contextlib.contextmanager
@@ -36,7 +42,8 @@ def connect(address: str) -> Iterator[Any]:
     if not address.strip():  # or Dask would start a cluster of its own
         raise InputError(f"scheduler={address!r} is not an address such as tcp://host:8786")
     try:
-        client = Client(address, timeout=_TIMEOUT, set_as_default=False)
+        with waiting(f"Connecting to the Dask scheduler at {address}"):
+            client = Client(address, timeout=_TIMEOUT, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
             f"cannot reach a Dask scheduler at {show(address)} ({error}); give the address that "
@@ -70,14 +77,16 @@ def _broadcast(call_id: str, inputs: dict[str, bytes]) -> Any:
 class Cluster(remote.Pool):
     """The workers of a Dask client. Dask itself reruns the batches of a worker that dies."""
 
-    def __init__(self, client: Any, say: Callable[[str], None]) -> None:
+    def __init__(self, client: Any, say: Callable[[str], None], *, stored: bool) -> None:
         super().__init__(client, 1)
         if client.asynchronous or client.status != "running":
             state = "asynchronous" if client.asynchronous else client.status
             raise InputError(
                 f"executor is a Dask Client that is {state}; give a running, plain one"
             )
-        self._say = say
+        self._say, self._stored = say, stored
+        self._began = time.monotonic()
+        self._request_for_a_worker: Any = None
         self._known: set[str] = set()
         self._plugins: dict[str, str] = {}
         self._count_workers(2 * _TIMEOUT)
@@ -96,8 +105,15 @@ class Cluster(remote.Pool):
         if new := sorted(threads.keys() - self._known):
             self._check_versions(new)
             self._known.update(new)
+        if not threads and (not self._request_for_a_worker or self._request_for_a_worker.done()):
+            # An adaptive cluster starts a worker only for a task. This one needs no epiwary, so
+            # that the worker's version is still checked before it gets a batch.
+            key = f"start-{uuid.uuid4().hex}"
+            self._request_for_a_worker = self._executor.submit(int, key=key)
+        is_long = time.monotonic() - self._began > _LONG_WORK
+        ahead = _BATCHES_PER_THREAD_IN_LONG_WORK if is_long else _BATCHES_PER_THREAD
         self.count = max(1, sum(threads.values()))
-        self.capacity = 2 * self.count if threads else 0
+        self.capacity = ahead * self.count if threads else 0
         usual = max(1.0, _SECONDS_PER_WORKER * self.count)
         self.batch_time = BatchTime(least=usual / 10, usual=usual)
         self._counted_at = time.monotonic()
@@ -116,15 +132,33 @@ class Cluster(remote.Pool):
 
     @contextlib.contextmanager
     def round(self, tasks: Sequence[Task]) -> Iterator[None]:
+        from distributed import KilledWorker
+
+        self._began = time.monotonic()
         try:
             with super().round(tasks):
                 yield
         except InputError:
             raise
+        except KilledWorker as error:
+            raise ChildProcessError(self._explain_deaths(error)) from error
         except (Exception, asyncio.CancelledError):
             # A lost scheduler shows as many kinds of error, so test for it directly.
             self._call(lambda: self._executor.scheduler.ncores(), _TIMEOUT)
             raise
+
+    def _explain_deaths(self, error: Any) -> str:
+        kept = (
+            "The store has kept the finished runs, and the same call resumes the work"
+            if self._stored
+            else "With store=, finished runs are kept, and the same call resumes the work"
+        )
+        return (
+            f"Dask gave up on a batch after {counted(error.allowed_failures + 1, 'worker')} died "
+            f"while running it, the last at {error.last_worker.address}. The usual causes are too "
+            "little memory for a worker's threads, and a job's time limit; see the workers' logs. "
+            + kept
+        )
 
     def _set_capacity(self, tasks: Sequence[Task]) -> None:
         """The workers' memory is not known here, so it limits nothing."""
@@ -169,6 +203,8 @@ class Cluster(remote.Pool):
             yield self._started[future], results or []
 
     def close(self) -> None:
+        if self._request_for_a_worker:
+            self._request_for_a_worker.release()
         for name in self._plugins.values():
             try:
                 self._call(

@@ -13,16 +13,18 @@ import numpy as np
 
 from epiwary.common import checks
 from epiwary.common.errors import InputError, show
+from epiwary.common.waiting import waiting
 from epiwary.execution.planning import Planner
 from epiwary.execution.progress import Progress
 from epiwary.execution.tasks import Task
 from epiwary.execution.workers import FinishedBatch, Threads, Workers, cores
 from epiwary.model.model import Model
-from epiwary.results.chunks import Chunk, gaps, join, without_overlap
+from epiwary.results.chunks import DETAIL, Chunk, gaps, join, require_memory, without_overlap
 from epiwary.results.study import Point, Study
 from epiwary.storage.checkpoints import StoredChunk, detail_kept
 from epiwary.storage.folder import as_directory
-from epiwary.storage.store import SIMULATION, Store
+from epiwary.storage.manifest import SIMULATION
+from epiwary.storage.store import Store
 
 _MOST_WORKERS = 4096
 _POLL = 0.1  # seconds between updates of the progress bar
@@ -84,17 +86,19 @@ class RunManager:
         self._chunks: dict[Task, list[Chunk]] = {}
         self._keys: dict[Task, str] = {}
         self._counted: dict[Task, int] = {}
-        self._finished = self._expected = 0
+        self._finished = self._expected = self._bytes_kept = 0
         self._unstored: FinishedBatch | None = None  # collected, and perhaps not yet stored
 
     def __enter__(self) -> Self:
-        from epiwary.jit import compiling
-
         with contextlib.ExitStack() as stack:
+            stack.enter_context(waiting(None))  # the progress bar says what a wait is for
+            stack.enter_context(self._progress)
+            self._progress.activity = "contacting the workers"
             self._workers = self._open_workers()
             stack.callback(self._workers.close)
             seed = self._given_seed
             if self._directory:
+                self._progress.activity = "reading the store"
                 self._store = stack.enter_context(Store(self._directory))
                 seed = self._store.seed if seed is None else seed
             self.seed = secrets.randbits(32) if seed is None else seed
@@ -102,18 +106,25 @@ class RunManager:
             self.study = Study(function, models, self.seed, varied, settings)
             if self._store:
                 self._store.begin(self.study)
+            from epiwary.jit import compiling  # slow, since it imports Numba
+
             stack.enter_context(compiling.announce(lambda: self._progress.say(_COMPILING)))
+            self._progress.activity = "preparing the runs"
             self._cleanup = stack.pop_all()
         return self
 
     def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
     ) -> None:
+        if kind is not None:
+            self._cleanup.__exit__(kind, error, trace)
+            return
         with self._cleanup:
-            if kind is None:
-                self.expect(0)
-            self._progress.close(completed=kind is None)
-            if self._store and kind is None:
+            self.expect(0)
+            if self._store:
                 self._store.write_manifest(final=True)
 
     def _open_workers(self) -> Workers:
@@ -123,7 +134,7 @@ class RunManager:
         if _is_dask(executor):
             from epiwary.execution.cluster import Cluster
 
-            return Cluster(executor, self._progress.say)
+            return Cluster(executor, self._progress.say, stored=self._directory is not None)
         from epiwary.execution.remote import Pool
 
         return Pool(executor, self._count)
@@ -150,8 +161,10 @@ class RunManager:
                 self._keys[task] = self._store.register(point, kind)
             self._store.write_manifest(final=last)
         incomplete = [task for task, runs in most.items() if self._plan(task, runs)]
+        require_memory(self._bytes_kept)
         if incomplete:
             self._work(incomplete)
+        self._progress.activity = "analyzing the runs"
         for task, runs in most.items():
             joined = join(without_overlap(self._chunks[task], runs))
             beyond = [each.cut(runs, each.stop) for each in self._chunks[task] if each.stop > runs]
@@ -161,9 +174,9 @@ class RunManager:
     def _plan(self, task: Task, runs: int) -> int:
         """Queue a task's missing runs. Returns their number."""
         if task not in self._chunks:
-            self._chunks[task] = (
-                self._store.chunks(self._keys[task], task.request) if self._store else []
-            )
+            stored = self._store.chunks(self._keys[task], task.request) if self._store else []
+            self._chunks[task] = stored
+            self._count_bytes(without_overlap(stored, runs))
         missing = self._planner.add(task, gaps(self._chunks[task], runs))
         new = runs - self._counted.get(task, 0)
         self._counted[task] = runs
@@ -175,6 +188,7 @@ class RunManager:
     def _work(self, tasks: Sequence[Task]) -> None:
         workers, planner = self._workers, self._planner
         started = 0
+        self._progress.activity = "starting"
         try:
             with workers.round(tasks):
                 while planner or started:
@@ -186,6 +200,7 @@ class RunManager:
                         planner.record(*self._unstored)
                         self._keep(self._unstored)
                         self._unstored = None
+                    require_memory(self._bytes_kept)
                     self._progress.update(self._finished + workers.runs_under_way())
         except BaseException:
             if self._store:
@@ -206,6 +221,11 @@ class RunManager:
         for task, chunk in done:
             self._chunks[task].append(chunk)
             self._finished += chunk.runs
+        self._count_bytes([chunk for _, chunk in done])
+
+    def _count_bytes(self, chunks: Sequence[Chunk]) -> None:
+        """Only detail has a size that is unknown beforehand, and so is checked as it arrives."""
+        self._bytes_kept += sum(each.nbytes for each in chunks if each.arrays.keys() & DETAIL)
 
     def _store_uncollected(self) -> None:
         """After an interruption, try to store the batches that had finished."""

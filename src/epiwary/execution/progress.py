@@ -2,12 +2,14 @@
 
 import contextlib
 import html
+import math
 import os
 import sys
+import threading
 import time
-from typing import Any
+from typing import Any, Self
 
-_FIRST_DELAY = {"terminal": 1.0, "notebook": 1.0, "log": 10.0}  # seconds
+_FIRST_DELAY = {"terminal": 1.0, "notebook": 1.0, "log": 2.0}  # seconds
 _LONGEST_INTERVAL = 600.0
 
 
@@ -28,11 +30,15 @@ def format_seconds(seconds: float) -> str:
 
 
 class Progress:
-    """Shows how many runs are finished: always if `wanted`, and on long work if that is None."""
+    """Shows how many runs are finished: always if `wanted`, and on long work if that is None.
+
+    In a `with` block it appears on time even if nothing updates it, and then shows `activity`.
+    """
 
     def __init__(self, title: str, wanted: bool | None) -> None:
         self.total = 0
         self.stored = 0  # runs that were found finished, and so say nothing of the speed
+        self.activity = "starting"  # shown while the time left is unknown
         self._title, self._wanted = title, wanted
         self._medium = _medium()
         self._began = self._working_since = time.monotonic()
@@ -42,6 +48,18 @@ class Progress:
         self._said: set[str] = set()
         self._shown = False
         self._display: Any = None
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> Self:
+        self._timer = threading.Timer(_FIRST_DELAY[self._medium], self.update, [0])
+        self._timer.daemon = True
+        if self._wanted is not False:
+            self._timer.start()
+        return self
+
+    def __exit__(self, kind: object, *error: object) -> None:
+        self._timer.cancel()
+        self.close(completed=kind is None)
 
     def say(self, message: str) -> None:
         """Print a message once, on standard error. Any thread may call this."""
@@ -55,27 +73,30 @@ class Progress:
 
     def update(self, finished: int) -> None:
         """Set the number of finished runs, not counting stored ones."""
-        now = time.monotonic()
-        if self._finished == 0:  # the first runs waited for the compiler or for workers
-            self._working_since, self._before_timing = now, finished
-        self._finished = max(finished, self._finished)
-        if self._wanted is not False and now >= self._due:
-            self._show(self._time_left(now))
-            # A log gets a line each time that the work has taken twice as long.
-            pause = min(max(now - self._began, 10), _LONGEST_INTERVAL)
-            self._due = now + (pause if self._medium == "log" else 0.2)
+        with self._lock:
+            now = time.monotonic()
+            if self._finished == 0:  # the first runs waited for the compiler or for workers
+                self._working_since, self._before_timing = now, finished
+            self._finished = max(finished, self._finished)
+            if self._wanted is not False and now >= self._due:
+                self._show(self._time_left(now))
+                # A log gets a line each time that the work has taken twice as long.
+                pause = min(max(now - self._began, 10), _LONGEST_INTERVAL)
+                self._due = now + (pause if self._medium == "log" else 0.2)
 
     def close(self, *, completed: bool) -> None:
-        if self._shown or self._wanted:
-            took = format_seconds(time.monotonic() - self._began)
-            self._show(f"done in {took}" if completed else f"stopped after {took}")
-        if self._medium == "terminal" and self._display:
-            self._display.stop()
+        with self._lock:
+            if self._shown or (self._wanted and (completed or self.total)):
+                took = format_seconds(time.monotonic() - self._began)
+                self._show(f"done in {took}" if completed else f"stopped after {took}")
+            if self._medium == "terminal" and self._display:
+                self._display.stop()
+            self._due = math.inf
 
     def _time_left(self, now: float) -> str:
         timed, seconds = self._finished - self._before_timing, now - self._working_since
         if timed <= 0 or seconds < 0.5:
-            return "starting"
+            return self.activity
         left = self.total - self.stored - self._finished
         return f"about {format_seconds(left * seconds / timed)} left"
 
@@ -83,7 +104,8 @@ class Progress:
         self._shown = True
         done = min(self.stored + self._finished, self.total)
         share = done / self.total if self.total else 0.0
-        text = f"{done:,} of {self.total:,} runs ({int(100 * share)}%), {ending}"
+        count = f"{done:,} of {self.total:,} runs ({int(100 * share)}%), "
+        text = count + ending if self.total else ending
         if self._medium == "terminal":
             self._draw(share, text)
         elif self._medium == "notebook":

@@ -164,6 +164,12 @@ class Pool(Workers):
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         try:
             yield
+        except concurrent.futures.BrokenExecutor as error:
+            error.add_note(
+                "A worker died, perhaps for lack of memory. With store=, finished runs are kept, "
+                "and the same call with a new executor resumes the work."
+            )
+            raise
         finally:
             if unfinished := [future for future in self._started if not future.done()]:
                 self._cancel(unfinished)

@@ -1,39 +1,36 @@
 """The interface of all kinds of workers, and the default kind: threads of this process."""
 
 import abc
+import atexit
 import concurrent.futures
 import contextlib
 import functools
-import math
 import os
 import queue
+import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
-from epiwary.common import memory
+from epiwary.common import cgroups, memory
+from epiwary.common.waiting import waiting
 from epiwary.execution.planning import BatchTime
 from epiwary.execution.tasks import Job, JobResult, RunnerCache, Task, run_batch
 
 FinishedBatch = tuple[Sequence[Job], Sequence[JobResult]]
 
+_THREAD_NAME = "epiwary"
 _JOIN_TIMEOUT = 0.3  # seconds to wait for threads after an interruption
 
 
-@functools.cache
-def _container_cores() -> float:
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return math.ceil(int(quota) / int(period))
-    except (OSError, ValueError):
-        return math.inf
+_cpu_limit = functools.cache(cgroups.cpu_limit)
 
 
 def cores() -> int:
     """The cores that this process may use."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return int(min(count or 1, _container_cores()))
+    return int(min(count or 1, _cpu_limit()))
 
 
 def limit_by_memory(most: int, tasks: Sequence[Task]) -> int:
@@ -79,6 +76,25 @@ class _Stopped(Exception):
     """The round that started this batch has ended."""
 
 
+@atexit.register
+def _keep_threads_out_of_llvm() -> None:
+    """At exit, wait for an interrupted thread's current call into LLVM, and block its next.
+
+    The process frees LLVM's global data as it exits, and a thread that still used it would crash.
+    """
+    ffi = sys.modules.get("llvmlite.binding.ffi")
+    threads = [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+    if ffi is None or not threads:
+        return
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C ends the process at once
+    with waiting("Waiting for the compiler to stop"):
+        if lock := getattr(ffi.lib, "_lock", None):  # every call takes it, but it is not public
+            lock.__enter__()
+        else:
+            for thread in threads:
+                thread.join()
+
+
 class Threads(Workers):
     """Threads of this process: our own, or those of a user's pool.
 
@@ -120,7 +136,7 @@ class Threads(Workers):
         self._waiting.put(jobs)
         if len(self._threads) < self.count:
             thread = threading.Thread(
-                target=self._serve, args=(self._waiting, self._stop), name="epiwary", daemon=True
+                target=self._serve, args=(self._waiting, self._stop), name=_THREAD_NAME, daemon=True
             )
             thread.start()
             self._threads.append(thread)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epiwary.common import memory
 from epiwary.engine.batch import CURVE_COLUMNS, TRANSMISSION_COLUMNS
 
 # A detail array has any number of rows for each run, and the run's number in its first column.
@@ -26,6 +27,10 @@ class Chunk(NamedTuple):
     def stop(self) -> int:
         return self.first + self.runs
 
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self.arrays.values())
+
     def cut(self, first: int, stop: int) -> "Chunk":
         """The part of this chunk with runs in `range(first, stop)`."""
         first, stop = max(first, self.first), min(stop, self.stop)
@@ -39,6 +44,15 @@ class Chunk(NamedTuple):
             for name, array in self.arrays.items()
         }
         return Chunk(first, stop - first, arrays)
+
+
+def require_memory(nbytes: float) -> None:
+    """Raise an InputError unless runs of that size fit twice: joining or saving copies them."""
+    memory.require(
+        2 * nbytes,
+        "the runs, with the curves and transmissions that they keep,",
+        "ask for fewer curves, transmissions, runs or points",
+    )
 
 
 def rows_of(detail: np.ndarray, first: int, stop: int) -> np.ndarray:
@@ -70,6 +84,7 @@ def gaps(chunks: Iterable[Chunk], runs: int) -> Iterator[tuple[int, int]]:
 def join(chunks: Sequence[Chunk]) -> dict[str, np.ndarray]:
     if len(chunks) == 1:
         return chunks[0].arrays
+    require_memory(sum(chunk.nbytes for chunk in chunks))
     return {
         name: _concatenate([chunk.arrays[name] for chunk in chunks]) for name in chunks[0].arrays
     }

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from epiwary.common.warnings import WarningNote
 from epiwary.results import summary
 from epiwary.results.points import PointResult
 from epiwary.results.study import Runs, Study
@@ -68,13 +69,17 @@ class ResultData:
                 if getattr(point.model.network, "skipped_steps", 0)
             ]
         if self.partial:
-            notes.insert(
-                0,
+            text = (
                 f"This result is partial: {self.finished_runs:,} of {self.requested_runs:,} runs"
                 f"{' asked for so far' * self.unfinished} are finished. The same call with the "
-                "same store does the rest.",
+                "same store does the rest."
             )
+            notes.insert(0, WarningNote(text))
         return tuple(dict.fromkeys(notes))
 
-    def summary(self) -> pd.DataFrame:
+    @functools.cached_property
+    def _summary(self) -> pd.DataFrame:
         return summary.summarize(self.study, self.labels, self.runs)
+
+    def summary(self) -> pd.DataFrame:
+        return self._summary.copy()

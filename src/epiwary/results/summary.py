@@ -1,7 +1,8 @@
 """Means with their 95% intervals, quantiles, and differences between scenarios."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,25 +38,41 @@ def _differences(name: str, own: np.ndarray, other: np.ndarray) -> Interval:
     return mean, max(low, -bound), min(high, bound)
 
 
-def _pairs(study: Study, runs: Sequence[Runs], index: int) -> tuple[np.ndarray, np.ndarray]:
-    """A point's outcomes and those of its match in the first scenario, where both have the run."""
-    own, values = runs[index], study.points[index].values
-    for point, other in zip(study.points, runs, strict=True):
-        if point.values[SCENARIO] != study.points[0].values[SCENARIO]:
-            break
-        swept = {path: value for path, value in point.values.items() if path != SCENARIO}
-        if all(path in values and values[path] == value for path, value in swept.items()):
-            numbers = tables.run_numbers(own), tables.run_numbers(other)
-            _, here, there = np.intersect1d(*numbers, assume_unique=True, return_indices=True)
-            return own.outcomes[here], other.outcomes[there]
-    return own.outcomes[:0], own.outcomes[:0]
+def _baselines(study: Study) -> list[int | None]:
+    """For each point, the first point of the first scenario whose swept values it shares."""
+    first = study.points[0].values[SCENARIO]
+    by_paths: dict[tuple[str, ...], dict[tuple[Any, ...], int]] = {}
+    for index, point in enumerate(study.points):
+        if point.values[SCENARIO] == first:
+            swept = {path: value for path, value in point.values.items() if path != SCENARIO}
+            by_paths.setdefault(tuple(swept), {}).setdefault(tuple(swept.values()), index)
+
+    def match(values: Mapping[str, Any]) -> int | None:
+        found = (
+            indices.get(tuple(values[path] for path in paths))
+            for paths, indices in by_paths.items()
+            if all(path in values for path in paths)
+        )
+        return min((index for index in found if index is not None), default=None)
+
+    return [match(point.values) for point in study.points]
+
+
+def _pairs(own: Runs, baseline: Runs | None) -> tuple[np.ndarray, np.ndarray]:
+    """The outcomes of the runs that a point and its baseline both have."""
+    if baseline is None:
+        return own.outcomes[:0], own.outcomes[:0]
+    numbers = tables.run_numbers(own), tables.run_numbers(baseline)
+    _, here, there = np.intersect1d(*numbers, assume_unique=True, return_indices=True)
+    return own.outcomes[here], baseline.outcomes[there]
 
 
 def summarize(study: Study, labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
     compared = SCENARIO in study.columns
+    baselines = [None if at is None else runs[at] for at in _baselines(study)] if compared else []
     rows = []
     for index, each in enumerate(runs):
-        pairs = _pairs(study, runs, index) if compared else None
+        pairs = _pairs(each, baselines[index]) if compared else None
         for name in tables.OUTCOMES:
             rows.append(_statistics(name, each.outcomes[name]))
             if pairs:

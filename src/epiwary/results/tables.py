@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common import memory
-from epiwary.engine.batch import CURVE_COLUMNS, OUTCOME
+from epiwary.engine.batch import CURVE_COLUMNS, OUTCOME, TRANSMISSION_COLUMNS
 from epiwary.results.study import Runs, Study
 
 OUTCOMES: tuple[str, ...] = OUTCOME.names or ()
@@ -58,6 +58,12 @@ def curves(labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
 
 
 def transmissions(study: Study, labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+    total = sum(len(each.transmissions) for each in runs)
+    memory.require(
+        8 * total * (3 * len(TRANSMISSION_COLUMNS) + labels.shape[1]),
+        f"a table of transmissions with {total:,} rows",
+        "ask for fewer transmissions; report() and save() work without this table",
+    )
     rows = np.concatenate([each.transmissions for each in runs])
     names = [point.model.network.labels for point in study.points]
     numbered = all(each.dtype == np.int64 for each in names)

@@ -11,7 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from epiwary.common import memory
 from epiwary.common.errors import InputError
+from epiwary.common.warnings import WarningNote
 from epiwary.model import registry, values
 from epiwary.networks.base import DataNetwork, Source
 from epiwary.networks.contacts import ContactNetwork, Contacts
@@ -38,7 +40,10 @@ def read_table(directory: Path, name: str, checksums: Mapping[str, str]) -> dict
         state = "is missing" if found is None else "is damaged, or was changed after it was saved"
         raise InputError(f"{directory / name} {state}")
     with (directory / name).open("rb") as file:
-        table = pq.ParquetFile(file).read()
+        parquet = pq.ParquetFile(file)
+        size = 8.0 * parquet.metadata.num_rows * parquet.metadata.num_columns
+        memory.require(size, f"loading {directory / name}", "open it on a larger machine")
+        table = parquet.read()
     return {column: table[column].to_numpy() for column in table.column_names}
 
 
@@ -79,6 +84,11 @@ def _tables(attached: registry.Attachments) -> Iterator[tuple[str, Any]]:
         yield _name(digest, "numbers"), lambda of=numbers: {"value": np.array(of)}
 
 
+def _describe(network: DataNetwork) -> dict[str, Any]:
+    warnings = [note for note in network.notes if isinstance(note, WarningNote)]
+    return registry.describe(network) | ({"warnings": warnings} if warnings else {})
+
+
 def write(
     directory: Path, attached: registry.Attachments, known: Mapping[str, str]
 ) -> dict[str, Any]:
@@ -92,7 +102,7 @@ def write(
                 write_table(columns(), unfinished)
         checksums[name] = checksum(path)
     return {
-        "networks": {digest: registry.describe(each) for digest, each in attached.networks.items()},
+        "networks": {digest: _describe(each) for digest, each in attached.networks.items()},
         "numbers": list(attached.numbers),
         "files": checksums,
     }
@@ -120,8 +130,9 @@ def read(directory: Path, manifest: Mapping[str, Any]) -> registry.Attachments:
         attached.numbers[digest] = tuple(table(digest, "numbers")["value"].tolist())
     for digest, described in manifest["networks"].items():
         labels = _labels(table(digest, "people"))
-        common = {name: described[name] for name in ("directed", "notes")}
-        common["source"] = _source(described)
+        warnings = described.get("warnings", ())
+        notes = [WarningNote(note) if note in warnings else note for note in described["notes"]]
+        common = {"directed": described["directed"], "notes": notes, "source": _source(described)}
         network: DataNetwork
         if described["kind"] == "ContactNetwork":
             names = ("steps", "step_seconds", "repeat", "skipped_steps")

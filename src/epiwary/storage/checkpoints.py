@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from epiwary.common import memory
 from epiwary.engine.batch import Request
 from epiwary.results.chunks import DETAIL, Chunk, rows_of
 from epiwary.storage.folder import replacing
@@ -61,7 +62,10 @@ def _read(content: bytes) -> Iterator[StoredChunk]:
 def read_all(directory: Path) -> dict[str, list[StoredChunk]]:
     """The chunks in all intact files, by key. A damaged file counts as work not done."""
     found: dict[str, list[StoredChunk]] = {}
-    for path in sorted((directory / BATCHES).glob("batch-*.npz")):
+    paths = sorted((directory / BATCHES).glob("batch-*.npz"))
+    size = sum(path.stat().st_size for path in paths)
+    memory.require(size, f"reading the store {directory}", "open it on a larger machine")
+    for path in paths:
         content = path.read_bytes()
         try:
             batch = list(_read(content))

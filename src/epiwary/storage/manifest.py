@@ -1,14 +1,18 @@
 """`manifest.json`: what a saved result or a store holds, and all that is needed to run it again."""
 
 import contextlib
+import dataclasses
+import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from epiwary.common.errors import InputError
+from epiwary.common.version import __version__
 from epiwary.engine.batch import Request
 from epiwary.model.registry import Attachments, from_spec, to_spec
+from epiwary.results.chunks import DETAIL
 from epiwary.results.study import Point, Study
 from epiwary.storage import attachments
 from epiwary.storage.folder import replacing
@@ -16,7 +20,9 @@ from epiwary.storage.folder import replacing
 NAME = "manifest.json"
 FORMAT = 1
 
-_REQUEST = ("seed", "steps", "max_attack_rate", "curves", "transmissions")
+SIMULATION = "simulation"  # the kind of the runs that a manifest lists as points
+
+_REQUEST = tuple(field.name for field in dataclasses.fields(Request))
 
 
 def _specs(values: Mapping[str, Any], attached: Attachments) -> dict[str, Any]:
@@ -46,6 +52,32 @@ def describe(study: Study, holds: str, attached: Attachments) -> dict[str, Any]:
         "models": _specs(study.models, attached),
         "points": [describe_point(point, attached) for point in study.points],
     }
+
+
+def _hash(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
+
+
+def key(kind: str, model: Any, request: Mapping[str, Any], version: str = __version__) -> str:
+    """The name under which a store keeps runs: a hash of the JSON of all that determines them."""
+    return _hash([version, kind, model, request])[:32]
+
+
+def point_key(point: Mapping[str, Any], version: str = __version__) -> str:
+    """The key of an entry of `points`. The detail that is kept changes no run, and is left out."""
+    request = {name: point[name] for name in _REQUEST if name in point and name not in DETAIL}
+    return key(SIMULATION, point["model"], request, version)
+
+
+def checksum(manifest: Mapping[str, Any]) -> str:
+    """A hash of all that labels the runs. Versions, notes and input files' paths may be edited."""
+    covered = {name: manifest[name] for name in manifest.keys() - {"checksum", "versions"}}
+    covered["models"] = list(manifest["models"].items())  # the first is the baseline
+    covered["networks"] = {
+        digest: {name: network[name] for name in network.keys() - {"notes", "warnings", "source"}}
+        for digest, network in manifest["networks"].items()
+    }
+    return _hash(covered)
 
 
 def text(manifest: Mapping[str, Any]) -> str:
@@ -111,7 +143,7 @@ def read_study(directory: Path, manifest: Mapping[str, Any]) -> Study:
         Point(
             values(point["values"]),
             from_spec(point["model"], attached),
-            Request(**{name: point[name] for name in _REQUEST}),
+            Request(**{name: point[name] for name in _REQUEST if name in point}),
             point["runs"],
         )
         for point in manifest["points"]

@@ -6,7 +6,7 @@ from typing import Any
 from epiwary.common.errors import show
 
 # These functions make the same kind of runs, so each may resume another's store.
-_COMPATIBLE = {"simulate", "sweep", "compare"}
+SIMULATING = {"simulate", "sweep", "compare"}
 _PHRASES = {
     "digest": "has other data",
     "source": "has other source code",
@@ -14,7 +14,8 @@ _PHRASES = {
 }
 
 
-def _differences(old: Any, new: Any, path: str, ignored: Collection[str]) -> Iterator[str]:
+def differences(old: Any, new: Any, path: str, ignored: Collection[str]) -> Iterator[str]:
+    """How the JSON of two models differs at `path` and below, apart from the `ignored` paths."""
     if old == new or path in ignored:
         return
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
@@ -28,7 +29,7 @@ def _differences(old: Any, new: Any, path: str, ignored: Collection[str]) -> Ite
                 yield f"{path} {_PHRASES[name]} there"
         else:
             below = path if name == "settings" else f"{path}.{name}".lstrip(".")
-            yield from _differences(old.get(name), new.get(name), below, ignored)
+            yield from differences(old.get(name), new.get(name), below, ignored)
 
 
 def _brief(spec: Any) -> str:
@@ -43,23 +44,32 @@ def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
     """How the `old` manifest conflicts with the `new`, to follow "was made"; None if not at all."""
     if (made_by := old["versions"]["epiwary"]) != new["versions"]["epiwary"]:
         return f"by epiwary version {made_by}, and this is {new['versions']['epiwary']}"
-    if old["function"] != new["function"] and not {old["function"], new["function"]} <= _COMPATIBLE:
+    if old["function"] != new["function"] and not {old["function"], new["function"]} <= SIMULATING:
         return f"by {old['function']}, not by {new['function']}"
     if old["seed"] != new["seed"]:
         return f"with seed={old['seed']}, not seed={new['seed']}"
-    for difference in _differences(old["settings"], new["settings"], "", ()):
+    for difference in differences(old["settings"], new["settings"], "", ()):
         return f"with other settings: {difference}"
 
     varied = set(old["columns"]) & set(new["columns"])
 
     def first_difference(there: str, here: str) -> str | None:
-        return next(_differences(old["models"][there], new["models"][here], "", varied), None)
+        return next(differences(old["models"][there], new["models"][here], "", varied), None)
+
+    def another_model(difference: str | None) -> str:
+        there, here = (each["versions"]["python"].rsplit(".", 1)[0] for each in (old, new))
+        if there != here and _PHRASES["fingerprint"] in str(difference):
+            return (
+                f"under Python {there}, and this is Python {here}. A precaution is recognized by "
+                f"its bytecode, which differs between them, so only Python {there} can resume it"
+            )
+        return f"for another model: {difference}"
 
     common = [name for name in new["models"] if name in old["models"]]
     for name in common:
         if found := first_difference(name, name):
-            return f"for another model: {f'in {name!r}, ' if name else ''}{found}"
+            return another_model(f"in {name!r}, {found}" if name else found)
     if common:
         return None
     all_found = [first_difference(there, here) for there in old["models"] for here in new["models"]]
-    return f"for another model: {all_found[0]}" if all(all_found) else None
+    return another_model(all_found[0]) if all(all_found) else None

@@ -15,7 +15,7 @@ from epiwary.model.registry import Attachments
 from epiwary.results import tables
 from epiwary.results.data import ResultData
 from epiwary.results.study import Runs
-from epiwary.storage import attachments, manifest
+from epiwary.storage import attachments, manifest, verification
 from epiwary.storage.folder import Folder, checksum, replacing
 
 TABLES = ("outcomes.parquet", "curve_changes.parquet", "transmissions.parquet")
@@ -77,6 +77,7 @@ def save(result: ResultData, directory: str | os.PathLike[str]) -> None:
     with replacing(folder.path / manifest.NAME) as last, folder.writing_all(TABLES) as paths:
         _write_tables(result, paths)
         new["files"] |= dict(zip(TABLES, map(checksum, paths), strict=True))
+        new["checksum"] = manifest.checksum(new)
         last.write_bytes(manifest.text(new).encode())
     for name in filter(attachments.FILE_NAME.fullmatch, old_files.keys() - new["files"].keys()):
         (folder.path / name).unlink(missing_ok=True)
@@ -85,9 +86,8 @@ def save(result: ResultData, directory: str | os.PathLike[str]) -> None:
 def read(directory: Path, found: Mapping[str, Any]) -> ResultData:
     """The saved result in a directory with that manifest."""
     study = manifest.read_study(directory, found)
-    outcomes, curves, transmissions = (
-        attachments.read_table(directory, name, found["files"]) for name in TABLES
-    )
+    saved = {name: attachments.read_table(directory, name, found["files"]) for name in TABLES}
+    outcomes, curves, transmissions = saved.values()
 
     def by_point(table: dict[str, np.ndarray], rows: np.ndarray) -> list[np.ndarray]:
         return np.split(rows, np.searchsorted(table["point"], np.arange(1, len(study.points))))
@@ -105,4 +105,6 @@ def read(directory: Path, found: Mapping[str, Any]) -> ResultData:
         stacked(curves, CURVE_COLUMNS),
         stacked(transmissions, TRANSMISSION_COLUMNS),
     )
-    return ResultData(study, list(runs), unfinished=not found["final"])
+    data = ResultData(study, list(runs), unfinished=not found["final"])
+    verification.check_tables(directory, found, data, saved)
+    return data

@@ -2,22 +2,19 @@
 
 import contextlib
 import dataclasses
-import hashlib
 import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from epiwary.common.errors import InputError
-from epiwary.common.version import __version__
 from epiwary.model.registry import Attachments, to_spec
 from epiwary.results.chunks import Chunk
 from epiwary.results.study import Point, Study
 from epiwary.storage import attachments, checkpoints, locking, manifest, matching, saving
-from epiwary.storage.checkpoints import StoredChunk, detail_kept
+from epiwary.storage.checkpoints import StoredChunk
 from epiwary.storage.folder import UNFINISHED, Folder
 
-SIMULATION = "simulation"
 _LEFT_BY_A_CRASH = (
     f"{UNFINISHED}*.json",
     f"{checkpoints.BATCHES}/{UNFINISHED}*",
@@ -80,24 +77,18 @@ class Store:
 
     def register(self, point: Point, kind: str) -> str:
         """The key of a point's runs. The next manifest lists it, if its `kind` is a simulation."""
-        if kind != SIMULATION:
-            return self._key(kind, to_spec(point.model, self._attached), point.request)
+        if kind != manifest.SIMULATION:
+            request = {
+                field.name: to_spec(getattr(point.request, field.name), self._attached)
+                for field in dataclasses.fields(point.request)
+            }
+            return manifest.key(kind, to_spec(point.model, self._attached), request)
         entry = manifest.describe_point(point, self._attached)
-        key = self._key(kind, entry["model"], point.request)
+        key = manifest.point_key(entry)
         name = key + json.dumps(entry["values"])  # scenarios may differ by their names alone
         entry["runs"] = max(point.runs, self._points.get(name, entry)["runs"])
         self._points[name] = entry | {"key": key}
         return key
-
-    def _key(self, kind: str, model: Any, request: Any) -> str:
-        detail = detail_kept(request)
-        fields = {
-            field.name: to_spec(getattr(request, field.name), self._attached)
-            for field in dataclasses.fields(request)
-            if field.name not in detail
-        }
-        text = json.dumps([__version__, kind, model, fields], sort_keys=True)
-        return hashlib.sha256(text.encode()).hexdigest()[:32]
 
     def write_manifest(self, *, final: bool) -> None:
         old, new = self._written or {}, self._manifest
@@ -108,6 +99,7 @@ class Store:
         if attached != self._attached_when_written:
             new |= attachments.write(self._directory, self._attached, old.get("files", {}))
             self._attached_when_written = attached
+        new["checksum"] = manifest.checksum(new)
         if new == old:
             return
         if old and new["points"] != old.get("points"):

@@ -2,9 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set, Sized
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from epiwary.common import memory
@@ -18,6 +19,9 @@ Grid: TypeAlias = Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]] | pd
 
 _EXAMPLE = '{"disease.infection": [0.1, 0.2]}'
 _BYTES_PER_POINT = 5000
+_BYTES_PER_ITEM = 100  # of a value that is itself a list
+_MOST_GENERATED = 10**7  # values from one iterator
+_COUNTLESS = 10**15
 
 
 def _is_list(value: Any) -> bool:
@@ -26,30 +30,71 @@ def _is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and getattr(value, "ndim", 1) != 0
 
 
-def _values(path: str, values: Any) -> list[Any]:
-    if not _is_list(values):
+def _listed(values: Iterable[Any], bytes_each: float, what: str) -> list[Any]:
+    """The values as a list, unless there are more than memory holds. They may be endless."""
+    if isinstance(values, Sized):
+        _require_memory(_length(values), bytes_each, what)
+        return list(values)
+    most = int(min(memory.installed() / bytes_each, _MOST_GENERATED))
+    listed = list(itertools.islice(values, most + 1))
+    if len(listed) > most:
         raise InputError(
-            f"{path}={show(values)} is not a list of values to sweep, as in {_EXAMPLE}"
+            f"the grid has an iterator of over {most:,} {what}, which may be endless or exceed "
+            "this machine's memory; sweep fewer"
         )
-    if isinstance(values, range):
-        _require_memory((values.stop - values.start) / values.step)
-    if not (values := list(values)):
-        raise InputError(f"{path} has no values to sweep")
-    return values
+    return listed
 
 
-def _require_memory(points: float) -> None:
-    memory.require(points * _BYTES_PER_POINT, f"a sweep of {points:,.0f} points", "sweep fewer")
+def _length(values: Sized) -> int:
+    if isinstance(values, range):  # whose len() may overflow
+        return max(0, -((values.start - values.stop) // values.step))
+    return len(values)
 
 
-def _changes(grid: Any) -> list[Mapping[str, Any]]:
+def _require_memory(count: int, bytes_each: float, what: str) -> None:
+    shown = f"over {_COUNTLESS:.0e}" if count > _COUNTLESS else f"{count:,}"
+    size = min(count, _COUNTLESS) * bytes_each
+    memory.require(size, f"a sweep with {shown} {what}", "sweep fewer, or ask for fewer runs")
+
+
+def _bounded(value: Any) -> Any:
+    """One value of a point, with any range or iterator in it checked for its size."""
+    if isinstance(value, Iterator):
+        return _listed(value, _BYTES_PER_ITEM, "items in one value")
+    if isinstance(value, range):
+        _require_memory(_length(value), _BYTES_PER_ITEM, "items in one value")
+    if type(value) in (list, tuple) and value and not np.isscalar(value[0]):
+        return type(value)(map(_bounded, value))
+    return value
+
+
+def _combinations(grid: Mapping[str, Any], point_bytes: float) -> list[Mapping[str, Any]]:
+    for path, values in grid.items():
+        if not _is_list(values):
+            raise InputError(
+                f"{path}={show(values)} is not a list of values to sweep, as in {_EXAMPLE}"
+            )
+    lengths = (_length(values) for values in grid.values() if isinstance(values, Sized))
+    points = math.prod(max(length, 1) for length in lengths)
+    _require_memory(points, point_bytes, "points")
+    axes = []
+    for path, values in grid.items():
+        if not isinstance(values, Sized):
+            values = _listed(values, points * point_bytes, f"values of {path}")
+            points *= len(values)
+        axes.append([_bounded(value) for value in values])
+        if not axes[-1]:
+            raise InputError(f"{path} has no values to sweep")
+    return [dict(zip(grid, values, strict=True)) for values in itertools.product(*axes)]
+
+
+def _changes(grid: Any, point_bytes: float) -> list[Mapping[str, Any]]:
     if isinstance(grid, Mapping) and grid:
-        axes = [_values(path, values) for path, values in grid.items()]
-        _require_memory(math.prod(map(len, axes)))
-        return [dict(zip(grid, values, strict=True)) for values in itertools.product(*axes)]
+        return _combinations(grid, point_bytes)
     if isinstance(grid, pd.DataFrame) and grid.columns.is_unique:
+        _require_memory(len(grid), point_bytes, "points")
         grid = grid.to_dict("records")
-    points = list(grid) if _is_list(grid) else []
+    points = _listed(grid, point_bytes, "points") if _is_list(grid) else []
     if not any(point for point in points if isinstance(point, Mapping)):
         raise InputError(
             f"grid={show(grid)} is not a dict of paths and their values, as in {_EXAMPLE}, "
@@ -58,7 +103,7 @@ def _changes(grid: Any) -> list[Mapping[str, Any]]:
     for number, point in enumerate(points):
         if not isinstance(point, Mapping):
             raise InputError(f"point {number} of the grid, {show(point)}, is not a dict")
-    return points
+    return [{path: _bounded(value) for path, value in point.items()} for point in points]
 
 
 def format_point(values: Mapping[str, Any]) -> str:
@@ -102,9 +147,12 @@ def _value_at(model: Model, path: str) -> Any:
     return value
 
 
-def expand(base: Model, grid: Grid) -> list[tuple[dict[str, Any], Model]]:
-    """Each point's value at every swept path, and its model. The last path changes fastest."""
-    changes = _changes(grid)
+def expand(base: Model, grid: Grid | None, run_bytes: float) -> list[tuple[dict[str, Any], Model]]:
+    """Each point's value at every swept path, and its model. The last path changes fastest.
+
+    `run_bytes` is the memory that the runs of one point will take.
+    """
+    changes = _changes(grid, _BYTES_PER_POINT + run_bytes)
     models = list(_models(base, changes))
     swept = list(dict.fromkeys(path for point in changes for path in point))
     points: dict[Any, tuple[dict[str, Any], Model]] = {}

@@ -1,7 +1,6 @@
 """Opening a saved result or a store."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,11 +9,13 @@ import numpy as np
 
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
+from epiwary.common.waiting import waiting
+from epiwary.common.warnings import warn
 from epiwary.engine.batch import OUTCOME
 from epiwary.results import chunks
 from epiwary.results.data import ResultData
 from epiwary.results.study import Point, Runs
-from epiwary.storage import checkpoints, manifest, saving
+from epiwary.storage import checkpoints, manifest, saving, verification
 from epiwary.storage.folder import as_directory
 from epiwary.studies.result import Result
 
@@ -41,10 +42,11 @@ def load(directory: str | os.PathLike[str]) -> Result:
     if (found := manifest.find(path)) is None:
         lack = f"has no {manifest.NAME}" if path.is_dir() else "does not exist"
         raise InputError(f"{path} {lack}; give a directory from Result.save, store= or --out")
-    with manifest.wrap_parse_errors(path):
+    with manifest.wrap_parse_errors(path), waiting(f"Loading {path}"):
+        verification.check_manifest(path, found)
         data = (saving.read if found["holds"] == "result" else _read_store)(path, found)
     if data.partial:
-        warnings.warn(f"{path}: {data.notes[0]}", stacklevel=3)
+        warn(f"{path}: {data.notes[0]}")
     return Result(data)
 
 

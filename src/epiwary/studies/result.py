@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from epiwary.common.waiting import waiting
+from epiwary.common.warnings import warn
 from epiwary.model.model import Model
 from epiwary.results import tables
 from epiwary.results.data import ResultData
@@ -129,6 +131,7 @@ class Result:
             >>> result.curves["infectious"].tolist()
             [1, 2, 2, 0]
         """
+        self._warn_if_not_kept("curves")
         return tables.curves(self._data.labels, self._data.runs)
 
     @functools.cached_property
@@ -144,6 +147,7 @@ class Result:
             >>> result.transmissions["step"].tolist()
             [0, 0, 0, 1, 1]
         """
+        self._warn_if_not_kept("transmissions")
         return tables.transmissions(self._data.study, self._data.labels, self._data.runs)
 
     def summary(self) -> pd.DataFrame:
@@ -218,7 +222,15 @@ class Result:
         """
         from epiwary.storage.saving import save
 
-        save(self._data, directory)
+        with waiting("Saving the result"):
+            save(self._data, directory)
+
+    def _warn_if_not_kept(self, table: str) -> None:
+        if not any(getattr(point.request, table) for point in self._data.study.points):
+            warn(
+                f"result.{table} is empty, because no run kept its {table}. Run again with "
+                f"{table}=True to keep those of all runs, or {table}=10 for the first 10"
+            )
 
     def _headline(self) -> str:
         study, runs = self._data.study, self._data.finished_runs

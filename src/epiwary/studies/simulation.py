@@ -2,16 +2,20 @@
 
 import dataclasses
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from epiwary.common import checks, memory
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
+from epiwary.common.waiting import waiting
 from epiwary.engine import batch
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.model.model import Model, check_model
+from epiwary.results import chunks
 from epiwary.results.data import ResultData
 from epiwary.results.study import SCENARIO, Point, Runs
 from epiwary.studies import grids
@@ -46,8 +50,8 @@ def simulate(
             the end of a temporal network that does not repeat. It is an error where a run might
             never end.
         seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
-        curves: How many of the first runs keep their counts at each step.
-        transmissions: How many of the first runs keep who infected whom.
+        curves: How many of the first runs keep their counts at each step; True for all.
+        transmissions: How many of the first runs keep who infected whom; True for all.
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
         workers: The number of threads. By default one per core, or fewer if memory is short.
         executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
@@ -65,7 +69,7 @@ def simulate(
         [1.0, 1.0, 1.0]
     """
     options = _options(locals())
-    return _study("simulate", {"": check_model(model)}, [({}, model)], **options)
+    return _study("simulate", {"": (check_model(model), None)}, **options)
 
 
 @checked_call
@@ -98,8 +102,8 @@ def sweep(
             the end of a temporal network that does not repeat. It is an error where a run might
             never end.
         seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
-        curves: How many of the first runs keep their counts at each step.
-        transmissions: How many of the first runs keep who infected whom.
+        curves: How many of the first runs keep their counts at each step; True for all.
+        transmissions: How many of the first runs keep who infected whom; True for all.
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
         workers: The number of threads. By default one per core, or fewer if memory is short.
         executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
@@ -117,8 +121,7 @@ def sweep(
         [0.01, 1.0]
     """
     options = _options(locals())
-    points = grids.expand(check_model(model), grid)
-    return _study("sweep", {"": model}, points, **options)
+    return _study("sweep", {"": (check_model(model), grid)}, **options)
 
 
 @checked_call
@@ -145,8 +148,8 @@ def compare(
             the end of a temporal network that does not repeat. It is an error where a run might
             never end.
         seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
-        curves: How many of the first runs keep their counts at each step.
-        transmissions: How many of the first runs keep who infected whom.
+        curves: How many of the first runs keep their counts at each step; True for all.
+        transmissions: How many of the first runs keep who infected whom; True for all.
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
         workers: The number of threads. By default one per core, or fewer if memory is short.
         executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
@@ -178,19 +181,20 @@ def compare_sweeps(
     scenarios: Mapping[str, tuple[Model, grids.Grid | None]], **options: Any
 ) -> Result:
     """Compare models of which some are swept, with the options of `compare`."""
-    points = []
-    for name, (model, grid) in scenarios.items():
+    for name, (model, _) in scenarios.items():
         if not isinstance(name, str) or not name:
             raise InputError(f"{show(name)} is not a scenario's name, which is text")
         check_model(model, f"models[{name!r}]")
-        own = [({}, model)] if grid is None else grids.expand(model, grid)
-        points += [({SCENARIO: str(name), **values}, each) for values, each in own]
-    models = {str(name): model for name, (model, _) in scenarios.items()}
-    return _study("compare", models, points, **options)
+    return _study("compare", {str(name): each for name, each in scenarios.items()}, **options)
 
 
 def _options(arguments: dict[str, Any]) -> dict[str, Any]:
     return {name: arguments[name] for name in arguments if name not in ("model", "models", "grid")}
+
+
+def _kept_runs(name: str, value: Any, runs: int) -> int:
+    """How many runs keep some detail. True means all of them."""
+    return runs * bool(value) if isinstance(value, bool | np.bool_) else checks.whole(name, value)
 
 
 def _request(values: dict[str, Any], model: Model, **options: Any) -> batch.Request:
@@ -204,8 +208,7 @@ def _request(values: dict[str, Any], model: Model, **options: Any) -> batch.Requ
 
 def _study(
     function: str,
-    models: Mapping[str, Model],
-    points: Sequence[tuple[dict[str, Any], Model]],
+    scenarios: Mapping[str, tuple[Model, grids.Grid | None]],
     *,
     runs: float = 100,
     steps: float | str | None = None,
@@ -215,21 +218,30 @@ def _study(
     **how: Any,
 ) -> Result:
     runs = checks.whole("runs", runs, low=1)
-    memory.require(
-        2.0 * batch.OUTCOME.itemsize * runs * len(points),
-        f"the outcomes of {runs * len(points):,} runs",
-        "ask for fewer runs",
-    )
+    run_bytes = 2.0 * batch.OUTCOME.itemsize * runs
+    memory.require(run_bytes, f"the outcomes of {runs:,} runs", "ask for fewer runs")
     if max_attack_rate is not None:
         max_attack_rate = checks.share("max_attack_rate", max_attack_rate)
     if not isinstance(steps, str | None):
         steps = checks.whole("steps", steps, low=1)
     settings = {"steps": steps, "max_attack_rate": max_attack_rate}
     detail = {
-        "curves": checks.whole("curves", curves),
-        "transmissions": checks.whole("transmissions", transmissions),
+        "curves": _kept_runs("curves", curves, runs),
+        "transmissions": _kept_runs("transmissions", transmissions, runs),
     }
-    requests = [_request(values, model, **settings, **detail) for values, model in points]
+    with waiting(None if how.get("progress") is False else "Checking the models"):
+        points: list[tuple[dict[str, Any], Model]] = []
+        for name, (model, grid) in scenarios.items():
+            swept = function == "sweep" or grid is not None
+            for values, each in grids.expand(model, grid, run_bytes) if swept else [({}, model)]:
+                points.append(({SCENARIO: name, **values} if name else values, each))
+        # A run that keeps detail has at least one row of it.
+        detail_bytes = sum(
+            min(runs, kept) * 8 * chunks.DETAIL[name].shape[1] for name, kept in detail.items()
+        )
+        chunks.require_memory(len(points) * (batch.OUTCOME.itemsize * runs + detail_bytes))
+        requests = [_request(values, model, **settings, **detail) for values, model in points]
+    models = {name: model for name, (model, _) in scenarios.items()}
     columns = list(dict.fromkeys(name for values, _ in points for name in values))
 
     with RunManager(function, models, varied=columns, settings=settings, **how) as manager:
