@@ -200,3 +200,10 @@ def test_warnings_stay_warnings(tmp_path):
     for each in (result, ew.load(tmp_path / "store"), again(result, tmp_path / "saved")):
         assert [note for note in each.notes if isinstance(note, WarningNote)] == ["A doubt."]
         assert "A remark." in each.notes
+
+
+def test_an_information_layer_s_warning_stays_one():
+    layer = ew.StaticNetwork(nx.path_graph(3)).with_notes(WarningNote("A doubt."))
+    wary = ew.RiskPerception(1, information=layer)
+    (note,) = ew.Model(nx.path_graph(3), ew.SIR(1, 1), behaviors=[wary]).notes
+    assert isinstance(note, WarningNote)

@@ -156,3 +156,12 @@ def test_detail_that_outgrows_memory_stops_the_work_and_loses_no_run(name, monke
     with counting_runs() as done:
         ew.sweep(model(), grid, **options)
     assert len(done) == 8000 - stored < 7800
+
+
+def test_a_scenario_file_takes_true_too(scratch_folder):
+    path = scratch_folder / "all.toml"
+    path.write_text(
+        'runs = 3\ntransmissions = true\n[network]\nkind = "Ring"\nn = 5\nlinks = 1\n'
+        '[disease]\nkind = "SIR"\ninfection = 1\nrecovery = 1\n'
+    )
+    assert set(ew.read_scenario(path).run().transmissions.run) == {0, 1, 2}

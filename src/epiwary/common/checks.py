@@ -83,6 +83,11 @@ def flag(name: str, value: Any) -> bool:
     raise InputError(f"{name}={show(value)} is not True or False")
 
 
+def whole_or_flag(name: str, value: Any) -> int:
+    """A count, or True for all and False for none."""
+    return bool(value) if type(value).__name__ in ("bool", "bool_") else whole(name, value)
+
+
 def choice(name: str, value: Any, allowed: Sequence[str]) -> str:
     if isinstance(value, str) and value in allowed:
         return value

@@ -124,7 +124,7 @@ class Model(Component):
         for behavior in self.behaviors:
             if isinstance(behavior, RiskPerception) and (layer := behavior.information) is not None:
                 read = layer.virtual if isinstance(layer, layers.MixedLayer) else layer
-                notes += [f"Information layer: {note}" for note in read.notes]
+                notes += [type(note)(f"Information layer: {note}") for note in read.notes]
                 notes += layers.match(layer, self.network)
         if getattr(self.network, "skipped_steps", 0):
             notes += [

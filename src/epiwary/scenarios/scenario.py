@@ -19,8 +19,8 @@ OPTIONS: dict[str, Any] = {
     "runs": lambda name, value: checks.whole(name, value, low=1),
     "steps": lambda name, value: durations.check(name, value, low=1),
     "seed": checks.seed,
-    "curves": checks.whole,
-    "transmissions": checks.whole,
+    "curves": checks.whole_or_flag,
+    "transmissions": checks.whole_or_flag,
     "max_attack_rate": checks.share,
 }
 
@@ -82,7 +82,7 @@ def run_together(scenarios: Mapping[str, Scenario], **execution: Any) -> "Result
         given = {name: each.options[key] for name, each in scenarios.items() if key in each.options}
         # A limit that only one scenario has would change what the others' files mean.
         partly = key in ("steps", "max_attack_rate") and 0 < len(given) < len(scenarios)
-        if partly or len(set(given.values())) > 1:
+        if partly or len({(value is True, value) for value in given.values()}) > 1:
             found = ", ".join(f"{given.get(name, 'none')} in {name}" for name in scenarios)
             raise InputError(
                 f"compared scenarios must agree on {key}, which is {found}; "

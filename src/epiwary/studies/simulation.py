@@ -5,8 +5,6 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from epiwary.common import checks, memory
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
@@ -194,7 +192,8 @@ def _options(arguments: dict[str, Any]) -> dict[str, Any]:
 
 def _kept_runs(name: str, value: Any, runs: int) -> int:
     """How many runs keep some detail. True means all of them."""
-    return runs * bool(value) if isinstance(value, bool | np.bool_) else checks.whole(name, value)
+    count = checks.whole_or_flag(name, value)
+    return runs if count is True else int(count)
 
 
 def _request(values: dict[str, Any], model: Model, **options: Any) -> batch.Request:
