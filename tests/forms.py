@@ -13,6 +13,7 @@ import openpyxl
 import pytest
 
 import epiwary as ew
+from epiwary.common.warnings import WarningNote
 
 # (step, first, second), with steps of 20 seconds
 RECORD = [
@@ -48,6 +49,15 @@ def refusal(content, reader=ew.read_contacts, **options):
     with pytest.raises(ew.InputError) as caught:
         read(content, reader, **options)
     return str(caught.value)
+
+
+def warning(content, reader=ew.read_contacts, **options):
+    """The text of the reading's warnings, which must be among the network's notes."""
+    with pytest.warns(ew.InputWarning) as caught:
+        network = read(content, reader, **options)
+    texts = [str(each.message) for each in caught]
+    assert texts == [note for note in network.notes if isinstance(note, WarningNote)]
+    return "\n".join(texts)
 
 
 def rows(network):

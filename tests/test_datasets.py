@@ -13,12 +13,26 @@ import epiwary as ew
 from epiwary import datasets
 
 
+class Handler(http.server.SimpleHTTPRequestHandler):
+    """Serves a folder, after answering with each status in `failures`; 0 is a lost connection."""
+
+    failures = ()
+
+    def do_GET(self):
+        if not self.failures:
+            super().do_GET()
+        elif status := self.failures.pop(0):
+            self.send_error(status)
+
+
 @pytest.fixture
 def site(tmp_path, monkeypatch):
     """The folder that a local server publishes in place of the real site, with the set "ward"."""
     folder = tmp_path / "site"
     folder.mkdir()
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
+    handler = functools.partial(Handler, directory=folder)
+    monkeypatch.setattr(Handler, "failures", [])
+    monkeypatch.setattr(datasets, "_PAUSES_SECONDS", (0, 0))
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         checksum = hashlib.sha256(CLEAN.encode()).hexdigest()
@@ -39,6 +53,22 @@ def test_a_set_is_downloaded_once(site):
     assert "CC0. Cite the ward." in notes(network)
     (site / "ward.csv").unlink()
     assert ew.datasets.load("ward", step="1min").steps == 4
+
+
+def test_a_download_is_tried_again_after_faults_that_may_pass(site):
+    (site / "ward.csv").write_bytes(CLEAN.encode())
+    Handler.failures += [503, 0]
+    assert is_record(ew.datasets.load("ward"))
+
+
+@pytest.mark.parametrize(
+    ("status", "message"),
+    [(503, r"3 attempts \(HTTP 503 Service Unavailable"), (403, r"1 attempt \(HTTP 403 Forbidden")],
+)
+def test_a_failed_download_shows_the_status(site, status, message):
+    Handler.failures += [status] * 3
+    with pytest.raises(ew.InputError, match=message):
+        ew.datasets.load("ward")
 
 
 def test_a_download_with_another_checksum_is_not_kept(site, tmp_path):

@@ -41,7 +41,11 @@ from .networks.generators import (
 )
 from .networks.layers import MixedLayer as MixedLayer
 from .networks.static import StaticNetwork as StaticNetwork
-from .readers import read_contacts as read_contacts, read_edges as read_edges
+from .readers import (
+    read_attributes as read_attributes,
+    read_contacts as read_contacts,
+    read_edges as read_edges,
+)
 from .scenarios.reading import read_scenario as read_scenario
 from .studies.loading import load as load
 from .studies.result import Result as Result

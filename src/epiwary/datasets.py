@@ -8,11 +8,12 @@ import dataclasses
 import functools
 import hashlib
 import os
+import time
 from pathlib import Path
 from typing import Any
 
 from epiwary.common import checks
-from epiwary.common.errors import InputError
+from epiwary.common.errors import InputError, counted
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticNetwork
 from epiwary.readers import read_contacts, read_edges
@@ -21,6 +22,7 @@ __all__ = ["load", "names", "path"]
 
 _SITE = "https://sociopatterns.org/assets/data/"
 _TIMEOUT_SECONDS = 20
+_PAUSES_SECONDS = (0.5, 2.0)  # before the second attempt and the third
 
 
 @dataclasses.dataclass(frozen=True)
@@ -179,24 +181,42 @@ def path(name: str) -> Path:
 
 
 def _download(dataset: _Dataset) -> Path:
+    """Try again after faults that may pass: a lost connection, a busy server, a cut file."""
     import pooch
 
     address = _SITE + dataset.file
-    try:
-        return Path(
-            pooch.retrieve(
-                address,
-                f"sha256:{dataset.sha256}",
-                fname=dataset.file,
-                path=pooch.os_cache("epiwary"),
-                downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
+    for attempt, pause in enumerate((*_PAUSES_SECONDS, None), 1):
+        try:
+            return Path(
+                pooch.retrieve(
+                    address,
+                    f"sha256:{dataset.sha256}",
+                    fname=dataset.file,
+                    path=pooch.os_cache("epiwary"),
+                    downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
+                )
             )
-        )
-    except (OSError, ValueError) as error:  # pooch raises a ValueError for a wrong checksum
-        cause = type(error).__name__ if isinstance(error, OSError) else "its checksum differs"
-        folder = os.environ.get("EPIWARY_DATA")
-        where = f"{folder}, the folder that" if folder else "a folder that the environment variable"
-        raise InputError(
-            f"{address} could not be downloaded ({cause}); put the file {dataset.file} in {where} "
-            "EPIWARY_DATA names"
-        ) from error
+        except (OSError, ValueError) as error:  # pooch raises a ValueError for a wrong checksum
+            cause, may_pass = _diagnose(error)
+            if pause is None or not may_pass:
+                folder = os.environ.get("EPIWARY_DATA")
+                where = f"{folder}, the folder that" if folder else "a folder that"
+                raise InputError(
+                    f"{address} could not be downloaded in {counted(attempt, 'attempt')} "
+                    f"({cause}); put the file {dataset.file} in {where} EPIWARY_DATA names"
+                ) from error
+            pooch.get_logger().warning(f"The download failed ({cause}); trying again.")
+            time.sleep(pause)
+    raise AssertionError("the last attempt returns or raises")
+
+
+def _diagnose(error: Exception) -> tuple[str, bool]:
+    """The cause of a failed download, and whether another attempt may succeed."""
+    if not isinstance(error, OSError):
+        return "its checksum differs", True
+    if (response := getattr(error, "response", None)) is not None:
+        status = response.status_code
+        return f"HTTP {status} {response.reason}".strip(), status >= 500 or status in (408, 429)
+    if error.filename:  # the cache cannot be written
+        return f"{error.filename}: {error.strerror}", False
+    return type(error).__name__, True

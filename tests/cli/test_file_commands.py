@@ -79,3 +79,17 @@ def test_new_suggests_the_published_settings_for_the_conference(epiwary, shared)
     assert scenario["network"]["skip_gaps"] == "2h"
     assert scenario["disease"] == {"kind": "SIR", "infection": 0.2, "recovery": 0.005}
     assert scenario["behaviors"] == [{"kind": "ContactAwareness", "strength": 200, "window": 100}]
+
+
+def test_missing_and_a_pair_of_several_columns(epiwary, tmp_path):
+    rows = "t,h1,m1,h2,m2\n0,A,1,A,2\n20,A,1,B,1\n40,C,1,B,-1\n60,C,2,,\n"
+    (tmp_path / "homes.csv").write_text(rows)
+    assert "--pair h1+m1 h2+m2" in epiwary("describe homes.csv").err
+    assert "--missing" in epiwary("describe homes.csv --pair h1+m1 h2+m2").err
+    flags = "homes.csv --pair h1+m1 h2+m2 --missing -1 --missing", ""
+    figures = epiwary(f"describe --json {flags[0]}", flags[1]).json()
+    assert (figures["people"], figures["contacts"]) == (5, 2)
+    assert epiwary(f"describe --json --static {flags[0]}", flags[1]).json()["links"] == 2
+    (tmp_path / "homes.toml").write_text(epiwary(f"new {flags[0]}", flags[1]).out)
+    assert epiwary("run homes.toml --set runs=2 --out saved").status == 0
+    assert ew.load(tmp_path / "saved").model.network.labels[-1] == ("C", 2)

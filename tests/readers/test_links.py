@@ -4,16 +4,18 @@ import gzip
 import io
 
 import networkx as nx
+import numpy as np
 import pytest
 import scipy.io
-from forms import edges, links, notes, refusal
+from forms import edges, links, notes, read, refusal, rows, warning
 
 import epiwary as ew
 
 
 def test_repeated_links():
     text = "1 2 3\n2 1 3\n2 3 1\n2 3 4\n4 4 1\n1 5 0\n"
-    assert links(edges(text)) == {(1, 2): 1, (2, 3): 1, (1, 5): 1}
+    with pytest.warns(ew.InputWarning, match="1 zero"):
+        assert links(edges(text)) == {(1, 2): 1, (2, 3): 1, (1, 5): 1}
     weighted = edges(text, weight=2)
     assert (links(weighted), weighted.n) == ({(1, 2): 3, (2, 3): 5}, 5)
     for part in ["Added 1 row", "both directions: 1 pair", "1 row of weight 0", "themselves"]:
@@ -56,7 +58,7 @@ def test_graph_files(writer):
 def test_directed_graph_files(writer):
     content = written(writer, graph(nx.DiGraph))
     assert edges(content, weight="weight", directed=True) == ew.StaticNetwork(graph(nx.DiGraph))
-    assert "directed=True" in notes(edges(content))
+    assert "directed=True" in warning(content, ew.read_edges)
 
 
 @pytest.mark.parametrize("writer", WRITERS)
@@ -80,12 +82,14 @@ def test_gexf_as_gephi_writes_it_now():
     assert edges(content.replace(b'"1.2"', b'"1.3"')) == ew.StaticNetwork(graph(), weight=None)
 
 
+@pytest.mark.filterwarnings("ignore:The label 'a b' is unlike")
 def test_pajek_with_all_its_sections():
     text = '*Vertices 5\n1 "a b" 0.1\n*Arcs\n1 2 2\n*Edges\n2 3\n*Arcslist\n4 2 3\n'
     expected = {("a b", 2): 2, (2, 3): 1, (3, 2): 1, (4, 2): 1, (4, 3): 1}
     assert links(edges(text, weight="weight", directed=True)) == expected
     assert "line 9" in refusal(text + "4 6\n", ew.read_edges)
-    assert links(edges("*Vertices 2\n*Matrix\n0 3\n3 0\n", weight="weight")) == {(1, 2): 3}
+    matrix = edges("*Vertices 2\n*Matrix\n0 3\n3 0\n", weight="weight", directed=True)
+    assert links(matrix) == {(1, 2): 3, (2, 1): 3}
 
 
 @pytest.mark.parametrize("symmetry", ["general", "symmetric"])
@@ -121,3 +125,81 @@ def test_entities_are_not_expanded(entity, encoding):
         '<graphml><graph edgedefault="undirected"><node id="&a;"/></graph></graphml>'
     )
     assert "entities" in refusal(text.encode(encoding), ew.read_edges)
+
+
+@pytest.mark.parametrize("delimiter", [" ", "\t", ",", ";"])
+@pytest.mark.parametrize("names", [range(4), "abcd"])
+def test_networkx_edge_lists_with_dictionaries(delimiter, names):
+    a, b, c, d = names
+    made = nx.Graph()
+    made.add_edge(a, b, kind="at home, late", weight=np.float64(4), seen={"weight": 9}, time=0)
+    made.add_edge(a, c, weight=0.5, time=20, owner=object())
+    made.add_edge(b, c, time=60)
+    made.add_edge(c, d, weight=2, time=40)
+    nx.write_edgelist(made, saved := io.BytesIO(), delimiter=delimiter)
+    assert edges(saved.getvalue()) == ew.StaticNetwork(made, weight=None)
+    assert edges(saved.getvalue(), weight="weight") == ew.StaticNetwork(made)
+    assert rows(read(saved.getvalue())) == [(0, a, b), (1, a, c), (2, c, d), (3, b, c)]
+
+
+@pytest.mark.parametrize("text", ["0 1 {'weight': 4}\n0 2 {}\n1 2 {}\n", "0 1 {}\n1 2 {}\n"])
+def test_a_dictionary_is_neither_a_person_nor_a_time(text):
+    assert "--static" in refusal(text)
+
+
+def graphml(key, node, edge):
+    return (
+        f'<graphml>{key}<graph edgedefault="undirected"><node id="a">{node}</node><node id="b"/>'
+        f'<node id="c"/><edge source="a" target="b">{edge}</edge></graph></graphml>'
+    )
+
+
+def gexf(declared, values):
+    return (
+        f'<gexf version="1.1"><graph><attributes class="edge">{declared}</attributes><nodes>'
+        '<node id="a"><viz:size value="big"/></node><node id="b"/><node id="c"/></nodes><edges>'
+        f'<edge source="a" target="b"><attvalues>{values}</attvalues></edge></edges></graph></gexf>'
+    )
+
+
+KEY = '<key id="d" for="edge" attr.name="age" attr.type="{}">{}</key>'
+ATTRIBUTE = '<attribute id="d" title="age" type="{}">{}</attribute>'
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        graphml("", '<data key="d">nurse</data>', ""),
+        graphml(KEY.format("int", "<default/>"), "", ""),
+        graphml(KEY.format("int", ""), "", '<data key="d">NA</data>'),
+        graphml(KEY.format("boolean", ""), "", '<data key="d">maybe</data>'),
+        graphml(KEY.format("vector_float", ""), "", '<data key="d">1, 2</data>'),
+        gexf("", '<attvalue for="d" value="1"/>'),
+        gexf(ATTRIBUTE.format("float", "<default/>"), ""),
+        gexf(ATTRIBUTE.format("integer", ""), '<attvalue for="d" value="old"/>'),
+        gexf(ATTRIBUTE.format("listfloat", ""), '<attvalue for="d" value="[1, 2]" end="x"/>'),
+    ],
+)
+def test_an_unused_attribute_cannot_spoil_a_graph(text):
+    network = edges(text)
+    assert (network.n, links(network)) == (3, {("a", "b"): 1})
+
+
+def test_a_used_attribute_must_be_a_weight():
+    text = graphml(KEY.format("int", ""), "", '<data key="d">NA</data>')
+    assert "link 'a' – 'b': 'NA'" in refusal(text, ew.read_edges, weight="age")
+    values = '<attvalue for="d" value="1" end="5"/><attvalue for="d" value="2" start="5"/>'
+    text = gexf(ATTRIBUTE.format("float", ""), values)
+    assert "'1 then 2'" in refusal(text, ew.read_edges, weight="age")
+    for text in (
+        graphml(KEY.format("int", "<default>3</default>"), "", ""),
+        gexf(ATTRIBUTE.format("float", "<default>3</default>"), ""),
+    ):
+        assert links(edges(text, weight="age")) == {("a", "b"): 3}
+
+
+def test_names_in_a_drawing_of_yed():
+    label = '<data key="g"><y:ShapeNode><y:NodeLabel>{}</y:NodeLabel></y:ShapeNode></data>'
+    nodes = "".join(f'<node id="n{n}">{label.format(name)}</node>' for n, name in enumerate("xy"))
+    text = f'<graphml><graph>{nodes}<edge source="n0" target="n1"/></graph></graphml>'
+    assert links(edges(text)) == {("x", "y"): 1}

@@ -10,6 +10,7 @@ from forms import CLEAN, RECORD, edges, links, notes, read, refusal, rows, workb
 import epiwary as ew
 
 
+@pytest.mark.filterwarnings("ignore:The label .* is")
 def test_labels_are_kept_as_written():
     network = edges('from,to\n007,7\nNA,"Müller, J"\n-3,1.5\n+4,0x10\nnan,True\n')
     expected = {"007", 7, "NA", "Müller, J", -3, "1.5", "+4", "0x10", "nan", "True"}
@@ -35,11 +36,6 @@ def test_an_accent_is_the_same_however_it_is_stored():
 @pytest.mark.parametrize("label", ["#REF!", "1.23457E+11"])
 def test_labels_that_a_spreadsheet_has_spoiled(label):
     assert "line 3" in refusal(f"i,j\n1,2\n3,{label}\n", ew.read_edges)
-
-
-def test_a_label_that_may_mean_nobody_is_noted():
-    assert "'NA'" in notes(read(CLEAN + "240,1,NA\n"))
-    assert "-1" in notes(read(CLEAN + "240,1,-1\n"))
 
 
 @pytest.mark.parametrize(

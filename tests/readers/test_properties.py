@@ -13,6 +13,8 @@ from hypothesis import given, settings, strategies as st
 
 import epiwary as ew
 
+pytestmark = pytest.mark.filterwarnings("ignore::epiwary.InputWarning")  # labels such as NA and -1
+
 NAMES = ["Zoë", "Müller, J", "NA", "007", 7, 'the "boss"', "Ann Lee", "a;b", -1, "O'Neil", 10**12]
 START = datetime.datetime(2024, 12, 31, 23, 59)
 TIMES = {
@@ -137,7 +139,7 @@ def mutated(content, chance):
     return content
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::epiwary.InputWarning")
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_a_damaged_file_gives_a_network_or_an_input_error(sample, monkeypatch):
     monkeypatch.setenv("EPIWARY_MAX_CONTACTS", "1e5")

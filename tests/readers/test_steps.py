@@ -4,9 +4,10 @@ import json
 import tracemalloc
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 import pytest
-from forms import CLEAN, RECORD, is_record, lines, notes, read, refusal, rows
+from forms import CLEAN, RECORD, is_record, lines, notes, read, refusal, rows, warning
 from hypothesis import given, settings, strategies as st
 
 import epiwary as ew
@@ -77,9 +78,9 @@ def test_other_steps():
     assert at([0, 40, 80], step="20s").contacts.step.tolist() == [0, 2, 4]
     assert at([0, 1], step="500ms").contacts.step.tolist() == [0, 2]
     assert at([5], step="7min").step_seconds == 420
-    uneven = at([0, 20, 40, 60], step="30s")
+    with pytest.warns(ew.InputWarning, match="uneven"):
+        uneven = at([0, 20, 40, 60], step="30s")
     assert list(weights(uneven).values()) == [2, 1, 1]
-    assert "uneven" in notes(uneven)
 
 
 @pytest.mark.parametrize(
@@ -97,6 +98,7 @@ SPELL = st.tuples(
 )
 
 
+@pytest.mark.filterwarnings("ignore:.*most rows")
 @settings(max_examples=80)
 @given(st.lists(SPELL, max_size=10), st.integers(1, 5), st.booleans(), st.booleans())
 def test_spells_equal_the_intervals_that_they_cover(spells, step, weighted, directed):
@@ -147,6 +149,7 @@ def test_empty_steps_take_no_memory():
     assert peak(ten_years) < peak(list(range(10))) + 20_000
 
 
+@pytest.mark.filterwarnings("ignore:.*time_unit")
 def test_steps_and_people_too_many_for_one_sort_key():
     frame = pd.DataFrame({"t": [2**59, 0, 1, 2**59], "i": [9, 1, 1, 2], "j": [2, 2, 2, 9]})
     network = ew.read_contacts(frame, people=range(10))
@@ -161,3 +164,70 @@ def test_a_model_can_read_its_file_again(tmp_path):
     model = ew.Model(network, ew.SI(0.5))
     coarse = model.replace({"network.step": "1min"}).network
     assert coarse == ew.read_contacts(path, step="1min", repeat=False)
+
+
+@pytest.mark.parametrize("form", ["dates", "seconds", "milliseconds"])
+@pytest.mark.parametrize(
+    ("seconds", "low", "high", "count"),
+    [
+        (1, -3e-6, 3e-6, 5),
+        (1, -0.004, 0.004, 6),
+        (20, 0, 0.3, 40),
+        (20, -0.7, 0.7, 500),
+        (0.1, -0.002, 0.002, 50),
+    ],
+)
+def test_jitter_does_not_set_the_step(seconds, low, high, count, form):
+    random = np.random.default_rng(1)
+    steps = np.cumsum([0, 1, *random.integers(1, 50, count - 2)])
+    times = 1_718_874_007 + seconds * steps + random.uniform(low, high, count)
+    if form == "milliseconds":
+        network = at(np.rint(1000 * times).astype(int), time_unit="1ms")
+    else:
+        network = at(pd.to_datetime(times, unit="s").astype(str) if form == "dates" else times)
+    assert (network.step_seconds, network.contacts.step.tolist()) == (seconds, steps.tolist())
+    assert "rounded to them" in notes(network) or (form, low) == ("milliseconds", -3e-6)
+
+
+def test_fractions_of_a_second_that_are_no_jitter():
+    random = np.random.default_rng(1)
+    assert at(random.integers(10**7, size=50), time_unit="1ms").step_seconds == 0.001
+    assert at(np.arange(100) / 4).step_seconds == 0.25
+    assert at([0, 1.002, 5, 9.001], step="1ms").contacts.step.tolist() == [0, 1002, 5000, 9001]
+
+
+OPEN = [(0, 3, 1, 2), (1, None, 2, 3), (2, 4, 3, 4), (3, None, 1, 4)]
+CLOSED = "onset,terminus,tail,head\n0,3,1,2\n1,4,2,3\n2,4,3,4\n3,4,1,4\n"
+
+
+@pytest.mark.parametrize("word", ["NA", "", "Inf", "inf", "NaN", "NULL", "#N/A"])
+@pytest.mark.parametrize("time", ["{}", "{}.0", "2024-06-20 09:00:0{}", "20/06/2024 09:00:0{}"])
+def test_an_open_end_is_the_last_time(word, time):
+    network = read(
+        "start,end,i,j\n"
+        + "".join(
+            f"{time.format(start)},{word if end is None else time.format(end)},{i},{j}\n"
+            for start, end, i, j in OPEN
+        )
+    )
+    assert network == read(CLOSED)
+    assert "last time: 2 spells" in notes(network)
+
+
+def test_open_ends_in_frames():
+    frame = pd.DataFrame(OPEN, columns=["start", "end", "i", "j"])
+    dated = frame.assign(**{c: pd.to_datetime(frame[c], unit="s") for c in ("start", "end")})
+    for each in (frame, frame.fillna(np.inf), frame.astype("Int64"), frame.astype(object), dated):
+        assert ew.read_contacts(each) == read(CLOSED)
+
+
+def test_other_open_spells():
+    assert read(CLOSED + "-Inf,Inf,5,6\n") == read(CLOSED + "0,4,5,6\n")
+    mostly = "start,end,i,j\n0,NA,1,2\n1,NA,2,3\n1,2,3,4\n"
+    assert rows(read(mostly)) == [(0, 1, 2), (1, 1, 2), (1, 2, 3), (1, 3, 4)]
+    headerless = lines("{i} {j} {t} Inf", RECORD[:1]) + "".join(
+        f"{i} {j} {20 * step} {20 * step + 20}\n" for step, i, j in RECORD
+    )
+    assert {(step, 1, 2) for step in range(12)} <= set(rows(read(headerless)))
+    assert "end=False" in warning("start,end,i,j\n0,NA,1,2\n5,NA,2,3\n")
+    assert "end='end'" in warning("start,end,i,j\n0,,1,2\n5,,2,3\n")

@@ -3,7 +3,7 @@
 import datetime
 
 import pytest
-from forms import RECORD, is_record, notes, read, refusal, rows
+from forms import RECORD, is_record, notes, read, refusal, rows, warning
 
 START = datetime.datetime(2024, 6, 30, 23, 58)  # the record crosses into another day and month
 
@@ -153,7 +153,7 @@ def test_numbers_that_only_resemble_dates():
     assert seconds(read(timed(20240630, 20240701), date_format="%s")) == [0, 71]
 
 
-def test_a_unit_that_seems_wrong_is_noted():
-    assert 'time_unit="1ms"' in notes(read(timed(1718874000000, 1718874020000)))
-    assert 'time_unit="1min"' in notes(read("Time (min),i,j\n0,1,2\n5,1,2\n"))
-    assert "Warning" not in notes(read(timed(1718874000, 1718874020)))
+def test_a_unit_that_seems_wrong_is_a_warning():
+    assert 'time_unit="1ms"' in warning(timed(1718874000000, 1718874020000))
+    assert 'time_unit="1min"' in warning("Time (min),i,j\n0,1,2\n5,1,2\n")
+    assert "time_unit" not in notes(read(timed(1718874000, 1718874020)))

@@ -10,7 +10,10 @@ from epiwary.cli import options, terminal
 from epiwary.common.errors import InputError
 
 _TIME_ARGUMENTS = ("time", "end", "time_unit", "date_format", "step", "skip_gaps")
-_HINTS = {"time=(": "time=(A, B) is --time A --time B", "end=False": "end=False is --end none"}
+_HINTS = {
+    "time=(": "time=(A, B) is --time A --time B",
+    "end=False": "end=False is --end none",
+}
 
 
 def describe(
@@ -25,6 +28,7 @@ def describe(
     step: options.Step = None,
     skip_gaps: options.SkipGaps = None,
     directed: options.Directed = False,
+    missing: options.Missing = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -55,6 +59,7 @@ def new(
     step: options.Step = None,
     skip_gaps: options.SkipGaps = None,
     directed: options.Directed = False,
+    missing: options.Missing = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Print a commented scenario to start from."""
@@ -84,6 +89,8 @@ def _reader_arguments(flags: dict[str, Any]) -> dict[str, Any]:
     """The flags that were given, as arguments of a reader. Digits become an integer."""
 
     def value(name: str, text: Any) -> Any:
+        if name == "missing":
+            return list(text)
         if isinstance(text, tuple | list):
             return [value(name, each) for each in text] if text[1:] else value(name, text[0])
         if (name, text) == ("end", "none"):
@@ -91,7 +98,7 @@ def _reader_arguments(flags: dict[str, Any]) -> dict[str, Any]:
         numeric = name not in ("time_unit", "date_format", "directed")
         return int(text) if numeric and re.fullmatch(r"-?[0-9]{1,18}", text) else text
 
-    names = ("pair", "weight", "directed", *_TIME_ARGUMENTS)
+    names = ("pair", "weight", "directed", "missing", *_TIME_ARGUMENTS)
     return {name: value(name, flags[name]) for name in names if flags[name] or flags[name] == ""}
 
 
@@ -103,7 +110,7 @@ def _read(file: Path, static: bool, arguments: dict[str, Any]) -> Any:
     try:
         return (read_edges if static else read_contacts)(file, **arguments)
     except InputError as error:
-        names = (*_TIME_ARGUMENTS, "pair", "weight")
+        names = (*_TIME_ARGUMENTS, "pair", "weight", "missing")
         named = [name for name in names if name not in arguments and f"{name}=" in str(error)]
         if not named:
             raise

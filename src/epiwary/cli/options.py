@@ -44,7 +44,20 @@ Time = Annotated[
     ),
 ]
 Pair = Annotated[
-    tuple[str, str] | None, Option("--pair", metavar="C C", help="The columns of the two people.")
+    tuple[str, str] | None,
+    Option(
+        "--pair",
+        metavar="C C",
+        help="The columns of the two people; h1+m1 h2+m2 if each is named by several.",
+    ),
+]
+Missing = Annotated[
+    list[str] | None,
+    Option(
+        "--missing",
+        metavar="X",
+        help='A label that stands for nobody, such as -1, NA or "". May be repeated.',
+    ),
 ]
 End = Annotated[
     list[str] | None,

@@ -6,11 +6,13 @@ that all tests allow.
 
 import functools
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from epiwary.readers.column_names import is_coordinate
+from epiwary.tables.cells import INFINITE, NO_VALUE
 from epiwary.tables.numbers import to_floats
 from epiwary.tables.table import Column, as_text, sample_cells
 from epiwary.tables.times import Field
@@ -76,7 +78,7 @@ class ValueTests:
 
     def could_be_people(self, column: Column) -> bool:
         values = self.sample(column)
-        return column.kind == "text" or values.whole
+        return column.kind == "text" or (values.whole and not is_coordinate(column.name))
 
     def could_be_time(self, field: Field) -> bool:
         return field[0].kind in ("number", *_DATES)
@@ -85,6 +87,11 @@ class ValueTests:
         """The Jaccard index of two columns' labels."""
         one, two = self.sample(first).distinct, self.sample(second).distinct
         return len(one & two) / len(one | two)
+
+    def repeats_pairs(self, pair: Sequence[Column]) -> bool:
+        """Whether some pair of people has several rows, as in most records."""
+        texts = [self.sample(column).texts for column in pair]
+        return len(set(zip(*texts, strict=True))) < len(texts[0])
 
     def orders(self, fields: list[Field]) -> list[ColumnOrder]:
         """The usual orders that the columns' types allow."""
@@ -117,9 +124,11 @@ class ValueTests:
             return len(start) == len(end) and (one.kind == "clock") == (two.kind == "clock")
         if not (one.numeric and two.numeric) or len(one.distinct) < 2:
             return False
-        if len(one.numbers) != len(one.texts) or len(two.numbers) != len(two.texts):
+        closed = np.abs(two.row_by_row) < 1e30
+        open_ends = {text.lower() for text in two.texts[~closed]}
+        if len(one.numbers) != len(one.texts) or not open_ends <= NO_VALUE | INFINITE:
             return False
-        lasts = two.numbers - one.numbers
+        lasts = two.numbers - one.numbers[closed]
         return bool((lasts >= 0).mean() > 0.98 and np.median(lasts) <= np.ptp(one.numbers))
 
     def choose(self, orders: list[ColumnOrder]) -> list[ColumnOrder]:
@@ -206,5 +215,4 @@ class ValueTests:
         # Summed durations lie on the grid too, but most of them are short.
         if values.is_gridded and np.median(values.numbers) > values.numbers.max() / 4:
             return False
-        one, two = (self.sample(column).texts for column in order.pair)
-        return len(set(zip(one, two, strict=True))) == rows
+        return not self.repeats_pairs(order.pair)

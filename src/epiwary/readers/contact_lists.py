@@ -11,13 +11,14 @@ import pandas as pd
 from epiwary.common import checks, durations
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
+from epiwary.common.warnings import WarningNote
 from epiwary.networks.contacts import ContactNetwork, Contacts
 from epiwary.readers import column_names, graph_files, recognition, roles, shared
-from epiwary.readers.people import read_people
+from epiwary.readers.people import read_pairs
 from epiwary.readers.roles import Roles
+from epiwary.readers.spells import read_spells
 from epiwary.readers.steps import TimeAxis
 from epiwary.tables.files import File
-from epiwary.tables.reading import read_table
 from epiwary.tables.table import Table
 from epiwary.tables.times import DEFAULT_UNIT, Times, exact, read_times
 
@@ -39,6 +40,7 @@ def read_contacts(
     directed: bool = False,
     repeat: bool = True,
     people: shared.Labels | None = None,
+    missing: shared.Missing | None = None,
 ) -> ContactNetwork:
     """Read a temporal network from a table of time-stamped contacts.
 
@@ -48,8 +50,10 @@ def read_contacts(
     Args:
         path: A text, xlsx or Parquet file, which may be compressed, or a DataFrame.
         time: The column of times, or two columns: a date and a time of day. Recognized if left out.
-        pair: The two columns of people. Recognized if left out.
+        pair: The two columns of people. Recognized if left out. People who are named by several
+            columns, as in `(("h1", "m1"), ("h2", "m2"))`, get tuples as labels.
         end: The column, or two, of each contact's end. Recognized if left out; False ignores it.
+            An end that is empty, NA or Inf is the file's last time.
         weight: The column of how many contacts a row stands for. Used only if given.
         time_unit: What 1 means in a column of plain numbers, such as "1ms", "20s" or "1d".
         date_format: The strftime format of the dates, such as "%d/%m/%Y". Without a time of day
@@ -62,6 +66,8 @@ def read_contacts(
         repeat: Whether the record begins again after its last step.
         people: Everyone's labels, or the path of a list of them, so that people without contacts
             count.
+        missing: Labels that stand for nobody, such as -1, "NA" or "" (an empty cell or NaN),
+            matched as text. Their rows are dropped, and the other person still counts.
 
     Returns:
         The network. Its `notes` say how the file was read.
@@ -75,7 +81,7 @@ def read_contacts(
     options: dict[str, Any] = {
         "time": _check_field("time", time),
         "end": False if end is False else _check_field("end", end),
-        **shared.check_options(pair, weight, directed, people),
+        **shared.check_options(pair, weight, directed, people, missing),
         "time_unit": _check_unit("time_unit", time_unit),
         "date_format": _check_format(date_format),
         "step": _check_step(step),
@@ -88,6 +94,7 @@ def read_contacts(
     unit = exact(durations.seconds("time_unit", time_unit))
     contacts = axis.assign_steps(contacts, ends, tick, unit, options["step"])
     contacts, skipped = axis.skip_gaps(contacts, options["skip_gaps"])
+    shared.issue_warnings(axis.notes)
     return ContactNetwork(
         labels,
         contacts,
@@ -137,25 +144,26 @@ def _read_rows(
             f"{opened.name} is a {form} file, which is read as a static network; use read_edges, "
             "or --static on the command line"
         )
-    table = read_table(opened, shared.header_test(options))
-    if not table.rows:
-        raise InputError(f"{table.name} has no contacts: {shared.explain_no_rows(table)}")
+    table = shared.read_input(opened, options, "contacts")
     found = recognition.contact_roles(table, options)
     notes = table.notes
     notes.append(found.note(table))
-    fields = [found.time, found.end] if found.end else [found.time]
-    times = read_times(table, fields, options["time_unit"], options["date_format"])
+    after_columns = len(notes)
+    people = read_pairs(table, found, options)
+    if not table.rows:
+        raise InputError(f"{table.name} has no contacts: each row has a label that is in missing")
+    if found.end:
+        times = read_spells(table, found, options)
+    else:
+        times = read_times(table, [found.time], options["time_unit"], options["date_format"])
     start, end = times.ticks[: table.rows], times.ticks[table.rows :] if found.end else None
     _check_order(table, found, times, start, end)
-    notes.append(
-        f"Times are {times.description}.{_unit_warning(found, times, options['time_unit'])}"
-    )
-    people = read_people(table, found.pair, options["people"])
+    notes.insert(after_columns, f"Times are {times.description}.")
     weights = shared.read_weights(table, found.weight)
-    notes += shared.ignored_data_notes(table, found, options["directed"]) + _duration_warning(
-        table, found
-    )
-    kept = shared.contact_rows(people, weights, notes)
+    notes += shared.ignored_data_warnings(table, found, options["directed"])
+    doubts = _doubt_unit(found, times, options["time_unit"]), _doubt_length(table, found, options)
+    notes += map(WarningNote, filter(None, doubts))
+    kept = shared.contact_rows(table, found, people, weights)
     first, second = people.first[kept], people.second[kept]
     if not len(first):
         raise InputError(
@@ -176,7 +184,7 @@ def _check_order(
         raise table.error(
             int(np.argmax(early)),
             f"the end, in column {found.end[-1]}, is before the start, in column "
-            f"{found.time[-1]}; mend that row, name other columns with time and end, "
+            f"{found.time[-1]}; correct that row, name other columns with time and end, "
             "or give end=False",
         )
     if times.form == "clock":
@@ -191,27 +199,37 @@ def _check_order(
             )
 
 
-def _unit_warning(found: Roles, times: Times, time_unit: str) -> str:
+def _doubt_unit(found: Roles, times: Times, time_unit: str) -> str | None:
     if times.form != "numbers" or time_unit != DEFAULT_UNIT:
-        return ""
-    stated = column_names.stated_unit(found.time[-1].name)
+        return None
+    column = found.time[-1]
+    read = f"The numbers in column {column} were read as seconds"
+    stated = column_names.stated_unit(column.name)
     if stated not in (None, DEFAULT_UNIT):
-        return f' Warning: the column\'s name suggests time_unit="{stated}".'
+        return f'{read}, but its name suggests time_unit="{stated}".'
     first = abs(float(times.ticks[0] * float(times.tick)))
-    if column_names.is_day(found.time[-1].name) and first < 1e6:
-        return ' Warning: if the column counts days, give time_unit="1d".'
+    if column_names.is_day(column.name) and first < 1e6:
+        return f'{read}. If they count days, give time_unit="1d".'
     thousands = round(math.log10(first / 1e9) / 3) if first > 1e11 else 0
     if 0 < thousands <= 3:
-        unit = ("1ms", "1us", "1ns")[thousands - 1]
-        return f' Warning: numbers this large suggest time_unit="{unit}".'
-    return ""
+        return (
+            f'{read}, but their size suggests time_unit="{("1ms", "1us", "1ns")[thousands - 1]}".'
+        )
+    return None
 
 
-def _duration_warning(table: Table, found: Roles) -> list[str]:
-    durations = [column for column in found.free(table) if column_names.is_duration(column.name)]
-    if found.end or not durations:
-        return []
-    return [
-        f"Warning: each row lasts one step, whatever column {durations[0]} says. For spells, add "
-        "a column `end`; or give it as weight."
-    ]
+def _doubt_length(table: Table, found: Roles, options: dict[str, Any]) -> str | None:
+    if found.end or options["end"] is False:
+        return None
+    for column in table.columns:
+        if column not in found.used() and column_names.is_duration(column.name):
+            return (
+                f"Each row lasts one step, whatever column {column} says. For spells, add a column "
+                f"of ends; or give weight={column}, or end=False to ignore it."
+            )
+        if column.kind == "empty" and column_names.is_end(column.name):
+            return (
+                f"Each row lasts one step, for column {column} is empty. If all spells are still "
+                f"open, give end={column}; else end=False."
+            )
+    return None

@@ -1,18 +1,20 @@
 """Reading a static network from a table of links or a graph file."""
 
+import re
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
+from epiwary.common.warnings import WarningNote
 from epiwary.networks.static import StaticNetwork
-from epiwary.readers import graph_files, merging, recognition, shared
-from epiwary.readers.people import read_people
-from epiwary.readers.roles import Roles
+from epiwary.readers import column_names, graph_files, matrices, merging, recognition, shared
+from epiwary.readers.people import Pairs, read_pairs
+from epiwary.readers.roles import Roles, given_roles
 from epiwary.tables.files import File
-from epiwary.tables.numbers import to_floats
-from epiwary.tables.reading import read_table
 from epiwary.tables.table import Table, as_text
 
 
@@ -24,17 +26,22 @@ def read_edges(
     weight: str | int | None = None,
     directed: bool = False,
     people: shared.Labels | None = None,
+    missing: shared.Missing | None = None,
 ) -> StaticNetwork:
-    """Read a static network from a table of links or a graph file.
+    """Read a static network from a table of links, an adjacency matrix or a graph file.
 
     Args:
         path: A table as for `read_contacts`, or a GraphML, GEXF, GML, Pajek or Matrix Market file.
         pair: The two columns of people, by name or position from 0. Recognized if left out.
+            People who are named by several columns, as in `(("h1", "m1"), ("h2", "m2"))`, get
+            tuples as labels.
         weight: The column or edge attribute that holds a link's contacts per step. Used only if
-            given.
+            given. For the entries of a matrix, give "weight".
         directed: Whether only the first of a pair can infect the second.
         people: Everyone's labels, or the path of a list of them, so that people without links
             count.
+        missing: Labels that stand for nobody, such as -1, "NA" or "" (an empty cell or NaN),
+            matched as text. Their rows are dropped, and the other person still counts.
 
     Returns:
         The network. Its `notes` say how the file was read.
@@ -46,27 +53,16 @@ def read_edges(
         >>> ew.read_edges(links).labels.tolist()
         ['Ann', 'Bob', 'Eve']
     """
-    options = shared.check_options(pair, weight, directed, people)
+    options = shared.check_options(pair, weight, directed, people, missing)
     opened, source = shared.open_input(read_edges, path, options)
-    nodes: Sequence[Hashable] = ()
-    if isinstance(opened, File) and (form := graph_files.graph_format(opened)):
-        if pair is not None:
-            raise InputError(f"pair is for tables, but {opened.name} is {form}; leave it out")
-        table, nodes = graph_files.read_graph(opened, form, options["directed"])
-        found = recognition.link_roles(table, options | {"pair": [0, 1]})
-        table.notes.append(_attribute_note(table, found, form))
-    else:
-        table = read_table(opened, shared.header_test(options))
-        if not table.rows:
-            raise InputError(f"{table.name} has no links: {shared.explain_no_rows(table)}")
-        if pair is None:
-            _refuse_matrix(table)
-        found = recognition.link_roles(table, options)
-        table.notes.append(found.note(table) + _first_link(table, found))
-    pairs = read_people(table, found.pair, options["people"], nodes)
+    table, found, nodes = _read_links(opened, options)
+    pairs = read_pairs(table, found, options, nodes)
+    if not len(pairs.labels):
+        raise InputError(f"{table.name} has nobody: every label is in missing")
     weights = shared.read_weights(table, found.weight) if table.rows else None
-    table.notes += shared.ignored_data_notes(table, found, options["directed"])
-    kept = shared.contact_rows(pairs, weights, table.notes)
+    table.notes += _header_warning(table, found, pairs)
+    table.notes += shared.ignored_data_warnings(table, found, options["directed"])
+    kept = shared.contact_rows(table, found, pairs, weights)
     first, second, weights = merging.merge_links(
         pairs.first[kept],
         pairs.second[kept],
@@ -74,6 +70,7 @@ def read_edges(
         options["directed"],
         table.notes,
     )
+    shared.issue_warnings(table.notes)
     return StaticNetwork.from_links(
         pairs.labels,
         first,
@@ -85,6 +82,32 @@ def read_edges(
     )
 
 
+def _read_links(
+    opened: File | pd.DataFrame, options: dict[str, Any]
+) -> tuple[Table, Roles, list[Hashable]]:
+    """A table with a row for each link, its columns' roles, and a graph's nodes."""
+    directed, mark = options["directed"], "."
+    if isinstance(opened, File) and (form := graph_files.graph_format(opened)):
+        if options["pair"] is not None:
+            raise InputError(f"pair is for tables, but {opened.name} is {form}; leave it out")
+        graph, name, notes = graph_files.read_graph(opened, form), opened.name, opened.notes
+    else:
+        table = shared.read_input(opened, options, "links")
+        missing = options["missing"] or ()
+        matrix = None if options["pair"] else matrices.read_matrix(table, directed, missing)
+        if matrix is None:
+            found = recognition.link_roles(table, options)
+            table.notes.append(found.note(table) + _first_link(table, found))
+            return table, found, []
+        graph, name, notes, form = matrix, table.name, table.notes, "an adjacency matrix"
+        mark = table.decimal_mark
+    table, nodes = graph.to_table(name, directed, notes)
+    table.decimal_mark = mark
+    found = given_roles(table, options | {"pair": [0, 1]})
+    notes.append(_attribute_note(table, found, form))
+    return table, found, nodes
+
+
 def _attribute_note(table: Table, found: Roles, form: str) -> str:
     note = f"Read as {form}." + f" Weights are {found.weight}." * bool(found.weight)
     if ignored := ", ".join(map(str, found.free(table)[:20])):
@@ -94,24 +117,34 @@ def _attribute_note(table: Table, found: Roles, form: str) -> str:
 
 def _first_link(table: Table, found: Roles) -> str:
     """Where labels are text, a header with unknown names looks like a link."""
-    if table.has_header or any(column.kind != "text" for column in table.columns):
+    if table.has_header or table.ends_in_dictionary or len(found.pair) > 2 or not table.rows:
+        return ""
+    if any(column.kind != "text" for column in table.columns):
         return ""
     one, two = (as_text(column.cells.slice(0, 1))[0].as_py() for column in found.pair)
     return f" The first row is a link; if it is a header, give pair=({one!r}, {two!r})."
 
 
-def _refuse_matrix(table: Table) -> None:
-    size, width = table.rows, len(table.columns)
-    # Row labels add a column, and column labels that are numbers add a row as well.
-    if size < 3 or width - size not in (0, 1):
-        return
-    if any(column.kind not in ("number", "empty") for column in table.columns[1:]):
-        return
-    square = table.columns[width - size :]
-    diagonal = [to_floats(column.cells.slice(at, 1))[0] for at, column in enumerate(square)]
-    labeled = [c.name for c in square] == as_text(table.columns[0].cells).to_pylist()
-    if labeled or size > 8 or not np.nan_to_num(diagonal).any():
-        raise InputError(
-            f"{table.name} looks like an adjacency matrix, not a list of links; give its "
-            "numbers to StaticNetwork(scipy.sparse.csr_array(…)), or give pair if it is a list"
-        )
+def _header_warning(table: Table, found: Roles, pairs: Pairs) -> list[str]:
+    """The first row is probably a header if its labels occur nowhere else, and are unusual."""
+    if found.pair_is_sure or table.rows < 3 or not (hint := _first_link(table, found)):
+        return []
+    rows = np.bincount(np.concatenate([pairs.first, pairs.second]))
+    first = [pairs.first[0], pairs.second[0]]
+    if (rows[first] > 1).any():
+        return []
+    names = [str(label) for label in pairs.labels[first]]
+    patterns = {_pattern(label) for label in pairs.labels.delete(first)[:1000]}
+    is_unlike = patterns.isdisjoint(map(_pattern, names)) and (
+        len(patterns) == 1
+        or column_names.pair_rank(*names) is not None
+        or all(map(column_names.is_role, names))
+    )
+    if is_unlike or (rows == 1).sum() - 2 < (rows > 1).sum():
+        return [WarningNote(f"The labels of the first row occur in no other.{hint}")]
+    return []
+
+
+def _pattern(label: Hashable) -> str:
+    """The same for P7 and P12, and for any single letters."""
+    return re.sub(r"\d+|^\w$", "0", str(label))

@@ -1,22 +1,21 @@
-"""Reading GraphML, GEXF, GML, Pajek and Matrix Market as a table of links and a list of nodes."""
+"""Recognizing graph files, and reading GML, Pajek and Matrix Market."""
 
 import io
 import re
 import warnings
-from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from epiwary.common import memory
-from epiwary.common.errors import InputError, counted, show
+from epiwary.common.errors import InputError, show
 from epiwary.networks.labels import MOST_PEOPLE
-from epiwary.readers.people import as_label
+from epiwary.readers import xml_graphs
+from epiwary.readers.graphs import Graph
+from epiwary.readers.labels import as_label
 from epiwary.tables import encodings, limits, markup
 from epiwary.tables.files import File, wrap_parse_errors
 from epiwary.tables.lines import SPACES, read_lines
-from epiwary.tables.table import Column, Table
 
 _XML = {"graphml": "GraphML", "gexf": "GEXF"}
 _BEGINNINGS = {
@@ -24,14 +23,6 @@ _BEGINNINGS = {
     "Pajek": r"(?i)(?:\s*+[%#].*+)*+\s*\*(network|vertices)\b",
     "GML": r"(?:\s*+(?:#|Creator\b|Version\b).*+)*+\s*graph\s*\[",
 }
-
-
-class Graph(NamedTuple):
-    nodes: list[Any]
-    first: Any  # positions in `nodes`
-    second: Any
-    attributes: dict[str, Any]  # a value for each link
-    one_way: np.ndarray  # whether each link has a direction
 
 
 def graph_format(file: File) -> str | None:
@@ -55,92 +46,30 @@ def graph_format(file: File) -> str | None:
     return next((form for form, start in _BEGINNINGS.items() if re.match(start, head)), None)
 
 
-def read_graph(file: File, form: str, directed: bool) -> tuple[Table, list[Hashable]]:
+def read_graph(file: File, form: str) -> Graph:
     if form not in _XML.values():
         file.content = encodings.to_utf8(file.name, file.content, file.notes)
+    read = {
+        "GraphML": xml_graphs.read_graphml,
+        "GEXF": xml_graphs.read_gexf,
+        "GML": _gml,
+        "Matrix Market": _matrix_market,
+        "Pajek": _pajek,
+    }[form]
     with wrap_parse_errors(file.name, form), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        read = {"Matrix Market": _matrix_market, "Pajek": _pajek}.get(form)
-        graph = read(file) if read else _networkx(file, form)
-    labels = [as_label(str(node)) for node in graph.nodes]
-    if not labels or "" in labels or len(set(labels)) < len(labels):
-        fault = "a node without a name, or two with the same" if labels else "no nodes"
-        raise InputError(f"{file.name} has {fault}")
-    first, second = np.asarray(graph.first, np.int64), np.asarray(graph.second, np.int64)
-    links = np.arange(len(first))
-    if directed and not graph.one_way.all():
-        back = np.flatnonzero(~graph.one_way & (first != second))
-        file.notes.append(f"Without a direction, and so both ways: {counted(len(back), 'link')}.")
-        first, second = np.append(first, second[back]), np.append(second, first[back])
-        links = np.append(links, back)
-    elif graph.one_way.any() and not directed:
-        file.notes.append("The file gives its links a direction; to keep it, give directed=True.")
-    names = _texts(labels)
-    cells = {"source": names.take(first), "target": names.take(second)}
-    cells |= {key: _texts(values).take(links) for key, values in graph.attributes.items()}
-    columns = [Column(at, key, pa.chunked_array([cells[key]])) for at, key in enumerate(cells)]
-
-    def locate(row: int) -> str:
-        return f"link {show(labels[first[row]])} – {show(labels[second[row]])}"
-
-    return Table(file.name, columns, locate, file.notes), labels
+        return read(file)
 
 
-def _texts(values: Iterable[Any]) -> pa.Array:
-    if isinstance(values, np.ndarray):
-        return pa.array(values)
-    texts = ["" if value is None else str(value).encode(errors="replace") for value in values]
-    return pa.array(texts, pa.string())
-
-
-def _networkx(file: File, form: str) -> Graph:
+def _gml(file: File) -> Graph:
     import networkx as nx
 
-    if form == "GML":
-        # Without this, networkx refuses the repeated links that other programs write.
-        text = re.sub(r"(?m)^\s*multigraph\s+\d", "", file.content.decode())
-        text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
-        graph = nx.parse_gml(text, label=None)
-    elif form == "GEXF":
-        # networkx knows each version by one exact address; they differ in nothing needed here.
-        versions = rb"https?://(?:www\.)?gexf\.net/1\.[23](?:draft)?"
-        graph = nx.read_gexf(
-            io.BytesIO(re.sub(versions, b"http://www.gexf.net/1.2draft", file.content))
-        )
-        if graph.graph.get("mode") == "dynamic":
-            file.notes.append("The graph changes in time; every link that it ever has is kept.")
-    else:
-        graph = nx.read_graphml(io.BytesIO(file.content), force_multigraph=True)
-    position = {node: at for at, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
-    defaults = {"weight": 1} | graph.graph.get("edge_default", {})
-    keys = dict.fromkeys(key for *_, data in edges for key in data)
-    return Graph(
-        _node_names(file, form, graph),
-        [position[edge[0]] for edge in edges],
-        [position[edge[1]] for edge in edges],
-        {
-            str(key): [data.get(key, defaults.get(key)) for *_, data in edges]
-            for key in keys
-            if key not in ("id", "source", "target", "networkx_key")
-        },
-        np.full(len(edges), graph.is_directed()),
-    )
-
-
-def _node_names(file: File, form: str, graph: Any) -> list[Any]:
-    """The ids, unless they only number the nodes and an attribute has the names."""
-    ids = list(graph)
-    numbered = form == "GML" or all(node == f"n{at}" for at, node in enumerate(ids))
-    for key in ("label", "name"):
-        names = [data.get(key) for _, data in graph.nodes(data=True)]
-        if None in names or list(map(str, names)) == list(map(str, ids)):
-            continue
-        if numbered and len(set(map(str, names))) == len(names):
-            file.notes.append(f"People are named by the nodes' attribute {key!r}.")
-            return names
-        file.notes.append(f"People are named by the nodes' ids, not their attribute {key!r}.")
-    return ids
+    # Without this, networkx refuses the repeated links that other programs write.
+    text = re.sub(r"(?m)^\s*multigraph\s+\d", "", file.content.decode())
+    text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
+    graph = nx.parse_gml(text, label=None)
+    edges = [(one, two, graph.is_directed(), data) for one, two, data in graph.edges(data=True)]
+    return Graph.from_attributes(dict(graph.nodes(data=True)), edges, True, file.notes)
 
 
 def _numbered(file: File, count: int) -> list[Any]:

@@ -1,32 +1,20 @@
 """Recognizing the columns that the user left out: by their names, or else by their values."""
 
-import itertools
 from typing import Any
 
 import numpy as np
 
 from epiwary.common.errors import InputError
-from epiwary.readers import column_names
-from epiwary.readers.column_values import ColumnOrder, ValueTests, is_row_counter
-from epiwary.readers.roles import Roles, given_roles, listed
+from epiwary.readers import column_names, matrices, pair_columns, shapes
+from epiwary.readers.column_values import ColumnOrder, ValueTests
+from epiwary.readers.pair_columns import has_columns, has_sure_names
+from epiwary.readers.roles import Roles, given_roles
+from epiwary.readers.spells import is_open
 from epiwary.tables.table import Column, Table
 from epiwary.tables.times import Field
 
 _STATIC = "for links without times use read_edges, or --static on the command line"
 _CLOCK_OF_A_DAY = 240_000  # above seconds since midnight, and above 235959
-
-
-def _named_pair(table: Table, roles: Roles) -> tuple[Column, ...]:
-    columns = [column for column in table.columns if column not in roles.used()]
-    pairs = [
-        (columns[one], columns[two])
-        for one, two in column_names.ranked_pairs([column.name for column in columns])
-    ]
-    pairs = [pair for pair in pairs if not {c.kind for c in pair} & {"date", "datetime", "clock"}]
-    if len(pairs) > 1:
-        choices = " or ".join(f"pair=({one}, {two})" for one, two in pairs[:4])
-        raise InputError(f"{table.name}: several columns could be the people; give {choices}")
-    return pairs[0] if pairs else ()
 
 
 def _without_index(table: Table, columns: list[Column]) -> list[Column]:
@@ -38,57 +26,72 @@ def _without_index(table: Table, columns: list[Column]) -> list[Column]:
 
 
 def link_roles(table: Table, options: dict[str, Any]) -> Roles:
-    roles = given_roles(table, options)
-    roles.pair = roles.pair or _named_pair(table, roles)
+    roles, tests = given_roles(table, options), ValueTests()
     if roles.pair:
+        table.notes += pair_columns.merge_warning(table, roles, tests)
         return roles
-    tests, free = ValueTests(), _without_index(table, roles.free(table))
-    free = [
-        column
-        for column in free
-        if len(free) == 2
-        or (column_names.time_rank(column.name) is None and column.kind in ("text", "number"))
-    ]
-    if len(free) < 2:
-        raise InputError(f"{table.name} {_columns(table)}, but a link needs two people, the pair")
-    if len(free) > 2:
-        (one, two, three), overlap = map(tests.sample, free[:3]), tests.label_overlap
-        later = table.rows >= 20 and overlap(*free[1:3]) > max(0.2, 3 * overlap(*free[:2]))
-        named = one.numeric and two.kind == three.kind == "text" and overlap(*free[1:3]) > 0
-        if later or named or (one.is_timestamp and not two.is_timestamp):
-            raise InputError(
-                f"{table.name}: column {free[0]} is more like a time or a row number than a "
-                f"person; give pair=({free[1]}, {free[2]}), or pair=({free[0]}, {free[1]}) if it "
-                "is a person. read_contacts keeps the times"
-            )
-    roles.pair = (free[0], free[1])
+    if not (roles.weight and not roles.weight.is_key) and not has_sure_names(table, roles, tests):
+        shapes.check_shape(table, tests)
+    pair_columns.find_by_names(table, roles, tests)
+    if not roles.pair:
+        free = [c for c in _without_index(table, roles.free(table)) if not c.is_key]
+        pair_columns.check_split_labels(table, free, tests)
+        roles.pair = pair_columns.first_two(table, free, tests)
+        pair_columns.check_guess(table, roles, tests)
     return roles
 
 
-def _columns(table: Table) -> str:
-    if len(table.columns) == 1:
-        return "has only one column"
-    return f"has the columns {listed(table.columns)}"
-
-
 def contact_roles(table: Table, options: dict[str, Any]) -> Roles:
-    roles = given_roles(table, options)
-    roles.pair = roles.pair or _named_pair(table, roles)
+    roles, tests = given_roles(table, options), ValueTests()
+    if roles.pair:
+        table.notes += pair_columns.merge_warning(table, roles, tests)
+    else:
+        if not roles.time and not has_sure_names(table, roles, tests):
+            _check_shape(table, tests)
+        pair_columns.find_by_names(table, roles, tests)
     if options["end"] is None:
         ends = [column for column in roles.free(table) if column_names.is_end(column.name)]
-        roles.end = _only(table, "end", [c for c in ends if c.kind != "text"])
+        roles.end = _only(table, "end", [c for c in ends if c.kind != "text" or is_open(c).all()])
+    is_named = False
     if not roles.time:
         roles.time = _named_time(table, roles)
+        is_named = bool(roles.time)
     if not (roles.time and roles.pair):
-        _by_values(table, roles)
+        _by_values(table, roles, tests)
     if options["end"] is False:
         roles.end = ()
     roles.time = _with_date(table, roles, roles.time)
     if roles.end:
         roles.end = _with_date(table, roles, roles.end)
+    if is_named:
+        _check_named_time(table, roles, tests)
     if options["time"] is None:
         _check_daily_restart(table, roles)
     return roles
+
+
+def _check_shape(table: Table, tests: ValueTests) -> None:
+    if matrices.read_matrix(table, False):
+        raise InputError(f"{table.name} is an adjacency matrix; {_STATIC}")
+    first = tests.sample(table.columns[0])
+    named = any(column_names.time_rank(c.name) is not None and not c.is_key for c in table.columns)
+    if not (named or first.is_timestamp or first.is_gridded):
+        shapes.check_shape(table, tests)
+
+
+def _check_named_time(table: Table, roles: Roles, tests: ValueTests) -> None:
+    """A name such as "travel_time" or "days" needs values that behave like times."""
+    time = roles.time[-1]
+    values = tests.sample(time)
+    if column_names.is_surely_time(time.name) or roles.end or len(roles.time) > 1:
+        return
+    if not values.numeric or values.is_timestamp or (np.diff(values.numbers) >= 0).all():
+        return
+    if not tests.repeats_pairs(roles.pair) and table.rows == len(values.texts):
+        raise InputError(
+            f"{table.name}: column {time} is more like a length of time than the time of a "
+            f"contact; give time={time} if it is the time, or {_STATIC}"
+        )
 
 
 def _only(table: Table, argument: str, columns: list[Column]) -> Field:
@@ -184,18 +187,22 @@ def _fields(columns: list[Column]) -> list[Field]:
     return fields
 
 
-def _by_values(table: Table, roles: Roles) -> None:
-    tests = ValueTests()
-    fields = _fields(_without_index(table, roles.free(table)))
-    if roles.time:
-        roles.pair = _pair_by_values(table, tests, fields)
-    elif roles.pair:
-        roles.time = _time_by_values(table, tests, fields)
+def _by_values(table: Table, roles: Roles, tests: ValueTests) -> None:
+    columns = _without_index(table, roles.free(table))
+    fields = _fields(columns)
+    free = [column for column, *_ in fields if not column.is_key]
+    if not roles.pair:
+        pair_columns.check_split_labels(table, free, tests)
+    if not roles.pair and (roles.time or table.ends_in_dictionary):
+        roles.pair = pair_columns.beside_time(table, free, tests)
+        fields = [field for field in fields if field[0] not in roles.pair]
+    if roles.pair:
+        roles.time = roles.time or _time_by_values(table, tests, fields)
     else:
         orders = tests.orders(fields)
         if not orders:
             raise InputError(
-                f"{table.name} {_columns(table)}, among which no time and two people were "
+                f"{table.name} {has_columns(table)}, among which no time and two people were "
                 f"recognized; name them with time and pair, or {_STATIC}"
             )
         order, *others = tests.choose(orders) if len(orders) > 1 else orders
@@ -218,46 +225,21 @@ def _check_is_time(table: Table, tests: ValueTests, order: ColumnOrder) -> None:
         )
 
 
-def _pair_by_values(table: Table, tests: ValueTests, fields: list[Field]) -> Field:
-    people = [
-        column
-        for column, *_ in fields
-        if (len(fields) == 2 and column.kind not in ("date", "datetime", "clock"))
-        or (tests.could_be_people(column) and column_names.time_rank(column.name) is None)
-    ]
-    if len(people) < 2:
-        raise InputError(
-            f"{table.name} {_columns(table)}, but a contact needs two people besides the time; "
-            "name them with pair"
-        )
-    # The first two are the pair unless two others have clearly more labels in common.
-    pairs = list(itertools.pairwise(people[:20]))
-    shared = [len(tests.sample(a).distinct & tests.sample(b).distinct) for a, b in pairs]
-    label_overlap = [tests.label_overlap(*pair) for pair in pairs]
-    lacks_half = not shared[0] and sum(column_names.is_half_a_pair(c.name) for c in pairs[0]) == 1
-    if (len(pairs) == 1 and not lacks_half) or (
-        (shared[0] >= max(shared) / 2 and label_overlap[0] >= max(label_overlap) / 3)
-        and not is_row_counter(people[0])
-        and (shared[0] or not table.has_header)
-    ):
-        return pairs[0]
-    one, two = pairs[int(np.argmax(np.multiply(shared, label_overlap)))]
-    raise InputError(
-        f"{table.name}: it is unclear which of the columns {listed(people)} are the two people; "
-        f"name them, as in pair=({one}, {two})"
-    )
-
-
 def _time_by_values(table: Table, tests: ValueTests, fields: list[Field]) -> Field:
     times = [field for field in fields if tests.could_be_time(field)]
-    timestamps = [field for field in times if tests.sample(field[0]).is_timestamp]
+    timestamps = [
+        field
+        for field in times
+        if tests.sample(field[0]).is_timestamp
+        and (field[0].kind in ("date", "datetime") or _is_moment(field[0]))
+    ]
     varying = [field for field in times if len(tests.sample(field[0]).distinct) > 1]
     # Under a header, plain numbers with an unknown name could be anything.
-    found = timestamps or ([] if table.has_header else varying or times)
+    found = timestamps or ([] if any(column.name for column in table.columns) else varying or times)
     if len(found) == 1:
         return found[0]
     choices = " or ".join(f"time={field[-1]}" for field in (found or times)[:4])
     raise InputError(
-        f"{table.name} {_columns(table)}, among which the time was not recognized; "
+        f"{table.name} {has_columns(table)}, among which the time was not recognized; "
         f"{f'give {choices} if that is it, or ' * bool(choices)}{_STATIC}"
     )

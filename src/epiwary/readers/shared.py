@@ -9,29 +9,37 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common import checks
-from epiwary.common.errors import counted
+from epiwary.common.errors import InputError, counted, show
+from epiwary.common.warnings import WarningNote, warn
 from epiwary.networks.base import Source
-from epiwary.readers import column_names, roles
+from epiwary.readers import column_names, roles, shapes
+from epiwary.readers.graphs import DIRECTION_IGNORED
+from epiwary.readers.labels import check_missing
 from epiwary.readers.people import Pairs, check_people
 from epiwary.readers.roles import Roles
 from epiwary.tables import files
-from epiwary.tables.headers import HeaderTest
+from epiwary.tables.delimited import SPACES_IN_NAMES, UnevenRows
 from epiwary.tables.numbers import read_numbers, to_floats
-from epiwary.tables.table import Column, Table, as_text, sample_cells
+from epiwary.tables.reading import read_table
+from epiwary.tables.table import Column, Table, as_text, is_integers, sample_cells
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Columns: TypeAlias = str | int | Sequence[str | int]
 Labels: TypeAlias = Iterable[Hashable] | os.PathLike[str]
+Missing: TypeAlias = Iterable[str | float | None] | float
 
 _MAX_WEIGHT = 1e100  # so that sums stay finite
 
 
-def check_options(pair: Any, weight: Any, directed: Any, people: Any) -> dict[str, Any]:
+def check_options(
+    pair: Any, weight: Any, directed: Any, people: Any, missing: Any
+) -> dict[str, Any]:
     return {
-        "pair": None if pair is None else roles.check_two("pair", pair),
+        "pair": None if pair is None else roles.check_pair(pair),
         "weight": None if weight is None else roles.check_name("weight", weight),
         "directed": checks.flag("directed", directed),
         "people": check_people(people),
+        "missing": check_missing(missing),
     }
 
 
@@ -46,11 +54,28 @@ def open_input(
     return file, Source(reader, str(file.path), options, file.sha256)
 
 
-def header_test(options: dict[str, Any]) -> HeaderTest:
-    given = [options.get(argument) for argument in ("time", "end", "pair", "weight")]
-    return column_names.header_test(
-        [name for each in given for name in (each if isinstance(each, list) else [each])]
-    )
+def read_input(opened: files.File | pd.DataFrame, options: dict[str, Any], noun: str) -> Table:
+    """The table of an input that is no graph file. `noun` is what its rows should be."""
+    given = [options.get(argument) for argument in ("time", "end", "weight")]
+    given += options["pair"] or []
+    names = [name for each in given for name in (each if isinstance(each, list) else [each])]
+    try:
+        table = read_table(opened, column_names.header_test(names))
+    except UnevenRows as error:
+        assert isinstance(opened, files.File)
+        if options["pair"] is None:
+            shapes.explain_uneven_rows(opened.name, error)
+        raise InputError(str(error)) from None
+    if not table.rows:
+        raise InputError(f"{table.name} has no {noun}: {explain_no_rows(table)}")
+    return table
+
+
+def issue_warnings(notes: list[str]) -> None:
+    """Warn once the reading has succeeded, so that no warning comes before an error."""
+    for note in notes:
+        if isinstance(note, WarningNote):
+            warn(note)
 
 
 def read_weights(table: Table, column: Column | None) -> np.ndarray | None:
@@ -63,40 +88,78 @@ def read_weights(table: Table, column: Column | None) -> np.ndarray | None:
     return weights
 
 
-def contact_rows(people: Pairs, weights: np.ndarray | None, notes: list[str]) -> np.ndarray | slice:
+def contact_rows(
+    table: Table, found: Roles, pairs: Pairs, weights: np.ndarray | None
+) -> np.ndarray | slice:
     """The rows that are contacts. People who appear only in dropped rows still count."""
-    kept = people.first != people.second
+    _check_titles(table, pairs)
+    kept = pairs.first != pairs.second
     if loops := len(kept) - int(kept.sum()):
-        notes.append(f"Dropped {counted(loops, 'row')} of someone with themselves.")
+        note = f"Dropped {counted(loops, 'row')} of someone with themselves."
+        if loops > len(kept) / 2 and not found.pair_is_sure:
+            raise InputError(
+                f"{table.name}: in most rows columns {found.pair[0]} and {found.pair[1]} are "
+                "equal, so they are hardly two people; name the people's columns with pair"
+            )
+        most = WarningNote(f"{note} That is most rows; is pair right?")
+        table.notes.append(most if loops > len(kept) / 2 else note)
     if weights is not None:
         if zeros := int((kept & (weights == 0)).sum()):
-            notes.append(f"Dropped {counted(zeros, 'row')} of weight 0.")
+            table.notes.append(f"Dropped {counted(zeros, 'row')} of weight 0.")
         kept &= weights > 0
     return slice(None) if kept.all() else kept
 
 
-def ignored_data_notes(table: Table, found: Roles, directed: bool) -> list[str]:
-    """Notes on ignored columns and comments that probably matter."""
-    notes = []
+def _check_titles(table: Table, pairs: Pairs) -> None:
+    """Without a header, nothing but their length sets titles apart from rows."""
+    titles = [] if table.has_header else [list(filter(None, row)) for row in table.titles]
+    like_rows = [
+        title
+        for title in titles
+        if any(len(cell) > 1 and cell in pairs.labels for cell in (title[0], title[-1]))
+    ]
+    hint = SPACES_IN_NAMES if table.spaced else "give each row a cell for each column"
+    if len(like_rows) > 1 or sum(len(title) > 1 for title in titles) > table.rows:
+        raise InputError(
+            f"{table.name}: the first {len(titles)} lines have another number of cells than the "
+            f"rest. If they are titles, put # before them. If they are rows: {hint}"
+        )
+    if like_rows:
+        shown = show(" ".join(like_rows[0]))
+        doubt = f"Skipped {shown} as a title, but it names a person. If it is a row: {hint}."
+        table.notes.append(WarningNote(doubt))
+
+
+def ignored_data_warnings(table: Table, found: Roles, directed: bool) -> list[str]:
+    """Warnings about ignored columns and comments that probably matter."""
+    warnings: list[str] = []
     free = found.free(table)
     for column in free if found.weight is None else []:
-        after_the_pair = column.position > max(each.position for each in found.pair)
-        could_be = column_names.is_amount(column.name) or (after_the_pair and not found.time)
-        if column.kind != "number" or not (could_be or (after_the_pair and not column.name)):
-            continue
-        if zeros := int((to_floats(column.cells) == 0).sum()):
-            notes.append(
-                f"Warning: the ignored column {column} holds {counted(zeros, 'zero')}. If those "
-                f"rows mean no contact, give weight={column}."
+        if zeros := _zero_weights(column, found, len(free) == 1):
+            warnings.append(
+                WarningNote(
+                    f"The ignored column {column} holds {counted(zeros, 'zero')}. If those rows "
+                    f"mean no contact, give weight={column}."
+                )
             )
+            break
     stated = any(re.match(r"% *asym\b|# *Directed graph", line) for line in table.comments) or any(
         column.name.casefold() == "type"
         and "Directed" in as_text(sample_cells(column.cells, 200)).to_pylist()
         for column in free
     )
-    if stated and not directed:
-        notes.append("The file gives its links a direction; to keep it, give directed=True.")
-    return notes
+    return warnings + [DIRECTION_IGNORED] * (stated and not directed)
+
+
+def _zero_weights(column: Column, found: Roles, is_alone: bool) -> int:
+    """The zeros of a column that could be the weights."""
+    name, is_next = column.name, column.position == max(c.position for c in found.pair) + 1
+    is_time = column_names.time_rank(name) is not None or column_names.is_end(name)
+    could_be = is_next and not is_time and (not name or (is_alone and not found.time))
+    if column.kind != "number" or not (could_be or column_names.is_weight(name)):
+        return 0
+    values = column.cells.to_numpy() if is_integers(column.cells) else to_floats(column.cells)
+    return 0 if (values < 0).any() else int((values == 0).sum())
 
 
 def explain_no_rows(table: Table) -> str:

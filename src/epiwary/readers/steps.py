@@ -7,9 +7,10 @@ import numpy as np
 
 from epiwary.common import checks, durations
 from epiwary.common.errors import InputError, counted
+from epiwary.common.warnings import WarningNote
 from epiwary.networks.contacts import Contacts
 from epiwary.readers import merging
-from epiwary.readers.grid import Grid, find_grid
+from epiwary.readers.grid import Grid, find_grid, find_jitter
 from epiwary.tables.times import exact
 
 _NOTABLE_GAP_SECONDS = 4 * 3600
@@ -42,7 +43,17 @@ class TimeAxis:
         # In place, since on a long list allocating costs more than the arithmetic.
         ticks, end = np.require(rows.step, requirements="W"), None if end is None else end - origin
         ticks -= origin
-        grid = find_grid(ticks if end is None else np.concatenate([ticks, end]))
+        times = ticks if end is None else np.concatenate([ticks, end])
+        grid = find_grid(times)
+        longest = exact(durations.seconds("step", step)) if isinstance(step, str) else None
+        if jitter := find_jitter(times, tick, grid, longest):
+            self.notes.append(
+                f"The times scatter by {_format(jitter.width * tick)} around multiples of "
+                f"{_format(jitter.size * tick)}, and were rounded to them."
+            )
+            times, tick = jitter.round(times), jitter.size * tick
+            ticks, end = times[: len(ticks)], None if end is None else times[len(ticks) :]
+            grid = find_grid(times)
         self._choose_step(grid.size * tick, unit, step)
         last = int((ticks if end is None else end).max())
         if last * tick / self.resolution > checks.LARGEST_WHOLE:
@@ -74,9 +85,8 @@ class TimeAxis:
         else:
             self.notes.append(f"All contacts have one time, so a step is taken as {_format(own)}.")
         if (self.step / self.resolution).denominator > 1:
-            self.notes.append(
-                f"That is no multiple of {_format(own)}, so steps hold uneven numbers of records."
-            )
+            uneven = f"That is no multiple of {_format(own)}, so steps hold uneven numbers of"
+            self.notes.append(WarningNote(f"{uneven} the file's intervals."))
 
     def _snap(
         self, ticks: np.ndarray, end: np.ndarray | None, grid: Grid
@@ -112,13 +122,13 @@ class TimeAxis:
         if self.step == self.resolution:
             return rows
         merged = merging.coarsen(rows, self.n, self.step / self.resolution)
-        self._note_weights(f"{counted(len(rows.step), 'record')} became", merged)
+        self._note_weights(f"{counted(len(rows.step), 'recorded contact')} became", merged)
         return merged
 
     def _note_weights(self, became: str, merged: Contacts) -> None:
         self.notes.append(
-            f"{became} {counted(len(merged.step), 'contact')}, each weighted by its records. So "
-            f"infection stays per recorded contact of {_format(self.resolution)}, while "
+            f"{became} {counted(len(merged.step), 'contact')}, weighted by their lengths. "
+            f"So infection stays per recorded contact of {_format(self.resolution)}, while "
             f"recovery, onset and waning are per step of {_format(self.step)}."
         )
 
@@ -130,7 +140,7 @@ class TimeAxis:
         if overlaps and rows.weight is not None:
             # The largest weight counts at each moment, which needs the spells at full resolution.
             intervals = merging.expand(self.name, rows, end, Fraction(1))
-            return self._coarsen(self._merge_repeats(intervals, "overlapping record"))
+            return self._coarsen(self._merge_repeats(intervals, "overlapping interval"))
         if overlaps:
             self.notes.append(f"Merged {counted(overlaps, 'spell')} into another that overlaps.")
             rows, end = joined, joined_end

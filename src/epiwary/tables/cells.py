@@ -31,6 +31,12 @@ _MONTH = {
 _FILLER = {day[:length] for day in _WEEKDAYS.split() for length in (3, 4, 9)} | {
     *("t", "st", "nd", "rd", "th", "of", "at", "年", "月", "日")
 }
+# What programs and people write where a value is absent, in lower case.
+NO_VALUE = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nil", "\\n"}
+    | {"-", "--", "---", "–", "—", ".", "?", "??", "???", "missing", "unknown"}
+)
+INFINITE = frozenset({"inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "∞"})
 _LONGEST_DATE = 80
 ORDERS = ("dmy", "mdy", "ymd")
 

@@ -150,7 +150,7 @@ def _days(name: str, texts: list[str]) -> tuple[np.ndarray, str]:
     for index, text in enumerate(texts):
         dates = date_readings(text)
         if not dates:
-            raise BadDate(index, "a time or a date", "mend it, or give its spelling as date_format")
+            raise BadDate(index, "a time or a date", "correct it, or give date_format")
         if not dates.keys() & days.keys():
             description = _ORDER_NAMES[next(iter(days))]
             raise BadDate(

@@ -12,7 +12,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from epiwary.common.errors import InputError, counted, show
+from epiwary.common.warnings import WarningNote
 from epiwary.tables import headers
+from epiwary.tables.cells import kind_of
+from epiwary.tables.dictionaries import expand_dictionaries
 from epiwary.tables.layout import Layout, find_layout
 from epiwary.tables.lines import SPACES, Line, read_lines, split
 from epiwary.tables.table import Column, Table
@@ -22,6 +25,19 @@ LONG_BYTES = 1 << 24  # from here on, a compiled parser makes up for the time to
 _SEPARATOR_NAMES = {SPACES: "spaces or tabs", "\t": "tabs", ",": "commas", ";": "semicolons"}
 _BLANK = re.compile(r"\n[^\S\n]+\n")
 _COMMENT = re.compile(rb"\n[^!-~\n]*+[#%]")
+
+SPACES_IN_NAMES = (
+    "spaces do not show where a name ends, so put names in quotes, or separate the columns by "
+    "tabs or commas"
+)
+
+
+class UnevenRows(InputError):
+    """A line has more or fewer cells than the table. `rows` are the text's first rows."""
+
+    rows: headers.Rows = ()
+    spaced = False
+    has_header = False
 
 
 def read_text(name: str, content: bytes, test: headers.HeaderTest, notes: list[str]) -> Table:
@@ -36,7 +52,12 @@ def read_text(name: str, content: bytes, test: headers.HeaderTest, notes: list[s
     ]
     notes += headers.title_note(layout.titles) + reader.notes()
     mark = "," if layout.separator == ";" else "."
-    return Table(name, columns, reader.locate, notes, mark, tuple(layout.comments))
+    comments, spaced = tuple(layout.comments), layout.separator == SPACES
+    table = Table(name, columns, reader.locate, notes, mark, comments, layout.titles, spaced)
+    if reader.commented_rows > table.rows:
+        raise InputError(f"{name}: most rows would be skipped as comments. {reader.comment_hint()}")
+    expand_dictionaries(table)
+    return table
 
 
 def _joined(arrays: list[pa.Array]) -> pa.ChunkedArray:
@@ -59,14 +80,16 @@ class _Reader:
         self.starts: list[int] = []
         self.comments = len(layout.comments)
         self.commented_row: Line | None = None
+        self.commented_rows = 0
         self.short_rows = 0
         self.first_short = 0
         self._counted = (layout.start, layout.first_line)
 
     def blocks(self) -> Iterator[list[pa.Array]]:
         start, rows = self.layout.start, 0
+        size = BLOCK_BYTES * min(1 + self.layout.width // 32, 64)  # each column has a fixed cost
         while start < len(self.content):
-            end = self.content.find(b"\n", start + BLOCK_BYTES) + 1 or len(self.content)
+            end = self.content.find(b"\n", start + size) + 1 or len(self.content)
             self.starts.append(start)
             self.first_rows.append(rows)
             arrays = _parse_block(
@@ -96,8 +119,9 @@ class _Reader:
                 break
             if line.cells is None:
                 self.comments += 1
-                if not self.commented_row and self._resembles_a_row(line.text):
-                    self.commented_row = line
+                if self._resembles_a_row(line.text):
+                    self.commented_row = self.commented_row or line
+                    self.commented_rows += 1
             else:
                 rows.append(line.cells if len(line.cells) == width else self._fit(line))
         else:
@@ -120,22 +144,32 @@ class _Reader:
             return (cells + [""] * width)[:width]
         other = "the header has" if self.layout.names else "most lines have"
         hint = "put quotes around a cell that holds a separator, or " * (len(cells) > width)
+        if separator == SPACES and sum(kind_of(cell) == "text" for cell in cells) > 1:
+            hint = f"{SPACES_IN_NAMES}; or else "
         between = _SEPARATOR_NAMES.get(separator, repr(separator))
-        raise InputError(
+        error = UnevenRows(
             f"{self.name}, line {line.number}: {show(line.text)} has "
             f"{counted(len(cells), 'cell')} separated by {between}, "
-            f"but {other} {width}; {hint}mend or remove that line"
+            f"but {other} {width}; {hint}correct that line"
+        )
+        rows = (each.cells for each in read_lines(self.content, separator) if each.cells)
+        error.rows = list(itertools.islice(rows, headers.SAMPLE_ROWS))
+        error.spaced, error.has_header = separator == SPACES, bool(self.layout.names)
+        raise error
+
+    def comment_hint(self) -> str:
+        assert self.commented_row
+        return (
+            f"Line {self.commented_row.number}, {show(self.commented_row.text)}, looks like a "
+            "row; to keep a label that begins with # or %, put it in quotes."
         )
 
     def notes(self) -> list[str]:
         notes = []
         if self.comments:
-            notes.append(f"Skipped {counted(self.comments, 'comment line')}.")
-        if self.commented_row:
-            notes[-1] += (
-                f" Line {self.commented_row.number}, {show(self.commented_row.text)}, looks "
-                "like a row; to keep a label that begins with # or %, put it in quotes."
-            )
+            skipped = f"Skipped {counted(self.comments, 'comment line')}."
+            doubtful = self.commented_row is not None
+            notes.append(WarningNote(f"{skipped} {self.comment_hint()}") if doubtful else skipped)
         if self.short_rows:
             notes.append(
                 f"Took the last cells to be empty in {counted(self.short_rows, 'short row')}, "
@@ -150,6 +184,8 @@ def _parse_block(block: bytes, layout: Layout, long: bool) -> list[pa.Array] | N
     if len(separator.encode()) > 1 or layout.width == 1:
         return None
     if (b"#" in block or b"%" in block) and _COMMENT.search(b"\n" + block):
+        return None
+    if b"{" in block and f"{separator}{{'".encode() in block:
         return None
     quoted = b'"' in block
     if separator == SPACES:

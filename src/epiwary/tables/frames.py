@@ -19,6 +19,9 @@ def from_frame(frame: pd.DataFrame) -> Table:
         ("" if numbered else str(name).strip(), frame.iloc[:, at])
         for at, name in enumerate(frame.columns)
     ]
+    if _is_labeled_matrix(frame):
+        named = [("", frame.index), *((str(name), frame[name]) for name in frame.columns)]
+        frame = frame.reset_index(drop=True)
     # An index that holds data comes last, so that positions are those of the frame's columns.
     for level, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(level)
@@ -26,6 +29,15 @@ def from_frame(frame: pd.DataFrame) -> Table:
             named.append(("time" if name is None else str(name), values))
     columns = [_column(at, name, values) for at, (name, values) in enumerate(named)]
     return Table("the DataFrame", columns, lambda row: f"row {row} (counted from 0)", [])
+
+
+def _is_labeled_matrix(frame: pd.DataFrame) -> bool:
+    """Whether the rows and the columns have the same labels, other than their positions."""
+    size = len(frame)
+    if frame.shape != (size, size) or list(frame.columns) == list(range(size)):
+        return False
+    labels = set(map(str, frame.columns))
+    return len(labels) == size and labels == set(map(str, frame.index))
 
 
 def _column(position: int, name: str, values: Any) -> Column:

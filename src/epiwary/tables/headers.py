@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from epiwary.common.errors import counted, show
-from epiwary.tables.cells import kind_of
+from epiwary.tables.cells import NO_VALUE, kind_of
 
 SAMPLE_ROWS = 200
 _MAX_TITLE_ROWS = 50
@@ -17,6 +17,7 @@ Rows = Sequence[list[str]]
 class Header(enum.IntEnum):
     """Whether a row's names mark it as the header. The caller supplies the known names."""
 
+    NEVER = -1  # it is a row of data, whatever stands below it
     UNKNOWN = 0
     USUAL = 1  # it has the names that such columns usually have
     NAMED = 2  # it has the names that the user gave
@@ -75,7 +76,7 @@ def _are_people(row: list[str], above: Rows, below: Rows) -> bool:
     if _is_above_values(row, below):
         return False
     words = set(row) - {""}
-    stems = {_stem(cell) for other in below for cell in other if cell}
+    stems = {_stem(cell) for other in below for cell in other if kind_of(cell) == "text"}
     if all(_stem(word) != word for word in words):
         if any(_filled(other) == len(words) for other in above):
             return True
@@ -106,33 +107,52 @@ def _is_above_values(row: list[str], below: Rows) -> bool:
 def _is_unknown_header(row: list[str], below: Rows) -> bool:
     """Whether the row is a header with unknown names: text above a column of values."""
     below = [other for other in below if other != row]
-    return not any(map(_is_value, row)) and not _recurs(row, below) and _is_above_values(row, below)
+    if any(_is_value(cell) or (cell and cell.lower() in NO_VALUE) for cell in row):
+        return False
+    return not _recurs(row, below) and _is_above_values(row, below)
 
 
 def find_head(rows: Rows, test: HeaderTest) -> TableHead:
     """Find the titles and the header among a table's first non-empty rows."""
     width, _ = usual_width(rows)
+    for top in range(min(len(rows), 5)):
+        if _repeats_row_labels(rows[top], rows[top + 1 :]):
+            return TableHead(top, ["", *rows[top]], len(rows[top]) + 1)
     at = known_header(rows, test)
     if at is not None:
         return _with_header(rows, at)
+
+    def is_header(at: int) -> bool:
+        return _is_unknown_header(rows[at], rows[at + 1 :]) and test(rows[at]) != Header.NEVER
+
+    def is_title(at: int) -> bool:
+        row = rows[at]
+        if _filled(row) > 1 and _is_value(row[0]):
+            return False
+        if _filled(rows[at + 1]) >= width - 1 and is_header(at + 1):
+            return True
+        if _filled(row) == 1:
+            return width > 1 and not any(kind_of(cell) == "number" for cell in row)
+        above_row_names = len(row) == width - 1 and is_header(at)
+        return len(row) != width and not above_row_names
+
     at = 0
-    while at < min(len(rows) - 1, _MAX_TITLE_ROWS) and _is_title(rows[at], rows[at + 1 :], width):
+    while at < min(len(rows) - 1, _MAX_TITLE_ROWS) and is_title(at):
         at += 1
     numbered = width > 2 and rows[at] == ["", *map(str, range(width - 1))]  # pandas, by default
-    if numbered or _is_unknown_header(rows[at], rows[at + 1 :]):
+    if numbered or is_header(at):
         return _with_header(rows, at)
     return TableHead(at, None, width)
 
 
-def _is_title(row: list[str], below: Rows, width: int) -> bool:
-    if _filled(row) > 1 and _is_value(row[0]):
+def _repeats_row_labels(row: list[str], below: Rows) -> bool:
+    """Whether the row is a square matrix's header without a corner cell, as R writes it."""
+    if len(row) < 2 or not (len(below) == len(row) or 0.9 * SAMPLE_ROWS < len(below) < len(row)):
         return False
-    if _filled(below[0]) >= width - 1 and _is_unknown_header(below[0], below[1:]):
-        return True
-    if _filled(row) == 1:
-        return width > 1 and not any(kind_of(cell) == "number" for cell in row)
-    row_names = len(row) == width - 1 and _is_unknown_header(row, below)
-    return len(row) != width and not row_names
+    labels = {other[0] for other in below}
+    fits = max(map(len, below)) == len(row) + 1 and len(labels) == len(below)
+    fits = fits and sum(map(_is_value, below[-1][1:])) >= (len(below[-1]) - 1) / 2
+    return fits and labels <= set(row) and (len(row) > 2 or not any(map(_is_value, row)))
 
 
 def _with_header(rows: Rows, at: int) -> TableHead:

@@ -108,6 +108,6 @@ def _commented_header(
         for separator in dict.fromkeys([sample.separator, ",", SPACES]):
             for text in (bare, comment):
                 names = split(text, separator)
-                if len(names) == head.width and test(names) != Header.UNKNOWN:
+                if len(names) == head.width and test(names) > Header.UNKNOWN:
                     return names
     return None

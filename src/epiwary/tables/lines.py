@@ -42,11 +42,13 @@ def read_lines(content: bytes, separator: str, start: int = 0, number: int = 1) 
 
 
 def split(text: str, separator: str) -> list[str]:
+    # networkx ends a line with a dictionary of attributes, which it does not quote.
+    if text.endswith("}") and separator != SPACES and (brace := text.find(separator + "{'")) >= 0:
+        return [*split(text[:brace], separator), text[brace + len(separator) :]]
     if separator == SPACES:
         text = text.strip()
         if '"' not in text and "#" not in text and "{" not in text:
             return [cell.strip() for cell in re.split("[ \t]+", text)] if text else []
-        # In braces are a link's attributes as networkx writes them.
         brace = text.find(" {") if text.endswith("}") else -1
         words = [(word[1], word[2]) for word in _WORD.finditer(text if brace < 0 else text[:brace])]
         words += [("", text[brace + 1 :])] * (brace >= 0)

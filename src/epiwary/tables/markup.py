@@ -1,6 +1,7 @@
-"""Finding the root element of an XML document without parsing all of it."""
+"""Parsing XML documents, without expanding entities."""
 
 from typing import IO, Any
+from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from epiwary.common.errors import InputError
@@ -37,3 +38,13 @@ def root_tag(name: str, stream: IO[bytes]) -> str | None:
     except (expat.ExpatError, ValueError, LookupError):  # the last two: an unknown encoding
         pass
     return None
+
+
+def parse(content: bytes) -> Element:
+    """The tree of a document that `root_tag` has accepted. Tags lose their namespace prefixes."""
+    builder, parser = TreeBuilder(), expat.ParserCreate()
+    parser.StartElementHandler = lambda tag, keys: builder.start(tag.rpartition(":")[2], keys)
+    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
+    parser.CharacterDataHandler = builder.data
+    parser.Parse(content, True)
+    return builder.close()

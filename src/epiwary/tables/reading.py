@@ -12,10 +12,10 @@ from epiwary.tables.workbooks import read_workbook
 
 
 def is_text(file: File) -> bool:
-    return not (file.is_workbook or _is_parquet(file))
+    return not (file.is_workbook or is_parquet(file))
 
 
-def _is_parquet(file: File) -> bool:
+def is_parquet(file: File) -> bool:
     return file.content.startswith(b"PAR1") and b"\0" in file.content
 
 
@@ -24,7 +24,7 @@ def read_table(source: File | pd.DataFrame, test: HeaderTest) -> Table:
         table = from_frame(source)
     elif source.is_workbook:
         table = read_workbook(source, test)
-    elif _is_parquet(source):
+    elif is_parquet(source):
         table = read_parquet(source)
     else:
         source.content = encodings.to_utf8(source.name, source.content, source.notes)

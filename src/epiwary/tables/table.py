@@ -3,14 +3,16 @@
 import dataclasses
 import functools
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from epiwary.common.errors import InputError, counted, show
-from epiwary.tables.cells import Kind, kind_of
+from epiwary.tables.cells import INFINITE, NO_VALUE, Kind, kind_of
+
+_NOT_VALUES = NO_VALUE | INFINITE
 
 
 def sample_cells(cells: pa.ChunkedArray, most: int) -> pa.ChunkedArray:
@@ -66,6 +68,7 @@ class Column:
     name: str
     cells: pa.ChunkedArray
     objects: np.ndarray | None = None  # a DataFrame's own values, where `cells` holds their text
+    is_key: bool = False  # whether the name is a dictionary's key, and not from a header
 
     def __str__(self) -> str:
         """As an argument would name it."""
@@ -74,7 +77,9 @@ class Column:
     @functools.cached_property
     def kind(self) -> Kind:
         """The type of most cells. A cell of another type is reported when it is parsed."""
-        kinds = Counter(map(kind_of, as_text(sample_cells(self.cells, 200)).to_pylist()))
+        texts = as_text(sample_cells(self.cells, 200)).to_pylist()
+        values = [text for text in texts if text.lower() not in _NOT_VALUES]
+        kinds = Counter(map(kind_of, values or texts))
         del kinds["empty"]
         if kinds["datetime"]:  # midnight is often written without a time of day
             kinds["datetime"] += kinds.pop("date", 0)
@@ -92,6 +97,9 @@ class Table:
     notes: list[str]
     decimal_mark: str = "."  # the one that its separator suggests
     comments: tuple[str, ...] = ()  # those above the first row
+    titles: Sequence[list[str]] = ()  # the rows that were skipped above the header or first row
+    spaced: bool = False  # whether spaces separate the cells
+    ends_in_dictionary: bool = False  # whether each row did, as networkx writes them
 
     @property
     def rows(self) -> int:
@@ -99,7 +107,12 @@ class Table:
 
     @property
     def has_header(self) -> bool:
-        return any(column.name for column in self.columns)
+        return any(column.name and not column.is_key for column in self.columns)
+
+    def first_rows(self, count: int) -> list[list[str]]:
+        """The text of the first rows' cells."""
+        texts = [as_text(column.cells.slice(0, count)).to_pylist() for column in self.columns]
+        return [list(row) for row in zip(*texts, strict=True)]
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.name}, {self.locate(int(row))}: {problem}")
@@ -108,14 +121,14 @@ class Table:
         text = as_text(column.cells.slice(int(row), 1))[0].as_py()
         problem = f"{show(text)} in column {column} is not {expected}"
         if not text:
-            problem, hint = f"column {column} is empty, and should hold {expected}", ""
-        return self.error(row, f"{problem}; {hint or 'mend or remove that row'}")
+            problem = f"column {column} is empty, and should hold {expected}"
+        return self.error(row, f"{problem}; {hint or 'correct that cell'}")
 
     def drop_blank_and_header_rows(self) -> None:
         """Drop empty rows, and the headers that come again where files were joined."""
         names = [column.name for column in self.columns]
-        self._drop(self._rows_of([""] * len(names)))
-        if self.has_header and (again := self._drop(self._rows_of(names))):
+        self.drop(self._rows_of([""] * len(names)))
+        if self.has_header and (again := self.drop(self._rows_of(names))):
             self.notes.append(f"Skipped {counted(again, 'repeat')} of the header.")
 
     def _rows_of(self, texts: list[str]) -> np.ndarray | None:
@@ -132,7 +145,8 @@ class Table:
                 return None
         return None if same is None else same.to_numpy()
 
-    def _drop(self, unwanted: np.ndarray | None) -> int:
+    def drop(self, unwanted: np.ndarray | None) -> int:
+        """Drop the rows of a mask, and count them. The others keep their line numbers."""
         if unwanted is None:
             return 0
         for column in self.columns:

@@ -42,8 +42,9 @@ def read_workbook(file: File, test: headers.HeaderTest) -> Table:
         for at, name in enumerate(head.names or [""] * width)
     ]
     numbers = list(numbered)[head.first_row :]
-    notes = file.notes + headers.title_note(rows[: head.titles])
-    return Table(file.name, columns, lambda row: f"row {numbers[row]}", notes)
+    titles = rows[: head.titles]
+    notes = file.notes + headers.title_note(titles)
+    return Table(file.name, columns, lambda row: f"row {numbers[row]}", notes, titles=titles)
 
 
 def _sheets(file: File) -> dict[str, Sheet]:

@@ -1,0 +1,122 @@
+"""Finding labels that probably stand for nobody, or for the same person as another."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from epiwary.common.errors import counted, show
+from epiwary.common.warnings import WarningNote
+from epiwary.readers.labels import as_index, format_missing
+from epiwary.tables.cells import NO_VALUE, kind_of
+
+_WORDS = NO_VALUE | {"nobody", "no one", "noone", "unk", "undefined", "not known", "unidentified"}
+_ALSO_NAMES = ("NA", "Na", "Nan", "Nat", "NAT", "Nil")
+# Surveys code "no answer" as 0, 99, 999, 998, 888 and so on.
+_CODES = [0, *(10**n - 1 for n in range(2, 11))]
+_CODES += [int(code) for n in (3, 4, 5) for code in ("9" * (n - 1) + "8", "8" * n, "7" * n)]
+_MAX_UNLIKE = 3  # more labels than this are a second kind of people
+_MANY_ROWS = 8  # that chance would hardly put all on one side
+_MAX_COMPARED = 200_000
+
+
+def warnings(labels: pd.Index, first: np.ndarray, second: np.ndarray, in_rows: bool) -> list[str]:
+    """`in_rows` is false where the rows' two sides tell nothing, as in a graph file."""
+    if len(labels) and all(isinstance(label, tuple) for label in labels[:_MAX_COMPARED]):
+        parts = zip(*labels[:_MAX_COMPARED], strict=False)
+        suspects = {each for part in parts for each in _unlike(as_index(list(set(part))))} - {0}
+        return [_warning(label, "is unlike the others") for label in sorted(suspects, key=str)]
+    reasons = dict.fromkeys(_unlike(labels), "is unlike the others")
+    candidates = as_index([*_CODES, *_ALSO_NAMES])
+    if labels.dtype == np.int64:
+        candidates = pd.Index(_CODES)
+    for label, person in zip(candidates, labels.get_indexer(candidates), strict=True):
+        if not in_rows or person < 0 or label in reasons:
+            continue
+        if reason := _stands_out(person, first, second, isinstance(label, str)):
+            reasons[label] = reason
+    return [_warning(label, reason) for label, reason in reasons.items()]
+
+
+def _warning(label: Hashable, reason: str) -> WarningNote:
+    return WarningNote(
+        f"The label {show(label)} {reason}, and was read as a person. If it stands for nobody, "
+        f"give {format_missing(label)}."
+    )
+
+
+def _unlike(labels: pd.Index) -> Iterator[Hashable]:
+    """The placeholders that show among the labels alone."""
+    integers = labels
+    if labels.dtype != np.int64:
+        texts = [label for label in labels if isinstance(label, str)]
+        integers = pd.Index([n for n in labels if type(n) is int and abs(n) < 2**63], dtype=int)
+        words = [text for text in texts if not re.search(r"\d", text)]
+        few_words = len(words) <= min(_MAX_UNLIKE, len(labels) / 2 - 0.5)
+        among_numbers = few_words and len(words) == len(texts) and len(words) <= len(labels) / 4
+        yield from (
+            word
+            for word in words
+            if among_numbers or (word.lower() in _WORDS and (few_words or word not in _ALSO_NAMES))
+        )
+        if len(integers) <= min(_MAX_UNLIKE, len(labels) / 3):
+            yield from (n for n in integers.tolist() if n < 0 or n in _CODES)
+            return
+    values = np.sort(integers.to_numpy())
+    negative = values[values < 0]
+    if len(negative) <= min(_MAX_UNLIKE, len(values) / 2 - 0.5):
+        yield from negative.tolist()
+    coded = np.isin(values, _CODES)
+    others = values[~coded & (values >= 0)].astype(float)
+    if len(others) >= 3:
+        far = 10 * np.median(np.diff(others)) + np.diff(others).max()
+        outside = (values < others[0] - far) | (values > others[-1] + far)
+        yield from values[coded & outside].tolist()
+
+
+def _stands_out(person: int, first: np.ndarray, second: np.ndarray, is_word: bool) -> str | None:
+    """How a label that may be a person's, such as 0 or NA, behaves like a placeholder."""
+    stride = max(len(first) // _MAX_COMPARED, 1)
+    first, second = first[::stride], second[::stride]
+    size = max(person, first.max(initial=0), second.max(initial=0)) + 1
+    left, right = np.bincount(first, minlength=size), np.bincount(second, minlength=size)
+    rows, one_sided = left + right, (left == 0) | (right == 0)
+    others = np.arange(size) != person
+    # In a list with the smaller label first, 0 is on one side only, and may well be a hub.
+    if not is_word and ((first <= second).all() or (first >= second).all()):
+        return None
+    ratio = rows[person] / max(rows[others].max(initial=0), 1)
+    is_hub = rows[person] >= 3 and ratio >= (1.5 if is_word else 1.01 if one_sided[person] else 3)
+    if is_hub and not is_word and not one_sided[person]:
+        partners = np.union1d(first[second == person], second[first == person])
+        is_hub = len(partners) >= 0.5 * np.count_nonzero(rows)
+    if is_hub and (is_word or not left[person] or (ratio >= 1.5 and rows[person] >= _MANY_ROWS)):
+        return "is in more rows than any other"
+    busy = others & (rows >= _MANY_ROWS)
+    is_rare = rows[person] >= _MANY_ROWS and busy.any() and one_sided[busy].mean() < 0.05
+    if one_sided[person] and rows[person] and (is_word or (is_rare and not left[person])):
+        return "is in only one of the two columns"
+    if is_word and size > 10:
+        return f"may mean no answer, and is in {counted(int(rows[person]) * stride, 'row')}"
+    return None
+
+
+def look_alikes(labels: pd.Index) -> list[str]:
+    """A note on the first two labels that differ only in case, spaces or zeros."""
+    if labels.dtype == np.int64:
+        return []
+    seen: dict[str, Hashable] = {}
+    for label in labels[:_MAX_COMPARED]:
+        if not isinstance(label, str | int):
+            continue
+        key = " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
+        if is_number := kind_of(key) == "number":
+            key = re.sub(r"^\+?0*(?=\d)|[.,]0+$", "", key)
+        if seen.setdefault(key, label) is not label:
+            note = f"Labels are kept as written: {seen[key]!r} and {label!r} are two people."
+            # Codes such as 007 and 7, or a and A, often are two people.
+            is_code = (is_number and not re.search("[.,]", str(label))) or len(key) == 1
+            return [note if is_code else WarningNote(note)]
+    return []
