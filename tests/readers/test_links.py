@@ -142,6 +142,14 @@ def test_networkx_edge_lists_with_dictionaries(delimiter, names):
     assert rows(read(saved.getvalue())) == [(0, a, b), (1, a, c), (2, c, d), (3, b, c)]
 
 
+@pytest.mark.parametrize("delimiter", [" ", "\t", ","])
+def test_dictionaries_of_weights_alone(delimiter):
+    made = nx.karate_club_graph()
+    made.add_edge(34, 0)
+    text = "\n".join(nx.generate_edgelist(made, delimiter))
+    assert edges(text, weight="weight") == ew.StaticNetwork(made)
+
+
 @pytest.mark.parametrize("text", ["0 1 {'weight': 4}\n0 2 {}\n1 2 {}\n", "0 1 {}\n1 2 {}\n"])
 def test_a_dictionary_is_neither_a_person_nor_a_time(text):
     assert "--static" in refusal(text)

@@ -54,6 +54,10 @@ def test_missing_is_matched_as_text():
     assert "no contacts" in refusal(CLEAN, missing=range(6))
 
 
+def test_someone_alone_in_the_first_row_is_no_title():
+    assert edges("Cy,\nAda,Bo\nBo,Dee\n", missing=[""]).n == 4
+
+
 def test_a_dropped_row_needs_no_time_or_weight():
     text = "t,i,j,w\n0,1,2,3\nNA,3,NA,NA\n20,1,2,x\n"
     assert "line 4" in refusal(text, weight="w", missing=["NA"])

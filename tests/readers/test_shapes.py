@@ -195,3 +195,20 @@ def test_names_with_spaces_in_a_list_of_contacts():
     assert "where a name ends" in refusal(text)
     assert "where a name ends" in refusal("time source target\n" + text)
     assert read(text, pair=("1+2", "3+4")).labels[0] == ("Ann", "Lee")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("source,target\nann,bob;cy\nbob,cy\ncy,ann;dee\n", "adjacency list"),
+        ("name,friend1,friend2\nann,bob,cy\nbob,cy,dee\ncy,ann,dee\n", "adjacency list"),
+        ("Ann Lee E1\nAnn Lee E2\nBob Ray E1\nBob Ray E3\n", "where a name ends"),
+    ],
+)
+def test_other_tables_that_are_no_links(text, message):
+    assert message in refusal(text, ew.read_edges)
+
+
+@pytest.mark.parametrize("header", ["0,7,8,9", ",V1,V2,V3", ",0,1,2"])
+def test_a_matrix_with_a_number_in_the_corner_or_with_default_names(header):
+    assert set(links(edges(f"{header}\n7,0,1,1\n8,1,0,0\n9,1,0,0\n"))) == {(7, 8), (7, 9)}

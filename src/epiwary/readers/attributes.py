@@ -117,6 +117,7 @@ def _find_header(table: Table, names: list[str] | None) -> None:
         or re.sub(r"\d+", "0", first[label]) in shapes
     )
     is_known = any(map(column_names.is_attribute, first[label + 1 :]))
+    is_known = is_known or column_names.is_label_heading(first[label])
     shown = show(" ".join(filter(None, first)))
     if names is None and not is_person and rows:
         for column, name in zip(table.columns, first, strict=True):

@@ -35,13 +35,13 @@ _START = _set("start onset begin started starts beginning tstart starttime start
 _END = _set("end terminus stop finish ended ends until tend endtime enddate stoptime tstop")
 _LENGTH = _set(
     "duration length dur elapsed total cumulative delay lag latency interval incubation gap wait "
-    "waiting spent age mean median average avg"
+    "waiting spent age mean median average avg generation survival travel reaction response"
 )
 # Words that relate two moments, as in "days_to_onset": the column holds the time between them.
 _BETWEEN = _set("to until till between before after since from")
 _ORIGINS = _START - {"onset"} | _set("epoch midnight")  # but "time_since_start" is a time
 _NEUTRAL = _set("of in at the unix utc local stamp index number no num event obs scan sample")
-_SCORES = _set("rating score")
+_SCORES = _set("rating score dose temp temperature rssi size height distance dist")
 _NOT_A_TIME = _LENGTH | _set("zone birth censored id type count")
 
 _PAIRS = _pairs(
@@ -188,7 +188,7 @@ def pair_rank(first: str, second: str) -> int | None:
     """How likely these name the two people, in this order: 0 is most likely, None is not."""
     ones, twos = _split_suffix(words(first)), _split_suffix(words(second))
     shared, rest = set(ones) & set(twos), difference(first, second)
-    if shared & (_ATTRIBUTE | _COORDINATE | _TIME | _DAY):
+    if shared & (_ATTRIBUTE | _COORDINATE | _SCORES | _TIME | _DAY):
         return None
     known = shared <= _PERSON
     if rest in _PAIRS:
@@ -230,8 +230,11 @@ def pair_ranks(names: Sequence[str]) -> dict[tuple[int, int], int]:
     }
 
 
-def header_test(given: Sequence[object]) -> HeaderTest:
-    """`given` are the columns that the user named, among which may be positions and None."""
+def header_test(given: Sequence[object], allows_empty: bool) -> HeaderTest:
+    """`given` are the columns that the user named, among which may be positions and None.
+
+    With `allows_empty`, a row such as "Ann," is someone without a partner, and not a title.
+    """
     named = {each.strip().casefold() for each in given if isinstance(each, str)}
     named = {name for name in named if not name.replace("+", "").isdigit()}
 
@@ -242,6 +245,8 @@ def header_test(given: Sequence[object]) -> HeaderTest:
                 name in cells or set(map(str.strip, name.split("+"))) <= cells for name in named
             ):
                 return Header.NAMED
+        if allows_empty and len(row) == 2 and "" in row:
+            return Header.NEVER
         if any(kind_of(cell) not in ("text", "empty") for cell in row[:_MAX_COMPARED]):
             return Header.UNKNOWN
         timed = any(time_rank(cell) is not None for cell in row[:_MAX_COMPARED])

@@ -12,7 +12,7 @@ from epiwary.common.errors import counted
 from epiwary.common.warnings import WarningNote
 from epiwary.readers.graphs import Graph
 from epiwary.readers.labels import is_missing
-from epiwary.tables.cells import NO_VALUE
+from epiwary.tables.cells import NO_VALUE, kind_of
 from epiwary.tables.numbers import to_floats
 from epiwary.tables.table import Column, Table, as_text, distinct, is_integers
 
@@ -89,15 +89,21 @@ def _layouts(table: Table) -> Iterator[_Layout]:
             names = [_texts(column, 1)[0] if skip else column.name for column in body]
             rows = None if labels is None else _texts(labels)[skip:]
             layout = _Layout(body, skip, rows, names if skip or table.has_header else None)
-            given = [each for each in layout[2:] if each]
-            if all(len(set(each) - {""}) == size for each in given):
-                # A symmetric matrix without labels has a first row like its first column, too.
-                corner = _texts(labels, 1)[0] if labels and skip else ""
-                if (
-                    not re.fullmatch(r"[-+.,\de]*\d", corner) and (labels is columns[0] or not skip)
-                ) or labels is None:
-                    found.append(layout)
+            if any(len(set(each) - {""}) < size for each in layout[2:] if each):
+                continue
+            if labels and skip and (labels is not columns[0] or _is_entry(labels, body)):
+                continue
+            found.append(layout)
+            numbered = [list(map(str, range(first, size + first))) for first in (0, 1)]
+            if rows and list(map(_simplify, names)) in numbered:  # V1, V2, … name nobody
+                found.append(layout._replace(column_labels=None))
     yield from sorted(found, key=lambda layout: layout[2:].count(None))
+
+
+def _is_entry(labels: Column, body: list[Column]) -> bool:
+    """Whether the corner cell is an entry, since a symmetric matrix's first row is like labels."""
+    is_binary = len(body) > 2 and all(set(_texts(column)[1:]) <= {"0", "1"} for column in body)
+    return kind_of(_texts(labels, 1)[0]) == "number" and not is_binary
 
 
 def _texts(column: Column, count: int | None = None) -> list[str]:

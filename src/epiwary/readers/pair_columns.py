@@ -214,6 +214,14 @@ def check_guess(table: Table, roles: Roles, tests: ValueTests) -> None:
         and not column.is_key
     ]
     own = tests.label_overlap(*pair)
+    if table.spaced and not table.has_header and not own and columns:
+        # In "Ann Lee E1", the first two cells repeat together and only the third makes a link.
+        pairs, triples = (
+            len(set(zip(*(tests.sample(column).texts for column in each), strict=True)))
+            for each in (pair, (*pair, columns[0]))
+        )
+        if pair[0].kind == pair[1].kind == "text" and pairs <= triples / 2:
+            raise InputError(f"{table.name}: {SPACES_IN_NAMES}; or else give {_format_pair(pair)}")
     rivals = [
         (one, two)
         for one, two in itertools.combinations([*pair, *columns], 2)
@@ -266,6 +274,8 @@ def beside_time(table: Table, free: list[Column], tests: ValueTests) -> Pair:
         if (len(free) == 2 and column.kind not in _DATES)
         or (tests.could_be_people(column) and column_names.time_rank(column.name) is None)
     ]
+    if len(named := [c for c in people if not column_names.is_amount(c.name)]) >= 2:
+        people = named
     if len(people) < 2 or any(column_names.is_coordinate(column.name) for column in people[:2]):
         raise InputError(
             f"{table.name} {has_columns(table)}, but a contact needs two people besides the time; "

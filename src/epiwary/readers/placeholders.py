@@ -12,7 +12,7 @@ from epiwary.common.warnings import WarningNote
 from epiwary.readers.labels import as_index, format_missing
 from epiwary.tables.cells import NO_VALUE, kind_of
 
-_WORDS = NO_VALUE | {"nobody", "no one", "noone", "unk", "undefined", "not known", "unidentified"}
+_WORDS = NO_VALUE | {"nobody", "no one", "noone", "unk", "undefined", "unidentified"}
 _ALSO_NAMES = ("NA", "Na", "Nan", "Nat", "NAT", "Nil")
 # Surveys code "no answer" as 0, 99, 999, 998, 888 and so on.
 _CODES = [0, *(10**n - 1 for n in range(2, 11))]
@@ -70,7 +70,7 @@ def _unlike(labels: pd.Index) -> Iterator[Hashable]:
         yield from negative.tolist()
     coded = np.isin(values, _CODES)
     others = values[~coded & (values >= 0)].astype(float)
-    if len(others) >= 3:
+    if len(others) >= 2:
         far = 10 * np.median(np.diff(others)) + np.diff(others).max()
         outside = (values < others[0] - far) | (values > others[-1] + far)
         yield from values[coded & outside].tolist()

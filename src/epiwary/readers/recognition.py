@@ -38,6 +38,7 @@ def link_roles(table: Table, options: dict[str, Any]) -> Roles:
         pair_columns.check_split_labels(table, free, tests)
         roles.pair = pair_columns.first_two(table, free, tests)
         pair_columns.check_guess(table, roles, tests)
+    shapes.check_list_cells(table, roles.pair)
     return roles
 
 

@@ -11,7 +11,7 @@ from epiwary.tables.cells import NO_VALUE, kind_of
 from epiwary.tables.delimited import SPACES_IN_NAMES, UnevenRows
 from epiwary.tables.dictionaries import DICTIONARY
 from epiwary.tables.headers import SAMPLE_ROWS, Rows
-from epiwary.tables.table import Table
+from epiwary.tables.table import Column, Table, as_text
 
 _IF_LINKS = "If two of its columns are the people, name them with pair"
 _LIST_MARKS = r"[\s,;:|\[\]{}'\"]+|->"
@@ -52,6 +52,14 @@ def check_shape(table: Table, tests: ValueTests) -> None:
             "read_edges(m @ m.T). An adjacency matrix needs the same labels on its rows and its "
             f"columns. {_IF_LINKS}"
         )
+
+
+def check_list_cells(table: Table, pair: Sequence[Column]) -> None:
+    """Refuse an adjacency list whose two columns are named as those of a list of links are."""
+    texts = [as_text(column.cells.slice(0, SAMPLE_ROWS)).to_pylist() for column in pair]
+    rows = [list(row) for row in zip(*texts, strict=True)]
+    if any(re.search("[,;|]", row[1]) for row in rows) and _has_list_cells(rows):
+        raise _adjacency_error(table.name, rows, False, f". {_IF_LINKS}")
 
 
 def _trim(row: list[str]) -> list[str]:

@@ -59,8 +59,9 @@ def read_input(opened: files.File | pd.DataFrame, options: dict[str, Any], noun:
     given = [options.get(argument) for argument in ("time", "end", "weight")]
     given += options["pair"] or []
     names = [name for each in given for name in (each if isinstance(each, list) else [each])]
+    allows_empty = "" in (options["missing"] or ())
     try:
-        table = read_table(opened, column_names.header_test(names))
+        table = read_table(opened, column_names.header_test(names, allows_empty))
     except UnevenRows as error:
         assert isinstance(opened, files.File)
         if options["pair"] is None:
@@ -116,7 +117,7 @@ def _check_titles(table: Table, pairs: Pairs) -> None:
     like_rows = [
         title
         for title in titles
-        if any(len(cell) > 1 and cell in pairs.labels for cell in (title[0], title[-1]))
+        if any(cell in pairs.labels for cell in _names_in(title, table.spaced))
     ]
     hint = SPACES_IN_NAMES if table.spaced else "give each row a cell for each column"
     if len(like_rows) > 1 or sum(len(title) > 1 for title in titles) > table.rows:
@@ -128,6 +129,11 @@ def _check_titles(table: Table, pairs: Pairs) -> None:
         shown = show(" ".join(like_rows[0]))
         doubt = f"Skipped {shown} as a title, but it names a person. If it is a row: {hint}."
         table.notes.append(WarningNote(doubt))
+
+
+def _names_in(title: list[str], spaced: bool) -> list[str]:
+    """The cells that could be people. Within a sentence, words and letters may match by chance."""
+    return [cell for cell in (title[0], title[-1]) if len(cell) > 1] if spaced else title
 
 
 def ignored_data_warnings(table: Table, found: Roles, directed: bool) -> list[str]:

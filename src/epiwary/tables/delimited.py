@@ -146,6 +146,8 @@ class _Reader:
         hint = "put quotes around a cell that holds a separator, or " * (len(cells) > width)
         if separator == SPACES and sum(kind_of(cell) == "text" for cell in cells) > 1:
             hint = f"{SPACES_IN_NAMES}; or else "
+        if separator == SPACES and len(cells) < width:
+            hint += 'for an absent person write NA and give missing=["NA"], or '
         between = _SEPARATOR_NAMES.get(separator, repr(separator))
         error = UnevenRows(
             f"{self.name}, line {line.number}: {show(line.text)} has "
@@ -185,11 +187,11 @@ def _parse_block(block: bytes, layout: Layout, long: bool) -> list[pa.Array] | N
         return None
     if (b"#" in block or b"%" in block) and _COMMENT.search(b"\n" + block):
         return None
-    if b"{" in block and f"{separator}{{'".encode() in block:
-        return None
+    if b"{" in block and (separator == SPACES or f"{separator}{{'".encode() in block):
+        return _parse_dictionary_lines(block, separator) if layout.width == 3 else None
     quoted = b'"' in block
     if separator == SPACES:
-        if b"{" in block or b"#" in block or (quoted and b"\t" in block):
+        if b"#" in block or (quoted and b"\t" in block):
             return None
         block = block.replace(b"\t", b" ")
     if long and not block[:1000].translate(None, b"0123456789\n" + separator.encode()):
@@ -211,6 +213,16 @@ def _parse_block(block: bytes, layout: Layout, long: bool) -> list[pa.Array] | N
     if separator == "\t" and not _are_filled(arrays[:1]) and _BLANK.search(f"\n{block.decode()}\n"):
         return None
     return arrays
+
+
+def _parse_dictionary_lines(block: bytes, separator: str) -> list[pa.Array] | None:
+    """Lines of two plain labels and a dictionary, as networkx writes them."""
+    mark = f"\\x{ord(separator):02x}"
+    label = rf'[^\s\pZ\pC"#{{{mark}]+'
+    pattern = rf'^(?P<a>{label}){mark}(?P<b>{label}){mark}(?P<c>\{{(?:\'[^"\n]*)?\}})$'
+    lines = pc.split_pattern(pa.array([block.rstrip(b"\n")], pa.string()), "\n").flatten()
+    cells = pc.extract_regex(lines, pattern)
+    return None if cells.null_count else [_trim_or_cast(each) for each in cells.flatten()]
 
 
 def _trim_or_cast(cells: pa.Array) -> pa.Array:

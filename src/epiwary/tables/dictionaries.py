@@ -4,14 +4,13 @@ import ast
 import re
 import warnings
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from epiwary.tables.table import Column, Table, distinct
 
 DICTIONARY = r"""^\{(\s*|['"].*)\}$"""
-_ONE_NUMBER = re.compile(r"\{'(\w+)': (?:np\.\w+\()?([-+.\de]+)\)?\}")
+_NUMBER_ITEM = r"'(?P<key>\w+)': (?:np\.\w+\()?(?P<value>[-+.\de]+)\)?"
 
 
 def expand_dictionaries(table: Table) -> None:
@@ -23,21 +22,33 @@ def expand_dictionaries(table: Table) -> None:
         return
     if not pc.all(pc.match_substring_regex(last.cells, f"{DICTIONARY}|^$")).as_py():
         return
-    codes, texts = distinct(last.cells)
-    parsed = [_parse(text) for text in texts.to_pylist()]
     table.columns.pop()
     table.ends_in_dictionary = True
-    for key in dict.fromkeys(key for each in parsed for key in each):
-        default = "1" if key == "weight" else ""
-        values = pa.array([(each.get(key, default)).encode(errors="replace") for each in parsed])
-        cells = pa.chunked_array([values.cast(pa.string()).take(np.asarray(codes))])
-        table.columns.append(Column(len(table.columns), key, cells, is_key=True))
+    codes, texts = distinct(last.cells)
+    for key, values in (_parse_numbers(texts) or _parse_each(texts)).items():
+        cells = values.fill_null("1" if key == "weight" else "").take(codes)
+        table.columns.append(
+            Column(len(table.columns), key, pa.chunked_array([cells]), is_key=True)
+        )
+
+
+def _parse_numbers(texts: pa.Array) -> dict[str, pa.Array] | None:
+    """The usual case, at once: every dictionary is empty, or has a number under the same key."""
+    items = pc.extract_regex(texts, rf"^\{{{_NUMBER_ITEM}\}}$")
+    keys = pc.struct_field(items, "key").drop_null().unique().to_pylist()
+    if len(keys) != 1 or not pc.all(pc.or_(items.is_valid(), pc.equal(texts, "{}"))).as_py():
+        return None
+    return {keys[0]: pc.struct_field(items, "value")}
+
+
+def _parse_each(texts: pa.Array) -> dict[str, pa.Array]:
+    parsed = [_parse(text) for text in texts.to_pylist()]
+    keys = dict.fromkeys(key for each in parsed for key in each)
+    return {key: pa.array([each.get(key) for each in parsed], pa.string()) for key in keys}
 
 
 def _parse(text: str) -> dict[str, str]:
     """The values as text. Nothing is evaluated, and a dictionary that does not parse is empty."""
-    if simple := _ONE_NUMBER.fullmatch(text):
-        return {simple[1]: simple[2]}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about escapes in strings
         try:
@@ -48,10 +59,11 @@ def _parse(text: str) -> dict[str, str]:
         except (SyntaxError, ValueError, RecursionError, MemoryError):
             pass
     # A value such as <object at 0x…> spoils only itself.
-    return dict(re.findall(r"'(\w+)': (?:np\.\w+\()?([-+.\de]+)\)?[,}]", text))
+    return dict(re.findall(_NUMBER_ITEM + "[,}]", text))
 
 
 def _text(node: ast.expr) -> str:
     if isinstance(node, ast.Call) and len(node.args) == 1:  # np.float64(0.5), Timestamp('…')
         node = node.args[0]
-    return str(node.value).strip() if isinstance(node, ast.Constant) else ast.unparse(node)
+    text = str(node.value) if isinstance(node, ast.Constant) else ast.unparse(node)
+    return text.strip().encode(errors="replace").decode()

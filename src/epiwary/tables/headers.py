@@ -132,7 +132,8 @@ def find_head(rows: Rows, test: HeaderTest) -> TableHead:
         if _filled(rows[at + 1]) >= width - 1 and is_header(at + 1):
             return True
         if _filled(row) == 1:
-            return width > 1 and not any(kind_of(cell) == "number" for cell in row)
+            is_row = test(row) == Header.NEVER or any(kind_of(cell) == "number" for cell in row)
+            return width > 1 and not is_row
         above_row_names = len(row) == width - 1 and is_header(at)
         return len(row) != width and not above_row_names
 
