@@ -99,3 +99,11 @@ def test_numbers_stay_numbers_and_text_stays_text():
 )
 def test_bad_input(text, options, message):
     assert message in refusal(text, ew.read_attributes, **options)
+
+
+def test_what_a_spreadsheet_adds():
+    with pytest.warns(ew.InputWarning, match="totals"):
+        frame = attributes("id,age\n1,30\n2,#DIV/0!\nTotal,30\n")
+    assert frame["age"].to_dict() == {1: 30, 2: None}
+    with pytest.warns(ew.InputWarning, match="first column, 'name'"):
+        attributes("name,id\nAnn,1\nBob,2\n")

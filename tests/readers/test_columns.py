@@ -160,6 +160,7 @@ def test_a_header_in_unknown_words_above_names():
         ("i,j\nAnn,Bob\nann,Cy\n", ew.read_edges, "'Ann' and 'ann'"),
         ("t,i,j,duration\n0,1,2,60\n", ew.read_contacts, "Each row lasts one step"),
         ("day,i,j\n0,1,2\n1,1,2\n", ew.read_contacts, 'time_unit="1d"'),
+        ("onset_date,i,j\n45353,1,2\n45354,1,2\n", ew.read_contacts, 'time_unit="1d"'),
         (CLEAN + "#240,1,2\n", ew.read_contacts, "looks like a row"),
     ],
 )

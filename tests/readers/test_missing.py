@@ -19,7 +19,9 @@ def with_nobody(label):
 
 
 @pytest.mark.parametrize("reader", READERS)
-@pytest.mark.parametrize("label", [-1, 0, 99, 999, -9999, "NA", "n/a", "unknown", "?", "NULL"])
+@pytest.mark.parametrize(
+    "label", [-1, 0, 99, 999, -9999, "NA", "n/a", "unknown", "?", "NULL", "(1)"]
+)
 def test_a_placeholder_is_a_warning_until_it_is_named(label, reader):
     assert f"missing=[{label!r}]" in warning(with_nobody(label), reader)
     for missing in ([label], [str(label)], label, {label, "other"}):
@@ -50,6 +52,7 @@ def test_missing_is_matched_as_text():
         ("Al", "Na"),
         ("Bo", "Na"),
     }
+    assert links(edges("i,j\n1,2\n3,−1\n", missing=[-1])) == {(1, 2): 1}
     assert "not a label" in refusal(CLEAN, missing=[[1]])
     assert "no contacts" in refusal(CLEAN, missing=range(6))
 

@@ -202,6 +202,8 @@ def test_names_with_spaces_in_a_list_of_contacts():
     [
         ("source,target\nann,bob;cy\nbob,cy\ncy,ann;dee\n", "adjacency list"),
         ("name,friend1,friend2\nann,bob,cy\nbob,cy,dee\ncy,ann,dee\n", "adjacency list"),
+        (",al,bo,cy,di\nal,0,1,0,1\nbo,1,0,1,0\ncy,0,1,0,0\nde,1,0,0,0\n", "rows have ['de']"),
+        (",al,bo,cy,di\n", "one row of names"),
         ("Ann Lee E1\nAnn Lee E2\nBob Ray E1\nBob Ray E3\n", "where a name ends"),
     ],
 )

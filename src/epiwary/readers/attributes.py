@@ -18,6 +18,7 @@ from epiwary.networks import labels as label_index
 from epiwary.readers import column_names, graph_files, shared
 from epiwary.readers.column_values import is_row_counter
 from epiwary.readers.labels import read_labels
+from epiwary.readers.matrices import TOTALS
 from epiwary.tables import files
 from epiwary.tables.cells import NO_VALUE, kind_of
 from epiwary.tables.headers import SAMPLE_ROWS, Header, HeaderTest
@@ -25,6 +26,7 @@ from epiwary.tables.numbers import read_numbers
 from epiwary.tables.reading import is_parquet, read_table
 from epiwary.tables.table import Column, Table, as_text, distinct
 
+_NO_NUMBER = NO_VALUE - {"unknown", "none", "nil"} | {"#div/0!", "#value!", "#num!", "#ref!"}
 _CODE = re.compile(r"0[0-9]+|[0-9]+[eE][0-9]+|\+[0-9]{7,}|[0-9]{19,}")  # 007, the class 1E2
 _GROUPED = re.compile(r"[0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?")
 
@@ -68,6 +70,10 @@ def read_attributes(
         _find_header(table, names)
     labels, *columns = _used_columns(table, is_typed)
     names = _column_names(table, columns, names)
+    _drop_totals(table, labels)
+    if labels.name.lower() != "id" and "id" in (name.lower() for name in names):
+        doubt = f"The labels are taken from the first column, {labels}, and not from the column id."
+        table.notes.append(WarningNote(doubt))
     index = _read_index(table, labels)
     values = [_read_values(table, column, is_typed) for column in columns]
     shared.issue_warnings(table.notes)
@@ -174,6 +180,13 @@ def _column_names(table: Table, columns: list[Column], names: list[str] | None) 
     return names
 
 
+def _drop_totals(table: Table, labels: Column) -> None:
+    last = as_text(labels.cells.slice(table.rows - 1))[0].as_py()
+    if table.rows > 1 and last.lower().replace(" ", "") in TOTALS:
+        table.drop(np.arange(table.rows) == table.rows - 1)
+        table.notes.append(WarningNote(f"Left out the last row, {last!r}, as one of totals."))
+
+
 def _read_index(table: Table, column: Column) -> pd.Index:
     codes, labels = read_labels(table, column)
     index = labels[codes]
@@ -197,7 +210,7 @@ def _read_values(table: Table, column: Column, is_typed: bool) -> Any:
         return cells.to_pandas().array
     codes, distinct_texts = distinct(cells)
     texts = distinct_texts.to_pylist()
-    absent = np.array([text.lower() in NO_VALUE - {"unknown", "none", "nil"} for text in texts])
+    absent = np.array([text.lower() in _NO_NUMBER for text in texts])
     present = [text for text, is_absent in zip(texts, absent, strict=True) if not is_absent]
     if is_typed or not present or not all(map(_is_number, present)):
         return np.array([text or None for text in texts], object)[codes]

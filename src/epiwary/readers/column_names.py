@@ -131,6 +131,11 @@ def is_day(name: str) -> bool:
     return time_rank(name) == 2
 
 
+def counts_days(name: str) -> bool:
+    """Whether a plain number under this name, such as "onset_date", is probably in days."""
+    return bool(set(words(name)) & _DAY) and not set(words(name)) & (_TIME | _UNITS.keys() - _DAY)
+
+
 def is_duration(name: str) -> bool:
     return bool(set(words(name)) & {"duration", "dur"})
 

@@ -208,7 +208,7 @@ def _doubt_unit(found: Roles, times: Times, time_unit: str) -> str | None:
     if stated not in (None, DEFAULT_UNIT):
         return f'{read}, but its name suggests time_unit="{stated}".'
     first = abs(float(times.ticks[0] * float(times.tick)))
-    if column_names.is_day(column.name) and first < 1e6:
+    if column_names.counts_days(column.name) and first < 1e6:
         return f'{read}. If they count days, give time_unit="1d".'
     thousands = round(math.log10(first / 1e9) / 3) if first > 1e11 else 0
     if 0 < thousands <= 3:

@@ -79,8 +79,8 @@ def is_missing(texts: pa.Array, missing: Collection[str]) -> np.ndarray:
     """Whether each text is one of `missing`. -1 also matches -1.0, as pandas writes it."""
     found = np.zeros(len(texts), bool)
     if missing:
-        texts = pc.utf8_normalize(texts, "NFC")
-        found |= np.asarray(pc.is_in(texts, pa.array(list(missing), pa.string())))
+        texts = pc.replace_substring(pc.utf8_normalize(texts, "NFC"), "−", "-")
+        found |= np.asarray(pc.is_in(texts, pa.array([text.replace("−", "-") for text in missing])))
     if integers := [float(text) for text in missing if _PLAIN_INTEGER.fullmatch(text)]:
         whole = np.asarray(pc.match_substring_regex(texts, _WHOLE))
         found |= whole & np.isin(to_floats(texts), integers)

@@ -17,7 +17,7 @@ from epiwary.tables.numbers import to_floats
 from epiwary.tables.table import Column, Table, as_text, distinct, is_integers
 
 MARKS = {"x": 1, "✓": 1, "true": 1, "yes": 1, "y": 1, "false": 0, "no": 0, "n": 0, "": 0}
-_TOTALS = ("total", "totals", "sum", "all", "grandtotal")
+TOTALS = ("total", "totals", "sum", "all", "grandtotal")
 
 
 class _Layout(NamedTuple):
@@ -205,7 +205,7 @@ def _graph(
 
 
 def _has_totals(labels: list[str], entries: _Entries) -> bool:
-    if _simplify(labels[-1]) not in _TOTALS:
+    if _simplify(labels[-1]) not in TOTALS:
         return False
     entries = entries.select(np.isfinite(entries.value))
     signs = np.where(entries.column == len(labels) - 1, -1, 1)

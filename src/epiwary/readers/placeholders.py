@@ -17,6 +17,7 @@ _ALSO_NAMES = ("NA", "Na", "Nan", "Nat", "NAT", "Nil")
 # Surveys code "no answer" as 0, 99, 999, 998, 888 and so on.
 _CODES = [0, *(10**n - 1 for n in range(2, 11))]
 _CODES += [int(code) for n in (3, 4, 5) for code in ("9" * (n - 1) + "8", "8" * n, "7" * n)]
+_NEGATIVE = r"[−–]\d+|\(\d+\)|\d+-|-\d+[.,]0+"  # as spreadsheets may write -1
 _MAX_UNLIKE = 3  # more labels than this are a second kind of people
 _MANY_ROWS = 8  # that chance would hardly put all on one side
 _MAX_COMPARED = 200_000
@@ -54,6 +55,8 @@ def _unlike(labels: pd.Index) -> Iterator[Hashable]:
         texts = [label for label in labels if isinstance(label, str)]
         integers = pd.Index([n for n in labels if type(n) is int and abs(n) < 2**63], dtype=int)
         words = [text for text in texts if not re.search(r"\d", text)]
+        negatives = [text for text in texts if re.fullmatch(_NEGATIVE, text)]
+        yield from negatives if len(negatives) <= _MAX_UNLIKE else ()
         few_words = len(words) <= min(_MAX_UNLIKE, len(labels) / 2 - 0.5)
         among_numbers = few_words and len(words) == len(texts) and len(words) <= len(labels) / 4
         yield from (

@@ -36,6 +36,8 @@ def check_shape(table: Table, tests: ValueTests) -> None:
     _check_split_names(table.name, lines, table.spaced)
     if table.ends_in_dictionary:
         return
+    if len(rows) == 1 and not table.has_header and [c.kind for c in columns].count("text") > 3:
+        raise InputError(f"{table.name} has one row of names, and no more. {_IF_LINKS}")
     margin = next((at for at, c in enumerate(columns) if c.name or c.kind != "empty"), 0)
     lists, titles = [_trim(row[margin:]) for row in rows], [_trim(row[margin:]) for row in titles]
     candidates: list[Rows] = [titles + lists, lists, lists[1:]]
@@ -46,11 +48,30 @@ def check_shape(table: Table, tests: ValueTests) -> None:
         if not numbered and (_is_adjacency_list(candidate, True) or _has_list_cells(candidate)):
             raise _adjacency_error(table.name, candidate, table.spaced, f". {_IF_LINKS}")
     if _is_incidence([row[margin:] for row in rows[not table.has_header :]], table, tests, margin):
+        _check_matrix_labels(table, [row[margin:] for row in rows], margin)
         raise InputError(
             f"{table.name} looks like a table of people by events, not a list of links. To link "
             "those who share an event, use m = pandas.read_csv(path, index_col=0).fillna(0) and "
             "read_edges(m @ m.T). An adjacency matrix needs the same labels on its rows and its "
             f"columns. {_IF_LINKS}"
+        )
+
+
+def _check_matrix_labels(table: Table, rows: Rows, margin: int) -> None:
+    """Name the labels at fault, if most of a matrix's rows and columns agree."""
+    names = [column.name for column in table.columns[margin:]] if table.has_header else rows[0]
+    labels = as_text(table.columns[margin].cells).to_pylist()[not table.has_header :]
+    across, down = set(names[1:]) - {""}, set(labels) - {""}
+    is_numbered = all(kind_of(label) == "number" for label in across & down)
+    if len(across & down) > len(across | down) / 2 and across != down and not is_numbered:
+        faults = [
+            f"only {side} have {show(sorted(alone))}"
+            for side, alone in (("rows", down - across), ("columns", across - down))
+            if alone
+        ]
+        raise InputError(
+            f"{table.name} looks like an adjacency matrix, but {', and '.join(faults)}; give its "
+            "rows and its columns the same labels"
         )
 
 
