@@ -6,9 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 import epiwary
+from epiwary.jit import compiling
 
 PROGRAM = """
 from epiwary.jit import compiling
@@ -49,6 +51,7 @@ def make_package(directory, statement):
     package = directory / "epiwary"
     files = {
         "__init__": "",
+        "common/__init__": "",
         "jit/__init__": "",
         "kernel": KERNEL,
         "middle": MIDDLE.format(statement),
@@ -59,12 +62,13 @@ def make_package(directory, statement):
     for name, text in files.items():
         (package / name).parent.mkdir(exist_ok=True)
         (package / f"{name}.py").write_text(text)
-    shutil.copy(Path(epiwary.__file__).parent / "jit/compiling.py", package / "jit")
+    for name in ("jit/compiling.py", "jit/kernel_cache.py", "common/errors.py"):
+        shutil.copy(Path(epiwary.__file__).parent / name, package / name)
     return package
 
 
-def printed(directory):
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(directory / "cache")}
+def printed(directory, **variables):
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(directory / "cache"), **variables}
     command = [sys.executable, "-B", "-c", PROGRAM]
     return subprocess.check_output(command, cwd=directory, env=environment, text=True).split()
 
@@ -82,3 +86,49 @@ def test_an_edit_to_an_unrelated_module_keeps_the_kernel(tmp_path):
     assert printed(tmp_path) == ["compiling", "2"]
     (package / "unrelated.py").write_text("FACTOR = 5")
     assert printed(tmp_path) == ["2"]
+
+
+def test_unlike_processors_keep_an_entry_each(tmp_path):
+    make_package(tmp_path, IMPORTS["absolute"])
+    assert printed(tmp_path) == ["compiling", "2"]
+    assert printed(tmp_path, NUMBA_CPU_FEATURES="") == ["compiling", "2"]
+    assert printed(tmp_path) == ["2"]
+
+
+def triple(value):
+    return 3 * value
+
+
+def flip_a_bit(content):
+    """In the machine code, where the file has any, so that it is still a valid pickle."""
+    at = max(content.find(b"\x7fELF") + 80, 0) % len(content)
+    return content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :]
+
+
+@pytest.mark.parametrize("suffix", ["nbc", "nbi"])
+@pytest.mark.parametrize("damage", [lambda old: old[: len(old) // 2], lambda old: b"", flip_a_bit])
+def test_a_damaged_entry_is_compiled_again_and_replaced(tmp_path, monkeypatch, suffix, damage):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def compiles():
+        calls = []
+        with compiling.announce(lambda: calls.append(1)):
+            assert compiling.Kernel(triple)(2) == 6
+        return bool(calls)
+
+    assert [compiles(), compiles()] == [True, False]
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [compiles(), compiles()] == [True, False]
+
+
+def test_disabling_the_compiler_is_a_one_line_error():
+    command = [sys.executable, "-m", "epiwary", "run", "examples/demo.toml", "--quiet"]
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run(
+        command, cwd=Path(__file__).parents[2], env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 2
+    assert done.stderr.startswith("Error: NUMBA_DISABLE_JIT is set")
+    assert done.stderr.count("\n") == 1

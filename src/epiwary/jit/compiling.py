@@ -18,7 +18,11 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.registry import cpu_target
 from numba.extending import overload_method, register_jitable
+
+from epiwary.common.errors import InputError
+from epiwary.jit.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 Record = Any  # one element of a structured array: a kernel changes its fields in place
@@ -114,12 +118,23 @@ def _classes(arguments: tuple[Any, ...]) -> tuple[type, ...]:
     return (*map(type, arguments), *(type(each) for each in fields if isinstance(each, tuple)))
 
 
+def require_jit() -> None:
+    if numba.config.DISABLE_JIT:
+        raise InputError("NUMBA_DISABLE_JIT is set, but epiwary runs compiled code only; unset it")
+
+
+def _target() -> tuple[Any, ...]:
+    """What machine code depends on beside its source. Unlike machines may share a home folder."""
+    processor = cpu_target.target_context.codegen().magic_tuple()  # platform, model and features
+    return processor, numba.__version__, numba.config.BOUNDSCHECK
+
+
 class Kernel:
     """A function that Python calls, compiled on first use, which runs without the GIL.
 
     Numba's cache notices a change to a kernel's own file only, and two processes that add
     different signatures to one entry can mix them up. So each signature gets an entry of its
-    own, named after a digest of all the source that it may use.
+    own, named after a digest of all the source that it may use, and of the processor.
     """
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -139,21 +154,18 @@ class Kernel:
             return self._variants[classes]
 
     def _compile(self, arguments: tuple[Any, ...]) -> Any:
+        require_jit()
         original = self._function
         signature = tuple(map(numba.typeof, arguments))
         modules = {original.__module__, *(each.__module__ for each in _classes(arguments))}
         digests = [source_digest(name) for name in sorted(modules) if name.startswith("epiwary.")]
-        digest = hashlib.sha256(f"{digests}{signature}".encode()).hexdigest()
+        digest = hashlib.sha256(f"{digests}{signature}{_target()}".encode()).hexdigest()
         copy = types.FunctionType(original.__code__, original.__globals__)
         copy.__qualname__ = f"{original.__name__}_{digest[:16]}"
         dispatcher = numba.njit(**_OPTIONS, nogil=True)(copy)
         with contextlib.suppress(RuntimeError):  # no folder can be written
-            dispatcher.enable_caching()
-        try:
-            dispatcher.compile(signature)
-        except OSError:  # on a full disk compiling succeeds, and only caching fails
-            if signature not in dispatcher.overloads:
-                raise
+            dispatcher._cache = KernelCache(copy)
+        dispatcher.compile(signature)
         dispatcher.disable_compile()
         return dispatcher
 
