@@ -1,16 +1,12 @@
 """What a user's function reads, found from its instructions without running it."""
 
+import contextlib
 import dis
-import hashlib
 import inspect
 import itertools
 import types
 from collections.abc import Callable, Iterator
-from typing import Any
-
-import numpy as np
-
-from epiwary.networks.labels import canonical
+from typing import Any, NamedTuple
 
 
 def attributes_read(function: Callable[..., Any]) -> set[str] | None:
@@ -27,34 +23,64 @@ def attributes_read(function: Callable[..., Any]) -> set[str] | None:
     return attributes
 
 
+def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _codes(constant)
+
+
+def parameters(function: Callable[..., Any]) -> list[Any]:
+    """What instructions leave out: parameters' order, keywords in calls, and what `try` covers."""
+    return [
+        (
+            inspect.getargs(code),
+            [
+                code.co_consts[one.arg or 0]
+                for one in dis.Bytecode(code)
+                if one.opname == "KW_NAMES"
+            ],
+            code.co_exceptiontable,
+        )
+        for code in _codes(function.__code__)
+    ]
+
+
 def _instructions(code: types.CodeType) -> Iterator[tuple[str, Any]]:
     for one in dis.get_instructions(code):
         if isinstance(one.argval, types.CodeType):
             yield from _instructions(one.argval)
         elif not one.opname.startswith(("PUSH_NULL", "EXTENDED_ARG")):
-            yield one.opname, one.argval
+            yield one.opname.replace("METHOD", "ATTR"), one.argval
 
 
-def describe(value: Any, seen: tuple[Any, ...] = ()) -> Any:
-    """The parts of a value that Numba compiles in as constants, as plain data."""
-    value = getattr(value, "py_func", value)
-    if isinstance(value, np.ndarray):
-        return str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()
-    if isinstance(value, tuple | list):
-        return [describe(item, seen) for item in value]
-    if not inspect.isfunction(value) or value in seen or str(value.__module__).startswith("numpy"):
-        return getattr(value, "__name__", None) or repr(canonical(value))
-    seen = (*seen, value)
-    cells = (cell.cell_contents for cell in value.__closure__ or ())
-    scope = {**value.__globals__, **dict(zip(value.__code__.co_freevars, cells, strict=True))}
-    described: list[Any] = [describe(value.__defaults__, seen)]
-    loaded = None
-    for operation, name in _instructions(value.__code__):
-        if inspect.ismodule(loaded) and operation in ("LOAD_ATTR", "LOAD_METHOD"):
-            loaded = getattr(loaded, name, None)
+class Read(NamedTuple):
+    """An instruction, with the outside value that it loads."""
+
+    operation: str
+    argument: Any
+    value: Any  # None if it loads none
+    name: str  # of that value, such as "config.RATE"
+    owns_next: bool  # whether it is a module, and the next instruction takes an attribute of it
+    is_local: bool  # whether it is only a global with the name of a local variable
+
+
+def reads(function: Callable[..., Any]) -> Iterator[Read]:
+    """Each instruction of a function, and of the functions that are defined inside it."""
+    code = function.__code__
+    scope = dict(function.__globals__)
+    for variable, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with contextlib.suppress(ValueError):  # not assigned yet
+            scope[variable] = cell.cell_contents
+    value, name, owns_next = None, "", False
+    instructions = [*_instructions(code), ("", "")]
+    for (operation, argument), (following, _) in itertools.pairwise(instructions):
+        if owns_next:
+            value, name = getattr(value, argument, None), f"{name}.{argument}"
+        elif operation in ("LOAD_GLOBAL", "LOAD_DEREF"):
+            value, name = scope.get(argument), argument
         else:
-            loaded = scope.get(name) if operation in ("LOAD_GLOBAL", "LOAD_DEREF") else None
-        described += [
-            (operation.replace("METHOD", "ATTR"), canonical(name), describe(loaded, seen))
-        ]
-    return described
+            value, name = None, ""
+        owns_next = inspect.ismodule(value) and following == "LOAD_ATTR"
+        is_local = operation == "LOAD_DEREF" and argument not in code.co_freevars
+        yield Read(operation, argument, value, name, owns_next, is_local)

@@ -1,7 +1,6 @@
 """Users' own behaviors: plain functions that give a factor."""
 
 import dataclasses
-import hashlib
 import inspect
 import textwrap
 from collections.abc import Callable, Mapping
@@ -13,7 +12,7 @@ import numpy as np
 from epiwary.common import checks
 from epiwary.common.components import component
 from epiwary.common.errors import CallError, InputError, show, suggest
-from epiwary.model import bytecode
+from epiwary.model import bytecode, fingerprints
 from epiwary.model.behaviors import Behavior
 from epiwary.networks.labels import plain
 
@@ -111,8 +110,10 @@ class Precaution(Behavior):
     @property
     def fingerprint(self) -> str:
         """A digest of the code and of the outside values that it reads, alike in any process."""
-        described = self.source if self.function is None else bytecode.describe(self.function)
-        return hashlib.sha256(ascii(described).encode()).hexdigest()
+        return self.full_fingerprint().code
+
+    def full_fingerprint(self) -> fingerprints.Fingerprint:
+        return fingerprints.fingerprint(self.function or self.source)
 
     def __eq__(self, other: object) -> bool:
         """One source can make different functions, by the outside values that they read."""
@@ -120,7 +121,7 @@ class Precaution(Behavior):
             return NotImplemented
         alike = (self.source, self._settings()) == (other.source, other._settings())
         as_text = self.function is None or other.function is None
-        return alike and (as_text or self.fingerprint == other.fingerprint)
+        return alike and (as_text or self.full_fingerprint() == other.full_fingerprint())
 
     def __hash__(self) -> int:
         return hash(self.source)

@@ -16,6 +16,7 @@ import numpy as np
 from epiwary.common.components import Component
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model import kinds, paths, values
+from epiwary.model.fingerprints import Fingerprint
 from epiwary.model.kinds import Expected
 from epiwary.model.precautions import Precaution
 from epiwary.networks.base import DataNetwork
@@ -71,7 +72,17 @@ class Attachments:
 
     networks: dict[str, DataNetwork] = dataclasses.field(default_factory=dict)
     numbers: dict[str, tuple[float, ...]] = dataclasses.field(default_factory=dict)
+    # What a store must compare beside the specs: see `storage.matching.changed_precaution`.
+    precautions: dict[str, Fingerprint] = dataclasses.field(default_factory=dict)
     encoder: values.Encoder = dataclasses.field(default_factory=values.Encoder)
+
+    def register(self, precaution: Precaution) -> str:
+        """The fingerprint by which specs name a precaution."""
+        found = precaution.full_fingerprint()
+        is_first = self.precautions.setdefault(found.code, found) == found
+        name = found.code if is_first else f"{found.code}-{found.details}"
+        self.precautions[name] = found
+        return name
 
     def attach(self, items: tuple[Any, ...]) -> str | None:
         """The digest under which a list is now kept; None unless it is a long list of floats."""
@@ -102,7 +113,7 @@ class JsonFormat(Format):
                 "kind": "Precaution",
                 "name": value.name,
                 "source": value.source,
-                "fingerprint": vars(value).get(_SAVED) or value.fingerprint,
+                "fingerprint": vars(value).get(_SAVED) or self.attachments.register(value),
                 "settings": {name: self.write(each) for name, each in value._settings().items()},
             }
         if isinstance(value, Component):

@@ -51,6 +51,7 @@ def describe(study: Study, holds: str, attached: Attachments) -> dict[str, Any]:
         "columns": list(study.columns),
         "models": _specs(study.models, attached),
         "points": [describe_point(point, attached) for point in study.points],
+        "precautions": {name: each.details for name, each in attached.precautions.items()},
     }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from epiwary.common.errors import show
+from epiwary.model.fingerprints import Fingerprint
 
 # These functions make the same kind of runs, so each may resume another's store.
 SIMULATING = {"simulate", "sweep", "compare"}
@@ -38,6 +39,19 @@ def _brief(spec: Any) -> str:
     if isinstance(spec, list) and len(spec) <= 6:
         return f"[{', '.join(map(_brief, spec))}]"
     return show(spec)
+
+
+def changed_precaution(old: Mapping[str, Any], new: Mapping[str, Fingerprint]) -> str | None:
+    """Like `mismatch`, for the changes to a precaution that its spec does not show."""
+    for name, found in new.items():
+        if found.opaque:
+            return (
+                f"earlier, and cannot be resumed: a precaution uses {found.opaque[0]}, whose "
+                "content cannot be read, so a change to it would go unnoticed"
+            )
+        if old.get("precautions", {}).get(name, found.details) != found.details:
+            return "for another model: a precaution has other parameters or Numba options there"
+    return None
 
 
 def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:

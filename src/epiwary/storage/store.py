@@ -64,11 +64,15 @@ class Store:
         """Refuse a store that was made for other work, and otherwise read its checkpoints."""
         self._manifest = manifest.describe(study, "store", self._attached)
         with manifest.wrap_parse_errors(self._directory):
-            if self._written and (made := matching.mismatch(self._written, self._manifest)):
+            if self._written and (
+                made := matching.changed_precaution(self._written, self._attached.precautions)
+                or matching.mismatch(self._written, self._manifest)
+            ):
                 raise InputError(
                     f"the store {self._directory} was made {made}. It is left as it is; "
                     "choose another directory"
                 )
+            self._manifest["precautions"] |= (self._written or {}).get("precautions", {})
         for pattern in _LEFT_BY_A_CRASH:
             for path in self._directory.glob(pattern):
                 path.unlink(missing_ok=True)

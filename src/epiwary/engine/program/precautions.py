@@ -9,6 +9,8 @@ import numba
 import numpy as np
 
 from epiwary.common.errors import InputError, show
+from epiwary.jit.compiling import require_jit
+from epiwary.model.fingerprints import CompiledHelpers
 from epiwary.model.precautions import Precaution, Situation
 
 _SIGNATURE = "float64(CPointer(float64), CPointer(float64))"
@@ -22,7 +24,8 @@ def adapter(seen, numbers):
     return seen[7]
 """
 _lock = threading.Lock()
-_adapters: dict[tuple[str, str], Any] = {}  # never dropped: a kernel may hold the address
+_helpers = CompiledHelpers()
+_adapters: dict[object, Any] = {}  # never dropped: a kernel may hold the address
 
 
 def _constant(value: Any) -> Any:
@@ -72,10 +75,14 @@ def compiled(precaution: Precaution) -> tuple[int, list[float]]:
         else:
             arguments.append(f"{name}=setting{index}")
             constants.append(value)
-    key = precaution.fingerprint, f"{arguments}{constants}"
+    require_jit()
+    fingerprint = precaution.full_fingerprint()
+    key = object() if fingerprint.opaque else (fingerprint, f"{arguments}{constants}")
     with _lock:
         if key not in _adapters:
-            _adapters[key] = _compile(precaution, ", ".join(arguments))
+            _adapters[key] = _helpers.compile(
+                precaution.runnable(), lambda: _compile(precaution, ", ".join(arguments))
+            )
         return _adapters[key].address, numbers
 
 
