@@ -5,7 +5,7 @@ theme:
   name: readthedocs
   highlightjs: false
 exclude_docs: |
-  hooks.py
+  *.py
   __pycache__/
 hooks: [docs/hooks.py]
 markdown_extensions:
@@ -22,7 +22,12 @@ plugins:
             show_source: false
             show_root_toc_entry: false
             docstring_section_style: list
-            docstring_options: { warn_unknown_params: false, warn_missing_types: false }
+            extensions: [docs/example_sections.py]
+            docstring_options:
+              returns_multiple_items: false
+              returns_named_value: false
+              warn_missing_types: false
+              warn_unknown_params: false
 validation:
   anchors: warn
   omitted_files: warn

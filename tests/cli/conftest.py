@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pytest
 
 from epiwary.cli import main
+from epiwary.common import waiting
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
@@ -28,6 +29,7 @@ def epiwary(capsys, tmp_path, monkeypatch):
     """Runs a command line in a folder that holds a copy of the examples."""
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(waiting, "PATIENCE", 3600)  # so that a slow machine prints the same
 
     def run(line, *more):
         with pytest.raises(SystemExit) as exit:

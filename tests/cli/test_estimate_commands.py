@@ -8,7 +8,7 @@ import pytest
 import epiwary as ew
 
 SOLVE = "solve demo.toml --parameter behaviors.0.strength --between 0 500 --set runs=200"
-BARE = "threshold demo.toml --set behaviors=none --set runs=400"
+BARE = "threshold demo.toml --set behaviors=none --runs 400"
 FIGURES = ("value", "low", "high", "method", "steps", "seed")
 
 
@@ -25,7 +25,7 @@ def test_threshold_gives_pythons_estimate_beside_the_theory(epiwary):
 
 
 def test_the_report_of_a_search_holds_what_repeats_it(epiwary):
-    found = epiwary(f"{SOLVE} --target 0.2 --set seed=none --out out --json").json()
+    found = epiwary(f"{SOLVE} --target 0.2 --seed none --out out --json").json()
     assert found["low"] < found["value"] < found["high"]
     assert pd.read_csv("out/summary.csv")["value"].item() == pytest.approx(found["value"])
     assert len(pd.read_csv("out/scan.csv")) == len(found["scan"])

@@ -122,3 +122,17 @@ def test_help_loads_no_slow_library():
 def test_a_name_cannot_control_the_terminal_or_break_a_row(capsys):
     terminal.table(["name", "x"], [["\x1b[2J\nb", "1"], ["學生", "22"]])
     assert capsys.readouterr().out.splitlines()[2:] == ["\\x1b[2J b   1", "學生       22"]
+
+
+def test_runs_and_seed_replace_the_scenarios(epiwary):
+    summary = ew.simulate(ew.read_scenario("demo.toml").model, runs=30, seed=7).summary()
+    rows = epiwary("run demo.toml --runs 3e1 --seed 7 --set runs=9 --json").json()
+    pd.testing.assert_frame_equal(pd.DataFrame(rows), summary)
+    assert (
+        epiwary("compare demo.toml tutorial.toml --runs 30 --seed 7 --json").json()[0]["mean"]
+        == (rows[0]["mean"])
+    )
+    for flag in ("--runs=0", "--runs=", "--runs=many", "--seed=-1", "--seed=1.5"):
+        printed = epiwary("run demo.toml", flag)
+        assert printed.status == 2
+        assert "whole number" in printed.err

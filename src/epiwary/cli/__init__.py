@@ -7,6 +7,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from epiwary.cli import terminal
+from epiwary.common import console
 from epiwary.common.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -21,11 +23,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=console.ERRORS)
     try:
         from epiwary.cli.app import app
 
-        app(arguments, prog_name="epiwary")
+        with terminal.printing_warnings():
+            app(arguments, prog_name="epiwary")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except InputError as error:
@@ -38,8 +41,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _fail(message: str, status: int) -> None:
-    from epiwary.cli import terminal
-
     terminal.write_error(f"Error: {message}")
     try:
         sys.stdout.flush()

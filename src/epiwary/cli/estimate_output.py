@@ -13,6 +13,7 @@ import pandas as pd
 import epiwary
 from epiwary.cli import running, terminal
 from epiwary.common.errors import InputError
+from epiwary.common.waiting import waiting
 from epiwary.engine.batch import SHARES
 from epiwary.plotting import exports
 from epiwary.plotting.formatting import TextTable, format_number
@@ -46,7 +47,7 @@ class EstimateOutput:
         return TextTable([key.replace("_", " ") for key in words + numbers], [cells], len(words))
 
     def write(self, out: Path | None, as_json: bool, quiet: bool) -> None:
-        notes = [note for note in self.estimate.notes if note not in self.model.notes]
+        notes = list(self.estimate.notes)
         if "seed" not in self.run_options:
             notes.append(f"To repeat these runs, add --set seed={self.estimate.seed}")
         terminal.notes(notes, quiet)
@@ -91,6 +92,7 @@ class EstimateOutput:
         )
 
 
+@waiting("Computing the threshold from theory")
 def _theory(model: epiwary.Model, parameter: str) -> tuple[float | None, str | None]:
     """What theory gives for this parameter, and which theory; None where there is none."""
     perceptions = [

@@ -32,6 +32,8 @@ def threshold(
         Option("--between", metavar="LOW HIGH", help="Where to look; by default it is found."),
     ] = None,
     settings: options.Settings = None,
+    runs: options.Runs = None,
+    seed: options.Seed = None,
     out: options.Out = None,
     as_json: options.Json = False,
     workers: options.Workers = None,
@@ -39,10 +41,11 @@ def threshold(
     quiet: options.Quiet = False,
 ) -> None:
     """Find the value at which an epidemic becomes possible."""
+    scenario = running.read_scenario(file, settings, runs, seed)
     import epiwary
     from epiwary.cli import estimate_output
 
-    scenario, run_options = _prepare(file, settings, out, quiet)
+    run_options = _prepare(scenario, out, quiet)
     flags: dict[str, Any] = {"method": method, "parameter": parameter, "between": between}
     with running.execution_options(out, workers, scheduler, quiet) as execution:
         estimate = epiwary.threshold(scenario.model, **flags, **run_options, **execution)
@@ -67,6 +70,8 @@ def solve(
         str, Option("--outcome", metavar="O", help="An outcome, such as peak_prevalence.")
     ] = "attack_rate",
     settings: options.Settings = None,
+    runs: options.Runs = None,
+    seed: options.Seed = None,
     out: options.Out = None,
     as_json: options.Json = False,
     workers: options.Workers = None,
@@ -74,10 +79,11 @@ def solve(
     quiet: options.Quiet = False,
 ) -> None:
     """Find the value at which an outcome meets a target."""
+    scenario = running.read_scenario(file, settings, runs, seed)
     import epiwary
     from epiwary.cli import estimate_output
 
-    scenario, run_options = _prepare(file, settings, out, quiet)
+    run_options = _prepare(scenario, out, quiet)
     flags: dict[str, Any] = {
         "parameter": parameter, "target": target, "between": between, "outcome": outcome
     }  # fmt: skip
@@ -88,20 +94,15 @@ def solve(
     )
 
 
-def _prepare(
-    file: Path, settings: list[str] | None, out: Path | None, quiet: bool
-) -> tuple["Scenario", dict[str, Any]]:
-    """The scenario, and those of its options that a search takes."""
-    from epiwary.scenarios.reading import read_with
-
-    scenario = read_with(file, settings or ())
+def _prepare(scenario: "Scenario", out: Path | None, quiet: bool) -> dict[str, Any]:
+    """Print the scenario's notes, check `--out`, and give the options that a search takes."""
     run_options = {key: value for key, value in scenario.options.items() if key in _SEARCH_OPTIONS}
     unused = [key for key in scenario.options if key not in run_options]
     notes = list(scenario.model.notes)
     if unused := unused + ["[sweep]"] * (scenario.sweep is not None):
         notes.append(f"A search does not use the scenario's {', '.join(unused)}.")
     if runs := run_options.get("runs"):
-        notes.append(f"Using the scenario's runs={runs}; --set runs=none leaves it to the method.")
+        notes.append(f"Using runs={runs}; --runs none leaves the number to the method.")
     terminal.notes(notes, quiet)
     running.require_free(out, running.PLOT, running.SCAN)
-    return scenario, run_options
+    return run_options

@@ -8,6 +8,7 @@ from typer import Argument
 
 from epiwary.cli import options, terminal
 from epiwary.common.errors import InputError
+from epiwary.common.waiting import waiting
 
 _TIME_ARGUMENTS = ("time", "end", "time_unit", "date_format", "step", "skip_gaps")
 _HINTS = {
@@ -35,12 +36,14 @@ def describe(
     """Say how a contact file is read, and what it holds."""
     network = _read(file, static, _reader_arguments(locals()))
     terminal.notes(network.notes, quiet)
+    with waiting("Computing the network's statistics"):
+        statistics = network.describe()
     if as_json:
-        terminal.write_json(network.describe())
+        terminal.write_json(statistics)
         return
     from epiwary.plotting.formatting import format_number
 
-    rows = [[name, format_number(value, digits=5)] for name, value in network.describe().items()]
+    rows = [[name, format_number(value, digits=5)] for name, value in statistics.items()]
     terminal.table(["figure", "value"], rows)
 
 
@@ -78,7 +81,9 @@ def new(
         )
     network = _read(file, static, arguments)
     terminal.notes(network.notes, quiet)
-    terminal.write(templates.for_file(file, network, arguments))
+    with waiting("Computing the network's statistics"):
+        scenario = templates.for_file(file, network, arguments)
+    terminal.write(scenario)
 
 
 def _flag(name: str) -> str:
@@ -105,10 +110,11 @@ def _reader_arguments(flags: dict[str, Any]) -> dict[str, Any]:
 def _read(file: Path, static: bool, arguments: dict[str, Any]) -> Any:
     if static and (timed := [name for name in _TIME_ARGUMENTS if name in arguments]):
         raise InputError(f"{_flag(timed[0])} does not go with --static, whose links have no times")
-    from epiwary import read_contacts, read_edges
-
     try:
-        return (read_edges if static else read_contacts)(file, **arguments)
+        with waiting(f"Reading {file}"):
+            from epiwary import read_contacts, read_edges
+
+            return (read_edges if static else read_contacts)(file, **arguments)
     except InputError as error:
         names = (*_TIME_ARGUMENTS, "pair", "weight", "missing")
         named = [name for name in names if name not in arguments and f"{name}=" in str(error)]

@@ -3,7 +3,16 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
+
+from epiwary.common.waiting import waiting
+
+
+def _silence_waits(context: Context, quiet: bool) -> bool:
+    if quiet:
+        context.with_resource(waiting(None))
+    return quiet
+
 
 ScenarioFile = Annotated[
     Path, Argument(metavar="SCENARIO", help="A TOML file, such as `epiwary new` prints.")
@@ -16,6 +25,13 @@ Settings = Annotated[
         help="Change a value of the scenario, as in disease.infection=0.1 or runs=500; "
         "none removes one. May be repeated.",
     ),
+]
+Runs = Annotated[
+    str | None,
+    Option("--runs", metavar="N", help="Runs to make, in place of the scenario's."),
+]
+Seed = Annotated[
+    str | None, Option("--seed", metavar="N", help="The seed, in place of the scenario's.")
 ]
 Out = Annotated[
     Path | None,
@@ -32,7 +48,15 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
 ]
-Quiet = Annotated[bool, Option("--quiet", "-q", help="Print no notes and no progress.")]
+Quiet = Annotated[
+    bool,
+    Option(
+        "--quiet",
+        "-q",
+        callback=_silence_waits,
+        help="Print warnings, but no notes and no progress.",
+    ),
+]
 
 Static = Annotated[bool, Option("--static", help="The file lists links that have no times.")]
 Time = Annotated[
@@ -40,7 +64,7 @@ Time = Annotated[
     Option(
         "--time",
         metavar="C",
-        help="The column of times: a name, or 0, 1, … Give it twice for a date and a time of day.",
+        help="The column of times: a name, or 0, 1, ... Give it twice for a date and a time of day.",
     ),
 ]
 Pair = Annotated[

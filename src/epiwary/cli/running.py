@@ -1,15 +1,33 @@
-"""The flags that say where runs are made, and the files that a command writes to `--out`."""
+"""What commands that make runs share: reading a scenario, the workers, and `--out`."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from epiwary.cli import terminal
 from epiwary.common import checks
 from epiwary.common.errors import InputError
+from epiwary.common.waiting import waiting
+
+if TYPE_CHECKING:
+    from epiwary.scenarios.scenario import Scenario
 
 REPORT, SUMMARY, SCAN, PLOT = "report.html", "summary.csv", "scan.csv", "plot.png"
+
+
+def read_scenario(
+    file: Path, settings: list[str] | None, runs: str | None, seed: str | None
+) -> "Scenario":
+    """The scenario after `--set`, and then `--runs` and `--seed`."""
+    flags = {"runs": runs, "seed": seed}
+    if empty := [name for name, text in flags.items() if text is not None and not text.strip()]:
+        raise InputError(f"--{empty[0]} needs a whole number")
+    with waiting(f"Reading {file} and the files that it names"):
+        from epiwary.scenarios.reading import read_with
+
+        given = [f"{name}={text}" for name, text in flags.items() if text is not None]
+        return read_with(file, [*(settings or ()), *given])
 
 
 @contextlib.contextmanager
@@ -44,8 +62,9 @@ def write_files(out: Path, writers: Mapping[str, Callable[[Path], object]], quie
     from epiwary.storage.folder import Folder
 
     folder = Folder(out)
-    for name, write in writers.items():
-        with folder.writing(name) as path:
-            write(path)
+    with waiting(f"Writing the report to {out}"):
+        for name, write in writers.items():
+            with folder.writing(name) as path:
+                write(path)
     others = ", ".join(name for name in writers if name != REPORT)
     terminal.notes([f"Wrote {out / REPORT}, and beside it {others}."], quiet)

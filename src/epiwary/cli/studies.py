@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from epiwary.cli import options, running, terminal
 from epiwary.common.errors import InputError
+from epiwary.common.waiting import waiting
 
 if TYPE_CHECKING:
     from epiwary.scenarios.scenario import Scenario
@@ -20,6 +21,8 @@ def run(
         bool, Option("--baseline", help="Compare with the same model without behaviors.")
     ] = False,
     settings: options.Settings = None,
+    runs: options.Runs = None,
+    seed: options.Seed = None,
     out: options.Out = None,
     as_json: options.Json = False,
     workers: options.Workers = None,
@@ -27,9 +30,7 @@ def run(
     quiet: options.Quiet = False,
 ) -> None:
     """Simulate a scenario, or sweep it."""
-    from epiwary.scenarios.reading import read_with
-
-    scenario = read_with(file, settings or ())
+    scenario = running.read_scenario(file, settings, runs, seed)
 
     def study() -> "Result":
         with running.execution_options(out, workers, scheduler, quiet) as execution:
@@ -44,18 +45,20 @@ def compare(
         Argument(metavar="SCENARIO SCENARIO...", help="Differences are taken from the first."),
     ],
     settings: options.Settings = None,
+    runs: options.Runs = None,
+    seed: options.Seed = None,
     out: options.Out = None,
     as_json: options.Json = False,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Set scenarios side by side. --set changes all of them."""
+    """Set scenarios side by side. --set, --runs and --seed change all of them."""
     names = _names(files)
-    from epiwary.scenarios.reading import read_with
+    scenarios = {
+        name: running.read_scenario(file, settings, runs, seed) for name, file in names.items()
+    }
     from epiwary.scenarios.scenario import run_together
-
-    scenarios = {name: read_with(file, settings or ()) for name, file in names.items()}
 
     def study() -> "Result":
         with running.execution_options(out, workers, scheduler, quiet) as execution:
@@ -89,19 +92,21 @@ def _run_and_print(
     from epiwary.storage import saving
 
     scenarios = list(scenarios)
-    printed = [note for scenario in scenarios for note in scenario.model.notes]
-    terminal.notes(printed, quiet)
+    terminal.notes([note for scenario in scenarios for note in scenario.model.notes], quiet)
     running.require_free(out, running.PLOT, *saving.TABLES)
     result = study()
-    terminal.notes([note for note in result.notes if note not in printed], quiet)
+    terminal.notes(result.notes, quiet)
     if not any("seed" in scenario.options for scenario in scenarios):
         terminal.notes([f"To repeat these runs, add --set seed={result.seed}"], quiet)
 
     def show() -> None:
-        if as_json:
-            terminal.write_json(result.summary().to_dict("records"))
+        with waiting("Summarizing the runs"):
+            rows = result.summary().to_dict("records") if as_json else None
+            table = None if as_json else formatting.overview(result._data)
+        if table is None:
+            terminal.write_json(rows)
             return
-        terminal.table(*formatting.overview(result._data))
+        terminal.table(*table)
         terminal.write(f"\n{formatting.headline(result._data)}")
         terminal.write(formatting.table_caption(result._data))
 

@@ -1,14 +1,22 @@
 """Results on standard output, and notes on standard error. Users' text stays text in both."""
 
+import contextlib
 import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
+
+from epiwary.common.console import printable
+from epiwary.common.warnings import InputWarning, WarningNote
 
 # A label in a file must not be able to move the cursor or set the window's title.
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+_printed: set[str] = set()  # the notes and warnings of this command
+_warned: set[str] = set()  # the warnings among them
 
 
 def _escape_controls(text: str) -> str:
@@ -25,9 +33,33 @@ def write_error(text: str) -> None:
 
 
 def notes(lines: Iterable[str], quiet: bool) -> None:
-    """Print each different note once."""
-    for line in () if quiet else dict.fromkeys(lines):
-        write_error(line)
+    """Print the notes that this command has not printed yet. `quiet` leaves only the warnings."""
+    for line in lines:
+        is_warning = isinstance(line, WarningNote)
+        # A model repeats a network's warning after a prefix, such as "Information layer: ".
+        repeated = line in _printed or line.partition(": ")[2] in _warned
+        if not repeated and (is_warning or not quiet):
+            _printed.add(line)
+            _warned.update([line] * is_warning)
+            write_error(f"Warning: {line}" if is_warning else line)
+
+
+@contextlib.contextmanager
+def printing_warnings() -> Iterator[None]:
+    """For the time of one command, print an `InputWarning` as `notes` does, without its source."""
+    _printed.clear()
+    _warned.clear()
+    show_other = warnings.showwarning
+
+    def show(message: Any, category: type[Warning], *origin: Any, **more: Any) -> None:
+        if issubclass(category, InputWarning):
+            notes([WarningNote(message)], quiet=True)
+        else:
+            show_other(message, category, *origin, **more)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show
+        yield
 
 
 def table(
@@ -44,7 +76,10 @@ def table(
     """
     from rich.cells import cell_len
 
-    lines = [[_escape_controls(" ".join(cell.split())) for cell in row] for row in [header, *rows]]
+    lines = [
+        [printable(_escape_controls(" ".join(cell.split()))) for cell in row]
+        for row in [header, *rows]
+    ]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     if trailing_text:
         widths[-1] = cell_len(lines[0][-1])

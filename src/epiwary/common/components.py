@@ -38,6 +38,9 @@ class FrozenDict(Mapping[Any, Any]):
     def __repr__(self) -> str:
         return repr(self._items)
 
+    def _with(self, changes: Mapping[Any, Any]) -> Self:
+        return type(self)({**self, **changes})
+
 
 def checked_call(function: Callable[P, T]) -> Callable[P, T]:
     """Make a wrong or missing argument name an InputError that suggests the right one."""

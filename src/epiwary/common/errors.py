@@ -3,6 +3,7 @@
 import difflib
 import reprlib
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -18,6 +19,8 @@ class InputError(ValueError):
         ...     print(error)
         mean_degree=-1 is not a finite number of at least 0
     """
+
+    scan: Any = None  # of a search that found no answer: a DataFrame of what it measured
 
 
 class CallError(InputError, TypeError):

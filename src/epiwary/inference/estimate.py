@@ -2,11 +2,12 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from epiwary.common.console import printable
 from epiwary.inference import plots
 from epiwary.inference.fitted import FittedValue
 
@@ -55,7 +56,7 @@ class Estimate:
     steps: int | None
     seed: int
     scan: pd.DataFrame
-    history: pd.DataFrame | None = None
+    history: Any = None  # a DataFrame or None; as a union, users would have to narrow it
     by_size: Mapping[int, "Estimate"] = dataclasses.field(default_factory=dict)
     notes: tuple[str, ...] = ()
     _curve: tuple[np.ndarray, np.ndarray] | None = None
@@ -96,4 +97,4 @@ class Estimate:
         if self.by_size:
             how += ", as n → ∞"
         head = f"<Estimate: {self.parameter} = {self._fitted.format()}, {how}>"
-        return "\n".join([head, *self.notes])
+        return printable("\n".join([head, *self.notes]))

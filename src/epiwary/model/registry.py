@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from epiwary.common.components import Component
+from epiwary.common.components import Component, FrozenDict
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model import kinds, paths, values
 from epiwary.model.fingerprints import Fingerprint
@@ -118,6 +118,8 @@ class JsonFormat(Format):
             }
         if isinstance(value, Component):
             return self.write_component(value, value._settings())
+        if isinstance(value, Mapping):  # as pairs, which keep the order and any keys
+            return {"kind": "dict", "of": [self.write(pair) for pair in value.items()]}
         if isinstance(value, tuple):
             if digest := self.attachments.attach(value):
                 return {"kind": "numbers", "digest": digest}
@@ -130,6 +132,8 @@ class JsonFormat(Format):
         if not isinstance(data, dict):
             return data
         kind = data["kind"]
+        if kind == "dict":
+            return FrozenDict(self.read(data["of"], expected, where))
         if kind == "numbers":
             return self.attachments.numbers[data["digest"]]
         if kind in kinds.READERS:

@@ -44,6 +44,8 @@ class TomlFormat(Format):
             return {"kind": kinds.kind_of(value), "path": self._placeholder(repr(value))}
         if isinstance(value, Component):
             return self.write_component(value, _without_defaults(value))
+        if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+            return {self.write(key): self.write(item) for key, item in value.items()}
         if value is None:
             return NONE
         if isinstance(value, str | os.PathLike):
@@ -85,6 +87,8 @@ class TomlFormat(Format):
         return [self.read(item, expected.items, f"{where}.{n}") for n, item in enumerate(items)]
 
     def _read_table(self, table: dict[str, Any], expected: Expected, where: str) -> Any:
+        if expected.takes(Mapping) and table.get("kind") not in expected.kinds:
+            return self._read_dict(table, expected.values, where)
         if not expected.kinds:
             raise InputError(f"{where}={show(table)} is a table, where a plain value belongs")
         kind = _kind(table, expected, where)
@@ -96,6 +100,11 @@ class TomlFormat(Format):
         if kind in kinds.READERS and not isinstance(table.get("path", ""), str):
             raise InputError(f"{where}.path={show(table['path'])} is not a file's name in quotes")
         return self.read_component(kind, table, where)
+
+    def _read_dict(self, table: dict[str, Any], expected: Expected, where: str) -> dict[str, Any]:
+        kept = {key: data for key, data in table.items() if data is not None}
+        check_keys(where, table, kept)  # --set leaves None where it found nothing to remove
+        return {key: self.read(data, expected, f"{where}.{key}") for key, data in kept.items()}
 
     def _read_dataset(self, kind: str, table: dict[str, Any], where: str) -> Any:
         if "path" in table:

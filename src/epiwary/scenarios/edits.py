@@ -1,12 +1,19 @@
 """Changes to a scenario's tables before they are checked: what `--set PATH=VALUE` does."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from epiwary.common.errors import InputError, show
+from epiwary.model import paths
+from epiwary.model.kinds import Expected
+from epiwary.model.model import Model
 from epiwary.model.registry import check_keys
 from epiwary.model.toml_format import NONE, CommandLineText
+
+MODEL = Expected.of(Model)
+_SETTING = re.compile(r'((?:"[^"]*"|[^="])*)=(.*)', re.DOTALL)
 
 
 def is_none(value: Any) -> bool:
@@ -25,8 +32,10 @@ def flatten(table: Mapping[str, Any]) -> dict[str, Any]:
 
 def _leaves(table: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
-        # A table with a kind, or under a key in quotes, is a value: a whole model component.
-        if isinstance(value, dict) and value and "kind" not in value and "." not in key:
+        # A table is a value if it has a component's kind, or if its whole path is in quotes.
+        is_table = isinstance(value, dict) and bool(value)
+        has_kind = is_table and "kind" in value and not MODEL.at(above + key).takes(Mapping)
+        if is_table and not has_kind and (above or "." not in key):
             yield from _leaves(value, f"{above}{key}.")
         else:
             yield above + key, value
@@ -34,9 +43,9 @@ def _leaves(table: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, An
 
 def parse(setting: str) -> tuple[str, Any]:
     """The path and value of "PATH=VALUE". A value that is not TOML is text, so needs no quotes."""
-    path, equals, text = (piece.strip() for piece in setting.partition("="))
-    path = path.replace('"', "")
-    if not (equals and text and all(path.split("."))):
+    found = _SETTING.fullmatch(setting)
+    path, text = (found[1].strip(), found[2].strip()) if found else ("", "")
+    if not (text and all(re.sub(r'"[^"]+"', "key", path).split("."))):
         raise InputError(f"--set {show(setting)} is not PATH=VALUE, as in disease.infection=0.1")
     try:
         (value,) = tomllib.loads(f"value = {text}").values()
@@ -71,37 +80,54 @@ def _marked(value: Any) -> Any:
 
 def apply(document: dict[str, Any], path: str, value: Any) -> None:
     """Put a value at a path, making tables on the way. "none" removes what is there."""
-    names = path.split(".")
-    if names[0] == "sweep" and names[1:]:
-        if not isinstance(grid := document.get("sweep") or {}, dict):
-            raise InputError(f"--set {path}: this sweep is a list of points; set sweep as a whole")
-        document["sweep"], names = flatten(grid), ["sweep", ".".join(names[1:])]
-        if is_none(value):
-            check_keys("sweep", {names[1]: value}, document["sweep"])
+    if (whole := path.replace('"', "")).startswith("sweep."):
+        return _apply_to_sweep(document, whole.removeprefix("sweep."), value)
     parent: Any = document
-    for depth, name in enumerate(names):
-        key = _key(parent, name, path, ".".join(names[:depth]), may_grow=not is_none(value))
-        if depth < len(names) - 1:
-            if isinstance(parent, dict) and parent.get(key) is None:
-                parent[key] = [] if key == "behaviors" else {}
-            elif key == len(parent):
-                parent.append({})
-            parent = parent[key]
-        elif isinstance(parent, list):
-            parent[key : key + 1] = [] if is_none(value) else [value]
-        elif not is_none(value):
-            parent[key] = value
-        elif key in parent:
-            del parent[key]
-        else:
-            parent[key] = None  # kept until the keys are checked, so that a misspelling is found
+    walked: list[str] = []
+    rest: str | None = path if re.search(r'\."', path) else whole
+    while rest is not None:
+        if not isinstance(parent, dict | list):
+            where = ".".join(walked)
+            raise InputError(f"--set {path}: {where} is {show(parent)}, which has no settings")
+        key, rest = _next_key(parent, rest)
+        if isinstance(parent, list):
+            if not key.isdecimal() or int(key) >= len(parent) + (not is_none(value)):
+                raise InputError(
+                    f"--set {path}: {'.'.join(walked)} is a list of {len(parent)}, numbered from 0"
+                )
+            key = int(key)
+        walked.append(str(key))
+        if rest is None:
+            break
+        if isinstance(parent, dict) and parent.get(key) is None:
+            parent[key] = [] if MODEL.at(".".join(walked)).items.kinds else {}
+        elif isinstance(parent, list) and key == len(parent):
+            parent.append({})
+        parent = parent[key]
+    if isinstance(parent, list):
+        parent[key : key + 1] = [] if is_none(value) else [value]
+    elif not is_none(value):
+        parent[key] = value
+    elif key in parent:
+        del parent[key]
+    else:
+        parent[key] = None  # kept until the keys are checked, so that a misspelling is found
 
 
-def _key(parent: Any, name: str, path: str, where: str, *, may_grow: bool) -> Any:
-    if isinstance(parent, dict):
-        return name
-    if not isinstance(parent, list):
-        raise InputError(f"--set {path}: {where} is {show(parent)}, which has no settings")
-    if not name.isdecimal() or int(name) >= len(parent) + may_grow:
-        raise InputError(f"--set {path}: {where} is a list of {len(parent)}, numbered from 0")
-    return int(name)
+def _next_key(parent: Any, path: str) -> tuple[Any, str | None]:
+    """A path's first key, and its rest. A key with dots is in quotes, or is in `parent` already."""
+    if quoted := re.fullmatch(r'"([^"]*)"(?:\.(.*))?', path, re.DOTALL):
+        return quoted[1], quoted[2]
+    present = list(parent) if isinstance(parent, dict) else []
+    return paths.split_key([*present, path.partition(".")[0]], path)
+
+
+def _apply_to_sweep(document: dict[str, Any], path: str, values: Any) -> None:
+    if not isinstance(grid := document.get("sweep") or {}, dict):
+        raise InputError(f"--set sweep.{path}: this sweep is a list of points; set it as a whole")
+    grid = document["sweep"] = flatten(grid)
+    if is_none(values):
+        check_keys("sweep", {path: values}, grid)
+        del grid[path]
+    else:
+        grid[path] = values

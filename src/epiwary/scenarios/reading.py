@@ -4,20 +4,19 @@ import codecs
 import os
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
-from epiwary.model import kinds
+from epiwary.model import kinds, paths
 from epiwary.model.model import Model
 from epiwary.model.registry import check_keys
 from epiwary.model.toml_format import TomlFormat
 from epiwary.scenarios import edits
 from epiwary.scenarios.scenario import OPTIONS, Scenario, Sweep
 
-_MODEL = kinds.Expected.of(Model)
 _LARGEST_FILE = 100_000_000
 
 
@@ -55,7 +54,7 @@ def read_with(path: str | os.PathLike[str], settings: Iterable[str]) -> Scenario
         for changed, value in changes:
             edits.apply(document, changed, value)
         scenario = _scenario(document, TomlFormat(file.parent))
-        _check_not_swept([changed for changed, _ in changes], scenario.sweep)
+        _check_not_swept([changed.replace('"', "") for changed, _ in changes], scenario.sweep)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     return scenario
@@ -102,7 +101,7 @@ def _quote_line(text: str, message: str) -> str:
 
 def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
     arguments = kinds.arguments("Model")
-    check_keys("the scenario", document, [*OPTIONS, *arguments, "sweep"])
+    _check_top_level(document, [*OPTIONS, *arguments, "sweep"])
     document = {key: value for key, value in document.items() if value is not None}
     for name, argument in arguments.items():
         if argument.required and name not in document:
@@ -119,8 +118,36 @@ def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
         for name, argument in reversed(arguments.items())
         if name in document
     }
-    sweep = _sweep(document["sweep"], toml) if "sweep" in document else None
-    return Scenario(Model(**settings), options, sweep)
+    model = Model(**settings)
+    return Scenario(model, options, _sweep(document.get("sweep", {}), toml, model))
+
+
+def _check_top_level(document: dict[str, Any], known: list[str]) -> None:
+    """An unknown key may be the end of a path, as in `--set infection=0.1`."""
+    for key in document:
+        if key not in known:
+            *_, path = key, *paths.all_paths(document[key], f"{key}.")
+            if hint := paths.suggest_path(path, _possible_paths(document), key, known):
+                raise InputError(f"unknown key {show(key)} in the scenario; {hint}")
+    check_keys("the scenario", document, known)
+
+
+def _possible_paths(document: dict[str, Any]) -> Iterator[str]:
+    """The paths of the model's tables, with the keys that are left at their defaults."""
+
+    def filled(data: Any, expected: kinds.Expected) -> Any:
+        if isinstance(data, list):
+            return [filled(item, expected.items) for item in data]
+        table = {} if data is None and len(expected.kinds) == 1 else data
+        if not isinstance(table, dict):
+            return data
+        kind = table.get("kind", next(iter(expected.kinds), None))
+        if kind not in expected.kinds:
+            return {key: filled(item, expected.values) for key, item in table.items()}
+        arguments = kinds.arguments(kind).items()
+        return {name: filled(table.get(name), each.expected) for name, each in arguments}
+
+    return paths.all_paths(filled({**document, "kind": "Model"}, edits.MODEL))
 
 
 def _check_misplaced(document: dict[str, Any]) -> None:
@@ -129,15 +156,18 @@ def _check_misplaced(document: dict[str, Any]) -> None:
         for table in tables if isinstance(tables, list) else [tables]:
             for key in table if isinstance(table, dict) else ():
                 path = f"{name}.0.{key}" if isinstance(tables, list) else f"{name}.{key}"
-                if key in OPTIONS and not _MODEL.at(path).members:
+                if key in OPTIONS and not edits.MODEL.at(path).members:
                     raise InputError(
                         f"{key} stands under [{name}]; put it at the top, above the first table"
                     )
 
 
-def _sweep(table: Any, toml: TomlFormat) -> Sweep | None:
+def _sweep(table: Any, toml: TomlFormat, model: Model) -> Sweep | None:
     def value(path: str, given: Any) -> Any:
-        return None if edits.is_none(given) else toml.read(given, _MODEL.at(path), path)
+        expected = edits.MODEL.at(path)
+        if isinstance(given, dict) and not expected.members:
+            paths.get(model, path)  # a wrong path is the likelier mistake
+        return None if edits.is_none(given) else toml.read(given, expected, path)
 
     if isinstance(table, list) and all(isinstance(point, dict) for point in table):
         return [

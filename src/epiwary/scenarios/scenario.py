@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from epiwary.common import checks, durations
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
+from epiwary.model import registry
 from epiwary.model.model import Model
 
 if TYPE_CHECKING:
@@ -64,7 +65,12 @@ class Scenario:
             sweep = _apart_from_behaviors(self.sweep)
         elif self.sweep:
             points = [_apart_from_behaviors(point) for point in self.sweep]
-            distinct = [point for index, point in enumerate(points) if point not in points[:index]]
+            attachments = registry.Attachments()
+            by_key = {
+                frozenset((path, registry.identity(v, attachments)) for path, v in row.items()): row
+                for row in points
+            }
+            distinct = list(by_key.values())
             sweep = distinct if any(distinct) else None
         return Scenario(self.model.replace({"behaviors": ()}), self.options, sweep or None)
 

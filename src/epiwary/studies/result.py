@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from epiwary.common.console import printable
 from epiwary.common.waiting import waiting
 from epiwary.common.warnings import warn
 from epiwary.model.model import Model
@@ -265,9 +266,9 @@ class Result:
     def __repr__(self) -> str:
         name, rows = self._main_rows()
         if not self._data.study.columns:
-            return f"<Result: {self._headline()}; {name} {rows[0][1]}>"
+            return printable(f"<Result: {self._headline()}; {name} {rows[0][1]}>")
         lines = "".join(f"\n  {point}: {text}" for point, text in rows)
-        return f"<Result: {self._headline()}; {name}{lines}>"
+        return printable(f"<Result: {self._headline()}; {name}{lines}>")
 
     def _repr_html_(self) -> str:
         name, rows = self._main_rows()

@@ -23,6 +23,10 @@ def _distinct(points: Sequence[PointResult], path: str) -> list[Any]:
     return sorted(values) if all(map(checks.is_number, values)) else values
 
 
+def _places(values: Sequence[Any]) -> dict[Any, int]:
+    return {value: place for place, value in enumerate(values)}
+
+
 def _all_finite(values: Sequence[Any]) -> bool:
     return all(checks.is_number(value) and math.isfinite(value) for value in values)
 
@@ -63,7 +67,7 @@ def _lines(
 ) -> None:
     """A line with a band for each setting of the `others`. Other values than numbers get bars."""
     values = _distinct(points, along)
-    numeric = _all_finite(values)
+    numeric, places = _all_finite(values), _places(values)
     lines: dict[tuple[Any, ...], list[PointResult]] = {}
     for point in points:
         setting = tuple((path, point.values[path]) for path in others if path in point.values)
@@ -76,14 +80,14 @@ def _lines(
             if math.isfinite(low):
                 ax.axhspan(low, high, color=color, alpha=0.2, linewidth=0)
             continue
-        members = sorted(members, key=lambda point: values.index(point.values[along]))
+        members = sorted(members, key=lambda point: places[point.values[along]])
         mean, low, high = np.array([point.interval(outcome) for point in members]).T
         x = [point.values[along] for point in members]
         if numeric and len(x) > 1:
             ax.fill_between(x, low, high, color=color, alpha=0.2, linewidth=0)
             handles += ax.plot(x, mean, color=color, marker="o" if len(x) <= 30 else "", ms=4)
         else:
-            x = x if numeric else [values.index(value) for value in x]
+            x = x if numeric else [places[value] for value in x]
             ax.vlines(x, low, high, color=color)
             handles += ax.plot(x, mean, "o", color=color, ms=5)
     if not numeric:
@@ -134,8 +138,9 @@ def _heat_map(
     """Cells of one size, so that uneven values, words and infinity all have a place."""
     x_values, y_values = (_distinct(points, path) for path in paths)
     means = np.full((len(y_values), len(x_values)), np.nan)
+    rows, columns = _places(y_values), _places(x_values)
     for point in points:
-        cell = y_values.index(point.values[paths[1]]), x_values.index(point.values[paths[0]])
+        cell = rows[point.values[paths[1]]], columns[point.values[paths[0]]]
         means[cell] = point.interval(outcome)[0]
     top = float(np.nan_to_num(means).max()) or 1.0
     image = ax.imshow(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from epiwary.common.warnings import WarningNote
 from epiwary.model.model import Model
 from epiwary.networks.base import DataNetwork, Network
 from epiwary.plotting import exports
@@ -38,8 +39,7 @@ class Page:
     pictures: Mapping[str, Sequence[Picture]]  # by heading
     instructions: Instructions
     networks: Mapping[str, Mapping[str, str]] = dataclasses.field(default_factory=dict)
-    notes: Sequence[str] = ()
-    warning: str = ""
+    notes: Sequence[str] = ()  # those that are warnings stand at the top
     summary: str = ""  # the URL of a table to download
     versions: Mapping[str, str] = dataclasses.field(default_factory=present_versions)
 
@@ -52,7 +52,11 @@ class Page:
             undefined=jinja2.StrictUndefined,
             trim_blocks=True,
         )
-        text = environment.get_template("report.html").render(page=self)
+        text = environment.get_template("report.html").render(
+            page=self,
+            warnings=[note for note in self.notes if isinstance(note, WarningNote)],
+            notes=[note for note in self.notes if not isinstance(note, WarningNote)],
+        )
         path.write_text(text, encoding="utf-8", errors="backslashreplace")
 
 

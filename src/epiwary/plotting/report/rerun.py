@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import tomli_w
 
 from epiwary.common.components import Component
-from epiwary.common.errors import InputError
 from epiwary.model import paths
 from epiwary.model.model import Model
 from epiwary.model.precautions import Precaution
@@ -33,25 +32,15 @@ def components_in(value: Any) -> Iterator[Component]:
     """A component, and all components within it."""
     if isinstance(value, Component):
         yield value
-        for each in value._settings().values():
+    if not isinstance(value, tuple) or (value and isinstance(value[0], Component)):
+        for each in paths.children(value).values():
             yield from components_in(each)
-    elif isinstance(value, tuple) and value and isinstance(value[0], Component):
-        for each in value:
-            yield from components_in(each)
-
-
-def _has(model: Model, path: str) -> bool:
-    try:
-        paths.get(model, path)
-    except InputError:
-        return False
-    return True
 
 
 def _sweep(points: Sequence[Point]) -> Any:
     """The swept values as a grid if the points form one, and else as a list of points."""
     rows = [
-        {path: value for path, value in point.values.items() if _has(point.model, path)}
+        {path: value for path, value in point.values.items() if paths.has(point.model, path)}
         for point in points
     ]
     axes = {path: list(dict.fromkeys(row.get(path) for row in rows)) for path in rows[0]}

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from epiwary.common.errors import InputError, show
+from epiwary.common.waiting import waiting
 from epiwary.plotting import exports, formatting
 from epiwary.plotting.formatting import format_interval, format_point
 from epiwary.plotting.plots import runs, sweeps, trees
@@ -29,7 +30,8 @@ def write_report(result: ResultData, path: str | os.PathLike[str]) -> Path:
         raise InputError(f"path={show(str(path))} is a directory; name a file, such as report.html")
     if file.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"path={show(str(path))} does not end in .html; a report is an HTML page")
-    page = _page(result)
+    with waiting("Drawing the report"):
+        page = _page(result)
     file.parent.mkdir(parents=True, exist_ok=True)
     with replacing(file) as unfinished:
         page.write(unfinished)
@@ -38,12 +40,11 @@ def write_report(result: ResultData, path: str | os.PathLike[str]) -> Path:
 
 def _page(result: ResultData) -> Page:
     points = result.points
-    models, notes = [point.model for point in points], list(result.notes)
+    models = [point.model for point in points]
     with_trees = [point for point in points if len(point.transmissions)]
     return Page(
         headline=formatting.headline(result),
         subject=subject(models, result.study.seed),
-        warning=notes.pop(0) if result.partial else "",
         table=formatting.overview(result),
         table_caption=formatting.table_caption(result),
         pictures={
@@ -51,7 +52,7 @@ def _page(result: ResultData) -> Page:
             "Who infected whom": [_tree(point) for point in with_trees[:_MOST_TREES]],
         },
         networks=networks(models),
-        notes=notes,
+        notes=result.notes,
         instructions=rerun.for_study(result.study),
         summary=exports.csv_url(result.summary()),
         versions=result.study.versions,
