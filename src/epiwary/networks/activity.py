@@ -103,7 +103,7 @@ class ActivityDriven(Network):
     _: KW_ONLY
     links: int = 1
     memory: bool = False
-    warmup: int = 0
+    warmup: checks.Count = 0  # type: ignore[assignment]
     communities: Communities | None = None
     seed: int | None = None
 
