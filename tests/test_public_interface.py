@@ -3,6 +3,7 @@
 A line may be added there, or gain an optional argument. Nothing is ever removed.
 """
 
+import functools
 import inspect
 import re
 import runpy
@@ -126,3 +127,36 @@ def test_the_reference_page_has_every_name_and_method():
 def test_importing_loads_nothing_slow():
     code = "import sys, epiwary; print(*sorted({'numba', 'pandas', 'numpy'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).stdout == b"\n"
+
+
+def documented_names():
+    """The pinned names that have a docstring of their own: all but plain attributes."""
+    for path in (line.partition("(")[0] for line in PINNED):
+        owner, _, name = path.rpartition(".")
+        value = inspect.getattr_static(resolve(owner), name, None) if owner else resolve(name)
+        if callable(value) or isinstance(value, property | functools.cached_property):
+            yield path, value
+
+
+def section(docstring, title):
+    found = re.search(rf"^{title}:\n((?:    .*\n|\n)+)", f"{docstring}\n", re.MULTILINE)
+    return found[1] if found else ""
+
+
+def gaps_in_help(path, value):
+    docstring = inspect.cleandoc(value.__doc__ or "")
+    if callable(value) and any(line.startswith(f"{path}(") for line in PINNED):
+        described = re.findall(r"^    \**(\w+): \S", section(docstring, "Args"), re.MULTILINE)
+        yield from set(described) ^ {each.name for each in parameters(value)}
+        returns = not inspect.isclass(value) and inspect.signature(value).return_annotation
+        if returns and not section(docstring, "Returns"):
+            yield "Returns"
+    if ">>> " not in section(docstring, "Example"):
+        yield "Example"
+
+
+def test_help_has_each_argument_the_result_and_an_example():
+    gaps = {path: sorted(gaps_in_help(path, value)) for path, value in documented_names()}
+    assert {"SIR", "Result.save", "Model.notes", "theory.cao.prevalence"} <= set(gaps)
+    lines = [f"{path} lacks {', '.join(names)}" for path, names in gaps.items() if names]
+    assert not lines, "\n".join(lines)
