@@ -64,7 +64,7 @@ Time = Annotated[
     Option(
         "--time",
         metavar="C",
-        help="The column of times: a name, or 0, 1, ... Give it twice for a date and a time of day.",
+        help="The column of times: a name, or a position from 0. Twice for a date and a time.",
     ),
 ]
 Pair = Annotated[
