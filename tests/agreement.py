@@ -28,9 +28,9 @@ def simulator(model, path=None, *, seed=1, **options):
     """The engine for a model on that path, or on the one that it chooses."""
     from epiwary.engine.simulator import Simulator
 
-    general = path in ("stream", "active")
+    general = path in ("general", "activity_general")
     made = Simulator(model, request(model, seed=seed, **options), general=general)
-    assert made.path == (path or made.path)
+    assert made.sampler == (path or made.sampler)
     return made
 
 

@@ -175,11 +175,11 @@ class Rules:
         )
 
     def first_stages(self, at):
-        cases, immune = self.model.initial.counts(self.n)
+        cases, immune = self.model._seeding[:2]
         candidates = self.people
         if self.model.first_step() is None and cases == 1:
             candidates = {person for row in self.rows[at] for person in row[:2]}
-        named = self.model.index_cases().tolist()
+        named = self.model._seeding.named_cases.tolist()
 
         def stages(first, safe):
             stage = dict.fromkeys(first, INFECTIOUS) | dict.fromkeys(safe, IMMUNE)

@@ -38,7 +38,7 @@ class Outbreak:
         for person in first:
             self.enter(person, INFECTIOUS, 0)
         rest = [person for person in self.people if person not in first]
-        for person in random.sample(rest, model.initial.counts(network.n)[1]):
+        for person in random.sample(rest, model._seeding.immune):
             self.stage[person] = RECOVERED
         self.transmissions = [(0, -1, person) for person in first]
 
@@ -225,7 +225,7 @@ class Network:
     def begin(self, model, random):
         """Draw what a run has for itself, and give its index cases."""
         self.random, network = random, self.given
-        candidates, cases = self.people, model.initial.counts(self.n)[0]
+        candidates, cases = self.people, model._seeding.cases
         if isinstance(network, ew.ActivityDriven):
             self.begin_activity()
         elif self.rows is None or getattr(network, "varies", False):
@@ -237,7 +237,7 @@ class Network:
                 candidates = sorted({person for row in self.rows[self.at] for person in row[:2]})
         if not getattr(network, "repeat", True):
             self.steps_left = network.steps - self.at
-        return model.index_cases().tolist() or random.sample(candidates, cases)
+        return model._seeding.named_cases.tolist() or random.sample(candidates, cases)
 
     def draw(self, network):
         if isinstance(network, ew.StaticNetwork):

@@ -14,6 +14,7 @@ from .model.behaviors import (
     FadingAwareness as FadingAwareness,
     RiskPerception as RiskPerception,
     SocialBubbles as SocialBubbles,
+    Trigger as Trigger,
     UniformPrecaution as UniformPrecaution,
 )
 from .model.diseases import (
@@ -23,11 +24,20 @@ from .model.diseases import (
     SIR as SIR,
     SIRS as SIRS,
     SIS as SIS,
-    Duration as Duration,
 )
+from .model.durations import Duration as Duration
 from .model.initial import Initial as Initial
 from .model.model import Model as Model
 from .model.precautions import precaution as precaution
+from .model.reactions import (
+    ContactTracing as ContactTracing,
+    GroupClosure as GroupClosure,
+    Isolation as Isolation,
+    Screening as Screening,
+    SpreadingAwareness as SpreadingAwareness,
+    SymptomTesting as SymptomTesting,
+)
+from .model.stages import Disease as Disease, Stage as Stage
 from .networks.activity import ActivityDriven as ActivityDriven, Communities as Communities
 from .networks.contacts import ContactNetwork as ContactNetwork
 from .networks.distributions import PowerLaw as PowerLaw

@@ -43,7 +43,7 @@ def test_an_ambiguous_file_is_settled_by_the_flag_that_the_message_names(epiwary
     assert (refused.status, refused.out) == (2, "")
     assert "--date-format" in refused.err
     Path("s.toml").write_text(epiwary("new d.csv --date-format %m/%d/%Y").out)
-    assert ew.read_scenario("s.toml").model.network.step_seconds == 86400
+    assert ew.read_scenario("s.toml").model.step_seconds == 86400
 
 
 @pytest.mark.parametrize("line", ["new", "new contacts.csv", "new links.txt --static"])

@@ -15,7 +15,9 @@ class Case(NamedTuple):
 
     @property
     def paths(self):
-        general = "active" if isinstance(self.model.network, ew.ActivityDriven) else "stream"
+        general = (
+            "activity_general" if isinstance(self.model.network, ew.ActivityDriven) else "general"
+        )
         return list(dict.fromkeys([self.path, general]))
 
 
@@ -124,16 +126,18 @@ SIS, SIR = ew.SIS(0.6, 0.4), ew.SIR(0.6, 0.3)
 
 every_disease_on("recorded", SHORT, 0.6, 5, "recorded")
 every_disease_on("weighted record", WEIGHTED, 0.28, 4, "recorded")
-everything_on("recorded", SHORT, SIS, 4, plain="recorded", reduced="stream")
-everything_on("weighted record", WEIGHTED, ew.SIS(0.28, 0.4), 3, plain="recorded", reduced="stream")
+everything_on("recorded", SHORT, SIS, 4, plain="recorded", reduced="general")
+everything_on(
+    "weighted record", WEIGHTED, ew.SIS(0.28, 0.4), 3, plain="recorded", reduced="general"
+)
 for name, network in {"four steps": FOUR_STEPS, "gaps": GAPS, "weights": WEIGHTED}.items():
-    case(f"random start, {name}", "recorded", network, SIR, initial=ew.Initial(), steps=4)
-case("random start of two", "recorded", GAPS, SIR, initial=TWO_AND_IMMUNE, steps=4)
-case("random start of person 3", "recorded", GAPS, SIR, initial=ew.Initial(people=[3]), steps=8)
-case("start in an empty step", "recorded", GAPS, SIR, initial=ew.Initial(at=2), steps=7)
+    case(f"random start, {name}", "event_driven", network, SIR, initial=ew.Initial(), steps=4)
+case("random start of two", "event_driven", GAPS, SIR, initial=TWO_AND_IMMUNE, steps=4)
+case("random start of person 3", "event_driven", GAPS, SIR, initial=ew.Initial(people=[3]), steps=8)
+case("start in an empty step", "event_driven", GAPS, SIR, initial=ew.Initial(at=2), steps=7)
 case(
     "immune do not wane",
-    "recorded",
+    "event_driven",
     FOUR_STEPS,
     ew.SIRS(0.7, 0.5, 1),
     initial=TWO_AND_IMMUNE,
@@ -142,7 +146,7 @@ case(
 for window in (2, 3, 5, 100):
     case(
         f"window {window} over repeats",
-        "recorded",
+        "event_driven",
         record("01 | 12*2"),
         ew.SIS(0.8, fixed(3)),
         ew.ContactAwareness(1.5, window=window),
@@ -151,17 +155,19 @@ for window in (2, 3, 5, 100):
     )
 case(
     "fading over repeats",
-    "recorded",
+    "event_driven",
     record("01 | | 01 12"),
     ew.SIS(0.9, fixed(4)),
     ew.FadingAwareness(0.5, 0.1),
     initial=ew.Initial(),
     steps=14,
 )
-case("window over gaps", "recorded", GAPS, ew.SI(0.6), ew.ContactAwareness(2, window=7), steps=20)
+case(
+    "window over gaps", "event_driven", GAPS, ew.SI(0.6), ew.ContactAwareness(2, window=7), steps=20
+)
 case(
     "reinfection and awareness",
-    "recorded",
+    "event_driven",
     SHORT,
     diseases(0.8)["SIS at once"],
     ew.ContactAwareness(1, window=2),
@@ -169,7 +175,7 @@ case(
 )
 case(
     "exposure and awareness",
-    "recorded",
+    "event_driven",
     SHORT,
     ew.SEIRS(0.8, 0.7, 0.3, 1),
     ew.ContactAwareness(1),
@@ -177,7 +183,7 @@ case(
 )
 case(
     "exposure and reduction",
-    "recorded",
+    "event_driven",
     SHORT,
     ew.SEIR(0.8, 0.7, 0.3),
     ew.ActivityReduction(0.2, 0.9),
@@ -185,7 +191,7 @@ case(
 )
 case(
     "skipping over repeats",
-    "recorded",
+    "event_driven",
     GAPS,
     ew.SIR(0.2, fixed(17.5)),
     initial=ew.Initial(),
@@ -193,16 +199,16 @@ case(
 )
 case(
     "skipping with reduction",
-    "recorded",
+    "event_driven",
     FOUR_STEPS,
     ew.SIS(0.38, 0.2),
     ew.ActivityReduction(0.7, 0.2),
     steps=3,
 )
-case("weights at a high infection", "recorded", WEIGHTED, ew.SIS(0.7, 0.4), steps=4)
+case("weights at a high infection", "event_driven", WEIGHTED, ew.SIS(0.7, 0.4), steps=4)
 case(
     "certain infection",
-    "recorded",
+    "event_driven",
     WEIGHTED,
     ew.SIS(1, 0.5),
     ew.UniformPrecaution(0.3, start=1),
@@ -224,7 +230,7 @@ for title, network, disease in [
         steps = 15 if network is GAPS else 6
         case(
             f"looking back, {title}, {name}",
-            "recorded",
+            "event_driven",
             network,
             disease,
             *behaviors,
@@ -233,8 +239,8 @@ for title, network, disease in [
         )
 ONCE = record("01 | 12 | | 02 12 | |", repeat=False)
 for steps in (None, 3, 6, 9):
-    case(f"no repeat, steps={steps}", "recorded", ONCE, SIS, initial=ew.Initial(), steps=steps)
-case("to extinction, recorded", "recorded", GAPS, ew.SEIR(0.6, fixed(1.5), fixed(7.5)))
+    case(f"no repeat, steps={steps}", "event_driven", ONCE, SIS, initial=ew.Initial(), steps=steps)
+case("to extinction, recorded", "event_driven", GAPS, ew.SEIR(0.6, fixed(1.5), fixed(7.5)))
 
 # Static networks
 KITE = static("01 02 12 23")
@@ -243,25 +249,30 @@ ARROWS = static("01*2.5 10 21*0.5 02*0.7 12*3", directed=True)
 PATH = static("01 12")
 
 every_disease_on("weighted links", ARROWS, 0.27, 4, "static")
-everything_on("static", KITE, ew.SIR(0.38, fixed(2.5)), 3, plain="static", reduced="stream")
-everything_on("weighted links", ARROWS, ew.SIS(0.4, 0.4), 3, plain="static", reduced="stream")
-case("static, below threshold", "static", KITE, ew.SIS(0.15, 0.6), steps=4)
+everything_on("static", KITE, ew.SIR(0.38, fixed(2.5)), 3, plain="static", reduced="general")
+everything_on("weighted links", ARROWS, ew.SIS(0.4, 0.4), 3, plain="static", reduced="general")
+case("static, below threshold", "event_driven", KITE, ew.SIS(0.15, 0.6), steps=4)
 case(
-    "static, random start", "static", static("01 02 12", n=4), SIR, initial=TWO_AND_IMMUNE, steps=3
+    "static, random start",
+    "event_driven",
+    static("01 02 12", n=4),
+    SIR,
+    initial=TWO_AND_IMMUNE,
+    steps=3,
 )
 case(
     "static, long window",
-    "static",
+    "event_driven",
     static("01*2"),
     ew.SIS(0.6, fixed(3)),
     ew.ContactAwareness(1, window=4),
     steps=12,
 )
-case("to extinction, static", "static", KITE, ew.SEIR(0.4, fixed(1.5), fixed(2.5)))
+case("to extinction, static", "event_driven", KITE, ew.SEIR(0.4, fixed(1.5), fixed(2.5)))
 
 DENSE_SIS = ew.SIS(0.8, 0.3)
 every_disease_on("triangle", TRIANGLE, 0.9, 4, "static", reinfecting="dense")
-everything_on("triangle", TRIANGLE, DENSE_SIS, 3, plain="dense", reduced="stream")
+everything_on("triangle", TRIANGLE, DENSE_SIS, 3, plain="dense", reduced="general")
 case(
     "dense, one way",
     "dense",
@@ -284,33 +295,45 @@ everything_on(
     ew.SIS(0.7, fixed(2.5)),
     3,
     plain="infectious",
-    counting="active",
-    reduced="active",
+    counting="activity_general",
+    reduced="activity_general",
 )
 for name, disease in {"SI": ew.SI(0.5), "SIS": SIS, "SEIR": ew.SEIR(0.7, 0.8, 0.2)}.items():
-    case(f"memory, {name}", "active", REMEMBERING, disease, steps=3)
+    case(f"memory, {name}", "activity_general", REMEMBERING, disease, steps=3)
 case(
     "memory, two links",
-    "active",
+    "activity_general",
     ew.ActivityDriven(4, [0.9, 0, 0.5, 0], links=2, memory=True),
     ew.SI(0.4),
     steps=3,
 )
 case(
     "memory, warm-up",
-    "active",
+    "activity_general",
     ew.ActivityDriven(4, [0.7, 0, 0.4, 0], memory=True, warmup=2),
     ew.SI(0.7),
     steps=2,
 )
-case("memory, awareness", "active", REMEMBERING, ew.SI(0.6), ew.ContactAwareness(2), steps=3)
 case(
-    "memory, reduction", "active", REMEMBERING, ew.SI(0.6), ew.ActivityReduction(0.8, 0.2), steps=3
+    "memory, awareness",
+    "activity_general",
+    REMEMBERING,
+    ew.SI(0.6),
+    ew.ContactAwareness(2),
+    steps=3,
 )
-case("always active", "infectious", ew.ActivityDriven(4, 1, links=2), SIS, steps=2)
+case(
+    "memory, reduction",
+    "activity_general",
+    REMEMBERING,
+    ew.SI(0.6),
+    ew.ActivityReduction(0.8, 0.2),
+    steps=3,
+)
+case("always active", "activity_event_driven", ew.ActivityDriven(4, 1, links=2), SIS, steps=2)
 case(
     "three links",
-    "infectious",
+    "activity_event_driven",
     ew.ActivityDriven(4, 0.9, links=3),
     SIR,
     initial=TWO_AND_IMMUNE,
@@ -318,30 +341,38 @@ case(
 )
 case(
     "five people",
-    "infectious",
+    "activity_event_driven",
     ew.ActivityDriven(5, 0.95, links=2),
     ew.SI(0.5),
     initial=ew.Initial(people=[0, 3]),
     steps=1,
 )
-case("nobody active", "infectious", ew.ActivityDriven(3, 0), SIR, steps=4)
-case("two people", "infectious", ew.ActivityDriven(2, [0.1, 0.3]), ew.SIS(0.8, fixed(6)), steps=14)
+case("nobody active", "activity_event_driven", ew.ActivityDriven(3, 0), SIR, steps=4)
+case(
+    "two people",
+    "activity_event_driven",
+    ew.ActivityDriven(2, [0.1, 0.3]),
+    ew.SIS(0.8, fixed(6)),
+    steps=14,
+)
 case(
     "shared activities",
-    "infectious",
+    "activity_event_driven",
     ew.ActivityDriven(3, ew.PowerLaw(1.5, 0.1), seed=4),
     SIS,
     steps=3,
 )
 case(
     "ties in activity",
-    "infectious",
+    "activity_event_driven",
     ew.ActivityDriven(4, [0.9, 0.5, 0.5, 0.5]),
     ew.SI(0.9),
     ew.UniformPrecaution(1, adoption=some(0.5, 1, "most_active")),
     steps=2,
 )
-case("to extinction, activity", "infectious", THREE, ew.SEIR(0.5, fixed(1.5), fixed(1.5)))
+case(
+    "to extinction, activity", "activity_event_driven", THREE, ew.SEIR(0.5, fixed(1.5), fixed(1.5))
+)
 
 
 def grouped(size, within, activity=(0.9, 0.3, 0.7, 0.5), **options):
@@ -359,14 +390,28 @@ BUBBLES = {
     "bubbles and reduction": [ew.SocialBubbles(0.9, 0.1), ew.ActivityReduction(0.9, 0.4)],
 }
 for name, behaviors in BUBBLES.items():
-    case(f"pairs, {name}", "infectious", grouped(2, 0.6, links=2), ew.SI(0.7), *behaviors, steps=2)
-    case(f"three and one, {name}", "infectious", grouped(3, 0.6), ew.SI(0.7), *behaviors, steps=2)
+    case(
+        f"pairs, {name}",
+        "activity_event_driven",
+        grouped(2, 0.6, links=2),
+        ew.SI(0.7),
+        *behaviors,
+        steps=2,
+    )
+    case(
+        f"three and one, {name}",
+        "activity_event_driven",
+        grouped(3, 0.6),
+        ew.SI(0.7),
+        *behaviors,
+        steps=2,
+    )
     remembering = grouped(2, 0.6, (0.9, 0, 0.6, 0), memory=True, warmup=1)
-    case(f"memory, {name}", "active", remembering, ew.SI(0.7), *behaviors, steps=2)
+    case(f"memory, {name}", "activity_general", remembering, ew.SI(0.7), *behaviors, steps=2)
 for size, within in (1, 0.9), (4, 0.2), (9, 0), (2, 0), (2, 1), (3, 1):
     case(
         f"communities of {size}, within {within}",
-        "infectious",
+        "activity_event_driven",
         grouped(size, within),
         ew.SI(0.7),
         initial=ew.Initial(),
@@ -374,7 +419,7 @@ for size, within in (1, 0.9), (4, 0.2), (9, 0), (2, 0), (2, 1), (3, 1):
     )
 case(
     "bubbles by some",
-    "infectious",
+    "activity_event_driven",
     grouped(2, 0.2, (0.9, 0.4, 0.7)),
     ew.SI(0.8),
     ew.SocialBubbles(1, 0.9, adoption=some(0.3, 0.6)),
@@ -382,7 +427,7 @@ case(
 )
 case(
     "bubbles and perception",
-    "active",
+    "activity_general",
     grouped(2, 0.3),
     ew.SI(0.9),
     ew.SocialBubbles(0.9, 0.6),

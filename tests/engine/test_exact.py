@@ -40,7 +40,7 @@ def test_enumeration_gives_the_known_values(name):
 
 @pytest.mark.parametrize("kind", [ew.SIR, ew.SIS])
 @pytest.mark.parametrize("name", KNOWN_VALUES)
-@pytest.mark.parametrize("path", ["reference", "recorded", "stream"])
+@pytest.mark.parametrize("path", ["reference", "recorded", "general"])
 def test_runs_have_the_distribution_behind_the_known_values(path, name, kind):
     model = four_steps(kind, KNOWN_VALUES[name][0])
     if path == "reference":

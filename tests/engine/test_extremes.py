@@ -27,7 +27,7 @@ def hub_is_infected(network, path, infection, behaviors=(), runs=20_000):
     return outcomes(model, path, runs, steps=1)["infections"]
 
 
-@pytest.mark.parametrize("path", ["recorded", "static", "dense", "stream"])
+@pytest.mark.parametrize("path", ["recorded", "static", "dense", "general"])
 @pytest.mark.parametrize(
     ("k", "infection", "risk"), [(2, 0.5, 0.75), (3, 0.4, 0.784), (5, 0.3, 0.83193)]
 )
@@ -39,7 +39,7 @@ def test_each_infectious_neighbor_is_another_chance(k, infection, risk, path):
         assert_mean(hub_is_infected(build(f"01*{k}"), path, infection), risk)
 
 
-@pytest.mark.parametrize("path", ["static", "dense", "stream"])
+@pytest.mark.parametrize("path", ["static", "dense", "general"])
 @pytest.mark.parametrize("leaves", [255, 256, 65_536, 100_000])
 def test_a_hub_overflows_no_counter(leaves, path):
     spokes = np.ones(leaves), (np.zeros(leaves, int), np.arange(1, leaves + 1))
@@ -51,7 +51,7 @@ def test_a_hub_overflows_no_counter(leaves, path):
     assert_mean(hub_is_infected(star, path, 0.5, careful, runs=60), 1 - (1 - 1 / leaves) ** leaves)
 
 
-@pytest.mark.parametrize("path", ["recorded", "static", "stream"])
+@pytest.mark.parametrize("path", ["recorded", "static", "general"])
 @pytest.mark.parametrize(("weight", "infection"), [(1e6, 1e-6), (1e-3, 0.999), (1e-9, 1), (1e9, 0)])
 def test_extreme_weights(weight, infection, path):
     pair = (record if path == "recorded" else static)(f"01*{weight}")
@@ -60,10 +60,10 @@ def test_extreme_weights(weight, infection, path):
 
 ALONE = {
     "recorded": record("12 | | 12"),
-    "stream": record("12 | | 12"),
+    "general": record("12 | | 12"),
     "static": static("12"),
     "infectious": ew.ActivityDriven(3, 0.001),
-    "active": ew.ActivityDriven(3, 0.001),
+    "activity_general": ew.ActivityDriven(3, 0.001),
 }
 
 
@@ -106,7 +106,7 @@ def test_lengths_with_units_count_steps_of_the_clock():
     assert runs("130s", "1min", "40s", "4min", "20s", "5min") == runs(6.5, 3, 2, 12, 1, 15)
 
 
-@pytest.mark.parametrize("path", ["recorded", "static", "stream"])
+@pytest.mark.parametrize("path", ["recorded", "static", "general"])
 def test_an_alarm_lasts_for_thousands_of_steps(path):
     """Person 1 is safe for 2,000 steps, and then meets the sum of all the alarms once."""
     pair = (record if path == "recorded" else static)("01*2")
@@ -116,7 +116,7 @@ def test_an_alarm_lasts_for_thousands_of_steps(path):
     assert_mean(outcomes(model, path, 1000, steps=2001)["infections"], 1 - (1 - 0.5 * factor) ** 2)
 
 
-@pytest.mark.parametrize("path", ["recorded", "stream"])
+@pytest.mark.parametrize("path", ["recorded", "general"])
 def test_a_window_slides_for_thousands_of_steps(path):
     """Person 1 is safe for 9,000 steps. Their last 3,001 then hold 1,000 contacts with person 0."""
     behaviors = [ew.UniformPrecaution(1, stop=9000), ew.ContactAwareness(5, window=3001)]
@@ -125,7 +125,7 @@ def test_a_window_slides_for_thousands_of_steps(path):
     assert_mean(found, math.exp(-5 * 1000 / (1000 + 3 * 1000 + 1001)))
 
 
-@pytest.mark.parametrize("path", [None, "active"])
+@pytest.mark.parametrize("path", [None, "activity_general"])
 @pytest.mark.parametrize("size", [1, 7, 100, 230, 240])
 def test_who_meets_whom_among_many_people_of_very_different_activity(size, path):
     n, within, links, first = 240, 0.7, 2, 120
@@ -158,7 +158,7 @@ def test_networks_without_contacts():
     silent = ew.ActivityDriven(3, 0).record(4, 1)._with({"repeat": True})
     for network in nx.empty_graph(1), nx.empty_graph(3), silent:
         model = ew.Model(network, ew.SIS(1, fixed(6)), behaviors=COUNTING, initial=PERSON_0)
-        for path in None, "stream":
+        for path in None, "general":
             share = 1 / model.network.n
             assert outcomes(model, path, 1, steps=8).tolist() == [
                 (share, 0, 6, True, share, 0, share / 4)
@@ -213,7 +213,7 @@ def test_tuned_paths_agree_with_the_general_loop_in_longer_runs(
     path, network, disease, behaviors, runs
 ):
     model = ew.Model(network, disease, behaviors=behaviors, initial=ew.Initial(count=3, immune=0.1))
-    general = "active" if path == "infectious" else "stream"
+    general = "activity_general" if path == "infectious" else "general"
     tuned = outcomes(model, path, runs, steps=80, seed=1)
     plain = outcomes(model, general, runs, steps=80, seed=2)
     assert tuned["infections"].mean() > 30
@@ -258,9 +258,9 @@ def test_the_pass_draws_chances_finer_than_its_bytes(infection, recovery, again,
 @pytest.mark.parametrize(
     ("path", "network", "behaviors"),
     [
-        ("stream", RECORD, COUNTING + REDUCTION),
-        ("active", GROUPS._with({"n": 50}), COUNTING + REDUCTION),
-        ("active", GROUPS._with({"n": 50, "memory": True, "warmup": 30}), BUBBLES),
+        ("general", RECORD, COUNTING + REDUCTION),
+        ("activity_general", GROUPS._with({"n": 50}), COUNTING + REDUCTION),
+        ("activity_general", GROUPS._with({"n": 50, "memory": True, "warmup": 30}), BUBBLES),
     ],
 )
 def test_the_general_loop_agrees_with_the_reference_in_longer_runs(path, network, behaviors, runs):

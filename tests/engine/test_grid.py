@@ -99,8 +99,8 @@ def compare(models, others, runs):
     plain, tuned = [], []
     for seed, (model, other) in enumerate(zip(models, others, strict=True)):
         options = {"steps": STEPS, "seed": seed}
-        path = simulator(model, **options).path
-        general = "active" if isinstance(model.network, ew.ActivityDriven) else "stream"
+        path = simulator(model, **options).sampler
+        general = "activity_general" if isinstance(model.network, ew.ActivityDriven) else "general"
         tallies = []
         for each in dict.fromkeys([path, general]):
             options["seed"] += 100

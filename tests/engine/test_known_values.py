@@ -43,7 +43,7 @@ def test_attack_rates_on_recorded_contacts(
     shared, file, recovery, behaviors, expected, error, effort
 ):
     network, disease = without_nights(shared(f"data/{file}")), ew.SIR(0.2, recovery)
-    for path, runs in ("recorded", 3000 * effort), ("stream", 500 * effort):
+    for path, runs in ("recorded", 3000 * effort), ("general", 500 * effort):
         found = outcomes(network, disease, behaviors, runs, initial=ew.Initial(), path=path)
         assert_mean(found["attack_rate"], expected, error)
 

@@ -43,23 +43,32 @@ def hashed(key, counter):
 def chances_of(model, run, steps=STEPS):
     """For each step of a run: who does not recover, and (source, target, weight, random number)."""
     generators = functools.partial(randomness.numpy_generator, 1, run)
-    network = realization.links_of(model.network, generators)
-    chances, pieces = Percolator(model, Percolation(1, steps)).draw(network, generators)
+    network = realization.network_of(model.network, generators)
+    keys, blocks = Percolator(model, Percolation(1, steps)).draw(network, generators)
     story = []
-    for piece, end in pieces:
+    for block, end in blocks:
         for step in range(len(story), end):
-            key = hashed(chances.recovery_key, step)
+            key = hashed(keys.recovery_key, step)
             stays = [hashed(key, i) / 2**64 < 1 - model.disease.recovery for i in range(network.n)]
-            when = np.repeat(piece.busy, np.diff(piece.start))
+            when = np.repeat(block.contacts.busy, np.diff(block.contacts.start))
             contacts = []
             for place, row in enumerate(
-                np.flatnonzero(when == (step + piece.offset) % piece.period)
+                np.flatnonzero(when == (step + block.offset) % block.period)
             ):
-                forth, back = divmod(hashed(hashed(chances.contact_key, step), place), 2**32)
-                weight = piece.weight[row] if len(piece.weight) else 1
-                contacts.append((piece.first[row], piece.second[row], weight, forth / 2**32))
+                forth, back = divmod(hashed(hashed(keys.contact_key, step), place), 2**32)
+                weight = block.contacts.weight[row] if len(block.contacts.weight) else 1
+                contacts.append(
+                    (block.contacts.first[row], block.contacts.second[row], weight, forth / 2**32)
+                )
                 if not getattr(network, "directed", False):
-                    contacts.append((piece.second[row], piece.first[row], weight, back / 2**32))
+                    contacts.append(
+                        (
+                            block.contacts.second[row],
+                            block.contacts.first[row],
+                            weight,
+                            back / 2**32,
+                        )
+                    )
             story.append((stays, contacts))
     return story
 
@@ -125,9 +134,9 @@ def equations_15_to_17(story, strengths, infection, heard):
 
 def heard_in(model, run):
     generators = functools.partial(randomness.numpy_generator, 1, run)
-    network = realization.links_of(model.network, generators)
-    for start, other, weight in realization.heard_of(
-        behavior_table.rulebook(model), model, network, generators
+    network = realization.network_of(model.network, generators)
+    for start, other, weight in realization.layers_of(
+        behavior_table.behavior_table(model).setup, network, generators
     ):
         pairs = list(zip(other, np.ones(len(other)) if weight is None else weight, strict=True))
         return [pairs[start[person] : start[person + 1]] for person in range(network.n)]

@@ -58,7 +58,7 @@ def assert_runs_like(place, behaviors, like):
     network, disease, steps = PLACES[place]
     model = ew.Model(network, disease, behaviors=behaviors, initial=PERSON_0)
     truth = from_exact(model.replace({"behaviors": like}), steps=steps)
-    for path in Case(model, simulator(model, steps=steps).path, {}).paths:
+    for path in Case(model, simulator(model, steps=steps).sampler, {}).paths:
         assert_exact(from_engine(model, path, 5000, steps=steps), truth, path)
 
 

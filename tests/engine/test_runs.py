@@ -33,7 +33,7 @@ MIXED = ew.RiskPerception(1, information=ew.MixedLayer(ew.ErdosRenyi(40, 3), 0.5
 MODELS = [
     (path, ew.Model(network, disease, behaviors=behaviors, initial=START))
     for path, network, disease, behaviors in [
-        ("stream", RECORD, SEIRS, [*COUNTING, REDUCTION]),
+        ("general", RECORD, SEIRS, [*COUNTING, REDUCTION]),
         ("recorded", RECORD, SEIRS, COUNTING),
         ("recorded", RECORD, ew.SIR(0.7, 0.1), [REDUCTION]),
         ("static", NAMED, ew.SEIR(0.4, 0.5, 0.2), COUNTING),
@@ -42,8 +42,13 @@ MODELS = [
         ("dense", NAMED, SEIRS, COUNTING),
         ("infectious", ACTIVITY, SEIRS, [REDUCTION, ew.SocialBubbles(0.7, 0.9)]),
         ("infectious", ew.ActivityDriven(40, 0.2), ew.SIR(0.7, 0.1), []),
-        ("active", ACTIVITY._with({"memory": True, "warmup": 3}), SEIRS, [*COUNTING, REDUCTION]),
-        ("active", ew.ActivityDriven(40, 0.6, memory=True), SEIRS, COUNTING),
+        (
+            "activity_general",
+            ACTIVITY._with({"memory": True, "warmup": 3}),
+            SEIRS,
+            [*COUNTING, REDUCTION],
+        ),
+        ("activity_general", ew.ActivityDriven(40, 0.6, memory=True), SEIRS, COUNTING),
     ]
 ]
 each_model = pytest.mark.parametrize(("path", "model"), MODELS, ids=[path for path, _ in MODELS])
@@ -147,10 +152,10 @@ def stages_from(transmissions, n, steps):
 @pytest.mark.parametrize(
     ("path", "network"),
     [
-        *itertools.product(["recorded", "stream"], [RECORD]),
+        *itertools.product(["recorded", "general"], [RECORD]),
         ("static", ew.StaticNetwork(nx.DiGraph(NAMED.edges))),
         ("dense", ew.StaticNetwork(NAMED)),
-        *itertools.product(["infectious", "active"], [ACTIVITY]),
+        *itertools.product(["infectious", "activity_general"], [ACTIVITY]),
     ],
 )
 def test_a_transmission_is_a_contact_of_someone_infectious_with_someone_susceptible(path, network):

@@ -226,4 +226,4 @@ def test_a_store_loads_as_a_sweep(name, column, tmp_path):
 def test_durations_may_have_units():
     model = sample_studies.model()
     found = ew.threshold(model, steps="1d", runs=400, seed=1)
-    assert found.steps == 86400 / model.network.step_seconds
+    assert found.steps == 86400 / model.step_seconds

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import epiwary as ew
-from epiwary.model.diseases import mean_steps
+from epiwary.model.durations import mean_steps
 
 STAGES = {
     ew.SI: [],
@@ -18,7 +18,7 @@ STAGES = {
 @pytest.mark.parametrize(("kind", "names"), STAGES.items())
 def test_stages_are_given_in_the_order_in_which_they_end(kind, names):
     values = [0.2, ew.Duration(3), 0.4][: len(names)]
-    assert kind(0.1, *values).stages() == dict(zip(names, values, strict=True))
+    assert kind(0.1, *values).durations() == dict(zip(names, values, strict=True))
 
 
 @pytest.mark.parametrize("value", [1.4, -0.1, math.nan, None, "0.5"])

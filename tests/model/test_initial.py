@@ -5,24 +5,29 @@ from hypothesis import given, strategies as st
 import epiwary as ew
 
 
+def numbers(n, **settings):
+    """Of index cases and of the immune."""
+    return ew.Model(ew.Ring(n, 1), ew.SI(0.1), initial=ew.Initial(**settings))._seeding[:2]
+
+
 @pytest.mark.parametrize(
     ("settings", "n", "counts"),
     [
         ({}, 10, (1, 0)),
         ({"count": 1e1}, 10, (10, 0)),
-        ({"people": ["a", "b", "c"], "immune": 0.7}, 10, (3, 7)),
+        ({"people": [0, 4, 5], "immune": 0.7}, 10, (3, 7)),
         ({"fraction": 0.5, "immune": 0.5}, 10, (5, 5)),
         ({"fraction": 0.5, "immune": 0.5}, 7, (4, 3)),
         ({"fraction": 0.29}, 100, (29, 0)),  # 0.29 · 100 is just below 29
     ],
 )
 def test_counts(settings, n, counts):
-    assert ew.Initial(**settings).counts(n) == counts
+    assert numbers(n, **settings) == counts
 
 
 @given(st.integers(100, 1000), st.integers(1, 100))
 def test_shares_that_add_up_to_one_always_fit(n, percent):
-    cases, immune = ew.Initial(fraction=percent / 100, immune=(100 - percent) / 100).counts(n)
+    cases, immune = numbers(n, fraction=percent / 100, immune=(100 - percent) / 100)
     assert n - 1 <= cases + immune <= n
 
 
@@ -54,4 +59,4 @@ def test_people_are_plain_labels_and_a_set_has_a_fixed_order():
 )
 def test_bad_input(settings, message):
     with pytest.raises(ew.InputError, match=message):
-        ew.Initial(**settings).counts(10)
+        numbers(10, **settings)

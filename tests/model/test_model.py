@@ -27,7 +27,7 @@ def test_a_model_keeps_its_own_list_of_behaviors():
 def test_index_cases_are_found_by_label():
     graph = nx.Graph([("zoe", "ann"), ("ann", (1, 2))])
     model = ew.Model(graph, SIR, initial=ew.Initial(people=["zoe", (1, 2)]))
-    assert model.network.labels[model.index_cases()].tolist() == ["zoe", (1, 2)]
+    assert model.network.labels[model._seeding.named_cases].tolist() == ["zoe", (1, 2)]
 
 
 @pytest.mark.parametrize(("at", "step"), [("random", None), (0, 0), (3, 3), ("40s", 2)])
@@ -79,6 +79,6 @@ def test_notes_tell_who_is_in_one_layer_only():
 
 def test_notes_tell_that_lengths_leave_out_skipped_gaps():
     disease = ew.SIR(0.1, ew.Duration("1h"))
-    assert ew.Model(CLOCKED, disease).notes == ()
+    assert ew.Model(CLOCKED._with({"repeat": False}), disease).notes == ()
     [note] = ew.Model(record("01 | 12", step_seconds=20, skipped_steps=900), disease).notes
     assert note.startswith("disease.recovery.mean='1h' counts 180 steps")

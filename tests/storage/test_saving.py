@@ -91,7 +91,7 @@ def test_objects_of_a_user_s_class_come_back_as_stand_ins(tmp_path):
     ew.simulate(sure, runs=1, transmissions=1).save(tmp_path)
     loaded = ew.load(tmp_path)
     assert repr(set(loaded.transmissions.target)) == "{a cow, a cow, a cow}"
-    assert loaded.model.index_cases().tolist() == sure.index_cases().tolist()
+    assert loaded.model._seeding.named_cases.tolist() == sure._seeding.named_cases.tolist()
 
 
 def test_other_programs_can_read_the_outcomes(tmp_path):

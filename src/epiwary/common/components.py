@@ -72,7 +72,7 @@ class Component:
         object.__setattr__(self, name, check(name, getattr(self, name), **limits))
 
     def _settings(self) -> dict[str, Any]:
-        """The arguments that make this component again: what a path such as `disease.onset` reaches."""
+        """The arguments that make this component again, which dotted paths name."""
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
         ordered = sorted(fields, key=lambda field: bool(field.kw_only))
         return {field.name: getattr(self, field.name) for field in ordered if field.init}
@@ -97,7 +97,7 @@ def _brief(value: Any) -> str:
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 def component(cls: type[T]) -> type[T]:
-    """Make a subclass of `Component` a frozen dataclass whose constructor names a wrong argument."""
+    """Make a subclass of `Component` a frozen dataclass that checks its arguments' names."""
     made = dataclasses.dataclass(frozen=True, repr=False)(cls)
     made.__init__ = checked_call(made.__init__)  # type: ignore[method-assign]
     return made

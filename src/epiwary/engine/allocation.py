@@ -1,137 +1,138 @@
-"""A model and a request as the records and working memory of `state.World`."""
+"""The working memory of one thread, and more room in it when a kernel asks."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from epiwary.common import memory
-from epiwary.engine.batch import CURVE_COLUMNS, OUTCOME, TRANSMISSION_COLUMNS, Request
-from epiwary.engine.core import state
-from epiwary.engine.core.event_queue import empty_calendar
-from epiwary.engine.core.state import NEVER, Care, Output, Setting, World
-from epiwary.engine.program import behavior_table
-from epiwary.engine.program.behavior_table import Rulebook
-from epiwary.engine.samplers.dense import padded, recovery_in_the_pass
-from epiwary.jit.compiling import Record, record
+from epiwary.engine.core import event_queue, state
+from epiwary.engine.core.behaviors import reaction_state
+from epiwary.engine.core.behaviors.reaction_state import CONTACT_ENTRY, PairIndex
+from epiwary.engine.core.behaviors.reactions import Reactions
+from epiwary.engine.core.reaction_hooks import NoReactions
+from epiwary.engine.core.recorders import ALL_OUTCOMES, GROUP_SUMS, PERSON_SUMS
+from epiwary.engine.core.state import NEVER, BehaviorState, Output, State
+from epiwary.engine.program import contact_layouts
+from epiwary.engine.program.program import Program
+from epiwary.engine.realization import Realization
+from epiwary.engine.recording import Recorder
+from epiwary.jit.compiling import frozen, record
+from epiwary.jit.intrinsics import BLOCK
 from epiwary.jit.randomness import GENERATOR
-from epiwary.model.diseases import Duration, hazard_of, mean_steps
-from epiwary.model.model import Model
+from epiwary.networks.contacts import ContactNetwork
 
 _SPARE_ROWS = 1 << 12
+_NO_PAIRS = PairIndex(
+    *(frozen(None, each) for each in (np.int64, np.int32, np.int64, np.int64, float))
+)
 
 
-def _inverse(rate: float) -> float:
-    return 1 / rate if rate else math.inf
-
-
-def stage_table(model: Model, path: str) -> np.ndarray:
-    """For each stage, how long it lasts and which comes next."""
-    disease, step_seconds = model.disease, model.network.step_seconds
-    given = disease.stages()
-    table = np.zeros(4, state.STAGES)
-    table["scale"] = math.inf
-    immunity = "waning" in given or not disease.reinfects
-    table["next"] = (
-        state.EXPOSED if "onset" in given else state.INFECTIOUS,
-        state.INFECTIOUS,
-        state.RECOVERED if immunity else state.SUSCEPTIBLE,
-        state.SUSCEPTIBLE,
-    )
-    numbers = {"onset": state.EXPOSED, "recovery": state.INFECTIOUS, "waning": state.RECOVERED}
-    for name, stage in given.items():
-        row, mean = table[numbers[name]], mean_steps(name, stage, step_seconds)
-        if isinstance(stage, Duration) and stage.shape is not None:
-            row["shape"] = stage.shape
-            row["scale"] = mean if stage.shape == math.inf else mean / stage.shape
-        else:
-            row["scale"] = _inverse(hazard_of(1 / mean if isinstance(stage, Duration) else stage))
-    if path == "dense" and recovery_in_the_pass(disease):
-        table["scale"][state.INFECTIOUS] = math.inf
-    return table
-
-
-def _most_infected(rate: float | None, n: int) -> int:
-    """The fewest people whose share, as the outcomes give it, reaches the rate."""
-    if rate is None:
-        return n + 1
-    near = math.ceil(rate * n)
-    return next(count for count in (near - 1, near, near + 1) if count / n >= rate)
-
-
-def plan_of(model: Model, request: Request, book: Rulebook, gathering: int) -> Record:
-    network, disease = model.network, model.disease
-    cases, immune = model.initial.counts(network.n)
-    first_step, steps = model.first_step(), request.steps or NEVER
-    # Memories matter only in those who can be infected later.
-    closed_matter = disease.reinfects and book.columns > 0
-    protects = (book.rules["kind"] < behavior_table.REDUCTION).any()
-    doomed = state.MET if gathering == state.POINTS and not protects else 0
-    return record(
-        state.PLAN,
-        n=network.n,
-        infection=disease.infection,
-        hazard=hazard_of(disease.infection),
-        spacing=_inverse(hazard_of(disease.infection)),
-        gathering=gathering,
-        ignored=0 if closed_matter else state.CLOSED,
-        lost=0 if disease.reinfects else state.CLOSED | doomed,
-        counts_contacts=book.counts_contacts,
-        protects=protects,
-        remembers=book.columns > 0,
-        looks_back=book.looks_back,
-        logs=(book.rules["window"] != NEVER).any() and not book.looks_back,
-        reduces=book.has(behavior_table.REDUCTION),
-        immediate_reinfection=getattr(disease, "immediate_reinfection", False),
-        cases=cases,
-        immune=immune,
-        steps=steps,
-        half=steps // 2,
-        most_infected=_most_infected(request.max_attack_rate, network.n),
-        period=getattr(network, "steps", 1),
-        repeats=getattr(network, "repeat", True),
-        first_step=-1 if first_step is None else first_step,
-        curves=request.curves,
-        transmissions=request.transmissions,
-    )
-
-
-def empty_world(
-    plan: Record, stages: np.ndarray, book: Rulebook, numbers: np.ndarray, setting: Setting
-) -> World:
-    """Working memory for one thread. Pages that no run touches take no room."""
-    n = int(plan["n"])
-    partial = int((book.rules["adopters"] >= 0).sum())
-    return World(
-        plan,
-        record(state.RUN, step=-1),
-        record(GENERATOR),
-        record(GENERATOR),
-        stages,
-        status=np.zeros(padded(n), np.uint8),
-        calendar=empty_calendar(n),
-        moving=np.empty(n + 1, np.int32),
-        calling=np.empty(n, state.APPOINTMENT),
-        met=np.empty(n, state.MEETING),
-        slot=np.empty(n, np.int32),
-        touched=np.empty(n // 8 + 1, np.int32),
-        care=Care(
-            book.rules.copy(),
-            numbers,
-            adopts=np.empty((partial, n), np.uint8),
-            memory=np.zeros((n, book.columns)),
-            log=np.empty(n + _SPARE_ROWS if plan["logs"] else 0, state.ENTRY),
-            situation=np.zeros(8),
-        ),
-        setting=setting,
-    )
-
-
-def empty_output(count: int) -> Output:
+def _empty_output(program: Program, recorders: dict[str, Recorder], runs: int) -> Output:
+    request, model = program.request, program.model
+    group_of, values = (None, ()) if request.by is None else model._groups(request.by)
     return Output(
-        np.zeros(count, OUTCOME),
-        np.empty((0, len(CURVE_COLUMNS)), np.int64),
-        np.empty((0, len(TRANSMISSION_COLUMNS)), np.int64),
+        np.zeros(runs, ALL_OUTCOMES),
+        recorders["curves"].empty(),
+        recorders["transmissions"].empty(),
+        recorders["series"].empty() if request.every else np.empty((0, 0), np.int64),
+        np.zeros((runs, len(values)), GROUP_SUMS),
+        frozen(group_of, np.int32),
+        np.zeros(model.network.n * request.individuals, PERSON_SUMS),
     )
+
+
+def _events_per_step(program: Program) -> int:
+    """Each behavior adds at most two events for a person, or one for a detection, in a step."""
+    behaviors = len(program.behaviors.rows)
+    return (program.model.network.n + 2) * behaviors * max(behaviors, 2)
+
+
+def _empty_reactions(program: Program, recorders: dict[str, Recorder]) -> Reactions:
+    model, setup, n = program.model, program.behaviors.setup, program.model.network.n
+    absences = 0 if program.logs_contacts else program.behaviors.past_absences
+    totals = record(
+        reaction_state.TOTALS,
+        most_events=2 * n + _SPARE_ROWS,
+        traced_steps=setup.traced_steps * program.logs_contacts,
+        log_column=setup.memory_columns,
+        absence_column=setup.memory_columns,
+        past_absences=absences,
+    )
+    busy = None
+    if "days_missed" in recorders["outcomes"].columns:
+        assert isinstance(model.network, ContactNetwork)
+        busy = contact_layouts.by_step(model.network).busy
+        totals["days_per_step"] = 1 / (model._steps_per_active_day() or math.inf)
+    return Reactions(
+        totals,
+        event_queue.empty_queue(int(totals["most_events"]) + _events_per_step(program)),
+        np.zeros((n, setup.memory_columns + 2 * absences + program.logs_contacts), np.int64),
+        np.empty(n, np.int32),
+        np.empty(n * len(program.behaviors.rows), np.int32),
+        frozen(busy, np.int64),
+        _NO_PAIRS,
+        np.empty(0, CONTACT_ENTRY),
+    )
+
+
+def empty_state(
+    program: Program,
+    recorders: dict[str, Recorder],
+    realization: Realization,
+    first: int,
+    runs: int,
+) -> State:
+    """For a batch of runs. Pages of memory that no run touches take no room."""
+    parameters, (rows, constants), setup = (
+        program.parameters,
+        program.linked,
+        program.behaviors.setup,
+    )
+    n, levels = program.model.network.n, program.stages.levels
+    return State(
+        parameters,
+        record(state.RUN, step=-1, first=first),
+        record(GENERATOR),
+        record(GENERATOR),
+        program.stages.rows.copy(),
+        constants,
+        status=np.zeros(n + BLOCK, np.uint8),  # it is read in whole blocks
+        stage=np.zeros(n, np.uint8),
+        queue=event_queue.empty_queue(n, cancelable=bool(parameters["cancels"])),
+        transitions=np.empty(n + 1, np.int32),
+        due_contacts=np.empty(n, event_queue.EVENT),
+        exposures=np.empty(n, state.EXPOSURE),
+        exposure_index=np.empty(n, np.int32),
+        by_level=np.empty((n, levels if levels > 1 else 0)),
+        to_reset=np.empty(n // 8 + 1, np.int32),
+        behaviors=BehaviorState(
+            rows.copy(),
+            realization.selections,
+            selected=np.empty((len(program.selections), n), np.uint8),
+            history=np.zeros((n, setup.history_columns)),
+            log=np.empty(n + _SPARE_ROWS if parameters["logs"] else 0, state.LOG_ENTRY),
+            situation=np.zeros(10),
+        ),
+        reactions=_empty_reactions(program, recorders) if setup.reacts else NoReactions(),
+        inputs=realization.inputs,
+        output=_empty_output(program, recorders, runs),
+    )
+
+
+def on_realization(current: State, program: Program, realization: Realization) -> State:
+    """The same working memory, for the runs on another realization of the network."""
+    reactions, sampler = current.reactions, realization.sampler
+    if program.logs_contacts:
+        if program.sampler == "general":
+            contacts = np.diff(sampler.contacts.start).max(initial=0)
+        else:
+            contacts = len(sampler.links.partner)
+        reactions.totals["step_contacts"] = 2 * contacts
+    elif program.behaviors.setup.traced_steps:
+        reactions = reactions._replace(pairs=contact_layouts.by_pair(realization.network))
+    behaviors = current.behaviors._replace(selections=realization.selections)
+    return current._replace(inputs=realization.inputs, behaviors=behaviors, reactions=reactions)
 
 
 def _grown(rows: np.ndarray, used: int, needed: int, what: str, hint: str) -> np.ndarray:
@@ -144,23 +145,62 @@ def _grown(rows: np.ndarray, used: int, needed: int, what: str, hint: str) -> np
     return larger
 
 
-def with_room(world: World, output: Output) -> tuple[World, Output]:
-    """The same, with room for what the next step may write."""
-    plan, run, care, n = world.plan, world.run, world.care, int(world.plan["n"])
-    if run["number"] < plan["curves"]:
-        rows = _grown(output.curves, int(run["curves"]), 1, "The curves", "keep fewer of them")
-        output = output._replace(curves=rows)
-    if run["number"] < plan["transmissions"]:
-        used = int(run["transmissions"])
-        rows = _grown(output.transmissions, used, n, "The transmissions", "keep fewer of them")
-        output = output._replace(transmissions=rows)
-    if plan["logs"] and run["log"] + n > len(care.log):
-        windowed = care.rules["window"] != NEVER
-        gone = care.rules["forgotten"][windowed].min()
-        care.rules["forgotten"][windowed] -= gone
-        run["log"] -= gone
-        used = int(run["log"])
-        care.log[:used] = care.log[gone : gone + used]
-        log = _grown(care.log, used, n + used, "People's memories", "use a shorter window")
-        world = world._replace(care=care._replace(log=log))
-    return world, output
+def _output_with_room(current: State) -> Output:
+    parameters, run, output = current.parameters, current.run, current.output
+    fewer = "keep fewer of them"
+    needs = {
+        "curves": (run["number"] < parameters["curves"], fewer),
+        "transmissions": (parameters["n"] * (run["number"] < parameters["transmissions"]), fewer),
+        "series": (parameters["every"] > 0, "use a longer `every`, or fewer runs or steps"),
+    }
+    grown = {
+        name: _grown(getattr(output, name), int(run[name]), int(needed), f"The {name}", hint)
+        for name, (needed, hint) in needs.items()
+        if needed
+    }
+    return output._replace(**grown)
+
+
+def _history_with_room(current: State) -> BehaviorState:
+    run, behaviors, n = current.run, current.behaviors, int(current.parameters["n"])
+    if not current.parameters["logs"] or run["log"] + n <= len(behaviors.log):
+        return behaviors
+    rows = behaviors.rows
+    windowed = (rows["keeps_counts"] != 0) & (rows["window"] != NEVER)
+    gone = rows["forgotten"][windowed].min()
+    rows["forgotten"][windowed] -= gone
+    run["log"] -= gone
+    used = int(run["log"])
+    behaviors.log[:used] = behaviors.log[gone : gone + used]
+    log = _grown(
+        behaviors.log, used, n + used, "People's contact histories", "use a shorter window"
+    )
+    return behaviors._replace(log=log)
+
+
+def _reactions_with_room(reactions: Any, program: Program) -> Any:
+    if not isinstance(reactions, Reactions):
+        return reactions
+    totals, queue, log = reactions.totals, reactions.queue, reactions.log
+    if totals["events"] > totals["most_events"]:
+        totals["most_events"] = events = 2 * int(totals["events"])
+        size = 2 * events * event_queue.EVENT.itemsize
+        memory.require(size, "The pending reactions", "use shorter delays")
+        queue = event_queue.enlarged(queue, events + _events_per_step(program))
+    start, end = int(totals["log_start"]), int(totals["log_end"])
+    if (needed := end - start + int(totals["step_contacts"])) > len(log):
+        length = 1 << (needed + needed // 8).bit_length()
+        size = log.nbytes + length * log.itemsize
+        memory.require(size, "The contacts kept for tracing", "use a shorter window")
+        kept, log = np.arange(start, end), np.empty(length, CONTACT_ENTRY)
+        log[kept % length] = reactions.log[kept % max(len(reactions.log), 1)]
+    return reactions._replace(queue=queue, log=log)
+
+
+def with_room(current: State, program: Program) -> State:
+    """The same state, with room for what the next step may write."""
+    return current._replace(
+        output=_output_with_room(current),
+        behaviors=_history_with_room(current),
+        reactions=_reactions_with_room(current.reactions, program),
+    )

@@ -3,14 +3,16 @@
 import math
 
 from epiwary.common import memory
-from epiwary.engine.core.state import ENTRY, NEVER
-from epiwary.engine.program.behavior_table import rulebook
+from epiwary.engine.core.behaviors.reaction_state import CONTACT_ENTRY
+from epiwary.engine.core.state import LOG_ENTRY, NEVER
+from epiwary.engine.program.behavior_table import behavior_table
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.layers import MixedLayer
 from epiwary.networks.static import StaticGenerator
 
-_PER_PERSON = 80  # if a run touches everyone
+_PER_PERSON = 80  # if a run reaches everyone
+_PER_REACTING_PERSON = 60  # likewise, for their events
 _PER_DRAWN_LINK = 80  # while a random network's links are sorted
 
 
@@ -36,16 +38,25 @@ def _network_bytes(model: Model, steps: int | None) -> float:
 
 
 def bytes_per_worker(model: Model, steps: int | None) -> float:
-    book, n = rulebook(model), model.network.n
-    size = n * (_PER_PERSON + 8.0 * book.columns + len(book.rules)) + _network_bytes(model, steps)
-    for layer in book.layers:
+    (rows, setup, *_), n, contacts = (
+        behavior_table(model),
+        model.network.n,
+        _contacts_per_step(model),
+    )
+    size = n * (_PER_PERSON + 8.0 * setup.history_columns + len(rows)) + _network_bytes(
+        model, steps
+    )
+    for layer, _ in setup.layers:
         layer = layer.virtual if isinstance(layer, MixedLayer) else layer
         if isinstance(layer, StaticGenerator):
             size += _PER_DRAWN_LINK * layer.expected_links()
-    windows = [window for window in book.rules["window"].tolist() if window != NEVER]
+    windows = [each for each in rows["window"][rows["keeps_counts"] != 0].tolist() if each != NEVER]
     if windows and steps:
-        entries = min(2 * _contacts_per_step(model), n) * min(max(windows), steps)
-        size += ENTRY.itemsize * entries
+        size += LOG_ENTRY.itemsize * min(2 * contacts, n) * min(max(windows), steps)
+    if setup.reacts:
+        size += n * (_PER_REACTING_PERSON + 8.0 * setup.memory_columns)
+    if isinstance(model.network, ActivityDriven) and steps:
+        size += CONTACT_ENTRY.itemsize * 4 * contacts * min(setup.traced_steps, steps)
     return size
 
 

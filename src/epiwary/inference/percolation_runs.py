@@ -14,7 +14,8 @@ from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.inference.parameters import INFECTION
 from epiwary.model.behaviors import Behavior, RiskPerception, UniformPrecaution
-from epiwary.model.diseases import SIS, Duration
+from epiwary.model.diseases import SIS
+from epiwary.model.durations import Duration
 from epiwary.model.initial import Initial
 from epiwary.model.model import Model
 
@@ -71,7 +72,7 @@ def check_supported(model: Model, path: str) -> None:
     for index, behavior in enumerate(model.behaviors):
         _check_behavior(index, behavior, path)
     initial, n = model.initial, model.network.n
-    if initial != Initial(at=initial.at) and initial.counts(n) != (n, 0):
+    if initial != Initial(at=initial.at) and model._seeding.cases != n:
         if path == INFECTION:
             _refuse(f"starts with everyone infected, not from {initial!r}", "leave those out")
         if initial.people or initial.immune:

@@ -14,7 +14,7 @@ from epiwary.execution.manager import RunManager
 from epiwary.inference import parameters, percolation_runs
 from epiwary.inference.estimate import Estimate
 from epiwary.inference.scan import TAILS
-from epiwary.model.diseases import mean_steps
+from epiwary.model.durations import mean_steps
 from epiwary.model.model import Model
 
 FEWEST_FOR_AN_INTERVAL = 6
@@ -103,7 +103,7 @@ class PercolationSearch:
 
 def _require_recoveries(model: Model, steps: int) -> None:
     """An index case who never recovers would make the disease survive at any value."""
-    mean = mean_steps("recovery", model.disease.stages()["recovery"], model.network.step_seconds)
+    mean = mean_steps("recovery", model.disease.durations()["recovery"], model.step_seconds)
     if mean > 1:
         needed = math.ceil(math.log(_MOST_UNRECOVERED / model.network.n) / math.log1p(-1 / mean))
         if steps < needed:

@@ -94,7 +94,7 @@ def request_at(
         stop = None
         if measure.coverage is not None:
             n = model.network.n
-            cases, immune = model.initial.counts(n)
+            cases, immune = model._seeding.cases, model._seeding.immune
             stop = measure.coverage * (n - immune) / n
             if cases / n >= stop:
                 raise InputError(

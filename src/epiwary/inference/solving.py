@@ -79,7 +79,7 @@ def solve(
             raise InputError(f"target={target:g} is above 1, but {outcome} is a share; 5% is 0.05")
         runs = check_runs(runs, _RUNS)
         if steps is not None:
-            steps = durations.whole_steps("steps", steps, model.network.step_seconds, low=1)
+            steps = durations.whole_steps("steps", steps, model.step_seconds, low=1)
         elif outcome == "steady_prevalence":
             raise InputError(
                 "steady_prevalence is a mean over the second half of a run; give steps=…"

@@ -12,7 +12,7 @@ from epiwary.inference.estimate import Estimate
 from epiwary.inference.peak_search import find_peak
 from epiwary.inference.percolation_search import PercolationSearch, plan_percolation
 from epiwary.inference.scan import Measure, Scanner, check_runs, request_at
-from epiwary.model.diseases import mean_steps
+from epiwary.model.durations import mean_steps
 from epiwary.model.model import Model, check_model
 
 COVERAGE = 0.5
@@ -56,7 +56,7 @@ def _lifetime_steps(models: list[Model]) -> int | None:
         return None
     cycle = 1.0
     for model in models:
-        stages, clock = model.disease.stages(), model.network.step_seconds
+        stages, clock = model.disease.durations(), model.step_seconds
         means = (mean_steps(name, stage, clock) for name, stage in stages.items())
         cycle = max(cycle, sum(mean for mean in means if mean < math.inf))
     return min(round(_LIFETIME_CYCLES * cycle), checks.LARGEST_WHOLE)
@@ -95,7 +95,7 @@ def plan(
     if checks.flag("history", history) and method != "percolation":
         raise InputError(f'history=True is for method="percolation", not {method!r}')
     if steps is not None:
-        steps = durations.whole_steps("steps", steps, model.network.step_seconds, low=1)
+        steps = durations.whole_steps("steps", steps, model.step_seconds, low=1)
     if method == "percolation":
         return plan_percolation(model, path, between, values, bool(history), runs, steps)
 
@@ -104,7 +104,7 @@ def plan(
     measure = Measure("attack_rate", variability=True)
     if method == "lifetime":
         ends = [model.replace({path: end}) for end in axis.start]
-        if all(end.disease.stages().get("recovery", 0) == 0 for end in ends):
+        if all(end.disease.durations().get("recovery", 0) == 0 for end in ends):
             raise InputError(
                 f"nobody recovers from {model.disease!r}, so it never dies out and has no "
                 "threshold; solve finds the value that gives an attack rate within some steps"

@@ -91,7 +91,7 @@ def population_of(network: ActivityDriven, bounds: np.ndarray) -> Population:
 
 
 def classes_of(activity: np.ndarray) -> ActivityClasses:
-    # A float's leading bits divide each factor of two into four classes. The last class takes all who are left.
+    # A float's leading bits divide each factor of two into four classes. The last takes the rest.
     shift, top = 50, activity.max()
     highest = np.float64(top).view(np.int64) >> shift
     number = np.minimum(highest - (np.abs(activity).view(np.int64) >> shift), 127).astype(np.uint8)
@@ -216,7 +216,7 @@ def _pick_stranger(
 @helper
 def _has_linked(links: StepContacts, maker: int, partner: int) -> bool:
     # An index left from an earlier step does not point at this maker, and so does no harm.
-    # Both halves are tested at once, since a branch on the first is often mispredicted.
+    # Both conditions are tested at once, since a branch on the first is often mispredicted.
     index = links.made_from[maker]
     while (index < links.progress.contacts) & (links.maker[index] == maker):
         if links.partner[index] == partner:

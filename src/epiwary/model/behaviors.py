@@ -1,21 +1,33 @@
-"""What people do about the disease, who does it, and when."""
+"""What all behaviors share, and those by which people protect themselves."""
 
+from collections.abc import Mapping
 from dataclasses import KW_ONLY
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from epiwary.common import checks, durations
 from epiwary.common.components import Component, component
+from epiwary.common.durations import Length
 from epiwary.common.errors import InputError, show
-from epiwary.networks.layers import MixedLayer
-from epiwary.networks.static import Static, as_static
+from epiwary.model.people import ORDERS, Who, check_who
+from epiwary.networks.layers import Layer, MixedLayer
+from epiwary.networks.static import as_static
 
 
 @component
 class Adoption(Component):
-    """The shares of people who adopt a behavior while not infectious, and while infectious.
+    """The shares of people who adopt a behavior. They are drawn anew for each behavior and run.
 
-    They are p and w in Gozzi et al. The two sets are drawn once per run, at "random" or from the
-    "least_active" or "most_active" on, with ties broken at random.
+    Args:
+        susceptible: The share who adopt it while not visibly ill (p in Gozzi et al.). Only
+            `ActivityReduction` and `SocialBubbles` have a second share.
+        infectious: The share who adopt it while visibly ill (w), drawn independently.
+        order: Who adopts first: "random", "least_active", "most_active", or "highest_degree" for
+            the most distinct partners. Ties are broken at random.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.UniformPrecaution(0.5, adoption=ew.Adoption(susceptible=0.6)).adoption
+        Adoption(susceptible=0.6)
     """
 
     _: KW_ONLY
@@ -26,39 +38,81 @@ class Adoption(Component):
     def __post_init__(self) -> None:
         self._check("susceptible", checks.share)
         self._check("infectious", checks.share)
-        self._check("order", checks.choice, allowed=("random", "least_active", "most_active"))
+        self._check("order", checks.choice, allowed=ORDERS)
+
+
+@component
+class Trigger(Component):
+    """A behavior's `when`: it is in force only while visible prevalence is high.
+
+    Args:
+        above: The visibly ill share of all people from which the trigger turns on.
+        below: The share under which it turns off again; by default `above`.
+        delay: How old the prevalence is when it is read, in steps or as a duration such as "3d".
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.UniformPrecaution(0.8, when=ew.Trigger(0.05, below=0.01, delay=7)).when
+        Trigger(above=0.05, below=0.01, delay=7)
+    """
+
+    above: float
+    _: KW_ONLY
+    below: float | None = None
+    delay: Length = 0
+
+    def __post_init__(self) -> None:
+        self._check("above", checks.share)
+        self._check("delay", durations.check)
+        if self.below is not None:
+            self._check("below", checks.share)
+            if self.below > self.above:
+                raise InputError(
+                    f"below={self.below:g} is over above={self.above:g}; a trigger turns on at "
+                    "`above` and off under `below`, so lower `below` or leave it out"
+                )
 
 
 EVERYONE = Adoption()
+Graph = Any  # a networkx graph or a SciPy sparse matrix
 
 
 @component
 class Behavior(Component):
     """A behavior is in force, for those who adopt it, in the steps `start` ≤ t < `stop`."""
 
-    changes_contacts: ClassVar[bool] = False
+    # Why `adoption.infectious` has no meaning; empty if it has one.
+    _one_share: ClassVar[str] = "only protects the susceptible"
+    # The settings that are durations, besides `start` and `stop`, each with its fewest steps.
+    _durations: ClassVar[dict[str, int]] = {}
 
     _: KW_ONLY
+    who: Who | None = None
     adoption: Adoption = EVERYONE
-    start: int | str = 0
-    stop: int | str | None = None
+    start: Length = 0
+    stop: Length | None = None
+    when: Trigger | None = None
 
     def __post_init__(self) -> None:
+        self._check("who", check_who)
         if not isinstance(self.adoption, Adoption):
             raise InputError(
                 f"adoption={show(self.adoption)} is not an Adoption; "
                 "write Adoption(susceptible=…, infectious=…)"
             )
-        if not self.changes_contacts and self.adoption.infectious < 1:
+        if self._one_share and self.adoption.infectious < 1:
             raise InputError(
                 f"adoption.infectious={self.adoption.infectious:g} would change nothing, since "
-                f"{self.name} only protects the susceptible; set adoption.susceptible alone"
+                f"{self.name} {self._one_share}; set adoption.susceptible alone"
             )
-        self._check("start", durations.check)
-        if self.stop is not None:
-            self._check("stop", durations.check)
-        if getattr(self, "window", None) is not None:
-            self._check("window", durations.check, low=1)
+        if not isinstance(self.when, Trigger | None):
+            raise InputError(f"when={show(self.when)} is not a Trigger; write Trigger(above=…)")
+        optional = {
+            name for name, field in self.__dataclass_fields__.items() if field.default is None
+        }
+        for name, fewest in self._fewest_steps().items():
+            if getattr(self, name) is not None or name not in optional:
+                self._check(name, durations.check, low=fewest)
         if not isinstance(self.start, str) and not isinstance(self.stop, str):
             self.period(None)
 
@@ -66,35 +120,61 @@ class Behavior(Component):
     def name(self) -> str:
         return type(self).__name__
 
+    def _fewest_steps(self) -> dict[str, int]:
+        return {"start": 0, "stop": 0, **self._durations}
+
+    def _steps(self, name: str, step_seconds: float | None) -> Any:
+        """A setting that is a duration, in whole steps; None stays None."""
+        if (value := getattr(self, name)) is None:
+            return None
+        return durations.whole_steps(name, value, step_seconds, low=self._fewest_steps()[name])
+
     def period(self, step_seconds: float | None) -> tuple[int, int | None]:
         """`start` and `stop` in steps."""
-        start = durations.whole_steps("start", self.start, step_seconds)
-        if self.stop is None:
-            return start, None
-        stop = durations.whole_steps("stop", self.stop, step_seconds)
-        if stop < start:
+        start, stop = self._steps("start", step_seconds), self._steps("stop", step_seconds)
+        if stop is not None and stop < start:
             raise InputError(f"stop={self.stop!r} is before start={self.start!r}")
         return start, stop
 
     def window_steps(self, step_seconds: float | None) -> int | None:
         """The `window` in steps; None where there is none, or it is the whole run."""
-        window = getattr(self, "window", None)
-        if window is None:
-            return None
-        return durations.whole_steps("window", window, step_seconds, low=1)
+        return self._steps("window", step_seconds) if "window" in self._durations else None
+
+    def _attributes_named(self) -> list[str]:
+        return list(self.who) if isinstance(self.who, Mapping) else []
+
+
+def check_information(name: str, value: Any) -> Layer | None:
+    return value if isinstance(value, MixedLayer | None) else as_static(name, value)
 
 
 @component
 class ContactAwareness(Behavior):
-    """Care in proportion to the infectious share of one's recent contacts.
+    """Caution in proportion to the visibly ill share of one's recent contacts.
 
-    The factor is exp(-strength·s/k), for k contacts in the last `window` steps, s of them with
-    someone then infectious. strength: α in Moinet et al. eq 2.
+    Susceptibility is multiplied by exp(-strength·s/k), for k contacts in the last `window` steps,
+    s of them with someone then visibly ill.
+
+    Args:
+        strength: α in Moinet et al. eq 2; 0 for no caution.
+        window: The steps that people remember, or a duration such as "2d"; None for the whole run.
+        who: Those who may adopt it: a list of labels, or a dict from attributes to values.
+        adoption: The share of them who do, as an `Adoption`.
+        start: The first step in which it is in force, or a duration such as "5d".
+        stop: The first step in which it no longer is; None for never.
+        when: A `Trigger`, so that it is in force only while visible prevalence is high.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.ContactAwareness(50, window="2d").window
+        '2d'
     """
+
+    _durations: ClassVar[dict[str, int]] = {"window": 1}
 
     strength: float
     _: KW_ONLY
-    window: int | str | None = None
+    window: Length | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -103,29 +183,56 @@ class ContactAwareness(Behavior):
 
 @component
 class RiskPerception(Behavior):
-    """Care in proportion to the infectious share of one's present neighbors.
+    """Caution in proportion to the visibly ill share of one's present neighbors.
 
-    The factor is exp(-strength·s/k), for k contacts in this step, or k people heard from in
-    `information`, s of them infectious. strength: J in Massaro and Bagnoli eq 1.
+    Susceptibility is multiplied by exp(-strength·s/k), for k contacts in this step, or k people
+    heard from in `information`, s of them visibly ill.
+
+    Args:
+        strength: J in Massaro and Bagnoli eq 1; 0 for no caution.
+        information: A static network or a `MixedLayer` that says whom each person hears from;
+            None for their contacts.
+        who: Those who may adopt it: a list of labels, or a dict from attributes to values.
+        adoption: The share of them who do, as an `Adoption`.
+        start: The first step in which it is in force, or a duration such as "5d".
+        stop: The first step in which it no longer is; None for never.
+        when: A `Trigger`, so that it is in force only while visible prevalence is high.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.RiskPerception(2, information=ew.ErdosRenyi(1000, 8)).strength
+        2.0
     """
 
     strength: float
     _: KW_ONLY
-    information: Static | MixedLayer | None = None
+    information: Layer | Graph | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check("strength", checks.number, low=0, infinite=True)
-        if not isinstance(self.information, MixedLayer | None):
-            self._check("information", as_static)
+        self._check("information", check_information)
 
 
 @component
 class FadingAwareness(Behavior):
-    """Each contact with someone infectious alarms, and the alarm fades.
+    """Caution after each contact with someone visibly ill, which fades.
 
-    Such a contact h steps ago gives a factor 1 - intensity·exp(-decay·h).
-    intensity: ε, and decay: ξ, in Cao eqs 1–2.
+    Such a contact h steps ago multiplies susceptibility by 1 - intensity·exp(-decay·h).
+
+    Args:
+        intensity: ε in Cao eq 1, from 0 to 1.
+        decay: ξ in Cao eq 1, a rate per step.
+        who: Those who may adopt it: a list of labels, or a dict from attributes to values.
+        adoption: The share of them who do, as an `Adoption`.
+        start: The first step in which it is in force, or a duration such as "5d".
+        stop: The first step in which it no longer is; None for never.
+        when: A `Trigger`, so that it is in force only while visible prevalence is high.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.FadingAwareness(0.1, decay=0.5).intensity
+        0.1
     """
 
     intensity: float
@@ -139,7 +246,21 @@ class FadingAwareness(Behavior):
 
 @component
 class UniformPrecaution(Behavior):
-    """The same care whatever one sees: a factor 1 - reduction. reduction: γ₀ in Cao §3.2."""
+    """The same caution whatever one sees: susceptibility is multiplied by 1 - reduction.
+
+    Args:
+        reduction: γ₀ in Cao §3.2, from 0 to 1.
+        who: Those who may adopt it: a list of labels, or a dict from attributes to values.
+        adoption: The share of them who do, as an `Adoption`.
+        start: The first step in which it is in force, or a duration such as "5d".
+        stop: The first step in which it no longer is; None for never.
+        when: A `Trigger`, so that it is in force only while visible prevalence is high.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.UniformPrecaution(0.5, when=ew.Trigger(0.02)).reduction
+        0.5
+    """
 
     reduction: float
 
@@ -150,9 +271,9 @@ class UniformPrecaution(Behavior):
 
 @component
 class ContactChange(Behavior):
-    """A change in making contacts, with one value for the `infectious` and one for all others."""
+    """A change in making contacts, with one value for the visibly ill and one for all others."""
 
-    changes_contacts: ClassVar[bool] = True
+    _one_share: ClassVar[str] = ""
 
     susceptible: float
     infectious: float
@@ -165,12 +286,43 @@ class ContactChange(Behavior):
 
 @component
 class ActivityReduction(ContactChange):
-    """Going out less: the values are the activity that remains (γ and ψ in Gozzi et al.).
+    """Making fewer contacts.
 
-    On recorded and static networks a contact survives a step with the mean of its ends' values.
+    On recorded and static networks a contact takes place with the mean of its two people's values.
+    So `ActivityReduction(1, 0)` is not isolation: others still meet the ill. Use `Isolation`.
+
+    Args:
+        susceptible: The share of activity that remains while not visibly ill (γ in Gozzi et al.).
+        infectious: The share that remains while visibly ill (ψ).
+        who: Those who may adopt it: a list of labels, or a dict from attributes to values.
+        adoption: The share of them who do, as an `Adoption`.
+        start: The first step in which it is in force, or a duration such as "5d".
+        stop: The first step in which it no longer is; None for never.
+        when: A `Trigger`, so that it is in force only while visible prevalence is high.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.ActivityReduction(0.8, 0.1).infectious
+        0.1
     """
 
 
 @component
 class SocialBubbles(ContactChange):
-    """Keeping to one's community: the values replace `within` (η_γ and η_ψ in Gozzi et al.)."""
+    """Keeping to one's community, on an activity-driven network that has communities.
+
+    Args:
+        susceptible: The probability that a contact stays inside, in place of the communities'
+            `within`, while not visibly ill (η_γ in Gozzi et al.).
+        infectious: That probability while visibly ill (η_ψ).
+        who: Those who may adopt it: a list of labels, or a dict from attributes to values.
+        adoption: The share of them who do, as an `Adoption`.
+        start: The first step in which it is in force, or a duration such as "5d".
+        stop: The first step in which it no longer is; None for never.
+        when: A `Trigger`, so that it is in force only while visible prevalence is high.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.SocialBubbles(0.7, 0.95).infectious
+        0.95
+    """

@@ -84,3 +84,20 @@ def reads(function: Callable[..., Any]) -> Iterator[Read]:
         owns_next = inspect.ismodule(value) and following == "LOAD_ATTR"
         is_local = operation == "LOAD_DEREF" and argument not in code.co_freevars
         yield Read(operation, argument, value, name, owns_next, is_local)
+
+
+def names_used(function: Any, visited: set[Any] | None = None) -> set[str]:
+    """The global names and attribute names in a function, and in the functions that it calls."""
+    function, visited = getattr(function, "py_func", function), visited or set()
+    if not inspect.isfunction(function) or function in visited:
+        return set()
+    visited.add(function)
+    codes, names = [function.__code__], set[str]()
+    for code in codes:
+        names.update(code.co_names)
+        codes += filter(inspect.iscode, code.co_consts)
+    used = [function.__globals__.get(name) for name in names]
+    used += [cell.cell_contents for cell in function.__closure__ or ()]
+    used += [vars(each).get(name) for each in filter(inspect.ismodule, used) for name in names]
+    helpers = [each for each in used if hasattr(each, "py_func") or inspect.isfunction(each)]
+    return names.union(*(names_used(each, visited) for each in helpers))

@@ -1,103 +1,103 @@
-"""The six diseases, and how long their stages last."""
+"""What all diseases share, and the six classic ones."""
 
-import math
+import functools
 from dataclasses import KW_ONLY
-from typing import Any
 
-from epiwary.common import checks, durations
+from epiwary.common import checks
 from epiwary.common.components import Component, component
-from epiwary.common.errors import InputError
+from epiwary.model.durations import Duration, check_duration
+from epiwary.model.stage_graph import SUSCEPTIBLE, Node, StageGraph
 
 
 @component
-class Duration(Component):
-    """The length of a stage: geometric (`shape=None`), gamma-distributed, or fixed (`math.inf`).
-
-    A gamma or fixed length is rounded up or down at random so that it keeps its mean, and is
-    at least one step.
-    """
-
-    mean: float | str
-    _: KW_ONLY
-    shape: float | None = None
-
-    def __post_init__(self) -> None:
-        if isinstance(self.mean, str):
-            self._check("mean", durations.check)
-        else:
-            self._check("mean", checks.number, low=1)
-        if self.shape is not None:
-            self._check("shape", checks.number, low=0, above=True, infinite=True)
-
-
-Stage = float | Duration
-
-
-def _check_stage(name: str, value: Any) -> Stage:
-    if isinstance(value, str):
-        raise InputError(
-            f"{name}={value!r} is not a probability; for a length of time use Duration({value!r})"
-        )
-    return value if isinstance(value, Duration) else checks.probability(name, value)
-
-
-def hazard_of(probability: float) -> float:
-    """The rate at which a Poisson process has a point in a step with this probability."""
-    return -math.log1p(-probability) if probability < 1 else math.inf
-
-
-def mean_steps(name: str, stage: Stage, step_seconds: float | None) -> float:
-    """The mean length of a stage in steps; infinite if it never ends."""
-    if isinstance(stage, Duration):
-        return durations.in_steps(f"{name}.mean", stage.mean, step_seconds, low=1)
-    return 1 / stage if stage else math.inf
-
-
-@component
-class Disease(Component):
-    """`infection` is a probability per contact (λ in the papers), not a rate.
-
-    `onset`, `recovery` (μ) and `waning` are probabilities per step, or each a `Duration`.
-    """
+class BaseDisease(Component):
+    """A probability of `infection` per contact, and a graph of stages."""
 
     infection: float
 
     def __post_init__(self) -> None:
         self._check("infection", checks.probability)
-        for name in self.stages():
-            self._check(name, _check_stage)
 
-    def stages(self) -> dict[str, Stage]:
-        """Those of `onset`, `recovery` and `waning` that this disease has."""
-        names = ("onset", "recovery", "waning")
-        return {name: getattr(self, name) for name in names if hasattr(self, name)}
+    @property
+    def graph(self) -> StageGraph:
+        raise NotImplementedError
+
+    def durations(self) -> dict[str, float | Duration]:
+        """The durations of the stages that have one, by their paths below the disease."""
+        raise NotImplementedError
 
     @property
     def reinfects(self) -> bool:
         """Whether someone can be infected twice."""
-        return isinstance(self, SIS) or self.stages().get("waning", 0) != 0
+        return self.graph.reinfects
 
     @property
     def burns_out(self) -> bool:
-        """Whether every outbreak ends by itself, for lack of susceptible people."""
-        stages = self.stages()
-        return not self.reinfects and 0 not in (stages.get("recovery", 0), stages.get("onset", 1))
+        """Whether every outbreak ends by itself."""
+        return self.graph.clears and not self.graph.reinfects
 
 
 @component
-class SI(Disease):
-    """The infected stay infectious."""
+class ClassicDisease(BaseDisease):
+    """A disease with the four stages susceptible, exposed, infectious and recovered."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in self.durations():
+            self._check(name, check_duration)
+
+    def durations(self) -> dict[str, float | Duration]:
+        names = ("onset", "recovery", "waning")
+        return {name: getattr(self, name) for name in names if hasattr(self, name)}
+
+    @functools.cached_property
+    def graph(self) -> StageGraph:
+        given = self.durations()
+        after = SUSCEPTIBLE if isinstance(self, SIS) else "recovered"
+        nodes = {
+            SUSCEPTIBLE: Node(susceptibility=1.0),
+            "exposed": Node(given.get("onset"), {"infectious": 1.0}),
+            "infectious": Node(given.get("recovery"), {after: 1.0}, 1.0, visible=True),
+            "recovered": Node(given.get("waning"), {SUSCEPTIBLE: 1.0}),
+        }
+        return StageGraph(nodes, "exposed" if "onset" in given else "infectious", "recovered")
 
 
 @component
-class SIS(Disease):
-    """Recovery gives no immunity.
+class SI(ClassicDisease):
+    """A disease from which nobody recovers.
 
-    With `immediate_reinfection`, someone who recovers in a step can be infected by the contacts
-    of that same step.
+    Args:
+        infection: The probability that one contact with someone infectious infects (λ). It is
+            not a rate.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.ErdosRenyi(1000, 8), ew.SI(0.05))
+        >>> model.disease.infection
+        0.05
     """
 
-    recovery: Stage
+
+@component
+class SIS(ClassicDisease):
+    """A disease from which people recover without immunity.
+
+    Args:
+        infection: The probability that one contact with someone infectious infects (λ). It is
+            not a rate.
+        recovery: The probability per step of recovering (μ), or a `Duration`.
+        immediate_reinfection: Whether someone who recovers in a step can be infected by the
+            contacts of that same step.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.ErdosRenyi(1000, 8), ew.SIS(0.05, recovery=0.2))
+        >>> model.disease.infection
+        0.05
+    """
+
+    recovery: float | Duration
     _: KW_ONLY
     immediate_reinfection: bool = False
 
@@ -107,32 +107,84 @@ class SIS(Disease):
 
 
 @component
-class SIR(Disease):
-    """Recovery gives lasting immunity."""
+class SIR(ClassicDisease):
+    """A disease from which people recover with lasting immunity.
 
-    recovery: Stage
+    Args:
+        infection: The probability that one contact with someone infectious infects (λ). It is
+            not a rate.
+        recovery: The probability per step of recovering (μ), or a `Duration`.
 
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.ErdosRenyi(1000, 8), ew.SIR(0.05, recovery=0.2))
+        >>> model.disease.infection
+        0.05
+    """
 
-@component
-class SIRS(Disease):
-    """Recovery gives immunity that wanes."""
-
-    recovery: Stage
-    waning: Stage
-
-
-@component
-class SEIR(Disease):
-    """The infected are exposed until `onset`, and then as in SIR."""
-
-    onset: Stage
-    recovery: Stage
+    recovery: float | Duration
 
 
 @component
-class SEIRS(Disease):
-    """The infected are exposed until `onset`, and then as in SIRS."""
+class SIRS(ClassicDisease):
+    """A disease from which people recover with immunity that wanes.
 
-    onset: Stage
-    recovery: Stage
-    waning: Stage
+    Args:
+        infection: The probability that one contact with someone infectious infects (λ). It is
+            not a rate.
+        recovery: The probability per step of recovering (μ), or a `Duration`.
+        waning: The probability per step of losing immunity, or a `Duration`.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.ErdosRenyi(1000, 8), ew.SIRS(0.05, 0.2, waning=0.01))
+        >>> model.disease.infection
+        0.05
+    """
+
+    recovery: float | Duration
+    waning: float | Duration
+
+
+@component
+class SEIR(ClassicDisease):
+    """SIR with an exposed stage, in which the infected are not yet infectious.
+
+    Args:
+        infection: The probability that one contact with someone infectious infects (λ). It is
+            not a rate.
+        onset: The probability per step of becoming infectious once exposed, or a `Duration`.
+        recovery: The probability per step of recovering (μ), or a `Duration`.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.ErdosRenyi(1000, 8), ew.SEIR(0.05, ew.Duration(3), 0.2))
+        >>> model.disease.infection
+        0.05
+    """
+
+    onset: float | Duration
+    recovery: float | Duration
+
+
+@component
+class SEIRS(ClassicDisease):
+    """SIRS with an exposed stage, in which the infected are not yet infectious.
+
+    Args:
+        infection: The probability that one contact with someone infectious infects (λ). It is
+            not a rate.
+        onset: The probability per step of becoming infectious once exposed, or a `Duration`.
+        recovery: The probability per step of recovering (μ), or a `Duration`.
+        waning: The probability per step of losing immunity, or a `Duration`.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.ErdosRenyi(1000, 8), ew.SEIRS(0.05, 0.3, 0.2, 0.01))
+        >>> model.disease.infection
+        0.05
+    """
+
+    onset: float | Duration
+    recovery: float | Duration
+    waning: float | Duration

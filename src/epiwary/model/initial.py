@@ -1,45 +1,53 @@
 """The start of a run."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterable, Set
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import KW_ONLY
-from typing import Any
 
 from epiwary.common import checks, durations
 from epiwary.common.components import Component, component
+from epiwary.common.durations import Length
 from epiwary.common.errors import InputError, show
-from epiwary.networks.labels import as_labels, plain
+from epiwary.model.people import ORDERS, Who, check_labels, check_who
 
-
-def _check_people(name: str, value: Any) -> tuple[Hashable, ...]:
-    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
-        raise InputError(f"{name}={show(value)} is not a list of labels; write [{show(value)}]")
-    people = tuple(map(plain, as_labels(value) if isinstance(value, Set) else value))
-    if not people:
-        raise InputError(f"{name}={show(value)} is empty; a run needs at least one index case")
-    try:
-        label, times = Counter(people).most_common(1)[0]
-    except TypeError:
-        raise InputError(f"{name}={show(value)} holds something that is not a label") from None
-    if times > 1:
-        raise InputError(f"{name} has {show(label)} more than once")
-    return people
+DRAWN_STARTS = ("random", "uniform")
 
 
 @component
 class Initial(Component):
-    """The index cases: a `count`, a `fraction`, or certain `people`; by default one person.
+    """The start of a run: the index cases, the immune, and the first step.
 
-    A share `immune` of everyone, drawn among the rest, is immune throughout the run. On recorded
-    contacts, `at` is the step of the record at which a run starts, or "random".
+    Give at most one of `count`, `fraction` and `people`. By default there is one index case.
+
+    Args:
+        count: The number of index cases, drawn at random in each run.
+        fraction: The share of people, or of `who`, that are index cases.
+        people: The labels of the index cases.
+        immune: Those who are never infected: a share of everyone, or a list or dict as for `who`.
+            A share in random order is drawn after the index cases. Otherwise the immune are
+            chosen first, and are never index cases.
+        at: On recorded contacts, the step of the record at which runs start, or a duration from
+            its beginning. "uniform" draws any step with equal chance. "random" draws a step that
+            has contacts, and a single index case from the people in contact then, which favors
+            people with many contacts.
+        who: Those from whom index cases are drawn: a list of labels, or a dict from attributes to
+            a value or a list of values.
+        immune_order: Who is immune first: "random", "most_active", "least_active", or
+            "highest_degree" for the most distinct partners.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.Initial(count=5, immune=0.2, immune_order="highest_degree")
+        Initial(count=5, immune=0.2, immune_order='highest_degree')
     """
 
     _: KW_ONLY
-    count: int | None = None
+    count: checks.Converted[float | None, int | None] = None
     fraction: float | None = None
-    people: tuple[Hashable, ...] | None = None
-    immune: float = 0.0
-    at: int | str = "random"
+    people: checks.Converted[Iterable[Hashable] | None, tuple[Hashable, ...] | None] = None
+    immune: float | Who = 0.0
+    at: Length = "random"
+    who: Who | None = None
+    immune_order: str = "random"
 
     def __post_init__(self) -> None:
         given = [key for key in ("count", "fraction", "people") if getattr(self, key) is not None]
@@ -51,31 +59,31 @@ class Initial(Component):
             self._check("count", checks.whole, low=1)
         if self.fraction is not None:
             self._check("fraction", checks.share)
+        self._check("who", check_who)
         if self.people is not None:
-            self._check("people", _check_people)
-        self._check("immune", checks.share)
-        if self.at != "random":
+            self._check_people()
+        self._check_immune()
+        if self.at not in DRAWN_STARTS:
             try:
                 self._check("at", durations.check)
             except InputError as error:
-                raise InputError(f'{error}; or use at="random"') from None
+                raise InputError(f'{error}; or use at="random" or at="uniform"') from None
 
-    def counts(self, n: int) -> tuple[int, int]:
-        """The numbers of index cases and of immune people among `n`."""
-        immune = round(self.immune * n)
-        if self.fraction is None:
-            cases = len(self.people) if self.people else self.count or 1
-        else:
-            cases = round(self.fraction * n)
-            if self.fraction + self.immune <= 1:  # both may have been rounded up
-                immune = min(immune, n - cases)
-        if cases == 0:
+    def _check_people(self) -> None:
+        self._check("people", check_labels)
+        if not self.people:
+            raise InputError("people=[] is empty; a run needs at least one index case")
+        if self.who is not None:
+            raise InputError("Initial takes people, which names the index cases, or who, not both")
+
+    def _check_immune(self) -> None:
+        self._check("immune_order", checks.choice, allowed=ORDERS)
+        if isinstance(self.immune, str) or not isinstance(self.immune, Iterable):
+            self._check("immune", checks.share)
+            return
+        self._check("immune", check_who if isinstance(self.immune, Mapping) else check_labels)
+        if self.immune_order != "random":
             raise InputError(
-                f"fraction={self.fraction:g} of {n:,} people rounds to nobody; use count=1"
+                f"immune_order={self.immune_order!r} orders a share, but immune="
+                f"{show(self.immune)} says who is immune; give one of the two"
             )
-        if cases + immune > n:
-            raise InputError(
-                f"{self!r} asks for {cases:,} index cases and {immune:,} immune, "
-                f"but the network has only {n:,} people"
-            )
-        return cases, immune

@@ -5,18 +5,23 @@ import inspect
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY
-from typing import Any, NamedTuple, Self, overload
+from typing import Any, ClassVar, NamedTuple, Self, overload
 
 import numpy as np
 
 from epiwary.common import checks
 from epiwary.common.components import component
+from epiwary.common.durations import Length
 from epiwary.common.errors import CallError, InputError, show, suggest
 from epiwary.model import bytecode, fingerprints
-from epiwary.model.behaviors import Behavior
+from epiwary.model.behaviors import Behavior, Trigger
 from epiwary.networks.labels import plain
 
 _OWN_SETTINGS = ("window", "adoption", "start", "stop")
+# Settings of the behavior too, unless the function has a parameter of that name.
+_YIELDING_SETTINGS = ("delay", "who", "when")
+# Fields that a situation has only if the code names one, so that it still unpacks into seven.
+EXTRA_FIELDS = ("past_prevalence", "stage", "attributes")
 
 
 class Situation(NamedTuple):
@@ -24,7 +29,7 @@ class Situation(NamedTuple):
 
     step: int
     person: int  # their position among the network's labels
-    prevalence: float  # the infectious share of everyone, at the start of the step
+    prevalence: float  # the visibly ill share of everyone, at the start of the step
     contacts: float  # in this step
     infectious_contacts: float
     past_contacts: float  # in the `window` steps before this one
@@ -52,12 +57,15 @@ class Precaution(Behavior):
     Calling it with keywords gives a copy with other settings.
     """
 
+    _durations: ClassVar[dict[str, int]] = {"window": 1, "delay": 0}
+
     function: Callable[..., float] | None  # None once loaded
     title: str
     source: str
     keywords: tuple[tuple[str, Any], ...]
     _: KW_ONLY
-    window: int | str | None = None
+    window: Length | None = None
+    delay: Length = 0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -68,6 +76,10 @@ class Precaution(Behavior):
     def from_text(cls, name: str, source: str, /, **settings: Any) -> Self:
         """One that shows its source, and refuses to run."""
         own = {key: settings.pop(key) for key in _OWN_SETTINGS if key in settings}
+        # Any other value of these was either the function's own, or is only shown.
+        for key, kind in (("who", Mapping), ("when", Trigger)):
+            if isinstance(settings.get(key), kind):
+                own[key] = settings.pop(key)
         return cls(None, name, source, tuple(settings.items()), **own)
 
     @property
@@ -75,7 +87,12 @@ class Precaution(Behavior):
         return self.title
 
     def _settings(self) -> dict[str, Any]:
-        return {**dict(self.keywords), **{name: getattr(self, name) for name in _OWN_SETTINGS}}
+        return {**dict(self.keywords), **{name: getattr(self, name) for name in self._own()}}
+
+    def _own(self) -> list[str]:
+        """The settings of the behavior, as opposed to the function's parameters."""
+        taken = dict(self.keywords)
+        return [*_OWN_SETTINGS, *(name for name in _YIELDING_SETTINGS if name not in taken)]
 
     def _with(self, changes: Mapping[str, Any]) -> Self:
         settings = self._settings()
@@ -83,7 +100,7 @@ class Precaution(Behavior):
             if name not in settings:
                 raise CallError(f"{self.name} has no setting {name!r}; {suggest(name, settings)}")
         settings.update(changes)
-        own = {name: settings.pop(name) for name in _OWN_SETTINGS}
+        own = {name: settings.pop(name) for name in self._own()}
         return type(self)(self.function, self.title, self.source, tuple(settings.items()), **own)
 
     def __call__(self, /, *situation: Any, **settings: Any) -> Self:
@@ -105,7 +122,27 @@ class Precaution(Behavior):
     def fields_read(self) -> set[str]:
         """The fields that the function may read, so that the engine can spare itself the others."""
         fields = bytecode.attributes_read(self.runnable())
-        return set(Situation._fields) if fields is None else fields
+        if fields is None:
+            return {*Situation._fields, *bytecode.names_used(self.function) & {*EXTRA_FIELDS}}
+        return fields
+
+    def _attributes_named(self) -> list[str]:
+        """If the code reads `attributes`, any name in it may be one."""
+        reads = self.function is not None and "attributes" in self.fields_read()
+        return [*super()._attributes_named(), *sorted(bytecode.names_used(self.function)) * reads]
+
+    def _attributes_read(self, table: Any) -> list[str]:
+        """The numeric columns of a model's attributes that the function may read."""
+        if self.function is None or "attributes" not in self.fields_read():
+            return []
+        numeric = [] if table is None else [n for n in table if table[n].dtype.kind in "biuf"]
+        if read := [name for name in numeric if name in bytecode.names_used(self.function)]:
+            return read
+        has = f"those here are {', '.join(numeric)}" if numeric else "this model has none"
+        raise InputError(
+            f"the precaution {self.name} reads attributes, but names no numeric one, as in "
+            f"seen.attributes.age; {has}"
+        )
 
     @property
     def fingerprint(self) -> str:
@@ -137,7 +174,7 @@ class Precaution(Behavior):
         shown = [
             f"{name}={value!r}"
             for name, value in self._settings().items()
-            if name not in _OWN_SETTINGS or value != defaults[name]
+            if name not in self._own() or value != defaults[name]
         ]
         return f"{self.name}({', '.join(shown)})"
 
@@ -176,20 +213,47 @@ def _source(function: Callable[..., float]) -> str:
 
 @overload
 def precaution(
-    function: Callable[..., float], /, *, window: int | str | None = ...
+    function: Callable[..., float], /, *, window: Length | None = ..., delay: Length = ...
 ) -> Precaution: ...
 @overload
 def precaution(
-    *, window: int | str | None = ...
+    *, window: Length | None = ..., delay: Length = ...
 ) -> Callable[[Callable[..., float]], Precaution]: ...
-def precaution(function: Any = None, /, *, window: int | str | None = None) -> Any:
-    """Make a function a behavior. It gets a person's `Situation`, and gives a factor in [0, 1].
+def precaution(function: Any = None, /, *, window: Length | None = None, delay: Length = 0) -> Any:
+    """Make a function a behavior. Numba compiles it on first use.
 
-    The past fields count the last `window` steps, or the whole run. Further parameters, each
-    with a default, are settings that can be swept. Numba compiles the function on first use.
+    The function gets what a person knows in a step, and returns a factor from 0 to 1 on their
+    susceptibility. Its argument has these fields, in which "infectious" means visibly ill:
+
+    - `step`, and `person`, their position among the network's labels.
+    - `prevalence`, the infectious share of everyone; `past_prevalence`, that `delay` steps ago.
+    - `contacts` and `infectious_contacts` in this step, counted by weight.
+    - `past_contacts` and `past_infectious_contacts` in the `window` steps before it.
+    - `stage`, the name of their own stage.
+    - `attributes`, their numeric attributes, as in `attributes.age`; NaN where one is missing.
+
+    Args:
+        function: The function. Its further parameters, each with a default, become settings that
+            can be swept.
+        window: The steps that the past contacts count, or a duration such as "2d"; None for the
+            whole run.
+        delay: The age of `past_prevalence`, in steps or as a duration. It is 0 before the run.
+
+    Returns:
+        A behavior. Calling it with keywords gives a copy with other settings: the function's
+        own, `window`, `delay`, and the `who`, `adoption`, `start`, `stop` and `when` of any
+        behavior.
+
+    Example:
+        >>> import epiwary as ew
+        >>> @ew.precaution(delay=7)
+        ... def news(seen, strength=20.0):
+        ...     return 1 / (1 + strength * seen.past_prevalence)
+        >>> news(strength=50)
+        news(strength=50, delay=7)
     """
     if function is None:
-        return lambda function: precaution(function, window=window)
+        return lambda function: precaution(function, window=window, delay=delay)
     function = getattr(function, "py_func", function)
     if not inspect.isfunction(function):
         raise InputError(
@@ -197,11 +261,20 @@ def precaution(function: Any = None, /, *, window: int | str | None = None) -> A
             "as in @precaution(window=100)"
         )
     made = Precaution(
-        function, function.__name__, _source(function), _keywords(function), window=window
+        function,
+        function.__name__,
+        _source(function),
+        _keywords(function),
+        window=window,
+        delay=delay,
     )
-    for name in made.fields_read() - set(Situation._fields):
+    if made.delay != 0 and "delay" in dict(made.keywords):
+        raise InputError(
+            f"the precaution {made.name} has its own parameter 'delay'; give it another name"
+        )
+    for name in made.fields_read() - {*Situation._fields, *EXTRA_FIELDS}:
         raise InputError(
             f"the precaution {made.name} reads {name!r}, which is not a field; "
-            f"{suggest(name, Situation._fields)}"
+            f"{suggest(name, Situation._fields + EXTRA_FIELDS)}"
         )
     return made

@@ -19,7 +19,7 @@ _MAX_STEPS = 300_000
 
 def reinfects(model: Model) -> bool:
     """Whether the infectious become susceptible again."""
-    return model.disease.reinfects and model.disease.stages()["recovery"] != 0
+    return model.disease.reinfects and model.disease.durations()["recovery"] != 0
 
 
 class MeanField(abc.ABC):
@@ -38,7 +38,7 @@ class MeanField(abc.ABC):
         # False if the exposed never become infectious, so that only the index cases transmit.
         self.has_onset = "onset" not in self.durations or self.durations["onset"].mean < math.inf
         n = model.network.n
-        cases, immune = model.initial.counts(n)
+        cases, immune = model._seeding.cases, model._seeding.immune
         self.index_share, self.immune, self.susceptible = (
             cases / n,
             immune / n,

@@ -150,7 +150,7 @@ def curve(model: Model, steps: durations.Length) -> pd.DataFrame:
         19
     """
     equations = _mean_field(model)
-    count = durations.whole_steps("steps", steps, model.network.step_seconds)
+    count = durations.whole_steps("steps", steps, model.step_seconds)
     memory.require(80.0 * count, f"steps={count:,}", "ask for fewer steps")
     shares = np.fromiter(itertools.islice(equations.states(), count + 1), (float, 4), count + 1)
     table = pd.DataFrame(shares, columns=["susceptible", "exposed", "infectious", "recovered"])
@@ -197,6 +197,8 @@ def critical_perception(model: Model, method: str | None = None) -> float:
         return 0.0
     if best_margin <= 0:
         return math.inf
-    if model.disease.stages().get("recovery", 0) == 0:  # without recovery, any risk above 0 spreads
+    if (
+        model.disease.durations().get("recovery", 0) == 0
+    ):  # without recovery, any risk above 0 spreads
         return math.inf
     return increasing_root(margin, 4.0, 1e15)

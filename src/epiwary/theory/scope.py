@@ -35,7 +35,7 @@ def active_behaviors(model: Model) -> list[Behavior]:
     for behavior in model.behaviors:
         if type(behavior) not in _NO_EFFECT:
             raise no_theory(f"the behavior {behavior.name}")
-        start, stop = behavior.period(model.network.step_seconds)
+        start, stop = behavior.period(model.step_seconds)
         inert = all(getattr(behavior, key) == at for key, at in _NO_EFFECT[type(behavior)].items())
         if not inert and start != stop:
             found.append(behavior)

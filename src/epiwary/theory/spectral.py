@@ -76,7 +76,7 @@ class SpectralTheory:
     ) -> np.ndarray:
         """Each row's mean factor from immunity and behaviors, if only its source is infectious."""
         n = self.network.n
-        factors = np.full(len(step), 1 - self.model.initial.counts(n)[1] / n)
+        factors = np.full(len(step), 1 - self.model._seeding.immune / n)
         if not self.behaviors:
             return factors
         _, rank, people = np.unique(

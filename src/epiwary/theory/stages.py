@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
 from epiwary.common import memory
-from epiwary.model.diseases import Duration, mean_steps
+from epiwary.model.durations import Duration, mean_steps
 from epiwary.model.model import Model
 from epiwary.theory.numerics import Values, at_least_once, ratio
 
@@ -58,10 +58,10 @@ def stage_durations(model: Model) -> dict[str, StageDuration]:
     """Those of `onset`, `recovery` and `waning` that the disease has."""
     return {
         name: StageDuration(
-            mean_steps(name, stage, model.network.step_seconds),
+            mean_steps(name, stage, model.step_seconds),
             stage.shape if isinstance(stage, Duration) else None,
         )
-        for name, stage in model.disease.stages().items()
+        for name, stage in model.disease.durations().items()
     }
 
 

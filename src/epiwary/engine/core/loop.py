@@ -1,227 +1,293 @@
-"""The one loop that makes every run. A path only says how its contacts are found."""
+"""The one loop that makes every run. A sampler only says how its contacts are found."""
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy import uint32, uint64
 
 from epiwary.engine.core import event_queue, recorders
-from epiwary.engine.core.behaviors import protection
-from epiwary.engine.core.contact_history import forget, memorize
+from epiwary.engine.core.behaviors.effects import forget, memorize, relative_susceptibility
 from epiwary.engine.core.exposure import chance_at_least, chance_at_most, chance_of_infection
-from epiwary.engine.core.seeding import begin_run
+from epiwary.engine.core.rates import draw_duration
+from epiwary.engine.core.seeding import seed_run
 from epiwary.engine.core.state import (
-    CAUGHT,
-    CLOSED,
-    EVER,
-    EVERY_CONTACT,
-    EXPOSED,
+    ALL_CONTACTS,
+    EVER_INFECTED,
+    HAS_EXPOSURE,
     INFECTIOUS,
-    MET,
     NEVER,
-    STAGE,
+    NEWLY_INFECTED,
+    NOT_SUSCEPTIBLE,
     SUSCEPTIBLE,
-    TOUCHED,
-    Output,
-    World,
-    touch,
+    TRANSITION_DUE,
+    VISIBLE,
+    State,
+    mark_for_reset,
 )
 from epiwary.jit.compiling import Kernel, Record, helper, hooks
 from epiwary.jit.intrinsics import prefetch
-from epiwary.jit.randomness import exponential, gamma, uniform
+from epiwary.jit.randomness import uniform
 
 EFFORT = 1 << 20  # between two returns to Python: some tens of milliseconds
 
 
 @hooks
-class Path:
-    """What the loop asks of a path, a named tuple of arrays, and what it gets by default."""
+class Sampler:
+    """What the loop asks of a sampler, a named tuple of arrays, and what it gets by default."""
 
-    def begin_run(self, world: World) -> None:
-        """Reset whatever the path keeps."""
+    def begin_run(self, state: State) -> None:
+        """Reset whatever the sampler keeps."""
         return None
 
-    def ready(self, world: World) -> bool:
-        """Whether the next step can be made, or Python must have a turn first."""
+    def ready(self, state: State) -> bool:
+        """Whether the next step can be made, or the kernel must return to Python first."""
         return True
 
-    def next_step(self, world: World) -> int:
-        """The next step that may have contacts, besides those in the calendar."""
+    def next_step(self, state: State) -> int:
+        """The next step that may have contacts, besides those in the event queue."""
         return NEVER
 
-    def draw_contacts(self, world: World) -> None:
-        """Tally this step's contacts in `world.met`. Every path defines this."""
+    def draw_contacts(self, state: State) -> None:
+        """Sum this step's contacts in `state.exposures`. Every sampler defines this."""
         return None
 
-    def look_back(self, world: World, person: int, start: int, stop: int) -> tuple[float, float]:
-        """What the path does not tally of a person's contacts in these steps, and of those among
-        them that were infectious."""
+    def look_back(self, state: State, person: int, start: int, stop: int) -> tuple[float, float]:
+        """A person's contacts in these steps that no exposure counts: all, and visible ones."""
         return 0.0, 0.0
 
-    def source_of(self, world: World, meeting: Record) -> int:
-        return meeting.source
+    def source_of(self, state: State, exposure: Record) -> int:
+        return exposure.source
 
-    def remember(self, world: World) -> None:
-        for index in range(world.run.met):
-            meeting = world.met[index]
-            memorize(world, meeting.person, meeting.contacts, meeting.infectious)
+    def remember(self, state: State) -> None:
+        """Add this step's contacts to the contact history."""
+        for index in range(state.run.exposures):
+            exposure = state.exposures[index]
+            memorize(state, exposure.person, exposure.contacts, exposure.visible)
 
-    def count_infectious(self, person: int, change: int) -> None:
-        """Note that a person has become infectious (1), has ceased to be (-1), or neither (0)."""
+    def enter_stage(self, state: State, person: int, before: int, until: int) -> None:
+        """Someone whose status was `before` is in a new stage, through step `until`."""
         return None
 
-    def expect(self, person: int) -> None:
+    def prefetch_person(self, person: int) -> None:
         """Begin to load what `first_contact` will read."""
         return None
 
-    def first_contact(self, world: World, person: int, until: int) -> tuple[int, float]:
-        """The step and position of a newly infectious person's first contact of interest."""
+    def first_contact(self, state: State, person: int, stage: int, until: int) -> tuple[int, float]:
+        """The step and position of the first contact of interest in an infectious stage."""
         return NEVER, -1.0
 
 
 @Kernel
-def make_runs(world: World, path: Any, output: Output) -> None:
+def make_runs(state: State, sampler: Any) -> None:
     """Go on with a batch. Between any two steps it may return, to be called again."""
-    run = world.run
+    run, reactions = state.run, state.reactions
     run.effort = 0
-    while run.number < run.last and run.effort < EFFORT and not run.failed_rule:
-        if not recorders.has_room(world, output):
+    while run.number < run.last and run.effort < EFFORT and not run.failed:
+        if not (recorders.has_room(state) and reactions.reactions_fit(state)):
             return
         if run.step < 0:
-            begin_run(world)
-            path.begin_run(world)
-            recorders.note_index_cases(world, output)
-        elif _is_over(world.plan, run):
-            recorders.finish_run(world.plan, run, output)
+            reactions.reset_reactions(state)
+            seed_run(state)
+            sampler.begin_run(state)
+            reactions.start_reactions(state)
+            recorders.begin_run(state)
+        elif _is_over(state.parameters, run):
+            recorders.finish_run(state)
             run.number, run.step = run.number + 1, -1
             continue
-        elif not path.ready(world):
+        elif not sampler.ready(state):
             return
-        elif _skip_to_next_event(world, path):
-            # The four parts of a step. All read the stages of its start, so stages change last.
-            path.draw_contacts(world)
-            _transmit(world, path, output)
-            if world.plan.remembers:
-                path.remember(world)
+        elif _skip_to_next_event(state, sampler):
+            # The parts of a step. All read the stages of its start, so stages change last.
+            reactions.react(state)
+            if run.exhausted:
+                _drop_contacts(state)
+            else:
+                sampler.draw_contacts(state)
+                _transmit(state, sampler)
+                if state.parameters.remembers:
+                    sampler.remember(state)
         else:
             continue
-        _advance_stages(world, path)
-        run.step += 1
-        recorders.note_counts(world.plan, run, output)
+        if run.transitions:
+            _advance_stages(state, sampler)
+            _count_people(state.parameters, run, state.stages)
+        run.step, run.exposures = run.step + 1, 0
+        reactions.note_prevalence(state)
+        recorders.record_counts(state)
 
 
 @helper
-def _is_over(plan: Record, run: Record) -> bool:
-    extinct = run.count[EXPOSED] + run.count[INFECTIOUS] == 0
-    return extinct | (run.step >= run.end) | (run.ever >= plan.most_infected)
+def _is_over(parameters: Record, run: Record) -> bool:
+    enough = run.ever_infected >= parameters.most_infected
+    return (run.active == 0) | (run.step >= run.end) | enough
 
 
 @helper
-def _skip_to_next_event(world: World, path: Any) -> bool:
+def _skip_to_next_event(state: State, sampler: Any) -> bool:
     """Move to the next step in which anything can happen, and list who is due in it."""
-    run = world.run
-    step = event_queue.earliest(world.calendar, min(path.next_step(world), run.end))
-    recorders.pass_time(world.plan, run, step)
-    if step == run.end:
+    run, queue, parameters = state.run, state.queue, state.parameters
+    limit = run.end if run.exhausted else min(sampler.next_step(state), run.end)
+    step = event_queue.earliest(queue, state.reactions.next_reaction(state, limit))
+    if not recorders.pass_time(state, step) or step == run.end:
         return False
-    moving = calling = 0
-    end = event_queue.take_slot(world.calendar.wheels, 0, step & 63)
+    transitions = contacts = 0
+    end = event_queue.take_slot(queue.wheels, 0, step & 63)
     while end:
-        for index in event_queue.page_before(world.calendar, end):
-            entry = world.calendar.appointments[index]
-            world.moving[moving], world.calling[calling] = entry.person, entry
-            moving += entry.until == step
-            calling += entry.position >= 0
-        end = event_queue.turn(world.calendar, end)
-    run.moving, run.calling = moving, calling
-    run.effort += 2 + moving + calling
-    if world.plan.immediate_reinfection:
-        for index in range(moving):
-            world.status[world.moving[index]] &= ~CLOSED
+        for index in event_queue.page_before(queue, end):
+            event = queue.events[index]
+            state.transitions[transitions], state.due_contacts[contacts] = event.person, event
+            transitions += event.until == step
+            contacts += event.position >= 0
+        end = event_queue.release_page(queue, end)
+    run.transitions, run.due_contacts = transitions, contacts
+    run.effort += 2 + transitions + contacts
+    if parameters.immediate_reinfection | parameters.cancels:
+        kept = ~NOT_SUSCEPTIBLE if parameters.immediate_reinfection else -1
+        for index in range(transitions):
+            person = state.transitions[index]
+            state.status[person] = state.status[person] & kept | TRANSITION_DUE
     return True
 
 
 @helper
-def _transmit(world: World, path: Any, output: Output) -> None:
-    plan, run, status = world.plan, world.run, world.status
-    if plan.logs:
-        forget(world.care, run)
+def _drop_contacts(state: State) -> None:
+    """With nobody left to infect, those who were due for a contact wait for their stage to end."""
+    for index in range(state.run.due_contacts):
+        event = state.due_contacts[index]
+        if state.run.step < event.until < NEVER:
+            until = event.until
+            event_queue.schedule(state.queue, event.person, event.owner, 0, until, until, -1.0)
+
+
+@helper
+def _transmit(state: State, sampler: Any) -> None:
+    parameters, run, status = state.parameters, state.run, state.status
+    if parameters.logs:
+        forget(state.behaviors, run)
     # Counts are kept in variables: a record's fields are read again after each change of a status.
-    met, moving, infections = run.met, run.moving, 0
-    for index in range(met):
-        meeting = world.met[uint64(index)]
-        person = uint32(meeting.person)
-        if plan.remembers:
-            soon = world.met[min(index + 8, met - 1)].person
-            prefetch(world.care.memory, soon * world.care.memory.shape[1])
-        status[person] = before = status[person] & ~MET
-        if before & CLOSED or meeting.infectious == 0:
+    exposures, transitions, infections = run.exposures, run.transitions, 0
+    for index in range(exposures):
+        exposure = state.exposures[uint64(index)]
+        person = uint32(exposure.person)
+        if parameters.remembers:
+            soon = state.exposures[min(index + 8, exposures - 1)].person
+            prefetch(state.behaviors.history, soon * state.behaviors.history.shape[1])
+        status[person] = before = status[person] & ~HAS_EXPOSURE
+        if before & NOT_SUSCEPTIBLE or exposure.infectious == 0:
             continue
-        if (plan.protects or plan.gathering == EVERY_CONTACT) and _escapes(world, path, meeting):
+        if (parameters.thins or parameters.mode == ALL_CONTACTS) and _escapes(
+            state, sampler, index
+        ):
             continue
-        # Someone infected again as they recover is on the list already.
-        world.moving[uint64(moving)] = person
-        moving += before & STAGE == SUSCEPTIBLE
-        status[person] = before | CAUGHT
+        state.transitions[uint64(transitions)] = person
+        transitions += before & TRANSITION_DUE == 0
+        status[person] = before | NEWLY_INFECTED
         infections += 1
-        if run.traces:
-            recorders.note_transmission(run, output, path.source_of(world, meeting), person)
-    run.moving = moving
+        if run.finds_sources:
+            recorders.record_transmission(state, sampler.source_of(state, exposure), person)
+    run.transitions = transitions
     run.infections += infections
-    run.effort += met
+    run.effort += exposures
 
 
 @helper
-def _escapes(world: World, path: Any, meeting: Record) -> bool:
-    plan, infectious, luck = world.plan, meeting.infectious, uniform(world.random)
-    if luck >= chance_at_most(plan, infectious, 1.0):
+def _escapes(state: State, sampler: Any, index: int) -> bool:
+    parameters, exposure = state.parameters, state.exposures[uint64(index)]
+    draw, factor = uniform(state.random), 1.0
+    if parameters.susceptibility_varies:
+        factor = state.stages[state.stage[exposure.person]].susceptibility
+    if draw >= chance_at_most(parameters, exposure.infectious, factor):
         return True
-    factor = protection(world, path, meeting)
-    if luck >= chance_at_most(plan, infectious, factor):
+    factor *= relative_susceptibility(state, sampler, exposure)
+    if draw >= chance_at_most(parameters, exposure.infectious, factor):
         return True
-    in_doubt = luck >= chance_at_least(plan, factor)
-    return in_doubt and luck >= chance_of_infection(plan, infectious, factor)
+    undecided = draw >= chance_at_least(parameters, factor)
+    return undecided and draw >= chance_of_infection(state, index, factor)
 
 
 @helper
-def _advance_stages(world: World, path: Any) -> None:
-    run, status, stages, moving = world.run, world.status, world.stages, world.run.moving
-    on_infection = INFECTIOUS if run.step < 0 else stages[SUSCEPTIBLE].next
-    for index in range(moving):
-        person = uint32(world.moving[uint64(index)])
-        soon = world.moving[uint64(min(index + 12, moving - 1))]
+def _next_stage(stage: Record, constants: np.ndarray, random: Record) -> int:
+    if stage.next >= 0:
+        return stage.next
+    draw, index = uniform(random), stage.branches
+    while draw >= constants[index]:
+        index += 2
+    return int(constants[index + 1])
+
+
+@helper
+def _index_stage(first: int, stages: np.ndarray, constants: np.ndarray, random: Record) -> int:
+    """An index case begins at the first infectious stage on its way, or at the last."""
+    stage = stages[first]
+    while not stage.flags & INFECTIOUS and max(stage.next, stage.branches) >= 0:
+        first = _next_stage(stage, constants, random)
+        stage = stages[first]
+    return first
+
+
+@helper
+def _advance_stages(state: State, sampler: Any) -> None:
+    parameters, run, status, stages = state.parameters, state.run, state.status, state.stages
+    count, first_stage = run.transitions, parameters.first_stage
+    special = parameters.cancels | parameters.records_people | (run.step < 0)
+    for index in range(count):
+        person = uint32(state.transitions[uint64(index)])
+        soon = state.transitions[uint64(min(index + 12, count - 1))]
         prefetch(status, soon)
-        path.expect(soon)
-        before = status[person]
-        old = uint64(before & STAGE)
-        new = uint64(on_infection if before & CAUGHT else stages[old].next)
-        if not before & EVER:
-            touch(status, world.touched, run, person)
-            run.ever += 1
-        flags = CLOSED * (new != SUSCEPTIBLE) | EVER | TOUCHED
-        status[person] = flags | np.int64(new)
-        run.count[old] -= 1
-        run.count[new] += 1
-        path.count_infectious(person, (new == INFECTIOUS) - (old == INFECTIOUS))
+        prefetch(state.stage, soon)
+        sampler.prefetch_person(soon)
+        before, old = status[person], state.stage[person]
+        new = first_stage if before & NEWLY_INFECTED else stages[old].next
+        if new < 0:
+            new = _next_stage(stages[old], state.constants, state.random)
+        if special:
+            new = _prepare_transition(state, person, before, new)
+        if not before & EVER_INFECTED:
+            mark_for_reset(status, state.to_reset, run, person)
+            run.ever_infected += 1
+        stage = stages[uint64(new)]
+        status[person], state.stage[person] = stage.flags, new
+        stages[old].count -= 1
+        stage.count += 1
         due = until = NEVER
         position = -1.0
-        if stages[new].scale < np.inf:
-            until = run.step + _stage_length(stages[new], world.random)
-        if new == INFECTIOUS:
-            due, position = path.first_contact(world, np.int64(person), until)
+        if stage.scale < np.inf:
+            # Drawn once, on entering the stage, so that any distribution costs the same.
+            until = min(run.step + draw_duration(stage.scale, stage.shape, state.random), NEVER)
+        sampler.enter_stage(state, np.int64(person), before, until)
+        if stage.flags & INFECTIOUS:
+            due, position = sampler.first_contact(state, np.int64(person), new, until)
         if min(due, until) < NEVER:
-            event_queue.schedule(world.calendar, person, min(due, until), until, position)
-    run.effort += moving
-    run.moving = run.met = 0
+            event_queue.schedule(state.queue, person, new, 0, min(due, until), until, position)
+        state.reactions.note_transition(state, np.int64(person), before)
+    run.effort += count
+    run.transitions = 0
 
 
 @helper
-def _stage_length(stage: Record, random: Record) -> int:
-    """Drawn once, on entering the stage; so any distribution costs the same."""
-    if stage.shape == 0:
-        length = 1 + stage.scale * exponential(random)
-    else:
-        length = stage.scale * (1.0 if math.isinf(stage.shape) else gamma(random, stage.shape))
-        length = max(length + uniform(random), 1.0)
-    return int(length) if length < NEVER / 2 else NEVER
+def _prepare_transition(state: State, person: uint32, before: int, new: int) -> int:
+    """What only some transitions need. Gives the new stage, which differs for an index case."""
+    parameters, infected = state.parameters, before & NEWLY_INFECTED != 0
+    if parameters.cancels:
+        if state.stage[person] != SUSCEPTIBLE and not before & TRANSITION_DUE:
+            event_queue.cancel(state.queue, person)
+        state.queue.location[person] = -1
+    if infected and parameters.records_people:
+        recorders.record_infection(state, person, before)
+    if state.run.step < 0:
+        return _index_stage(new, state.stages, state.constants, state.random)
+    return new
+
+
+@helper
+def _count_people(parameters: Record, run: Record, stages: np.ndarray) -> None:
+    infectious = visible = active = 0
+    for number in range(len(stages)):
+        stage = stages[number]
+        infectious += stage.count * (stage.flags & INFECTIOUS != 0)
+        visible += stage.count * (stage.flags & VISIBLE != 0)
+        active += stage.count * stage.active
+    run.infectious, run.visible, run.active = infectious, visible, active
+    if stages[SUSCEPTIBLE].count == 0 and parameters.lost and not parameters.needs_contacts:
+        run.exhausted = True

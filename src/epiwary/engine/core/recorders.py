@@ -1,82 +1,170 @@
-"""What a run writes down: its outcomes, and on request its curves and transmissions."""
+"""The kernels of the recorders, whose columns `engine/recording.py` declares."""
 
 import numpy as np
 
-from epiwary.engine.core.state import EXPOSED, INFECTIOUS, NEVER, Output, World
-from epiwary.jit.compiling import Index, Record, helper
+from epiwary.engine.core.state import EVER_INFECTED, NEVER, State, integers
+from epiwary.jit.compiling import Index, Record, helper, rare_helper
+from epiwary.jit.randomness import reseed
+
+# Kernels write every outcome, and a batch keeps those that its model has.
+ALL_OUTCOMES = np.dtype(
+    [
+        *[(name, "f8") for name in ("attack_rate", "peak_prevalence", "steady_prevalence")],
+        *integers("infections duration extinct peak_step start_step detections closures"),
+        *[
+            (name, "f8")
+            for name in ("index_offspring", "generation_time", "absence", "days_missed")
+        ],
+    ]
+)
+# Sums over a group's people: of 1 if ever infected, of steps absent, and of those with contacts.
+GROUP_SUMS = np.dtype([(name, "f8") for name in ("attack_rate", "absence", "days_missed")])
+# The last field is the step of a person's latest infection, and -1 for an index case's first.
+PERSON_SUMS = np.dtype(integers("started infected infections offspring infected_at"))
 
 
 @helper
-def has_room(world: World, output: Output) -> bool:
+def has_room(state: State) -> bool:
     """Whether all that one step could write would fit."""
-    plan, run = world.plan, world.run
+    parameters, run, output = state.parameters, state.run, state.output
     return (
-        (run.number >= plan.curves or run.curves < len(output.curves))
+        (run.number >= parameters.curves or run.curves < len(output.curves))
         and (
-            run.number >= plan.transmissions
-            or run.transmissions + plan.n <= len(output.transmissions)
+            run.number >= parameters.transmissions
+            or run.transmissions + parameters.n <= len(output.transmissions)
         )
-        and (not plan.logs or run.log + plan.n <= len(world.care.log))
+        and (parameters.every == 0 or run.series < len(output.series))
+        and (not parameters.logs or run.log + parameters.n <= len(state.behaviors.log))
     )
 
 
 @helper
-def note_transmission(run: Record, output: Output, source: int, target: Index) -> None:
-    row = output.transmissions[run.transmissions]
+def _write_transmission(run: Record, rows: np.ndarray, source: int, target: Index) -> None:
+    row = rows[run.transmissions]
     row[0], row[1], row[2], row[3] = run.number, max(run.step, 0), source, target
     run.transmissions += 1
 
 
 @helper
-def note_index_cases(world: World, output: Output) -> None:
-    if world.run.traces:
-        for index in range(world.plan.cases):
-            note_transmission(world.run, output, -1, world.moving[index])
+def begin_run(state: State) -> None:
+    parameters, run = state.parameters, state.run
+    run.peak = run.peak_step = run.steady = run.series_infections = 0
+    run.index_offspring = run.generations = run.generation_steps = 0
+    run.last_series_step, run.next_series_step = -1, 0 if parameters.every else NEVER
+    run.finds_sources = run.number < parameters.transmissions or parameters.individuals != 0
+    if run.finds_sources:
+        reseed(state.detail_random, state.inputs.key, run.number, 1)
+    if run.number < parameters.transmissions:
+        for index in range(parameters.cases):
+            _write_transmission(run, state.output.transmissions, -1, state.transitions[index])
 
 
 @helper
-def _note_curve(run: Record, output: Output, always: bool) -> None:
-    row = output.curves[run.curves]
+def record_transmission(state: State, source: int, target: Index) -> None:
+    run = state.run
+    if run.number < state.parameters.transmissions:
+        _write_transmission(run, state.output.transmissions, source, target)
+    if state.parameters.individuals:
+        sums = state.output.individuals[source]
+        sums.offspring += 1
+        if sums.infected_at < 0:
+            run.index_offspring += 1
+        else:
+            run.generations += 1
+            run.generation_steps += run.step - sums.infected_at
+
+
+@helper
+def record_infection(state: State, person: Index, before: int) -> None:
+    """Someone enters the first stage, or begins as an index case. `before` is their old status."""
+    run, output, first = state.run, state.output, before & EVER_INFECTED == 0
+    if state.parameters.individuals:
+        sums = output.individuals[person]
+        sums.infected_at = run.step
+        sums.infections += 1
+        sums.started += run.step < 0
+        sums.infected += first and run.step >= 0
+    if first and len(output.group_of) and output.group_of[person] >= 0:
+        output.groups[run.number - run.first, output.group_of[person]].attack_rate += 1
+
+
+@rare_helper
+def _write_counts(stages: np.ndarray, row: np.ndarray) -> None:
+    row[:] = 0
+    for number in range(len(stages)):
+        if stages[number].count:  # the immune have no column unless there are some
+            row[stages[number].column] += stages[number].count
+
+
+@rare_helper
+def _write_curve(run: Record, stages: np.ndarray, rows: np.ndarray, always: bool) -> None:
+    row = rows[run.curves]
     row[0], row[1] = run.number, run.step
+    _write_counts(stages, row[2:])
     changed = always or run.curves == 0
-    for stage in range(4):
-        row[2 + stage] = run.count[stage]
-        changed |= output.curves[run.curves - 1, 2 + stage] != run.count[stage]
+    for column in range(2, len(row)):
+        changed |= rows[run.curves - 1, column] != row[column]
     if changed:
-        run.curves, run.noted = run.curves + 1, run.step
+        run.curves, run.last_curve_step = run.curves + 1, run.step
 
 
 @helper
-def note_counts(plan: Record, run: Record, output: Output) -> None:
+def _write_series(state: State, step: int) -> None:
+    """The row for the start of a step. Nothing may have changed since, or be yet to change."""
+    parameters, run = state.parameters, state.run
+    row = state.output.series[run.series]
+    _write_counts(state.stages, row[3 + (parameters.detections_column > 0) :])
+    row[0], row[1], row[2] = run.number, step, run.infections - run.series_infections
+    state.reactions.write_series(state, row, step)
+    run.series, run.series_infections, run.last_series_step = run.series + 1, run.infections, step
+    run.effort += 4
+
+
+@helper
+def record_counts(state: State) -> None:
     """The state that a step has led to."""
-    infectious = run.count[INFECTIOUS]
-    if infectious > run.peak:
-        run.peak, run.peak_step = infectious, run.step
-    if run.step > plan.half:
-        run.steady += infectious
-    if run.number < plan.curves:
-        _note_curve(run, output, run.step == 0)
+    parameters, run = state.parameters, state.run
+    if run.infectious > run.peak:
+        run.peak, run.peak_step = run.infectious, run.step
+    if run.step > parameters.half:
+        run.steady += run.infectious
+    if run.number < parameters.curves:
+        _write_curve(run, state.stages, state.output.curves, run.step == 0)
 
 
 @helper
-def pass_time(plan: Record, run: Record, step: int) -> None:
-    """Move on to a step, through steps in which nothing changes."""
-    if step > plan.half:
-        run.steady += float(run.count[INFECTIOUS]) * (step - max(run.step, plan.half))
+def pass_time(state: State, step: int) -> bool:
+    """Move on to a step, through steps in which nothing changes. False if the series is full."""
+    parameters, run = state.parameters, state.run
+    while run.next_series_step <= step:
+        if run.series == len(state.output.series):
+            return False
+        _write_series(state, run.next_series_step)
+        run.next_series_step += parameters.every
+    if step > parameters.half:
+        run.steady += float(run.infectious) * (step - max(run.step, parameters.half))
     run.step = step
+    return True
 
 
 @helper
-def finish_run(plan: Record, run: Record, output: Output) -> None:
-    outcome = output.outcomes[run.number - run.last]
-    outcome.attack_rate = run.ever / plan.n
+def finish_run(state: State) -> None:
+    parameters, run = state.parameters, state.run
+    outcome = state.output.outcomes[run.number - run.first]
+    outcome.attack_rate = run.ever_infected / parameters.n
     outcome.infections = run.infections
     outcome.duration = run.step
-    outcome.extinct = run.count[EXPOSED] + run.count[INFECTIOUS] == 0
-    outcome.peak_prevalence = run.peak / plan.n
+    outcome.extinct = run.active == 0
+    outcome.peak_prevalence = run.peak / parameters.n
     outcome.peak_step = run.peak_step
     outcome.steady_prevalence = np.nan
-    if plan.steps < NEVER and (outcome.extinct or run.step == plan.steps):
-        outcome.steady_prevalence = run.steady / (plan.steps - plan.half) / plan.n
-    if run.number < plan.curves and run.noted != run.step:
-        _note_curve(run, output, True)
+    if parameters.steps < NEVER and (outcome.extinct or run.step == parameters.steps):
+        outcome.steady_prevalence = run.steady / (parameters.steps - parameters.half) / parameters.n
+    outcome.start_step = run.offset
+    outcome.index_offspring = run.index_offspring / parameters.cases
+    outcome.generation_time = run.generation_steps / run.generations if run.generations else np.nan
+    state.reactions.write_outcomes(state, outcome)
+    if run.number < parameters.curves and run.last_curve_step != run.step:
+        _write_curve(run, state.stages, state.output.curves, True)
+    if parameters.every and run.last_series_step != run.step:
+        _write_series(state, run.step)

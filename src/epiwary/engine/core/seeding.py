@@ -1,47 +1,49 @@
-"""The start of a run: a clean slate, the index cases, the immune, and those who adopt."""
+"""The start of a run: resetting people, and drawing index cases, the immune and adopters."""
 
 import numpy as np
 
 from epiwary.engine.core import event_queue
 from epiwary.engine.core.state import (
-    CAUGHT,
-    CLOSED,
-    RECOVERED,
+    BUSY_START,
+    NEWLY_INFECTED,
+    NOT_SUSCEPTIBLE,
     SUSCEPTIBLE,
-    Care,
-    Setting,
-    World,
-    touch,
+    UNIFORM_START,
+    RunInputs,
+    State,
+    mark_for_reset,
 )
 from epiwary.jit.compiling import Record, helper, rare_helper
 from epiwary.jit.randomness import below, bits, reseed, uniform
 
 
 @rare_helper
-def _reset_people(status: np.ndarray, memory: np.ndarray, touched: np.ndarray, count: int) -> None:
-    if count > len(touched):
-        status[:] = 0
-        memory[:] = 0
-        return
-    for person in touched[:count]:
-        status[person] = 0
-        for column in range(memory.shape[1]):
-            memory[person, column] = 0
+def reset_rows(table: np.ndarray, to_reset: np.ndarray, count: int) -> None:
+    """Zero the rows of the people whom the last run has marked."""
+    if count > len(to_reset):
+        table[:] = 0
+    elif table.size:
+        for person in to_reset[:count]:
+            table[person] = 0
 
 
 @rare_helper
-def _draw_people(status: np.ndarray, chosen: np.ndarray, taken: int, random: Record) -> None:
-    """Fill `chosen` uniformly from those with a blank status, who are all but `taken`."""
-    n, count = len(status), 0
-    if 2 * (taken + len(chosen)) <= n:
+def _draw_people(
+    status: np.ndarray, pool: np.ndarray, chosen: np.ndarray, taken: int, random: Record
+) -> None:
+    """Fill `chosen` uniformly from a pool, or everyone, less the `taken` whose status is set."""
+    size, count = len(pool) or len(status), 0
+    if 2 * (taken + len(chosen)) <= size:
         while count < len(chosen):
-            chosen[count] = person = below(random, n)
+            index = below(random, size)
+            chosen[count] = person = pool[index] if len(pool) else index
             if status[person] == 0:
-                status[person] = CLOSED
+                status[person] = NOT_SUSCEPTIBLE
                 count += 1
         return
-    left = n - taken
-    for person in range(n):
+    left = size - taken
+    for index in range(size):
+        person = pool[index] if len(pool) else index
         if status[person] == 0:
             if uniform(random) * left < len(chosen) - count:
                 chosen[count] = person
@@ -50,77 +52,114 @@ def _draw_people(status: np.ndarray, chosen: np.ndarray, taken: int, random: Rec
 
 
 @rare_helper
-def _draw_adopters(
-    rule: Record, adopts: np.ndarray, liveliness: np.ndarray, random: Record
-) -> None:
-    adopts[:] = 0
-    for group in range(2):
-        cutoff, tied, wanted = rule.cutoff[group], rule.tied[group], rule.wanted[group]
-        for person in range(len(adopts)):
-            value = rule.sign * liveliness[person] if rule.sign else 0.0
-            adopting = value < cutoff
+def _select(selection: Record, selected: np.ndarray, priority: np.ndarray, random: Record) -> None:
+    selected[:] = 0
+    for which in range(2):
+        cutoff, tied = selection.cutoff[which], selection.tied[which]
+        wanted = selection.wanted[which]
+        for person in range(len(selected)):
+            value = priority[selection.priority, person] if selection.priority >= 0 else 0.0
+            chosen = value < cutoff
             if value == cutoff:
-                adopting = uniform(random) * tied < wanted
-                wanted -= adopting
+                chosen = uniform(random) * tied < wanted
+                wanted -= chosen
                 tied -= 1
-            adopts[person] |= adopting << group
+            selected[person] |= chosen << which
 
 
 @helper
-def _begin_rules(care: Care, run: Record, liveliness: np.ndarray, random: Record) -> None:
-    for number in range(len(care.rules)):
-        rule = care.rules[number]
-        rule.forgotten = 0
-        if rule.adopters >= 0:
-            _draw_adopters(rule, care.adopts[rule.adopters], liveliness, random)
-            run.effort += care.adopts.shape[1] >> 2
+def _draw_start(
+    parameters: Record, inputs: RunInputs, status: np.ndarray, random: Record
+) -> tuple[int, int]:
+    """The record's step at which a run starts, and its index case if that comes with the step."""
+    if parameters.first_step == UNIFORM_START:
+        return below(random, parameters.period), -1
+    if parameters.first_step != BUSY_START:
+        return parameters.first_step, -1
+    while True:
+        index = below(random, len(inputs.start_steps))
+        present = inputs.present[inputs.present_start[index] : inputs.present_start[index + 1]]
+        case = present[below(random, len(present))]
+        if parameters.cases > 1 or inputs.named:
+            return inputs.start_steps[index], -1
+        if status[case]:  # immune: draw again among the others, or else draw another step
+            others = 0
+            for person in present:
+                others += status[person] == 0
+            while others and status[case]:
+                case = present[below(random, len(present))]
+        if status[case] == 0:
+            return inputs.start_steps[index], case
 
 
 @helper
-def _draw_opening(plan: Record, setting: Setting, random: Record) -> tuple[int, int]:
-    """The record's step at which a run starts, and someone in contact then, or else -1."""
-    if plan.first_step >= 0:
-        return plan.first_step, -1
-    index = below(random, len(setting.busy))
-    low, high = setting.present_start[index], setting.present_start[index + 1]
-    return setting.busy[index], setting.present[low + below(random, high - low)]
+def _make_immune(state: State, person: int) -> None:
+    state.status[person], state.stage[person] = NOT_SUSCEPTIBLE, len(state.stages) - 1
+    mark_for_reset(state.status, state.to_reset, state.run, person)
 
 
 @helper
-def begin_run(world: World) -> None:
-    """Leave the index cases in `moving`, as if they had been infected in step -1."""
-    plan, run, random, setting = world.plan, world.run, world.random, world.setting
-    status = world.status[: plan.n]
-    _reset_people(status, world.care.memory, world.touched, run.touched)
-    event_queue.clear(world.calendar.wheels)
-    reseed(random, setting.key, run.number, 0)
-    run.traces = run.number < plan.transmissions
-    if run.traces:
-        reseed(world.detail_random, setting.key, run.number, 1)
-    run.coins = bits(random)
-    run.touched = run.log = run.ever = run.infections = run.peak = run.steady = 0
-    run.count[:] = 0
-    run.count[SUSCEPTIBLE], run.count[RECOVERED] = plan.n - plan.immune, plan.immune
+def _reset(state: State) -> None:
+    parameters, run, stages = state.parameters, state.run, state.stages
+    reset_rows(state.status, state.to_reset, run.to_reset)
+    reset_rows(state.stage, state.to_reset, run.to_reset)
+    reset_rows(state.behaviors.history, state.to_reset, run.to_reset)
+    event_queue.clear(state.queue.wheels)
+    run.to_reset = run.log = run.ever_infected = run.infections = run.exhausted = 0
+    for number in range(len(stages)):
+        stages[number].count = 0
+    stages[SUSCEPTIBLE].count = parameters.n - parameters.immune
+    stages[len(stages) - 1].count = parameters.immune
+    for number in range(len(state.behaviors.rows)):
+        state.behaviors.rows[number].forgotten = 0
 
-    run.offset, in_contact = _draw_opening(plan, setting, random)
-    run.end = plan.steps if plan.repeats else min(plan.steps, plan.period - run.offset)
-    cases = world.moving[: plan.cases]
-    if len(setting.cases):
-        for index in range(plan.cases):
-            cases[index] = setting.cases[index]
-    elif plan.cases == 1 and in_contact >= 0:
-        cases[0] = in_contact
+
+@helper
+def seed_run(state: State) -> None:
+    """Leave the index cases in `transitions`, as if they had been infected in step -1."""
+    parameters, run, random, inputs = state.parameters, state.run, state.random, state.inputs
+    status, behaviors, first = (
+        state.status[: parameters.n],
+        state.behaviors,
+        parameters.immune_selection,
+    )
+    _reset(state)
+    reseed(random, inputs.key, run.number, 0)
+    run.key = bits(random)
+
+    taken = 0
+    if first >= 0:
+        _select(behaviors.selections[first], behaviors.selected[first], inputs.priority, random)
+        for person in range(parameters.n):
+            if behaviors.selected[first, person] & 1:
+                _make_immune(state, person)
+        taken = 0 if len(inputs.candidates) else parameters.immune
+        for person in inputs.candidates:
+            taken += status[person] != 0
+
+    run.offset, case = _draw_start(parameters, inputs, status, random)
+    run.end = min(
+        parameters.steps, parameters.steps if parameters.repeats else parameters.period - run.offset
+    )
+    cases = state.transitions[: parameters.cases]
+    if inputs.named:
+        for index in range(parameters.cases):
+            cases[index] = inputs.candidates[index]
+    elif case >= 0:
+        cases[0] = case
     else:
-        _draw_people(status, cases, 0, random)
-    run.moving = plan.cases
+        _draw_people(status, inputs.candidates, cases, taken, random)
+    run.transitions = parameters.cases
     for person in cases:
-        status[person] = CAUGHT
+        status[person] = NEWLY_INFECTED
 
-    if plan.immune:
-        immune = world.moving[plan.cases : plan.cases + plan.immune]
-        _draw_people(status, immune, plan.cases, random)
+    if parameters.immune and first < 0:
+        immune = state.transitions[parameters.cases : parameters.cases + parameters.immune]
+        _draw_people(status, inputs.candidates[:0], immune, parameters.cases, random)
         for person in immune:
-            status[person] = RECOVERED | CLOSED
-            touch(status, world.touched, run, person)
-        run.effort += plan.immune
-    _begin_rules(world.care, run, setting.liveliness, random)
+            _make_immune(state, person)
+    for number in range(len(behaviors.selections)):
+        if number != first:
+            selection = behaviors.selections[number]
+            _select(selection, behaviors.selected[number], inputs.priority, random)
+    run.effort += parameters.immune + (behaviors.selected.size >> 2)

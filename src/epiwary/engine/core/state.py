@@ -1,165 +1,210 @@
-"""What a kernel knows: the plan of a model, and the state of the run that it is making."""
+"""What a kernel knows: a model's parameters, and the state of the run that it is making."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from epiwary.engine.core.event_queue import EventQueue
 from epiwary.jit.compiling import Index, Record, helper
 
 NEVER = 1 << 62  # a step that no run reaches
+SUSCEPTIBLE = 0  # the number of that stage
 
-# A person's status is one byte: their stage, and flags. Zero is someone whom the run never met.
-SUSCEPTIBLE, EXPOSED, INFECTIOUS, RECOVERED = range(4)
-STAGE = 3
-CLOSED = 4  # cannot be infected in this step
-MET = 8  # has an entry in this step's `met`
-CAUGHT = 16  # was infected in this step
-EVER = 32  # was infected in this run
-TOUCHED = 64  # has to be reset after this run
+# A person has a byte for their stage, and a byte of these flags, which is all that contacts read.
+# Both are zero for someone whom the run has not reached.
+INFECTIOUS = 1
+VISIBLE = 2
+NOT_SUSCEPTIBLE = 4  # cannot be infected in this step
+HAS_EXPOSURE = 8  # has an entry in this step's `exposures`
+NEWLY_INFECTED = 16  # was infected in this step
+EVER_INFECTED = 32  # was infected in this run
+NEEDS_RESET = 64  # is listed in `to_reset`
+TRANSITION_DUE = 128  # is listed in `transitions`; set only if such a person can be infected
 
-# What a path hands to `transmit`, in `Meeting.infectious`.
-EVERY_CONTACT = 0  # the weight of all the person's infectious contacts
-POINTS = 1  # the number of points of a Poisson process, of rate `hazard`, along those contacts
-PROPOSALS = 2  # that weight, but only for those who would be infected without any care
+# Sampling modes: what a sampler puts in an exposure's `infectious`.
+ALL_CONTACTS = 0  # the weight of all the person's infectious contacts
+ATTEMPTS = 1  # the number of transmission attempts: a Poisson process along those contacts
+PROPOSALS = 2  # that weight, but only for those who would be infected at full susceptibility
 
-PLAN = np.dtype(
+# In place of a first step:
+BUSY_START, UNIFORM_START = -1, -2
+
+
+def integers(names: str) -> list[tuple[str, str]]:
+    """Fields of a record. Flags are integers too, which keeps all fields aligned."""
+    return [(name, "i8") for name in names.split()]
+
+
+PARAMETERS = np.dtype(
     [
         ("n", "i8"),
-        ("infection", "f8"),
+        ("infection", "f8"),  # the largest probability with which a contact can infect
         ("hazard", "f8"),  # -ln(1 - infection)
-        ("spacing", "f8"),  # 1 / hazard
-        ("gathering", "i8"),
-        ("ignored", "i8"),  # the status flags of those whose contacts are of no interest
-        ("lost", "i8"),  # those of people who will never be of interest again
-        ("counts_contacts", "i8"),  # whether contacts with people who are not infectious matter
-        ("protects", "i8"),  # whether any rule sets a factor
+        ("levels", "i8"),  # different values of infectiousness; their probabilities and hazards
+        # are the first constants
+        ("mode", "i8"),
+        ("ignored", "i8"),  # status flags of people whose contacts need not be counted
+        ("lost", "i8"),  # status flags of people who can never be infected again
+        ("counted", "i8"),  # status flags of people whose contacts are counted by others
+        ("counts_contacts", "i8"),  # whether contacts with everyone else are counted too
+        ("needs_contacts", "i8"),  # whether reactions need every contact that takes place
+        ("thins", "i8"),  # whether anyone's susceptibility can be below the largest
+        ("susceptibility_varies", "i8"),  # whether it differs between stages
         ("looks_back", "i8"),  # whether contacts are counted on demand, and not as they happen
-        ("remembers", "i8"),
-        ("logs", "i8"),  # whether any memory has a window
-        ("reduces", "i8"),
+        ("remembers", "i8"),  # whether there is a contact history
+        ("logs", "i8"),  # whether any contact history has a window
+        ("reduces", "i8"),  # whether reduced activity can cancel a contact
         ("immediate_reinfection", "i8"),
+        ("cancels", "i8"),  # whether someone with a queued event can be infected
+        ("first_stage", "i8"),  # to which infection leads
         ("cases", "i8"),
         ("immune", "i8"),
+        ("immune_selection", "i8"),  # negative unless the immune are chosen before index cases
         ("steps", "i8"),
-        ("half", "i8"),  # steady prevalence counts the states after this one
+        ("half", "i8"),  # steady prevalence counts the states after this step
         ("most_infected", "i8"),
         ("period", "i8"),  # the steps of a record; 1 on other networks
         ("repeats", "i8"),
-        ("first_step", "i8"),  # of the record; negative if it is drawn
-        ("curves", "i8"),
-        ("transmissions", "i8"),
+        ("first_step", "i8"),  # of the record, or how it is drawn
+        # What is recorded:
+        *integers("curves transmissions every individuals"),
+        ("records_people", "i8"),  # whether `individuals` or `groups` is
+        *integers("detections_column aware_column absent_column"),  # in the series; 0 if none
     ]
 )
-STAGES = np.dtype(
+# A row for each stage. The last is for those who are immune from the start.
+STAGE = np.dtype(
     [
-        ("next", "i8"),  # after the susceptible stage, on infection
-        ("scale", "f8"),  # infinite for a stage that the calendar does not end
-        ("shape", "f8"),  # 0 for a geometric length
+        ("count", "i8"),  # of the people in it
+        ("flags", "i8"),  # their status
+        ("next", "i8"),  # the next stage; negative if it is drawn or there is none
+        ("scale", "f8"),  # of the duration; infinite if no event ends the stage
+        ("shape", "f8"),  # 0 for a geometric duration
+        ("spacing", "f8"),  # the mean weight of contacts between two transmission attempts
+        ("level", "i8"),  # of infectiousness
+        ("susceptibility", "f8"),  # as a share of the largest
+        ("active", "i8"),  # whether it is infectious, or can lead to a stage that is
+        ("branches", "i8"),  # where pairs of a cumulative probability and a stage begin, or -1
+        ("column", "i8"),  # among the counts in curves and series
     ]
 )
 RUN = np.dtype(
     [
         ("number", "i8"),
-        ("last", "i8"),  # the batch ends before this number
-        ("step", "i8"),  # the steps made; -1 until the index cases are infectious
+        ("first", "i8"),  # the number of the batch's first run
+        ("last", "i8"),  # the kernel stops before this number
+        ("step", "i8"),  # the steps made; -1 until the index cases are in their stages
         ("end", "i8"),
         ("offset", "i8"),  # the record's step at which the run began
-        ("coins", "u8"),  # the key of this run's draws by counter
-        ("traces", "i8"),  # whether transmissions are kept
-        ("count", "i8", 4),  # of people in each stage
-        ("ever", "i8"),
-        ("infections", "i8"),
-        ("peak", "i8"),
-        ("peak_step", "i8"),
+        ("key", "u8"),  # of this run's draws by counter
+        ("finds_sources", "i8"),  # whether anything records who infected whom
+        ("exhausted", "i8"),  # whether no contact can matter any more
+        *integers("infectious visible active"),  # numbers of people
+        *integers("ever_infected infections peak peak_step"),
         ("steady", "f8"),  # infectious person-steps in the second half
-        ("noted", "i8"),  # the step of the curves' last row
-        ("effort", "i8"),  # rough units of work since Python last had a turn
-        ("failed_rule", "i8"),  # 1 + the number of a precaution that gave no factor
+        *integers("index_offspring generations"),
+        ("generation_steps", "f8"),
+        *integers("last_curve_step last_series_step next_series_step series_infections"),
+        ("effort", "i8"),  # rough units of work since the last return to Python
+        ("failed", "i8"),  # 1 + the number of a precaution that gave no factor
         # How far the arrays of the same names are filled:
-        ("moving", "i8"),
-        ("calling", "i8"),
-        ("met", "i8"),
-        ("touched", "i8"),
-        ("log", "i8"),
-        ("curves", "i8"),
-        ("transmissions", "i8"),
+        *integers("transitions due_contacts exposures to_reset log curves transmissions series"),
     ]
 )
-APPOINTMENT = np.dtype(
+# One person's contacts of one step, by weight: with the infectious, the visible, and anyone.
+EXPOSURE = np.dtype(
     [
-        ("person", "i8"),
-        ("due", "i8"),  # `until`, or the step of their next contact of interest if that is sooner
-        ("until", "i8"),  # the last step that begins in their present stage
-        ("position", "f8"),  # of that contact along their own; negative if there is none
+        ("person", "i4"),
+        ("source", "i4"),
+        ("infectious", "f8"),
+        ("visible", "f8"),
+        ("contacts", "f8"),
     ]
 )
-COUNTER = np.dtype([("count", "i8")])
-MEETING = np.dtype([("person", "i4"), ("source", "i4"), ("infectious", "f8"), ("contacts", "f8")])
-ENTRY = np.dtype([("step", "i8"), ("person", "i8"), ("infectious", "f8"), ("contacts", "f8")])
+LOG_ENTRY = np.dtype([("step", "i8"), ("person", "i8"), ("visible", "f8"), ("contacts", "f8")])
+# A set of people that is drawn in each run: those of least priority, with ties broken at random.
+# There are two, for those who adopt a behavior while not visibly ill and while visibly ill.
+SELECTION = np.dtype(
+    [
+        ("priority", "i8"),  # its row of `RunInputs.priority`; negative if all people are tied
+        ("cutoff", "f8", 2),  # the priority of the last who is chosen
+        ("tied", "i8", 2),  # the people with that priority
+        ("wanted", "i8", 2),  # how many of them are chosen
+    ]
+)
 
 
-class Calendar(NamedTuple):
-    wheels: Record
-    appointments: np.ndarray
-    earlier: np.ndarray  # for each page, the one before it in its chain, or 0
-
-
-class Care(NamedTuple):
-    """The behaviors, and what people remember for them."""
-
-    rules: np.ndarray
-    numbers: np.ndarray  # the rules' lists of constants
-    adopts: np.ndarray  # by rule and person, for rules that not everyone follows
-    memory: np.ndarray  # by person; each rule has its own columns
-    log: np.ndarray  # what entered the memories, so that it can leave their windows
+class BehaviorState(NamedTuple):
+    rows: np.ndarray  # one for each behavior
+    selections: np.ndarray
+    selected: np.ndarray  # by selection and person, a bit for each of its two sets
+    history: np.ndarray  # by person; each behavior has its own columns
+    log: np.ndarray  # what entered the history, so that it can leave its windows
     situation: np.ndarray  # the argument of a user's precaution, as numbers
 
 
-class Setting(NamedTuple):
+class RunInputs(NamedTuple):
     """What runs read about the people, besides their contacts."""
 
     key: np.ndarray
-    cases: np.ndarray  # the index cases, if they are named
-    busy: np.ndarray  # the record's steps that have contacts
-    present_start: np.ndarray  # for each of those, where in `present` its people begin
+    candidates: np.ndarray  # those among whom index cases are drawn; empty for everyone
+    named: bool  # whether the candidates are the index cases
+    start_steps: np.ndarray  # the record's steps in which a candidate has a contact
+    present_start: np.ndarray  # for each of those, where in `present` its candidates begin
     present: np.ndarray
-    liveliness: np.ndarray  # what adoption is ordered by
-    heard_start: np.ndarray  # the information layers, one after another
-    heard: np.ndarray
-    heard_weight: np.ndarray
-
-
-class World(NamedTuple):
-    plan: Record
-    run: Record
-    random: Record
-    detail_random: Record  # for what is drawn only if it is kept, so that keeping changes nothing
-    stages: np.ndarray
-    status: np.ndarray
-    calendar: Calendar
-    moving: np.ndarray  # those who enter another stage after this step
-    calling: np.ndarray  # the appointments for a contact in this step
-    met: np.ndarray
-    slot: np.ndarray  # each person's place in `met`
-    touched: np.ndarray  # the first of those to reset; past its end, everyone is reset
-    care: Care
-    setting: Setting
+    priority: np.ndarray  # by selection and person
+    layer_start: np.ndarray  # the information layers, one after another
+    layer_other: np.ndarray
+    layer_weight: np.ndarray
 
 
 class Output(NamedTuple):
-    outcomes: np.ndarray  # counted back from the end of the batch
+    """What the recorders write in one batch. An array that nobody asked for is empty."""
+
+    outcomes: np.ndarray
     curves: np.ndarray
     transmissions: np.ndarray
+    series: np.ndarray
+    groups: np.ndarray  # by run and group
+    group_of: np.ndarray  # each person's group, or -1
+    individuals: np.ndarray
+
+
+class State(NamedTuple):
+    parameters: Record
+    run: Record
+    random: Record
+    detail_random: Record  # for what is drawn only to be recorded, so that this changes no outcome
+    stages: np.ndarray
+    constants: np.ndarray  # lists of numbers, to which the other tables point
+    status: np.ndarray
+    stage: np.ndarray
+    queue: EventQueue
+    transitions: np.ndarray  # those who enter another stage after this step
+    due_contacts: np.ndarray  # the events of those who have a contact in this step
+    exposures: np.ndarray
+    exposure_index: np.ndarray  # each person's place in `exposures`
+    by_level: np.ndarray  # by exposure and level, its `infectious`; empty with one level
+    to_reset: np.ndarray  # the first of those to reset; if it overflows, everyone is reset
+    behaviors: BehaviorState
+    reactions: Any  # a named tuple with the hooks of `reaction_hooks.NoReactions`
+    inputs: RunInputs
+    output: Output
 
 
 @helper
 def is_infectious(status: np.ndarray, person: Index) -> bool:
-    return status[person] & STAGE == INFECTIOUS
+    return status[person] & INFECTIOUS != 0
 
 
 @helper
-def touch(status: np.ndarray, touched: np.ndarray, run: Record, person: Index) -> None:
-    if not status[person] & TOUCHED:
-        status[person] |= TOUCHED
-        touched[min(run.touched, len(touched) - 1)] = person
-        run.touched += 1
+def is_visible(status: np.ndarray, person: Index) -> bool:
+    return status[person] & VISIBLE != 0
+
+
+@helper
+def mark_for_reset(status: np.ndarray, to_reset: np.ndarray, run: Record, person: Index) -> None:
+    if not status[person] & NEEDS_RESET:
+        status[person] |= NEEDS_RESET
+        to_reset[min(run.to_reset, len(to_reset) - 1)] = person
+        run.to_reset += 1

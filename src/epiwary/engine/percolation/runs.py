@@ -11,16 +11,16 @@ import numpy as np
 from epiwary.engine import footprint, realization
 from epiwary.engine.batch import ProgressCallback
 from epiwary.engine.percolation import recursions as kernels
-from epiwary.engine.percolation.recursions import Chances, Exposure, Hearing, Schedule
-from epiwary.engine.program import behavior_table
-from epiwary.engine.samplers import contact_index
+from epiwary.engine.percolation.recursions import Information, Keys, Schedule, Transmission
+from epiwary.engine.program import contact_layouts
+from epiwary.engine.program.behavior_table import behavior_table
+from epiwary.engine.program.stage_table import leaving_probability
 from epiwary.jit import randomness
 from epiwary.jit.activity_records import contact_blocks
-from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors import UniformPrecaution
-from epiwary.model.diseases import mean_steps
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
+from epiwary.networks.contacts import Contacts
 from epiwary.networks.static import Adjacency, StaticNetwork
 
 _STREAM = 1 << 20  # of a run's random numbers; the first ones draw its network and layers
@@ -47,49 +47,39 @@ class Thresholds(NamedTuple):
     history: np.ndarray  # by run, step and person; without steps unless it was asked for
 
 
-def _schedule(line: contact_index.Timeline, both_ways: bool, offset: int, period: int) -> Schedule:
-    return Schedule(*line[:4], frozen(line.weight, float), both_ways, int(offset), int(period))
-
-
 def _schedule_of_rows(rows: np.ndarray, steps: int) -> Schedule:
-    step, maker, partner = rows.T
-    start = np.flatnonzero(np.diff(step, prepend=-1))
-    busy, start = frozen(step[start], np.int64), frozen(np.append(start, len(step)), np.int64)
-    line = contact_index.Timeline(
-        busy, start, frozen(maker, np.int32), frozen(partner, np.int32), None
-    )
-    return _schedule(line, True, 0, steps)
+    return Schedule(contact_layouts.group_by_step(Contacts(*rows.T), True), 0, steps)
 
 
-def _hearing(lists: Adjacency | None, schedule: Schedule, n: int, room: int) -> Hearing:
+def _information(lists: Adjacency | None, schedule: Schedule, n: int, room: int) -> Information:
     if lists is None:
         low, high = np.zeros((2, n), np.int64)
-        weight = np.empty(room if len(schedule.weight) else 0)
-        return Hearing(low, high, np.empty(room, np.int32), weight, True)
+        weight = np.empty(room if len(schedule.contacts.weight) else 0)
+        return Information(low, high, np.empty(room, np.int32), weight, True)
     # Copies, since the kernel is compiled for arrays that it may write to.
     start, weight = np.array(lists.start), np.array(() if lists.weight is None else lists.weight)
-    return Hearing(start[:-1], start[1:], np.array(lists.other), weight, False)
+    return Information(start[:-1], start[1:], np.array(lists.other), weight, False)
 
 
 def index_cases(model: Model) -> int:
     initial, n = model.initial, model.network.n
-    return n if initial.count is None and initial.fraction is None else initial.counts(n)[0]
+    return n if initial.count is None and initial.fraction is None else model._seeding.cases
 
 
 class Percolator:
     """A model made ready to percolate. Run k has the network and layer of simulated run k.
 
-    The model must have passed `running.percolation.check_fit`.
+    The model must have passed the checks of `inference/percolation_runs.py`.
     """
 
     kind = "percolation"
 
     def __init__(self, model: Model, request: Percolation) -> None:
-        self._model, self._request, self._book = model, request, behavior_table.rulebook(model)
+        self._model, self._request, self._setup = model, request, behavior_table(model).setup
         uniform = [each for each in model.behaviors if isinstance(each, UniformPrecaution)]
         self._factor = math.prod(1 - each.reduction for each in uniform)
-        recovery = model.disease.stages()["recovery"]
-        staying = 1 - 1 / mean_steps("recovery", recovery, model.network.step_seconds)
+        recovery = model.disease.durations()["recovery"]
+        staying = 1 - leaving_probability(recovery, model.step_seconds)
         self._staying = np.uint64(min(int(staying * 2**64), 2**64 - 1))
 
     @staticmethod
@@ -99,12 +89,12 @@ class Percolator:
 
     def compile(self) -> None:
         schedule = _schedule_of_rows(_NO_CONTACTS, 1)
-        chances = Chances(self._staying, self._staying, self._staying)
-        self._stepper(
-            self._start(self._model.network.n, np.random.default_rng(0)), schedule, chances, None
+        keys = Keys(self._staying, self._staying, self._staying)
+        self._advancer(
+            self._start(self._model.network.n, np.random.default_rng(0)), schedule, keys, None
         )(0, 0, 0.0)
 
-    def run(self, first: int, count: int, pulse: ProgressCallback | None = None) -> Thresholds:
+    def run(self, first: int, count: int, progress: ProgressCallback | None = None) -> Thresholds:
         request, n = self._request, self._model.network.n
         critical = np.empty(count)
         history = np.empty((count, request.history * (request.steps + 1), n))
@@ -112,8 +102,8 @@ class Percolator:
             for step, row in self._states(first + index):
                 if request.history:
                     history[index, step] = self._in_units(row)
-                if pulse is not None:
-                    pulse(index)
+                if progress is not None:
+                    progress(index)
             critical[index] = self._in_units(row.max() if request.perception else row.min())
         return Thresholds(first, critical, history)
 
@@ -133,64 +123,65 @@ class Percolator:
         infection = values / kernels.RANGE / (self._factor or 1)
         return np.where(possible | (values == 0), infection, math.inf)
 
-    def _stepper(
-        self, values: np.ndarray, schedule: Schedule, chances: Chances, heard: Adjacency | None
+    def _advancer(
+        self, values: np.ndarray, schedule: Schedule, keys: Keys, heard: Adjacency | None
     ) -> Callable[[int, int, float], None]:
         """A function that takes `values` from one step to another, keeping those above a floor."""
         if not self._request.perception:
-            return lambda step, end, _: kernels.advance_infection(
-                values, schedule, chances, step, end
-            )
-        room = 2 * int(np.diff(schedule.start).max(initial=0)) + 1
+            return lambda step, end, _: kernels.advance_infection(values, schedule, keys, step, end)
+        room = 2 * int(np.diff(schedule.contacts.start).max(initial=0)) + 1
         limit = self._model.disease.infection * self._factor * kernels.RANGE
-        exposure = Exposure(limit, np.empty(room, np.int64), np.empty(room, np.int64))
-        hearing = _hearing(heard, schedule, values.shape[1], room)
+        transmission = Transmission(limit, np.empty(room, np.int64), np.empty(room, np.int64))
+        information = _information(heard, schedule, values.shape[1], room)
         return functools.partial(
-            kernels.advance_strength, values, schedule, chances, hearing, exposure
+            kernels.advance_strength, values, schedule, keys, information, transmission
         )
 
     def _states(self, run: int) -> States:
         """Everyone's values: at each step for a history, and else now and then, and at the end."""
         model, request = self._model, self._request
         generators = functools.partial(randomness.numpy_generator, request.seed, run)
-        network, heard = realization.links_of(model.network, generators), None
+        network, heard = realization.network_of(model.network, generators), None
         if request.perception:
             present = network.incoming if isinstance(network, StaticNetwork) else None
-            heard = next(
-                iter(realization.heard_of(self._book, model, network, generators)), present
-            )
-        chances, schedules = self.draw(network, generators)
+            heard = next(iter(realization.layers_of(self._setup, network, generators)), present)
+        keys, schedules = self.draw(network, generators)
         values, step = self._start(network.n, generators(_STREAM + 1)), 0
         yield 0, values[0]
         for schedule, end in schedules:
-            advance = self._stepper(values, schedule, chances, heard)
-            effort = 20 + network.n / 4 + len(schedule.first) / max(len(schedule.busy), 1)
-            effort *= 8 if request.perception or len(schedule.weight) else 1
+            advance = self._advancer(values, schedule, keys, heard)
+            effort = (
+                20
+                + network.n / 4
+                + len(schedule.contacts.first) / max(len(schedule.contacts.busy), 1)
+            )
+            effort *= 8 if request.perception or len(schedule.contacts.weight) else 1
             stride = 1 if request.history else math.ceil(_EFFORT / effort)
-            walk = functools.partial(_walk, values, advance, stride)
+            advance_to = functools.partial(_advance, values, advance, stride)
             if request.perception and not request.history and (step, end) == (0, request.steps):
-                yield from _walk_near_the_top(values, walk, end)
+                yield from _advance_largest(values, advance_to, end)
             else:
-                yield from walk(step, end)
+                yield from advance_to(step, end)
             step = end
 
     def draw(
         self, network: Any, generators: realization.Generators
-    ) -> tuple[Chances, Iterator[tuple[Schedule, int]]]:
-        """A run's random keys, and its contacts in pieces, each with the step at which it ends."""
+    ) -> tuple[Keys, Iterator[tuple[Schedule, int]]]:
+        """A run's random keys, and its contacts in blocks, each with the step at which it ends."""
         random, steps = generators(_STREAM), self._request.steps
         words = random.bit_generator.random_raw(6)
-        chances = Chances(words[0], words[1], self._staying)
+        keys = Keys(words[0], words[1], self._staying)
         if isinstance(network, ActivityDriven):
-            pieces = contact_blocks(network, *network.draw_people(generators(0)), steps, words[2:])
-            return chances, _drawn_schedules(pieces, steps)
-        line, offset = contact_index.timeline(network), self._model.first_step()
-        offset = random.choice(line.busy) if offset is None else offset
-        whole = _schedule(line, not network.directed, offset, getattr(network, "steps", 1))
-        return chances, iter([(whole, steps)])
+            blocks = contact_blocks(network, *network.draw_people(generators(0)), steps, words[2:])
+            return keys, _drawn_schedules(blocks, steps)
+        contacts, period = contact_layouts.by_step(network), getattr(network, "steps", 1)
+        if (offset := self._model.first_step()) is None:
+            offset = random.choice(period if self._model.initial.at == "uniform" else contacts.busy)
+        whole = Schedule(contacts, int(offset), period)
+        return keys, iter([(whole, steps)])
 
 
-def _walk(
+def _advance(
     values: np.ndarray,
     advance: Callable[[int, int, float], None],
     stride: int,
@@ -203,17 +194,17 @@ def _walk(
         yield step, values[step % 2]
 
 
-def _walk_near_the_top(values: np.ndarray, walk: Callable[..., States], end: int) -> States:
+def _advance_largest(values: np.ndarray, advance_to: Callable[..., States], end: int) -> States:
     """Reach the same largest strength while following only the few people with large ones.
 
     If those die out, the answer lies below them, and the steps are made again with more people.
     """
     settled = max(end // 16, min(end, 50))
-    yield from walk(0, settled)
+    yield from advance_to(0, settled)
     saved = values[settled % 2].copy()
     for floor in dict.fromkeys([*np.quantile(saved, _DROPPED, method="lower").tolist(), 0.0]):
         values[settled % 2] = row = np.where(saved >= floor, saved, 0)
-        for step, row in walk(settled, end, floor):
+        for step, row in advance_to(settled, end, floor):
             yield step, row
             if not row.any():
                 break
@@ -221,8 +212,8 @@ def _walk_near_the_top(values: np.ndarray, walk: Callable[..., States], end: int
             return
 
 
-def _drawn_schedules(pieces: Iterator[np.ndarray], steps: int) -> Iterator[tuple[Schedule, int]]:
-    for rows in pieces:
+def _drawn_schedules(blocks: Iterator[np.ndarray], steps: int) -> Iterator[tuple[Schedule, int]]:
+    for rows in blocks:
         if len(rows):
             yield _schedule_of_rows(rows, steps), int(rows[-1, 0]) + 1
     yield _schedule_of_rows(_NO_CONTACTS, steps), steps

@@ -3,29 +3,72 @@
 import re
 import threading
 import warnings
-from typing import Any
+from collections import namedtuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 from epiwary.common.errors import InputError, show
+from epiwary.engine.core.behaviors.precaution import PAST_PREVALENCE, RESULT, STAGE
 from epiwary.jit.compiling import require_jit
 from epiwary.model.fingerprints import CompiledHelpers
-from epiwary.model.precautions import Precaution, Situation
+from epiwary.model.model import Model
+from epiwary.model.precautions import EXTRA_FIELDS, Precaution, Situation
 
 _SIGNATURE = "float64(CPointer(float64), CPointer(float64))"
-_ADAPTER = """
+_ADAPTER = f"""
 def adapter(seen, numbers):
-    situation = Situation(int(seen[0]), int(seen[1]), seen[2], seen[3], seen[4], seen[5], seen[6])
+    situation = Situation(int(seen[0]), int(seen[1]), seen[2], seen[3], seen[4], seen[5],
+        seen[6], {{extras}})
     try:
-        seen[7] = function(situation, {arguments})
+        seen[{RESULT}] = function(situation, {{arguments}})
     except Exception:
-        seen[7] = nan
-    return seen[7]
+        seen[{RESULT}] = nan
+    return seen[{RESULT}]
 """
 _lock = threading.Lock()
 _helpers = CompiledHelpers()
 _adapters: dict[object, Any] = {}  # never dropped: a kernel may hold the address
+
+
+class _Extras(NamedTuple):
+    """The further fields that a function reads, and the names that they need of its model."""
+
+    fields: tuple[str, ...]
+    stages: tuple[str, ...]
+    attributes: tuple[str, ...]
+
+    def scope(self) -> dict[str, Any]:
+        wider = namedtuple("Situation", [*Situation._fields, *self.fields])  # type: ignore[misc]
+        return {
+            "Situation": wider if self.fields else Situation,
+            "Attributes": namedtuple("Attributes", self.attributes, rename=True),
+            "stages": self.stages,
+        }
+
+    def code(self, settings: int) -> str:
+        """The fields' values in the adapter. People's attributes follow that many numbers."""
+        count = len(self.attributes)
+        own = (f"numbers[{settings + index} + {count} * int(seen[1])]" for index in range(count))
+        code = {
+            "past_prevalence": f"seen[{PAST_PREVALENCE}]",
+            "stage": f"stages[int(seen[{STAGE}])]",
+            "attributes": f"Attributes({', '.join(own)})",
+        }
+        return ", ".join(code[name] for name in self.fields)
+
+
+def _extras(precaution: Precaution, model: Model) -> _Extras:
+    fields = tuple(name for name in EXTRA_FIELDS if name in precaution.fields_read())
+    stages = tuple(model.disease.graph.nodes) if "stage" in fields else ()
+    return _Extras(fields, stages, tuple(precaution._attributes_read(model.attributes)))
+
+
+def _attribute_values(extras: _Extras, model: Model) -> np.ndarray:
+    """By person and attribute."""
+    columns = [model._attribute("attributes", name) for name in extras.attributes]
+    return np.array([each.to_numpy(float, na_value=np.nan) for each in columns]).T
 
 
 def _constant(value: Any) -> Any:
@@ -37,11 +80,11 @@ def _constant(value: Any) -> Any:
     return array if isinstance(value, tuple) and array.dtype.kind in "bif" else value
 
 
-def _compile(precaution: Precaution, arguments: str) -> Any:
+def _compile(precaution: Precaution, extras: _Extras, adapter: str) -> Any:
     function = numba.njit(boundscheck=True)(precaution.runnable())
-    scope = {"Situation": Situation, "function": function, "nan": np.nan}
+    scope = {**extras.scope(), "function": function, "nan": np.nan}
     scope |= {f"setting{i}": _constant(value) for i, (_, value) in enumerate(precaution.keywords)}
-    exec(_ADAPTER.format(arguments=arguments), scope)  # the text is made of names alone
+    exec(adapter, scope)  # the text is made of names alone
     try:
         with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
             return numba.cfunc(_SIGNATURE)(scope["adapter"])
@@ -64,8 +107,8 @@ def _cause(error: Exception) -> str:
     return cause[:240].rstrip(".") + (f" (line {place[1]})" if place else "")
 
 
-def compiled(precaution: Precaution) -> tuple[int, list[float]]:
-    """The address of its code, and its numeric settings, which need no compiling when swept."""
+def compiled(precaution: Precaution, model: Model) -> tuple[int, np.ndarray]:
+    """The address of its code, and its constants, which need no compiling when swept."""
     arguments, constants = [], []
     numbers: list[float] = []
     for index, (name, value) in enumerate(precaution.keywords):
@@ -76,20 +119,24 @@ def compiled(precaution: Precaution) -> tuple[int, list[float]]:
             arguments.append(f"{name}=setting{index}")
             constants.append(value)
     require_jit()
-    fingerprint = precaution.full_fingerprint()
-    key = object() if fingerprint.opaque else (fingerprint, f"{arguments}{constants}")
+    extras, fingerprint = _extras(precaution, model), precaution.full_fingerprint()
+    adapter = _ADAPTER.format(arguments=", ".join(arguments), extras=extras.code(len(numbers)))
+    key = object() if fingerprint.opaque else (fingerprint, f"{adapter}{constants}{extras}")
     with _lock:
         if key not in _adapters:
             _adapters[key] = _helpers.compile(
-                precaution.runnable(), lambda: _compile(precaution, ", ".join(arguments))
+                precaution.runnable(), lambda: _compile(precaution, extras, adapter)
             )
-        return _adapters[key].address, numbers
+        return _adapters[key].address, np.append(numbers, _attribute_values(extras, model))
 
 
-def explain(precaution: Any, seen: np.ndarray) -> InputError:
+def explain(precaution: Any, model: Model, seen: np.ndarray) -> InputError:
     """The error for a precaution that gave no factor in the situation `seen`."""
-    situation = Situation(int(seen[0]), int(seen[1]), *seen[2:7].tolist())
-    problem = f"returned {show(seen[7])}, which is not a factor from 0 to 1,"
+    extras = _extras(precaution, model)
+    scope = {**extras.scope(), "seen": seen.tolist()}
+    scope["numbers"] = _attribute_values(extras, model).ravel().tolist()
+    situation = eval(f"Situation(int(seen[0]), int(seen[1]), *seen[2:7], {extras.code(0)})", scope)
+    problem = f"returned {show(seen[RESULT])}, which is not a factor from 0 to 1,"
     try:
         precaution.function(situation, **dict(precaution.keywords))
     except Exception as error:

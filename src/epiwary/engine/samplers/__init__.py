@@ -1,1 +1,1 @@
-"""The ways of finding a step's contacts. Each is a named tuple with the hooks of `loop.Path`."""
+"""The ways to find a step's contacts. Each is a named tuple with the hooks of `loop.Sampler`."""

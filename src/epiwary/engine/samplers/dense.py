@@ -1,20 +1,27 @@
-"""The tuned path on a static network where many are ill: one pass over everyone in each step.
+"""The dense sampler, for a static network where many are ill: a pass over everyone in each step.
 
-Each person's number of infectious neighbors is kept up to date. Where recovery has a probability,
-the pass draws that too, which spares the calendar and keeps the changes in the order of memory.
+It needs a disease with one infectious stage. Each person's number of infectious neighbors is kept
+up to date. Where that stage ends with a probability per step, the pass draws that too, which needs
+no events and keeps the transitions in the order of memory.
 
-Someone changes if a number that is uniform from 0 to 256 falls below 256 times their chance. Its
-whole part is one random byte, and vector instructions hold 64 such bytes against an upper bound at
-once. Only those below it are looked at one by one, and the fraction is drawn only where it decides.
+Someone changes stage if a number that is uniform from 0 to 256 falls below 256 times their chance.
+Its whole part is one random byte, and vector instructions compare 64 such bytes with an upper bound
+at once. Only those below it are visited one by one, and the fraction is drawn only if it decides.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint32, uint64
 
-from epiwary.engine.core.contact_history import memorize
-from epiwary.engine.core.state import CLOSED, INFECTIOUS, STAGE, World, is_infectious
+from epiwary.engine.core.behaviors.effects import memorize
+from epiwary.engine.core.state import (
+    INFECTIOUS,
+    NOT_SUSCEPTIBLE,
+    TRANSITION_DUE,
+    State,
+    is_infectious,
+)
 from epiwary.jit.compiling import Record, frozen, helper
 from epiwary.jit.intrinsics import (
     BLOCK,
@@ -26,10 +33,8 @@ from epiwary.jit.intrinsics import (
     trailing_zeros,
 )
 from epiwary.jit.randomness import below, hashed, uniform
-from epiwary.model.diseases import Disease, mean_steps
-from epiwary.networks.static import StaticNetwork
 
-_FACES = 256
+_BYTE = 256
 _MARGIN = 1e-3  # keeps a bound above what it bounds, though it is rounded to single precision
 _LOSSES = 1024
 
@@ -39,72 +44,74 @@ class Dense(NamedTuple):
     other: np.ndarray
     incoming_start: np.ndarray
     incoming: np.ndarray
-    odds: np.ndarray  # in 256, of infection without care, by infectious neighbors
-    recovery: float  # in 256; 0 where it is left to the calendar
-    dice: np.ndarray  # a random byte for each person
-    words: np.ndarray  # the same memory, by eight
-    ill: np.ndarray  # each person's infectious neighbors
+    chances: np.ndarray  # in 256, of infection at full susceptibility, by infectious neighbors
+    recovery: float  # in 256; 0 where it is left to the event queue
+    random_bytes: np.ndarray  # one for each person
+    random_words: np.ndarray  # the same memory, by eight
+    neighbors: np.ndarray  # each person's number of infectious neighbors
     counted: np.ndarray  # a bit for each person who is counted there
     changes: np.ndarray
-    line: np.ndarray  # those who gain such a neighbor, and from `_LOSSES` on those who lose one
+    updates: np.ndarray  # those who gain such a neighbor, and from `_LOSSES` on those who lose one
 
-    def begin_run(self, world: World) -> None:
-        self.ill[:] = 0
+    def begin_run(self, state: State) -> None:
+        self.neighbors[:] = 0
         self.counted[:] = 0
 
-    def next_step(self, world: World) -> int:
-        return world.run.step
+    def next_step(self, state: State) -> int:
+        return state.run.step
 
-    def draw_contacts(self, world: World) -> None:
-        _count_changes(self, world.status)
-        run, status, n = world.run, world.status, world.plan.n
-        key, met, moving = hashed(run.coins, run.step), 0, run.moving
-        for index in range(len(self.words)):
-            self.words[uint64(index)] = hashed(key, index)
-        each = _FACES * world.plan.infection + _MARGIN
-        recovery, again = self.recovery, world.plan.immediate_reinfection
+    def draw_contacts(self, state: State) -> None:
+        _count_changes(self, state.status)
+        run, status, n, draws = state.run, state.status, state.parameters.n, self.random_bytes
+        key, exposures, transitions = hashed(run.key, run.step), 0, run.transitions
+        for index in range(len(self.random_words)):
+            self.random_words[uint64(index)] = hashed(key, index)
+        each = _BYTE * state.parameters.infection + _MARGIN
+        recovery, again = self.recovery, state.parameters.immediate_reinfection
         for low in range(0, n, BLOCK):
-            exposed = bits_where(status, low, CLOSED, 0) & bits_below(
-                self.dice, low, each, self.ill
-            )
-            healing = bits_where(status, low, STAGE, INFECTIOUS)
-            healing &= bits_below(self.dice, low, np.ceil(recovery), None)
-            while healing:
-                world.moving[uint64(moving)] = person = uint64(low) + trailing_zeros(healing)
-                healing &= healing - uint64(1)
-                heals = _falls_below(self.dice[person], recovery, world.random)
-                moving += heals
-                if again and heals:  # open to infection at once, by a new throw
-                    status[person] &= ~CLOSED
-                    self.dice[person] = below(world.random, _FACES)
+            exposed = bits_where(status, low, NOT_SUSCEPTIBLE, 0)
+            exposed &= bits_below(draws, low, each, self.neighbors)
+            recovering = bits_where(status, low, INFECTIOUS, INFECTIOUS)
+            recovering &= bits_below(draws, low, np.ceil(recovery), None)
+            while recovering:
+                person = uint64(low) + trailing_zeros(recovering)
+                state.transitions[uint64(transitions)] = person
+                recovering &= recovering - uint64(1)
+                recovers = _falls_below(draws[person], recovery, state.random)
+                transitions += recovers
+                if again and recovers:  # can be infected at once, by a new draw
+                    status[person] = status[person] & ~NOT_SUSCEPTIBLE | TRANSITION_DUE
+                    draws[person] = below(state.random, _BYTE)
                     exposed |= uint64(1) << (person - uint64(low))
             while exposed:
                 person = uint64(low) + trailing_zeros(exposed)
                 exposed &= exposed - uint64(1)
-                meeting, ill = world.met[uint64(met)], self.ill[person]
-                meeting.person, meeting.infectious, meeting.contacts = person, ill, 0
-                met += _falls_below(self.dice[person], self.odds[ill], world.random)
-        run.met, run.moving = met, moving
+                exposure, count = state.exposures[uint64(exposures)], self.neighbors[person]
+                exposure.person, exposure.contacts = person, 0
+                exposure.infectious = exposure.visible = count
+                exposures += _falls_below(draws[person], self.chances[count], state.random)
+        run.exposures, run.transitions = exposures, transitions
         run.effort += n >> 4
 
-    def look_back(self, world: World, person: int, start: int, stop: int) -> tuple[float, float]:
+    def look_back(self, state: State, person: int, start: int, stop: int) -> tuple[float, float]:
         degree = self.incoming_start[person + 1] - self.incoming_start[person]
         return float(stop - start) * degree, 0.0
 
-    def source_of(self, world: World, meeting: Record) -> int:
-        index = self.incoming_start[meeting.person] - 1
-        for _ in range(1 + below(world.detail_random, self.ill[meeting.person])):
+    def source_of(self, state: State, exposure: Record) -> int:
+        index = self.incoming_start[exposure.person] - 1
+        for _ in range(1 + below(state.detail_random, self.neighbors[exposure.person])):
             index += 1
-            while not is_infectious(world.status, self.incoming[index]):
+            while not is_infectious(state.status, self.incoming[index]):
                 index += 1
         return self.incoming[index]
 
-    def remember(self, world: World) -> None:
-        for person in range(world.plan.n):
-            prefetch(world.care.memory, (person + 16) * world.care.memory.shape[1])
-            if self.ill[person]:
-                memorize(world, person, 0.0, float(self.ill[person]))
-        world.run.effort += world.plan.n >> 1
+    def remember(self, state: State) -> None:
+        history = state.behaviors.history
+        for person in range(state.parameters.n):
+            prefetch(history, (person + 16) * history.shape[1])
+            if self.neighbors[person]:
+                memorize(state, person, 0.0, float(self.neighbors[person]))
+        state.run.effort += state.parameters.n >> 1
 
 
 class DenseWithHubs(Dense):
@@ -119,76 +126,67 @@ def _falls_below(whole: np.uint8, limit: float, random: Record) -> bool:
 
 
 @helper
-def _list_changes(path: Dense, status: np.ndarray) -> int:
-    """List in `changes` those whom `ill` has yet to count or to take out, and give their number."""
+def _list_changes(sampler: Dense, status: np.ndarray) -> int:
+    """List in `changes` those whom `neighbors` has yet to count or take out; give their number."""
     count = 0
-    for block in range(len(path.counted)):
-        low, now = uint64(block * BLOCK), bits_where(status, block * BLOCK, STAGE, INFECTIOUS)
-        changed, path.counted[block] = now ^ path.counted[block], now
+    for block in range(len(sampler.counted)):
+        low, now = uint64(block * BLOCK), bits_where(status, block * BLOCK, INFECTIOUS, INFECTIOUS)
+        changed, sampler.counted[block] = now ^ sampler.counted[block], now
         while changed:
-            path.changes[uint64(count)] = low + trailing_zeros(changed)
+            sampler.changes[uint64(count)] = low + trailing_zeros(changed)
             changed &= changed - uint64(1)
             count += 1
     return count
 
 
 @helper
-def _count_changes(path: Dense, status: np.ndarray) -> None:
-    """Neighbors are first lined up, so that no branch hangs on how many a person has."""
-    changes, count = path.changes, _list_changes(path, status)
+def _count_changes(sampler: Dense, status: np.ndarray) -> None:
+    """Neighbors are first copied to one list, so that no branch depends on a person's degree."""
+    changes, count, updates = sampler.changes, _list_changes(sampler, status), sampler.updates
     gains, losses = 0, _LOSSES
     for index in range(count):
-        prefetch(path.start, changes[uint64(min(index + 32, count - 1))])
-        ahead = path.start[changes[uint64(min(index + 16, count - 1))]]
-        prefetch(path.other, ahead)
-        prefetch(path.other, ahead + VECTOR - 1)
+        prefetch(sampler.start, changes[uint64(min(index + 32, count - 1))])
+        ahead = sampler.start[changes[uint64(min(index + 16, count - 1))]]
+        prefetch(sampler.other, ahead)
+        prefetch(sampler.other, ahead + VECTOR - 1)
         person = changes[uint64(index)]
-        low, high = path.start[person], path.start[person + uint32(1)]
+        low, high = sampler.start[person], sampler.start[person + uint32(1)]
         gained = -np.int64(is_infectious(status, person))  # all bits, or none
-        if high - low <= VECTOR and low + VECTOR <= len(path.other):
-            copy_vector(path.line, gains & gained | losses & ~gained, path.other, low)
+        if high - low <= VECTOR and low + VECTOR <= len(sampler.other):
+            copy_vector(updates, gains & gained | losses & ~gained, sampler.other, low)
             gains, losses = gains + ((high - low) & gained), losses + ((high - low) & ~gained)
         else:
-            _add(path.ill, path.other[low:high], -2 * gained - 1)
+            _add(sampler.neighbors, sampler.other[low:high], -2 * gained - 1)
         if gains + losses > 2 * _LOSSES - VECTOR or index == count - 1:
-            _add(path.ill, path.line[:gains], 1)
-            _add(path.ill, path.line[_LOSSES:losses], -1)
+            _add(sampler.neighbors, updates[:gains], 1)
+            _add(sampler.neighbors, updates[_LOSSES:losses], -1)
             gains, losses = 0, _LOSSES
 
 
 @helper
-def _add(ill: np.ndarray, people: np.ndarray, change: int | np.int64) -> None:
+def _add(counts: np.ndarray, people: np.ndarray, change: int | np.int64) -> None:
     for index in range(len(people)):
-        ill[people[uint64(index)]] += change
+        counts[people[uint64(index)]] += change
 
 
-def padded(n: int) -> int:
-    """The length of arrays that the pass reads in whole blocks."""
-    return n + BLOCK
-
-
-def recovery_in_the_pass(disease: Disease) -> float:
-    """The chance of recovering in a step; 0 for a gamma or fixed length, which has none."""
-    stage = disease.stages()["recovery"]
-    return 0.0 if getattr(stage, "shape", None) else 1 / mean_steps("recovery", stage, None)
-
-
-def dense_of(network: StaticNetwork, disease: Disease) -> Dense:
+def dense_sampler(network: Any, infection: float, recovery: float) -> Dense:
+    """For a static network, and a probability of recovery that is 0 if events end the stage."""
     neighbors = np.arange(1, np.diff(network.incoming.start).max() + 1)
     with np.errstate(divide="ignore"):
-        chances = -np.expm1(neighbors * np.log1p(-disease.infection))
+        chances = -np.expm1(neighbors * np.log1p(-infection))
     kind, count = (Dense, np.uint8) if len(neighbors) < 256 else (DenseWithHubs, np.uint32)
-    words = np.empty(padded(network.n) // 8, uint64)
+    padded = network.n + BLOCK  # the pass reads whole blocks
+    words = np.empty(padded // 8, uint64)
     return kind(
         frozen(network.outgoing.start, np.int64),
         frozen(network.outgoing.other.view(np.uint32), np.uint32),
         frozen(network.incoming.start, np.int64),
         frozen(network.incoming.other, np.int32),
-        frozen(np.append(0, _FACES * chances), float),
-        _FACES * recovery_in_the_pass(disease),
+        frozen(np.append(0, _BYTE * chances), float),
+        _BYTE * recovery,
         words.view(np.uint8),
         words,
-        np.zeros(padded(network.n), count),
+        np.zeros(padded, count),
         np.zeros(-(-network.n // BLOCK), uint64),
         np.empty(network.n, np.uint32),
         np.empty(2 * _LOSSES, np.uint32),

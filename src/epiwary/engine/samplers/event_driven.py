@@ -1,11 +1,12 @@
-"""The tuned path on recorded and static networks: along the contacts of the infectious alone.
+"""The event-driven sampler on recorded and static networks: the contacts of the infectious alone.
 
 Laid end to end, repeat after repeat, a person's contacts form a line. Each infectious person has a
-position on their line, and waits in the calendar for the step of the contact there. With
-`POINTS`, positions are those of a Poisson process, which falls on a contact of weight w with
-probability 1 - (1 - infection)^w: the contacts that would not infect are never looked at.
-Behaviors that count contacts then look back from each point, to who was infectious at the time.
-Where that would be slow, the path visits every contact of the infectious, and people remember.
+position on their line, and an event for the step of the contact there. In the mode `ATTEMPTS`,
+positions are those of a Poisson process, which falls on a contact of weight w with probability
+1 - (1 - p)^w, for the largest probability p with which their stage can infect. So the contacts that
+would not infect are never visited. Behaviors that count contacts then look back from each attempt,
+to who was visibly ill at the time. Where that would be slow, the sampler visits every contact of
+the infectious, and people keep a contact history.
 """
 
 from typing import NamedTuple
@@ -14,190 +15,296 @@ import numpy as np
 from numpy import uint32, uint64
 
 from epiwary.engine.core import event_queue
-from epiwary.engine.core.behaviors import survival
-from epiwary.engine.core.exposure import add_source, meeting_of
-from epiwary.engine.core.state import COUNTER, NEVER, POINTS, World
-from epiwary.engine.samplers import contact_index
-from epiwary.engine.samplers.contact_index import Trails, first_above, place_of, weight_before
-from epiwary.jit.compiling import Record, helper, record
+from epiwary.engine.core.behaviors.effects import contact_chance
+from epiwary.engine.core.exposure import add_source, exposure_of
+from epiwary.engine.core.state import (
+    ATTEMPTS,
+    NEVER,
+    NOT_SUSCEPTIBLE,
+    VISIBLE,
+    State,
+    is_infectious,
+    is_visible,
+)
+from epiwary.engine.samplers.contact_index import ContactIndex, place_of, weight_before
+from epiwary.jit.compiling import Record, helper, rare_helper, record
 from epiwary.jit.intrinsics import prefetch
-from epiwary.jit.randomness import as_uniform, exponential, hashed
+from epiwary.jit.randomness import as_uniform, exponential, hashed, uniform
+from epiwary.jit.searching import first_above
+
+_FEWEST_MISSES, _MOST_MISSES = 16, 30_000  # an event counts them in 16 bits
 
 
-class Follow(NamedTuple):
-    outgoing: Trails
-    incoming: Trails
+class EventDriven(NamedTuple):
+    outgoing: ContactIndex
+    incoming: ContactIndex
     mutual: bool
-    periods: np.ndarray  # each person's first infectious step and their number, to look back on
-    with_period: np.ndarray
+    visible_steps: np.ndarray  # each person's first and their number, to look back on
+    were_visible: np.ndarray  # the first `filled.count` are the people who have any
     filled: Record
 
-    def begin_run(self, world: World) -> None:
-        for person in self.with_period[: self.filled.count]:
-            self.periods[person, 1] = 0
+    def begin_run(self, state: State) -> None:
+        for person in self.were_visible[: self.filled.count]:
+            self.visible_steps[person, 1] = 0
         self.filled.count = 0
 
-    def draw_contacts(self, world: World) -> None:
-        calling, count, trails = world.calling, world.run.calling, self.outgoing
+    def draw_contacts(self, state: State) -> None:
+        due, count, contacts = state.due_contacts, state.run.due_contacts, self.outgoing
         for index in range(count):
             if index + 24 < count:  # each of these loads needs the one before it
-                far, nearer, near = calling[index + 24], calling[index + 16], calling[index + 8]
-                prefetch(trails.start, far.person)
-                prefetch(trails.other, trails.start[nearer.person] + int(nearer.position))
-                link = min(trails.start[near.person] + int(near.position), len(trails.other) - 1)
-                prefetch(world.status, trails.other[link])
-                prefetch(world.slot, trails.other[link])
-            _follow(self, world, calling[index])
+                far, nearer, near = due[index + 24], due[index + 16], due[index + 8]
+                prefetch(contacts.start, far.person)
+                prefetch(contacts.other, contacts.start[nearer.person] + int(nearer.position))
+                link = min(
+                    contacts.start[near.person] + int(near.position), len(contacts.other) - 1
+                )
+                prefetch(state.status, contacts.other[link])
+                prefetch(state.exposure_index, contacts.other[link])
+            _make_contacts(self, state, due[index])
 
-    def expect(self, person: int) -> None:
+    def prefetch_person(self, person: int) -> None:
         prefetch(self.outgoing.start, person)
 
-    def first_contact(self, world: World, person: int, until: int) -> tuple[int, float]:
-        trails, plan, run = self.outgoing, world.plan, world.run
-        if plan.looks_back:
-            self.periods[person, 0], self.periods[person, 1] = run.step + 1, until - run.step
-            self.with_period[self.filled.count] = person
-            self.filled.count += 1
-        low, high = trails.start[person], trails.start[person + 1]
-        laps, index = place_of(trails, person, run.offset + run.step + 1, plan.period)
-        position = _mark(trails, plan, low, index)
-        if plan.gathering == POINTS:
-            position += exponential(world.random) * plan.spacing
-        return _seek(trails, world, low, high, position, laps * plan.period - run.offset, until)
+    def enter_stage(self, state: State, person: int, before: int, until: int) -> None:
+        if state.parameters.looks_back and is_visible(state.status, person):
+            steps = self.visible_steps[person]
+            if not before & VISIBLE:
+                steps[0] = state.run.step + 1
+                self.were_visible[self.filled.count] = person
+                self.filled.count += 1
+            steps[1] = until + 1 - steps[0]
 
-    def look_back(self, world: World, person: int, start: int, stop: int) -> tuple[float, float]:
-        trails, period, offset = self.incoming, world.plan.period, world.run.offset
-        low, high = trails.start[person], trails.start[person + 1]
-        laps, index = place_of(trails, person, offset + stop, period)
-        if not world.plan.looks_back:
-            early_laps, early = place_of(trails, person, offset + start, period)
-            whole_laps = (laps - early_laps) * weight_before(trails, low, high)
-            before = weight_before(trails, low, early)
-            return whole_laps - before + weight_before(trails, low, index), 0.0
-        contacts = infectious = 0.0
+    def first_contact(self, state: State, person: int, stage: int, until: int) -> tuple[int, float]:
+        contacts, parameters, run = self.outgoing, state.parameters, state.run
+        laps, index = place_of(contacts, person, run.offset + run.step + 1, parameters.period)
+        position = _position_of(contacts, parameters, contacts.start[person], index)
+        spacing = state.stages[stage].spacing
+        if parameters.mode == ATTEMPTS:
+            position += exponential(state.random) * spacing
+        lap = laps * parameters.period - run.offset
+        due, position, _ = _seek(contacts, state, person, spacing, position, lap, until)
+        return due, position
+
+    def look_back(self, state: State, person: int, start: int, stop: int) -> tuple[float, float]:
+        contacts, period, offset = self.incoming, state.parameters.period, state.run.offset
+        low, high = contacts.start[person], contacts.start[person + 1]
+        laps, index = place_of(contacts, person, offset + stop, period)
+        if not state.parameters.looks_back:
+            early_laps, early = place_of(contacts, person, offset + start, period)
+            whole_laps = (laps - early_laps) * weight_before(contacts, low, high)
+            before = weight_before(contacts, low, early)
+            return whole_laps - before + weight_before(contacts, low, index), 0.0
+        total = visible = 0.0
         lap = laps * period - offset
         while True:
-            reached, more, more_infectious = _scan(trails, self.periods, low, index, lap, start)
-            contacts, infectious = contacts + more, infectious + more_infectious
+            reached, more, more_visible = _scan(
+                contacts, self.visible_steps, low, index, lap, start
+            )
+            total, visible = total + more, visible + more_visible
             if reached > low or lap <= start:
-                return contacts, infectious
+                return total, visible
             index, lap = high, lap - period
+
+    def source_of(self, state: State, exposure: Record) -> int:
+        """Attempts are in proportion to hazards, but a source to weight times infectiousness."""
+        parameters, contacts, person = state.parameters, self.incoming, exposure.person
+        if parameters.levels <= 1 or parameters.mode != ATTEMPTS:
+            return exposure.source
+        index = place_of(contacts, person, state.run.offset + state.run.step, parameters.period)[1]
+        source, total, now = exposure.source, 0.0, _step_of(contacts, index)
+        while index < contacts.start[person + 1] and _step_of(contacts, index) == now:
+            other = contacts.other[index]
+            if is_infectious(state.status, other) and _takes_place(self, state, other, person):
+                level = state.stages[state.stage[other]].level
+                share = state.constants[2 * level]
+                share *= contacts.weight[index] if len(contacts.weight) else 1.0
+                total += share
+                source = other if uniform(state.detail_random) * total < share else source
+            index += 1
+        return source
 
 
 @helper
 def _scan(
-    trails: Trails, periods: np.ndarray, low: int, end: int, lap: int, start: int
+    contacts: ContactIndex, visible_steps: np.ndarray, low: int, end: int, lap: int, start: int
 ) -> tuple[int, float, float]:
-    """Go back through one repeat from index `end` to step `start`: the index that is reached,
-    the contacts on the way, and the infectious among them."""
+    """Go back through one repeat from index `end` to step `start`. Gives the index that is
+    reached, the weight of the contacts on the way, and of those with someone visibly ill."""
     index, count, weight = end, 0, 0.0
     while index > low:
-        step = lap + trails.step[uint64(index - 1)]
+        step = lap + contacts.step[uint64(index - 1)]
         if step < start:
             break
         index -= 1
-        other = uint32(trails.other[uint64(index)])
-        ill = uint64(step - periods[other, 0]) < uint64(periods[other, 1])
-        count += int(ill)
-        if len(trails.weight) and ill:
-            weight += trails.weight[index]
-    contacts = weight_before(trails, low, end) - weight_before(trails, low, index)
-    return index, contacts, weight if len(trails.weight) else float(count)
+        other = uint32(contacts.other[uint64(index)])
+        visible = uint64(step - visible_steps[other, 0]) < uint64(visible_steps[other, 1])
+        count += int(visible)
+        if len(contacts.weight) and visible:
+            weight += contacts.weight[index]
+    total = weight_before(contacts, low, end) - weight_before(contacts, low, index)
+    return index, total, weight if len(contacts.weight) else float(count)
 
 
 @helper
-def _mark(trails: Trails, plan: Record, low: int, index: int) -> float:
-    """The position at which a contact begins. Only points tell heavy contacts from light ones."""
-    return weight_before(trails, low, index) if plan.gathering == POINTS else float(index - low)
+def _position_of(contacts: ContactIndex, parameters: Record, low: int, index: int) -> float:
+    """Where a contact begins on its line. Weights matter only when sampling attempts."""
+    return (
+        weight_before(contacts, low, index) if parameters.mode == ATTEMPTS else float(index - low)
+    )
 
 
 @helper
-def _contact_at(trails: Trails, plan: Record, low: int, high: int, position: float) -> int:
-    if len(trails.reach) and plan.gathering == POINTS:
-        return first_above(trails.reach, low, high - 1, position)
+def _contact_at(
+    contacts: ContactIndex, parameters: Record, low: int, high: int, position: float
+) -> int:
+    if len(contacts.cumulative_weight) and parameters.mode == ATTEMPTS:
+        return first_above(contacts.cumulative_weight, low, high - 1, position)
     return min(low + int(position), high - 1)
 
 
 @helper
-def _step_of(trails: Trails, index: int) -> int:
-    return trails.step[index] if len(trails.step) else 0
+def _step_of(contacts: ContactIndex, index: int) -> int:
+    return contacts.step[index] if len(contacts.step) else 0
 
 
 @helper
-def _gap(plan: Record, random: Record) -> float:
-    return exponential(random) * plan.spacing if plan.gathering == POINTS else 1.0
+def _gap(parameters: Record, spacing: float, random: Record) -> float:
+    return exponential(random) * spacing if parameters.mode == ATTEMPTS else 1.0
 
 
 @helper
 def _seek(
-    trails: Trails, world: World, low: int, high: int, position: float, lap: int, until: int
-) -> tuple[int, float]:
+    contacts: ContactIndex,
+    state: State,
+    person: int,
+    spacing: float,
+    position: float,
+    lap: int,
+    until: int,
+) -> tuple[int, float, int]:
     """The first contact of interest from a position on, counted from the repeat that began in
-    step `lap`: its step, and where it lies in its own repeat, or -1 if it is after `until`."""
-    plan, length = world.plan, _mark(trails, world.plan, low, high)
+    step `lap`. Gives its step, its position in its own repeat or -1 if it is after `until`, and
+    how many contacts were passed over."""
+    parameters, low, high = state.parameters, contacts.start[person], contacts.start[person + 1]
+    length, misses = _position_of(contacts, parameters, low, high), 0
     while True:
-        if len(trails.step) == 0 or not position < length:
+        if len(contacts.step) == 0 or not position < length:
             laps = np.floor(position / length)
-            if not laps * plan.period <= until - lap:  # also with no contacts, or no points
-                return NEVER, -1.0
-            position, lap = max(position - laps * length, 0.0), lap + int(laps) * plan.period
-            if len(trails.step) == 0:
-                return lap, position
-        index = _contact_at(trails, plan, low, high, position)
-        step = lap + trails.step[index]
+            if not laps * parameters.period <= until - lap:  # also with no contacts or attempts
+                return NEVER, -1.0, 0
+            position, lap = max(position - laps * length, 0.0), lap + int(laps) * parameters.period
+            if len(contacts.step) == 0:
+                return lap, position, 0
+        index = _contact_at(contacts, parameters, low, high, position)
+        step, other = lap + contacts.step[index], contacts.other[index]
         if step > until:
-            return NEVER, -1.0
+            return NEVER, -1.0, 0
         # People meet again and again, so most contacts are with someone who has had the disease.
-        # Passing over those ends after one repeat, so that Python gets its turn.
-        if not world.status[trails.other[index]] & plan.lost or step > world.run.step + plan.period:
-            return step, position
-        position += _gap(plan, world.random)
+        # Passing over those ends after one repeat, so that the kernel can return to Python.
+        wasted = state.status[other] & parameters.lost or _is_absent(state, person, other, step)
+        if not wasted or step > state.run.step + parameters.period:
+            return step, position, misses
+        position += _gap(parameters, spacing, state.random)
+        misses += 1
+
+
+@rare_helper
+def _skip_misses(
+    contacts: ContactIndex, status: np.ndarray, weighted: bool, person: int, index: int, gap: float
+) -> float:
+    """The position that lies `gap` after the start of contact `index`, if only contacts with the
+    susceptible have a length. It is infinite if there are none."""
+    low, high = contacts.start[person], contacts.start[person + 1]
+    total = 0.0
+    for each in range(low, high):
+        if not status[contacts.other[each]] & NOT_SUSCEPTIBLE:
+            length = contacts.weight[each] if weighted else 1.0
+            total, gap = total + length, gap + length * (each < index)
+    if not gap < total * NEVER:
+        return np.inf
+    laps = np.floor(gap / total)
+    gap, position = max(gap - laps * total, 0.0), 0.0
+    for each in range(low, high):
+        if not status[contacts.other[each]] & NOT_SUSCEPTIBLE and gap >= 0:
+            length = contacts.weight[each] if weighted else 1.0
+            begins = weight_before(contacts, low, each) if weighted else float(each - low)
+            position, gap = begins + min(gap, length), gap - length
+    return position + laps * (weight_before(contacts, low, high) if weighted else high - low)
 
 
 @helper
-def _takes_place(path: Follow, world: World, person: int, other: int) -> bool:
-    """A coin named after the step and the pair falls alike for all points on a contact, and for
-    both its directions."""
+def _is_absent(state: State, person: int, other: int, step: int) -> bool:
+    return state.reactions.is_absent(person, step) or state.reactions.is_absent(other, step)
+
+
+@helper
+def _takes_place(sampler: EventDriven, state: State, person: int, other: int) -> bool:
+    step = state.run.step
+    if _is_absent(state, person, other, step):
+        return False
+    if not state.parameters.reduces:
+        return True
+    # Hash (step, pair), so that every attempt on this contact gets the same draw, either way.
     first, second = np.int64(person), np.int64(other)
-    if path.mutual:
+    if sampler.mutual:
         first, second = min(first, second), max(first, second)
-    coin = as_uniform(
-        hashed(hashed(world.run.coins, world.run.step), np.uint64(first << 32 | second))
-    )
-    return coin < survival(world.care, world.status, world.run.step, person, other)
+    draw = as_uniform(hashed(hashed(state.run.key, step), np.uint64(first << 32 | second)))
+    return draw < contact_chance(state.behaviors, state.status, step, person, other)
 
 
 @helper
-def _follow(path: Follow, world: World, entry: Record) -> None:
-    """Make a person's contacts of this step, and find their next."""
-    trails, plan, run, person = path.outgoing, world.plan, world.run, entry.person
-    low, high, position = trails.start[person], trails.start[person + 1], entry.position
-    length = _mark(trails, plan, low, high)
-    index = _contact_at(trails, plan, low, high, position)
-    now = _step_of(trails, index)
+def _make_contacts(sampler: EventDriven, state: State, event: Record) -> None:
+    """Make a person's contacts of this step, and schedule their next."""
+    contacts, parameters, run, person = sampler.outgoing, state.parameters, state.run, event.person
+    low, high, position = contacts.start[person], contacts.start[person + 1], event.position
+    length, spacing = (
+        _position_of(contacts, parameters, low, high),
+        state.stages[event.owner].spacing,
+    )
+    index = _contact_at(contacts, parameters, low, high, position)
+    now, misses = _step_of(contacts, index), 0
+    misses += event.tag
     while True:
-        other = trails.other[index]
-        if not world.status[other] & plan.ignored and (
-            not plan.reduces or _takes_place(path, world, person, other)
-        ):
-            weighed = len(trails.weight) and plan.gathering != POINTS
-            meeting = meeting_of(world.status, world.met, world.slot, run, other)
-            weight = trails.weight[index] if weighed else 1.0
-            add_source(meeting, person, weight, run.traces != 0, world.detail_random)
+        other = contacts.other[index]
+        if state.status[other] & parameters.ignored:
+            misses += 1
+        elif _takes_place(sampler, state, person, other):
+            weighted = len(contacts.weight) and parameters.mode != ATTEMPTS
+            weight, exposure = (
+                contacts.weight[index] if weighted else 1.0,
+                exposure_of(state, other),
+            )
+            add_source(state, exposure, person, weight)
+            if parameters.counted & VISIBLE and is_visible(state.status, person):
+                state.exposures[exposure].visible += weight
+            misses = 0
         run.effort += 1
-        position += _gap(plan, world.random)
+        position += _gap(parameters, spacing, state.random)
         if not position < length:
             break
-        index = _contact_at(trails, plan, low, high, position)
-        if _step_of(trails, index) != now:
+        index = _contact_at(contacts, parameters, low, high, position)
+        if _step_of(contacts, index) != now:
             break
-    if entry.until > run.step:
-        due, position = _seek(trails, world, low, high, position, run.step - now, entry.until)
-        event_queue.schedule(world.calendar, person, min(due, entry.until), entry.until, position)
+    if event.until == run.step:
+        return
+    if misses >= min(_FEWEST_MISSES + (high - low) // 4, _MOST_MISSES) and parameters.lost:
+        # Attempts have no memory, so the next can be drawn anew, among the susceptible alone.
+        index = first_above(contacts.step, low, high, now) if len(contacts.step) else high
+        attempts = parameters.mode == ATTEMPTS
+        gap = exponential(state.random) * spacing if attempts else 0.0
+        weighted = attempts and len(contacts.weight) > 0
+        position, misses = _skip_misses(contacts, state.status, weighted, person, index, gap), 0
+    until = event.until
+    due, position, more = _seek(contacts, state, person, spacing, position, run.step - now, until)
+    misses = min(misses + more, _MOST_MISSES)
+    event_queue.schedule(state.queue, person, event.owner, misses, min(due, until), until, position)
 
 
-def follow_of(network: contact_index.Given, looks_back: bool) -> Follow:
-    n = network.n if looks_back else 0
-    periods, with_period = np.zeros((n, 2), np.int64), np.empty(n, np.int32)
-    outgoing, incoming = contact_index.outgoing(network), contact_index.incoming(network)
-    return Follow(outgoing, incoming, not network.directed, periods, with_period, record(COUNTER))
+def event_driven_sampler(
+    outgoing: ContactIndex, incoming: ContactIndex, mutual: bool, looks_back: bool
+) -> EventDriven:
+    n = len(outgoing.start) - 1 if looks_back else 0
+    steps, people = np.zeros((n, 2), np.int64), np.empty(n, np.int32)
+    return EventDriven(
+        outgoing, incoming, mutual, steps, people, record(np.dtype([("count", "i8")]))
+    )

@@ -1,65 +1,90 @@
-"""The general path on recorded and static networks: every contact of every step."""
+"""The general sampler on recorded and static networks: every contact of every step."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from epiwary.engine.core.behaviors import survival
-from epiwary.engine.core.exposure import tally
-from epiwary.engine.core.state import World
-from epiwary.engine.samplers.contact_index import Timeline
-from epiwary.jit.compiling import Record, frozen, record
+from epiwary.engine.core.behaviors.effects import contact_chance
+from epiwary.engine.core.exposure import count_contact
+from epiwary.engine.core.state import NOT_SUSCEPTIBLE, State
+from epiwary.engine.samplers.contact_index import ContactsByStep
+from epiwary.jit.compiling import Record, helper, record
 from epiwary.jit.randomness import uniform
+from epiwary.jit.searching import first_above
 
 _CURSOR = np.dtype(
     [
         ("index", "i8"),  # of the next step that has contacts, among `busy`
         ("lap", "i8"),  # the run's step at which the record's present repeat began
+        ("infections", "i8"),  # the run's number of them then
+        ("idle_laps", "i8"),  # the repeats since the last infection
     ]
 )
 
 
-class Stream(NamedTuple):
+class General(NamedTuple):
     cursor: Record
-    mutual: bool
-    busy: np.ndarray
-    start: np.ndarray
-    first: np.ndarray
-    second: np.ndarray
-    weight: np.ndarray
+    contacts: ContactsByStep
 
-    def begin_run(self, world: World) -> None:
-        self.cursor.index, self.cursor.lap = 0, -world.run.offset
-        while (
-            self.cursor.index < len(self.busy) and self.busy[self.cursor.index] < world.run.offset
-        ):
-            self.cursor.index += 1
+    def begin_run(self, state: State) -> None:
+        cursor, busy = self.cursor, self.contacts.busy
+        cursor.index = first_above(busy, 0, len(busy), state.run.offset - 1)
+        cursor.lap, cursor.infections, cursor.idle_laps = -state.run.offset, 0, 0
 
-    def next_step(self, world: World) -> int:
-        cursor = self.cursor
-        if len(self.busy) == 0:
-            return world.run.end
-        if cursor.index == len(self.busy):
-            cursor.index, cursor.lap = 0, cursor.lap + world.plan.period
-        return cursor.lap + self.busy[cursor.index]
+    def next_step(self, state: State) -> int:
+        cursor, busy = self.cursor, self.contacts.busy
+        if len(busy) == 0:
+            return state.run.end
+        if cursor.index == len(busy):
+            cursor.index, cursor.lap = 0, cursor.lap + state.parameters.period
+            _check_exhaustion(self, state)
+        return cursor.lap + busy[cursor.index]
 
-    def draw_contacts(self, world: World) -> None:
-        cursor, run = self.cursor, world.run
-        if len(self.busy) == 0 or cursor.lap + self.busy[cursor.index] != run.step:
+    def draw_contacts(self, state: State) -> None:
+        cursor, contacts, run = self.cursor, self.contacts, state.run
+        if len(contacts.busy) == 0 or cursor.lap + contacts.busy[cursor.index] != run.step:
             return
-        low, high = self.start[cursor.index], self.start[cursor.index + 1]
+        low, high = contacts.start[cursor.index], contacts.start[cursor.index + 1]
         for index in range(low, high):
-            first, second = self.first[index], self.second[index]
-            if world.plan.reduces:
-                chance = survival(world.care, world.status, run.step, first, second)
-                if uniform(world.random) >= chance:
+            first, second = contacts.first[index], contacts.second[index]
+            if state.reactions.is_absent(first, run.step) or state.reactions.is_absent(
+                second, run.step
+            ):
+                continue
+            if state.parameters.reduces:
+                chance = contact_chance(state.behaviors, state.status, run.step, first, second)
+                if uniform(state.random) >= chance:
                     continue
-            weight = self.weight[index] if len(self.weight) else 1.0
-            tally(world, first, second, weight, self.mutual)
+            weight = contacts.weight[index] if len(contacts.weight) else 1.0
+            count_contact(state, first, second, weight, contacts.mutual)
         cursor.index += 1
         run.effort += (high - low) >> 2
 
 
-def stream_of(timeline: Timeline, directed: bool) -> Stream:
-    busy, start, first, second, weight = timeline
-    return Stream(record(_CURSOR), not directed, busy, start, first, second, frozen(weight, float))
+@helper
+def _check_exhaustion(sampler: General, state: State) -> None:
+    """After 2, 4, 8, … repeats without an infection, see whether another is still possible."""
+    cursor, contacts, run = sampler.cursor, sampler.contacts, state.run
+    cursor.idle_laps = laps = cursor.idle_laps + 1 if run.infections == cursor.infections else 0
+    cursor.infections = run.infections
+    if (
+        laps < 2
+        or laps & (laps - 1)
+        or not state.parameters.lost
+        or state.parameters.needs_contacts
+    ):
+        return
+    for index in range(len(contacts.first)):
+        source, target = contacts.first[index], contacts.second[index]
+        for _ in range(1 + contacts.mutual):
+            if (
+                not state.status[target] & NOT_SUSCEPTIBLE
+                and state.stages[state.stage[source]].active
+            ):
+                return
+            source, target = target, source
+    run.exhausted = True
+
+
+def general_sampler(contacts: ContactsByStep) -> General:
+    return General(record(_CURSOR), contacts)

@@ -19,7 +19,7 @@ _SAMPLED_STEPS, _AVERAGED_RUNS, _THIN_LINES, _BINS = 500, 2000, 20, 40
 
 
 def step_label(points: Sequence[PointResult]) -> str:
-    clocks = {point.model.network.step_seconds for point in points}
+    clocks = {point.model.step_seconds for point in points}
     if len(clocks) > 1:
         return "Step (its length differs between networks)"
     clock = clocks.pop()

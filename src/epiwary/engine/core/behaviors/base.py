@@ -1,0 +1,72 @@
+"""What the modules of all behaviors use: the setup of their rows, and when they are in force."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+from epiwary.engine.core.state import BehaviorState
+from epiwary.jit.compiling import Record, helper
+
+
+@dataclasses.dataclass
+class Setup:
+    """What a model's behaviors ask of the engine. Each one's `configure` adds to it."""
+
+    model: Any
+    history_columns: int = 0  # of `BehaviorState.history`
+    memory_columns: int = 0  # of `Reactions.memory`, after those that all reactions share
+    layers: list[tuple[Any, bool]] = dataclasses.field(default_factory=list)
+    reduces: bool = False  # whether any cancels contacts by reduced activity
+    reacts: bool = False  # whether any needs the code of reactions
+    needs_contacts: bool = False  # whether any needs every contact that takes place
+    absences: list[int] = dataclasses.field(default_factory=list)  # their durations
+    traced_steps: int = 0  # the longest window of tracing
+
+    def add_history(self, columns: int) -> int:
+        """Reserve columns of floats for each person, and give the first."""
+        self.history_columns += columns
+        return self.history_columns - columns
+
+    def add_memory(self, columns: int) -> int:
+        """Likewise for integers, which only reactions have."""
+        self.memory_columns += columns
+        return self.memory_columns - columns
+
+    def add_layer(self, layer: Any, *, by_speaker: bool = False) -> int:
+        """Reserve an information layer, and give its first row of `RunInputs.layer_start`.
+
+        A row lists whom a person hears from; or `by_speaker`, their listeners, with cumulative
+        weights.
+        """
+        self.layers.append((layer, by_speaker))
+        return (len(self.layers) - 1) * (self.model.network.n + 1)
+
+
+class Seen(NamedTuple):
+    """A person's contacts by weight, if the row has `sees_present` or `sees_past`."""
+
+    contacts: float
+    visible: float  # those with someone visibly ill
+    past_contacts: float
+    past_visible: float
+
+
+@helper
+def adopts(behaviors: BehaviorState, row: Record, person: int, visible: bool) -> bool:
+    return row.adopters < 0 or behaviors.selected[row.adopters, person] & (1 + visible) != 0
+
+
+@helper
+def is_on(row: Record, step: int) -> bool:
+    return row.start <= step < row.stop and row.on != 0
+
+
+@helper
+def in_force(behaviors: BehaviorState, row: Record, step: int, person: int) -> bool:
+    """For a behavior with one set of adopters."""
+    return is_on(row, step) and adopts(behaviors, row, person, False)
+
+
+@helper
+def caution(strength: float, visible: float, contacts: float) -> float:
+    """Minus the logarithm of exp(-strength·s/k). It is 0 for s = 0, also at infinite strength."""
+    return strength * visible / max(contacts, visible) if visible > 0 else 0.0

@@ -1,0 +1,155 @@
+"""`ContactTracing`.
+
+With the event-driven sampler, a detected person's contacts are read from the network, and people's
+past absences say which took place. The general samplers log the contacts that take place, and the
+log keeps them for the longest window.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from epiwary.engine.core.behaviors.base import Setup, adopts, in_force
+from epiwary.engine.core.behaviors.reaction_state import (
+    ABSENCE,
+    PairIndex,
+    begin_absence,
+    schedule,
+)
+from epiwary.engine.core.state import State, mark_for_reset
+from epiwary.jit.compiling import Record, helper, rare_helper
+from epiwary.jit.randomness import uniform
+from epiwary.jit.searching import first_above
+
+FIELDS = {
+    "window": "i8",
+    "duration": "i8",
+    "probability": "f8",
+    "delay": "i8",
+    "min_contacts": "f8",
+}
+REACTS = True
+# A person's columns: 1 + the step in which they were last traced, and a sum of weights, as a float.
+_TRACED, _WEIGHT = range(2)
+_ROUNDING = 1 - 1e-12  # ten contacts of weight 0.1 count as one
+
+
+def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
+    setup.traced_steps = max(
+        setup.traced_steps, behavior._steps("window", setup.model.step_seconds)
+    )
+    return {"column": setup.add_memory(2)}
+
+
+@helper
+def _returns(absences: np.ndarray, step: int) -> int:
+    """The first step from this one on that is in none of these past absences."""
+    for index in range(0, len(absences), 2):
+        if absences[index] <= step < absences[index + 1]:
+            return absences[index + 1]
+    return step
+
+
+@helper
+def _place(pairs: PairIndex, pair: int, period: int, moment: int) -> tuple[int, int]:
+    """For a step on the record's own time: where its repeat begins, and the pair's next contact."""
+    lap = moment - moment % period
+    low, high = pairs.contact_start[pair], pairs.contact_start[pair + 1]
+    return lap, first_above(pairs.step, low, high, moment - lap - 1)
+
+
+@rare_helper
+def _list_partners(
+    pairs: PairIndex,
+    absences: np.ndarray,
+    row: Record,
+    run: Record,
+    period: int,
+    person: int,
+    found: np.ndarray,
+) -> int:
+    """List those who had enough contacts with this person in the window, and count them."""
+    count, offset, start = 0, run.offset, max(run.step - row.window, 0)
+    first_lap = offset + start - (offset + start) % period
+    for pair in range(pairs.start[person], pairs.start[person + 1]):
+        low, high, other = (
+            pairs.contact_start[pair],
+            pairs.contact_start[pair + 1],
+            pairs.other[pair],
+        )
+        lap, weight = first_lap, 0.0
+        index = first_above(pairs.step, low, high, offset + start - lap - 1)
+        while weight < row.min_contacts * _ROUNDING:
+            if index == high:
+                lap, index = lap + period, low
+            step = lap + pairs.step[index] - offset
+            if step >= run.step:
+                break
+            present = max(_returns(absences[person], step), _returns(absences[other], step))
+            if present > step:
+                lap, index = _place(pairs, pair, period, offset + present)
+            else:
+                weight += pairs.weight[index] if len(pairs.weight) else 1.0
+                index += 1
+        found[count] = other
+        count += weight >= row.min_contacts * _ROUNDING
+    run.effort += pairs.start[person + 1] - pairs.start[person]
+    return count
+
+
+@rare_helper
+def _list_logged(
+    log: np.ndarray,
+    latest: int,
+    oldest: int,
+    weights: np.ndarray,
+    row: Record,
+    run: Record,
+    found: np.ndarray,
+) -> int:
+    """The same from the log, whose entries above `oldest` are kept. `weights` is left all zero."""
+    count = 0
+    for summing in (True, False):
+        place = latest
+        while place > oldest and log[(place - 1) & (len(log) - 1)].step >= run.step - row.window:
+            entry = log[(place - 1) & (len(log) - 1)]
+            if summing:
+                weights[entry.other] += entry.weight
+            else:
+                found[count] = entry.other
+                count += weights[entry.other] >= row.min_contacts * _ROUNDING
+                weights[entry.other] = 0
+            place = entry.previous
+            run.effort += 1
+    return count
+
+
+@helper
+def on_detection(state: State, row: Record, person: int) -> None:
+    reactions, run = state.reactions, state.run
+    totals, memory = reactions.totals, reactions.memory
+    if not in_force(state.behaviors, row, run.step, person) or row.window == 0:
+        return
+    found = state.exposure_index  # unused until this step's contacts are drawn
+    if totals.traced_steps:
+        weights = memory.view(np.float64)[:, row.column + _WEIGHT]
+        latest = memory[person, totals.log_column]
+        count = _list_logged(reactions.log, latest, totals.log_start, weights, row, run, found)
+    else:
+        absences = memory[
+            :, totals.absence_column : totals.absence_column + 2 * totals.past_absences
+        ]
+        period = state.parameters.period
+        count = _list_partners(reactions.pairs, absences, row, run, period, person, found)
+    for other in found[:count]:
+        if (
+            memory[other, row.column + _TRACED] <= run.step
+            and adopts(state.behaviors, row, other, False)
+            and uniform(state.random) < row.probability
+        ):
+            mark_for_reset(state.status, state.to_reset, run, other)
+            memory[other, row.column + _TRACED] = run.step + 1
+            if row.delay:
+                schedule(reactions, row, ABSENCE, other, run.step + row.delay, row.duration, 0.0)
+            else:
+                begin_absence(state, other, row.duration)

@@ -1,0 +1,126 @@
+"""What reactions share: their events, positive tests, and absence."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epiwary.engine.core import event_queue
+from epiwary.engine.core.event_queue import EventQueue
+from epiwary.engine.core.state import NEVER, State, integers, mark_for_reset
+from epiwary.jit.compiling import Record, helper, rare_helper
+from epiwary.jit.searching import first_above
+
+# The kinds of event, in its `tag`. Its `owner` is a behavior's number, and `until` holds a value.
+OWN, SWITCH, DETECTION, ABSENCE = range(4)
+
+# The columns of `Reactions.memory` that all share.
+ABSENT_UNTIL = 0  # the step after the end of the absences that have begun
+POSITIVE = 1  # whether a test has found this infection
+SHARED_COLUMNS = 2
+
+TOTALS = np.dtype(
+    [
+        # How far the arrays of the same names are filled:
+        *integers("onsets detected"),
+        ("events", "i8"),  # in the queue
+        ("most_events", "i8"),  # for which the queue has room, if one more step is to fit
+        *integers("log_start log_end"),  # counted on through the ring and through all runs
+        ("step_contacts", "i8"),  # the most entries that one step adds to the log
+        ("traced_steps", "i8"),  # how long the log keeps an entry; 0 without a log
+        ("log_column", "i8"),  # of `memory`: 1 + a person's latest entry in the log
+        ("absence_column", "i8"),  # of `memory`: the start and end of past absences, latest first
+        ("past_absences", "i8"),  # how many are kept
+        ("visible", "i8"),  # the number of visibly ill that reactions last heard of
+        *integers("detections series_detections closures"),
+        *[(name, "f8") for name in ("absence", "days_missed")],
+        ("days_per_step", "f8"),  # the share of a day that a step with contacts counts for
+    ]
+)
+# One end of a contact. `previous` is 1 + the same person's entry before it.
+CONTACT_ENTRY = np.dtype([("step", "i8"), ("previous", "i8"), ("other", "i8"), ("weight", "f8")])
+
+
+class PairIndex(NamedTuple):
+    """Each person's partners, from `start[person]` on, and each such pair's contacts by step."""
+
+    start: np.ndarray
+    other: np.ndarray
+    contact_start: np.ndarray
+    step: np.ndarray
+    weight: np.ndarray  # empty if every weight is 1
+
+
+class ReactionState(NamedTuple):
+    totals: Record
+    queue: EventQueue
+    memory: np.ndarray  # by person
+    onsets: np.ndarray  # those who have fallen visibly ill at the end of the last step
+    detected: np.ndarray  # those who are detected in this step
+    busy: np.ndarray  # the record's steps that have contacts, for `days_missed`
+    pairs: PairIndex  # for tracing with the event-driven sampler
+    log: np.ndarray  # for tracing with a general one: a ring whose length is a power of two
+
+
+@helper
+def schedule(
+    reactions: Any, row: Record, kind: int, person: int, due: int, value: int, position: float
+) -> None:
+    """An event for a step that has not begun."""
+    if due < NEVER:
+        event_queue.schedule(reactions.queue, person, row.number, kind, due, value, position)
+        reactions.totals.events += 1
+
+
+@helper
+def detect(reactions: Any, person: int) -> None:
+    reactions.detected[reactions.totals.detected] = person
+    reactions.totals.detected += 1
+
+
+@helper
+def test_positive(reactions: Any, row: Record, person: int, step: int) -> None:
+    reactions.memory[person, POSITIVE] = True
+    if row.delay:
+        schedule(reactions, row, DETECTION, person, step + row.delay, 0, 0.0)
+    else:
+        detect(reactions, person)
+
+
+@rare_helper
+def _busy_steps(parameters: Record, busy: np.ndarray, start: int, stop: int) -> int:
+    """How many steps from `start` to before `stop`, on the record's own time, have contacts."""
+    period = parameters.period
+    laps = 0
+    if parameters.repeats:
+        laps, start, stop = stop // period - start // period, start % period, stop % period
+    before = first_above(busy, 0, len(busy), start - 1)
+    return laps * len(busy) + first_above(busy, 0, len(busy), stop - 1) - before
+
+
+@helper
+def begin_absence(state: State, person: int, duration: int) -> None:
+    """From this step on. Absences that overlap join, and each counts in full as it begins."""
+    reactions, run, output = state.reactions, state.run, state.output
+    totals, memory = reactions.totals, reactions.memory[person]
+    start, stop = max(run.step, memory[ABSENT_UNTIL]), run.step + duration
+    if stop <= start:
+        return
+    mark_for_reset(state.status, state.to_reset, run, person)
+    if totals.past_absences:
+        past = memory[totals.absence_column :]
+        if memory[ABSENT_UNTIL] < run.step:
+            for index in range(2 * totals.past_absences - 1, 1, -1):
+                past[index] = past[index - 2]
+            past[0] = run.step
+        past[1] = stop
+    memory[ABSENT_UNTIL] = stop
+    days = 0.0
+    if totals.days_per_step:
+        busy = _busy_steps(state.parameters, reactions.busy, run.offset + start, run.offset + stop)
+        days = busy * totals.days_per_step
+    totals.absence += stop - start
+    totals.days_missed += days
+    if len(output.group_of) and output.group_of[person] >= 0:
+        sums = output.groups[run.number - run.first, output.group_of[person]]
+        sums.absence += stop - start
+        sums.days_missed += days

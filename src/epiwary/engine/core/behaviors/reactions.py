@@ -1,0 +1,172 @@
+"""The hooks of `NoReactions` for a model that has reactions: the order in which they happen."""
+
+import numpy as np
+
+from epiwary.engine.core import event_queue
+from epiwary.engine.core.behaviors import registry
+from epiwary.engine.core.behaviors.reaction_state import (
+    ABSENCE,
+    ABSENT_UNTIL,
+    DETECTION,
+    POSITIVE,
+    SWITCH,
+    ReactionState,
+    begin_absence,
+    detect,
+    schedule,
+)
+from epiwary.engine.core.seeding import reset_rows
+from epiwary.engine.core.state import NEWLY_INFECTED, VISIBLE, State, is_visible
+from epiwary.jit.compiling import Record, helper
+
+
+class Reactions(ReactionState):
+    def reset_reactions(self, state: State) -> None:
+        totals = self.totals
+        reset_rows(self.memory, state.to_reset, state.run.to_reset)
+        event_queue.clear(self.queue.wheels)
+        totals.onsets = totals.events = totals.visible = 0
+        totals.detections = totals.series_detections = totals.closures = 0
+        totals.absence = totals.days_missed = 0.0
+        totals.log_start = totals.log_end
+
+    def start_reactions(self, state: State) -> None:
+        for number in range(len(state.behaviors.rows)):
+            row = state.behaviors.rows[number]
+            row.on = row.triggered = row.above == 0  # so it is always on without a trigger
+            registry.on_start(state, row)
+
+    def reactions_fit(self, state: State) -> bool:
+        totals = self.totals
+        logged = totals.log_end - totals.log_start
+        return totals.events <= totals.most_events and logged + totals.step_contacts <= len(
+            self.log
+        )
+
+    def next_reaction(self, state: State, limit: int) -> int:
+        return (
+            state.run.step
+            if self.totals.onsets
+            else event_queue.none_before(self.queue.wheels, limit)
+        )
+
+    def react(self, state: State) -> None:
+        totals, rows, step = self.totals, state.behaviors.rows, state.run.step
+        due = event_queue.earliest(self.queue, step + 1) == step
+        if not (due or totals.onsets):
+            return
+        end = event_queue.take_slot(self.queue.wheels, 0, step & 63) if due else 0
+        while end:
+            for index in event_queue.page_before(self.queue, end):
+                _handle(state, self.queue.events[index])
+            end = event_queue.release_page(self.queue, end)
+        for number in range(len(rows)):
+            registry.on_tests(state, rows[number])
+        for person in self.detected[: totals.detected]:
+            for number in range(len(rows)):
+                registry.on_detection(state, rows[number], person)
+        totals.detections += totals.detected
+        totals.onsets = totals.detected = 0
+
+    def is_absent(self, person: int, step: int) -> bool:
+        return step < self.memory[person, ABSENT_UNTIL]
+
+    def note_contact(
+        self, state: State, first: int, second: int, weight: float, mutual: bool
+    ) -> None:
+        if not state.parameters.needs_contacts:
+            return
+        for way in range(2):
+            if self.totals.traced_steps:
+                _log_contact(self, state.run.step, first, second, weight)
+            for number in range(len(state.behaviors.rows) if mutual or way == 0 else 0):
+                registry.on_contact(state, state.behaviors.rows[number], first, second, weight)
+            first, second = second, first
+
+    def reacting_susceptibility(self, state: State, row: Record, person: int) -> float:
+        return registry.reacting_factor(state, row, person)
+
+    def note_transition(self, state: State, person: int, before: int) -> None:
+        if before & NEWLY_INFECTED:
+            self.memory[person, POSITIVE] = False
+        if is_visible(state.status, person) and before & (VISIBLE | NEWLY_INFECTED) != VISIBLE:
+            self.onsets[self.totals.onsets] = person
+            self.totals.onsets += 1
+        for number in range(len(state.behaviors.rows)):
+            registry.on_transition(state, state.behaviors.rows[number], person, before)
+
+    def note_prevalence(self, state: State) -> None:
+        totals, run, log = self.totals, state.run, self.log
+        while (
+            totals.log_start < totals.log_end
+            and log[totals.log_start & (len(log) - 1)].step < run.step - totals.traced_steps
+        ):
+            totals.log_start += 1
+        if run.visible != totals.visible:
+            totals.visible = run.visible
+            for number in range(len(state.behaviors.rows)):
+                _update_trigger(self, state.behaviors.rows[number], run)
+                registry.on_prevalence(state, state.behaviors.rows[number])
+
+    def write_series(self, state: State, row: np.ndarray, step: int) -> None:
+        parameters, totals, rows = state.parameters, self.totals, state.behaviors.rows
+        listed = state.run.to_reset <= len(state.to_reset)
+        people = state.run.to_reset if listed else parameters.n
+        if parameters.detections_column:
+            row[parameters.detections_column] = totals.detections - totals.series_detections
+            totals.series_detections = totals.detections
+        absent = aware = 0
+        for index in range(people if parameters.absent_column else 0):
+            person = state.to_reset[index] if listed else index
+            absent += step > 0 and self.is_absent(person, step - 1)
+        for index in range(people if parameters.aware_column else 0):
+            person, knows = state.to_reset[index] if listed else index, False
+            for number in range(len(rows)):
+                knows |= registry.is_aware(self.memory, rows[number], person, step)
+            aware += knows
+        for column, count in (parameters.absent_column, absent), (parameters.aware_column, aware):
+            if column:
+                row[column] = count
+        state.run.effort += people >> 3
+
+    def write_outcomes(self, state: State, outcome: Record) -> None:
+        totals, n = self.totals, state.parameters.n
+        outcome.detections, outcome.closures = totals.detections, totals.closures
+        outcome.absence, outcome.days_missed = totals.absence / n, totals.days_missed / n
+
+
+@helper
+def _handle(state: State, event: Record) -> None:
+    row = state.behaviors.rows[event.owner]
+    state.reactions.totals.events -= 1
+    state.run.effort += 1
+    if event.tag == SWITCH:
+        row.on = event.until
+    elif event.tag == DETECTION:
+        detect(state.reactions, event.person)
+    elif event.tag == ABSENCE:
+        begin_absence(state, event.person, event.until)
+    else:
+        registry.on_event(state, row, event)
+
+
+@helper
+def _update_trigger(reactions: Reactions, row: Record, run: Record) -> None:
+    """A delayed trigger follows one without delay, `trigger_delay` steps later."""
+    triggered = run.visible >= (row.below if row.triggered else row.above)
+    if triggered != row.triggered:
+        row.triggered = triggered
+        if row.trigger_delay:
+            schedule(reactions, row, SWITCH, 0, run.step + row.trigger_delay, int(triggered), 0.0)
+        else:
+            row.on = triggered
+
+
+@helper
+def _log_contact(reactions: Reactions, step: int, person: int, other: int, weight: float) -> None:
+    """A person's column needs no reset: the entries of earlier runs lie before `log_start`."""
+    totals = reactions.totals
+    entry = reactions.log[totals.log_end & (len(reactions.log) - 1)]
+    entry.step, entry.other, entry.weight = step, other, weight
+    entry.previous = reactions.memory[person, totals.log_column]
+    reactions.memory[person, totals.log_column] = totals.log_end = totals.log_end + 1

@@ -1,0 +1,90 @@
+"""The modules of all behaviors, the row that they share, and dispatch on a row's kind.
+
+A module is named after its class. It has `FIELDS`, the fields of the row that it uses; those named
+like a setting get its value, in steps if it is a duration. It may also define:
+
+- `REACTS = True`, if it needs the state of reactions.
+- `configure(behavior, setup)`, which gives the values of other fields.
+- `constants(behavior, row, model)`, a list of numbers that then begins at `row.constants`.
+- Any of the handlers below, as compiled helpers.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from epiwary.engine.core.behaviors import (
+    activity_reduction,
+    contact_awareness,
+    contact_tracing,
+    fading_awareness,
+    group_closure,
+    isolation,
+    precaution,
+    risk_perception,
+    screening,
+    social_bubbles,
+    spreading_awareness,
+    symptom_testing,
+    uniform_precaution,
+)
+from epiwary.engine.core.state import integers
+from epiwary.jit.compiling import helper
+
+MODULES: tuple[Any, ...] = (
+    uniform_precaution, contact_awareness, risk_perception, fading_awareness, precaution,
+    activity_reduction, social_bubbles, spreading_awareness, symptom_testing, screening, isolation,
+    contact_tracing, group_closure,
+)  # fmt: skip
+
+_SHARED = [
+    *integers("kind number start stop"),
+    ("on", "i8"),  # 0 while its trigger is off
+    ("adopters", "i8"),  # its selection, or -1 if everyone adopts
+    ("protects", "i8"),  # whether it changes susceptibility
+    ("changes_contacts", "i8"),
+    ("sees_present", "i8"),  # whether it needs this step's contacts in `Seen`
+    ("sees_past", "i8"),  # whether it needs those of its `window`
+    ("counts_always", "i8"),  # whether it does also if none of them was with someone visibly ill
+    ("keeps_counts", "i8"),  # whether those are kept in the contact history
+    ("forgotten", "i8"),  # the entries of the log that have left the window
+    ("column", "i8"),  # the first of its columns for each person
+    ("constants", "i8"),
+    # Its trigger: the numbers of visibly ill that turn it on and off, and its state without delay.
+    *integers("above below trigger_delay triggered"),
+]
+ROW = np.dtype([*{**dict(_SHARED), **{k: v for m in MODULES for k, v in m.FIELDS.items()}}.items()])
+
+
+def _dispatcher(name: str, arguments: str, default: str = "None") -> Callable[..., Any]:
+    """A helper that calls the handler `name` of the row's module, or else gives `default`."""
+    handlers = {
+        kind: getattr(each, name) for kind, each in enumerate(MODULES) if hasattr(each, name)
+    }
+    lines = [f"def {name}({arguments}):"]
+    lines += [f"    if row.kind == {kind}: return handler{kind}({arguments})" for kind in handlers]
+    scope = {"__name__": __name__, **{f"handler{kind}": each for kind, each in handlers.items()}}
+    exec("\n".join([*lines, f"    return {default}"]), scope)
+    return helper(scope[name])
+
+
+# A factor on a person's susceptibility, as a factor and minus the logarithm of another.
+susceptibility = _dispatcher("susceptibility", "state, row, person, seen", "1.0, 0.0")
+# A person has had contacts of that weight with the visibly ill in this step.
+remember = _dispatcher("remember", "state, row, person, visible")
+# The share of a person's activity that remains, and their `within` or -1, after this behavior.
+change_contacts = _dispatcher(
+    "change_contacts", "row, visible, activity, within", "activity, within"
+)
+
+# The rest are compiled only for models with reactions. In the order of a run:
+on_start = _dispatcher("on_start", "state, row")
+on_event = _dispatcher("on_event", "state, row, event")  # one that it has scheduled is due
+on_tests = _dispatcher("on_tests", "state, row")
+on_detection = _dispatcher("on_detection", "state, row, person")
+on_contact = _dispatcher("on_contact", "state, row, speaker, listener, weight")
+reacting_factor = _dispatcher("reacting_factor", "state, row, person", "1.0")  # on susceptibility
+on_transition = _dispatcher("on_transition", "state, row, person, before")
+on_prevalence = _dispatcher("on_prevalence", "state, row")  # the visibly ill have changed in number
+is_aware = _dispatcher("is_aware", "memory, row, person, step", "False")

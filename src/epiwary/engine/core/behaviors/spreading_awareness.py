@@ -1,0 +1,130 @@
+"""`SpreadingAwareness`.
+
+A person is aware in a span of steps, whose end is drawn when it begins, so forgetting needs no
+event. On an information layer, each aware speaker has an event for their next success: a Poisson
+process along their listeners' weights, step after step. Such a process has no memory, so a speaker
+who forgets and hears again keeps the event that they have.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from epiwary.engine.core.behaviors.base import Setup
+from epiwary.engine.core.behaviors.reaction_state import OWN, schedule
+from epiwary.engine.core.rates import chance_of_any, draw_duration, spacing_of
+from epiwary.engine.core.state import NEVER, VISIBLE, State, is_visible, mark_for_reset
+from epiwary.jit.compiling import Record, helper
+from epiwary.jit.randomness import exponential, uniform
+from epiwary.jit.searching import first_above
+
+FIELDS = {
+    "reduction": "f8",
+    "spread": "f8",
+    "spacing": "f8",
+    "forgetting_scale": "f8",
+    "layer": "i8",
+}
+REACTS = True
+_FROM, _UNTIL, _HAS_EVENT = range(3)
+
+
+def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
+    on_contacts = behavior.information is None
+    setup.needs_contacts |= on_contacts
+    return {
+        "column": setup.add_memory(3),
+        "layer": -1 if on_contacts else setup.add_layer(behavior.information, by_speaker=True),
+        "spacing": spacing_of(behavior.spread),
+        "forgetting_scale": spacing_of(behavior.forgetting),
+    }
+
+
+@helper
+def is_aware(memory: np.ndarray, row: Record, person: int, step: int) -> bool:
+    return memory[person, row.column + _FROM] <= step < memory[person, row.column + _UNTIL]
+
+
+@helper
+def _forgets(row: Record, step: int, random: Record) -> int:
+    """The first unaware step of someone who can forget from this step on."""
+    return min(step + draw_duration(row.forgetting_scale, 0.0, random), NEVER)
+
+
+@helper
+def _schedule_success(state: State, row: Record, speaker: int, position: float) -> None:
+    """For a position counted from the start of the next step."""
+    start = state.inputs.layer_start[row.layer + speaker :]
+    if start[0] < start[1]:
+        length = state.inputs.layer_weight[start[1] - 1]
+        steps = np.floor(position / length)
+        if steps < NEVER / 2:
+            due, left = state.run.step + 1 + int(steps), max(position - steps * length, 0.0)
+            schedule(state.reactions, row, OWN, speaker, due, 0, left)
+
+
+@helper
+def _become_aware(state: State, row: Record, person: int, until: int) -> None:
+    """From the next step on."""
+    own = state.reactions.memory[person, row.column :]
+    mark_for_reset(state.status, state.to_reset, state.run, person)
+    own[_FROM], own[_UNTIL] = state.run.step + 1, until
+    if row.layer >= 0 and not own[_HAS_EVENT] and not math.isinf(row.spacing):
+        own[_HAS_EVENT] = True
+        _schedule_success(state, row, person, exponential(state.random) * row.spacing)
+
+
+@helper
+def reacting_factor(state: State, row: Record, person: int) -> float:
+    aware = is_aware(state.reactions.memory, row, person, state.run.step)
+    return 1 - row.reduction if aware else 1.0
+
+
+@helper
+def on_transition(state: State, row: Record, person: int, before: int) -> None:
+    if is_visible(state.status, person):
+        _become_aware(state, row, person, NEVER)
+    elif before & VISIBLE:
+        until = _forgets(row, state.run.step, state.random)
+        state.reactions.memory[person, row.column + _UNTIL] = until
+
+
+@helper
+def on_contact(state: State, row: Record, speaker: int, listener: int, weight: float) -> None:
+    memory, step = state.reactions.memory, state.run.step
+    if (
+        row.layer < 0
+        and memory[listener, row.column + _UNTIL] <= step
+        and is_aware(memory, row, speaker, step)
+        and uniform(state.random) < chance_of_any(row.spread, weight)
+    ):
+        _become_aware(state, row, listener, _forgets(row, step + 1, state.random))
+
+
+@helper
+def on_event(state: State, row: Record, event: Record) -> None:
+    inputs, memory, step, speaker = (
+        state.inputs,
+        state.reactions.memory,
+        state.run.step,
+        event.person,
+    )
+    if memory[speaker, row.column + _UNTIL] <= step:
+        memory[speaker, row.column + _HAS_EVENT] = False
+        return
+    speaks = is_aware(memory, row, speaker, step)  # or else they have just heard again
+    index, high = (
+        inputs.layer_start[row.layer + speaker],
+        inputs.layer_start[row.layer + speaker + 1],
+    )
+    position, length = event.position, inputs.layer_weight[high - 1]
+    while position < length and index < high:
+        index = first_above(inputs.layer_weight, index, high - 1, position)
+        listener = inputs.layer_other[index]
+        if speaks and memory[listener, row.column + _UNTIL] <= step:
+            _become_aware(state, row, listener, _forgets(row, step + 1, state.random))
+        position = inputs.layer_weight[index] + exponential(state.random) * row.spacing
+        index += 1
+        state.run.effort += 1
+    _schedule_success(state, row, speaker, max(position - length, 0.0))

@@ -1,0 +1,22 @@
+"""`SymptomTesting`."""
+
+from epiwary.engine.core.behaviors.base import in_force
+from epiwary.engine.core.behaviors.reaction_state import POSITIVE, test_positive
+from epiwary.engine.core.state import State
+from epiwary.jit.compiling import Record, helper
+from epiwary.jit.randomness import uniform
+
+FIELDS = {"probability": "f8", "delay": "i8"}
+REACTS = True
+
+
+@helper
+def on_tests(state: State, row: Record) -> None:
+    reactions, step = state.reactions, state.run.step
+    for person in reactions.onsets[: reactions.totals.onsets]:
+        if (
+            not reactions.memory[person, POSITIVE]
+            and in_force(state.behaviors, row, step, person)
+            and uniform(state.random) < row.probability
+        ):
+            test_positive(reactions, row, person, step)

@@ -1,0 +1,78 @@
+"""The sets of people that each run draws: adopters, and the immune if they are chosen first."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from epiwary.common.errors import InputError
+from epiwary.engine.core.state import SELECTION
+from epiwary.model.behaviors import Behavior
+from epiwary.model.model import Model
+
+
+class Selection(NamedTuple):
+    """Two sets of these sizes, taken in an order from the `members`, or from everyone for None."""
+
+    sizes: tuple[int, int]
+    order: str
+    members: np.ndarray | None
+
+
+def adopters(model: Model, behavior: Behavior) -> Selection | None:
+    """None if everyone adopts."""
+    members = None if behavior.who is None else model._chosen("who", behavior.who)
+    pool, adoption = model.network.n if members is None else int(members.sum()), behavior.adoption
+    sizes = round(adoption.susceptible * pool), round(adoption.infectious * pool)
+    return None if min(sizes) == model.network.n else Selection(sizes, adoption.order, members)
+
+
+def immune(model: Model) -> Selection | None:
+    """None unless the immune are chosen before the index cases."""
+    seeding, order = model._seeding, model.initial.immune_order
+    members = seeding.named_immune
+    if seeding.immune == 0 or (members is None and order == "random"):
+        return None
+    if members is None and len(seeding.named_cases):
+        members = np.ones(model.network.n, bool)
+        members[seeding.named_cases] = False
+    return Selection((seeding.immune, 0), order, members)
+
+
+def rank(
+    selections: Sequence[Selection], n: int, measure: Callable[[str], np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of the selections, and people's priorities, on one realization of the network.
+
+    `measure(order)` gives what people are ordered by. Ties are left to each run.
+    """
+    rows = np.zeros(len(selections), SELECTION)
+    priorities: list[np.ndarray] = []
+    for row, (sizes, order, members) in zip(rows, selections, strict=True):
+        row["priority"], row["tied"], row["wanted"] = -1, n, sizes
+        if order == "random" and members is None:
+            continue
+        values = np.zeros(n) if order == "random" else measure(order).astype(float)
+        values = values if order == "least_active" else -values
+        if members is not None:
+            values[~members] = np.inf
+        last = np.maximum(np.array(sizes) - 1, 0)
+        row["priority"], row["cutoff"] = len(priorities), np.partition(values, last)[last]
+        for which, cutoff in enumerate(row["cutoff"]):
+            row["tied"][which] = np.count_nonzero(values == cutoff)
+            row["wanted"][which] = sizes[which] - np.count_nonzero(values < cutoff)
+        priorities.append(values)
+    return rows, np.array(priorities).reshape(len(priorities), n)
+
+
+def require_not_all_immune(
+    row: np.void, priority: np.ndarray, people: np.ndarray, cases: int
+) -> None:
+    """Whichever way ties fall, `cases` of these people must be left to be index cases."""
+    values, cutoff = priority[row["priority"], people], row["cutoff"][0]
+    tied = np.count_nonzero(values == cutoff)
+    if (left := np.count_nonzero(values > cutoff) + max(tied - row["wanted"][0], 0)) < cases:
+        raise InputError(
+            f"the immune may leave only {left:,} of those who can start a run, which is too few "
+            f"for {cases:,} index case{'s' * (cases > 1)}; lower initial.immune or widen who"
+        )

@@ -1,0 +1,132 @@
+"""The recorders: each declares the array that it fills, and its columns.
+
+Batching and saving go by these declarations alone. `core/recorders.py` has the kernels.
+"""
+
+import enum
+from typing import NamedTuple
+
+import numpy as np
+
+from epiwary.engine.request import Request
+from epiwary.model.model import Model
+from epiwary.model.reactions import GroupClosure, SpreadingAwareness, Testing
+from epiwary.networks.contacts import ContactNetwork
+
+# The outcomes that every model has.
+OUTCOME = np.dtype(
+    [
+        ("attack_rate", "f8"),
+        ("infections", "i8"),
+        ("duration", "i8"),
+        ("extinct", "?"),
+        ("peak_prevalence", "f8"),
+        ("peak_step", "i8"),
+        ("steady_prevalence", "f8"),  # NaN where it is missing
+    ],
+    align=True,
+)
+SHARES = ("attack_rate", "extinct", "peak_prevalence", "steady_prevalence")  # means from 0 to 1
+_OTHER_OUTCOMES = {
+    "start_step": "i8",
+    "index_offspring": "f8",
+    "generation_time": "f8",  # NaN where only index cases infected anyone
+    "detections": "i8",
+    "absence": "f8",
+    "days_missed": "f8",
+    "closures": "i8",
+}
+TRANSMISSION_COLUMNS = ("run", "step", "source", "target")
+
+
+class Layout(enum.Enum):
+    PER_RUN = "per run"  # records with the columns as fields; the first axis is the runs
+    ROWS = "rows"  # int64, with any number of rows for a run, whose number is the first column
+    SUMS = "sums"  # int64, with a row for each person, summed over the runs
+
+
+class Recorder(NamedTuple):
+    layout: Layout
+    columns: tuple[str, ...]
+    dtype: np.dtype
+    shape: tuple[int, ...]  # of the array for no runs
+    runs: int | None = None  # only the runs numbered below this are recorded; None for all
+
+    def empty(self) -> np.ndarray:
+        return np.zeros(self.shape, self.dtype)
+
+
+def stage_columns(model: Model) -> tuple[str, ...]:
+    graph = model.disease.graph
+    immune = [graph.immune] if model.initial.immune else []
+    return tuple(dict.fromkeys([*graph.nodes, *immune]))
+
+
+def _absence_columns(model: Model) -> tuple[str, ...]:
+    if not model._has(Testing):
+        return ()
+    has_days = isinstance(model.network, ContactNetwork) and model.step_seconds is not None
+    return ("absence", "days_missed") if has_days else ("absence",)
+
+
+def series_columns(model: Model) -> tuple[str, ...]:
+    tests = model._has(Testing)
+    return (
+        *("run", "step", "infections"),
+        *["detections"] * tests,
+        *stage_columns(model),
+        *["aware"] * model._has(SpreadingAwareness),
+        *["absent"] * tests,
+    )
+
+
+def outcome_dtype(model: Model, *, individuals: bool = False) -> np.dtype:
+    names = [
+        *["start_step", "index_offspring", "generation_time"] * individuals,
+        *["detections"] * model._has(Testing),
+        *_absence_columns(model),
+        *["closures"] * model._has(GroupClosure),
+    ]
+    if not names:
+        return OUTCOME
+    common = [(name, OUTCOME[name]) for name in OUTCOME.names or ()]
+    return np.dtype([*common, *((name, _OTHER_OUTCOMES[name]) for name in names)], align=True)
+
+
+def _rows(columns: tuple[str, ...], runs: int | None) -> Recorder:
+    return Recorder(Layout.ROWS, columns, np.dtype(np.int64), (0, len(columns)), runs)
+
+
+def _per_run(dtype: np.dtype, *shape: int) -> Recorder:
+    return Recorder(Layout.PER_RUN, dtype.names or (), dtype, (0, *shape))
+
+
+def recorders(model: Model, request: Request) -> dict[str, Recorder]:
+    """The arrays of a batch, by name.
+
+    - `curves` has a row for step 0, for each step whose counts differ from the step before, and
+      for a run's last step.
+    - `transmissions` has people as positions among the network's labels. `step` is that of the
+      contact, and index cases have step 0 and source -1.
+    - `series` has a row for step 0, for each multiple of `every` that a run reaches, and for its
+      last step. `infections` and `detections` are those since the row before, `absent` counts the
+      step before the row's, and the other counts are those at its start.
+    - `groups` has, for each run and each value of `Model._groups(by)`, the means over its people.
+    - `individuals` counts the runs that a person `started`, the other runs in which they were
+      `infected`, all their `infections`, and the people whom they infected.
+    """
+    found = {
+        "outcomes": _per_run(outcome_dtype(model, individuals=request.individuals)),
+        "curves": _rows(("run", "step", *stage_columns(model)), request.curves),
+        "transmissions": _rows(TRANSMISSION_COLUMNS, request.transmissions),
+    }
+    if request.every is not None:
+        found["series"] = _rows(series_columns(model), None)
+    if request.by is not None:
+        dtype = np.dtype([(name, "f8") for name in ("attack_rate", *_absence_columns(model))])
+        found["groups"] = _per_run(dtype, len(model._groups(request.by)[1]))
+    if request.individuals:
+        columns = ("started", "infected", "infections", "offspring")
+        shape = (model.network.n, len(columns))
+        found["individuals"] = Recorder(Layout.SUMS, columns, np.dtype(np.int64), shape)
+    return found

@@ -1,0 +1,159 @@
+"""A table of people's attributes, and its rows matched to the people of a network."""
+
+import functools
+import hashlib
+import os
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epiwary.common.errors import InputError, counted, show
+from epiwary.networks import labels
+from epiwary.networks.base import Network
+
+_EXAMPLES = 3
+
+
+class Matched(NamedTuple):
+    frame: pd.DataFrame  # a row for each person of the network, in its order
+    notes: tuple[str, ...]
+
+
+class AttributeTable:
+    """A DataFrame indexed by label, as a model keeps it: frozen, and compared by content.
+
+    `from_graph` names the columns that were taken from the node attributes of a graph.
+    """
+
+    def __init__(self, frame: pd.DataFrame, from_graph: tuple[str, ...] = ()) -> None:
+        self.frame, self.from_graph = frame, from_graph
+        self._matched: tuple[pd.Index, Matched] | None = None
+
+    @functools.cached_property
+    def digest(self) -> str:
+        rows = [[labels.canonical(labels.plain(label)) for label in self.frame.index]]
+        rows += [[name, *cells(column)] for name, column in self.frame.items()]
+        return hashlib.sha256(ascii(rows).encode()).hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, AttributeTable) and (other is self or other.digest == self.digest)
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __repr__(self) -> str:
+        people = counted(len(self.frame), "person", "people")
+        return f"<attributes of {people}: {', '.join(self.frame.columns)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return AttributeTable, (self.frame, self.from_graph)
+
+    def without_node_attributes(self) -> "AttributeTable | None":
+        if not self.from_graph:
+            return self
+        own = self.frame.drop(columns=list(self.from_graph))
+        return AttributeTable(own) if len(own.columns) else None
+
+    def matched(self, people: pd.Index) -> Matched:
+        """The rows of these people. The last match is kept, for the points of a sweep."""
+        if (last := self._matched) is None or not last[0].equals(people):
+            self._matched = last = people, _match(self.frame, people)
+        return last[1]
+
+
+def cells(column: pd.Series) -> list[Any]:
+    """A column's values as plain Python ones, with None where one is missing."""
+    return [
+        None if missing else labels.plain(value)
+        for value, missing in zip(column.tolist(), column.isna().tolist(), strict=True)
+    ]
+
+
+def check_attributes(name: str, value: Any) -> AttributeTable | None:
+    if value is None or isinstance(value, AttributeTable):
+        return value
+    if isinstance(value, str | os.PathLike):
+        from epiwary.readers.attributes import read_attributes
+
+        value = read_attributes(value)
+    if isinstance(value, pd.Series) and value.name is not None:
+        value = value.to_frame()
+    if not isinstance(value, pd.DataFrame):
+        raise InputError(
+            f"{name}={show(value)} is not a DataFrame indexed by people's labels, or a file's path"
+        )
+    frame = value.copy()
+    frame.index, frame.columns = value.index.to_flat_index(), pd.Index(map(str, value.columns))
+    for kind, names in (("column", frame.columns), ("label", frame.index)):
+        for repeated in names[names.duplicated()][:1]:
+            raise InputError(f"{name} has the {kind} {show(repeated)} twice; each may stand once")
+    for column in frame.columns[frame.dtypes == np.dtype(object)]:
+        for cell in frame[column]:
+            if not pd.api.types.is_hashable(cell):
+                raise InputError(f"{name} has {show(cell)} in {column!r}; a cell holds one value")
+    return AttributeTable(frame)
+
+
+def with_node_attributes(
+    table: AttributeTable | None, network: Network, named: Sequence[Any]
+) -> AttributeTable | None:
+    """The table, with those of a graph's node attributes that are `named` and that it lacks."""
+    nodes, own = getattr(network, "node_attributes", None), () if table is None else table.frame
+    wanted = [] if nodes is None else [name for name in nodes if name in named and name not in own]
+    if nodes is None or not wanted:
+        return table
+    if table is None:
+        return AttributeTable(nodes[wanted], tuple(wanted))
+    frame, notes = table.matched(network.labels)
+    frame = frame.assign(**{name: nodes[name].array for name in wanted})
+    frame.attrs = {"notes": notes}
+    return AttributeTable(frame, (*table.from_graph, *wanted))
+
+
+def _rows(index: pd.Index, people: pd.Index) -> np.ndarray:
+    """Each person's row, or -1. The number 7 and the text "7" match if neither has an equal."""
+    rows = labels.find(index, people)
+    unused = np.setdiff1d(np.arange(len(index)), rows)
+    if len(unused) and (rows < 0).any():
+        by_text = {str(index[row]): row for row in unused}
+        for person in np.flatnonzero(rows < 0):
+            rows[person] = by_text.pop(str(people[person]), -1)
+    return rows
+
+
+def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
+    rows = _rows(frame.index, people)
+    found = int((rows >= 0).sum())
+    if found < len(people) and frame.index.name is None:
+        _require_labels_in_index(frame, people, found)
+    if found == 0:
+        theirs, ours = (", ".join(map(show, each[:_EXAMPLES])) for each in (frame.index, people))
+        raise InputError(
+            f"attributes has nobody of the network: its labels begin {theirs or 'nowhere'}, and "
+            f"the network's {ours}; its index must hold people's labels"
+        )
+    notes = [*frame.attrs.get("notes", ())]
+    if found < len(frame):
+        strangers = counted(len(frame) - found, "row")
+        notes.append(f"Left out {strangers} of the attributes, for people not in the network.")
+    if found < len(people):
+        lacking = counted(len(people) - found, "person", "people")
+        notes.append(f"The attributes have no row for {lacking}, whose values are missing.")
+        # NumPy's integers and booleans have no missing value, and would become floats and objects.
+        exact = [name for name in frame if frame[name].dtype.kind in "biu"]
+        frame = frame.astype(frame[exact].convert_dtypes().dtypes.to_dict())
+    return Matched(frame.reset_index(drop=True).reindex(rows).set_axis(people), tuple(notes))
+
+
+def _require_labels_in_index(frame: pd.DataFrame, people: pd.Index, found: int) -> None:
+    """Row numbers can pass for labels, which would give people each other's attributes."""
+    if not frame.index.equals(pd.RangeIndex(len(frame))):
+        return
+    for name, column in frame.items():
+        if column.is_unique and (labels.find(people, column.tolist()) >= 0).sum() > found:
+            raise InputError(
+                f"attributes is indexed by row number, and people's labels seem to be in its "
+                f"column {name!r}; give table.set_index({name!r})"
+            )

@@ -1,0 +1,61 @@
+"""Models that are valid, but probably not what was meant."""
+
+from collections.abc import Iterator
+
+from epiwary.common.durations import format_duration
+from epiwary.model.diseases import BaseDisease
+from epiwary.model.durations import mean_steps
+from epiwary.model.stage_graph import reachable
+from epiwary.model.stages import Disease
+from epiwary.networks.base import Network
+from epiwary.networks.contacts import ContactNetwork
+
+_DAY = 86_400
+_BRIEF = 600  # seconds
+
+
+def _roughly(seconds: float) -> str:
+    units = [("days", _DAY), ("hours", 3600), ("minutes", 60)]
+    unit, size = next((each for each in units if seconds >= 2 * each[1]), ("seconds", 1))
+    return f"{seconds / size:.3g} {unit}"
+
+
+def about_the_calendar(
+    network: Network, disease: BaseDisease, step_seconds: float | None
+) -> Iterator[str]:
+    """A record that was read with `skip_gaps` has left the calendar on purpose."""
+    if not isinstance(network, ContactNetwork) or step_seconds is None or network.skipped_steps:
+        return
+    if network.source and network.source.options.get("skip_gaps") is not None:
+        return
+    span = network.steps * step_seconds
+    if (
+        network.repeat
+        and getattr(network, "period", None) is None
+        and span < 7 * _DAY
+        and disease.graph.active_steps(step_seconds) > network.steps
+    ):
+        yield (
+            f"The record spans {_roughly(span)} and an infection outlasts it. It repeats at once, "
+            "without the nights or weekends that follow it, which makes outbreaks too large. "
+            'Read it with repeat="7d", or use its as_week().'
+        )
+    for path, duration in disease.durations().items():
+        if span > _DAY and mean_steps(path, duration, step_seconds) * step_seconds < _BRIEF:
+            yield (
+                f"disease.{path} gives a stage of under ten minutes, on a record of "
+                f"{_roughly(span)}. A number there counts steps of {format_duration(step_seconds)}"
+                '; for days, write Duration("5d").'
+            )
+
+
+def about_the_stages(disease: BaseDisease) -> Iterator[str]:
+    if isinstance(disease, Disease):
+        graph = disease.graph
+        named = reachable([graph.first], lambda name: graph.nodes[name].then)
+        for name in disease.stages:
+            if name not in named:
+                yield (
+                    f"No `then` leads to the stage {name!r}, so nobody enters it. Infection leads "
+                    f"to the first stage, {graph.first!r}."
+                )
