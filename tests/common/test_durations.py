@@ -1,6 +1,11 @@
+import datetime
+
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, strategies as st
 
+import epiwary as ew
 from epiwary import InputError
 from epiwary.common import durations
 
@@ -54,3 +59,33 @@ def test_steps_on_a_clock():
 def test_a_duration_that_does_not_fit_the_clock_is_refused(length, clock, message):
     with pytest.raises(InputError, match=f"^window=.*{message}"):
         durations.whole_steps("window", length, clock, low=1)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (datetime.timedelta(hours=36), "36h"),
+        (datetime.timedelta(0), "0s"),
+        (pd.Timedelta(milliseconds=1500), "1500ms"),
+        (pd.Timedelta(7), "7ns"),
+        (np.timedelta64(2, "D"), "2d"),
+        (np.timedelta64(120 * 10**9, "ns"), "2min"),
+    ],
+)
+def test_a_timedelta_is_kept_as_a_string(value, text):
+    assert durations.check("x", value) == text
+
+
+@pytest.mark.parametrize(
+    "value", [datetime.timedelta(-1), pd.NaT, np.timedelta64("NaT", "s"), np.timedelta64(1, "M")]
+)
+def test_a_timedelta_that_is_no_duration_is_refused(value):
+    with pytest.raises(InputError, match=r"^window=.* is not "):
+        durations.check("window", value)
+
+
+def test_components_take_a_timedelta():
+    day = datetime.timedelta(1)
+    assert ew.Duration(day, shape=2) == ew.Duration("1d", shape=2)
+    assert ew.ContactAwareness(1, window=day, start=2 * day).start == "2d"
+    assert ew.Initial(at=day) == ew.Initial(at="1d")

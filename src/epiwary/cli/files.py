@@ -10,7 +10,7 @@ from epiwary.cli import options, terminal
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 
-_TIME_ARGUMENTS = ("time", "end", "time_unit", "date_format", "step", "skip_gaps")
+_TIME_ARGUMENTS = ("time", "end", "time_unit", "date_format", "step", "skip_gaps", "repeat")
 _HINTS = {
     "time=(": "time=(A, B) is --time A --time B",
     "end=False": "end=False is --end none",
@@ -28,6 +28,7 @@ def describe(
     date_format: options.DateFormat = None,
     step: options.Step = None,
     skip_gaps: options.SkipGaps = None,
+    repeat: options.Repeat = None,
     directed: options.Directed = False,
     missing: options.Missing = None,
     as_json: options.Json = False,
@@ -61,6 +62,7 @@ def new(
     date_format: options.DateFormat = None,
     step: options.Step = None,
     skip_gaps: options.SkipGaps = None,
+    repeat: options.Repeat = None,
     directed: options.Directed = False,
     missing: options.Missing = None,
     quiet: options.Quiet = False,
@@ -98,6 +100,8 @@ def _reader_arguments(flags: dict[str, Any]) -> dict[str, Any]:
             return list(text)
         if isinstance(text, tuple | list):
             return [value(name, each) for each in text] if text[1:] else value(name, text[0])
+        if name == "repeat" and text.lower() in ("true", "false"):
+            return text.lower() == "true"
         if (name, text) == ("end", "none"):
             return False
         numeric = name not in ("time_unit", "date_format", "directed")

@@ -103,6 +103,10 @@ Step = Annotated[
 SkipGaps = Annotated[
     str | None, Option("--skip-gaps", metavar="L", help="Remove longer gaps, such as nights: 2h.")
 ]
+Repeat = Annotated[
+    str | None,
+    Option("--repeat", metavar="L", help="The period, such as 7d; or false to play it once."),
+]
 Directed = Annotated[
     bool, Option("--directed", help="Only the first of a pair infects the second.")
 ]

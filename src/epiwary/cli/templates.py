@@ -95,8 +95,9 @@ def for_file(file: Path, network: Any, arguments: dict[str, Any]) -> str:
     if static:
         per_step = float(network.outgoing.strengths().mean())
     else:
-        night_steps = 0 if "skip_gaps" in arguments else _night_steps(network)
-        if "skip_gaps" not in arguments:
+        may_skip = "skip_gaps" not in arguments and network.period is None
+        night_steps = _night_steps(network) if may_skip else 0
+        if may_skip:
             line = f'skip_gaps = "{_NIGHT}"  # leaves out longer gaps, such as the nights'
             lines.append(line if night_steps else f"# {line}")
         weight = network.contacts.weight

@@ -30,7 +30,7 @@ Count = Converted[float, int]  # 1e5 is accepted
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return isinstance(value, numbers.Real) and type(value).__name__ not in ("bool", "timedelta64")
 
 
 def _as_float(value: Any) -> float:
@@ -77,8 +77,12 @@ def probability(name: str, value: Any) -> float:
     raise InputError(f"{name}={show(value)} is not a probability, a number from 0 to 1{hint}")
 
 
+def is_flag(value: object) -> bool:
+    return type(value).__name__ in ("bool", "bool_")
+
+
 def flag(name: str, value: Any) -> bool:
-    if type(value).__name__ in ("bool", "bool_"):
+    if is_flag(value):
         return bool(value)
     raise InputError(f"{name}={show(value)} is not True or False")
 

@@ -6,6 +6,7 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ParamSpec, Self, TypeVar, dataclass_transform
 
+from epiwary.common.durations import normalize
 from epiwary.common.errors import CallError, show, suggest
 
 P = ParamSpec("P")
@@ -43,7 +44,10 @@ class FrozenDict(Mapping[Any, Any]):
 
 
 def checked_call(function: Callable[P, T]) -> Callable[P, T]:
-    """Make a wrong or missing argument name an InputError that suggests the right one."""
+    """Make a wrong or missing argument name an InputError that suggests the right one.
+
+    A timedelta argument arrives as a string with a unit.
+    """
     signature = inspect.signature(function)
     title = function.__qualname__.removesuffix(".__init__")
     names = [name for name in signature.parameters if name != "self"]
@@ -59,7 +63,8 @@ def checked_call(function: Callable[P, T]) -> Callable[P, T]:
             named = [n for n in names if signature.parameters[n].kind.name == "KEYWORD_ONLY"]
             hint = f"; give {', '.join(named)} by name" if "too many" in str(error) else ""
             raise CallError(f"{title}: {error}{hint if named else ''}") from None
-        return function(*args, **keywords)
+        named_values = {name: normalize(value) for name, value in keywords.items()}
+        return function(*map(normalize, args), **named_values)
 
     return call
 

@@ -1,5 +1,6 @@
-"""Durations: a number of steps, or a string such as "20s", "2h" or "5d"."""
+"""Durations: a number of steps, a string such as "20s", "2h" or "5d", or a timedelta."""
 
+import datetime
 import math
 import re
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from epiwary.common import checks
 from epiwary.common.errors import InputError, show
 
-Length = float | str
+Length = float | str | datetime.timedelta
 
 _SECONDS = {
     spelling: size
@@ -26,8 +27,24 @@ _SECONDS = {
 _LENGTH = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\d\s]+)\s*")
 
 
+def normalize(value: Any) -> Any:
+    """A timedelta of Python, pandas or NumPy as a string with a unit; anything else as it is.
+
+    `checked_call` applies this to every argument, so components and their saved forms hold strings.
+    """
+    if isinstance(value, datetime.timedelta):
+        microseconds = value // datetime.timedelta(microseconds=1)
+        return format_duration((1000 * microseconds + getattr(value, "nanoseconds", 0)) / 10**9)
+    if type(value).__name__ == "timedelta64":
+        unit = value.dtype.name.partition("[")[2].rstrip("]")
+        size = _SECONDS.get(unit.lower()) if unit != "M" and str(value) != "NaT" else None
+        return str(value) if size is None else format_duration(int(value.astype("int64")) * size)
+    return value
+
+
 def seconds(name: str, text: Any) -> float:
-    """The seconds in a string with a unit."""
+    """The seconds in a string with a unit, or in a timedelta."""
+    text = normalize(text)
     match = _LENGTH.fullmatch(text) if isinstance(text, str) else None
     # "M" may mean months, so it is not folded to minutes.
     if match and match[2] != "M" and match[2].lower() in _SECONDS:
@@ -51,7 +68,7 @@ def format_duration(total: float) -> str:
 
 def check(name: str, length: Any, *, low: int = 0) -> int | str:
     """A whole number of steps, or a valid string, which needs a clock to become steps."""
-    if isinstance(length, str):
+    if isinstance(length := normalize(length), str):
         seconds(name, length)
         return length
     return checks.whole(name, length, low=low)
@@ -59,7 +76,7 @@ def check(name: str, length: Any, *, low: int = 0) -> int | str:
 
 def in_steps(name: str, length: Length, step_seconds: float | None, *, low: int = 0) -> float:
     """A duration in steps, which need not be whole, on a network with that clock."""
-    if not isinstance(length, str):
+    if not isinstance(length := normalize(length), str):
         return checks.number(name, length, low=low)
     total = seconds(name, length)
     if step_seconds is None:
@@ -82,7 +99,7 @@ def in_steps(name: str, length: Length, step_seconds: float | None, *, low: int 
 
 def whole_steps(name: str, length: Length, step_seconds: float | None, *, low: int = 0) -> int:
     """A duration in whole steps. One that falls between two steps is refused, not rounded."""
-    if not isinstance(length, str):
+    if not isinstance(length := normalize(length), str):
         return checks.whole(name, length, low=low)
     steps = in_steps(name, length, step_seconds, low=low)
     if step_seconds is not None and not steps.is_integer():

@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 
 import epiwary
 from epiwary.common.components import Component
+from epiwary.networks.contacts import TRANSFORMS
 
 # A network of data is made by a reader, so the reader's arguments are its settings.
 READERS = {"ContactNetwork": "read_contacts", "StaticNetwork": "read_edges"}
@@ -113,10 +114,14 @@ def arguments(kind: str) -> dict[str, Argument]:
     else:
         fields = dataclasses.fields(classes()[kind])  # type: ignore[arg-type]
         expected = {each.name: Expected.of(*_evaluated(each.type, make)) for each in fields}
-    return {
+    found = {
         name: Argument(expected.get(name, Expected()), parameter.default)
         for name, parameter in parameters.items()
     }
+    if kind == "ContactNetwork":
+        takes = Expected.of(Mapping[str, Any] | str | int)
+        found |= {name: Argument(takes, default) for name, default in TRANSFORMS.items()}
+    return found
 
 
 def _evaluated(annotation: Any, owner: Any) -> Iterator[Any]:

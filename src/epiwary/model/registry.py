@@ -178,6 +178,8 @@ def describe(network: DataNetwork) -> dict[str, Any]:
     if isinstance(network, ContactNetwork):
         names = ("steps", "step_seconds", "repeat", "skipped_steps")
         described |= {name: getattr(network, name) for name in names}
+    if optional := network.optional_arguments():
+        described["optional"] = optional
     described |= {"notes": list(network.notes), "source": None}
     if source := network.source:
         encode = values.Encoder().encode

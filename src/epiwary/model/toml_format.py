@@ -14,6 +14,7 @@ from epiwary.model.kinds import Expected
 from epiwary.model.precautions import Precaution
 from epiwary.model.registry import Format, check_keys
 from epiwary.networks.base import DataNetwork
+from epiwary.networks.contacts import TRANSFORMS
 from epiwary.networks.labels import plain
 
 NONE = "none"  # TOML has no word for None
@@ -95,6 +96,12 @@ class TomlFormat(Format):
         known = ["kind", *kinds.arguments(kind), *["dataset"] * (kind in kinds.READERS)]
         check_keys(f"{where} ({kind})", table, known)
         table = {key: data for key, data in table.items() if data is not None}  # from --set
+        if kind == "ContactNetwork" and table.keys() & TRANSFORMS:
+            transforms = {key: table.pop(key) for key in TRANSFORMS if key in table}
+            network = self._read_table(table, expected, where)
+            settings = self.read_settings(kind, transforms, where)
+            with paths.locating_errors(where, settings):
+                return network._with(settings)
         if "dataset" in table:
             return self._read_dataset(kind, table, where)
         if kind in kinds.READERS and not isinstance(table.get("path", ""), str):
@@ -136,7 +143,9 @@ def _without_defaults(component: Component) -> dict[str, Any]:
     arguments = kinds.arguments(kinds.kind_of(component))
 
     def is_default(name: str, value: Any) -> bool:
-        comparable = isinstance(value, str | int | float | tuple | Component | None)  # no array
+        comparable = isinstance(
+            value, str | int | float | tuple | Mapping | Component | None
+        )  # no array
         return comparable and name in arguments and value == arguments[name].default
 
     return {n: value for n, value in component._settings().items() if not is_default(n, value)}

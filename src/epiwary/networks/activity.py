@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from epiwary.common import checks, memory
 from epiwary.common.components import Component, component
 from epiwary.common.errors import InputError, show
+from epiwary.common.waiting import waiting
 from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork, Contacts
 from epiwary.networks.distributions import PowerLaw
@@ -147,6 +148,7 @@ class ActivityDriven(Network):
             return activity, np.array([0, self.n])
         return activity, self.communities.draw_bounds(self.n, random)
 
+    @waiting("Drawing the contacts to record")
     def record(self, steps: float, seed: int | None = None) -> ContactNetwork:
         """Draw the contacts of some steps after the warm-up.
 

@@ -77,6 +77,10 @@ class DataNetwork(Network):
         """What else affects a run, besides the labels and the arrays."""
         return (self.directed,)
 
+    def optional_arguments(self) -> dict[str, Any]:
+        """As JSON data, the arguments that make this network again and that format 1 lacks."""
+        raise NotImplementedError
+
     def with_notes(self, *notes: str) -> Self:
         """The same network with more notes."""
         return self._copy(notes=(*self.notes, *notes))
@@ -112,7 +116,7 @@ class DataNetwork(Network):
         """The network of the same file, read with other options."""
         if self.source is None:
             raise InputError(f"this network has no file to read again with other {list(changes)}")
-        network = self.source.reader(**{**self._settings(), **changes})
+        network = self.source.reader(**{"path": self.source.path, **self.source.options, **changes})
         if "path" not in changes and network.source.sha256 != self.source.sha256:
             raise InputError(f"{self.source.path} has changed since it was read; read it again")
         return network

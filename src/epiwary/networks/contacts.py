@@ -1,5 +1,6 @@
 """Recorded, time-stamped contacts."""
 
+import secrets
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
@@ -7,9 +8,17 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common import checks, durations
-from epiwary.common.errors import counted
+from epiwary.common.components import FrozenDict, checked_call
+from epiwary.common.errors import InputError, counted
+from epiwary.common.waiting import waiting
+from epiwary.networks import calendar, shuffling
 from epiwary.networks.base import DataNetwork, Source
 from epiwary.networks.static import StaticNetwork
+
+# The methods that scenarios and paths reach as settings, in the order in which a scenario applies
+# them, and each one's value where it is not applied.
+TRANSFORMS: dict[str, Any] = {"as_week": False, "shuffled": shuffling.UNSHUFFLED}
+_PERIOD_NOTE = "The record repeats every"
 
 
 class Contacts(NamedTuple):
@@ -25,14 +34,28 @@ class Contacts(NamedTuple):
     weight: np.ndarray | None = None  # float64, above 0
 
 
+def _typed(contacts: Contacts) -> Contacts:
+    step, first, second, weight = contacts
+    weighted = weight is not None and bool((weight != 1).any())
+    return Contacts(
+        np.ascontiguousarray(step, np.int64),
+        np.ascontiguousarray(first, np.int32),
+        np.ascontiguousarray(second, np.int32),
+        np.ascontiguousarray(weight, np.float64) if weighted else None,
+    )
+
+
 class ContactNetwork(DataNetwork):
     """A temporal network of recorded contacts, from `read_contacts` or `ActivityDriven.record`.
 
     Attributes:
         n: The number of people.
-        steps: The length of the record, in steps.
+        steps: The length of the record in steps, with any padding up to its period.
         step_seconds: The length of a step, in seconds; None if there is no clock.
         repeat: Whether the record begins again after its last step.
+        period: The steps after which it repeats, where `repeat="7d"` or `as_week` gave a period.
+            Otherwise None.
+        time_of_day: The seconds from midnight on the file's clock to step 0; None if unknown.
         directed: Whether only the first of a pair can infect the second.
         notes: How the input was read.
 
@@ -46,6 +69,11 @@ class ContactNetwork(DataNetwork):
     steps: int
     repeat: bool
     skipped_steps: int
+    time_of_day: float | None
+    _unpadded_steps: int | None  # None without a period
+    _active_days: int | None  # counted before skip_gaps removed the nights
+    _transforms: FrozenDict  # the arguments of those applied since reading, in their order
+    _original: "ContactNetwork | None" = None  # before those, if it is at hand
 
     def __init__(
         self,
@@ -57,24 +85,25 @@ class ContactNetwork(DataNetwork):
         directed: bool = False,
         repeat: bool = True,
         skipped_steps: int = 0,
+        time_of_day: float | None = None,
+        unpadded_steps: int | None = None,
+        active_days: int | None = None,
+        transforms: Mapping[str, Mapping[str, Any]] | None = None,
         notes: Sequence[str] = (),
         source: Source | None = None,
     ) -> None:
-        step, first, second, weight = contacts
-        weighted = weight is not None and bool((weight != 1).any())
         self._fill(
             labels,
-            contacts=Contacts(
-                np.ascontiguousarray(step, np.int64),
-                np.ascontiguousarray(first, np.int32),
-                np.ascontiguousarray(second, np.int32),
-                np.ascontiguousarray(weight, np.float64) if weighted else None,
-            ),
+            contacts=_typed(contacts),
             steps=int(steps),
             step_seconds=None if step_seconds is None else float(step_seconds),
             directed=directed,
             repeat=repeat,
             skipped_steps=int(skipped_steps),
+            time_of_day=time_of_day,
+            _unpadded_steps=unpadded_steps,
+            _active_days=active_days,
+            _transforms=FrozenDict({k: FrozenDict(v) for k, v in (transforms or {}).items()}),
             notes=tuple(notes),
             source=source,
         )
@@ -85,13 +114,197 @@ class ContactNetwork(DataNetwork):
     def _scalars(self) -> tuple[Any, ...]:
         return (self.directed, self.steps, self.step_seconds, self.repeat)
 
+    def optional_arguments(self) -> dict[str, Any]:
+        arguments = {
+            "time_of_day": self.time_of_day,
+            "unpadded_steps": self._unpadded_steps,
+            "active_days": self._active_days,
+            "transforms": {name: dict(each) for name, each in self._transforms.items()} or None,
+        }
+        return {name: value for name, value in arguments.items() if value is not None}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_original": None}  # a worker needs one set of contacts, not two
+
+    @property
+    def period(self) -> int | None:
+        """The steps after which the record repeats; None unless a period was given.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.read_contacts("examples/contacts.csv", step="1h", repeat="7d").period
+            168
+        """
+        is_given = self._unpadded_steps is not None or "as_week" in self._transforms
+        return self.steps if self.repeat and is_given else None
+
+    @property
+    def steps_per_active_day(self) -> float | None:
+        """The mean number of steps with contacts on a day that has any; None without a clock.
+
+        Days are cut where `as_week` cut them, or else at midnight on the file's clock, or else
+        counted from the record's start.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.read_contacts("examples/contacts.csv", step="1d").steps_per_active_day
+            1.0
+        """
+        if self.step_seconds is None:
+            return None
+        step = self.contacts.step
+        since_cut = 0.0 if "as_week" in self._transforms else self.time_of_day or 0.0
+        days = self._active_days or calendar.count_active_days(step, self.step_seconds, since_cut)
+        return len(calendar.busy_steps(step)) / max(days, 1)
+
     def _settings(self) -> dict[str, Any]:
-        return {**super()._settings(), "repeat": self.repeat}
+        repeat: bool | int | str = self.repeat
+        if self._unpadded_steps is not None:
+            clock = self.step_seconds
+            repeat = durations.format_duration(self.steps * clock) if clock else self.steps
+        return {**super()._settings(), "repeat": repeat, **TRANSFORMS, **self._transforms}
 
     def _with(self, changes: Mapping[str, Any]) -> Self:
-        if set(changes) == {"repeat"}:
-            return self._copy(repeat=checks.flag("repeat", changes["repeat"]))
-        return super()._with(changes)
+        settings = {**self._settings(), **changes}
+        network: Any = self
+        if changes.keys() - {"repeat"}:
+            week = calendar.check_week(settings["as_week"])
+            shuffle = shuffling.check_shuffle(settings["shuffled"], self._settings()["shuffled"])
+            network = self._untransformed(changes)
+            names = list(self._transforms) if len(self._transforms) > 1 else TRANSFORMS
+            for name in names:
+                if name == "as_week" and week:
+                    network = network.as_week(**week)
+                elif name == "shuffled" and shuffle["method"]:
+                    network = network.shuffled(**shuffle)
+        return network._repeating(settings["repeat"])
+
+    def _untransformed(self, changes: Mapping[str, Any]) -> "ContactNetwork":
+        """The network before `as_week` and `shuffled`, with the changes to its reader's options."""
+        options = {k: v for k, v in changes.items() if k not in ("repeat", *TRANSFORMS)}
+        if not options and (known := self._original if self._transforms else self):
+            return known
+        if self.source is None:
+            raise InputError(f"this network has no file to read again with other {list(changes)}")
+        return super()._with({**options, "repeat": True})
+
+    def _repeating(self, repeat: Any) -> Self:
+        """The same contacts with another value of `repeat`."""
+        repeat = calendar.check_repeat("repeat", repeat)
+        recorded = self._unpadded_steps or self.steps
+        notes = tuple(note for note in self.notes if not note.startswith(_PERIOD_NOTE))
+        if isinstance(repeat, bool):
+            return self._copy(repeat=repeat, steps=recorded, _unpadded_steps=None, notes=notes)
+        self._require_nights(f"repeat={repeat!r}")
+        period = durations.whole_steps("repeat", repeat, self.step_seconds, low=1)
+        if period < recorded:
+            days = f" ({recorded * (self.step_seconds or 0) / calendar.DAY:.3g} days)"
+            raise InputError(
+                f"repeat={repeat!r} is {counted(period, 'step')}, shorter than the record's "
+                f"{recorded:,}{days if self.step_seconds else ''}; give a longer period"
+                + (", or use as_week" if self.step_seconds else "")
+            )
+        note = (
+            f"{_PERIOD_NOTE} {repeat if isinstance(repeat, str) else counted(repeat, 'step')}, "
+            f"padded with {counted(period - recorded, 'empty step')}."
+        )
+        return self._copy(repeat=True, steps=period, _unpadded_steps=recorded, notes=(*notes, note))
+
+    def _require_nights(self, what: str) -> None:
+        was_asked = self.source is not None and self.source.options.get("skip_gaps") is not None
+        if self.skipped_steps or self._active_days or was_asked:
+            raise InputError(
+                f"{what} follows the calendar, from which skip_gaps removes time; read the file "
+                "without skip_gaps"
+            )
+
+    def _transformed(
+        self, name: str, arguments: FrozenDict, contacts: Contacts, **fields: Any
+    ) -> Self:
+        applied = dict(self._transforms)
+        original = self._original if self._transforms else self
+        # A scenario can name a file's contacts only with each transform once, and in its order.
+        is_in_order = name not in applied and "shuffled" not in applied
+        if name in applied:  # for a second time, so the first result takes the place of the file
+            original = self._copy(source=None, _transforms=FrozenDict(), _original=None)
+            applied = {}
+        network = self._copy(
+            contacts=_typed(contacts),
+            source=self.source if is_in_order else None,
+            _transforms=FrozenDict({**applied, name: arguments}),
+            _original=original,
+            **fields,
+        )
+        network._fill(self.labels)
+        return network
+
+    @checked_call
+    def as_week(self, days: int = 5, *, day_start: durations.Length = "0h") -> Self:
+        """A record that repeats every 7 days, such as a school week with its weekend.
+
+        The recorded days that have contacts fill the week's first `days` days in turn: they are
+        used again if there are fewer, and the later ones are left out if there are more.
+
+        Args:
+            days: The days with contacts in a week, from 1 to 7.
+            day_start: The time on the file's clock at which days are cut and the week begins,
+                such as "4h". Unix times are in UTC. A cut in busy hours gives a warning.
+
+        Returns:
+            A `ContactNetwork` of the same people and clock.
+
+        Example:
+            >>> import epiwary as ew
+            >>> ew.read_contacts("examples/contacts.csv", step="1h").as_week().period
+            168
+        """
+        week = calendar.check_week({"days": days, "day_start": day_start})
+        assert week is not None
+        self._require_nights("as_week")
+        if self.step_seconds is None or self.time_of_day is None:
+            raise InputError(
+                "as_week needs the time of day, which this record does not have; read its file "
+                'again with read_contacts, or give a period, as in repeat="7d"'
+            )
+        step, first, second, weight = self.contacts
+        cut = calendar.Days(step, self.step_seconds, self.time_of_day, week["day_start"])
+        rows, step, notes = cut.week(week["days"])
+        plain = self._repeating(True)
+        return plain._transformed(
+            "as_week",
+            week,
+            Contacts(step, first[rows], second[rows], None if weight is None else weight[rows]),
+            steps=7 * cut.steps_per_day,
+            time_of_day=cut.time_of_day,
+            notes=(*plain.notes, *notes),
+        )
+
+    @checked_call
+    @waiting("Shuffling the contacts")
+    def shuffled(self, method: str, seed: int | None = None) -> Self:
+        """A null model, with the same people, clock and number of contacts.
+
+        Args:
+            method: "steps" permutes the steps that have contacts. "times" swaps the steps of
+                random pairs of contacts until they are mixed. "timelines" permutes whole
+                timelines among the pairs that met. "links" moves each timeline to a random pair.
+            seed: A whole number. Without one, a seed is drawn and named in `notes`.
+
+        Returns:
+            A `ContactNetwork`. Each contact keeps its weight, and no two are merged.
+
+        Example:
+            >>> import epiwary as ew
+            >>> contacts = ew.read_contacts("examples/contacts.csv")
+            >>> contacts.shuffled("times", seed=1).aggregate() == contacts.aggregate()
+            True
+        """
+        checks.choice("method", method, list(shuffling.KEEPS))
+        seed = secrets.randbits(32) if seed is None else seed
+        shuffle = shuffling.check_shuffle({"method": method, "seed": seed})
+        columns = shuffling.shuffle(self.contacts, self.n, self.directed, **shuffle)
+        note = f"Shuffled by {method!r} with seed={seed}, which keeps {shuffling.KEEPS[method]}."
+        return self._transformed("shuffled", shuffle, Contacts(*columns), notes=(*self.notes, note))
 
     def describe(self) -> dict[str, Any]:
         """The record's size, and the statistics of Moinet et al., Table I.
@@ -127,11 +340,17 @@ class ContactNetwork(DataNetwork):
             "mean_strength": 2 * rows / self.n,
         }
 
-    def aggregate(self, *, weighted: bool = True) -> StaticNetwork:
+    @checked_call
+    @waiting("Aggregating the contacts")
+    def aggregate(
+        self, *, weighted: bool = True, step: durations.Length | None = None
+    ) -> StaticNetwork:
         """The static network with a link for each pair that ever met.
 
         Args:
             weighted: Whether a link's weight is the pair's number of contacts, or 1.
+            step: The length of the new network's steps, such as "1d". Weights are then the mean
+                contacts in such a step, over the whole period with its padding.
 
         Returns:
             A `StaticNetwork` of the same people.
@@ -143,18 +362,31 @@ class ContactNetwork(DataNetwork):
             <StaticNetwork: 40 people, 377 weighted links>
         """
         _, first, second, weight = self.contacts
+        clock, counted_in = None, "number of contacts in the whole record"
+        if step is not None:
+            steps = durations.in_steps("step", step, self.step_seconds)
+            if steps == 0:
+                raise InputError(f'step={step!r} is not a length above 0, such as "1d"')
+            clock = self.step_seconds and float(f"{steps * self.step_seconds:.15g}")
+            length = durations.format_duration(clock) if clock else f"{steps:g} steps"
+            counted_in = f"mean number of contacts in {length} of the record"
+            counted_in += ", without the time that skip_gaps removed" * bool(self.skipped_steps)
         if not checks.flag("weighted", weighted):
             weight = None
-        elif weight is None:
-            weight = np.ones(len(first))
-        note = "Each link's weight is the pair's number of contacts in the whole record."
+        else:
+            weight = np.ones(len(first)) if weight is None else weight
+            if step is not None:  # sum before scaling, so that whole means stay exact
+                pairs, pair = np.unique(first.astype(np.int64) << 32 | second, return_inverse=True)
+                first, second = pairs >> 32, pairs & 0xFFFFFFFF
+                weight = np.bincount(pair, weight) * steps / self.steps
         return StaticNetwork.from_links(
             self.labels,
             first,
             second,
             weight,
             directed=self.directed,
-            notes=[note] if weighted else [],
+            step_seconds=clock,
+            notes=[f"Each link's weight is the pair's {counted_in}."] if weighted else [],
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -194,13 +426,11 @@ class ContactNetwork(DataNetwork):
         return self.aggregate().to_networkx()
 
     def __repr__(self) -> str:
-        clock = (
-            ""
-            if self.step_seconds is None
-            else f" of {durations.format_duration(self.step_seconds)}"
-        )
         people, rows = counted(self.n, "person", "people"), len(self.contacts.step)
+        clock = f" of {durations.format_duration(self.step_seconds)}" if self.step_seconds else ""
+        shuffle = self._settings()["shuffled"]
+        how = " shuffled by {method}, seed {seed}".format(**shuffle) if shuffle["method"] else ""
         return (
-            f"<ContactNetwork: {people}, {counted(rows, 'contact')}, "
+            f"<ContactNetwork{how}: {people}, {counted(rows, 'contact')}, "
             f"{counted(self.steps, 'step')}{clock}>"
         )

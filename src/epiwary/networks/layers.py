@@ -8,6 +8,7 @@ import numpy as np
 from epiwary.common import checks
 from epiwary.common.components import Component, component
 from epiwary.common.errors import InputError, show
+from epiwary.common.waiting import waiting
 from epiwary.networks.base import Network
 from epiwary.networks.labels import find
 from epiwary.networks.static import (
@@ -48,6 +49,7 @@ class MixedLayer(Component):
         self._check("mixing", checks.probability)
         self._check("seed", checks.seed)
 
+    @waiting("Drawing the information layer")
     def build(self, physical: Any, seed: int | None = None) -> StaticNetwork:
         """Draw one realization.
 

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common import checks, memory
+from epiwary.common.durations import format_duration
 from epiwary.common.errors import InputError, counted, show
+from epiwary.common.waiting import waiting
 from epiwary.networks.base import DataNetwork, Network, Source
 from epiwary.networks.graphs import graph_links, is_graph
 
@@ -68,6 +70,7 @@ class StaticNetwork(DataNetwork):
     Attributes:
         n: The number of people.
         directed: Whether links transmit one way only.
+        step_seconds: The length of a step in seconds after `aggregate(step=...)`, and else None.
         notes: How the input was read.
 
     Example:
@@ -79,6 +82,7 @@ class StaticNetwork(DataNetwork):
 
     outgoing: Adjacency
 
+    @waiting("Converting the graph")
     def __init__(self, graph: Any, *, weight: str | None = "weight") -> None:
         vars(self).update(vars(self.from_links(**graph_links(graph, weight)._asdict())))
 
@@ -91,6 +95,7 @@ class StaticNetwork(DataNetwork):
         weight: np.ndarray | None = None,
         *,
         directed: bool = False,
+        step_seconds: float | None = None,
         notes: Sequence[str] = (),
         source: Source | None = None,
     ) -> Self:
@@ -103,6 +108,7 @@ class StaticNetwork(DataNetwork):
             labels,
             outgoing=adjacency(len(labels), first, second, weight),
             directed=directed,
+            step_seconds=step_seconds,
             notes=tuple(notes),
             source=source,
         )
@@ -110,6 +116,12 @@ class StaticNetwork(DataNetwork):
 
     def _arrays(self) -> tuple[np.ndarray | None, ...]:
         return tuple(self.outgoing)
+
+    def _scalars(self) -> tuple[Any, ...]:
+        return (self.directed, *self.optional_arguments().values())
+
+    def optional_arguments(self) -> dict[str, Any]:
+        return {} if self.step_seconds is None else {"step_seconds": self.step_seconds}
 
     @functools.cached_property
     def incoming(self) -> Adjacency:
@@ -152,6 +164,7 @@ class StaticNetwork(DataNetwork):
             "max_degree": int(degree.max()),
         }
 
+    @waiting("Building the networkx graph")
     def to_networkx(self) -> Any:
         """The same people and links in networkx.
 
@@ -178,7 +191,8 @@ class StaticNetwork(DataNetwork):
     def __repr__(self) -> str:
         kind = "directed " * self.directed + "weighted " * (self.outgoing.weight is not None)
         people = counted(self.n, "person", "people")
-        return f"<StaticNetwork: {people}, {counted(self._link_count(), kind + 'link')}>"
+        clock = f", steps of {format_duration(self.step_seconds)}" if self.step_seconds else ""
+        return f"<StaticNetwork: {people}, {counted(self._link_count(), kind + 'link')}{clock}>"
 
 
 class StaticGenerator(Network):
@@ -217,7 +231,8 @@ class StaticGenerator(Network):
             <StaticNetwork: 100 people, 300 links>
         """
         seed = checks.seed("seed", seed)
-        return self.draw(np.random.default_rng(self.seed if seed is None else seed))
+        with waiting(f"Drawing {self!r}"):
+            return self.draw(np.random.default_rng(self.seed if seed is None else seed))
 
     def describe(self) -> dict[str, Any]:
         """The size and the degrees of one realization.
@@ -232,6 +247,7 @@ class StaticGenerator(Network):
         """
         return self.build().describe()
 
+    @waiting("Building the networkx graph")
     def to_networkx(self) -> Any:
         """One realization in networkx.
 

@@ -12,6 +12,7 @@ from epiwary.common import checks, durations
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import WarningNote
+from epiwary.networks import calendar
 from epiwary.networks.contacts import ContactNetwork, Contacts
 from epiwary.readers import column_names, graph_files, recognition, roles, shared
 from epiwary.readers.people import read_pairs
@@ -35,10 +36,10 @@ def read_contacts(
     weight: str | int | None = None,
     time_unit: str = DEFAULT_UNIT,
     date_format: str | None = None,
-    step: str | float | None = None,
-    skip_gaps: str | float | None = None,
+    step: durations.Length | None = None,
+    skip_gaps: durations.Length | None = None,
     directed: bool = False,
-    repeat: bool = True,
+    repeat: bool | durations.Length = True,
     people: shared.Labels | None = None,
     missing: shared.Missing | None = None,
 ) -> ContactNetwork:
@@ -63,7 +64,8 @@ def read_contacts(
         skip_gaps: A length such as "2h", or a number of steps. Longer gaps without contacts,
             such as the nights, are removed whole.
         directed: Whether only the first of a pair can infect the second.
-        repeat: Whether the record begins again after its last step.
+        repeat: Whether the record begins again after its last step; or a period, such as "7d", up
+            to which it is padded with empty steps before it does.
         people: Everyone's labels, or the path of a list of them, so that people without contacts
             count.
         missing: Labels that stand for nobody, such as -1, "NA" or "" (an empty cell or NaN),
@@ -86,13 +88,16 @@ def read_contacts(
         "date_format": _check_format(date_format),
         "step": _check_step(step),
         "skip_gaps": None if skip_gaps is None else durations.check("skip_gaps", skip_gaps),
-        "repeat": checks.flag("repeat", repeat),
+        "repeat": calendar.check_repeat("repeat", repeat),
     }
     opened, source = shared.open_input(read_contacts, path, options)
     axis, labels, contacts, ends, tick = _read_rows(opened, options)
     del opened  # the text is as large as the contacts, and no longer needed
     unit = exact(durations.seconds("time_unit", time_unit))
     contacts = axis.assign_steps(contacts, ends, tick, unit, options["step"])
+    active_days = None
+    if options["skip_gaps"] is not None:
+        active_days = calendar.count_active_days(contacts.step, float(axis.step), axis.time_of_day)
     contacts, skipped = axis.skip_gaps(contacts, options["skip_gaps"])
     shared.issue_warnings(axis.notes)
     return ContactNetwork(
@@ -101,11 +106,12 @@ def read_contacts(
         steps=contacts.step[-1] + 1,
         step_seconds=float(axis.step),
         directed=options["directed"],
-        repeat=options["repeat"],
+        time_of_day=axis.time_of_day,
+        active_days=active_days,
         skipped_steps=skipped,
         notes=axis.notes,
         source=source,
-    )
+    )._with({"repeat": options["repeat"]})
 
 
 def _check_field(argument: str, value: Any) -> Any:
@@ -173,7 +179,9 @@ def _read_rows(
     if not options["directed"]:
         first, second = np.minimum(first, second), np.maximum(first, second, out=second)
     contacts = Contacts(start[kept], first, second, None if weights is None else weights[kept])
-    axis = TimeAxis(table.name, len(people.labels), notes)
+    axis = TimeAxis(
+        table.name, len(people.labels), notes, times.time_of_day(int(contacts.step.min()))
+    )
     return axis, people.labels, contacts, None if end is None else end[kept], times.tick
 
 

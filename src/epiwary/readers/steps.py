@@ -27,6 +27,7 @@ class TimeAxis:
     name: str
     n: int
     notes: list[str]
+    time_of_day: float  # of the first contact, in seconds
     resolution: Fraction = Fraction(1)  # in seconds, as is `step`
     step: Fraction = Fraction(1)
 

@@ -133,6 +133,7 @@ def read(directory: Path, manifest: Mapping[str, Any]) -> registry.Attachments:
         warnings = described.get("warnings", ())
         notes = [WarningNote(note) if note in warnings else note for note in described["notes"]]
         common = {"directed": described["directed"], "notes": notes, "source": _source(described)}
+        common |= described.get("optional", {})
         network: DataNetwork
         if described["kind"] == "ContactNetwork":
             names = ("steps", "step_seconds", "repeat", "skipped_steps")

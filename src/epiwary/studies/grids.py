@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from epiwary.common import memory
+from epiwary.common import durations, memory
 from epiwary.common.errors import InputError, show
 from epiwary.model import paths, registry
 from epiwary.model.model import Model
@@ -114,7 +114,7 @@ def _models(base: Model, points: list[Mapping[str, Any]]) -> Iterator[Model]:
     """Points with the same changes to the network share it, so that its file is read once."""
     networks: dict[Any, Any] = {}
     for changes in points:
-        own = {path: plain(value) for path, value in changes.items()}
+        own = {path: plain(durations.normalize(value)) for path, value in changes.items()}
         on_network = [path for path in own if str(path).partition(".")[0] == "network"]
         key = tuple((path, _identity(own[path])) for path in on_network)
         if on_network and key in networks:
@@ -157,8 +157,11 @@ def expand(base: Model, grid: Grid | None, run_bytes: float) -> list[tuple[dict[
     swept = list(dict.fromkeys(path for point in changes for path in point))
     points: dict[Any, tuple[dict[str, Any], Model]] = {}
     attached = registry.Attachments()
-    for model in models:
+    for model, given in zip(models, changes, strict=True):
         values = {path: _value_at(model, path) for path in swept}
+        for path, value in given.items():  # a short form, such as "times" for a shuffle, is kept
+            if isinstance(values[path], Mapping) and isinstance(value, str | int | None):
+                values[path] = value
         if (key := tuple(registry.identity(each, attached) for each in values.values())) in points:
             raise InputError(
                 f"the sweep has the point {format_point(values)} twice, and both would have the "

@@ -60,6 +60,18 @@ def read_dates(name: str, cells: pa.ChunkedArray, date_format: str | None) -> Da
     return dates._replace(nanoseconds=dates.nanoseconds[codes])
 
 
+def zone_offset(cell: pa.Array, nanoseconds: int, date_format: str | None) -> int:
+    """The nanoseconds from the time that `read_dates` gave a cell to its clock as written."""
+    if date_format is not None and has_clock(date_format):
+        offset = pd.to_datetime(cell[0].as_py(), format=date_format).utcoffset()
+        return round(offset.total_seconds()) * SECOND if offset else 0
+    parts = pc.extract_regex(pc.replace_substring_regex(cell, *COMPACT), CLOCK)
+    if parts.null_count:
+        return 0
+    written = _clock(lambda field: pc.struct_field(parts, field).fill_null(""), dated=False)
+    return (int(written[0]) - nanoseconds) % DAY
+
+
 def _require(good: np.ndarray, expected: str, hint: str = "") -> None:
     if not good.all():
         raise BadDate(int(np.argmin(good)), expected, hint)

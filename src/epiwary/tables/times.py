@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from epiwary.common import durations
 from epiwary.common.errors import InputError
-from epiwary.tables.dates import DAY, SECOND, BadDate, has_clock, read_dates
+from epiwary.tables.dates import DAY, SECOND, BadDate, has_clock, read_dates, zone_offset
 from epiwary.tables.numbers import read_numbers
 from epiwary.tables.table import Column, Table, as_text, sample_cells
 
@@ -31,6 +31,13 @@ class Times(NamedTuple):
     tick: Fraction  # in seconds
     description: str
     form: str  # "numbers", "dates" or "clock"
+    offset: Fraction = Fraction(
+        0
+    )  # the seconds to add to reach the file's clock, give or take days
+
+    def time_of_day(self, ticks: int) -> float:
+        """In seconds from midnight."""
+        return float((ticks * self.tick + self.offset) % (DAY // SECOND))
 
 
 def exact(seconds: float) -> Fraction:
@@ -90,7 +97,10 @@ def _add(table: Table, days: Times, clock: Times) -> Times:
         _check_span(table, span)
         total += (part.ticks - least) * factor
     description = "day numbers" if days.form == "numbers" else days.description
-    return Times(total, tick, f"{description} and {clock.description}", "dates")
+    offset = Fraction(
+        sum(int(part.ticks.min()) * part.tick + part.offset for part in (days, clock))
+    )
+    return Times(total, tick, f"{description} and {clock.description}", "dates", offset)
 
 
 def _read(
@@ -116,7 +126,10 @@ def _read(
         which, row = divmod(bad.index, table.rows)
         raise table.bad_cell(row, columns[which], bad.expected, bad.hint) from None
     form = "dates" if dates.dated else "clock"
-    return Times(dates.nanoseconds, _NANOSECOND, dates.description + remark, form)
+    first = int(np.argmin(dates.nanoseconds))
+    cell = cells.slice(first, 1).combine_chunks()
+    offset = zone_offset(cell, int(dates.nanoseconds[first]), date_format) * _NANOSECOND
+    return Times(dates.nanoseconds, _NANOSECOND, dates.description + remark, form, offset)
 
 
 def _holds_numbers(column: Column) -> bool:
@@ -160,7 +173,10 @@ def _typed(table: Table, columns: list[Column], date_format: str | None) -> Time
         _check_span(table, np.abs(values.astype(float)).max() * (finest // factor) / 2)
         ticks.append(values * (finest // factor))
     description = "dates" if pa.types.is_timestamp(kind) else "lengths of time"
-    return Times(np.concatenate(ticks), Fraction(1, finest), description, "dates")
+    offset = Fraction(0)
+    if getattr(kind, "tz", None):
+        offset = Fraction(pc.min(columns[0].cells).as_py().utcoffset().total_seconds())
+    return Times(np.concatenate(ticks), Fraction(1, finest), description, "dates", offset)
 
 
 def _numbers(table: Table, columns: list[Column], unit: Fraction, unit_assumed: bool) -> Times:

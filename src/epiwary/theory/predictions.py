@@ -9,6 +9,7 @@ import pandas as pd
 from epiwary.common import checks, durations, memory
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
+from epiwary.common.waiting import waiting
 from epiwary.model.behaviors import RiskPerception
 from epiwary.model.model import Model, check_model
 from epiwary.networks.activity import ActivityDriven
@@ -43,6 +44,7 @@ def _threshold_theory(model: Model, method: str | None) -> MeanField | SpectralT
 
 
 @checked_call
+@waiting("Computing the threshold from theory")
 def threshold(model: Model, method: str | None = None) -> float:
     """The epidemic threshold, from equations. The spectral method gives a lower bound.
 
@@ -65,6 +67,7 @@ def threshold(model: Model, method: str | None = None) -> float:
 
 
 @checked_call
+@waiting("Computing r0 from theory")
 def r0(model: Model, method: str | None = None) -> float:
     """How far the model is above the threshold of `ew.theory.threshold`, as a ratio.
 
@@ -92,6 +95,7 @@ def r0(model: Model, method: str | None = None) -> float:
 
 
 @checked_call
+@waiting("Computing the prevalence from theory")
 def prevalence(model: Model) -> float:
     """The prevalence in the steady state of the mean field.
 
@@ -111,6 +115,7 @@ def prevalence(model: Model) -> float:
 
 
 @checked_call
+@waiting("Computing the attack rate from theory")
 def attack_rate(model: Model) -> float:
     """The final size of an outbreak in the mean field, where nobody is infected twice.
 
@@ -132,6 +137,7 @@ def attack_rate(model: Model) -> float:
 
 
 @checked_call
+@waiting("Computing the curve from theory")
 def curve(model: Model, steps: durations.Length) -> pd.DataFrame:
     """The course of an outbreak in the mean field.
 
@@ -159,6 +165,7 @@ def curve(model: Model, steps: durations.Length) -> pd.DataFrame:
 
 
 @checked_call
+@waiting("Computing the critical perception from theory")
 def critical_perception(model: Model, method: str | None = None) -> float:
     """The strength of `RiskPerception` at which `r0` is 1: J_c in Massaro and Bagnoli.
 
