@@ -23,12 +23,12 @@ def _write_atomically(path: Path, content: bytes) -> None:
 class _Entry:
     """One compiled signature. The .nbc file holds the code, and the .nbi file its checksum.
 
-    Numba's own `key` is not needed, since `Kernel` puts all that it holds into the name.
+    Numba's own `key` and file times are not needed: `Kernel` puts all that matters into the name.
     """
 
-    def __init__(self, folder: Path, name: str, source_stamp: Any) -> None:
+    def __init__(self, folder: Path, name: str) -> None:
         self._code, self._index = folder / f"{name}.nbc", folder / f"{name}.nbi"
-        self._identity = repr((name, source_stamp)).encode()
+        self._identity = name.encode()
 
     def _checksum(self, code: bytes) -> bytes:
         return hashlib.sha256(self._identity + code).hexdigest().encode()
@@ -52,8 +52,7 @@ class KernelCache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _Entry(Path(self.cache_path), self._impl.filename_base, stamp)
+        self._cache_file = _Entry(Path(self.cache_path), self._impl.filename_base)
 
     def save_overload(self, signature: Any, result: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk only costs the next process a compilation

@@ -10,6 +10,7 @@ from epiwary.common.errors import InputError, show
 from epiwary.model.people import ORDERS, Who, check_labels, check_who
 
 DRAWN_STARTS = ("random", "uniform")
+Labels = checks.Converted[Iterable[Hashable] | None, tuple[Hashable, ...] | None]
 
 
 @component
@@ -41,9 +42,9 @@ class Initial(Component):
     """
 
     _: KW_ONLY
-    count: checks.Converted[float | None, int | None] = None
+    count: checks.Converted[float | None, int | None] = None  # type: ignore[assignment]
     fraction: float | None = None
-    people: checks.Converted[Iterable[Hashable] | None, tuple[Hashable, ...] | None] = None
+    people: Labels = None  # type: ignore[assignment]
     immune: float | Who = 0.0
     at: Length = "random"
     who: Who | None = None
