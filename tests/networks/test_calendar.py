@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from agreement import assert_mean
 from tiny import record, static
 
 import epiwary as ew
+from epiwary.model import paths
 
 pytestmark = pytest.mark.filterwarnings("error::epiwary.InputWarning")
 
@@ -29,8 +31,7 @@ def file(tmp_path):
 
 
 def replaced(network, **changes):
-    model = ew.Model(network, ew.SI(1))
-    return model.replace({f"network.{name}": value for name, value in changes.items()}).network
+    return paths.replace(network, changes)
 
 
 def hourly(hours, **options):
@@ -182,11 +183,12 @@ def test_bad_input(file, make, message):
         make(file)
 
 
-@pytest.mark.filterwarnings("ignore::epiwary.InputWarning")
 @pytest.mark.parametrize("runs", [500, pytest.param(20_000, marks=pytest.mark.validate)])
 @pytest.mark.parametrize(("repeat", "value", "error"), [(True, 0.544, 0.002), ("7d", 0.158, 0.001)])
 def test_the_weekend_of_the_high_school(shared, runs, repeat, value, error):
     school = ew.read_contacts(shared("data/HighSchool2013_proximity_net.csv.gz"), repeat=repeat)
     disease = ew.SEIR(0.003, ew.Duration("3d", shape=4), ew.Duration("5d", shape=4))
-    model = ew.Model(school, disease, initial=ew.Initial(at=0))
-    assert_mean(ew.simulate(model, runs=runs, seed=1, curves=0).outcomes.attack_rate, value, error)
+    with warnings.catch_warnings(action="ignore" if repeat is True else "error"):
+        model = ew.Model(school, disease, initial=ew.Initial(at=0))
+        result = ew.simulate(model, runs=runs, seed=1, curves=0)
+    assert_mean(result.outcomes.attack_rate, value, error)

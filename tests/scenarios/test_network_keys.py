@@ -7,6 +7,7 @@ import pytest
 import epiwary as ew
 from epiwary.model.toml_format import TomlFormat
 from epiwary.plotting.report import rerun
+from epiwary.scenarios import edits
 
 FILE = Path(__file__).parents[2] / "examples" / "contacts.csv"
 KEYS = {
@@ -35,6 +36,16 @@ def test_a_key_gives_the_network_and_the_recipe_repeats_it(keys, tmp_path):
     recipe = rerun.for_models("", {"scenario.toml": ew.Model(expected, ew.SIR(0.1, 0.1))}, {})
     assert recipe.complete
     assert network_of(recipe.listings[0].text, tmp_path) == expected
+
+
+def test_a_setting_reaches_into_a_short_form():
+    document = {"network": {"as_week": True, "shuffled": "times"}}
+    edits.apply(document, "network.as_week.days", 3)
+    edits.apply(document, "network.shuffled.seed", 2)
+    assert document["network"] == {
+        "as_week": {"days": 3},
+        "shuffled": {"method": "times", "seed": 2},
+    }
 
 
 def test_an_order_that_no_scenario_gives_is_not_written_as_one():

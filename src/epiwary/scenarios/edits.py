@@ -14,6 +14,7 @@ from epiwary.model.toml_format import NONE, CommandLineText
 
 MODEL = Expected.of(Model)
 _SETTING = re.compile(r'((?:"[^"]*"|[^="])*)=(.*)', re.DOTALL)
+_SHORT_FORMS = {"as_week": "days", "shuffled": "method"}  # the key that a plain value stands for
 
 
 def is_none(value: Any) -> bool:
@@ -101,6 +102,11 @@ def apply(document: dict[str, Any], path: str, value: Any) -> None:
             break
         if isinstance(parent, dict) and parent.get(key) is None:
             parent[key] = [] if MODEL.at(".".join(walked)).items.kinds else {}
+        elif (
+            key in _SHORT_FORMS and walked == ["network", key] and not isinstance(parent[key], dict)
+        ):
+            short = parent[key]
+            parent[key] = {} if isinstance(short, bool) else {_SHORT_FORMS[key]: short}
         elif isinstance(parent, list) and key == len(parent):
             parent.append({})
         parent = parent[key]
