@@ -23,6 +23,7 @@ from numba.extending import overload_method, register_jitable
 
 from epiwary.common.errors import InputError
 from epiwary.jit.kernel_cache import KernelCache
+from epiwary.jit.references import Reference
 
 F = TypeVar("F", bound=Callable[..., Any])
 Record = Any  # one element of a structured array: a kernel changes its fields in place
@@ -61,7 +62,8 @@ def _add_method(name: str, default: Callable[..., Any]) -> None:
         return getattr(self.instance_class, name, default)
 
     options = {**_OPTIONS, "forceinline": True}
-    overload_method(numba.types.BaseNamedTuple, name, jit_options=options, strict=False)(choose)
+    for kind in (numba.types.BaseNamedTuple, Reference):
+        overload_method(kind, name, jit_options=options, strict=False)(choose)
 
 
 def record(fields: np.dtype, **values: Any) -> Record:

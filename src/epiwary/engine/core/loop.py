@@ -27,6 +27,7 @@ from epiwary.engine.core.state import (
 from epiwary.jit.compiling import Kernel, Record, helper, hooks
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import uniform
+from epiwary.jit.references import by_reference
 
 EFFORT = 1 << 20  # between two returns to Python: some tens of milliseconds
 
@@ -78,9 +79,10 @@ class Sampler:
 
 
 @Kernel
-def make_runs(state: State, sampler: Any) -> None:
+def make_runs(state_tuple: State, sampler_tuple: Any) -> None:
     """Go on with a batch. Between any two steps it may return, to be called again."""
-    run, reactions = state.run, state.reactions
+    state, sampler = by_reference(state_tuple), by_reference(sampler_tuple)
+    run, reactions = state.run, by_reference(state.reactions)
     run.effort = 0
     while run.number < run.last and run.effort < EFFORT and not run.failed:
         if not (recorders.has_room(state) and reactions.reactions_fit(state)):

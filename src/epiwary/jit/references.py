@@ -1,0 +1,61 @@
+"""Passing a large named tuple to helpers by its address.
+
+Numba passes a tuple as one argument for each word in it, several hundred for the state of a run.
+That costs nothing once helpers are inlined, but it makes compiling half as long again.
+"""
+
+import hashlib
+from typing import Any
+
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+
+
+class Reference(types.Type):
+    """The type of such an address. It has the fields of its tuple."""
+
+    def __init__(self, target: Any) -> None:
+        self.target, self.instance_class = target, target.instance_class
+        # The name is part of the symbols of helpers, so it must differ whenever the fields do.
+        digest = hashlib.sha256(target.name.encode()).hexdigest()[:12]
+        super().__init__(f"{target.instance_class.__name__}_{digest}")
+
+    @property
+    def key(self) -> Any:
+        return self.target
+
+
+@register_model(Reference)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Reference) -> None:
+        super().__init__(manager, kind, cgutils.voidptr_t)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = Reference
+
+    def generic_resolve(self, kind: Reference, name: str) -> Any:
+        fields = kind.target.fields
+        return kind.target[fields.index(name)] if name in fields else None
+
+
+@lower_getattr_generic(Reference)
+def _load_field(context: Any, builder: Any, kind: Reference, address: Any, name: str) -> Any:
+    index = kind.target.fields.index(name)
+    whole = context.get_value_type(kind.target)
+    return builder.load(
+        cgutils.gep_inbounds(builder, builder.bitcast(address, whole.as_pointer()), 0, index)
+    )
+
+
+@intrinsic
+def by_reference(_: Any, value: Any) -> Any:
+    """The address of a copy of a named tuple, which lasts until the calling kernel returns."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(cgutils.alloca_once_value(builder, values[0]), cgutils.voidptr_t)
+
+    return Reference(value)(value), build
