@@ -182,7 +182,8 @@ def _make_contacts(sampler: ActivityEventDriven, state: State, event: Record) ->
         _propose(sampler, state, person, near, (position - low) / (high - low))
         position += exponential(random)
         run.effort += 2
-    if (until := event.until) > run.step:
+    until = event.until
+    if until > run.step:
         due, position = _seek(position - length, length, run.step + 1, until)
         event_queue.schedule(state.queue, person, event.owner, 0, min(due, until), until, position)
 
