@@ -11,6 +11,7 @@ import numpy as np
 import reference
 from scipy import stats
 
+import epiwary as ew
 from epiwary.engine.batch import OUTCOME, request
 
 # The most probability with which one comparison of two right engines fails.
@@ -24,18 +25,22 @@ class Runs(NamedTuple):
     transmissions: np.ndarray  # rows of run, step, source, target
 
 
-def simulator(model, path=None, *, seed=1, **options):
-    """The engine for a model on that path, or on the one that it chooses."""
+def general_sampler(model):
+    return "activity_general" if isinstance(model.network, ew.ActivityDriven) else "general"
+
+
+def simulator(model, sampler=None, *, seed=1, **options):
+    """The engine for a model on that sampler, or on the one that it chooses."""
     from epiwary.engine.simulator import Simulator
 
-    general = path in ("general", "activity_general")
+    general = sampler in ("general", "activity_general")
     made = Simulator(model, request(model, seed=seed, **options), general=general)
-    assert made.sampler == (path or made.sampler)
+    assert made.sampler == (sampler or made.sampler)
     return made
 
 
-def from_engine(model, path, runs, **options):
-    batch = simulator(model, path, curves=runs, transmissions=runs, **options).run(0, runs)
+def from_engine(model, sampler, runs, **options):
+    batch = simulator(model, sampler, curves=runs, transmissions=runs, **options).run(0, runs)
     duration, (run, step) = batch.outcomes["duration"], batch.curves[:, :2].T
     row = np.full((runs, duration.max() + 1), -1)
     row[run, step] = np.arange(len(run))
@@ -147,28 +152,28 @@ def assert_same_outcomes(found, other):
     assert_alike(*(Tally(names, part.sum(2)) for part in np.split(at_most, [len(found)], axis=2)))
 
 
-def _stories(runs):
+def _histories(runs):
     """A number for each run that stands for its whole curve and all its transmissions."""
     run, *row = runs.transmissions.T
     cells = runs.curves.reshape(len(runs.curves), -1).astype(np.uint64)
-    story = cells @ np.random.default_rng(0).integers(2**64, size=cells.shape[1], dtype=np.uint64)
+    history = cells @ np.random.default_rng(0).integers(2**64, size=cells.shape[1], dtype=np.uint64)
     marks = np.random.default_rng(1).integers(2**64, size=(64, 16, 16), dtype=np.uint64)
-    np.add.at(story, run, marks[tuple(row)])
-    return story
+    np.add.at(history, run, marks[tuple(row)])
+    return history
 
 
 def assert_exact(found, truth, title=""):
     """Each run is possible and has the right outcome, and each is as frequent as it should be."""
     possible, probabilities = truth
-    known, stories = _stories(possible), _stories(found)
+    known, histories = _histories(possible), _histories(found)
     order = np.argsort(known)
-    which = order[np.searchsorted(known[order], stories) % len(known)]
-    for run in np.flatnonzero(known[which] != stories)[:1]:
+    which = order[np.searchsorted(known[order], histories) % len(known)]
+    for run in np.flatnonzero(known[which] != histories)[:1]:
         rows = found.transmissions[found.transmissions[:, 0] == run, 1:]
         raise AssertionError(f"{title}: run {run} is impossible:\n{found.curves[run]}\n{rows}")
     np.testing.assert_allclose(found.outcomes, possible.outcomes[which], atol=1e-12, err_msg=title)
 
-    steps, runs = possible.curves.shape[1] - 1, len(stories)
+    steps, runs = possible.curves.shape[1] - 1, len(histories)
     share = tally(possible, steps, probabilities).at_most.clip(0, 1)
     variance = runs * share * (1 - share)
     _judge(

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from agreement import general_sampler
 from tiny import FOUR_STEPS, PERSON_0, record, static
 
 import epiwary as ew
@@ -10,24 +11,21 @@ import epiwary as ew
 
 class Case(NamedTuple):
     model: ew.Model
-    path: str  # the tuned path that it takes, or the general one if it has none
+    sampler: str  # the tuned sampler that it takes, or the general one if it has none
     options: dict
 
     @property
-    def paths(self):
-        general = (
-            "activity_general" if isinstance(self.model.network, ew.ActivityDriven) else "general"
-        )
-        return list(dict.fromkeys([self.path, general]))
+    def samplers(self):
+        return list(dict.fromkeys([self.sampler, general_sampler(self.model)]))
 
 
 CASES = {}
 
 
-def case(name, path, network, disease, *behaviors, initial=PERSON_0, **options):
+def case(name, sampler, network, disease, *behaviors, initial=PERSON_0, **options):
     assert name not in CASES
     model = ew.Model(network, disease, behaviors=behaviors, initial=initial)
-    CASES[name] = Case(model, path, options)
+    CASES[name] = Case(model, sampler, options)
 
 
 def fixed(mean):
@@ -57,7 +55,7 @@ def diseases(infection):
     }
 
 
-HEARD = static("01 20*2 12 02*0.5", directed=True)
+LAYER = static("01 20*2 12 02*0.5", directed=True)
 # These need the contacts of people who are not infectious.
 COUNTING = {
     "awareness": [ew.ContactAwareness(1.5)],
@@ -74,8 +72,8 @@ COUNTING = {
     "two fadings": [ew.FadingAwareness(0.3, 0.1), ew.FadingAwareness(1, 1, start=2)],
     "fading and perception": [ew.FadingAwareness(0.6, 0.2), ew.RiskPerception(0.7, stop=2)],
 }
-BLIND = {
-    "information": [ew.RiskPerception(1.5, information=HEARD)],
+NOT_COUNTING = {
+    "information": [ew.RiskPerception(1.5, information=LAYER)],
     "uniform": [ew.UniformPrecaution(0.4)],
     "uniform in step 1": [ew.UniformPrecaution(0.8, start=1, stop=2)],
     "uniform in no step": [ew.UniformPrecaution(1, start=1, stop=1)],
@@ -100,35 +98,35 @@ TWO_AND_IMMUNE = ew.Initial(count=2, immune=0.25)
 
 
 def everything_on(title, network, disease, steps, *, plain, reduced, counting=None):
-    """Each behavior with one disease; the keywords name the paths that they take."""
+    """Each behavior with one disease; the keywords name the samplers that they take."""
     counting = counting or plain
-    for group, path in (BLIND, plain), (COUNTING, counting):
+    for group, sampler in (NOT_COUNTING, plain), (COUNTING, counting):
         for name, behaviors in group.items():
-            taken = "static" if path == "dense" and "reduction" in name else path
+            taken = "event_driven" if sampler == "dense" and "reduction" in name else sampler
             case(f"{title}, {name}", taken, network, disease, *behaviors, steps=steps)
     for name, behaviors in REDUCED_AND_COUNTING.items():
         case(f"{title}, {name}", reduced, network, disease, *behaviors, steps=steps - 1)
 
 
-def every_disease_on(title, network, infection, steps, path, reinfecting=None):
+def every_disease_on(title, network, infection, steps, sampler, reinfecting=None):
     for name, disease in diseases(infection).items():
-        taken = reinfecting if reinfecting and disease.reinfects else path
+        taken = reinfecting if reinfecting and disease.reinfects else sampler
         branching = getattr(disease, "immediate_reinfection", False)
         case(f"{title}, {name}", taken, network, disease, steps=steps - branching)
 
 
-# Recorded contacts. The tuned paths skip along the contacts at a low infection, and look at each
-# one at a high infection, so both occur here and among the static networks.
+# Recorded contacts. The event-driven sampler draws attempts at a low infection, and visits each
+# contact at a high infection, so both modes occur here and among the static networks.
 SHORT = record("01 12 | 01 02 12")
 WEIGHTED = record("01*2.5 21 02*0.5 | 10 12*3 02 01*0.3", directed=True)
 GAPS = record("| 01 | | | 12 02*2 | 23 | ", n=5)
 SIS, SIR = ew.SIS(0.6, 0.4), ew.SIR(0.6, 0.3)
 
-every_disease_on("recorded", SHORT, 0.6, 5, "recorded")
-every_disease_on("weighted record", WEIGHTED, 0.28, 4, "recorded")
-everything_on("recorded", SHORT, SIS, 4, plain="recorded", reduced="general")
+every_disease_on("recorded", SHORT, 0.6, 5, "event_driven")
+every_disease_on("weighted record", WEIGHTED, 0.28, 4, "event_driven")
+everything_on("recorded", SHORT, SIS, 4, plain="event_driven", reduced="general")
 everything_on(
-    "weighted record", WEIGHTED, ew.SIS(0.28, 0.4), 3, plain="recorded", reduced="general"
+    "weighted record", WEIGHTED, ew.SIS(0.28, 0.4), 3, plain="event_driven", reduced="general"
 )
 for name, network in {"four steps": FOUR_STEPS, "gaps": GAPS, "weights": WEIGHTED}.items():
     case(f"random start, {name}", "event_driven", network, SIR, initial=ew.Initial(), steps=4)
@@ -248,9 +246,11 @@ TRIANGLE = static("01 02 12")
 ARROWS = static("01*2.5 10 21*0.5 02*0.7 12*3", directed=True)
 PATH = static("01 12")
 
-every_disease_on("weighted links", ARROWS, 0.27, 4, "static")
-everything_on("static", KITE, ew.SIR(0.38, fixed(2.5)), 3, plain="static", reduced="general")
-everything_on("weighted links", ARROWS, ew.SIS(0.4, 0.4), 3, plain="static", reduced="general")
+every_disease_on("weighted links", ARROWS, 0.27, 4, "event_driven")
+everything_on("static", KITE, ew.SIR(0.38, fixed(2.5)), 3, plain="event_driven", reduced="general")
+everything_on(
+    "weighted links", ARROWS, ew.SIS(0.4, 0.4), 3, plain="event_driven", reduced="general"
+)
 case("static, below threshold", "event_driven", KITE, ew.SIS(0.15, 0.6), steps=4)
 case(
     "static, random start",
@@ -271,7 +271,7 @@ case(
 case("to extinction, static", "event_driven", KITE, ew.SEIR(0.4, fixed(1.5), fixed(2.5)))
 
 DENSE_SIS = ew.SIS(0.8, 0.3)
-every_disease_on("triangle", TRIANGLE, 0.9, 4, "static", reinfecting="dense")
+every_disease_on("triangle", TRIANGLE, 0.9, 4, "event_driven", reinfecting="dense")
 everything_on("triangle", TRIANGLE, DENSE_SIS, 3, plain="dense", reduced="general")
 case(
     "dense, one way",
@@ -288,13 +288,13 @@ case("dense, random start", "dense", KITE, ew.SIRS(0.8, 0.3, 0.9), initial=TWO_A
 THREE = ew.ActivityDriven(3, [0.5, 0.95, 0.2], links=2)
 REMEMBERING = ew.ActivityDriven(3, [0.5, 0.9, 0.2], memory=True)
 
-every_disease_on("activity", THREE, 0.6, 3, "infectious")
+every_disease_on("activity", THREE, 0.6, 3, "activity_event_driven")
 everything_on(
     "activity",
     THREE,
     ew.SIS(0.7, fixed(2.5)),
     3,
-    plain="infectious",
+    plain="activity_event_driven",
     counting="activity_general",
     reduced="activity_general",
 )
@@ -436,12 +436,26 @@ case(
 )
 
 # Stopping early
-for path, network, disease in [
-    ("recorded", FOUR_STEPS, SIS),
-    ("static", KITE, ew.SEIR(0.6, 0.7, 0.3)),
+for sampler, network, disease in [
+    ("event_driven", FOUR_STEPS, SIS),
+    ("event_driven", KITE, ew.SEIR(0.6, 0.7, 0.3)),
     ("dense", TRIANGLE, DENSE_SIS),
-    ("infectious", THREE, SIS),
+    ("activity_event_driven", THREE, SIS),
 ]:
     for limit in (0.1, 0.5, 1):
-        case(f"{path}, stop at {limit}", path, network, disease, steps=3, max_attack_rate=limit)
-    case(f"{path}, everyone first", path, network, disease, initial=ew.Initial(fraction=1), steps=2)
+        case(
+            f"{sampler}, {disease}, stop at {limit}",
+            sampler,
+            network,
+            disease,
+            steps=3,
+            max_attack_rate=limit,
+        )
+    case(
+        f"{sampler}, {disease}, everyone first",
+        sampler,
+        network,
+        disease,
+        initial=ew.Initial(fraction=1),
+        steps=2,
+    )

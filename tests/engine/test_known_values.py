@@ -16,9 +16,9 @@ ONE_PERCENT = ew.Initial(fraction=0.01)
 effort = pytest.mark.parametrize("effort", [1, pytest.param(10, marks=pytest.mark.validate)])
 
 
-def outcomes(network, disease, behaviors, runs, *, initial=ONE_PERCENT, path=None, steps=None):
+def outcomes(network, disease, behaviors, runs, *, initial=ONE_PERCENT, sampler=None, steps=None):
     model = ew.Model(network, disease, behaviors=behaviors, initial=initial)
-    return simulator(model, path, steps=steps).run(0, runs).outcomes
+    return simulator(model, sampler, steps=steps).run(0, runs).outcomes
 
 
 @functools.cache
@@ -43,8 +43,8 @@ def test_attack_rates_on_recorded_contacts(
     shared, file, recovery, behaviors, expected, error, effort
 ):
     network, disease = without_nights(shared(f"data/{file}")), ew.SIR(0.2, recovery)
-    for path, runs in ("recorded", 3000 * effort), ("general", 500 * effort):
-        found = outcomes(network, disease, behaviors, runs, initial=ew.Initial(), path=path)
+    for sampler, runs in ("event_driven", 3000 * effort), ("general", 500 * effort):
+        found = outcomes(network, disease, behaviors, runs, initial=ew.Initial(), sampler=sampler)
         assert_mean(found["attack_rate"], expected, error)
 
 
@@ -95,7 +95,9 @@ def gozzi(kind, order):
 def test_gozzi(grouped, behaviors, expected, effort):
     communities = ew.Communities(10, 0.6) if grouped else None
     network = ew.ActivityDriven(1e5, ew.PowerLaw(2.1, 1e-3), links=2, communities=communities)
-    found = outcomes(network, ew.SIR(0.6, 0.01), behaviors, 8 * effort, path="infectious")
+    found = outcomes(
+        network, ew.SIR(0.6, 0.01), behaviors, 8 * effort, sampler="activity_event_driven"
+    )
     assert_mean(found["attack_rate"], expected, 0.002)
 
 

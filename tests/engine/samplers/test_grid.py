@@ -6,7 +6,15 @@ import math
 import numpy as np
 import pytest
 import reference
-from agreement import assert_alike, from_engine, from_reference, pooled, simulator, tally
+from agreement import (
+    assert_alike,
+    from_engine,
+    from_reference,
+    general_sampler,
+    pooled,
+    simulator,
+    tally,
+)
 from engine.cases import fixed, some
 from tiny import record, static
 
@@ -99,10 +107,10 @@ def compare(models, others, runs):
     plain, tuned = [], []
     for seed, (model, other) in enumerate(zip(models, others, strict=True)):
         options = {"steps": STEPS, "seed": seed}
-        path = simulator(model, **options).sampler
-        general = "activity_general" if isinstance(model.network, ew.ActivityDriven) else "general"
+        sampler = simulator(model, **options).sampler
+        general = general_sampler(model)
         tallies = []
-        for each in dict.fromkeys([path, general]):
+        for each in dict.fromkeys([sampler, general]):
             options["seed"] += 100
             # Networks and layers that are drawn for each run cost nearly as much as the reference.
             found = from_engine(model, each, runs * (2 if is_drawn(model) else 20), **options)
@@ -110,7 +118,7 @@ def compare(models, others, runs):
             tallies.append(tally(found, STEPS))
         plain.append(tally(from_reference(other, runs, **options), STEPS))
         tuned.append(tallies[0])
-        assert_alike(tallies[0], tallies[-1], f"{model.disease}, {path} against {general}")
+        assert_alike(tallies[0], tallies[-1], f"{model.disease}, {sampler} against {general}")
         assert_alike(plain[-1], pooled(tallies), f"{model.disease}, the reference")
     assert_alike(pooled(plain), pooled(tuned), "all diseases, the reference")
 

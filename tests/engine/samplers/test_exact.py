@@ -1,4 +1,4 @@
-"""Each path of the engine, and the plain reference, against every way that a tiny run can go."""
+"""Each sampler of the engine, and the plain reference, against every way that a tiny run can go."""
 
 import pytest
 from agreement import assert_exact, from_engine, from_exact, from_reference
@@ -14,8 +14,8 @@ import epiwary as ew
 def test_engine_has_the_exact_distribution(name, runs):
     model, _, options = CASES[name]
     truth = from_exact(model, **options)
-    for path in CASES[name].paths:
-        assert_exact(from_engine(model, path, runs, **options), truth, path)
+    for sampler in CASES[name].samplers:
+        assert_exact(from_engine(model, sampler, runs, **options), truth, sampler)
 
 
 @pytest.mark.validate
@@ -40,13 +40,13 @@ def test_enumeration_gives_the_known_values(name):
 
 @pytest.mark.parametrize("kind", [ew.SIR, ew.SIS])
 @pytest.mark.parametrize("name", KNOWN_VALUES)
-@pytest.mark.parametrize("path", ["reference", "recorded", "general"])
-def test_runs_have_the_distribution_behind_the_known_values(path, name, kind):
+@pytest.mark.parametrize("sampler", ["reference", "event_driven", "general"])
+def test_runs_have_the_distribution_behind_the_known_values(sampler, name, kind):
     model = four_steps(kind, KNOWN_VALUES[name][0])
-    if path == "reference":
+    if sampler == "reference":
         runs = from_reference(model, 500, steps=4)
     else:
-        runs = from_engine(model, path, 30_000, steps=4)
+        runs = from_engine(model, sampler, 30_000, steps=4)
     assert_exact(runs, from_exact(model, steps=4))
 
 
@@ -65,6 +65,6 @@ def test_runs_have_the_distribution_behind_the_known_values(path, name, kind):
 )
 def test_the_comparison_notices_another_rule(change):
     model = four_steps(ew.SIS, [ew.ContactAwareness(2, window=1)])
-    runs = from_engine(model.replace(change), "recorded", 20_000, steps=4)
+    runs = from_engine(model.replace(change), "event_driven", 20_000, steps=4)
     with pytest.raises(AssertionError, match=r"impossible|is at most|wrong frequencies"):
         assert_exact(runs, from_exact(model, steps=4))

@@ -1,4 +1,4 @@
-"""What holds for every single run, on each path."""
+"""What holds for every single run, on each sampler."""
 
 import itertools
 import os
@@ -31,17 +31,17 @@ REDUCTION = ew.ActivityReduction(0.9, 0.5, adoption=some(0.5, 0.5, "least_active
 MIXED = ew.RiskPerception(1, information=ew.MixedLayer(ew.ErdosRenyi(40, 3), 0.5))
 
 MODELS = [
-    (path, ew.Model(network, disease, behaviors=behaviors, initial=START))
-    for path, network, disease, behaviors in [
+    (sampler, ew.Model(network, disease, behaviors=behaviors, initial=START))
+    for sampler, network, disease, behaviors in [
         ("general", RECORD, SEIRS, [*COUNTING, REDUCTION]),
-        ("recorded", RECORD, SEIRS, COUNTING),
-        ("recorded", RECORD, ew.SIR(0.7, 0.1), [REDUCTION]),
-        ("static", NAMED, ew.SEIR(0.4, 0.5, 0.2), COUNTING),
-        ("static", ew.ErdosRenyi(40, 4), ew.SIR(0.4, 0.2), [MIXED, REDUCTION]),
+        ("event_driven", RECORD, SEIRS, COUNTING),
+        ("event_driven", RECORD, ew.SIR(0.7, 0.1), [REDUCTION]),
+        ("event_driven", NAMED, ew.SEIR(0.4, 0.5, 0.2), COUNTING),
+        ("event_driven", ew.ErdosRenyi(40, 4), ew.SIR(0.4, 0.2), [MIXED, REDUCTION]),
         ("dense", NAMED, ew.SIS(0.5, 0.2), []),
         ("dense", NAMED, SEIRS, COUNTING),
-        ("infectious", ACTIVITY, SEIRS, [REDUCTION, ew.SocialBubbles(0.7, 0.9)]),
-        ("infectious", ew.ActivityDriven(40, 0.2), ew.SIR(0.7, 0.1), []),
+        ("activity_event_driven", ACTIVITY, SEIRS, [REDUCTION, ew.SocialBubbles(0.7, 0.9)]),
+        ("activity_event_driven", ew.ActivityDriven(40, 0.2), ew.SIR(0.7, 0.1), []),
         (
             "activity_general",
             ACTIVITY._with({"memory": True, "warmup": 3}),
@@ -51,19 +51,24 @@ MODELS = [
         ("activity_general", ew.ActivityDriven(40, 0.6, memory=True), SEIRS, COUNTING),
     ]
 ]
-each_model = pytest.mark.parametrize(("path", "model"), MODELS, ids=[path for path, _ in MODELS])
+each_model = pytest.mark.parametrize(
+    ("sampler", "model"), MODELS, ids=[sampler for sampler, _ in MODELS]
+)
 DETAIL = {"steps": 30, "curves": 100, "transmissions": 100}
 
 
 def contents(*batches):
     """Consecutive batches as text, in which NaN equals NaN."""
-    return [repr(np.concatenate([batch[part] for batch in batches]).tolist()) for part in (1, 2, 3)]
+    return [
+        repr(np.concatenate([getattr(batch, name) for batch in batches]).tolist())
+        for name in ("outcomes", "curves", "transmissions")
+    ]
 
 
 @each_model
-def test_a_run_is_the_same_in_any_batch_and_on_any_thread(path, model):
-    whole = simulator(model, path, **DETAIL).run(0, 24)
-    shared = simulator(model, path, **DETAIL)
+def test_a_run_is_the_same_in_any_batch_and_on_any_thread(sampler, model):
+    whole = simulator(model, sampler, **DETAIL).run(0, 24)
+    shared = simulator(model, sampler, **DETAIL)
     backward = [shared.run(run, 1) for run in reversed(range(24))]
     with ThreadPoolExecutor(2) as pool:
         threaded = list(pool.map(shared.run, range(0, 24, 3), itertools.repeat(3)))
@@ -71,11 +76,11 @@ def test_a_run_is_the_same_in_any_batch_and_on_any_thread(path, model):
 
 
 @each_model
-def test_keeping_detail_changes_no_outcome(path, model):
-    full = simulator(model, path, **DETAIL).run(0, 40)
+def test_keeping_detail_changes_no_outcome(sampler, model):
+    full = simulator(model, sampler, **DETAIL).run(0, 40)
     for curves, transmissions in (0, 0), (7, 0), (0, 7), (3, 40):
         options = {"steps": 30, "curves": curves, "transmissions": transmissions}
-        batch = simulator(model, path, **options).run(0, 40)
+        batch = simulator(model, sampler, **options).run(0, 40)
         assert contents(batch)[0] == contents(full)[0]
         assert np.array_equal(batch.curves, full.curves[full.curves[:, 0] < curves])
         kept = full.transmissions[:, 0] < transmissions
@@ -83,33 +88,33 @@ def test_keeping_detail_changes_no_outcome(path, model):
 
 
 @each_model
-def test_seeds_share_no_runs(path, model):
-    stories = []
+def test_seeds_share_no_runs(sampler, model):
+    histories = []
     for seed in (0, 1, 2, 2**32, 2**64, 2**127):
-        rows = simulator(model, path, seed=seed, **DETAIL).run(0, 10).transmissions
-        stories += [rows[rows[:, 0] == run, 1:].tobytes() for run in range(10)]
-    long = [story for story in stories if len(story) > 8 * 3 * 8]
+        rows = simulator(model, sampler, seed=seed, **DETAIL).run(0, 10).transmissions
+        histories += [rows[rows[:, 0] == run, 1:].tobytes() for run in range(10)]
+    long = [each for each in histories if len(each) > 8 * 3 * 8]
     assert len(set(long)) == len(long) > 20
 
 
 @each_model
-def test_no_global_random_state_is_read_or_changed(path, model):
+def test_no_global_random_state_is_read_or_changed(sampler, model):
     def states():
         return pickle.dumps((random.getstate(), np.random.get_state()))  # noqa: NPY002
 
-    first = simulator(model, path, **DETAIL).run(0, 5)
+    first = simulator(model, sampler, **DETAIL).run(0, 5)
     random.random(), np.random.random()  # noqa: NPY002
     before = states()
-    assert contents(simulator(model, path, **DETAIL).run(0, 5)) == contents(first)
+    assert contents(simulator(model, sampler, **DETAIL).run(0, 5)) == contents(first)
     assert states() == before
 
 
 def test_runs_are_the_same_in_a_process_with_another_hash_seed():
     program = (
-        "from engine.test_runs import *\n"
-        "print([contents(simulator(m, path, **DETAIL).run(0, 3)) for path, m in MODELS])"
+        "from engine.test_simulator import *\n"
+        "print([contents(simulator(m, sampler, **DETAIL).run(0, 3)) for sampler, m in MODELS])"
     )
-    here = [contents(simulator(m, path, **DETAIL).run(0, 3)) for path, m in MODELS]
+    here = [contents(simulator(m, sampler, **DETAIL).run(0, 3)) for sampler, m in MODELS]
     seed = "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"
     variables = {"PYTHONHASHSEED": seed, "PYTHONPATH": os.pathsep.join(sys.path)}
     there = subprocess.check_output([sys.executable, "-c", program], env=os.environ | variables)
@@ -150,21 +155,21 @@ def stages_from(transmissions, n, steps):
 
 
 @pytest.mark.parametrize(
-    ("path", "network"),
+    ("sampler", "network"),
     [
-        *itertools.product(["recorded", "general"], [RECORD]),
-        ("static", ew.StaticNetwork(nx.DiGraph(NAMED.edges))),
+        *itertools.product(["event_driven", "general"], [RECORD]),
+        ("event_driven", ew.StaticNetwork(2 * nx.to_scipy_sparse_array(nx.DiGraph(NAMED.edges)))),
         ("dense", ew.StaticNetwork(NAMED)),
-        *itertools.product(["infectious", "activity_general"], [ACTIVITY]),
+        *itertools.product(["activity_event_driven", "activity_general"], [ACTIVITY]),
     ],
 )
-def test_a_transmission_is_a_contact_of_someone_infectious_with_someone_susceptible(path, network):
+def test_a_transmission_is_a_contact_of_someone_infectious_with_someone_susceptible(
+    sampler, network
+):
     disease = ew.SEIRS(0.7, fixed(2), fixed(5), fixed(3))
-    if path == "static":
-        network = ew.StaticNetwork(2 * nx.to_scipy_sparse_array(network.to_networkx()))
     at = 7 if network is RECORD else 0
     model = ew.Model(network, disease, initial=ew.Initial(count=3, at=at))
-    runs = from_engine(model, path, 20, steps=60)
+    runs = from_engine(model, sampler, 20, steps=60)
     assert runs.outcomes[:, 1].sum() > 200
     for run, curve in enumerate(runs.curves):
         stages = stages_from(runs.transmissions[runs.transmissions[:, 0] == run, 1:], 40, 60)
@@ -179,11 +184,11 @@ def test_a_transmission_is_a_contact_of_someone_infectious_with_someone_suscepti
 
 
 @each_model
-def test_a_pulse_can_stop_a_run_that_would_take_for_ever(path, model):
+def test_a_progress_callback_can_stop_a_run_that_would_take_for_ever(sampler, model):
     lasting = ew.SIS(0.9, ew.Duration(30, shape=float("inf")))
-    if path == "static":
+    if sampler == "event_driven" and model.network is not RECORD:
         model = model.replace({"network": ew.StaticNetwork(2 * nx.to_scipy_sparse_array(NAMED))})
-    endless = simulator(model.replace({"disease": lasting}), path, steps=10**9)
+    endless = simulator(model.replace({"disease": lasting}), sampler, steps=10**9)
 
     def interrupt(finished):
         raise KeyboardInterrupt(finished)

@@ -86,5 +86,5 @@ def test_a_random_model_has_the_exact_distribution(seed):
     steps = 2 if len(behaviors) == 3 else 3
     options = {"steps": steps, "max_attack_rate": random.choice([None, None, None, 1])}
     truth = from_exact(model, **options)
-    for path in Case(model, simulator(model, **options).sampler, options).paths:
-        assert_exact(from_engine(model, path, 10_000, **options), truth, f"{path}, {model}")
+    for sampler in Case(model, simulator(model, **options).sampler, options).samplers:
+        assert_exact(from_engine(model, sampler, 10_000, **options), truth, f"{sampler}, {model}")

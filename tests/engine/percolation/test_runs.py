@@ -40,14 +40,14 @@ def hashed(key, counter):
         return int(randomness.hashed(key, counter))
 
 
-def chances_of(model, run, steps=STEPS):
+def draws_of(model, run, steps=STEPS):
     """For each step of a run: who does not recover, and (source, target, weight, random number)."""
     generators = functools.partial(randomness.numpy_generator, 1, run)
     network = realization.network_of(model.network, generators)
     keys, blocks = Percolator(model, Percolation(1, steps)).draw(network, generators)
-    story = []
+    draws = []
     for block, end in blocks:
-        for step in range(len(story), end):
+        for step in range(len(draws), end):
             key = hashed(keys.recovery_key, step)
             stays = [hashed(key, i) / 2**64 < 1 - model.disease.recovery for i in range(network.n)]
             when = np.repeat(block.contacts.busy, np.diff(block.contacts.start))
@@ -69,13 +69,13 @@ def chances_of(model, run, steps=STEPS):
                             back / 2**32,
                         )
                     )
-            story.append((stays, contacts))
-    return story
+            draws.append((stays, contacts))
+    return draws
 
 
-def infectious_at_the_end(story, n, infection):
+def infectious_at_the_end(draws, n, infection):
     infectious = set(range(n))
-    for stays, contacts in story:
+    for stays, contacts in draws:
         infectious = {person for person in infectious if stays[person]} | {
             target
             for source, target, weight, number in contacts
@@ -91,19 +91,19 @@ def test_a_direct_run_survives_just_above_the_value_and_dies_just_below(
 ):
     model = sis(network, recovery, ew.UniformPrecaution(reduction))
     for run, critical in enumerate(Percolator(model, Percolation(1, STEPS)).run(0, 6).critical):
-        story = chances_of(model, run)
+        draws = draws_of(model, run)
         below, above = (min(critical + shift, 1) * (1 - reduction) for shift in (-1e-8, 1e-8))
-        assert critical == 0 or not infectious_at_the_end(story, network.n, below)
-        assert bool(infectious_at_the_end(story, network.n, above)) == (critical < math.inf)
+        assert critical == 0 or not infectious_at_the_end(draws, network.n, below)
+        assert bool(infectious_at_the_end(draws, network.n, above)) == (critical < math.inf)
 
 
 def test_the_history_says_who_is_infectious_at_any_infection():
     model = sis(NETWORKS["drawn anew"], 0.8)
     (history,) = Percolator(model, Percolation(1, STEPS, history=True)).run(3, 1).history
-    story = chances_of(model, 3)
+    draws = draws_of(model, 3)
     for step in range(STEPS + 1):
         for infection in (0.2, 0.4, 0.9):
-            expected = infectious_at_the_end(story[:step], 12, infection)
+            expected = infectious_at_the_end(draws[:step], 12, infection)
             assert set(np.flatnonzero(history[step] < infection)) == expected
 
 
@@ -117,12 +117,12 @@ def test_the_share_of_thresholds_below_a_value_is_the_share_of_simulations_that_
     assert abs(extinct.mean() - np.mean(critical > infection)) < 4 * math.sqrt(0.5 / runs)
 
 
-def equations_15_to_17(story, strengths, infection, heard):
-    for stays, contacts in story:
+def equations_15_to_17(draws, strengths, infection, layer):
+    for stays, contacts in draws:
         new = [strength if stays[person] else 0 for person, strength in enumerate(strengths)]
         for source, target, weight, number in contacts:
             sources = [(s, w) for s, t, w, _ in contacts if t == target]
-            sources = sources if heard is None else heard[target]
+            sources = sources if layer is None else layer[target]
             infectious = sum(w for other, w in sources if strengths[other] >= strengths[source])
             margin = math.log(infection / (1 - (1 - number) ** (1 / weight)))
             if margin > 0:
@@ -132,7 +132,7 @@ def equations_15_to_17(story, strengths, infection, heard):
     return strengths
 
 
-def heard_in(model, run):
+def information_in(model, run):
     generators = functools.partial(randomness.numpy_generator, 1, run)
     network = realization.network_of(model.network, generators)
     for start, other, weight in realization.layers_of(
@@ -160,9 +160,9 @@ def test_strengths_follow_the_papers_equations(network, information, recovery, f
     history = Percolator(model, Percolation(1, STEPS, True, True)).run(0, 4).history
     assert (np.isinf(history[:, 0]).sum(axis=1) == round((fraction or 1) * network.n)).all()
     for run in range(4):
-        story, heard = chances_of(model, run), heard_in(model, run)
+        draws, layer = draws_of(model, run), information_in(model, run)
         for step in (2, STEPS):
-            expected = equations_15_to_17(story[:step], history[run, 0], 0.81, heard)
+            expected = equations_15_to_17(draws[:step], history[run, 0], 0.81, layer)
             assert history[run, step] == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
@@ -182,10 +182,10 @@ def test_a_run_is_the_same_however_it_is_batched_or_its_steps_divided(perception
     whole = percolator.run(0, 5).critical
     monkeypatch.setattr(runs, "_EFFORT", 1000)
     monkeypatch.setattr("epiwary.jit.activity_records._BLOCK", 7)
-    pulses = []
-    assert percolator.run(2, 3, pulses.append).critical.tolist() == whole[2:].tolist()
+    reports = []
+    assert percolator.run(2, 3, reports.append).critical.tolist() == whole[2:].tolist()
     assert len(set(whole)) > 3
-    assert pulses.count(0) > 5
+    assert reports.count(0) > 5
 
 
 def test_run_k_has_the_network_of_simulated_run_k():

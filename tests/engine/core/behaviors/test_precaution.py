@@ -37,15 +37,15 @@ def flexible(seen, field=-1, past=0.0, present=0.0, scale=1.0):
         float(seen.past_contacts),
         float(seen.past_infectious_contacts),
     )
-    alarm = values[int(field)] / 2 if field >= 0 else 0.0
+    caution = values[int(field)] / 2 if field >= 0 else 0.0
     if seen.past_contacts > 0:
-        alarm += past * seen.past_infectious_contacts / seen.past_contacts
+        caution += past * seen.past_infectious_contacts / seen.past_contacts
     if seen.contacts > 0:
-        alarm += present * seen.infectious_contacts / seen.contacts
-    return scale * math.exp(-alarm)
+        caution += present * seen.infectious_contacts / seen.contacts
+    return scale * math.exp(-caution)
 
 
-PLACES = {
+NETWORKS = {
     "recorded": (WEIGHTED, ew.SIS(0.6, fixed(2.5)), 4),
     "static": (ARROWS, ew.SIS(0.5, 0.4), 3),
     "dense": (TRIANGLE, DENSE_SIS, 3),
@@ -54,19 +54,19 @@ PLACES = {
 }
 
 
-def assert_runs_like(place, behaviors, like):
-    network, disease, steps = PLACES[place]
+def assert_runs_like(network, behaviors, like):
+    network, disease, steps = NETWORKS[network]
     model = ew.Model(network, disease, behaviors=behaviors, initial=PERSON_0)
     truth = from_exact(model.replace({"behaviors": like}), steps=steps)
-    for path in Case(model, simulator(model, steps=steps).sampler, {}).paths:
-        assert_exact(from_engine(model, path, 5000, steps=steps), truth, path)
+    for sampler in Case(model, simulator(model, steps=steps).sampler, {}).samplers:
+        assert_exact(from_engine(model, sampler, 5000, steps=steps), truth, sampler)
 
 
 @pytest.mark.parametrize("field", FIELDS)
-@pytest.mark.parametrize("place", PLACES)
-def test_each_field_has_its_meaning(place, field):
+@pytest.mark.parametrize("network", NETWORKS)
+def test_each_field_has_its_meaning(network, field):
     behaviors = [flexible(field=FIELDS.index(field))]
-    assert_runs_like(place, behaviors, behaviors)
+    assert_runs_like(network, behaviors, behaviors)
 
 
 @numba.njit
@@ -89,8 +89,8 @@ SPARING = {
 @pytest.mark.parametrize("name", SPARING)
 def test_a_function_that_reads_one_field(name):
     behaviors = [ew.precaution(SPARING[name], window=1)]
-    for place in PLACES:
-        assert_runs_like(place, behaviors, behaviors)
+    for network in NETWORKS:
+        assert_runs_like(network, behaviors, behaviors)
 
 
 WHO_AND_WHEN = {"adoption": some(0.6), "start": 1, "stop": 3}
@@ -108,15 +108,15 @@ WHO_AND_WHEN = {"adoption": some(0.6), "start": 1, "stop": 3}
         ),
     ],
 )
-@pytest.mark.parametrize("place", PLACES)
-def test_the_built_in_behaviors_can_be_written_as_functions(place, own, built_in):
-    assert_runs_like(place, [flexible(**settings) for settings in own], built_in)
+@pytest.mark.parametrize("network", NETWORKS)
+def test_the_built_in_behaviors_can_be_written_as_functions(network, own, built_in):
+    assert_runs_like(network, [flexible(**settings) for settings in own], built_in)
 
 
-@pytest.mark.parametrize("place", ["dense", "activity"])
-def test_two_functions_and_a_built_in_behavior_combine(place):
+@pytest.mark.parametrize("network", ["dense", "activity"])
+def test_two_functions_and_a_built_in_behavior_combine(network):
     behaviors = [ew.ActivityReduction(0.9, 0.6), flexible(field=3), halved(start=1)]
-    assert_runs_like(place, behaviors, behaviors)
+    assert_runs_like(network, behaviors, behaviors)
 
 
 @ew.precaution
@@ -124,9 +124,9 @@ def halved(seen):
     return 0.5
 
 
-def outcomes(behavior, path=None):
+def outcomes(behavior, sampler=None):
     model = ew.Model(FOUR_STEPS, ew.SIR(0.9, 0.1), behaviors=[behavior])
-    return simulator(model, path).run(0, 50).outcomes["duration"].tolist()
+    return simulator(model, sampler).run(0, 50).outcomes["duration"].tolist()
 
 
 def test_calling_gives_a_copy_whose_settings_have_paths():
@@ -157,10 +157,10 @@ def test_functions_with_the_same_text_keep_their_own_values():
 
 
 @pytest.mark.parametrize("scale", [1.5, -0.1])
-@pytest.mark.parametrize("place", PLACES)
-def test_a_factor_outside_0_to_1_is_an_error_that_names_the_function(place, scale):
+@pytest.mark.parametrize("network", NETWORKS)
+def test_a_factor_outside_0_to_1_is_an_error_that_names_the_function(network, scale):
     with pytest.raises(ew.InputError, match=f"flexible.*{scale}"):
-        assert_runs_like(place, [halved, flexible(scale=scale)], [])
+        assert_runs_like(network, [halved, flexible(scale=scale)], [])
 
 
 def gives_nan(seen):
