@@ -14,7 +14,7 @@ import numpy as np
 from measure import DATA, best_times, heading, peak_memory, report, skip
 
 import epiwary as ew
-from epiwary.engine.batch import Request
+from epiwary.engine.request import Request
 from epiwary.engine.simulator import Simulator
 from epiwary.execution import planning, workers
 

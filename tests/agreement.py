@@ -12,7 +12,8 @@ import reference
 from scipy import stats
 
 import epiwary as ew
-from epiwary.engine.batch import OUTCOME, request
+from epiwary.engine.batch import request
+from epiwary.engine.recording import OUTCOME
 
 # The most probability with which one comparison of two right engines fails.
 FALSE_ALARM = 1e-6

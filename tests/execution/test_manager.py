@@ -7,7 +7,7 @@ import pytest
 from sample_studies import batches_of, counting_runs, model
 
 import epiwary as ew
-from epiwary.engine.batch import Request
+from epiwary.engine.request import Request
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 

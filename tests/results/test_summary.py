@@ -7,7 +7,8 @@ from scipy import stats
 
 import epiwary as ew
 from epiwary.common import memory
-from epiwary.engine.batch import OUTCOME, Request
+from epiwary.engine.recording import OUTCOME
+from epiwary.engine.request import Request
 from epiwary.results import summary
 from epiwary.results.data import ResultData
 from epiwary.results.study import Point, Runs, Study
@@ -21,9 +22,8 @@ def made_up(curves=(), **columns):
     point = Point({}, model(), Request(1, curves=len(outcomes)), len(outcomes))
     study = Study("simulate", {"": model()}, 1, [], {}, [point])
     changes = np.array(curves, np.int64).reshape(-1, 6)
-    return ew.Result(
-        ResultData(study, [Runs(range(len(outcomes)), outcomes, changes, np.empty((0, 4), int))])
-    )
+    arrays = {"outcomes": outcomes, "curves": changes, "transmissions": np.empty((0, 4), int)}
+    return ew.Result(ResultData(study, [Runs(range(len(outcomes)), arrays)]))
 
 
 def row(result, outcome):

@@ -10,7 +10,7 @@ from sample_studies import assert_same, batches_of, counting_runs, model
 
 import epiwary as ew
 from epiwary.common import memory
-from epiwary.engine.batch import Request
+from epiwary.engine.request import Request
 from epiwary.engine.simulator import Simulator
 
 
@@ -54,8 +54,8 @@ def test_batches_and_workers_change_no_run(seconds, threads):
         result = ew.simulate(model(), runs=200, seed=3, curves=50, transmissions=7, workers=threads)
     at_once = Simulator(model(), Request(3, curves=50, transmissions=7)).run(0, 200)
     assert result.outcomes.duration.tolist() == at_once.outcomes["duration"].tolist()
-    np.testing.assert_array_equal(result._data.runs[0].curves, at_once.curves)
-    np.testing.assert_array_equal(result._data.runs[0].transmissions, at_once.transmissions)
+    np.testing.assert_array_equal(result._data.points[0].curves, at_once.curves)
+    np.testing.assert_array_equal(result._data.points[0].transmissions, at_once.transmissions)
 
 
 def test_run_k_depends_on_neither_runs_nor_detail():

@@ -14,7 +14,7 @@ import epiwary
 from epiwary.cli import running, terminal
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
-from epiwary.engine.batch import SHARES
+from epiwary.engine.recording import SHARES
 from epiwary.plotting import exports
 from epiwary.plotting.formatting import TextTable, format_number
 from epiwary.plotting.report import page, rerun

@@ -7,12 +7,10 @@ from typing import Any
 from epiwary.common import checks, durations
 from epiwary.common.durations import Length
 from epiwary.common.errors import InputError
-from epiwary.engine.recording import OUTCOME, SHARES, TRANSMISSION_COLUMNS
 from epiwary.engine.request import Request
 from epiwary.model.model import Model
-
-__all__ = ["OUTCOME", "SHARES", "TRANSMISSION_COLUMNS", "Request"]
-CURVE_COLUMNS = ("run", "step", "susceptible", "exposed", "infectious", "recovered")
+from epiwary.networks import layers
+from epiwary.networks.activity import ActivityDriven
 
 # Called many times a second with the number of runs finished so far. It may raise, to stop.
 ProgressCallback = Callable[[int], None]
@@ -23,6 +21,13 @@ class Batch(types.SimpleNamespace):
 
     def _asdict(self) -> dict[str, Any]:
         return dict(vars(self))
+
+
+def has_random_network(model: Model) -> bool:
+    """Whether runs differ in their contacts, or in an information layer."""
+    information = (getattr(behavior, "information", None) for behavior in model.behaviors)
+    networks = [model.network, *(layer for layer in information if layer is not None)]
+    return isinstance(model.network, ActivityDriven) or any(map(layers.varies, networks))
 
 
 def request(
@@ -36,8 +41,12 @@ def request(
     every: Length | None = None,
     by: str | None = None,
     individuals: bool = False,
+    runs_per_network: float = 1,
 ) -> Request:
-    """Check a user's options against a model, without drawing or compiling anything."""
+    """Check a user's options against a model, without drawing or compiling anything.
+
+    `runs_per_network` becomes 1 where the network is not random, since such runs are independent.
+    """
     from epiwary.engine.footprint import require_memory
 
     if steps is not None:
@@ -50,8 +59,9 @@ def request(
         max_attack_rate = checks.share("max_attack_rate", max_attack_rate)
     if every is not None:
         every = durations.whole_steps("every", every, model.step_seconds, low=1)
-    if by is not None:
-        model._attribute("by", by)
+    if by is not None and model._attribute("by", by).isna().all():
+        raise InputError(f"by={by!r} gives no groups: everyone's value of it is missing")
+    sharing = checks.whole("runs_per_network", runs_per_network, low=1)
     require_memory(model, steps)
     return Request(
         seed,
@@ -62,4 +72,5 @@ def request(
         every,
         by,
         checks.flag("individuals", individuals),
+        sharing if has_random_network(model) else 1,
     )

@@ -4,6 +4,9 @@ Batching and saving go by these declarations alone. `core/recorders.py` has the 
 """
 
 import enum
+import hashlib
+import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +29,8 @@ OUTCOME = np.dtype(
     ],
     align=True,
 )
-SHARES = ("attack_rate", "extinct", "peak_prevalence", "steady_prevalence")  # means from 0 to 1
+# The outcomes whose means lie from 0 to 1.
+SHARES = ("attack_rate", "extinct", "peak_prevalence", "steady_prevalence", "large_outbreak")
 _OTHER_OUTCOMES = {
     "start_step": "i8",
     "index_offspring": "f8",
@@ -37,6 +41,19 @@ _OTHER_OUTCOMES = {
     "closures": "i8",
 }
 TRANSMISSION_COLUMNS = ("run", "step", "source", "target")
+FLOWS = ("infections", "detections")  # the columns of a series that count events in an interval
+
+# The fields of a `Request` that say what to record, and so change no run.
+OPTIONS = ("curves", "transmissions", "every", "by", "individuals")
+# The name of each recorder's table in a saved result.
+SAVED_AS = {
+    "outcomes": "outcomes",
+    "curves": "curve_changes",
+    "transmissions": "transmissions",
+    "series": "series_rows",
+    "groups": "groups_by_run",
+    "individuals": "individual_counts",
+}
 
 
 class Layout(enum.Enum):
@@ -51,9 +68,20 @@ class Recorder(NamedTuple):
     dtype: np.dtype
     shape: tuple[int, ...]  # of the array for no runs
     runs: int | None = None  # only the runs numbered below this are recorded; None for all
+    setting: int | str | None = None  # what its content depends on, beside the runs themselves
+    hint: str = "ask for fewer runs or points"  # if it does not fit in memory
 
     def empty(self) -> np.ndarray:
         return np.zeros(self.shape, self.dtype)
+
+    def least_bytes(self, runs: int) -> float:
+        """The size of its array for that many runs, if each has only one row."""
+        recorded = runs if self.runs is None else min(runs, self.runs)
+        rows = self.shape[0] if self.layout is Layout.SUMS else recorded
+        return float(rows) * math.prod(self.shape[1:]) * self.dtype.itemsize
+
+
+Recorders = Mapping[str, Recorder]
 
 
 def stage_columns(model: Model) -> tuple[str, ...]:
@@ -94,7 +122,8 @@ def outcome_dtype(model: Model, *, individuals: bool = False) -> np.dtype:
 
 
 def _rows(columns: tuple[str, ...], runs: int | None) -> Recorder:
-    return Recorder(Layout.ROWS, columns, np.dtype(np.int64), (0, len(columns)), runs)
+    hint = "ask for fewer curves, transmissions, runs or points"
+    return Recorder(Layout.ROWS, columns, np.dtype(np.int64), (0, len(columns)), runs, hint=hint)
 
 
 def _per_run(dtype: np.dtype, *shape: int) -> Recorder:
@@ -121,12 +150,19 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
         "transmissions": _rows(TRANSMISSION_COLUMNS, request.transmissions),
     }
     if request.every is not None:
-        found["series"] = _rows(series_columns(model), None)
+        found["series"] = _rows(series_columns(model), None)._replace(
+            setting=request.every, hint="use a longer `every`, or fewer runs, steps or points"
+        )
     if request.by is not None:
         dtype = np.dtype([(name, "f8") for name in ("attack_rate", *_absence_columns(model))])
-        found["groups"] = _per_run(dtype, len(model._groups(request.by)[1]))
+        group_of, values = model._groups(request.by)
+        found["groups"] = _per_run(dtype, len(values))._replace(
+            setting=hashlib.sha256(group_of.astype("<i8").data).hexdigest()[:32],
+            hint="give `by` an attribute with fewer values, or ask for fewer runs or points",
+        )
     if request.individuals:
         columns = ("started", "infected", "infections", "offspring")
         shape = (model.network.n, len(columns))
-        found["individuals"] = Recorder(Layout.SUMS, columns, np.dtype(np.int64), shape)
+        hint = "leave out individuals=True, or ask for fewer points"
+        found["individuals"] = Recorder(Layout.SUMS, columns, np.dtype(np.int64), shape, hint=hint)
     return found

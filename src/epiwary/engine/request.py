@@ -15,3 +15,4 @@ class Request:
     every: int | None = None  # the steps between two rows of the series
     by: str | None = None  # the attribute whose values are the groups
     individuals: bool = False
+    runs_per_network: int = 1  # run k has realization k // runs_per_network

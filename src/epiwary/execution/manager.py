@@ -19,9 +19,8 @@ from epiwary.execution.progress import Progress
 from epiwary.execution.tasks import Task
 from epiwary.execution.workers import FinishedBatch, Threads, Workers, cores
 from epiwary.model.model import Model
-from epiwary.results.chunks import DETAIL, Chunk, gaps, join, require_memory, without_overlap
+from epiwary.results.chunks import Chunk, FinishedRuns, MemoryGuard, gaps
 from epiwary.results.study import Point, Study
-from epiwary.storage.checkpoints import StoredChunk, detail_kept
 from epiwary.storage.folder import as_directory
 from epiwary.storage.manifest import SIMULATION
 from epiwary.storage.store import Store
@@ -83,10 +82,11 @@ class RunManager:
         self._progress = Progress(function, wanted)
         self._store: Store | None = None
         self._planner = Planner()
-        self._chunks: dict[Task, list[Chunk]] = {}
+        self._guard = MemoryGuard()
+        self._runs: dict[Task, FinishedRuns] = {}
         self._keys: dict[Task, str] = {}
         self._counted: dict[Task, int] = {}
-        self._finished = self._expected = self._bytes_kept = 0
+        self._finished = self._expected = 0
         self._unstored: FinishedBatch | None = None  # collected, and perhaps not yet stored
 
     def __enter__(self) -> Self:
@@ -150,6 +150,7 @@ class RunManager:
         """For each task, the arrays of that many of its first runs. No run is done twice.
 
         `last` says that no round follows, so that a store is complete once it has these runs.
+        Sums over runs are left out where fewer runs are asked for than the task already has.
         """
         most: dict[Task, int] = {}
         for task, runs in wanted:
@@ -161,23 +162,24 @@ class RunManager:
                 self._keys[task] = self._store.register(point, kind)
             self._store.write_manifest(final=last)
         incomplete = [task for task, runs in most.items() if self._plan(task, runs)]
-        require_memory(self._bytes_kept)
+        self._guard.require()
         if incomplete:
             self._work(incomplete)
         self._progress.activity = "analyzing the runs"
-        for task, runs in most.items():
-            joined = join(without_overlap(self._chunks[task], runs))
-            beyond = [each.cut(runs, each.stop) for each in self._chunks[task] if each.stop > runs]
-            self._chunks[task] = [Chunk(0, runs, joined), *beyond]
-        return [self._chunks[task][0].cut(0, runs).arrays for task, runs in wanted]
+        joined = {task: Chunk(0, runs, self._runs[task].arrays()) for task, runs in most.items()}
+        return [joined[task].cut(0, runs, task.recorders).arrays for task, runs in wanted]
 
     def _plan(self, task: Task, runs: int) -> int:
         """Queue a task's missing runs. Returns their number."""
-        if task not in self._chunks:
-            stored = self._store.chunks(self._keys[task], task.request) if self._store else []
-            self._chunks[task] = stored
-            self._count_bytes(without_overlap(stored, runs))
-        missing = self._planner.add(task, gaps(self._chunks[task], runs))
+        if task not in self._runs:
+            self._runs[task] = FinishedRuns(task.recorders, self._guard)
+            self._guard.require()
+        finished = self._runs[task]
+        if self._store:
+            for first, stop in list(gaps(finished.chunks, runs)):
+                for chunk in self._store.chunks(self._keys[task], task.recorders, first, stop):
+                    finished.add(chunk)
+        missing = self._planner.add(task, gaps(finished.chunks, runs))
         new = runs - self._counted.get(task, 0)
         self._counted[task] = runs
         self.expect(max(0, self._expected - new))
@@ -200,7 +202,7 @@ class RunManager:
                         planner.record(*self._unstored)
                         self._keep(self._unstored)
                         self._unstored = None
-                    require_memory(self._bytes_kept)
+                    self._guard.require()
                     self._progress.update(self._finished + workers.runs_under_way())
         except BaseException:
             if self._store:
@@ -212,20 +214,10 @@ class RunManager:
             (job.task, result.chunk) for job, result in zip(*batch, strict=False) if result.chunk
         ]
         if self._store and done:
-            self._store.write(
-                [
-                    StoredChunk(self._keys[task], chunk, detail_kept(task.request))
-                    for task, chunk in done
-                ]
-            )
+            self._store.write([(self._keys[task], chunk, task.recorders) for task, chunk in done])
         for task, chunk in done:
-            self._chunks[task].append(chunk)
+            self._runs[task].add(chunk)
             self._finished += chunk.runs
-        self._count_bytes([chunk for _, chunk in done])
-
-    def _count_bytes(self, chunks: Sequence[Chunk]) -> None:
-        """Only detail has a size that is unknown beforehand, and so is checked as it arrives."""
-        self._bytes_kept += sum(each.nbytes for each in chunks if each.arrays.keys() & DETAIL)
 
     def _store_uncollected(self) -> None:
         """After an interruption, try to store the batches that had finished."""

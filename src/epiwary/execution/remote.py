@@ -19,6 +19,7 @@ from epiwary.common.version import __version__
 from epiwary.execution.planning import BatchTime
 from epiwary.execution.tasks import Job, JobResult, RunnerCache, Task, run_batch
 from epiwary.execution.workers import FinishedBatch, Workers, cores, limit_by_memory
+from epiwary.model.attributes import AttributeTable
 from epiwary.model.registry import LONG
 from epiwary.networks.base import DataNetwork
 
@@ -111,7 +112,9 @@ class Serializer:
         content: Any
         if isinstance(value, DataNetwork):
             name, content = value.digest, _bare(value)
-        elif type(value) is tuple and len(value) > LONG and np.isscalar(value[0]):
+        elif isinstance(value, AttributeTable) or (
+            type(value) is tuple and len(value) > LONG and np.isscalar(value[0])
+        ):
             name, content = uuid.uuid4().hex, value
         else:
             return None

@@ -1,12 +1,14 @@
 """Tasks, jobs, and running a batch of jobs, on a thread or on another machine."""
 
 import dataclasses
+import functools
 import threading
 import time
 import uuid
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from epiwary.engine import recording
 from epiwary.model.model import Model
 from epiwary.results.chunks import Chunk
 
@@ -25,6 +27,11 @@ class Task:
     runner: Any = None
     name: str = dataclasses.field(default_factory=lambda: uuid.uuid4().hex, init=False)
 
+    @functools.cached_property
+    def recorders(self) -> recording.Recorders:
+        """Other runners declare none: each of their arrays has one entry for each run."""
+        return recording.recorders(self.model, self.request) if self.runner is None else {}
+
     def make_runner(self) -> Any:
         from epiwary.engine.simulator import Simulator
 
@@ -36,7 +43,9 @@ class Task:
         from epiwary.engine.footprint import bytes_per_worker
 
         if self.runner is None:
-            return bytes_per_worker(self.model, self.request.steps)
+            recorded = sum(each.least_bytes(1) for each in self.recorders.values())
+            # The kernel's own array, its copy in the batch, and a batch that awaits collection.
+            return bytes_per_worker(self.model, self.request.steps) + 3 * recorded
         need = getattr(self.runner, "bytes_per_worker", None)
         return need(self.model, self.request) if need else 0.0
 

@@ -13,6 +13,8 @@ from epiwary.common import checks, memory
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.engine import batch
+from epiwary.engine.recording import OUTCOME
+from epiwary.engine.request import Request
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.model.model import Model
@@ -77,7 +79,7 @@ def preparing(progress: Any) -> AbstractContextManager[None]:
 
 def check_runs(runs: Any, default: int) -> int:
     runs = default if runs is None else checks.whole("runs", runs, low=_FEWEST_RUNS)
-    memory.require(30.0 * batch.OUTCOME.itemsize * runs, f"runs={runs:,}", "ask for fewer runs")
+    memory.require(30.0 * OUTCOME.itemsize * runs, f"runs={runs:,}", "ask for fewer runs")
     return runs
 
 
@@ -88,7 +90,7 @@ def run_levels(runs: int) -> list[int]:
 
 def request_at(
     model: Model, path: str, value: float, measure: Measure, steps: int | None
-) -> tuple[Model, batch.Request]:
+) -> tuple[Model, Request]:
     try:
         model = model.replace({path: value})
         stop = None
@@ -150,7 +152,7 @@ class Scanner:
             self._tasks[value] = Task(model, request, {**self._labels, self._path: value})
         return self._tasks[value]
 
-    def _row(self, outcomes: np.ndarray, request: batch.Request) -> tuple[Any, ...]:
+    def _row(self, outcomes: np.ndarray, request: Request) -> tuple[Any, ...]:
         runs, included, truncated = (
             len(outcomes),
             np.ones(len(outcomes), bool),

@@ -9,7 +9,7 @@ import numpy as np
 from epiwary.common import checks, durations
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
-from epiwary.engine.batch import OUTCOME, SHARES
+from epiwary.engine.recording import OUTCOME, SHARES
 from epiwary.execution.manager import RunManager
 from epiwary.inference import parameters
 from epiwary.inference.estimate import Estimate

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from epiwary.common.warnings import WarningNote
-from epiwary.results import summary
+from epiwary.engine.recording import Layout
+from epiwary.results import chunks, columns, series, summary
 from epiwary.results.points import PointResult
 from epiwary.results.study import Runs, Study
 
@@ -28,19 +29,30 @@ class ResultData:
         """A row for each point, with its values as the tables show them."""
         return self.study.labels()
 
+    def _with_common_columns(self) -> list[Runs]:
+        arrays = [dict(each.arrays) for each in self.runs]
+        for name in chunks.named(self.study.points[0].recorders, Layout.PER_RUN):
+            having = [each for each in arrays if name in each]
+            dtype = columns.common_dtype(each[name].dtype for each in having)
+            for each in having:
+                each[name] = columns.as_records(each[name], dtype)
+        return [Runs(runs.numbers, each) for runs, each in zip(self.runs, arrays, strict=True)]
+
     @functools.cached_property
     def points(self) -> list[PointResult]:
         cells = {name: column.tolist() for name, column in self.labels.items()}
+        points, runs = self.study.points, self._with_common_columns()
         return [
             PointResult(
                 {name: cells[name][index] for name in cells if name in point.values},
                 point.model,
                 point.request,
-                runs.outcomes,
-                runs.curves,
-                runs.transmissions,
+                runs[index],
+                on_grid,
             )
-            for index, (point, runs) in enumerate(zip(self.study.points, self.runs, strict=True))
+            for index, (point, on_grid) in enumerate(
+                zip(points, series.on_grids(points, runs), strict=True)
+            )
         ]
 
     @property
@@ -61,12 +73,20 @@ class ResultData:
         study = self.study
         models = [*study.models.values(), *(point.model for point in study.points)]
         notes = [note for model in models for note in model.notes]
-        if isinstance(steps := study.settings.get("steps"), str):
+        notes += [
+            f"{name}={length!r} counts {getattr(point.request, name):,} steps that remain after "
+            "skip_gaps, so it may span more time on the clock."
+            for name in ("steps", "every")
+            if isinstance(length := study.settings.get(name), str)
+            for point in study.points
+            if getattr(point.model.network, "skipped_steps", 0) and getattr(point.request, name)
+        ]
+        if (sharing := study.settings.get("runs_per_network", 1)) > 1:
             notes += [
-                f"steps={steps!r} counts {point.request.steps:,} steps that remain after "
-                "skip_gaps, so it may span more time on the clock."
+                f"runs_per_network={sharing} has no effect on a network that is not random: all "
+                "runs have the same one, and are independent."
                 for point in study.points
-                if getattr(point.model.network, "skipped_steps", 0)
+                if point.request.runs_per_network == 1
             ]
         if self.partial:
             text = (
@@ -79,7 +99,9 @@ class ResultData:
 
     @functools.cached_property
     def _summary(self) -> pd.DataFrame:
-        return summary.summarize(self.study, self.labels, self.runs)
+        return summary.summarize(self.study, self.labels, self.points)
 
-    def summary(self) -> pd.DataFrame:
-        return self._summary.copy()
+    def summary(self, large: float | None = None) -> pd.DataFrame:
+        if large is None:
+            return self._summary.copy()
+        return summary.summarize(self.study, self.labels, self.points, large)

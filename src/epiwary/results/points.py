@@ -1,45 +1,117 @@
 """The runs of one point of a result, with the names and intervals that plots and text show."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from epiwary.engine.batch import Request
+from epiwary.engine import recording
+from epiwary.engine.request import Request
 from epiwary.model.model import Model
-from epiwary.results import intervals
-from epiwary.results.study import SCENARIO
+from epiwary.results import intervals, people
+from epiwary.results.series import Series
+from epiwary.results.study import SCENARIO, Runs
+
+LARGE_OUTBREAK = "large_outbreak"
+_EVENTS = ("extinct", LARGE_OUTBREAK)  # outcomes that are true or false
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class PointResult:
-    """The runs of one point. `values` has the point's own paths, as the tables show them."""
+    """The runs of one point. `values` has the point's own paths, as plots and text show them.
+
+    `outcomes` and `groups` have the columns of all points of the result.
+    """
 
     values: Mapping[str, Any]
     model: Model
     request: Request
-    outcomes: np.ndarray
-    curves: np.ndarray
-    transmissions: np.ndarray
+    runs: Runs
+    series: Series | None = None
 
     @property
     def name(self) -> str:
         return format_values(self.values, short=True)
 
+    @property
+    def outcomes(self) -> np.ndarray:
+        return self.runs.outcomes
+
+    @property
+    def curves(self) -> np.ndarray:
+        return self.runs.arrays["curves"]
+
+    @property
+    def curve_columns(self) -> tuple[str, ...]:
+        return ("run", "step", *recording.stage_columns(self.model))
+
+    @property
+    def transmissions(self) -> np.ndarray:
+        return self.runs.arrays["transmissions"]
+
+    @property
+    def draws(self) -> np.ndarray | None:
+        """Each run's realization of the network; None unless runs share them."""
+        return intervals.draws_of(self.runs.number_array(), self.request.runs_per_network)
+
+    @functools.cached_property
+    def groups(self) -> pd.DataFrame | None:
+        """By value: `people`, `attack_rate`, `low`, `high`, and any `absence` and `days_missed`."""
+        if self.request.by is None:
+            return None
+        return people.groups(self.model, self.request.by, self.runs.arrays["groups"], self.draws)
+
+    @functools.cached_property
+    def individuals(self) -> pd.DataFrame | None:
+        """By label, in the network's order: `risk`, `low`, `high` and `offspring`."""
+        if not self.request.individuals:
+            return None
+        names = recording.recorders(self.model, self.request)["individuals"].columns
+        sums = dict(zip(names, self.runs.arrays["individuals"].T, strict=True))
+        return people.individuals(self.model, sums, len(self.outcomes), self.draws)
+
     def interval(self, outcome: str) -> intervals.Interval:
-        """The mean of an outcome that is a share, and its 95% interval."""
-        values = self.outcomes[outcome]
-        mean, low, high = intervals.mean_interval(values[~np.isnan(values)])
-        return mean, max(low, 0.0), min(high, 1.0)  # min and max keep a NaN that comes first
+        """The mean of an outcome, and its 95% interval."""
+        return outcome_interval(outcome, self.outcomes[outcome], self.draws)
 
     def chance_of(self, size: float) -> intervals.Interval:
         """The share of runs whose attack rate is at least `size`, and its 95% interval."""
-        if len(self.outcomes) == 0:
-            return math.nan, math.nan, math.nan
-        reached = int(np.count_nonzero(self.outcomes["attack_rate"] >= size))
-        return intervals.chance_interval(reached, len(self.outcomes))
+        return intervals.event_interval(self.outcomes["attack_rate"] >= size, self.draws)
+
+    def values_of(self, outcome: str, large: float | None = None) -> np.ndarray:
+        """An outcome of each run, or with `large` whether it was a `large_outbreak`."""
+        if outcome == LARGE_OUTBREAK and large is not None:
+            return (self.outcomes["attack_rate"] >= large).astype(float)
+        return self.outcomes[outcome].astype(float)
+
+    def difference(
+        self, baseline: "PointResult", outcome: str, large: float | None = None
+    ) -> intervals.Interval:
+        """Its mean less the baseline's. Runs are paired by number, since they share a seed."""
+        numbers, others = self.runs.number_array(), baseline.runs.number_array()
+        own, other = self.values_of(outcome, large), baseline.values_of(outcome, large)
+        if not np.array_equal(numbers, others):
+            own, other = own[np.isin(numbers, others)], other[np.isin(others, numbers)]
+            numbers = np.intersect1d(numbers, others)
+        sharing = math.lcm(self.request.runs_per_network, baseline.request.runs_per_network)
+        mean, low, high = intervals.mean_interval(own - other, intervals.draws_of(numbers, sharing))
+        bound = 1.0 if outcome in recording.SHARES else math.inf
+        return mean, max(low, -bound), min(high, bound)
+
+
+def outcome_interval(
+    outcome: str, values: np.ndarray, draws: np.ndarray | None = None
+) -> intervals.Interval:
+    """The mean of an outcome's values, and its 95% interval within the outcome's own bounds."""
+    if outcome in _EVENTS:
+        return intervals.event_interval(values, draws)
+    mean, low, high = intervals.mean_interval(values, draws)
+    # min and max keep a NaN that comes first.
+    return mean, max(low, 0.0), min(high, 1.0 if outcome in recording.SHARES else math.inf)
 
 
 def is_sweep(points: Sequence[PointResult]) -> bool:

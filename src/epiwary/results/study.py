@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common.version import __version__
-from epiwary.engine.batch import Request
+from epiwary.engine import recording
+from epiwary.engine.request import Request
 from epiwary.model import registry
 from epiwary.model.model import Model
 
@@ -41,14 +42,24 @@ class Point(NamedTuple):
     request: Request
     runs: int
 
+    @property
+    def recorders(self) -> recording.Recorders:
+        return recording.recorders(self.model, self.request)
+
 
 class Runs(NamedTuple):
-    """The finished runs of one point, in order, with arrays as in `engine.batch.Batch`."""
+    """The finished runs of one point, in order, with an array for each of its recorders."""
 
     numbers: range | np.ndarray
-    outcomes: np.ndarray
-    curves: np.ndarray
-    transmissions: np.ndarray
+    arrays: Mapping[str, np.ndarray]
+
+    @property
+    def outcomes(self) -> np.ndarray:
+        return self.arrays["outcomes"]
+
+    def number_array(self) -> np.ndarray:
+        numbers = self.numbers
+        return np.arange(numbers.start, numbers.stop) if isinstance(numbers, range) else numbers
 
 
 @dataclasses.dataclass(frozen=True)

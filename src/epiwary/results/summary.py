@@ -7,38 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiwary.engine.batch import SHARES
 from epiwary.results import tables
-from epiwary.results.intervals import Interval, chance_interval, mean_interval
-from epiwary.results.study import SCENARIO, Runs, Study
+from epiwary.results.points import LARGE_OUTBREAK, PointResult, outcome_interval
+from epiwary.results.study import SCENARIO, Study
 
 _STATISTICS = ("mean", "low", "high", "median", "q025", "q975")
 _DIFFERENCES = ("difference", "difference_low", "difference_high")
+_NOT_AVERAGED = ("start_step",)
 
 
-def _statistics(name: str, values: np.ndarray) -> list[float]:
-    values = values.astype(float)
-    values = values[~np.isnan(values)]
-    if len(values) == 0:
+def _statistics(name: str, values: np.ndarray, draws: np.ndarray | None) -> list[float]:
+    known = values[~np.isnan(values)]
+    if len(known) == 0:
         return [math.nan] * len(_STATISTICS)
-    if name == "extinct":
-        mean, low, high = chance_interval(int(values.sum()), len(values))
-    else:
-        mean, low, high = mean_interval(values)
-    # min and max keep a NaN that comes first.
-    low, high = max(low, 0.0), min(high, 1.0 if name in SHARES else math.inf)
-    return [mean, low, high, *np.quantile(values, [0.5, 0.025, 0.975])]
+    return [*outcome_interval(name, values, draws), *np.quantile(known, [0.5, 0.025, 0.975])]
 
 
-def _differences(name: str, own: np.ndarray, other: np.ndarray) -> Interval:
-    """Pair the runs by number, since run k of two scenarios shares a seed."""
-    differences = own.astype(float) - other
-    mean, low, high = mean_interval(differences[~np.isnan(differences)])
-    bound = 1.0 if name in SHARES else math.inf
-    return mean, max(low, -bound), min(high, bound)
-
-
-def _baselines(study: Study) -> list[int | None]:
+def baselines(study: Study) -> list[int | None]:
     """For each point, the first point of the first scenario whose swept values it shares."""
     first = study.points[0].values[SCENARIO]
     by_paths: dict[tuple[str, ...], dict[tuple[Any, ...], int]] = {}
@@ -58,28 +43,24 @@ def _baselines(study: Study) -> list[int | None]:
     return [match(point.values) for point in study.points]
 
 
-def _pairs(own: Runs, baseline: Runs | None) -> tuple[np.ndarray, np.ndarray]:
-    """The outcomes of the runs that a point and its baseline both have."""
-    if baseline is None:
-        return own.outcomes[:0], own.outcomes[:0]
-    numbers = tables.run_numbers(own), tables.run_numbers(baseline)
-    _, here, there = np.intersect1d(*numbers, assume_unique=True, return_indices=True)
-    return own.outcomes[here], baseline.outcomes[there]
-
-
-def summarize(study: Study, labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+def summarize(
+    study: Study, labels: pd.DataFrame, points: Sequence[PointResult], large: float | None = None
+) -> pd.DataFrame:
     compared = SCENARIO in study.columns
-    baselines = [None if at is None else runs[at] for at in _baselines(study)] if compared else []
+    outcomes = [name for name in points[0].outcomes.dtype.names or () if name not in _NOT_AVERAGED]
+    outcomes += [LARGE_OUTBREAK] * (large is not None)
     rows = []
-    for index, each in enumerate(runs):
-        pairs = _pairs(each, baselines[index]) if compared else None
-        for name in tables.OUTCOMES:
-            rows.append(_statistics(name, each.outcomes[name]))
-            if pairs:
-                rows[-1] += _differences(name, pairs[0][name], pairs[1][name])
+    positions = baselines(study) if compared else [None] * len(points)
+    for point, baseline in zip(points, positions, strict=True):
+        for name in outcomes:
+            rows.append(_statistics(name, point.values_of(name, large), point.draws))
+            if baseline is not None:
+                rows[-1] += point.difference(points[baseline], name, large)
+            elif compared:
+                rows[-1] += [math.nan] * len(_DIFFERENCES)
     names = _STATISTICS + _DIFFERENCES * compared
     columns = {
-        "outcome": tables.OUTCOMES * len(runs),
+        "outcome": outcomes * len(points),
         **dict(zip(names, np.transpose(rows), strict=True)),
     }
-    return tables.with_labels(labels, [len(tables.OUTCOMES)] * len(runs), columns)
+    return tables.with_labels(labels, [len(outcomes)] * len(points), columns)

@@ -1,35 +1,38 @@
 """The tables of a result, built from the engine's arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from epiwary.common import memory
-from epiwary.engine.batch import CURVE_COLUMNS, OUTCOME, TRANSMISSION_COLUMNS
-from epiwary.results.study import Runs, Study
-
-OUTCOMES: tuple[str, ...] = OUTCOME.names or ()
+from epiwary.engine.recording import TRANSMISSION_COLUMNS
+from epiwary.results.columns import attribute_names, of_counts, of_records, union
+from epiwary.results.points import PointResult
+from epiwary.results.series import HINT
 
 
 def with_labels(
-    labels: pd.DataFrame, rows: Sequence[int], columns: dict[str, object]
+    labels: pd.DataFrame, rows: Sequence[int], columns: Mapping[str, object]
 ) -> pd.DataFrame:
     """A table of `columns`, with each point's labels in front, repeated for its `rows`."""
     leading = {name: labels[name].repeat(rows).reset_index(drop=True) for name in labels}
     return pd.DataFrame({**leading, **columns}, copy=False)
 
 
-def run_numbers(runs: Runs) -> np.ndarray:
-    numbers = runs.numbers
-    return np.arange(numbers.start, numbers.stop) if isinstance(numbers, range) else numbers
+def run_columns(points: Sequence[PointResult]) -> dict[str, np.ndarray]:
+    """Each run's number, and its realization if any runs share one."""
+    numbers = [point.runs.number_array() for point in points]
+    sharing = [point.request.runs_per_network for point in points]
+    columns = {"run": np.concatenate(numbers)}
+    if max(sharing) > 1:
+        columns["draw"] = columns["run"] // np.repeat(sharing, list(map(len, numbers)))
+    return columns
 
 
-def outcomes(labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
-    columns: dict[str, object] = {"run": np.concatenate([run_numbers(each) for each in runs])}
-    for name in OUTCOMES:
-        columns[name] = np.concatenate([each.outcomes[name] for each in runs])
-    return with_labels(labels, [len(each.outcomes) for each in runs], columns)
+def outcomes(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
+    columns = run_columns(points) | of_records([point.outcomes for point in points])
+    return with_labels(labels, [len(point.outcomes) for point in points], columns)
 
 
 def _spans(changes: np.ndarray) -> np.ndarray:
@@ -40,39 +43,114 @@ def _spans(changes: np.ndarray) -> np.ndarray:
     return spans
 
 
-def curves(labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
+def curves(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
     """The counts at every step, from those at the steps where they change."""
-    spans_by_point = [_spans(each.curves) for each in runs]
+    names = [point.curve_columns for point in points]
+    spans_by_point = [_spans(point.curves) for point in points]
     total = sum(spans.sum(dtype=float) for spans in spans_by_point)
     memory.require(
-        8 * total * (len(CURVE_COLUMNS) + labels.shape[1] + 2),
+        8 * total * (len(union(names)) + labels.shape[1] + 2),
         f"a table of curves with {total:,.0f} rows",
         "ask for fewer curves or steps; plot() and save() work without this table",
     )
     spans = np.concatenate(spans_by_point)
-    changes = np.concatenate([each.curves for each in runs])
-    changes[:, 1] -= np.cumsum(spans) - spans  # so that adding a row's position gives its step
-    columns = {name: np.repeat(changes[:, at], spans) for at, name in enumerate(CURVE_COLUMNS)}
+    changes = of_counts([point.curves for point in points], names)
+    changes["step"] -= np.cumsum(spans) - spans  # so that adding a row's position gives its step
+    columns = {name: np.repeat(column, spans) for name, column in changes.items()}
     columns["step"] += np.arange(len(columns["step"]))
-    return with_labels(labels, [int(each.sum()) for each in spans_by_point], dict(columns))
+    return with_labels(labels, [int(each.sum()) for each in spans_by_point], columns)
 
 
-def transmissions(study: Study, labels: pd.DataFrame, runs: Sequence[Runs]) -> pd.DataFrame:
-    total = sum(len(each.transmissions) for each in runs)
+def series(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
+    found = [point.series for point in points if point.series is not None]
+    names = union(each.columns for each in found)
+    rows = [each.shape[0] * each.shape[1] for each in found]
+    memory.require(
+        8.0 * sum(rows) * (len(names) + labels.shape[1] + 5),
+        f"a series with {sum(rows):,} rows",
+        f"{HINT}; save() works without this table",
+    )
+    places = np.repeat([each.shape[1] for each in found], [each.shape[0] for each in found])
+    columns = {
+        "run": np.repeat(run_columns(points)["run"], places),
+        "step": np.concatenate([np.tile(each.steps, each.shape[0]) for each in found]),
+    }
+    if any(each.step_seconds is not None for each in found):
+        days = [
+            np.full(each.shape[1], np.nan) if each.days is None else each.days for each in found
+        ]
+        columns["time"] = np.concatenate(
+            [np.tile(own, each.shape[0]) for own, each in zip(days, found, strict=True)]
+        )
+    for name in names:
+        columns[name] = np.concatenate([each[name].ravel() for each in found])
+    return with_labels(labels, rows, columns)
+
+
+def _stacked(columns: Sequence[pd.Series]) -> pd.Series:
+    """Columns of several points. Values of different types stay as they are."""
+    alike = all(column.dtype == columns[0].dtype for column in columns)
+    return pd.concat(
+        [each if alike else each.astype(object) for each in columns], ignore_index=True
+    )
+
+
+def _index_column(table: pd.DataFrame) -> pd.Series:
+    return pd.Series(table.index, dtype=table.index.dtype)
+
+
+def _columns_of(tables: Sequence[pd.DataFrame]) -> dict[str, np.ndarray]:
+    return {name: np.concatenate([each[name] for each in tables]) for name in tables[0]}
+
+
+def groups(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
+    found = [point.groups for point in points if point.groups is not None]
+    columns = _columns_of(found)
+    (name,) = attribute_names([str(points[0].request.by)], [*labels, *columns]).values()
+    values = _stacked([_index_column(each) for each in found])
+    return with_labels(labels, [len(each) for each in found], {name: values, **columns})
+
+
+def individuals(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
+    frames = [point.model.attributes for point in points]
+    attributes = union(list(each) for each in frames if isinstance(each, pd.DataFrame))
+    rows = [point.model.network.n for point in points]
+    memory.require(
+        8.0 * sum(rows) * (len(attributes) + labels.shape[1] + 10),
+        f"a table of individuals with {sum(rows):,} rows",
+        "ask for fewer points; save() works without this table",
+    )
+    found = [point.individuals for point in points if point.individuals is not None]
+    measured = _columns_of(found)
+    columns = {"person": _stacked([_index_column(each) for each in found])}
+    for attribute, name in attribute_names(attributes, [*labels, *columns, *measured]).items():
+        columns[name] = _stacked(
+            [
+                frame[attribute]
+                if isinstance(frame, pd.DataFrame) and attribute in frame
+                else pd.Series([None] * people, dtype=object)
+                for frame, people in zip(frames, rows, strict=True)
+            ]
+        )
+    return with_labels(labels, rows, {**columns, **measured})
+
+
+def transmissions(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
+    total = sum(len(each.transmissions) for each in points)
     memory.require(
         8 * total * (3 * len(TRANSMISSION_COLUMNS) + labels.shape[1]),
         f"a table of transmissions with {total:,} rows",
         "ask for fewer transmissions; report() and save() work without this table",
     )
-    rows = np.concatenate([each.transmissions for each in runs])
-    names = [point.model.network.labels for point in study.points]
+    rows = np.concatenate([each.transmissions for each in points])
+    names = [point.model.network.labels for point in points]
     numbered = all(each.dtype == np.int64 for each in names)
 
     def people(column: int) -> np.ndarray:
         return np.concatenate(
             [
                 each.take(kept.transmissions[:, column]).to_numpy(None if numbered else object)
-                for each, kept in zip(names, runs, strict=True)
+                for each, kept in zip(names, points, strict=True)
             ]
         )
 
@@ -87,4 +165,4 @@ def transmissions(study: Study, labels: pd.DataFrame, runs: Sequence[Runs]) -> p
             "source": pd.Series(source, dtype=object),
             "target": pd.Series(target, dtype=object),
         }
-    return with_labels(labels, [len(each.transmissions) for each in runs], columns)
+    return with_labels(labels, [len(each.transmissions) for each in points], columns)

@@ -10,9 +10,9 @@ from typing import Any
 
 from epiwary.common.errors import InputError
 from epiwary.common.version import __version__
-from epiwary.engine.batch import Request
+from epiwary.engine import recording
+from epiwary.engine.request import Request
 from epiwary.model.registry import Attachments, from_spec, to_spec
-from epiwary.results.chunks import DETAIL
 from epiwary.results.study import Point, Study
 from epiwary.storage import attachments
 from epiwary.storage.folder import replacing
@@ -65,8 +65,10 @@ def key(kind: str, model: Any, request: Mapping[str, Any], version: str = __vers
 
 
 def point_key(point: Mapping[str, Any], version: str = __version__) -> str:
-    """The key of an entry of `points`. The detail that is kept changes no run, and is left out."""
-    request = {name: point[name] for name in _REQUEST if name in point and name not in DETAIL}
+    """The key of an entry of `points`. What is recorded changes no run, and is left out."""
+    request = {
+        name: point[name] for name in _REQUEST if name in point and name not in recording.OPTIONS
+    }
     return key(SIMULATION, point["model"], request, version)
 
 

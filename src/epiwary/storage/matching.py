@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from epiwary.common.errors import show
+from epiwary.engine import recording
 from epiwary.model.fingerprints import Fingerprint
 
 # These functions make the same kind of runs, so each may resume another's store.
@@ -62,7 +63,9 @@ def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
         return f"by {old['function']}, not by {new['function']}"
     if old["seed"] != new["seed"]:
         return f"with seed={old['seed']}, not seed={new['seed']}"
-    for difference in differences(old["settings"], new["settings"], "", ()):
+    free = recording.OPTIONS if new["function"] in SIMULATING else ()
+    settings = [{"runs_per_network": 1, **each["settings"]} for each in (old, new)]
+    for difference in differences(settings[0], settings[1], "", free):
         return f"with other settings: {difference}"
 
     varied = set(old["columns"]) & set(new["columns"])

@@ -1,7 +1,8 @@
 """A result as Parquet tables beside a manifest, and back."""
 
+import contextlib
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +11,18 @@ import pandas as pd
 import pyarrow as pa
 
 from epiwary.common.errors import InputError
-from epiwary.engine.batch import CURVE_COLUMNS, OUTCOME, TRANSMISSION_COLUMNS
+from epiwary.engine.recording import SAVED_AS, Layout, Recorder
 from epiwary.model.registry import Attachments
-from epiwary.results import tables
+from epiwary.results import columns, tables
 from epiwary.results.data import ResultData
 from epiwary.results.study import Runs
 from epiwary.storage import attachments, manifest, verification
 from epiwary.storage.folder import Folder, checksum, replacing
 
-TABLES = ("outcomes.parquet", "curve_changes.parquet", "transmissions.parquet")
+_FILES = {name: f"{table}.parquet" for name, table in SAVED_AS.items()}
+TABLES = tuple(_FILES.values())  # all that a saved result may have
+
+Table = dict[str, np.ndarray]
 
 
 def _label_columns(labels: pd.DataFrame, rows: Sequence[int]) -> dict[str, Any]:
@@ -32,20 +36,55 @@ def _label_columns(labels: pd.DataFrame, rows: Sequence[int]) -> dict[str, Any]:
     return columns
 
 
-def _tables(result: ResultData) -> Iterator[dict[str, Any]]:
-    runs, labels = result.runs, result.labels
-    outcomes = tables.outcomes(labels[[]], runs)
-    columns = {name: column.to_numpy() for name, column in outcomes.items()}
-    yield _label_columns(labels, [len(each.outcomes) for each in runs]) | columns
-    for field, names in (("curves", CURVE_COLUMNS), ("transmissions", TRANSMISSION_COLUMNS)):
-        arrays = [getattr(each, field) for each in runs]
-        columns = dict(zip(names, np.concatenate(arrays).T, strict=True))
-        yield _label_columns(labels, [len(each) for each in arrays]) | columns
+def _table(result: ResultData, name: str) -> dict[str, Any]:
+    """A recorder's arrays at all points, as columns. `position` is a group's or a person's."""
+    having = [index for index, each in enumerate(result.runs) if name in each.arrays]
+    recorders = [result.study.points[index].recorders[name] for index in having]
+    arrays = [result.runs[index].arrays[name] for index in having]
+    layout, counts = recorders[0].layout, [len(array) for array in arrays]
+    leading: Table = {}
+    if layout is Layout.PER_RUN:
+        leading = tables.run_columns([result.points[index] for index in having])
+        if arrays[0].ndim > 1:
+            widths = np.repeat([array.shape[1] for array in arrays], counts)
+            leading = {column: np.repeat(cells, widths) for column, cells in leading.items()}
+            places = [np.indices(array.shape)[1].ravel() for array in arrays]
+            leading["position"], counts = np.concatenate(places), [each.size for each in arrays]
+        recorded = columns.of_records(arrays)
+    else:
+        if layout is Layout.SUMS:
+            leading["position"] = np.concatenate([np.arange(count) for count in counts])
+        recorded = columns.of_counts(arrays, [each.columns for each in recorders])
+    rows = np.zeros(len(result.runs), np.int64)
+    rows[having] = counts
+    return _label_columns(result.labels, rows.tolist()) | leading | recorded
 
 
-def _write_tables(result: ResultData, paths: Sequence[Path]) -> None:
-    for columns, path in zip(_tables(result), paths, strict=True):
-        attachments.write_table(columns, path)
+def _array(table: Table, recorder: Recorder, point: int) -> np.ndarray:
+    """A recorder's array at one point, from the columns that `_table` made."""
+    rows = slice(*np.searchsorted(table["point"], [point, point + 1]))
+    if recorder.layout is not Layout.PER_RUN:
+        return np.column_stack([table[name][rows] for name in recorder.columns])
+    records = np.zeros(rows.stop - rows.start, recorder.dtype)
+    for name in recorder.columns:
+        records[name] = table[name][rows]
+    return records.reshape(-1, *recorder.shape[1:])
+
+
+def _files(recorded: Iterable[Iterable[str]]) -> dict[str, str]:
+    """The file of each recorder that any point has."""
+    return {name: _FILES[name] for names in recorded for name in names}
+
+
+@contextlib.contextmanager
+def _writing_tables(result: ResultData, folder: Folder) -> Iterator[dict[str, Path]]:
+    """Gives the unfinished files by their names. Tables of an earlier result are then removed."""
+    files = _files(each.arrays for each in result.runs)
+    with folder.writing_all(list(files.values())) as paths:
+        for name, path in zip(files, paths, strict=True):
+            attachments.write_table(_table(result, name), path)
+        yield dict(zip(files.values(), paths, strict=True))
+    folder.remove(*(name for name in TABLES if name not in files.values()))
 
 
 def _same_work(new: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
@@ -65,18 +104,16 @@ def save(result: ResultData, directory: str | os.PathLike[str]) -> None:
             raise InputError(
                 f"{folder.path} is the store of other work; save this result in another directory"
             )
-        with folder.writing_all(TABLES) as paths:
-            _write_tables(result, paths)
-        return
+        with _writing_tables(result, folder):
+            return
 
     old_files = old.get("files", {}) if old else {}
-    folder.require_free(*TABLES)
+    folder.require_free(*_files(each.arrays for each in result.runs).values())
     new |= {"final": not result.unfinished}
     new |= attachments.write(folder.path, attached, old_files)
     folder.path.mkdir(parents=True, exist_ok=True)
-    with replacing(folder.path / manifest.NAME) as last, folder.writing_all(TABLES) as paths:
-        _write_tables(result, paths)
-        new["files"] |= dict(zip(TABLES, map(checksum, paths), strict=True))
+    with replacing(folder.path / manifest.NAME) as last, _writing_tables(result, folder) as paths:
+        new["files"] |= {name: checksum(path) for name, path in paths.items()}
         new["checksum"] = manifest.checksum(new)
         last.write_bytes(manifest.text(new).encode())
     for name in filter(attachments.FILE_NAME.fullmatch, old_files.keys() - new["files"].keys()):
@@ -86,25 +123,19 @@ def save(result: ResultData, directory: str | os.PathLike[str]) -> None:
 def read(directory: Path, found: Mapping[str, Any]) -> ResultData:
     """The saved result in a directory with that manifest."""
     study = manifest.read_study(directory, found)
-    saved = {name: attachments.read_table(directory, name, found["files"]) for name in TABLES}
-    outcomes, curves, transmissions = saved.values()
-
-    def by_point(table: dict[str, np.ndarray], rows: np.ndarray) -> list[np.ndarray]:
-        return np.split(rows, np.searchsorted(table["point"], np.arange(1, len(study.points))))
-
-    def stacked(table: dict[str, np.ndarray], names: Sequence[str]) -> list[np.ndarray]:
-        return by_point(table, np.column_stack([table[name] for name in names]))
-
-    records = np.zeros(len(outcomes["run"]), OUTCOME)
-    for name in tables.OUTCOMES:
-        records[name] = outcomes[name]
-    runs = map(
-        Runs,
-        by_point(outcomes, outcomes["run"]),
-        by_point(outcomes, records),
-        stacked(curves, CURVE_COLUMNS),
-        stacked(transmissions, TRANSMISSION_COLUMNS),
-    )
-    data = ResultData(study, list(runs), unfinished=not found["final"])
+    recorders = [point.recorders for point in study.points]
+    saved = {
+        file: attachments.read_table(directory, file, found["files"])
+        for file in _files(recorders).values()
+    }
+    outcomes = saved[_FILES["outcomes"]]
+    starts = np.searchsorted(outcomes["point"], np.arange(1, len(study.points)))
+    runs = [
+        Runs(numbers, {name: _array(saved[_FILES[name]], own[name], point) for name in own})
+        for point, (own, numbers) in enumerate(
+            zip(recorders, np.split(outcomes["run"], starts), strict=False)
+        )
+    ]
+    data = ResultData(study, runs, unfinished=not found["final"])
     verification.check_tables(directory, found, data, saved)
     return data

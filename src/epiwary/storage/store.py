@@ -3,16 +3,16 @@
 import contextlib
 import dataclasses
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from epiwary.common.errors import InputError
+from epiwary.engine.recording import Recorders
 from epiwary.model.registry import Attachments, to_spec
 from epiwary.results.chunks import Chunk
 from epiwary.results.study import Point, Study
 from epiwary.storage import attachments, checkpoints, locking, manifest, matching, saving
-from epiwary.storage.checkpoints import StoredChunk
 from epiwary.storage.folder import UNFINISHED, Folder
 
 _LEFT_BY_A_CRASH = (
@@ -117,9 +117,9 @@ class Store:
             Folder(self._directory).remove(*saving.TABLES)
             self._may_have_tables = False
 
-    def chunks(self, key: str, request: Any) -> list[Chunk]:
-        return checkpoints.usable(self._stored.get(key, ()), request)
+    def chunks(self, key: str, recorders: Recorders, first: int, stop: int) -> Iterator[Chunk]:
+        return checkpoints.usable(self._stored.get(key, ()), recorders, first, stop)
 
-    def write(self, batch: Sequence[StoredChunk]) -> None:
+    def write(self, batch: Sequence[tuple[str, Chunk, Recorders]]) -> None:
         self._remove_tables()
         checkpoints.write(self._directory, batch)

@@ -91,8 +91,9 @@ def _unlike_the_call(found: Mapping[str, Any]) -> Iterator[str]:
         yield "its points and its models have different scenarios, or another order of them"
     shared = {name: points[0][name] for name in ("runs", "curves", "transmissions")}
     shared |= {"seed": found["seed"], **found["settings"]}
-    if isinstance(shared["steps"], str):  # a length, which depends on each network's step
-        del shared["steps"]
+    # What these come to depends on each point's network.
+    lengths = [name for name in ("steps", "every") if isinstance(shared.get(name), str)]
+    shared = {name: shared[name] for name in shared if name not in (*lengths, "runs_per_network")}
     for number, (point, scenario) in enumerate(zip(points, scenarios, strict=True)):
         for name, value in shared.items():
             if point[name] != value:

@@ -5,13 +5,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.common.warnings import warn
-from epiwary.engine.batch import OUTCOME
 from epiwary.results import chunks
 from epiwary.results.data import ResultData
 from epiwary.results.study import Point, Runs
@@ -57,17 +54,20 @@ def _read_store(directory: Path, found: Mapping[str, Any]) -> ResultData:
             f"the store {directory} has no simulations to show; for its answer, call "
             f"{study.function} again with this store, which repeats no finished work"
         )
-    stored = checkpoints.read_all(directory)
+    stored, guard = checkpoints.read_all(directory), chunks.MemoryGuard()
     runs = [
-        _runs(point, stored.get(entry["key"], []))
+        _runs(point, stored.get(entry["key"], []), guard)
         for point, entry in zip(study.points, found["points"], strict=True)
     ]
     return ResultData(study, runs, unfinished=not found["final"])
 
 
-def _runs(point: Point, stored: Sequence[checkpoints.StoredChunk]) -> Runs:
-    found = chunks.without_overlap(checkpoints.usable(stored, point.request), point.runs)
-    if not found:
-        return Runs(range(0), np.empty(0, OUTCOME), **chunks.DETAIL)
-    numbers = np.concatenate([np.arange(chunk.first, chunk.stop) for chunk in found])
-    return Runs(numbers, **chunks.join(found))
+def _runs(
+    point: Point, stored: Sequence[checkpoints.StoredChunk], guard: chunks.MemoryGuard
+) -> Runs:
+    recorders = point.recorders
+    finished = chunks.FinishedRuns(recorders, guard)
+    guard.require()
+    for chunk in checkpoints.usable(stored, recorders, 0, point.runs):
+        finished.add(chunk)
+    return Runs(finished.numbers(), finished.arrays())

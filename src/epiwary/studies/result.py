@@ -9,7 +9,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from epiwary.common import checks
+from epiwary.common.components import checked_call
 from epiwary.common.console import printable
+from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.common.warnings import warn
 from epiwary.model.model import Model
@@ -22,6 +25,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_SHOWN = 8
+
+
+class _NotRecorded(InputError, AttributeError):
+    """Also an AttributeError, so that `hasattr` and `inspect.getmembers` work on any result."""
 
 
 class Result:
@@ -107,6 +114,9 @@ class Result:
 
         `attack_rate`, `peak_prevalence` and `steady_prevalence` are shares of people, `duration`
         and `peak_step` are in steps, `infections` is a count, and `extinct` is true or false.
+        Testing adds `detections`, `absence` (steps per person) and, on a record with a clock,
+        `days_missed`; `GroupClosure` adds `closures`. `individuals=True` adds `start_step`,
+        `index_offspring` and `generation_time` (steps), and `runs_per_network` adds `draw`.
 
         Example:
             >>> import epiwary as ew
@@ -117,13 +127,14 @@ class Result:
             0    0          1.0         3
             1    1          1.0         3
         """
-        return tables.outcomes(self._data.labels, self._data.runs)
+        return tables.outcomes(self._data.labels, self._data.points)
 
     @functools.cached_property
     def curves(self) -> pd.DataFrame:
         """A row for each `run` and `step` of the first `curves` runs.
 
-        It counts the people who are `susceptible`, `exposed`, `infectious` and `recovered`.
+        It counts the people who are `susceptible`, and those in each stage of a `Disease`, or else
+        those who are `exposed`, `infectious` and `recovered`.
 
         Example:
             >>> import epiwary as ew
@@ -133,7 +144,7 @@ class Result:
             [1, 2, 2, 0]
         """
         self._warn_if_not_kept("curves")
-        return tables.curves(self._data.labels, self._data.runs)
+        return tables.curves(self._data.labels, self._data.points)
 
     @functools.cached_property
     def transmissions(self) -> pd.DataFrame:
@@ -149,10 +160,74 @@ class Result:
             [0, 0, 0, 1, 1]
         """
         self._warn_if_not_kept("transmissions")
-        return tables.transmissions(self._data.study, self._data.labels, self._data.runs)
+        return tables.transmissions(self._data.labels, self._data.points)
 
-    def summary(self) -> pd.DataFrame:
+    @functools.cached_property
+    def series(self) -> pd.DataFrame:
+        """With `every`: a row for each `run`, at `step` 0 and at the end of each interval.
+
+        `time` is in days, if there is a clock. `infections` and `detections` are those within the
+        interval. The counts in each stage, `aware` and `absent` are those at its end. A run that
+        has ended keeps its last counts until the longest run ends.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> ew.simulate(model, runs=1, every=2).series[["step", "infections", "recovered"]]
+               step  infections  recovered
+            0     0           1          0
+            1     2           4          3
+            2     3           0          5
+        """
+        self._require("series", 'every="1d", or every=10 for each tenth step')
+        return tables.series(self._data.labels, self._data.points)
+
+    @functools.cached_property
+    def groups(self) -> pd.DataFrame:
+        """With `by`: a row for each value of that attribute, and the number of its `people`.
+
+        `attack_rate` is the mean share of them who were infected, with its 95% interval from `low`
+        to `high`. With testing, `absence` and `days_missed` are means per person.
+
+        Example:
+            >>> import epiwary as ew
+            >>> import pandas as pd
+            >>> teams = pd.DataFrame({"team": ["a", "a", "b", "b", "b"]})
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(1, 1), attributes=teams)
+            >>> ew.simulate(model, by="team").groups
+              team  people  attack_rate  low  high
+            0    a       2          1.0  1.0   1.0
+            1    b       3          1.0  1.0   1.0
+        """
+        self._require("groups", 'by="class", or the name of another of the attributes')
+        return tables.groups(self._data.labels, self._data.points)
+
+    @functools.cached_property
+    def individuals(self) -> pd.DataFrame:
+        """With `individuals=True`: a row for each `person`, with their attributes.
+
+        `risk` is the share of the runs that they did not start in which they were infected, with
+        its 95% interval from `low` to `high`. `offspring` is the mean number of people whom they
+        infected, per infection of theirs.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(1, 1), initial=ew.Initial(people=[0]))
+            >>> ew.simulate(model, individuals=True).individuals[["risk", "offspring"]].head(2)
+               risk  offspring
+            0   NaN        2.0
+            1   1.0        1.0
+        """
+        self._require("individuals", "individuals=True")
+        return tables.individuals(self._data.labels, self._data.points)
+
+    @checked_call
+    def summary(self, large: float | None = None) -> pd.DataFrame:
         """The mean of each outcome with its 95% interval, and quantiles of the runs.
+
+        Args:
+            large: An attack rate, from 0 to 1. It adds the outcome `large_outbreak`, whose mean
+                is the chance of reaching it.
 
         Returns:
             A row for each point and `outcome`, with `mean`, `low`, `high`, `median`, `q025` and
@@ -166,7 +241,15 @@ class Result:
             >>> float(result.summary().set_index("outcome").loc["attack_rate", "mean"])
             1.0
         """
-        return self._data.summary()
+        if large is not None:
+            large = checks.share("large", large)
+            for point in self._data.study.points:
+                if large > (limit := point.request.max_attack_rate or 1):
+                    raise InputError(
+                        f"large={large:g} is above max_attack_rate={limit:g}, at which runs were "
+                        "stopped; give at most that, or run again with a higher limit"
+                    )
+        return self._data.summary(large)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Plot one model's curves, a sweep's lines or heat map, or compared distributions.
@@ -225,6 +308,10 @@ class Result:
 
         with waiting("Saving the result"):
             save(self._data, directory)
+
+    def _require(self, table: str, option: str) -> None:
+        if not all(table in runs.arrays for runs in self._data.runs):
+            raise _NotRecorded(f"result.{table} was not recorded; run again with {option}")
 
     def _warn_if_not_kept(self, table: str) -> None:
         if not any(getattr(point.request, table) for point in self._data.study.points):

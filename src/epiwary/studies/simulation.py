@@ -1,15 +1,18 @@
 """`simulate`, `sweep` and `compare`."""
 
+import contextlib
 import dataclasses
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from epiwary.common import checks, memory
 from epiwary.common.components import checked_call
+from epiwary.common.durations import Length
 from epiwary.common.errors import InputError, show
 from epiwary.common.waiting import waiting
-from epiwary.engine import batch
+from epiwary.engine import batch, recording
+from epiwary.engine.request import Request
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.model.model import Model, check_model
@@ -27,11 +30,15 @@ def simulate(
     model: Model,
     *,
     runs: float = 100,
-    steps: float | str | None = None,
+    steps: Length | None = None,
     seed: int | None = None,
     curves: float = 20,
     transmissions: float = 0,
     max_attack_rate: float | None = None,
+    every: Length | None = None,
+    by: str | None = None,
+    individuals: bool = False,
+    runs_per_network: float = 1,
     workers: int | None = None,
     executor: Any = None,
     store: Directory | None = None,
@@ -39,7 +46,7 @@ def simulate(
 ) -> Result:
     """Run a model many times.
 
-    Run k depends only on the model, `seed`, `steps` and `max_attack_rate`.
+    Run k depends only on the model, `seed`, `steps`, `max_attack_rate` and `runs_per_network`.
 
     Args:
         model: The model to run.
@@ -51,6 +58,12 @@ def simulate(
         curves: How many of the first runs keep their counts at each step; True for all.
         transmissions: How many of the first runs keep who infected whom; True for all.
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
+        every: The steps between two rows of `Result.series`, or a length such as "1d".
+        by: An attribute, whose values become the rows of `Result.groups`.
+        individuals: Whether to record each person's risk, for `Result.individuals`, and the
+            outcomes `start_step`, `index_offspring` and `generation_time`.
+        runs_per_network: How many consecutive runs share one realization of a random network.
+            Intervals are then taken over the realizations.
         workers: The number of threads. By default one per core, or fewer if memory is short.
         executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
         store: A directory that keeps finished runs, so that the same call resumes the work.
@@ -76,11 +89,15 @@ def sweep(
     grid: grids.Grid,
     *,
     runs: float = 100,
-    steps: float | str | None = None,
+    steps: Length | None = None,
     seed: int | None = None,
     curves: float = 0,
     transmissions: float = 0,
     max_attack_rate: float | None = None,
+    every: Length | None = None,
+    by: str | None = None,
+    individuals: bool = False,
+    runs_per_network: float = 1,
     workers: int | None = None,
     executor: Any = None,
     store: Directory | None = None,
@@ -103,6 +120,12 @@ def sweep(
         curves: How many of the first runs keep their counts at each step; True for all.
         transmissions: How many of the first runs keep who infected whom; True for all.
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
+        every: The steps between two rows of `Result.series`, or a length such as "1d".
+        by: An attribute, whose values become the rows of `Result.groups`.
+        individuals: Whether to record each person's risk, for `Result.individuals`, and the
+            outcomes `start_step`, `index_offspring` and `generation_time`.
+        runs_per_network: How many consecutive runs share one realization of a random network.
+            Intervals are then taken over the realizations.
         workers: The number of threads. By default one per core, or fewer if memory is short.
         executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
         store: A directory that keeps finished runs, so that the same call resumes the work.
@@ -127,11 +150,15 @@ def compare(
     models: Mapping[str, Model],
     *,
     runs: float = 100,
-    steps: float | str | None = None,
+    steps: Length | None = None,
     seed: int | None = None,
     curves: float = 20,
     transmissions: float = 0,
     max_attack_rate: float | None = None,
+    every: Length | None = None,
+    by: str | None = None,
+    individuals: bool = False,
+    runs_per_network: float = 1,
     workers: int | None = None,
     executor: Any = None,
     store: Directory | None = None,
@@ -149,6 +176,12 @@ def compare(
         curves: How many of the first runs keep their counts at each step; True for all.
         transmissions: How many of the first runs keep who infected whom; True for all.
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
+        every: The steps between two rows of `Result.series`, or a length such as "1d".
+        by: An attribute, whose values become the rows of `Result.groups`.
+        individuals: Whether to record each person's risk, for `Result.individuals`, and the
+            outcomes `start_step`, `index_offspring` and `generation_time`.
+        runs_per_network: How many consecutive runs share one realization of a random network.
+            Intervals are then taken over the realizations.
         workers: The number of threads. By default one per core, or fewer if memory is short.
         executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
         store: A directory that keeps finished runs, so that the same call resumes the work.
@@ -196,13 +229,31 @@ def _kept_runs(name: str, value: Any, runs: int) -> int:
     return runs if count is True else int(count)
 
 
-def _request(values: dict[str, Any], model: Model, **options: Any) -> batch.Request:
+def _checked(values: dict[str, Any], model: Model, **options: Any) -> tuple[Model, Request]:
+    """A point's model, with the attribute that `by` names, and what the engine is asked for."""
     try:
-        return batch.request(model, seed=0, **options)
+        if options["by"] is not None:
+            model = model._keeping("by", options["by"])
+        return model, batch.request(model, seed=0, **options)
     except InputError as error:
         if not values:
             raise
         raise InputError(f"{error} (at {grids.format_point(values)})") from None
+
+
+def _keeping(model: Model, by: str | None) -> Model:
+    """The model with that attribute, if it has it: a sweep may give it to the points alone."""
+    with contextlib.suppress(InputError):
+        return model if by is None else model._keeping("by", by)
+    return model
+
+
+def _require_memory(points: Sequence[Point]) -> None:
+    guard = chunks.MemoryGuard()
+    for point in points:
+        for name, recorder in point.recorders.items():
+            guard.add(name, recorder.hint, recorder.least_bytes(point.runs))
+    guard.require()
 
 
 def _study(
@@ -210,45 +261,60 @@ def _study(
     scenarios: Mapping[str, tuple[Model, grids.Grid | None]],
     *,
     runs: float = 100,
-    steps: float | str | None = None,
+    steps: Length | None = None,
     curves: float = 20,
     transmissions: float = 0,
     max_attack_rate: float | None = None,
+    every: Length | None = None,
+    by: str | None = None,
+    individuals: bool = False,
+    runs_per_network: float = 1,
     **how: Any,
 ) -> Result:
     runs = checks.whole("runs", runs, low=1)
-    run_bytes = 2.0 * batch.OUTCOME.itemsize * runs
+    run_bytes = 2.0 * recording.OUTCOME.itemsize * runs
     memory.require(run_bytes, f"the outcomes of {runs:,} runs", "ask for fewer runs")
     if max_attack_rate is not None:
         max_attack_rate = checks.share("max_attack_rate", max_attack_rate)
     if not isinstance(steps, str | None):
         steps = checks.whole("steps", steps, low=1)
-    settings = {"steps": steps, "max_attack_rate": max_attack_rate}
-    detail = {
-        "curves": _kept_runs("curves", curves, runs),
-        "transmissions": _kept_runs("transmissions", transmissions, runs),
+    if not isinstance(every, str | None):
+        every = checks.whole("every", every, low=1)
+    if not isinstance(by, str | None):
+        raise InputError(f'by={show(by)} is not the name of one attribute, such as "class"')
+    options: dict[str, Any] = {
+        "steps": steps,
+        "max_attack_rate": max_attack_rate,
+        "every": every,
+        "by": by,
+        "individuals": checks.flag("individuals", individuals),
+        "runs_per_network": checks.whole("runs_per_network", runs_per_network, low=1),
     }
+    unused = Request(seed=0)
+    settings = {
+        name: value
+        for name, value in options.items()
+        if name in ("steps", "max_attack_rate") or value != getattr(unused, name)
+    }
+    options["curves"] = _kept_runs("curves", curves, runs)
+    options["transmissions"] = _kept_runs("transmissions", transmissions, runs)
     with waiting(None if how.get("progress") is False else "Checking the models"):
-        points: list[tuple[dict[str, Any], Model]] = []
-        for name, (model, grid) in scenarios.items():
-            swept = function == "sweep" or grid is not None
-            for values, each in grids.expand(model, grid, run_bytes) if swept else [({}, model)]:
-                points.append(({SCENARIO: name, **values} if name else values, each))
-        # A run that keeps detail has at least one row of it.
-        detail_bytes = sum(
-            min(runs, kept) * 8 * chunks.DETAIL[name].shape[1] for name, kept in detail.items()
-        )
-        chunks.require_memory(len(points) * (batch.OUTCOME.itemsize * runs + detail_bytes))
-        requests = [_request(values, model, **settings, **detail) for values, model in points]
-    models = {name: model for name, (model, _) in scenarios.items()}
-    columns = list(dict.fromkeys(name for values, _ in points for name in values))
+        models = {name: _keeping(model, by) for name, (model, _) in scenarios.items()}
+        points = []
+        for name, (_, grid) in scenarios.items():
+            swept, model = function == "sweep" or grid is not None, models[name]
+            for own, each in grids.expand(model, grid, run_bytes) if swept else [({}, model)]:
+                values = {SCENARIO: name, **own} if name else own
+                points.append(Point(values, *_checked(values, each, **options), runs))
+        _require_memory(points)
+    columns = list(dict.fromkeys(name for point in points for name in point.values))
 
     with RunManager(function, models, varied=columns, settings=settings, **how) as manager:
-        tasks = [
-            Task(model, dataclasses.replace(request, seed=manager.seed), values)
-            for (values, model), request in zip(points, requests, strict=True)
+        points = [
+            point._replace(request=dataclasses.replace(point.request, seed=manager.seed))
+            for point in points
         ]
+        tasks = [Task(point.model, point.request, point.values) for point in points]
         finished = manager.run([(task, runs) for task in tasks], last=True)
-    asked = [Point(task.values, task.model, task.request, runs) for task in tasks]
-    study = dataclasses.replace(manager.study, points=asked)
-    return Result(ResultData(study, [Runs(range(runs), **arrays) for arrays in finished]))
+    study = dataclasses.replace(manager.study, points=points)
+    return Result(ResultData(study, [Runs(range(runs), arrays) for arrays in finished]))

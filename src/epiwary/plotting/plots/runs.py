@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiwary.common import durations
-from epiwary.engine.batch import CURVE_COLUMNS
 from epiwary.plotting.plots import style
 from epiwary.results.intervals import chance_interval, mean_interval
 from epiwary.results.points import PointResult
@@ -34,7 +33,7 @@ def _shares_at(point: PointResult, stage: str, steps: np.ndarray) -> np.ndarray:
     # The runs that keep curves are the first ones, so they come in the order of the outcomes.
     for run, outcome in zip(np.split(rows, begins[1:]), outcomes[:_AVERAGED_RUNS], strict=False):
         latest = np.searchsorted(run[:, 1], steps, side="right") - 1
-        share = run[latest, CURVE_COLUMNS.index(stage)] / point.model.network.n
+        share = run[latest, point.curve_columns.index(stage)] / point.model.network.n
         # After extinction nothing more happens, except that immunity may go on waning.
         settled = stage != "recovered" or not point.model.disease.reinfects
         if not (outcome["extinct"] and settled):
@@ -71,7 +70,7 @@ def curves(points: Sequence[PointResult], ax: "Axes") -> None:
     if len(points) == 1:
         (only,) = points
         others = [
-            s for s in ("exposed", "recovered") if only.curves[:, CURVE_COLUMNS.index(s)].any()
+            s for s in ("exposed", "recovered") if only.curves[:, only.curve_columns.index(s)].any()
         ]
         series = [(stage, only, stage) for stage in ("infectious", *others)]
         palette = [style.COLORS[{"infectious": 1, "exposed": 2}.get(s, 0)] for s, _, _ in series]

@@ -1,0 +1,72 @@
+"""One set of columns for points that have different ones."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+import numpy as np
+
+
+def union(lists: Iterable[Sequence[str]]) -> list[str]:
+    """The names in all lists. A new name comes before the next known one of its own list."""
+    merged: list[str] = []
+    for names in dict.fromkeys(map(tuple, lists)):
+        place = len(merged)
+        for name in reversed(names):
+            if name in merged:
+                place = min(place, merged.index(name))
+            else:
+                merged.insert(place, name)
+    return merged
+
+
+def common_dtype(dtypes: Iterable[np.dtype]) -> np.dtype:
+    """A type of record with the fields of all of these."""
+    distinct = list(dict.fromkeys(dtypes))
+    types = {name: dtype[name] for dtype in distinct for name in dtype.names or ()}
+    names = union(dtype.names or () for dtype in distinct)
+    return np.dtype([(name, types[name]) for name in names], align=True)
+
+
+def as_records(records: np.ndarray, dtype: np.dtype) -> np.ndarray:
+    """The records with the fields of `dtype`. One that they lack counts what never happened: 0."""
+    if records.dtype == dtype:
+        return records
+    converted, own = np.zeros(records.shape, dtype), records.dtype.names or ()
+    for name in dtype.names or ():
+        if name in own:
+            converted[name] = records[name]
+        elif name == "days_missed" and "absence" in own:  # people were absent, on unknown days
+            converted[name] = np.nan
+    return converted
+
+
+def of_records(arrays: Sequence[np.ndarray]) -> dict[str, np.ndarray]:
+    """The columns of several arrays of records, one below the other."""
+    dtype = common_dtype(array.dtype for array in arrays)
+    alike = [as_records(array, dtype).ravel() for array in arrays]
+    return {name: np.concatenate([each[name] for each in alike]) for name in dtype.names or ()}
+
+
+def of_counts(
+    arrays: Sequence[np.ndarray], names: Sequence[Sequence[str]]
+) -> dict[str, np.ndarray]:
+    """The same for two-dimensional arrays of counts, given each one's names for its columns."""
+    return {
+        name: np.concatenate(
+            [
+                array[:, own.index(name)] if name in own else np.zeros(len(array), np.int64)
+                for array, own in zip(arrays, names, strict=True)
+            ]
+        )
+        for name in union(names)
+    }
+
+
+def attribute_names(attributes: Collection[str], taken: Collection[str]) -> Mapping[str, str]:
+    """Each attribute's column: its name, after "attributes." if a table's own column has it."""
+    names = {}
+    for attribute in attributes:
+        name = attribute
+        while name in taken or (name != attribute and name in attributes):
+            name = f"attributes.{name}"
+        names[attribute] = name
+    return names

@@ -1,0 +1,47 @@
+"""What the runs of one point did to each group and to each person."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiwary.model.model import Model
+from epiwary.results import intervals
+
+
+def groups(model: Model, by: str, means: np.ndarray, draws: np.ndarray | None) -> pd.DataFrame:
+    """A row for each value of an attribute, indexed by it, from `means` by run and group."""
+    group_of, values = model._groups(by)
+    found = [intervals.mean_interval(column, draws) for column in means["attack_rate"].T]
+    attack_rate, low, high = np.clip(np.transpose(found), 0, 1)
+    columns = {
+        "people": np.bincount(group_of[group_of >= 0]),
+        **{"attack_rate": attack_rate, "low": low, "high": high},
+    }
+    for name in (means.dtype.names or ())[1:]:
+        columns[name] = means[name].mean(axis=0) if len(means) else np.full(len(values), np.nan)
+    return pd.DataFrame(columns, index=_as_index(values, by))
+
+
+def _as_index(values: list[Any], name: str) -> pd.Index:
+    """Without dtype=object, pandas would convert mixed values, such as 1 and 2.5, to one type."""
+    alike = set(map(type, values)) in ({bool}, {int}, {float}, {str})
+    return pd.Index(values, dtype=None if alike else object, name=name, tupleize_cols=False)
+
+
+def individuals(
+    model: Model, sums: Mapping[str, np.ndarray], runs: int, draws: np.ndarray | None
+) -> pd.DataFrame:
+    """A row for each person, indexed by label.
+
+    Sums do not tell how alike the runs on one realization are. So intervals count each realization
+    as one sample, which can only make them too wide.
+    """
+    not_started = runs - sums["started"]
+    with np.errstate(invalid="ignore"):
+        risk, offspring = sums["infected"] / not_started, sums["offspring"] / sums["infections"]
+    samples = not_started if draws is None else not_started * len(np.unique(draws)) / max(runs, 1)
+    low, high = intervals.wilson_bounds(risk, samples)
+    columns = {"risk": risk, "low": low, "high": high, "offspring": offspring}
+    return pd.DataFrame(columns, index=model.network.labels, copy=False)
