@@ -160,3 +160,19 @@ def test_help_has_each_argument_the_result_and_an_example():
     assert {"SIR", "Result.save", "Model.notes", "theory.cao.prevalence"} <= set(gaps)
     lines = [f"{path} lacks {', '.join(names)}" for path, names in gaps.items() if names]
     assert not lines, "\n".join(lines)
+
+
+def test_help_of_a_model_component_shows_only_what_is_promised():
+    pinned = {line.partition("(")[0] for line in PINNED}
+    classes = [resolve(name) for name in ew.__all__]
+    classes = [
+        each for each in classes if getattr(each, "__module__", "").startswith("epiwary.model")
+    ]
+    shown = {
+        f"{cls.__name__}.{name}"
+        for cls in filter(inspect.isclass, classes)
+        for name, *_ in inspect.classify_class_attrs(cls)  # as help() finds them
+        if not name.startswith("_") and name not in cls.__dataclass_fields__
+    }
+    assert "Model.replace" in shown
+    assert shown - pinned == set()

@@ -7,14 +7,13 @@ from .inference.estimate import Estimate as Estimate
 from .inference.finite_size import extrapolate_threshold as extrapolate_threshold
 from .inference.solving import solve as solve
 from .inference.thresholds import threshold as threshold
+from .model.adoption import Adoption as Adoption, Trigger as Trigger
 from .model.behaviors import (
     ActivityReduction as ActivityReduction,
-    Adoption as Adoption,
     ContactAwareness as ContactAwareness,
     FadingAwareness as FadingAwareness,
     RiskPerception as RiskPerception,
     SocialBubbles as SocialBubbles,
-    Trigger as Trigger,
     UniformPrecaution as UniformPrecaution,
 )
 from .model.diseases import (

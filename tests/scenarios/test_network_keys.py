@@ -40,8 +40,8 @@ def test_a_key_gives_the_network_and_the_recipe_repeats_it(keys, tmp_path):
 
 def test_a_setting_reaches_into_a_short_form():
     document = {"network": {"as_week": True, "shuffled": "times"}}
-    edits.apply(document, "network.as_week.days", 3)
-    edits.apply(document, "network.shuffled.seed", 2)
+    edits.apply(document, [("network.as_week.days", 3)])
+    edits.apply(document, [("network.shuffled.seed", 2)])
     assert document["network"] == {
         "as_week": {"days": 3},
         "shuffled": {"method": "times", "seed": 2},

@@ -99,7 +99,8 @@ def _prepare(scenario: "Scenario", out: Path | None, quiet: bool) -> dict[str, A
     run_options = {key: value for key, value in scenario.options.items() if key in _SEARCH_OPTIONS}
     unused = [key for key in scenario.options if key not in run_options]
     notes = list(scenario.model.notes)
-    if unused := unused + ["[sweep]"] * (scenario.sweep is not None):
+    unused += ["[sweep]"] * (scenario.sweep is not None) + ["[compare]"] * bool(scenario.compared)
+    if unused:
         notes.append(f"A search does not use the scenario's {', '.join(unused)}.")
     if runs := run_options.get("runs"):
         notes.append(f"Using runs={runs}; --runs none leaves the number to the method.")

@@ -29,7 +29,7 @@ def run(
     scheduler: options.Scheduler = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Simulate a scenario, or sweep it."""
+    """Simulate a scenario, sweep it, or compare its options."""
     scenario = running.read_scenario(file, settings, runs, seed)
 
     def study() -> "Result":
@@ -54,10 +54,16 @@ def compare(
     quiet: options.Quiet = False,
 ) -> None:
     """Set scenarios side by side. --set, --runs and --seed change all of them."""
-    names = _names(files)
-    scenarios = {
-        name: running.read_scenario(file, settings, runs, seed) for name, file in names.items()
-    }
+    scenarios: dict[str, Scenario] = {}
+    for name, file in _names(files).items():
+        scenario = running.read_scenario(file, settings, runs, seed)
+        prefix = f"{name}: " if scenario.compared and len(files) > 1 else ""
+        scenarios |= {prefix + key: each for key, each in scenario.named(name).items()}
+    if len(scenarios) < 2:
+        raise InputError(
+            "compare needs two scenarios or more, or one with [compare] tables; to compare one "
+            f"with itself without behaviors, use `epiwary run {files[0]} --baseline`"
+        )
     from epiwary.scenarios.scenario import run_together
 
     def study() -> "Result":
@@ -69,11 +75,6 @@ def compare(
 
 def _names(files: list[Path]) -> dict[str, Path]:
     """Name each scenario after its file, or by the whole path if two files have one name."""
-    if len(files) < 2:
-        raise InputError(
-            "compare needs two scenarios or more; to compare one with itself without behaviors, "
-            f"use `epiwary run {files[0]} --baseline`"
-        )
     for names in ({file.stem: file for file in files}, {str(file): file for file in files}):
         if len(names) == len(files):
             return names

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, ParamSpec, Self, TypeVar, dataclass_transform
+from typing import Any, ClassVar, ParamSpec, Self, TypeVar, dataclass_transform
 
 from epiwary.common.durations import normalize
 from epiwary.common.errors import CallError, show, suggest
@@ -69,8 +69,24 @@ def checked_call(function: Callable[P, T]) -> Callable[P, T]:
     return call
 
 
-class Component:
+def _promised(cls: type, names: Iterable[str]) -> list[str]:
+    internal = {name for base in cls.__mro__ for name in vars(base).get("_internal", ())}
+    return [name for name in names if name not in internal]
+
+
+class _ComponentType(type):
+    def __dir__(cls) -> list[str]:
+        return _promised(cls, super().__dir__())
+
+
+class Component(metaclass=_ComponentType):
     """A frozen description. Subclasses take `@component`, and check fields in `__post_init__`."""
+
+    # A class's members that serve the package alone. dir(), and so help(), leaves them out.
+    _internal: ClassVar[tuple[str, ...]] = ()
+
+    def __dir__(self) -> list[str]:
+        return _promised(type(self), super().__dir__())
 
     def _check(self, name: str, check: Callable[..., Any], **limits: Any) -> None:
         """Replace a field by its checked value."""

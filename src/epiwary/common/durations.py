@@ -80,8 +80,11 @@ def in_steps(name: str, length: Length, step_seconds: float | None, *, low: int 
         return checks.number(name, length, low=low)
     total = seconds(name, length)
     if step_seconds is None:
+        # These two belong to a network, which a model's clock does not reach.
+        clock = ', or a clock as in Model(…, step="1d")' * (name not in ("repeat", "step"))
         raise InputError(
-            f"{name}={length!r} has a unit, but this network has no clock; give a number of steps"
+            f"{name}={length!r} has a unit, but this network has no clock; give a number of "
+            f"steps{clock}"
         )
     steps = total / step_seconds
     if not steps <= checks.LARGEST_WHOLE:

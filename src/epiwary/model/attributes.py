@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common.errors import InputError, counted, show
-from epiwary.networks import labels
+from epiwary.networks import attribute_sources, labels
 from epiwary.networks.base import Network
 
 _EXAMPLES = 3
@@ -19,6 +19,7 @@ _EXAMPLES = 3
 class Matched(NamedTuple):
     frame: pd.DataFrame  # a row for each person of the network, in its order
     notes: tuple[str, ...]
+    groups: dict[str, Any]  # `people.values_of` each column that has been asked for
 
 
 class AttributeTable:
@@ -33,9 +34,16 @@ class AttributeTable:
 
     @functools.cached_property
     def digest(self) -> str:
-        rows = [[labels.canonical(labels.plain(label)) for label in self.frame.index]]
-        rows += [[name, *cells(column)] for name, column in self.frame.items()]
-        return hashlib.sha256(ascii(rows).encode()).hexdigest()
+        """A SHA-256 of the content, whatever the dtypes and the order of the rows."""
+        columns = [self.frame.index.tolist(), *(cells(each) for _, each in self.frame.items())]
+        columns[0] = list(map(labels.plain, columns[0]))
+        rows = sorted(ascii(labels.canonical(row)) for row in zip(*columns, strict=True))
+        return hashlib.sha256("\n".join([ascii(list(self.frame)), *rows]).encode()).hexdigest()
+
+    @functools.cached_property
+    def source(self) -> dict[str, Any] | None:
+        """The arguments of `read_attributes` that give all columns but the graph's, if any do."""
+        return attribute_sources.source_of(self.frame.drop(columns=list(self.from_graph)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, AttributeTable) and (other is self or other.digest == self.digest)
@@ -58,7 +66,8 @@ class AttributeTable:
 
     def matched(self, people: pd.Index) -> Matched:
         """The rows of these people. The last match is kept, for the points of a sweep."""
-        if (last := self._matched) is None or not last[0].equals(people):
+        last = self._matched
+        if last is None or not (last[0] is people or last[0].equals(people)):
             self._matched = last = people, _match(self.frame, people)
         return last[1]
 
@@ -86,30 +95,41 @@ def check_attributes(name: str, value: Any) -> AttributeTable | None:
         )
     frame = value.copy()
     frame.index, frame.columns = value.index.to_flat_index(), pd.Index(map(str, value.columns))
+    _check_cells(name, frame)
     for kind, names in (("column", frame.columns), ("label", frame.index)):
         for repeated in names[names.duplicated()][:1]:
             raise InputError(f"{name} has the {kind} {show(repeated)} twice; each may stand once")
-    for column in frame.columns[frame.dtypes == np.dtype(object)]:
-        for cell in frame[column]:
-            if not pd.api.types.is_hashable(cell):
-                raise InputError(f"{name} has {show(cell)} in {column!r}; a cell holds one value")
     return AttributeTable(frame)
+
+
+def _check_cells(name: str, frame: pd.DataFrame) -> None:
+    for title, column in [("its index", frame.index), *((repr(n), c) for n, c in frame.items())]:
+        for cell in column if column.dtype.kind == "O" and column.dtype != "string" else ():
+            if not pd.api.types.is_hashable(cell):
+                raise InputError(f"{name} has {show(cell)} in {title}; a cell holds one value")
 
 
 def with_node_attributes(
     table: AttributeTable | None, network: Network, named: Sequence[Any]
 ) -> AttributeTable | None:
     """The table, with those of a graph's node attributes that are `named` and that it lacks."""
-    nodes, own = getattr(network, "node_attributes", None), () if table is None else table.frame
-    wanted = [] if nodes is None else [name for name in nodes if name in named and name not in own]
-    if nodes is None or not wanted:
+    own = () if table is None else table.frame
+    lacking = [name for name in named if isinstance(name, str) and name not in own]
+    nodes = getattr(network, "node_attributes", None) if lacking else None
+    if nodes is None or not (wanted := [name for name in nodes if name in lacking]):
         return table
+    _check_cells("the graph", nodes[wanted])
     if table is None:
         return AttributeTable(nodes[wanted], tuple(wanted))
-    frame, notes = table.matched(network.labels)
-    frame = frame.assign(**{name: nodes[name].array for name in wanted})
-    frame.attrs = {"notes": notes}
-    return AttributeTable(frame, (*table.from_graph, *wanted))
+    matched = table.matched(network.labels)
+    frame = matched.frame.assign(**{name: nodes[name].array for name in wanted})
+    frame.attrs = {"notes": matched.notes}
+    merged = AttributeTable(frame, (*table.from_graph, *wanted))
+    if table.source is not None:
+        rest = frame.drop(columns=list(merged.from_graph))
+        attribute_sources.remember(rest, table.source)
+        frame.attrs = rest.attrs
+    return merged
 
 
 def _rows(index: pd.Index, people: pd.Index) -> np.ndarray:
@@ -134,7 +154,10 @@ def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
             f"attributes has nobody of the network: its labels begin {theirs or 'nowhere'}, and "
             f"the network's {ours}; its index must hold people's labels"
         )
-    notes = [*frame.attrs.get("notes", ())]
+    read = frame.attrs.get("notes")
+    notes = (
+        [note for note in read if isinstance(note, str)] if isinstance(read, list | tuple) else []
+    )
     if found < len(frame):
         strangers = counted(len(frame) - found, "row")
         notes.append(f"Left out {strangers} of the attributes, for people not in the network.")
@@ -143,8 +166,8 @@ def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
         notes.append(f"The attributes have no row for {lacking}, whose values are missing.")
         # NumPy's integers and booleans have no missing value, and would become floats and objects.
         exact = [name for name in frame if frame[name].dtype.kind in "biu"]
-        frame = frame.astype(frame[exact].convert_dtypes().dtypes.to_dict())
-    return Matched(frame.reset_index(drop=True).reindex(rows).set_axis(people), tuple(notes))
+        frame = frame.astype({name: frame[name].convert_dtypes().dtype for name in exact})
+    return Matched(frame.reset_index(drop=True).reindex(rows).set_axis(people), tuple(notes), {})
 
 
 def _require_labels_in_index(frame: pd.DataFrame, people: pd.Index, found: int) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import dis
+import functools
 import inspect
 import itertools
 import types
@@ -9,10 +10,15 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 
-def attributes_read(function: Callable[..., Any]) -> set[str] | None:
+def attributes_read(function: Callable[..., Any]) -> frozenset[str] | None:
     """The attributes taken of the first argument; None if it is unpacked or passed on."""
-    argument, attributes = function.__code__.co_varnames[0], set()
-    instructions = (one for one in dis.get_instructions(function) if one.opname != "EXTENDED_ARG")
+    return _attributes_read(function.__code__)
+
+
+@functools.lru_cache(maxsize=256)
+def _attributes_read(code: types.CodeType) -> frozenset[str] | None:
+    argument, attributes = code.co_varnames[0], set()
+    instructions = (one for one in dis.get_instructions(code) if one.opname != "EXTENDED_ARG")
     for one, following in itertools.pairwise(instructions):
         names = one.argval if isinstance(one.argval, tuple) else (one.argval,)
         if one.opcode in (*dis.haslocal, *dis.hasfree) and argument in names:
@@ -20,7 +26,7 @@ def attributes_read(function: Callable[..., Any]) -> set[str] | None:
             if not (loaded and following.opname == "LOAD_ATTR"):
                 return None
             attributes.add(following.argval)
-    return attributes
+    return frozenset(attributes)
 
 
 def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
@@ -86,18 +92,44 @@ def reads(function: Callable[..., Any]) -> Iterator[Read]:
         yield Read(operation, argument, value, name, owns_next, is_local)
 
 
-def names_used(function: Any, visited: set[Any] | None = None) -> set[str]:
-    """The global names and attribute names in a function, and in the functions that it calls."""
-    function, visited = getattr(function, "py_func", function), visited or set()
-    if not inspect.isfunction(function) or function in visited:
-        return set()
-    visited.add(function)
-    codes, names = [function.__code__], set[str]()
-    for code in codes:
-        names.update(code.co_names)
-        codes += filter(inspect.iscode, code.co_consts)
-    used = [function.__globals__.get(name) for name in names]
-    used += [cell.cell_contents for cell in function.__closure__ or ()]
-    used += [vars(each).get(name) for each in filter(inspect.ismodule, used) for name in names]
-    helpers = [each for each in used if hasattr(each, "py_func") or inspect.isfunction(each)]
-    return names.union(*(names_used(each, visited) for each in helpers))
+def _with_helpers(function: Any) -> list[types.CodeType]:
+    """The code of a function, and of the functions that it calls."""
+    found, waiting = {}, [function]
+    while waiting:
+        function = waiting.pop()
+        function = getattr(function, "py_func", function)
+        if not inspect.isfunction(function) or function in found:
+            continue
+        found[function] = function.__code__
+        names = {name for code in _codes(function.__code__) for name in code.co_names}
+        used = [function.__globals__.get(name) for name in names]
+        for cell in function.__closure__ or ():
+            with contextlib.suppress(ValueError):  # not assigned yet
+                used.append(cell.cell_contents)
+        used += [vars(each).get(name) for each in filter(inspect.ismodule, used) for name in names]
+        waiting += filter(callable, used)
+    return list(found.values())
+
+
+@functools.lru_cache(maxsize=256)
+def _listing(code: types.CodeType) -> list[tuple[str, Any]]:
+    return list(_instructions(code))
+
+
+def operations(function: Any) -> list[tuple[str, Any]]:
+    """The name and argument of each instruction of a function, and of those that it calls."""
+    return [each for code in _with_helpers(function) for each in _listing(code)]
+
+
+def attribute_names(function: Any) -> set[str]:
+    """The names that follow a dot in a function, and in those that it calls."""
+    return {name for operation, name in operations(function) if operation == "LOAD_ATTR"}
+
+
+def after_attribute(function: Any, name: str, operation: str) -> list[Any]:
+    """The arguments of each `operation` that comes right after the attribute `name` is read."""
+    return [
+        following[1]
+        for one, following in itertools.pairwise(operations(function))
+        if one == ("LOAD_ATTR", name) and following[0] == operation
+    ]

@@ -13,6 +13,8 @@ from epiwary.model.stage_graph import SUSCEPTIBLE, Node, StageGraph
 class BaseDisease(Component):
     """A probability of `infection` per contact, and a graph of stages."""
 
+    _internal = ("graph", "durations", "reinfects", "burns_out")
+
     infection: float
 
     def __post_init__(self) -> None:

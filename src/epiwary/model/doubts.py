@@ -26,32 +26,38 @@ def about_the_calendar(
     """A record that was read with `skip_gaps` has left the calendar on purpose."""
     if not isinstance(network, ContactNetwork) or step_seconds is None or network.skipped_steps:
         return
-    if network.source and network.source.options.get("skip_gaps") is not None:
+    if network._active_days or (network.source and network.source.options.get("skip_gaps")):
         return
     span = network.steps * step_seconds
     if (
         network.repeat
-        and getattr(network, "period", None) is None
+        and network.period is None
         and span < 7 * _DAY
         and disease.graph.active_steps(step_seconds) > network.steps
     ):
+        hint = 'Read it with repeat="7d", or use its as_week().'
+        if network.step_seconds is None:
+            week = round(7 * _DAY / step_seconds)
+            hint = f'Give it a period of a week, with replace({{"network.repeat": {week}}}).'
         yield (
             f"The record spans {_roughly(span)} and an infection outlasts it. It repeats at once, "
             "without the nights or weekends that follow it, which makes outbreaks too large. "
-            'Read it with repeat="7d", or use its as_week().'
+            f"{hint}"
         )
     for path, duration in disease.durations().items():
         if span > _DAY and mean_steps(path, duration, step_seconds) * step_seconds < _BRIEF:
             yield (
                 f"disease.{path} gives a stage of under ten minutes, on a record of "
-                f"{_roughly(span)}. A number there counts steps of {format_duration(step_seconds)}"
-                '; for days, write Duration("5d").'
+                f"{_roughly(span)}. Numbers without a unit refer to steps of "
+                f'{format_duration(step_seconds)}; for days, write Duration("5d").'
             )
 
 
 def about_the_stages(disease: BaseDisease) -> Iterator[str]:
     if isinstance(disease, Disease):
         graph = disease.graph
+        if not graph.infectious:
+            yield "No stage is infectious, so nobody is infected. Give one infectiousness=1."
         named = reachable([graph.first], lambda name: graph.nodes[name].then)
         for name in disease.stages:
             if name not in named:

@@ -64,7 +64,7 @@ class Initial(Component):
         if self.people is not None:
             self._check_people()
         self._check_immune()
-        if self.at not in DRAWN_STARTS:
+        if not isinstance(self.at, str) or self.at not in DRAWN_STARTS:
             try:
                 self._check("at", durations.check)
             except InputError as error:
@@ -80,7 +80,10 @@ class Initial(Component):
     def _check_immune(self) -> None:
         self._check("immune_order", checks.choice, allowed=ORDERS)
         if isinstance(self.immune, str) or not isinstance(self.immune, Iterable):
-            self._check("immune", checks.share)
+            try:
+                self._check("immune", checks.share)
+            except InputError as error:
+                raise InputError(f"{error}, a list of labels, or a dict of attributes") from None
             return
         self._check("immune", check_who if isinstance(self.immune, Mapping) else check_labels)
         if self.immune_order != "random":

@@ -114,7 +114,10 @@ def _missing(root: Any, value: Any, walked: list[str], rest: str) -> InputError:
     if hint := suggest_path(".".join([*walked, rest]), all_paths(root), name, names):
         return InputError(f"there is no {path!r} in {where}; {hint}")
     if not names:
-        return InputError(f"there is no {path!r}: {where} is {show(value)}, which has no settings")
+        return InputError(
+            f"there is no {path!r}: {where} is {show(value)}, which has no settings; change "
+            f"{where!r} as a whole"
+        )
     return InputError(f"there is no {path!r} in {where}; {suggest(name, names)}")
 
 

@@ -1,5 +1,8 @@
 """Choosing people: by their labels, by their attributes, or in an order."""
 
+import contextlib
+import datetime
+import difflib
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from typing import Any
@@ -7,31 +10,53 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiwary.common import checks
 from epiwary.common.components import FrozenDict
-from epiwary.common.errors import InputError, show, suggest
+from epiwary.common.errors import InputError, show
 from epiwary.networks import labels
 
 # A list of labels, or a dict from attributes to a value or a list of values.
 Who = Iterable[Hashable] | Mapping[str, Any]
 
 ORDERS = ("random", "least_active", "most_active", "highest_degree")
+_LISTED = 20  # values in a message
 
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
-def _as_tuple(values: Any) -> tuple[Hashable, ...]:
-    if getattr(values, "dtype", None) == np.dtype(bool) and len(values) > 2:
-        raise InputError("a mask of True and False is no list of labels; give table.index[mask]")
-    return tuple(map(labels.plain, labels.as_labels(values) if isinstance(values, Set) else values))
+def _as_tuple(name: str, values: Any) -> tuple[Hashable, ...]:
+    if isinstance(values, pd.DataFrame):
+        raise InputError(f"{name} is a table; for the people in its rows, give table.index")
+    if isinstance(values, np.ndarray) and values.ndim != 1:
+        raise InputError(f"{name} is an array of {values.ndim} dimensions; give a list")
+    items = tuple(
+        map(labels.plain, labels.as_labels(values) if isinstance(values, Set) else values)
+    )
+    if len(items) > 2 and all(map(checks.is_flag, items)):
+        raise InputError(f"{name} is a mask of True and False; give table.index[mask]")
+    return items
+
+
+def _check_wanted(name: str, wanted: Any) -> Any:
+    """An attribute's value in `who`, or a tuple of several."""
+    several = _as_tuple(name, wanted) if _is_list(wanted) else (labels.plain(wanted),)
+    if not several or not pd.api.types.is_hashable(several) or any(map(callable, several)):
+        raise InputError(f"{name}={show(wanted)} is not a value of an attribute, or a list of some")
+    if any(pd.isna(value) is True for value in several):
+        raise InputError(
+            f"{name} has a missing value, which matches nobody; for those who lack one, give "
+            "their labels, or fill the table's empty cells with a value"
+        )
+    return several if _is_list(wanted) else several[0]
 
 
 def check_labels(name: str, value: Any) -> tuple[Hashable, ...]:
     """A list of distinct labels, which may be empty."""
     if not _is_list(value):
         raise InputError(f"{name}={show(value)} is not a list of labels; write [{show(value)}]")
-    people = _as_tuple(value)
+    people = _as_tuple(name, value)
     try:
         repeated = [label for label, times in Counter(people).items() if times > 1]
     except TypeError:
@@ -52,11 +77,8 @@ def check_who(name: str, value: Any) -> tuple[Hashable, ...] | FrozenDict | None
     who: tuple[Hashable, ...] | FrozenDict
     if isinstance(value, Mapping):
         who = FrozenDict(
-            (str(key), _as_tuple(wanted) if _is_list(wanted) else labels.plain(wanted))
-            for key, wanted in value.items()
+            (str(key), _check_wanted(f"{name}.{key}", wanted)) for key, wanted in value.items()
         )
-        if not pd.api.types.is_hashable(who):
-            raise InputError(f"{name}={show(value)} needs a value or a list for each attribute")
     else:
         who = check_labels(name, value)
     if not who:
@@ -71,28 +93,62 @@ def values_of(column: pd.Series) -> tuple[np.ndarray, list[Any]]:
     return np.append(labels.find(values, found.tolist()), -1)[codes], values.tolist()
 
 
+def _codes(wanted: Any, values: list[Any]) -> list[int]:
+    """The positions of the values that equal one which is wanted, in whatever form a date is."""
+    if values and isinstance(values[0], datetime.date):
+        with contextlib.suppress(ValueError, TypeError):
+            moment = pd.Timestamp(wanted)
+            return [code for code, value in enumerate(values) if pd.Timestamp(value) == moment]
+    return [code for code, value in enumerate(values) if value == wanted]
+
+
+def _listed(key: str, values: list[Any]) -> str:
+    more = ", …" * (len(values) > _LISTED)
+    return f"{key} has the values {', '.join(map(show, values[:_LISTED])) or 'of nobody'}{more}"
+
+
+def _unmatched(name: str, key: str, absent: list[Any], values: list[Any]) -> str:
+    by_text = {str(value).lower(): value for value in values[:10_000]}
+    text = str(absent[0]).lower()
+    cutoff = 0.6 if isinstance(absent[0], str) else 1
+    hint = "".join(
+        f" did you mean {show(by_text[nearest])}?"
+        for nearest in difflib.get_close_matches(text, by_text, n=1, cutoff=cutoff)
+    )
+    shown = show(absent if len(absent) > 1 else absent[0])
+    return f"{name} has {key}={shown}, which matches nobody;{hint} {_listed(key, values)}"
+
+
+def _is_range(wanted: tuple[Any, ...]) -> bool:
+    """Whether these are consecutive numbers, such as ages, of which some may well be absent."""
+    whole = len(wanted) > 2 and all(type(value) is int for value in wanted)
+    return whole and wanted == tuple(range(wanted[0], wanted[0] + len(wanted)))
+
+
 def matching(
-    name: str, who: Any, people: pd.Index, attribute: Callable[[str, str], pd.Series]
+    name: str,
+    who: Any,
+    people: pd.Index,
+    groups: Callable[[str, str], tuple[np.ndarray, list[Any]]],
 ) -> tuple[np.ndarray, list[str]]:
-    """For each person, whether `who` means them; and a doubt for each value that nobody has."""
+    """For each person, whether `who` means them; and doubts about values that nobody has."""
     chosen, doubts = np.full(len(people), isinstance(who, Mapping)), []
     if not isinstance(who, Mapping):
         chosen[labels.positions(name, people, who)] = True
         return chosen, []
-    listed = []
     for key, wanted in who.items():
-        codes, values = values_of(attribute(name, key))
+        codes, values = groups(key, name)
         wanted = wanted if isinstance(wanted, tuple) else (wanted,)
-        chosen &= np.isin(codes, [code for code, value in enumerate(values) if value in wanted])
-        for value in wanted:
-            if value not in values:
-                hint = (
-                    suggest(repr(value), map(repr, values)).replace("\"'", "'").replace("'\"", "'")
-                )
-                doubts.append(f"{name} has {key}={show(value)}, which matches nobody; {hint}")
-        listed.append(f"{key} has the values {', '.join(map(show, values[:20]))}")
+        found = {value: _codes(value, values) for value in wanted}
+        is_wanted = np.zeros(len(values) + 1, bool)  # the last is for a missing value
+        is_wanted[[code for each in found.values() for code in each]] = True
+        chosen &= is_wanted[codes]
+        if absent := [value for value, each in found.items() if not each]:
+            if not is_wanted.any():
+                raise InputError(_unmatched(name, key, absent, values))
+            if not _is_range(wanted):
+                doubts.append(_unmatched(name, key, absent, values))
     if not chosen.any():
-        raise InputError(
-            doubts[0] if doubts else f"{name}={who!r} matches nobody: {'; '.join(listed)}"
-        )
+        listed = "; ".join(_listed(key, groups(key, name)[1]) for key in who)
+        raise InputError(f"{name}={who!r} matches nobody, for all of it must match; {listed}")
     return chosen, doubts

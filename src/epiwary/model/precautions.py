@@ -3,37 +3,24 @@
 import dataclasses
 import inspect
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import KW_ONLY
-from typing import Any, ClassVar, NamedTuple, Self, overload
+from typing import Any, ClassVar, Self, overload
 
 import numpy as np
 
 from epiwary.common import checks
-from epiwary.common.components import component
+from epiwary.common.components import checked_call, component
 from epiwary.common.durations import Length
 from epiwary.common.errors import CallError, InputError, show, suggest
-from epiwary.model import bytecode, fingerprints
-from epiwary.model.behaviors import Behavior, Trigger
+from epiwary.model import bytecode, fingerprints, situation
+from epiwary.model.behaviors import Behavior
+from epiwary.model.situation import EXTRA_FIELDS, Situation
 from epiwary.networks.labels import plain
 
 _OWN_SETTINGS = ("window", "adoption", "start", "stop")
 # Settings of the behavior too, unless the function has a parameter of that name.
 _YIELDING_SETTINGS = ("delay", "who", "when")
-# Fields that a situation has only if the code names one, so that it still unpacks into seven.
-EXTRA_FIELDS = ("past_prevalence", "stage", "attributes")
-
-
-class Situation(NamedTuple):
-    """What a susceptible person knows in a step. Contacts count with their weight."""
-
-    step: int
-    person: int  # their position among the network's labels
-    prevalence: float  # the visibly ill share of everyone, at the start of the step
-    contacts: float  # in this step
-    infectious_contacts: float
-    past_contacts: float  # in the `window` steps before this one
-    past_infectious_contacts: float
 
 
 def _check_setting(name: str, value: Any) -> Any:
@@ -57,6 +44,7 @@ class Precaution(Behavior):
     Calling it with keywords gives a copy with other settings.
     """
 
+    _internal = ("from_text", "runnable", "fields_read", "fingerprint", "full_fingerprint")
     _durations: ClassVar[dict[str, int]] = {"window": 1, "delay": 0}
 
     function: Callable[..., float] | None  # None once loaded
@@ -75,11 +63,11 @@ class Precaution(Behavior):
     @classmethod
     def from_text(cls, name: str, source: str, /, **settings: Any) -> Self:
         """One that shows its source, and refuses to run."""
-        own = {key: settings.pop(key) for key in _OWN_SETTINGS if key in settings}
-        # Any other value of these was either the function's own, or is only shown.
-        for key, kind in (("who", Mapping), ("when", Trigger)):
-            if isinstance(settings.get(key), kind):
-                own[key] = settings.pop(key)
+        # `_settings` puts the function's parameters first, which tells whose a `who` is.
+        keys = [*settings, _OWN_SETTINGS[0]]
+        later = keys[keys.index(_OWN_SETTINGS[0]) :]
+        names = [*_OWN_SETTINGS, *(key for key in _YIELDING_SETTINGS if key in later)]
+        own = {key: settings.pop(key) for key in names if key in settings}
         return cls(None, name, source, tuple(settings.items()), **own)
 
     @property
@@ -103,8 +91,8 @@ class Precaution(Behavior):
         own = {name: settings.pop(name) for name in self._own()}
         return type(self)(self.function, self.title, self.source, tuple(settings.items()), **own)
 
-    def __call__(self, /, *situation: Any, **settings: Any) -> Self:
-        if situation:
+    def __call__(self, /, *arguments: Any, **settings: Any) -> Self:
+        if arguments:
             raise CallError(
                 f"{self.name} is a behavior, and takes its settings by name; "
                 f"the plain function is {self.name}.function"
@@ -120,29 +108,25 @@ class Precaution(Behavior):
         return self.function
 
     def fields_read(self) -> set[str]:
-        """The fields that the function may read, so that the engine can spare itself the others."""
-        fields = bytecode.attributes_read(self.runnable())
-        if fields is None:
-            return {*Situation._fields, *bytecode.names_used(self.function) & {*EXTRA_FIELDS}}
-        return fields
+        return situation.fields_read(self.runnable())
+
+    def _reading(self, field: str) -> Callable[..., float] | None:
+        """The function, if it is at hand and reads that field."""
+        return self.function if self.function and field in self.fields_read() else None
 
     def _attributes_named(self) -> list[str]:
-        """If the code reads `attributes`, any name in it may be one."""
-        reads = self.function is not None and "attributes" in self.fields_read()
-        return [*super()._attributes_named(), *sorted(bytecode.names_used(self.function)) * reads]
+        """If the code reads `attributes`, any name after a dot may be one."""
+        function = self._reading("attributes")
+        read = bytecode.attribute_names(function) if function else ()
+        return [*super()._attributes_named(), *read]
 
     def _attributes_read(self, table: Any) -> list[str]:
-        """The numeric columns of a model's attributes that the function may read."""
-        if self.function is None or "attributes" not in self.fields_read():
-            return []
-        numeric = [] if table is None else [n for n in table if table[n].dtype.kind in "biuf"]
-        if read := [name for name in numeric if name in bytecode.names_used(self.function)]:
-            return read
-        has = f"those here are {', '.join(numeric)}" if numeric else "this model has none"
-        raise InputError(
-            f"the precaution {self.name} reads attributes, but names no numeric one, as in "
-            f"seen.attributes.age; {has}"
-        )
+        function = self._reading("attributes")
+        return situation.attributes_read(function, self.name, table) if function else []
+
+    def _check_stages_named(self, stages: Collection[str]) -> None:
+        if function := self._reading("stage"):
+            situation.check_stages(function, self.name, stages)
 
     @property
     def fingerprint(self) -> str:
@@ -182,7 +166,9 @@ class Precaution(Behavior):
 def _restore(function: bytes, fields: dict[str, Any]) -> Precaution:
     import cloudpickle
 
-    return Precaution(**{**fields, "function": cloudpickle.loads(function)})
+    precaution = object.__new__(Precaution)
+    vars(precaution).update(fields, function=cloudpickle.loads(function))
+    return precaution
 
 
 def _keywords(function: Callable[..., float]) -> tuple[tuple[str, Any], ...]:
@@ -219,6 +205,7 @@ def precaution(
 def precaution(
     *, window: Length | None = ..., delay: Length = ...
 ) -> Callable[[Callable[..., float]], Precaution]: ...
+@checked_call
 def precaution(function: Any = None, /, *, window: Length | None = None, delay: Length = 0) -> Any:
     """Make a function a behavior. Numba compiles it on first use.
 

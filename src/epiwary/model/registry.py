@@ -15,6 +15,7 @@ import numpy as np
 
 from epiwary.common.components import Component, FrozenDict
 from epiwary.common.errors import InputError, show, suggest
+from epiwary.common.warnings import only_as_notes
 from epiwary.model import kinds, paths, values
 from epiwary.model.fingerprints import Fingerprint
 from epiwary.model.kinds import Expected
@@ -155,7 +156,8 @@ def to_spec(value: Any, attachments: Attachments) -> Any:
 
 def from_spec(spec: Any, attachments: Attachments) -> Any:
     """What `to_spec` was given. A precaution comes back as text, which is never run."""
-    return JsonFormat(attachments).read(spec)
+    with only_as_notes():
+        return JsonFormat(attachments).read(spec)
 
 
 def identity(value: Any, attachments: Attachments) -> Any:

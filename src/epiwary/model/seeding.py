@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epiwary.common.errors import InputError, show
+from epiwary.common.errors import InputError, counted, show
 from epiwary.model.initial import Initial
 from epiwary.networks import labels
 from epiwary.networks.base import Network
@@ -59,7 +59,7 @@ def seeding_of(
         )
     if candidates is not None and cases > (left := int(candidates.sum())):
         raise InputError(
-            f"initial.who matches {left:,} people who are not immune, which is too few for "
-            f"{cases:,} index case{'s' * (cases > 1)}"
+            f"initial.who leaves {counted(left, 'person', 'people')} to draw from, without the "
+            f"immune, which is too few for {counted(cases, 'index case')}"
         )
     return Seeding(cases, immune, named, candidates, named_immune)

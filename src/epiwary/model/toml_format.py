@@ -6,10 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from epiwary import datasets
 from epiwary.common.components import Component
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model import kinds, paths
+from epiwary.model.attributes import AttributeTable, check_attributes
 from epiwary.model.kinds import Expected
 from epiwary.model.precautions import Precaution
 from epiwary.model.registry import Format, check_keys
@@ -43,6 +46,9 @@ class TomlFormat(Format):
             return {"kind": "precaution", "function": self._placeholder(value.name), **settings}
         if isinstance(value, DataNetwork) and value.source is None:
             return {"kind": kinds.kind_of(value), "path": self._placeholder(repr(value))}
+        if isinstance(value, AttributeTable):
+            source = value.source or {"path": self._placeholder(repr(value))}
+            return self.write(source if "names" in source else source["path"])
         if isinstance(value, Component):
             return self.write_component(value, _without_defaults(value))
         if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
@@ -64,6 +70,8 @@ class TomlFormat(Format):
     def read(self, data: Any, expected: Expected, where: str) -> Any:
         if expected.items.kinds and not isinstance(data, list):
             raise InputError(f"{where} is a list: begin each with [[{where}]], in two brackets")
+        if expected.takes(pd.DataFrame):
+            return self._read_attributes(data, where)
         if isinstance(data, dict):
             return self._read_table(data, expected, where)
         if isinstance(data, str) and expected.takes(os.PathLike):
@@ -83,6 +91,20 @@ class TomlFormat(Format):
             items = self._read_items(data, expected, where)
             return [tuple(item) if isinstance(item, list) else item for item in items]  # a label
         return str(data) if isinstance(data, str) else data
+
+    def _read_attributes(self, data: Any, where: str) -> AttributeTable | None:
+        from epiwary.readers.attributes import read_attributes
+
+        table = data if isinstance(data, dict) else {"path": data}
+        check_keys(where, table, ["path", "names"])
+        if not isinstance(table.get("path"), str):
+            raise InputError(
+                f'{where} needs a file\'s name in quotes, as in {where} = "people.csv"; for a '
+                f"file without a header, write [{where}] with path and names"
+            )
+        path = self.read(table["path"], Expected.of(os.PathLike), f"{where}.path")
+        with paths.locating_errors(where, table):
+            return check_attributes(where, read_attributes(path, names=table.get("names")))
 
     def _read_items(self, items: list[Any], expected: Expected, where: str) -> list[Any]:
         return [self.read(item, expected.items, f"{where}.{n}") for n, item in enumerate(items)]
@@ -148,4 +170,8 @@ def _without_defaults(component: Component) -> dict[str, Any]:
         )  # no array
         return comparable and name in arguments and value == arguments[name].default
 
-    return {n: value for n, value in component._settings().items() if not is_default(n, value)}
+    def is_of_graph(value: Any) -> bool:
+        return isinstance(value, AttributeTable) and len(value.from_graph) == value.frame.shape[1]
+
+    settings = component._settings().items()
+    return {n: value for n, value in settings if not (is_default(n, value) or is_of_graph(value))}

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import hashlib
 from collections.abc import Callable, Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -45,6 +45,8 @@ class Source:
 
 class DataNetwork(Network):
     """A network that is held as arrays. Two are equal if they have the same people and contacts."""
+
+    _internal: ClassVar[tuple[str, ...]] = ("digest", "optional_arguments", "with_notes")
 
     directed: bool
     source: Source | None

@@ -8,6 +8,7 @@ import pandas as pd
 from epiwary.common import checks
 from epiwary.common.errors import InputError, counted, show, suggest
 from epiwary.networks.labels import as_labels
+from epiwary.networks.node_attributes import NodeData
 
 
 class GraphLinks(NamedTuple):
@@ -19,6 +20,7 @@ class GraphLinks(NamedTuple):
     weight: np.ndarray | None
     directed: bool
     notes: list[str]
+    node_data: NodeData | None = None
 
 
 def is_graph(value: Any) -> bool:
@@ -36,7 +38,8 @@ def graph_links(graph: Any, weight: str | None) -> GraphLinks:
     if is_graph(graph) and hasattr(graph, "tocoo"):
         return _from_matrix(graph, weight)
     if is_graph(graph) and hasattr(graph, "is_multigraph"):
-        return _from_networkx(graph, weight)
+        nodes = {node: dict(data) for node, data in graph.nodes(data=True) if data}
+        return _from_networkx(graph, weight)._replace(node_data=nodes)
     raise InputError(
         f"graph={show(graph)} is not a networkx graph or a SciPy sparse matrix; use read_edges "
         "for a file or a table of links, and scipy.sparse.csr_array for a dense matrix"

@@ -13,6 +13,7 @@ from epiwary.common.errors import InputError, counted, show
 from epiwary.common.waiting import waiting
 from epiwary.networks.base import DataNetwork, Network, Source
 from epiwary.networks.graphs import graph_links, is_graph
+from epiwary.networks.node_attributes import NodeData, as_frame
 
 
 class Adjacency(NamedTuple):
@@ -59,7 +60,7 @@ class StaticNetwork(DataNetwork):
 
     `read_edges`, a generator's `build` and `ContactNetwork.aggregate` also give one. A directed
     link lets its first person infect its second. Self-loops and links of weight 0 are dropped, and
-    parallel edges add their weights.
+    parallel edges add their weights. A model's `who` and `by` can name the nodes' attributes.
 
     Args:
         graph: A networkx graph, or a square SciPy sparse matrix. A matrix that is not symmetric
@@ -80,7 +81,10 @@ class StaticNetwork(DataNetwork):
         <StaticNetwork: 34 people, 78 links>
     """
 
+    _internal = ("from_links", "incoming", "links", "node_attributes")
+
     outgoing: Adjacency
+    _node_data: NodeData | None = None
 
     @waiting("Converting the graph")
     def __init__(self, graph: Any, *, weight: str | None = "weight") -> None:
@@ -98,6 +102,7 @@ class StaticNetwork(DataNetwork):
         step_seconds: float | None = None,
         notes: Sequence[str] = (),
         source: Source | None = None,
+        node_data: NodeData | None = None,
     ) -> Self:
         """From positions in `labels`, with no self-loops and any weights above 0."""
         if not directed:
@@ -111,8 +116,18 @@ class StaticNetwork(DataNetwork):
             step_seconds=step_seconds,
             notes=tuple(notes),
             source=source,
+            _node_data=node_data,
         )
         return network
+
+    @functools.cached_property
+    def node_attributes(self) -> pd.DataFrame | None:
+        """The attributes of the graph's nodes. They are no part of the network's identity."""
+        return as_frame(self._node_data, self.labels) if self._node_data else None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A model keeps the node attributes that it names. The others may be large, or no data.
+        return {**vars(self), "_node_data": None, "node_attributes": None}
 
     def _arrays(self) -> tuple[np.ndarray | None, ...]:
         return tuple(self.outgoing)

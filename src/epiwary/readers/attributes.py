@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, counted, show
 from epiwary.common.warnings import WarningNote
-from epiwary.networks import labels as label_index
+from epiwary.networks import attribute_sources, labels as label_index
 from epiwary.readers import column_names, graph_files, shared
 from epiwary.readers.column_values import is_row_counter
 from epiwary.readers.labels import read_labels
@@ -60,6 +60,7 @@ def read_attributes(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path={show(path)} is not a file's path")
     file = files.load("path", path)
+    arguments = {"path": str(file.path)} | ({} if names is None else {"names": names})
     if form := graph_files.graph_format(file):
         raise InputError(f"{file.name} is a {form} file, not a table with a row for each person")
     is_typed = is_parquet(file)
@@ -77,7 +78,10 @@ def read_attributes(
     index = _read_index(table, labels)
     values = [_read_values(table, column, is_typed) for column in columns]
     shared.issue_warnings(table.notes)
-    return pd.DataFrame(dict(zip(names, values, strict=True)), index=index)
+    frame = pd.DataFrame(dict(zip(names, values, strict=True)), index=index)
+    frame.attrs["notes"] = [type(note)(f"Attributes: {note}") for note in table.notes]
+    attribute_sources.remember(frame, arguments)
+    return frame
 
 
 def _check_names(names: Any) -> list[str] | None:

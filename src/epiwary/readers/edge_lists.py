@@ -55,7 +55,7 @@ def read_edges(
     """
     options = shared.check_options(pair, weight, directed, people, missing)
     opened, source = shared.open_input(read_edges, path, options)
-    table, found, nodes = _read_links(opened, options)
+    table, found, nodes, data = _read_links(opened, options)
     pairs = read_pairs(table, found, options, nodes)
     if not len(pairs.labels):
         raise InputError(f"{table.name} has nobody: every label is in missing")
@@ -79,13 +79,14 @@ def read_edges(
         directed=options["directed"],
         notes=table.notes,
         source=source,
+        node_data={node: each for node, each in zip(nodes, data, strict=False) if each},
     )
 
 
 def _read_links(
     opened: File | pd.DataFrame, options: dict[str, Any]
-) -> tuple[Table, Roles, list[Hashable]]:
-    """A table with a row for each link, its columns' roles, and a graph's nodes."""
+) -> tuple[Table, Roles, list[Hashable], Sequence[dict[str, Any]]]:
+    """A table with a row for each link, its columns' roles, and a graph's nodes with their data."""
     directed, mark = options["directed"], "."
     if isinstance(opened, File) and (form := graph_files.graph_format(opened)):
         if options["pair"] is not None:
@@ -98,14 +99,14 @@ def _read_links(
         if matrix is None:
             found = recognition.link_roles(table, options)
             table.notes.append(found.note(table) + _first_link(table, found))
-            return table, found, []
+            return table, found, [], ()
         graph, name, notes, form = matrix, table.name, table.notes, "an adjacency matrix"
         mark = table.decimal_mark
     table, nodes = graph.to_table(name, directed, notes)
     table.decimal_mark = mark
     found = given_roles(table, options | {"pair": [0, 1]})
     notes.append(_attribute_note(table, found, form))
-    return table, found, nodes
+    return table, found, nodes, graph.node_data
 
 
 def _attribute_note(table: Table, found: Roles, form: str) -> str:

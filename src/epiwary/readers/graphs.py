@@ -23,6 +23,7 @@ class Graph(NamedTuple):
     second: Any
     attributes: dict[str, Any]  # a value for each link
     one_way: np.ndarray  # whether each link has a direction
+    node_data: Sequence[dict[str, Any]] = ()  # the attributes of each node, if the format has any
 
     @classmethod
     def from_attributes(
@@ -46,6 +47,7 @@ class Graph(NamedTuple):
                 if key not in ("id", "source", "target", "networkx_key")
             },
             np.array([edge[2] for edge in edges], bool),
+            list(nodes.values()),
         )
 
     def to_table(self, name: str, directed: bool, notes: list[str]) -> tuple[Table, list[Hashable]]:

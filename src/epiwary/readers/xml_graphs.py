@@ -1,16 +1,27 @@
 """Reading GraphML and GEXF.
 
 networkx converts every attribute to its declared type, and fails on the first that does not fit.
-Here attributes stay text, so that only one which is used as the weight can be at fault.
+Here the links' attributes stay text, so that only one which is used as the weight can be at fault.
+A node's attribute takes its declared type where it fits, and else stays text.
 """
 
+from collections.abc import Callable
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from epiwary.common.errors import InputError
 from epiwary.common.warnings import WarningNote
 from epiwary.readers.graphs import Edge, Graph
 from epiwary.tables import markup
+from epiwary.tables.cells import NO_VALUE
 from epiwary.tables.files import File
+
+_FLAGS = {"true": True, "false": False, "1": True, "0": False}
+_TYPES: dict[str | None, Callable[[str], Any]] = {
+    **dict.fromkeys(("int", "integer", "long", "short", "byte"), int),
+    **dict.fromkeys(("float", "double"), float),
+    "boolean": lambda text: _FLAGS[text.lower()],
+}
 
 
 def _first_graph(file: File, root: Element) -> Element:
@@ -31,6 +42,30 @@ def _required(element: Element, key: str) -> str:
 def _defaults(declarations: list[Element], names: dict[str | None, str]) -> dict[str, str]:
     texts = {names[each.get("id")]: each.findtext("default", "").strip() for each in declarations}
     return {name: text for name, text in texts.items() if text}
+
+
+def _typed(nodes: dict[str, dict[str, str]], declarations: list[Element]) -> dict[str, Any]:
+    """The nodes with their declared defaults and types. Those that may name a node stay text."""
+    names = {
+        each.get("id"): each.get("attr.name", each.get("title", each.get("id", "")))
+        for each in declarations
+    }
+    types = {
+        names[each.get("id")]: _TYPES.get(each.get("attr.type", each.get("type")), str)
+        for each in declarations
+    } | {"label": str, "name": str}
+    defaults = _defaults(declarations, names)
+
+    def value(name: str, text: str) -> Any:
+        try:
+            return types.get(name, str)(text)
+        except (KeyError, ValueError):
+            return None if text.lower() in NO_VALUE else text
+
+    return {
+        node: {name: value(name, text) for name, text in (defaults | data).items()}
+        for node, data in nodes.items()
+    }
 
 
 def read_graphml(file: File) -> Graph:
@@ -63,7 +98,8 @@ def read_graphml(file: File) -> Graph:
         )
         for edge in graph.iter("edge")
     ]
-    return Graph.from_attributes(nodes, edges, False, file.notes)
+    of_nodes = [key for key in keys if key.get("for", "all") in ("node", "all")]
+    return Graph.from_attributes(_typed(nodes, of_nodes), edges, False, file.notes)
 
 
 def read_gexf(file: File) -> Graph:
@@ -99,4 +135,4 @@ def read_gexf(file: File) -> Graph:
         )
         for edge in graph.iter("edge")
     ]
-    return Graph.from_attributes(nodes, edges, False, file.notes)
+    return Graph.from_attributes(_typed(nodes, declared["node"]), edges, False, file.notes)

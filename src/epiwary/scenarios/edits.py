@@ -2,31 +2,40 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+import pandas as pd
+
+from epiwary.common import checks
 from epiwary.common.errors import InputError, show
 from epiwary.model import paths
 from epiwary.model.kinds import Expected
 from epiwary.model.model import Model
 from epiwary.model.registry import check_keys
+from epiwary.model.stages import Branches
 from epiwary.model.toml_format import NONE, CommandLineText
 
 MODEL = Expected.of(Model)
 _SETTING = re.compile(r'((?:"[^"]*"|[^="])*)=(.*)', re.DOTALL)
-_SHORT_FORMS = {"as_week": "days", "shuffled": "method"}  # the key that a plain value stands for
+# The key that a plain value stands for, at the paths that take a table too.
+_SHORT_FORMS = {
+    "network.as_week": "days",
+    "network.shuffled": "method",
+    "attributes": "path",
+}
 
 
 def is_none(value: Any) -> bool:
     return isinstance(value, str) and value.lower() == NONE
 
 
-def flatten(table: Mapping[str, Any]) -> dict[str, Any]:
-    """A sweep's table by whole paths, since TOML nests a dotted key that has no quotes."""
+def flatten(table: Mapping[str, Any], where: str = "sweep") -> dict[str, Any]:
+    """A table of changes by whole paths, since TOML nests a dotted key that has no quotes."""
     flat: dict[str, Any] = {}
     for path, value in _leaves(table):
         if path in flat:
-            raise InputError(f"sweep has {path} twice")
+            raise InputError(f"{where} has {path} twice")
         flat[path] = value
     return flat
 
@@ -35,6 +44,7 @@ def _leaves(table: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, An
     for key, value in table.items():
         # A table is a value if it has a component's kind, or if its whole path is in quotes.
         is_table = isinstance(value, dict) and bool(value)
+        is_table = is_table and not MODEL.at(above + key).takes(pd.DataFrame)
         has_kind = is_table and "kind" in value and not MODEL.at(above + key).takes(Mapping)
         if is_table and not has_kind and (above or "." not in key):
             yield from _leaves(value, f"{above}{key}.")
@@ -79,13 +89,34 @@ def _marked(value: Any) -> Any:
     return CommandLineText(value) if isinstance(value, str) else value
 
 
-def apply(document: dict[str, Any], path: str, value: Any) -> None:
-    """Put a value at a path, making tables on the way. "none" removes what is there."""
-    if (whole := path.replace('"', "")).startswith("sweep."):
-        return _apply_to_sweep(document, whole.removeprefix("sweep."), value)
+def apply(document: dict[str, Any], changes: Iterable[tuple[str, Any]]) -> None:
+    """Put each value at its path, making tables on the way. "none" removes what is there."""
+    branches: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {}
+    for path, value in changes:
+        if (whole := path.replace('"', "")).startswith("sweep."):
+            _apply_to_sweep(document, whole.removeprefix("sweep."), value)
+            continue
+        parent, walked = _put(document, path, value)
+        if re.fullmatch(r"disease\.stages\..+\.then", _in_model(walked[:-1]), re.DOTALL):
+            branches.setdefault(".".join(walked[:-1]), (parent, {}))[1][walked[-1]] = value
+    for where, (then, changed) in branches.items():
+        if isinstance(then, dict) and all(
+            map(checks.is_number, [*then.values(), *changed.values()])
+        ):
+            with paths.locating_errors(where, changed):
+                then.update(Branches(then)._with(changed))
+
+
+def _in_model(walked: list[str]) -> str:
+    """A path in the model, from keys that may begin with those of a compared scenario."""
+    return ".".join(walked[2:] if walked[:1] == ["compare"] else walked)
+
+
+def _put(document: dict[str, Any], path: str, value: Any) -> tuple[Any, list[str]]:
+    """Gives the table or list that has changed, and the path's keys."""
     parent: Any = document
     walked: list[str] = []
-    rest: str | None = path if re.search(r'\."', path) else whole
+    rest: str | None = path if re.search(r'\."', path) else path.replace('"', "")
     while rest is not None:
         if not isinstance(parent, dict | list):
             where = ".".join(walked)
@@ -101,14 +132,11 @@ def apply(document: dict[str, Any], path: str, value: Any) -> None:
         if rest is None:
             break
         if isinstance(parent, dict) and parent.get(key) is None:
-            parent[key] = [] if MODEL.at(".".join(walked)).items.kinds else {}
-        elif (
-            key in _SHORT_FORMS and walked == ["network", key] and not isinstance(parent[key], dict)
-        ):
-            short = parent[key]
-            parent[key] = {} if isinstance(short, bool) else {_SHORT_FORMS[key]: short}
+            parent[key] = [] if MODEL.at(_in_model(walked)).items.kinds else {}
         elif isinstance(parent, list) and key == len(parent):
             parent.append({})
+        elif (inner := _SHORT_FORMS.get(_in_model(walked))) and not isinstance(parent[key], dict):
+            parent[key] = {} if isinstance(parent[key], bool) else {inner: parent[key]}
         parent = parent[key]
     if isinstance(parent, list):
         parent[key : key + 1] = [] if is_none(value) else [value]
@@ -118,6 +146,7 @@ def apply(document: dict[str, Any], path: str, value: Any) -> None:
         del parent[key]
     else:
         parent[key] = None  # kept until the keys are checked, so that a misspelling is found
+    return parent, walked
 
 
 def _next_key(parent: Any, path: str) -> tuple[Any, str | None]:

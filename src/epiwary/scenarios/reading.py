@@ -1,6 +1,7 @@
 """Reading a scenario file."""
 
 import codecs
+import functools
 import os
 import re
 import tomllib
@@ -10,6 +11,7 @@ from typing import Any
 
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
+from epiwary.common.warnings import each_once
 from epiwary.model import kinds, paths
 from epiwary.model.model import Model
 from epiwary.model.registry import check_keys
@@ -28,7 +30,8 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
         path: The file. Files that it names are relative to its folder.
 
     Returns:
-        An object with the `model`, and with `run()`, which simulates or sweeps it as the file says.
+        An object with the `model`, and with `run()`, which simulates, sweeps or compares as the
+        file says. `compared` has the models of its `[compare]` tables by name.
         `run` takes `workers`, `executor`, `store` and `progress` as `simulate` does, and
         `baseline=True` to compare with the same model without behaviors.
 
@@ -51,10 +54,12 @@ def read_with(path: str | os.PathLike[str], settings: Iterable[str]) -> Scenario
     file = Path(os.path.expanduser(path))
     document = _document(file)
     try:
-        for changed, value in changes:
-            edits.apply(document, changed, value)
-        scenario = _scenario(document, TomlFormat(file.parent))
-        _check_not_swept([changed.replace('"', "") for changed, _ in changes], scenario.sweep)
+        edits.apply(document, changes)
+        with each_once():
+            scenario = _scenario(document, TomlFormat(file.parent))
+        changed = [each.replace('"', "") for each, _ in changes]
+        _check_not_swept(changed, scenario.sweep)
+        _check_not_replaced(changed, document.get("compare") or {})
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     return scenario
@@ -101,7 +106,7 @@ def _quote_line(text: str, message: str) -> str:
 
 def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
     arguments = kinds.arguments("Model")
-    _check_top_level(document, [*OPTIONS, *arguments, "sweep"])
+    _check_top_level(document, [*OPTIONS, *arguments, "sweep", "compare"])
     document = {key: value for key, value in document.items() if value is not None}
     for name, argument in arguments.items():
         if argument.required and name not in document:
@@ -119,7 +124,8 @@ def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
         if name in document
     }
     model = Model(**settings)
-    return Scenario(model, options, _sweep(document.get("sweep", {}), toml, model))
+    sweep = _sweep(document.get("sweep", {}), toml, model)
+    return Scenario(model, options, sweep, _compared(document.get("compare", {}), toml, model))
 
 
 def _check_top_level(document: dict[str, Any], known: list[str]) -> None:
@@ -156,19 +162,63 @@ def _check_misplaced(document: dict[str, Any]) -> None:
         for table in tables if isinstance(tables, list) else [tables]:
             for key in table if isinstance(table, dict) else ():
                 path = f"{name}.0.{key}" if isinstance(tables, list) else f"{name}.{key}"
-                if key in OPTIONS and not edits.MODEL.at(path).members:
+                is_top = key in OPTIONS or (key in ("attributes", "step") and name != "sweep")
+                if is_top and name != "compare" and not _is_argument(path, table):
                     raise InputError(
                         f"{key} stands under [{name}]; put it at the top, above the first table"
                     )
 
 
-def _sweep(table: Any, toml: TomlFormat, model: Model) -> Sweep | None:
-    def value(path: str, given: Any) -> Any:
-        expected = edits.MODEL.at(path)
-        if isinstance(given, dict) and not expected.members:
-            paths.get(model, path)  # a wrong path is the likelier mistake
-        return None if edits.is_none(given) else toml.read(given, expected, path)
+def _is_argument(path: str, table: dict[str, Any]) -> bool:
+    """Whether the class of a table has the argument at this path."""
+    above, _, key = path.rpartition(".")
+    possible = edits.MODEL.at(above).kinds
+    named = [kind for kind in possible if kind == table.get("kind")]
+    return any(key in kinds.arguments(kind) for kind in named or possible)
 
+
+def _value(path: str, given: Any, toml: TomlFormat, model: Model) -> Any:
+    """What a sweep or a comparison gives for a path."""
+    expected = edits.MODEL.at(path)
+    if isinstance(given, dict) and not expected.members:
+        paths.get(model, path)  # a wrong path is the likelier mistake
+    return None if edits.is_none(given) else toml.read(given, expected, path)
+
+
+def _compared(tables: Any, toml: TomlFormat, model: Model) -> dict[str, Model]:
+    if not isinstance(tables, dict):
+        raise InputError(f"compare={show(tables)} is not a table [compare.NAME] for each name")
+    check_keys("compare", tables, [name for name in tables if tables[name] is not None])
+    models = {}
+    for name, table in tables.items():
+        where = f"compare.{name}"
+        if not isinstance(table, dict):
+            raise InputError(
+                f'{where}={show(table)} is not a table of changes; write [compare."{name}"], and '
+                'under it paths and values, such as "disease.infection" = 0.1'
+            )
+        for key in table.keys() & OPTIONS:
+            raise InputError(f"{key} stands under [{where}]; put it at the top, for all of them")
+        with paths.locating_errors(where, ()):
+            changes = edits.flatten(table, "it").items()
+            models[name] = model.replace({p: _value(p, new, toml, model) for p, new in changes})
+    return models
+
+
+def _check_not_replaced(changed: list[str], tables: dict[str, Any]) -> None:
+    for path in changed if tables else ():
+        if all(
+            any(f"{path}.".startswith(f"{other}.") for other in edits.flatten(table))
+            for table in tables.values()
+        ):
+            raise InputError(
+                f"--set {path} would change nothing, since each table of [compare] replaces it; "
+                f'set it in one, as in --set "compare.{list(tables)[-1]}.{path}=…"'
+            )
+
+
+def _sweep(table: Any, toml: TomlFormat, model: Model) -> Sweep | None:
+    value = functools.partial(_value, toml=toml, model=model)
     if isinstance(table, list) and all(isinstance(point, dict) for point in table):
         return [
             {path: value(path, given) for path, given in edits.flatten(point).items()}

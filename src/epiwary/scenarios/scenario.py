@@ -28,11 +28,15 @@ OPTIONS: dict[str, Any] = {
 
 @dataclasses.dataclass(frozen=True)
 class Scenario:
-    """A `model`, the `options` of `simulate` that its file gives, and its `sweep` or None."""
+    """A `model`, the `options` of `simulate` that its file gives, and its `sweep` or None.
+
+    `compared` has the models of its [compare] tables by name. If there are any, those are run.
+    """
 
     model: Model
     options: dict[str, Any]
     sweep: Sweep | None
+    compared: dict[str, Model] = dataclasses.field(default_factory=dict)
 
     @checked_call
     def run(
@@ -44,7 +48,7 @@ class Scenario:
         store: str | os.PathLike[str] | None = None,
         progress: bool | None = None,
     ) -> "Result":
-        """Simulate or sweep. `baseline` compares with the same model without behaviors."""
+        """Simulate, sweep or compare. `baseline` adds the same model without behaviors."""
         from epiwary.results.study import WITH, WITHOUT
         from epiwary.studies import simulation
 
@@ -52,13 +56,20 @@ class Scenario:
             "workers": workers, "executor": executor, "store": store, "progress": progress
         }  # fmt: skip
         if checks.flag("baseline", baseline):
-            return run_together({WITHOUT: self._baseline(), WITH: self}, **execution)
+            return run_together({WITHOUT: self._baseline(), **self.named(WITH)}, **execution)
+        if self.compared:
+            return run_together(self.named(""), **execution)
         if self.sweep is None:
             return simulation.simulate(self.model, **self.options, **execution)
         return simulation.sweep(self.model, self.sweep, **self.options, **execution)
 
+    def named(self, name: str) -> dict[str, "Scenario"]:
+        """A scenario for each compared model, or else this one under `name`."""
+        models = self.compared or {name: self.model}
+        return {key: Scenario(model, self.options, self.sweep) for key, model in models.items()}
+
     def _baseline(self) -> "Scenario":
-        if not self.model.behaviors:
+        if not any(model.behaviors for model in self.compared.values() or [self.model]):
             raise InputError("the scenario has no [[behaviors]], so it is its own baseline")
         sweep: Sweep | None = None
         if isinstance(self.sweep, dict):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from epiwary.common import durations, memory
 from epiwary.common.errors import InputError, show
+from epiwary.common.warnings import each_once
 from epiwary.model import paths, registry
 from epiwary.model.model import Model
 from epiwary.networks.graphs import is_graph
@@ -153,7 +154,8 @@ def expand(base: Model, grid: Grid | None, run_bytes: float) -> list[tuple[dict[
     `run_bytes` is the memory that the runs of one point will take.
     """
     changes = _changes(grid, _BYTES_PER_POINT + run_bytes)
-    models = list(_models(base, changes))
+    with each_once():
+        models = list(_models(base, changes))
     swept = list(dict.fromkeys(path for point in changes for path in point))
     points: dict[Any, tuple[dict[str, Any], Model]] = {}
     attached = registry.Attachments()

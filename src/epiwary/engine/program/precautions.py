@@ -14,7 +14,8 @@ from epiwary.engine.core.behaviors.precaution import PAST_PREVALENCE, RESULT, ST
 from epiwary.jit.compiling import require_jit
 from epiwary.model.fingerprints import CompiledHelpers
 from epiwary.model.model import Model
-from epiwary.model.precautions import EXTRA_FIELDS, Precaution, Situation
+from epiwary.model.precautions import Precaution
+from epiwary.model.situation import EXTRA_FIELDS, Situation
 
 _SIGNATURE = "float64(CPointer(float64), CPointer(float64))"
 _ADAPTER = f"""
@@ -62,7 +63,7 @@ class _Extras(NamedTuple):
 def _extras(precaution: Precaution, model: Model) -> _Extras:
     fields = tuple(name for name in EXTRA_FIELDS if name in precaution.fields_read())
     stages = tuple(model.disease.graph.nodes) if "stage" in fields else ()
-    return _Extras(fields, stages, tuple(precaution._attributes_read(model.attributes)))
+    return _Extras(fields, stages, tuple(precaution._attributes_read(model._frame())))
 
 
 def _attribute_values(extras: _Extras, model: Model) -> np.ndarray:

@@ -55,8 +55,12 @@ def for_models(
     models: Mapping[str, Model],
     options: Mapping[str, Any],
     sweeps: Mapping[str, Any] | None = None,
+    compared: Mapping[str, Model] | None = None,
 ) -> Instructions:
-    """Scenario files for models by file name, and the source of any precaution in them."""
+    """Scenario files for models by file name, and the source of any precaution in them.
+
+    `compared` are written as [compare] tables, by how they differ from the file's model.
+    """
     listings, toml = [], TomlFormat()
     for name, model in models.items():
         document = {key: value for key, value in options.items() if value is not None}
@@ -66,11 +70,18 @@ def for_models(
             rows = [sweep] if isinstance(sweep, dict) else sweep
             tables = [{path: toml.write(value) for path, value in row.items()} for row in rows]
             document["sweep"] = tables[0] if isinstance(sweep, dict) else tables
+        if compared:
+            document["compare"] = {key: _changes(model, to, toml) for key, to in compared.items()}
         listings.append(Listing(name, _toml(document)))
-    for behavior in (each for model in models.values() for each in model.behaviors):
+    for behavior in (each for model in (compared or models).values() for each in model.behaviors):
         if isinstance(behavior, Precaution):
             listings.append(Listing(f"{behavior.name}, in Python", behavior.source))
     return Instructions(command, list(dict.fromkeys(listings)), toml.complete)
+
+
+def _changes(base: Model, model: Model, toml: TomlFormat) -> dict[str, Any]:
+    before, after = base._settings(), model._settings()
+    return {name: toml.write(value) for name, value in after.items() if value != before[name]}
 
 
 def _toml(document: Mapping[str, Any]) -> str:
@@ -107,6 +118,11 @@ def for_study(study: Study) -> Instructions:
     elif SCENARIO in study.columns:
         files = {name: f"{name}.toml" for name in study.models}
         if not all(re.fullmatch(r"\w[\w-]*", name) for name in files):
+            first, *others = study.models.values()
+            shared = all((m.network, m._table) == (first.network, first._table) for m in others)
+            if shared and list(study.columns) == [SCENARIO]:
+                base = {"scenario.toml": first.replace({"behaviors": ()})}
+                return for_models("epiwary run scenario.toml", base, options, None, study.models)
             files = {name: f"scenario-{number}.toml" for number, name in enumerate(files, 1)}
         command = f"epiwary compare {' '.join(files.values())}"
     else:

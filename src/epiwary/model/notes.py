@@ -1,0 +1,40 @@
+"""A model's notes: how its files were read and matched, and what its durations came to."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from epiwary.common import durations
+from epiwary.common.warnings import WarningNote
+from epiwary.model.durations import Duration
+from epiwary.networks import layers
+
+
+def notes_of(model: Any) -> Iterator[str]:
+    network = model.network
+    yield from map(WarningNote, model._doubts)
+    yield from network.notes
+    if model._table is not None:
+        yield from model._table.matched(network.labels).notes
+    for behavior in model.behaviors:
+        if (layer := getattr(behavior, "information", None)) is not None:
+            read = layer.virtual if isinstance(layer, layers.MixedLayer) else layer
+            yield from (type(note)(f"Information layer: {note}") for note in read.notes)
+            yield from layers.match(layer, network)
+    for path, length in _lengths(model) if getattr(network, "skipped_steps", 0) else ():
+        if isinstance(length, str):
+            steps = durations.in_steps(path, length, model.step_seconds)
+            yield (
+                f"{path}={length!r} counts {steps:,.10g} steps that remain after skip_gaps, so it "
+                "may span more time on the clock."
+            )
+
+
+def _lengths(model: Any) -> Iterator[tuple[str, Any]]:
+    for path, duration in model.disease.durations().items():
+        if isinstance(duration, Duration):
+            yield f"disease.{path}.mean", duration.mean
+    for index, behavior in enumerate(model.behaviors):
+        for name in (*behavior._durations, "start", "stop"):
+            yield f"behaviors.{index}.{name}", getattr(behavior, name)
+        yield f"behaviors.{index}.when.delay", behavior.when and behavior.when.delay
+    yield "initial.at", model.first_step() and model.initial.at
