@@ -1,17 +1,21 @@
 """Timing, memory and reporting for the benchmarks. Every ratio is taken within one run."""
 
+import io
 import json
 import math
 import os
 import statistics
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 from pathlib import Path
 
 import scipy.stats
 
 DATA = Path(os.environ.get("EPIWARY_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
+RELEASE = "2e8313e"
 
 
 def best_times(*jobs, rounds=3):
@@ -45,6 +49,43 @@ def peak_memory(setup, work):
         [sys.executable, "-c", code], check=True, stdout=subprocess.PIPE
     ).stdout
     return json.loads(printed.splitlines()[-1])
+
+
+def release():
+    """A folder from which the last release can be imported. Its kernels are kept between calls."""
+    folder = Path(tempfile.gettempdir()) / f"epiwary-{RELEASE}"
+    if not (folder / "src").exists():
+        command = ["git", "archive", RELEASE, "src"]
+        archive = subprocess.check_output(command, cwd=Path(__file__).parents[1])
+        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+    return folder / "src"
+
+
+_JOB_SERVER = """
+import sys, time
+jobs = {}
+for line in sys.stdin:
+    if line not in jobs:
+        jobs[line] = eval(line)
+        jobs[line]()
+    began = time.process_time()
+    jobs[line]()
+    print(time.process_time() - began, flush=True)
+"""
+
+
+class Program(subprocess.Popen):
+    """Another process, with epiwary from `source`, that runs `setup` and then times jobs."""
+
+    def __init__(self, setup, source=None):
+        variables = os.environ | ({"PYTHONPATH": str(source)} if source else {})
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        super().__init__([sys.executable, "-c", setup + _JOB_SERVER], env=variables, **pipes)
+
+    def seconds(self, job):
+        """The processor time of a function, which the expression `job` gives."""
+        print(job, file=self.stdin, flush=True)
+        return float(self.stdout.readline())
 
 
 def heading(text):

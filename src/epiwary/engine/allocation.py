@@ -24,7 +24,7 @@ from epiwary.networks.contacts import ContactNetwork
 
 _SPARE_ROWS = 1 << 12
 _NO_PAIRS = PairIndex(
-    *(frozen(None, each) for each in (np.int64, np.int32, np.int64, np.int64, float))
+    *(frozen(None, each) for each in (np.int64, np.int32, np.uint64, np.int64, np.int64, float))
 )
 
 

@@ -35,6 +35,10 @@ class NoReactions(NamedTuple):
         """At the start of a step: triggers, tests and detections."""
         return None
 
+    def absent_until(self, person: int) -> int:
+        """The step after the end of the absences that have begun."""
+        return 0
+
     def is_absent(self, person: int, step: int) -> bool:
         """In this step or a later one, by the absences that have begun."""
         return False

@@ -3,7 +3,7 @@
 import numpy as np
 
 from epiwary.common.cache import cached_by_identity
-from epiwary.engine.core.behaviors.reaction_state import PairIndex
+from epiwary.engine.core.behaviors.reaction_state import BINS, PairIndex
 from epiwary.engine.samplers.contact_index import COARSE, ContactIndex, ContactsByStep, accumulate
 from epiwary.jit.compiling import frozen
 from epiwary.networks.contacts import ContactNetwork, Contacts
@@ -91,11 +91,14 @@ def by_pair(network: Given) -> PairIndex:
     order = np.argsort(keys, kind="stable")
     keys = keys[order]
     start = np.flatnonzero(np.diff(keys, prepend=-1))
+    step = step[order // 2]
+    bits = np.uint64(1) << (step * BINS // getattr(network, "steps", 1)).astype(np.uint64)
     return PairIndex(
         frozen(np.searchsorted(keys[start], np.arange(network.n + 1) << 32), np.int64),
         frozen(keys[start].astype(np.int32), np.int32),
+        frozen(np.bitwise_or.reduceat(bits, start), np.uint64),
         frozen(np.append(start, len(keys)), np.int64),
-        frozen(step[order // 2], np.int64),
+        frozen(step, np.int64),
         frozen(None if weight is None else weight[order // 2], float),
     )
 

@@ -75,14 +75,13 @@ class EventDriven(NamedTuple):
             steps[1] = until + 1 - steps[0]
 
     def first_contact(self, state: State, person: int, stage: int, until: int) -> tuple[int, float]:
-        contacts, parameters, run = self.outgoing, state.parameters, state.run
-        laps, index = place_of(contacts, person, run.offset + run.step + 1, parameters.period)
-        position = _position_of(contacts, parameters, contacts.start[person], index)
-        spacing = state.stages[stage].spacing
-        if parameters.mode == ATTEMPTS:
-            position += exponential(state.random) * spacing
-        lap = laps * parameters.period - run.offset
-        due, position, _ = _seek(contacts, state, person, spacing, position, lap, until)
+        spacing, step = state.stages[stage].spacing, state.run.step + 1
+        if state.reactions.is_absent(person, step):
+            step = state.reactions.absent_until(person)
+            if step > until:
+                return NEVER, -1.0
+        position, lap = _restart(self.outgoing, state, person, spacing, step)
+        due, position, _ = _seek(self.outgoing, state, person, spacing, position, lap, until)
         return due, position
 
     def look_back(self, state: State, person: int, start: int, stop: int) -> tuple[float, float]:
@@ -170,6 +169,19 @@ def _step_of(contacts: ContactIndex, index: int) -> int:
 @helper
 def _gap(parameters: Record, spacing: float, random: Record) -> float:
     return exponential(random) * spacing if parameters.mode == ATTEMPTS else 1.0
+
+
+@helper
+def _restart(
+    contacts: ContactIndex, state: State, person: int, spacing: float, step: int
+) -> tuple[float, int]:
+    """A position drawn from the start of a step on, and the step in which its repeat began."""
+    parameters, offset = state.parameters, state.run.offset
+    laps, index = place_of(contacts, person, offset + step, parameters.period)
+    position = _position_of(contacts, parameters, contacts.start[person], index)
+    if parameters.mode == ATTEMPTS:
+        position += exponential(state.random) * spacing
+    return position, laps * parameters.period - offset
 
 
 @helper
@@ -285,17 +297,23 @@ def _make_contacts(sampler: EventDriven, state: State, event: Record) -> None:
         index = _contact_at(contacts, parameters, low, high, position)
         if _step_of(contacts, index) != now:
             break
-    if event.until == run.step:
+    until, lap = event.until, run.step - now
+    if until == run.step:
         return
-    if misses >= min(_FEWEST_MISSES + (high - low) // 4, _MOST_MISSES) and parameters.lost:
-        # Attempts have no memory, so the next can be drawn anew, among the susceptible alone.
+    # Attempts have no memory, so the next can be drawn anew: after an absence, or among the
+    # susceptible alone.
+    if state.reactions.is_absent(person, run.step + 1):
+        back = state.reactions.absent_until(person)
+        position, lap = (
+            _restart(contacts, state, person, spacing, back) if back <= until else (np.inf, lap)
+        )
+    elif misses >= min(_FEWEST_MISSES + (high - low) // 4, _MOST_MISSES) and parameters.lost:
         index = first_above(contacts.step, low, high, now) if len(contacts.step) else high
         attempts = parameters.mode == ATTEMPTS
         gap = exponential(state.random) * spacing if attempts else 0.0
         weighted = attempts and len(contacts.weight) > 0
         position, misses = _skip_misses(contacts, state.status, weighted, person, index, gap), 0
-    until = event.until
-    due, position, more = _seek(contacts, state, person, spacing, position, run.step - now, until)
+    due, position, more = _seek(contacts, state, person, spacing, position, lap, until)
     misses = min(misses + more, _MOST_MISSES)
     event_queue.schedule(state.queue, person, event.owner, misses, min(due, until), until, position)
 

@@ -8,10 +8,12 @@ log keeps them for the longest window.
 from typing import Any
 
 import numpy as np
+from numpy import uint64
 
 from epiwary.engine.core.behaviors.base import Setup, adopts, in_force
 from epiwary.engine.core.behaviors.reaction_state import (
     ABSENCE,
+    BINS,
     PairIndex,
     begin_absence,
     schedule,
@@ -44,18 +46,21 @@ def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
 @helper
 def _returns(absences: np.ndarray, step: int) -> int:
     """The first step from this one on that is in none of these past absences."""
+    returns = step
     for index in range(0, len(absences), 2):
-        if absences[index] <= step < absences[index + 1]:
-            return absences[index + 1]
-    return step
+        inside = (absences[index] <= step) & (step < absences[index + 1])
+        returns = absences[index + 1] if inside else returns
+    return returns
 
 
 @helper
-def _place(pairs: PairIndex, pair: int, period: int, moment: int) -> tuple[int, int]:
-    """For a step on the record's own time: where its repeat begins, and the pair's next contact."""
-    lap = moment - moment % period
-    low, high = pairs.contact_start[pair], pairs.contact_start[pair + 1]
-    return lap, first_above(pairs.step, low, high, moment - lap - 1)
+def _bins(period: int, start: int, stop: int) -> np.uint64:
+    """The bits of `PairIndex.bins` that these steps, on the record's own time, touch."""
+    if stop - start > period - period // BINS - 1:
+        return ~uint64(0)
+    low, high = start % period * BINS // period, (stop - 1) % period * BINS // period
+    from_low, to_high = ~uint64(0) << uint64(low), ~uint64(0) >> uint64(BINS - 1 - high)
+    return from_low & to_high if start % period <= (stop - 1) % period else from_low | to_high
 
 
 @rare_helper
@@ -69,31 +74,41 @@ def _list_partners(
     found: np.ndarray,
 ) -> int:
     """List those who had enough contacts with this person in the window, and count them."""
-    count, offset, start = 0, run.offset, max(run.step - row.window, 0)
-    first_lap = offset + start - (offset + start) % period
-    for pair in range(pairs.start[person], pairs.start[person + 1]):
-        low, high, other = (
-            pairs.contact_start[pair],
-            pairs.contact_start[pair + 1],
-            pairs.other[pair],
+    own, offset, first_pair = absences[person], run.offset, pairs.start[person]
+    start, stop = _returns(own, max(run.step - row.window, 0)), run.step
+    if len(own) and own[1] >= stop:
+        stop = min(stop, own[0])
+    if start >= stop:
+        return 0
+    # Most partners had no contact near the window, or were absent throughout.
+    bins, candidates = _bins(period, offset + start, offset + stop), 0
+    for pair in range(first_pair, pairs.start[person + 1]):
+        found[candidates] = pair - first_pair
+        present = _returns(absences[pairs.other[pair]], start) < stop
+        candidates += (pairs.bins[pair] & bins != 0) & present
+    count, first_lap = 0, (offset + start) // period * period - offset
+    for pair in found[:candidates]:
+        low, high = (
+            pairs.contact_start[first_pair + pair],
+            pairs.contact_start[first_pair + pair + 1],
         )
-        lap, weight = first_lap, 0.0
-        index = first_above(pairs.step, low, high, offset + start - lap - 1)
-        while weight < row.min_contacts * _ROUNDING:
+        other, weight = pairs.other[first_pair + pair], 0.0
+        lap, step, index = first_lap, _returns(absences[other], start), -1
+        while weight < row.min_contacts * _ROUNDING and step < stop:
+            if index < 0:  # search for the first contact from `step` on
+                if step - lap >= period:
+                    lap += (step - lap) // period * period
+                index = first_above(pairs.step, low, high, step - lap - 1)
             if index == high:
                 lap, index = lap + period, low
-            step = lap + pairs.step[index] - offset
-            if step >= run.step:
-                break
-            present = max(_returns(absences[person], step), _returns(absences[other], step))
-            if present > step:
-                lap, index = _place(pairs, pair, period, offset + present)
-            else:
+            met = lap + pairs.step[index]
+            step = max(_returns(own, met), _returns(absences[other], met))
+            if step == met < stop:
                 weight += pairs.weight[index] if len(pairs.weight) else 1.0
-                index += 1
+            index = index + 1 if step == met else -1
         found[count] = other
         count += weight >= row.min_contacts * _ROUNDING
-    run.effort += pairs.start[person + 1] - pairs.start[person]
+    run.effort += pairs.start[person + 1] - first_pair
     return count
 
 

@@ -16,8 +16,10 @@ OWN, SWITCH, DETECTION, ABSENCE = range(4)
 # The columns of `Reactions.memory` that all share.
 ABSENT_UNTIL = 0  # the step after the end of the absences that have begun
 POSITIVE = 1  # whether a test has found this infection
-SHARED_COLUMNS = 2
+BUSY_BEFORE = 2  # the record's steps with contacts before `ABSENT_UNTIL`
+SHARED_COLUMNS = 3
 
+BINS = 64
 TOTALS = np.dtype(
     [
         # How far the arrays of the same names are filled:
@@ -34,6 +36,7 @@ TOTALS = np.dtype(
         *integers("detections series_detections closures"),
         *[(name, "f8") for name in ("absence", "days_missed")],
         ("days_per_step", "f8"),  # the share of a day that a step with contacts counts for
+        *[(name, "i8", 2) for name in ("searched", "found")],  # for `_busy_before`
     ]
 )
 # One end of a contact. `previous` is 1 + the same person's entry before it.
@@ -45,6 +48,7 @@ class PairIndex(NamedTuple):
 
     start: np.ndarray
     other: np.ndarray
+    bins: np.ndarray  # a bit for each of `BINS` equal parts of the record: whether they met in it
     contact_start: np.ndarray
     step: np.ndarray
     weight: np.ndarray  # empty if every weight is 1
@@ -87,14 +91,22 @@ def test_positive(reactions: Any, row: Record, person: int, step: int) -> None:
 
 
 @rare_helper
-def _busy_steps(parameters: Record, busy: np.ndarray, start: int, stop: int) -> int:
-    """How many steps from `start` to before `stop`, on the record's own time, have contacts."""
-    period = parameters.period
-    laps = 0
-    if parameters.repeats:
-        laps, start, stop = stop // period - start // period, start % period, stop % period
-    before = first_above(busy, 0, len(busy), start - 1)
-    return laps * len(busy) + first_above(busy, 0, len(busy), stop - 1) - before
+def _search_busy(parameters: Record, busy: np.ndarray, moment: int) -> int:
+    laps = moment // parameters.period if parameters.repeats else 0
+    return laps * len(busy) + first_above(busy, 0, len(busy), moment - laps * parameters.period - 1)
+
+
+@helper
+def _busy_before(state: State, which: int, step: int) -> int:
+    """How many steps before this one, from the record's beginning on, have contacts.
+
+    Many absences begin together, so the last answer is kept for a start (0) and for an end (1).
+    """
+    totals, moment = state.reactions.totals, state.run.offset + step
+    if totals.searched[which] != moment:
+        totals.searched[which] = moment
+        totals.found[which] = _search_busy(state.parameters, state.reactions.busy, moment)
+    return totals.found[which]
 
 
 @helper
@@ -116,8 +128,9 @@ def begin_absence(state: State, person: int, duration: int) -> None:
     memory[ABSENT_UNTIL] = stop
     days = 0.0
     if totals.days_per_step:
-        busy = _busy_steps(state.parameters, reactions.busy, run.offset + start, run.offset + stop)
-        days = busy * totals.days_per_step
+        before = memory[BUSY_BEFORE] if start > run.step else _busy_before(state, 0, start)
+        memory[BUSY_BEFORE] = _busy_before(state, 1, stop)
+        days = (memory[BUSY_BEFORE] - before) * totals.days_per_step
     totals.absence += stop - start
     totals.days_missed += days
     if len(output.group_of) and output.group_of[person] >= 0:

@@ -68,6 +68,9 @@ class Reactions(ReactionState):
         totals.detections += totals.detected
         totals.onsets = totals.detected = 0
 
+    def absent_until(self, person: int) -> int:
+        return self.memory[person, ABSENT_UNTIL]
+
     def is_absent(self, person: int, step: int) -> bool:
         return step < self.memory[person, ABSENT_UNTIL]
 
