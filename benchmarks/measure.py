@@ -57,7 +57,8 @@ def release():
     if not (folder / "src").exists():
         command = ["git", "archive", RELEASE, "src"]
         archive = subprocess.check_output(command, cwd=Path(__file__).parents[1])
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
     return folder / "src"
 
 

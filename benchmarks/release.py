@@ -1,4 +1,4 @@
-"""The work of the other benchmarks, against the last release, with one run at a time on both sides."""
+"""The work of the other benchmarks against the last release, one run at a time on both sides."""
 
 from measure import DATA, Program, format_seconds, heading, release, report, skip
 

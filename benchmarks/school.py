@@ -88,7 +88,8 @@ def against_textbook(work, model):
 
 def recorder_memory():
     setup = "from school import *; model = school(); job(model, 10, every='1d')"
-    work = "print(len(ew.simulate(model, runs={}, seed=1, every='1d', by='class', individuals=True, **QUIET).series))"
+    options = "seed=1, every='1d', by='class', individuals=True, **QUIET"
+    work = f"ew.simulate(model, runs={{}}, {options}).series"
     rises = [peak_memory(setup, work.format(runs))[1] / runs for runs in (RUNS, 4 * RUNS)]
     detail = f"{rises[1]:,.0f} against {rises[0]:,.0f} bytes a run"
     report(
@@ -105,7 +106,8 @@ import epiwary as ew
 def run(n, steps):
     network = ew.ActivityDriven(n, ew.PowerLaw(2.1, 1e-3), links=2)
     behaviors = [ew.SymptomTesting(0.1), ew.ContactTracing(50, 20)]
-    model = ew.Model(network, ew.SIS(0.9, 0.01), behaviors=behaviors, initial=ew.Initial(fraction=0.1))
+    initial = ew.Initial(fraction=0.1)
+    model = ew.Model(network, ew.SIS(0.9, 0.01), behaviors=behaviors, initial=initial)
     assert not ew.simulate(model, runs=1, steps=steps, curves=0, progress=False).outcomes.extinct[0]
 run(1000, 10)
 """

@@ -26,7 +26,7 @@ from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import Adjacency, StaticGenerator, StaticNetwork, adjacency
 
-Generators = Callable[[int], np.random.Generator]  # a run's, by the number of their stream
+Generators = Callable[[int], np.random.Generator]  # a realization's, by the number of their stream
 
 
 class Realization(NamedTuple):
@@ -45,7 +45,7 @@ class Activities(NamedTuple):
 
 
 def varies(setup: Setup) -> bool:
-    """Whether each run needs a realization of its own."""
+    """Whether realizations differ in more than activity-driven contacts, which kernels draw."""
     return any(map(layers.varies, [setup.model.network, *(layer for layer, _ in setup.layers)]))
 
 
@@ -116,7 +116,8 @@ def _activity_sampler(
     else:
         population, layout, activity = _fixed_activities(network, lay_out)
     if general:
-        return activity_general_sampler(network, population, layout), activity
+        shared = program.request.runs_per_network
+        return activity_general_sampler(network, population, layout, shared), activity
     graph = program.model.disease.graph
     bubbles = [each for each in program.model.behaviors if isinstance(each, SocialBubbles)]
     withins = [each.susceptible for each in bubbles]

@@ -1,6 +1,7 @@
 """Making runs of one model: the entry to the engine."""
 
 import functools
+import itertools
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,10 @@ class Simulator:
 
     def _realize(self, run: int, runs: int, state: State | None) -> tuple[State, Any]:
         """The state and the sampler for a run. Without a state, it begins a batch of `runs`."""
-        program = self._program
-        generators = functools.partial(randomness.numpy_generator, program.request.seed, run)
+        program, request = self._program, self._program.request
+        generators = functools.partial(
+            randomness.numpy_generator, request.seed, run // request.runs_per_network
+        )
         drawn = realization.realize(program, self._key, generators)
         state = state or allocation.empty_state(program, self._recorders, drawn, run, runs)
         return allocation.on_realization(state, program, drawn), drawn.sampler
@@ -49,11 +52,13 @@ class Simulator:
     def run(self, first: int, count: int, progress: ProgressCallback | None = None) -> Batch:
         """Runs `first` to `first + count - 1`, which are the same however they are batched."""
         state, end = None, first + count
-        stride = 1 if realization.varies(self._program.behaviors.setup) else max(count, 1)
-        for number in range(first, end, stride):
+        varies = realization.varies(self._program.behaviors.setup)
+        shared = self._program.request.runs_per_network if varies else max(end, 1)
+        changes = range(first - first % shared + shared, end, shared)
+        for number, last in itertools.pairwise([first, *changes, end] if count else []):
             state, sampler = self._realize(number, count, state)
             run = state.run
-            run["number"], run["last"] = number, number + stride
+            run["number"], run["last"] = number, last
             while run["number"] < run["last"]:
                 state, sampler = self._go_on(state, sampler)
                 if progress is not None:

@@ -17,6 +17,7 @@ from epiwary.engine.request import Request
 from epiwary.jit.compiling import Record, frozen, record
 from epiwary.model.model import Model
 from epiwary.model.precautions import Precaution
+from epiwary.networks.activity import ActivityDriven
 
 
 class Program:
@@ -25,6 +26,8 @@ class Program:
     def __init__(self, model: Model, request: Request, *, general: bool = False) -> None:
         self.model, self.request = model, request
         self.behaviors = behavior_table(model)
+        # Only the general sampler draws contacts that do not depend on who is infectious.
+        general |= request.runs_per_network > 1 and isinstance(model.network, ActivityDriven)
         self.sampler, self.mode, self.looks_back = choose_sampler(
             model, self.behaviors, general=general
         )

@@ -18,7 +18,9 @@ from epiwary.jit.activity_driven import (
 )
 from epiwary.jit.compiling import Record, helper, record
 from epiwary.jit.intrinsics import prefetch
-from epiwary.jit.randomness import uniform
+from epiwary.jit.randomness import GENERATOR, reseed, uniform
+
+_FIRST_STREAM = 2  # a run's own generators have the streams before
 
 
 class ActivityGeneral(NamedTuple):
@@ -27,6 +29,8 @@ class ActivityGeneral(NamedTuple):
     ties: Ties
     links: StepContacts
     warmup: Record
+    runs_per_network: int
+    shared_random: Record  # draws the contacts where runs share them
 
     def begin_run(self, state: State) -> None:
         activity_driven.forget_ties(self.ties, self.links)
@@ -51,13 +55,25 @@ class ActivityGeneral(NamedTuple):
 @helper
 def _draw_links(sampler: ActivityGeneral, state: State, step: int) -> None:
     population, links, random = sampler.population, sampler.links, state.random
+    shared = sampler.runs_per_network > 1
+    if shared:  # seeded for each step, so that a run whose behaviors differ keeps the same contacts
+        random, network = sampler.shared_random, state.run.number // sampler.runs_per_network
+        reseed(
+            random, state.inputs.key, network, _FIRST_STREAM + sampler.warmup.made + max(step, 0)
+        )
     count = activity_driven.draw_active(sampler.classes, links, random)
     for index in range(count):
         person = links.active[index]
         remaining, within = contact_change(state.behaviors, state.status, step, person)
-        if remaining == 1 or uniform(random) < remaining:
+        active, before = (
+            remaining == 1 or uniform(state.random) < remaining,
+            links.progress.contacts,
+        )
+        if active or shared:
             within = population.within if within < 0 else within
             activity_driven.make_links(population, sampler.ties, links, person, within, random)
+            if not active:  # their links were drawn only to keep the later draws in step
+                links.progress.contacts = before
     state.run.effort += 4 + count * (1 + population.links)
 
 
@@ -74,8 +90,10 @@ def count_links(state: State, links: StepContacts) -> None:
 
 
 def activity_general_sampler(
-    network: ActivityDriven, population: Population, classes: ActivityClasses
+    network: ActivityDriven, population: Population, classes: ActivityClasses, runs_per_network: int
 ) -> ActivityGeneral:
     warmup = record(np.dtype([("steps", "i8"), ("made", "i8")]), steps=network.warmup)
     ties, links = activity_driven.empty_ties(network), activity_driven.empty_links(network)
-    return ActivityGeneral(population, classes, ties, links, warmup)
+    return ActivityGeneral(
+        population, classes, ties, links, warmup, runs_per_network, record(GENERATOR)
+    )
