@@ -1,5 +1,6 @@
 """The working memory of one thread, and more room in it when a kernel asks."""
 
+import itertools
 import math
 from typing import Any
 
@@ -13,7 +14,7 @@ from epiwary.engine.core.behaviors.reactions import Reactions
 from epiwary.engine.core.reaction_hooks import NoReactions
 from epiwary.engine.core.recorders import ALL_OUTCOMES, GROUP_SUMS, PERSON_SUMS
 from epiwary.engine.core.state import NEVER, BehaviorState, Output, State
-from epiwary.engine.program import contact_layouts
+from epiwary.engine.program import contact_layouts, selections
 from epiwary.engine.program.program import Program
 from epiwary.engine.realization import Realization
 from epiwary.engine.recording import Recorder
@@ -23,6 +24,7 @@ from epiwary.jit.randomness import GENERATOR
 from epiwary.networks.contacts import ContactNetwork
 
 _SPARE_ROWS = 1 << 12
+_NO_PATCHES = np.empty((1, 0), np.int64)
 _NO_PAIRS = PairIndex(
     *(frozen(None, each) for each in (np.int64, np.int32, np.uint64, np.int64, np.int64, float))
 )
@@ -39,6 +41,7 @@ def _empty_output(program: Program, recorders: dict[str, Recorder], runs: int) -
         np.zeros((runs, len(values)), GROUP_SUMS),
         frozen(group_of, np.int32),
         np.zeros(model.network.n * request.individuals, PERSON_SUMS),
+        np.zeros((runs, len(program.target.counts) if program.target else 0), np.int64),
     )
 
 
@@ -76,6 +79,35 @@ def _empty_reactions(program: Program, recorders: dict[str, Recorder]) -> Reacti
     )
 
 
+def _starts(tables: list[np.ndarray]) -> list[int]:
+    return [0, *itertools.accumulate(table.nbytes // 8 for table in tables)]
+
+
+def _tables(program: Program, realization: Realization) -> list[np.ndarray]:
+    """In the order that they have in `State.words`."""
+    rows, constants, _ = program.linked
+    return [program.parameters.base, program.stages.rows, rows, constants, realization.selections]
+
+
+def _patches(program: Program, realization: Realization, runs: slice) -> np.ndarray:
+    priority = realization.inputs.priority
+    shared = [
+        program.parameter_patches,
+        program.stages.patches,
+        program.behaviors.patches,
+        program.linked[2],
+    ]
+    by_table = [[(word, values[runs]) for word, values in each] for each in shared]
+    by_table += [[*selections.patches(program.selections, realization.selections, priority, runs)]]
+    if not any(by_table):
+        return _NO_PATCHES
+    starts = _starts(_tables(program, realization))
+    places = [
+        start + word for start, each in zip(starts, by_table, strict=False) for word, _ in each
+    ]
+    return np.vstack([places, np.column_stack([values for each in by_table for _, values in each])])
+
+
 def empty_state(
     program: Program,
     recorders: dict[str, Recorder],
@@ -84,10 +116,11 @@ def empty_state(
     runs: int,
 ) -> State:
     """For a batch of runs. Pages of memory that no run touches take no room."""
-    parameters, (rows, constants), setup = (
-        program.parameters,
-        program.linked,
-        program.behaviors.setup,
+    tables, setup = _tables(program, realization), program.behaviors.setup
+    words = np.concatenate([table.view(np.int64) for table in tables])
+    (parameters,), stages, rows, constants, selected = (
+        words[start:stop].view(table.dtype)
+        for table, (start, stop) in zip(tables, itertools.pairwise(_starts(tables)), strict=True)
     )
     n, levels = program.model.network.n, program.stages.levels
     return State(
@@ -95,8 +128,8 @@ def empty_state(
         record(state.RUN, step=-1, first=first),
         record(GENERATOR),
         record(GENERATOR),
-        program.stages.rows.copy(),
-        constants,
+        stages,
+        frozen(constants, float),
         status=np.zeros(n + BLOCK, np.uint8),  # it is read in whole blocks
         stage=np.zeros(n, np.uint8),
         queue=event_queue.empty_queue(n, cancelable=bool(parameters["cancels"])),
@@ -107,8 +140,8 @@ def empty_state(
         by_level=np.empty((n, levels if levels > 1 else 0)),
         to_reset=np.empty(n // 8 + 1, np.int32),
         behaviors=BehaviorState(
-            rows.copy(),
-            realization.selections,
+            rows,
+            selected,
             selected=np.empty((len(program.selections), n), np.uint8),
             history=np.zeros((n, setup.history_columns)),
             log=np.empty(n + _SPARE_ROWS if parameters["logs"] else 0, state.LOG_ENTRY),
@@ -117,11 +150,16 @@ def empty_state(
         reactions=_empty_reactions(program, recorders) if setup.reacts else NoReactions(),
         inputs=realization.inputs,
         output=_empty_output(program, recorders, runs),
+        words=words,
+        patches=_NO_PATCHES,
+        observed=frozen(program.target and program.target.compared(), float),
     )
 
 
-def on_realization(current: State, program: Program, realization: Realization) -> State:
-    """The same working memory, for the runs on another realization of the network."""
+def on_realization(
+    current: State, program: Program, realization: Realization, runs: slice
+) -> State:
+    """The same working memory, for these runs of its batch, on their realization of the network."""
     reactions, sampler = current.reactions, realization.sampler
     if program.logs_contacts:
         if program.sampler == "general":
@@ -131,8 +169,10 @@ def on_realization(current: State, program: Program, realization: Realization) -
         reactions.totals["step_contacts"] = 2 * contacts
     elif program.behaviors.setup.traced_steps:
         reactions = reactions._replace(pairs=contact_layouts.by_pair(realization.network))
-    behaviors = current.behaviors._replace(selections=realization.selections)
-    return current._replace(inputs=realization.inputs, behaviors=behaviors, reactions=reactions)
+    if program.selections:
+        current.behaviors.selections[:] = realization.selections
+    patches = _patches(program, realization, runs) if program.has_arrays else _NO_PATCHES
+    return current._replace(inputs=realization.inputs, reactions=reactions, patches=patches)
 
 
 def _grown(rows: np.ndarray, used: int, needed: int, what: str, hint: str) -> np.ndarray:

@@ -119,11 +119,12 @@ def _activity_sampler(
         shared = program.request.runs_per_network
         return activity_general_sampler(network, population, layout, shared), activity
     graph = program.model.disease.graph
-    bubbles = [each for each in program.model.behaviors if isinstance(each, SocialBubbles)]
+    bubbles = [each for each in program.numbers.behaviors if isinstance(each, SocialBubbles)]
     withins = [each.susceptible for each in bubbles]
     if not {*graph.visible} <= {*graph.infectious}:
         withins += [each.infectious for each in bubbles]
-    return activity_event_driven_sampler(network, population, layout, withins), activity
+    bounds = [float(bound(each)) for each in withins for bound in (np.min, np.max)]
+    return activity_event_driven_sampler(network, population, layout, bounds), activity
 
 
 def _given_sampler(program: Program, network: Any) -> Any:

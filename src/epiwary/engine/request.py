@@ -2,6 +2,10 @@
 
 import dataclasses
 
+import numpy as np
+
+REPORTING = "reporting"  # stands among paths for the probability that a case is counted
+
 
 @dataclasses.dataclass(frozen=True)
 class Request:
@@ -16,3 +20,9 @@ class Request:
     by: str | None = None  # the attribute whose values are the groups
     individuals: bool = False
     runs_per_network: int = 1  # run k has realization k // runs_per_network
+
+
+def uniform_rows(seed: int, stream: int, first: int, count: int, width: int) -> np.ndarray:
+    """For each of these runs, `width` uniform numbers that depend on no other run."""
+    source = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(stream,)))
+    return np.random.Generator(source.advance(first * width)).random((count, width))

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from epiwary.engine.program.program import Program
 from epiwary.engine.recording import Layout, Recorder
 from epiwary.engine.request import Request
 from epiwary.engine.samplers.activity_general import ActivityGeneral
+from epiwary.engine.target import Target
 from epiwary.jit import activity_driven, randomness
 from epiwary.model.model import Model
 
@@ -24,15 +26,27 @@ class Simulator:
     """A model made ready to run. Threads may share it: each call has its own working memory.
 
     `sampler` names the way in which contacts are found; `general=True` forgoes the tuned ones.
+    With `arrays`, as `program/patches.py` describes them, it serves the one batch that they are of.
+    With a `target`, a batch has no series, but each run's squared `distance` and `reported` counts.
     """
 
-    def __init__(self, model: Model, request: Request, *, general: bool = False) -> None:
-        self._program = Program(model, request, general=general)
+    def __init__(
+        self,
+        model: Model,
+        request: Request,
+        *,
+        general: bool = False,
+        arrays: Mapping[str, np.ndarray] | None = None,
+        target: Target | None = None,
+    ) -> None:
+        self._program = Program(model, request, general=general, arrays=arrays, target=target)
         self._recorders = recording.recorders(model, request)
         self._key = randomness.key_of(request.seed)
         self.sampler = self._program.sampler
 
-    def _realize(self, run: int, runs: int, state: State | None) -> tuple[State, Any]:
+    def _realize(
+        self, run: int, runs: int, state: State | None, stride: int = 1
+    ) -> tuple[State, Any]:
         """The state and the sampler for a run. Without a state, it begins a batch of `runs`."""
         program, request = self._program, self._program.request
         generators = functools.partial(
@@ -40,7 +54,9 @@ class Simulator:
         )
         drawn = realization.realize(program, self._key, generators)
         state = state or allocation.empty_state(program, self._recorders, drawn, run, runs)
-        return allocation.on_realization(state, program, drawn), drawn.sampler
+        start = run - int(state.run["first"])
+        served = slice(start, start + stride)
+        return allocation.on_realization(state, program, drawn, served), drawn.sampler
 
     def compile(self) -> None:
         """Load or compile the kernel now, and not within the first batch."""
@@ -56,7 +72,7 @@ class Simulator:
         shared = self._program.request.runs_per_network if varies else max(end, 1)
         changes = range(first - first % shared + shared, end, shared)
         for number, last in itertools.pairwise([first, *changes, end] if count else []):
-            state, sampler = self._realize(number, count, state)
+            state, sampler = self._realize(number, count, state, last - number)
             run = state.run
             run["number"], run["last"] = number, last
             while run["number"] < run["last"]:
@@ -68,6 +84,9 @@ class Simulator:
             name: recorder.empty() if state is None else self._recorded(state, name, recorder)
             for name, recorder in self._recorders.items()
         }
+        if self._program.target and state:
+            arrays["distance"] = state.output.outcomes["distance"]
+            arrays["reported"] = state.output.reported
         return Batch(first=first, **arrays)
 
     def _go_on(self, state: State, sampler: Any) -> tuple[State, Any]:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY
 from typing import Any, ClassVar
 
+import numpy as np
+
 from epiwary.common import checks, durations
 from epiwary.common.components import Component, component
 from epiwary.common.durations import Length
@@ -66,8 +68,9 @@ class Behavior(Component):
 
     def _steps(self, name: str, step_seconds: float | None) -> Any:
         """A setting that is a duration, in whole steps; None stays None."""
-        if (value := getattr(self, name)) is None:
-            return None
+        # An array, of steps, is the engine's for a batch of runs.
+        if (value := getattr(self, name)) is None or isinstance(value, np.ndarray):
+            return value
         return durations.whole_steps(name, value, step_seconds, low=self._fewest_steps()[name])
 
     def period(self, step_seconds: float | None) -> tuple[int, int | None]:

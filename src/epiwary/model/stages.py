@@ -27,9 +27,13 @@ class Branches(FrozenDict):
     """The probabilities of the next stages. Changing some by their paths rescales the others."""
 
     def _with(self, changes: Mapping[Any, Any]) -> Self:
-        changed = {name: checks.probability(name, value) for name, value in changes.items()}
+        return self.rescaled({key: checks.probability(key, each) for key, each in changes.items()})
+
+    def rescaled(self, changed: Mapping[Any, Any]) -> Self:
+        """Unchecked, so the new probabilities may be arrays."""
         others = {name: value for name, value in self.items() if name not in changed}
-        left, total = max(1 - sum(changed.values()), 0.0), sum(others.values())
+        left, total = 1 - sum(changed.values()), sum(others.values())
+        left *= left > 0
         scaled = {
             name: left * (value / total if total else 1 / len(others))
             for name, value in others.items()

@@ -1,19 +1,28 @@
 """Probabilities per step or per contact as the rates of Poisson processes, and draws from them."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from epiwary.engine.core.state import NEVER
 from epiwary.jit.compiling import Record, helper
 from epiwary.jit.randomness import exponential, gamma, uniform
 
 
-def hazard_of(probability: float) -> float:
+def hazard_of(probability: Any) -> Any:
     """The rate at which a Poisson process has an event in a unit of time with this probability."""
+    if isinstance(probability, np.ndarray):
+        with np.errstate(divide="ignore"):
+            return -np.log1p(-probability)
     return -math.log1p(-probability) if probability < 1 else math.inf
 
 
-def spacing_of(probability: float) -> float:
+def spacing_of(probability: Any) -> Any:
     """The mean time between the events of that process."""
+    if isinstance(probability, np.ndarray):
+        with np.errstate(divide="ignore"):
+            return 1 / hazard_of(probability)
     return 1 / hazard_of(probability) if probability else math.inf
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from epiwary.engine.core.distance import compare
 from epiwary.engine.core.state import EVER_INFECTED, NEVER, State, integers
 from epiwary.jit.compiling import Index, Record, helper, rare_helper
 from epiwary.jit.randomness import reseed
@@ -13,7 +14,7 @@ ALL_OUTCOMES = np.dtype(
         *integers("infections duration extinct peak_step start_step detections closures"),
         *[
             (name, "f8")
-            for name in ("index_offspring", "generation_time", "absence", "days_missed")
+            for name in ("index_offspring", "generation_time", "absence", "days_missed", "distance")
         ],
     ]
 )
@@ -50,6 +51,7 @@ def begin_run(state: State) -> None:
     parameters, run = state.parameters, state.run
     run.peak = run.peak_step = run.steady = run.series_infections = 0
     run.index_offspring = run.generations = run.generation_steps = 0
+    run.intervals = run.reported = run.distance = 0
     run.last_series_step, run.next_series_step = -1, 0 if parameters.every else NEVER
     run.finds_sources = run.number < parameters.transmissions or parameters.individuals != 0
     if run.finds_sources:
@@ -116,7 +118,11 @@ def _write_series(state: State, step: int) -> None:
     _write_counts(state.stages, row[3 + (parameters.detections_column > 0) :])
     row[0], row[1], row[2] = run.number, step, run.infections - run.series_infections
     state.reactions.write_series(state, row, step)
-    run.series, run.series_infections, run.last_series_step = run.series + 1, run.infections, step
+    run.series_infections, run.last_series_step = run.infections, step
+    if len(state.observed):  # the row is not kept
+        compare(state, row[parameters.measured_column], min(step, 1))
+    else:
+        run.series += 1
     run.effort += 4
 
 
@@ -134,13 +140,15 @@ def record_counts(state: State) -> None:
 
 @helper
 def pass_time(state: State, step: int) -> bool:
-    """Move on to a step, through steps in which nothing changes. False if the series is full."""
+    """Move on to a step, through steps in which nothing changes. False if the run cannot."""
     parameters, run = state.parameters, state.run
     while run.next_series_step <= step:
         if run.series == len(state.output.series):
             return False
         _write_series(state, run.next_series_step)
         run.next_series_step += parameters.every
+        if run.end < 0:  # too far from the observed counts
+            return False
     if step > parameters.half:
         run.steady += float(run.infectious) * (step - max(run.step, parameters.half))
     run.step = step
@@ -168,3 +176,7 @@ def finish_run(state: State) -> None:
         _write_curve(run, state.stages, state.output.curves, True)
     if parameters.every and run.last_series_step != run.step:
         _write_series(state, run.step)
+    if len(state.observed):  # an ended run is carried forward
+        last = state.output.series[run.series, parameters.measured_column]
+        compare(state, last * (1 - parameters.is_flow), len(state.observed))
+        outcome.distance = run.distance

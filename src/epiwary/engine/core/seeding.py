@@ -123,6 +123,9 @@ def seed_run(state: State) -> None:
         state.behaviors,
         parameters.immune_selection,
     )
+    patches = state.patches
+    for index in range(patches.shape[1]):
+        state.words[patches[0, index]] = patches[run.number - run.last, index]
     _reset(state)
     reseed(random, inputs.key, run.number, 0)
     run.key = bits(random)

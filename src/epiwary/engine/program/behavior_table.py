@@ -11,6 +11,7 @@ from epiwary.engine.core.behaviors.base import Setup
 from epiwary.engine.core.behaviors.reaction_state import SHARED_COLUMNS
 from epiwary.engine.core.behaviors.registry import MODULES, ROW
 from epiwary.engine.core.state import NEVER
+from epiwary.engine.program.patches import RUNS, Number, Patch, fill, varies
 from epiwary.model.behaviors import Behavior
 from epiwary.model.model import Model
 from epiwary.model.reactions import Response
@@ -25,6 +26,7 @@ class BehaviorTable(NamedTuple):
     setup: Setup
     counts_contacts: bool  # whether contacts with people who are not ill matter
     counts_visible: bool  # whether every contact with the visibly ill does
+    patches: list[Patch]
 
     @property
     def past_absences(self) -> int:
@@ -35,10 +37,10 @@ class BehaviorTable(NamedTuple):
         return self.setup.traced_steps // (min(lasting) + 1) + 2
 
 
-def fewest_people(share: float, n: int) -> int:
+def fewest_people(share: Number, n: int) -> Number:
     """The fewest of `n` people whose share, as a float, reaches this one."""
-    near = math.ceil(share * n)
-    return next(count for count in (near - 1, near, near + 1) if count / n >= share)
+    near = np.ceil(share * n).astype(np.int64) if varies(share) else math.ceil(share * n)
+    return near + 1 - (near / n >= share) - ((near - 1) / n >= share)
 
 
 def _kind(behavior: Behavior) -> int:
@@ -49,13 +51,14 @@ def _kind(behavior: Behavior) -> int:
 
 def _fields(behavior: Behavior, setup: Setup) -> dict[str, Any]:
     kind, clock = _kind(behavior), setup.model.step_seconds
-    module, fields = MODULES[kind], {"window": NEVER}
+    module = MODULES[kind]
+    fields: dict[str, Any] = {"window": NEVER}
     for name in module.FIELDS.keys() & behavior.__dataclass_fields__.keys():
         value = (
             behavior._steps(name, clock) if name in behavior._durations else getattr(behavior, name)
         )
         fields[name] = NEVER if value is None else value
-    start, stop = behavior.period(clock)
+    start, stop = behavior._steps("start", clock), behavior._steps("stop", clock)
     fields |= {
         "kind": kind,
         "start": start,
@@ -67,21 +70,25 @@ def _fields(behavior: Behavior, setup: Setup) -> dict[str, Any]:
     if (trigger := behavior.when) is not None:
         n, below = setup.model.network.n, trigger.above if trigger.below is None else trigger.below
         fields |= {"above": fewest_people(trigger.above, n), "below": fewest_people(below, n)}
-        fields["trigger_delay"] = durations.whole_steps("when.delay", trigger.delay, clock)
+        delay = trigger.delay
+        fields["trigger_delay"] = (
+            delay if varies(delay) else durations.whole_steps("", delay, clock)
+        )
     setup.reacts |= trigger is not None or getattr(module, "REACTS", False)
     if isinstance(behavior, Response):
-        setup.absences.append(fields["duration"])
+        steps = fields["duration"]
+        setup.absences += [max(int(steps.min()), 1), int(steps.max())] if varies(steps) else [steps]
     return fields | (module.configure(behavior, setup) if hasattr(module, "configure") else {})
 
 
 def behavior_table(model: Model, *, looks_back: bool = False) -> BehaviorTable:
     """A sampler that `looks_back` counts contacts on demand, so no counts have to be kept."""
-    rows, setup = np.zeros(len(model.behaviors), ROW), Setup(model, memory_columns=SHARED_COLUMNS)
+    rows, patches = np.zeros(len(model.behaviors), ROW), []
+    setup = Setup(model, RUNS, memory_columns=SHARED_COLUMNS)
     for number, (row, behavior) in enumerate(zip(rows, model.behaviors, strict=True)):
-        for name, value in {"number": number, **_fields(behavior, setup)}.items():
-            row[name] = value
+        patches += fill(rows, number, {"number": number, **_fields(behavior, setup)})
         if row["sees_past"] and not looks_back:
             row["keeps_counts"] = True
             row["column"] = setup.add_history(2 if row["window"] == NEVER else 4)
     counts = bool((rows["sees_present"] | rows["sees_past"]).any()) and not looks_back
-    return BehaviorTable(rows, setup, counts, counts or setup.history_columns > 0)
+    return BehaviorTable(rows, setup, counts, counts or setup.history_columns > 0, patches)

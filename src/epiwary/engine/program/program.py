@@ -1,6 +1,8 @@
 """One model and request as the tables that kernels read. Kernels read nothing else of them."""
 
 import functools
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,42 +11,64 @@ from epiwary.engine.core import state
 from epiwary.engine.core.behaviors.registry import MODULES
 from epiwary.engine.core.rates import hazard_of
 from epiwary.engine.core.state import NEVER
-from epiwary.engine.program import selections
+from epiwary.engine.program import patches, selections
 from epiwary.engine.program.behavior_table import behavior_table, fewest_people
+from epiwary.engine.program.patches import Number, Patch, varies
 from epiwary.engine.program.sampler_choice import choose_sampler
 from epiwary.engine.program.stage_table import leaving_probability, stage_table
-from epiwary.engine.request import Request
-from epiwary.jit.compiling import Record, frozen, record
+from epiwary.engine.request import REPORTING, Request
+from epiwary.engine.target import Target
+from epiwary.jit.compiling import frozen
 from epiwary.model.model import Model
 from epiwary.model.precautions import Precaution
 from epiwary.networks.activity import ActivityDriven
 
 
 class Program:
-    """`general=True` uses a general sampler where a tuned one would be chosen."""
+    """The tables for a model, or for a batch of runs that differ by `arrays` at some of its paths.
 
-    def __init__(self, model: Model, request: Request, *, general: bool = False) -> None:
-        self.model, self.request = model, request
-        self.behaviors = behavior_table(model)
+    `patches.py` describes such arrays. Runs are compared with the `target`, if there is one.
+    `general=True` uses a general sampler where a tuned one would be chosen.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        request: Request,
+        *,
+        general: bool = False,
+        arrays: Mapping[Any, np.ndarray] | None = None,
+        target: Target | None = None,
+    ) -> None:
+        self.model, self.request, self.target = model, request, target
+        arrays, self.has_arrays = dict(arrays or {}), bool(arrays)
+        self._reporting = arrays.pop(REPORTING, target.reporting if target else 1.0)
+        self.numbers: Model = patches.with_arrays(model, arrays)
+        self.behaviors = behavior_table(self.numbers)
         # Only the general sampler draws contacts that do not depend on who is infectious.
         general |= request.runs_per_network > 1 and isinstance(model.network, ActivityDriven)
         self.sampler, self.mode, self.looks_back = choose_sampler(
-            model, self.behaviors, general=general
+            model,
+            self.behaviors,
+            general=general,
+            disease_varies=self.numbers.disease is not model.disease,
         )
         if self.looks_back:
-            self.behaviors = behavior_table(model, looks_back=True)
+            self.behaviors = behavior_table(self.numbers, looks_back=True)
         # The general samplers log contacts for tracing, and the other reads them from the network.
         self.logs_contacts = (
             self.behaviors.setup.traced_steps > 0 and self.sampler != "event_driven"
         )
-        self.stages = stage_table(model)
+        self.stages = stage_table(model, self.numbers)
         self.recovery_in_pass = self._recovery_in_pass() if self.sampler == "dense" else 0.0
 
         self.selections: list[selections.Selection] = []
-        for row, behavior in zip(self.behaviors.rows, model.behaviors, strict=True):
+        for row, behavior in zip(self.behaviors.rows, self.numbers.behaviors, strict=True):
             row["adopters"] = self._add(selections.adopters(model, behavior))
         self.immune_selection = self._add(selections.immune(model))
-        self.parameters = self._parameters()
+        table = np.zeros(1, state.PARAMETERS)
+        self.parameter_patches = patches.fill(table, 0, self._parameters())
+        self.parameters = table[0]
 
     def _add(self, selection: selections.Selection | None) -> int:
         if selection is None:
@@ -61,36 +85,68 @@ class Program:
         return probability
 
     @functools.cached_property
-    def linked(self) -> tuple[np.ndarray, np.ndarray]:
-        """The behaviors' rows with their precautions compiled, and all constants."""
-        rows, lists = self.behaviors.rows.copy(), [np.array(self.stages.constants)]
-        for row, behavior in zip(rows, self.model.behaviors, strict=True):
-            row["constants"] = sum(map(len, lists))
+    def linked(self) -> tuple[np.ndarray, np.ndarray, list[Patch]]:
+        """The behaviors' rows with their precautions compiled, all constants, and their patches."""
+        constants, found = patches.listed(self.stages.constants, 0)
+        rows, lists = self.behaviors.rows.copy(), [constants]
+        for row, behavior, numbers in zip(
+            rows, self.model.behaviors, self.numbers.behaviors, strict=True
+        ):
+            row["constants"] = start = sum(map(len, lists))
             if isinstance(behavior, Precaution):
                 from epiwary.engine.program.precautions import compiled
 
                 row["address"], constants = compiled(behavior, self.model)
                 lists.append(constants)
+                assert isinstance(numbers, Precaution)
+                kinds = int | float | np.ndarray
+                settings = [value for _, value in numbers.keywords if isinstance(value, kinds)]
+                found += patches.listed(settings, start)[1]
             elif hasattr(module := MODULES[row["kind"]], "constants"):
-                lists.append(module.constants(behavior, row, self.model))
-        return rows, frozen(np.concatenate(lists), float)
+                lists.append(module.constants(numbers, row, self.behaviors.setup))
+        return rows, frozen(np.concatenate(lists), float), found
 
-    def _parameters(self) -> Record:
+    def _seeding(self) -> dict[str, Number]:
+        """As `seeding_of` counts them, for a model without `who`."""
+        initial: Any = self.numbers.initial
+        n, cases, immune = self.model.network.n, *self.model._seeding[:2]
+        if varies(initial.count):
+            cases = initial.count
+        elif varies(initial.fraction):
+            cases = patches.rounded(initial.fraction * n)
+        if varies(cases) or varies(initial.immune):
+            immune = np.minimum(patches.rounded(initial.immune * n), n - cases)
+        first_step = initial.at if varies(initial.at) else self.model.first_step()
+        drawn = state.UNIFORM_START if self.model.initial.at == "uniform" else state.BUSY_START
+        return {
+            "cases": cases,
+            "immune": immune,
+            "first_step": drawn if first_step is None else first_step,
+        }
+
+    def _comparison(self, columns: tuple[str, ...]) -> dict[str, Number]:
+        if (target := self.target) is None:
+            return {}
+        return {
+            "measured_column": columns.index(target.measure),
+            "is_flow": target.is_flow,
+            "reporting": self._reporting,
+            "tolerance": target.tolerance,
+        }
+
+    def _parameters(self) -> dict[str, Number]:
         model, request, table = self.model, self.request, self.behaviors
         network, graph, rows, setup = model.network, model.disease.graph, table.rows, table.setup
-        susceptibilities = {node.susceptibility for node in graph.nodes.values()} - {0}
-        thins = len(susceptibilities) > 1 or rows["protects"].any()
+        susceptibilities = [
+            each.susceptibility for each in self.numbers.disease.graph.nodes.values()
+        ]
+        differ = any(map(varies, susceptibilities)) or len({*susceptibilities} - {0}) > 1
+        thins = differ or rows["protects"].any()
         # Without thinning, an attempt on someone who can be infected always infects them.
         certain = state.HAS_EXPOSURE if self.mode == state.ATTEMPTS and not thins else 0
-        first_step, steps, most = (
-            model.first_step(),
-            request.steps or NEVER,
-            request.max_attack_rate,
-        )
-        drawn = state.UNIFORM_START if model.initial.at == "uniform" else state.BUSY_START
+        steps, most = request.steps or NEVER, request.max_attack_rate
         columns = recording.series_columns(model) if request.every else ()
-        return record(
-            state.PARAMETERS,
+        return dict(
             n=network.n,
             infection=self.stages.infection,
             hazard=hazard_of(self.stages.infection),
@@ -103,7 +159,7 @@ class Program:
             counts_contacts=table.counts_contacts,
             needs_contacts=setup.needs_contacts or self.logs_contacts,
             thins=thins,
-            susceptibility_varies=len(susceptibilities) > 1,
+            susceptibility_varies=differ,
             looks_back=self.looks_back,
             remembers=setup.history_columns > 0,
             logs=(rows["window"][rows["keeps_counts"] != 0] != NEVER).any(),
@@ -114,20 +170,19 @@ class Program:
                 for node in graph.nodes.values()
             ),
             first_stage=list(graph.nodes).index(graph.first),
-            cases=model._seeding.cases,
-            immune=model._seeding.immune,
             immune_selection=self.immune_selection,
             steps=steps,
             half=steps // 2,
             most_infected=network.n + 1 if most is None else fewest_people(most, network.n),
             period=getattr(network, "steps", 1),
             repeats=getattr(network, "repeat", True),
-            first_step=drawn if first_step is None else first_step,
             curves=request.curves,
             transmissions=request.transmissions,
             every=request.every or 0,
             individuals=request.individuals,
             records_people=request.individuals or request.by is not None,
+            **self._seeding(),
+            **self._comparison(columns),
             **{
                 f"{name}_column": columns.index(name)
                 for name in ("detections", "aware", "absent")

@@ -142,11 +142,17 @@ def _pays_to_look_back(model: Model, table: BehaviorTable, attempts: float) -> b
     return attempts <= _ATTEMPTS_PER_CONTACT and attempts * contacts < _LOOKS_PER_CONTACT
 
 
-def choose_sampler(model: Model, table: BehaviorTable, *, general: bool = False) -> Choice:
+def choose_sampler(
+    model: Model, table: BehaviorTable, *, general: bool = False, disease_varies: bool = False
+) -> Choice:
+    """The dense sampler keeps the disease's numbers to itself, so they cannot vary by run."""
     name = "activity_general" if isinstance(model.network, ActivityDriven) else "general"
     if not general:
         fitting = (
-            each for each, tests in _TUNED.items() if all(test(model, table) for test in tests)
+            each
+            for each, tests in _TUNED.items()
+            if not (each == "dense" and disease_varies)
+            and all(test(model, table) for test in tests)
         )
         name = next(fitting, name)
     if name != "event_driven":

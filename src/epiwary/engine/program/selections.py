@@ -7,6 +7,7 @@ import numpy as np
 
 from epiwary.common.errors import InputError
 from epiwary.engine.core.state import SELECTION
+from epiwary.engine.program.patches import RUNS, Number, Patch, rounded, varies
 from epiwary.model.behaviors import Behavior
 from epiwary.model.model import Model
 
@@ -14,7 +15,7 @@ from epiwary.model.model import Model
 class Selection(NamedTuple):
     """Two sets of these sizes, taken in an order from the `members`, or from everyone for None."""
 
-    sizes: tuple[int, int]
+    sizes: tuple[Number, Number]
     order: str
     members: np.ndarray | None
 
@@ -23,8 +24,9 @@ def adopters(model: Model, behavior: Behavior) -> Selection | None:
     """None if everyone adopts."""
     members = None if behavior.who is None else model._chosen("who", behavior.who)
     pool, adoption = model.network.n if members is None else int(members.sum()), behavior.adoption
-    sizes = round(adoption.susceptible * pool), round(adoption.infectious * pool)
-    return None if min(sizes) == model.network.n else Selection(sizes, adoption.order, members)
+    sizes = rounded(adoption.susceptible * pool), rounded(adoption.infectious * pool)
+    is_everyone = all(not varies(size) and size == model.network.n for size in sizes)
+    return None if is_everyone else Selection(sizes, adoption.order, members)
 
 
 def immune(model: Model) -> Selection | None:
@@ -48,7 +50,8 @@ def rank(
     """
     rows = np.zeros(len(selections), SELECTION)
     priorities: list[np.ndarray] = []
-    for row, (sizes, order, members) in zip(rows, selections, strict=True):
+    for row, (given, order, members) in zip(rows, selections, strict=True):
+        sizes = [size[0] if varies(size) else size for size in given]
         row["priority"], row["tied"], row["wanted"] = -1, n, sizes
         if order == "random" and members is None:
             continue
@@ -63,6 +66,27 @@ def rank(
             row["wanted"][which] = sizes[which] - np.count_nonzero(values < cutoff)
         priorities.append(values)
     return rows, np.array(priorities).reshape(len(priorities), n)
+
+
+def patches(
+    selections: Sequence[Selection], rows: np.ndarray, priorities: np.ndarray, runs: slice
+) -> list[Patch]:
+    """What `rank` would give for each of these runs of a batch, where their sizes differ."""
+    found = []
+    for index, (selection, row) in enumerate(zip(selections, rows, strict=True)):
+        for which, size in enumerate(selection.sizes):
+            if not varies(size):
+                continue
+            fields = {"wanted": (size := size[RUNS][runs])}
+            if row["priority"] >= 0:
+                ordered = np.sort(priorities[row["priority"]])
+                cutoff = ordered[np.maximum(size - 1, 0)]
+                before, through = (ordered.searchsorted(cutoff, at) for at in ("left", "right"))
+                fields = {"cutoff": cutoff, "tied": through - before, "wanted": size - before}
+            for name, values in fields.items():
+                offset = index * SELECTION.itemsize + SELECTION.fields[name][1]  # type: ignore[index]
+                found.append(Patch(offset // 8 + which, values.view(np.int64)))
+    return found
 
 
 def require_not_all_immune(

@@ -1,12 +1,14 @@
 """A disease's stages as rows of numbers that the kernels read."""
 
+import itertools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from epiwary.engine.core import state
 from epiwary.engine.core.rates import hazard_of, spacing_of
+from epiwary.engine.program.patches import Number, Patch, fill, largest, varies
 from epiwary.engine.recording import stage_columns
 from epiwary.model.durations import Duration, mean_steps
 from epiwary.model.model import Model
@@ -15,23 +17,31 @@ from epiwary.model.stage_graph import Node
 
 class StageTable(NamedTuple):
     rows: np.ndarray
-    constants: list[float]  # each level's probability and hazard, and then the branches
+    constants: list[Number]  # each level's probability and hazard, and then the branches
     levels: int
-    infection: float  # the largest probability with which a contact can infect
+    infection: Number  # the largest probability with which a contact can infect
+    patches: list[Patch]
 
 
-def leaving_probability(duration: float | Duration | None, step_seconds: float | None) -> float:
+_ALMOST_ONE = math.nextafter(1, 0)
+
+
+def _mean_steps(duration: Duration, clock: float | None) -> Number:
+    return duration.mean if varies(duration.mean) else mean_steps("", duration, clock)
+
+
+def leaving_probability(duration: Number | Duration | None, step_seconds: float | None) -> Number:
     """The probability per step that a stage ends; 0 for a gamma or fixed duration."""
     if isinstance(duration, Duration):
-        return 0.0 if duration.shape else 1 / mean_steps("", duration, step_seconds)
-    return duration or 0.0
+        return 1 / _mean_steps(duration, step_seconds) if duration.shape is None else 0.0
+    return 0.0 if duration is None else duration
 
 
-def _scale_and_shape(duration: float | Duration | None, clock: float | None) -> tuple[float, float]:
+def _scale_and_shape(duration: Number | Duration | None, clock: float | None) -> tuple[Number, ...]:
     if not isinstance(duration, Duration) or duration.shape is None:
         return spacing_of(leaving_probability(duration, clock)), 0.0
-    mean = mean_steps("", duration, clock)
-    return mean if duration.shape == math.inf else mean / duration.shape, duration.shape
+    mean, shape = _mean_steps(duration, clock), duration.shape
+    return mean if not varies(shape) and shape == math.inf else mean / shape, shape
 
 
 def _flags(node: Node) -> int:
@@ -45,37 +55,54 @@ def _flags(node: Node) -> int:
     )
 
 
-def stage_table(model: Model) -> StageTable:
+def _levels(numbers: Model, infectious: list[str]) -> tuple[list[Number], dict[str, int]]:
+    """The different values of infectiousness, and each infectious stage's place among them."""
+    values = {name: numbers.disease.graph.nodes[name].infectiousness for name in infectious}
+    levels: list[Number] = sorted({each for each in values.values() if not varies(each)})
+    places = {name: levels.index(each) for name, each in values.items() if not varies(each)}
+    for name in infectious:
+        if name not in places:
+            places[name] = len(levels)
+            levels.append(values[name])
+    return levels, places
+
+
+def _below_one(probability: Number) -> Number:
+    """One sampling mode serves all runs, and attempts cannot be sampled at an infinite hazard."""
+    return np.minimum(probability, _ALMOST_ONE) if varies(probability) else min(probability, 1.0)
+
+
+def stage_table(model: Model, numbers: Model) -> StageTable:
+    """`model` says which stages lead where, and `numbers` is the same with its arrays."""
     graph, columns = model.disease.graph, stage_columns(model)
-    numbers = {name: number for number, name in enumerate(graph.nodes)}
-    susceptibility = max(node.susceptibility for node in graph.nodes.values())
-    levels = sorted({graph.nodes[name].infectiousness for name in graph.infectious})
-    infections = [min(model.disease.infection * each * susceptibility, 1.0) for each in levels]
+    nodes, places = numbers.disease.graph.nodes, {name: at for at, name in enumerate(graph.nodes)}
+    susceptibility = largest(node.susceptibility for node in nodes.values())
+    levels, level_of = _levels(numbers, graph.infectious)
+    infections = [_below_one(numbers.disease.infection * each * susceptibility) for each in levels]
     constants = [value for each in infections for value in (each, hazard_of(each))]
 
-    rows: list[tuple[Any, ...]] = []
-    for name, node in [*graph.nodes.items(), (graph.immune, Node())]:
-        level = levels.index(node.infectiousness) if node.infectiousness > 0 else -1
-        following, branches = [numbers[each] for each in node.successors], -1
+    rows, patches = np.zeros(len(nodes) + 1, state.STAGE), []
+    for index, (name, node) in enumerate([*graph.nodes.items(), (graph.immune, Node())]):
+        is_stage = index < len(nodes)
+        own, level = nodes[name] if is_stage else node, level_of.get(name, -1) if is_stage else -1
+        following, branches = [places[each] for each in node.successors], -1
         if len(following) > 1:
             branches = len(constants)
-            shares = np.cumsum([node.then[each] for each in node.successors])
-            constants += np.column_stack([shares / shares[-1], following]).ravel().tolist()
-        scale, shape = _scale_and_shape(node.duration, model.step_seconds)
+            shares = list(itertools.accumulate(own.then[each] for each in node.successors))
+            for share, place in zip(shares, following, strict=True):
+                constants += [share / shares[-1], place]
+        scale, shape = _scale_and_shape(own.duration, model.step_seconds)
         fields = {
-            "count": 0,
             "flags": _flags(node),
             "next": following[0] if len(following) == 1 else -1,
             "scale": scale,
             "shape": shape,
             "spacing": spacing_of(infections[level]) if level >= 0 else math.inf,
             "level": level,
-            "susceptibility": node.susceptibility / susceptibility,
-            "active": len(rows) < len(numbers) and name in graph.active,
+            "susceptibility": own.susceptibility / susceptibility,
+            "active": is_stage and name in graph.active,
             "branches": branches,
             "column": columns.index(name) if name in columns else 0,
         }
-        rows.append(tuple(fields[each] for each in state.STAGE.names or ()))
-    return StageTable(
-        np.array(rows, state.STAGE), constants, len(levels), max(infections, default=0.0)
-    )
+        patches += fill(rows, index, fields)
+    return StageTable(rows, constants, len(levels), largest(infections), patches)

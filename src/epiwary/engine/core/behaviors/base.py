@@ -12,6 +12,7 @@ class Setup:
     """What a model's behaviors ask of the engine. Each one's `configure` adds to it."""
 
     model: Any
+    runs: Any = ...  # where a setting is an array, the slice of it that belongs to runs
     history_columns: int = 0  # of `BehaviorState.history`
     memory_columns: int = 0  # of `Reactions.memory`, after those that all reactions share
     layers: list[tuple[Any, bool]] = dataclasses.field(default_factory=list)

@@ -37,9 +37,8 @@ _ROUNDING = 1 - 1e-12  # ten contacts of weight 0.1 count as one
 
 
 def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
-    setup.traced_steps = max(
-        setup.traced_steps, behavior._steps("window", setup.model.step_seconds)
-    )
+    window = int(np.max(behavior._steps("window", setup.model.step_seconds)))
+    setup.traced_steps = max(setup.traced_steps, window)
     return {"column": setup.add_memory(2)}
 
 

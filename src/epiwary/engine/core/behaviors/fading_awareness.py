@@ -12,34 +12,40 @@ from typing import Any
 import numpy as np
 
 from epiwary.engine.core.behaviors.base import Seen, Setup
+from epiwary.engine.core.rates import hazard_of
 from epiwary.engine.core.state import State
 from epiwary.jit.compiling import Record, helper
 
-FIELDS = {"decay": "f8", "step_factor": "f8", "modes": "i8"}
+FIELDS = {"decay": "f8", "step_factor": "f8", "weight": "f8", "modes": "i8"}
 _TAIL = 1e-12
 
 
-def _mode_count(behavior: Any) -> int:
-    """ln(1 - x) is -Σ x^m/m: how many terms leave less than `_TAIL` for the latest contact."""
-    if behavior.decay == 0 or behavior.intensity == 0:
-        return 1
-    log_latest = math.log(behavior.intensity) - behavior.decay
-    return max(1, math.ceil(min(math.log(-_TAIL * math.expm1(log_latest)) / log_latest, 1e15)))
+def _mode_counts(behavior: Any, setup: Setup) -> tuple[Any, int]:
+    """ln(1 - x) is -Σ x^m/m: how many terms leave less than `_TAIL` for the latest contact.
+
+    Also the most that any run needs.
+    """
+    with np.errstate(all="ignore"):
+        log_latest = np.log(behavior.intensity) - behavior.decay
+        terms = np.ceil(np.log(-_TAIL * np.expm1(log_latest)) / log_latest)
+    is_single = (behavior.decay == 0) | (behavior.intensity == 0)
+    modes = np.where(is_single, 1, terms).clip(1, 1e15).astype(np.int64)
+    return modes, int(modes[setup.runs].max(initial=1) if modes.ndim else modes)
 
 
 def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
-    modes = _mode_count(behavior)
-    step_factor = math.exp(-behavior.decay)
-    return {"step_factor": step_factor, "modes": modes, "column": setup.add_history(1 + modes)}
+    modes, most = _mode_counts(behavior, setup)
+    return {
+        "step_factor": np.exp(-behavior.decay),
+        # Without decay, one mode holds the whole sum.
+        "weight": np.where(behavior.decay, behavior.intensity, hazard_of(behavior.intensity))[()],
+        "modes": modes,
+        "column": setup.add_history(1 + most),
+    }
 
 
-def constants(behavior: Any, row: Record, model: Any) -> np.ndarray:
-    """The weights of the modes."""
-    if behavior.decay == 0:
-        with np.errstate(divide="ignore"):
-            return -np.log1p([-behavior.intensity])
-    order = np.arange(1, row["modes"] + 1)
-    return behavior.intensity**order / order
+def constants(behavior: Any, row: Record, setup: Setup) -> np.ndarray:
+    return 1 / np.arange(1, _mode_counts(behavior, setup)[1] + 1)
 
 
 @helper
@@ -55,7 +61,7 @@ def susceptibility(state: State, row: Record, person: int, seen: Seen) -> tuple[
         return 1.0, 0.0
     faded, left, total = _faded(row, state.run.step - history[person, column]), 1.0, 0.0
     for mode in range(row.modes):
-        left *= faded
+        left *= faded * row.weight
         total += state.constants[row.constants + mode] * left * history[person, column + 1 + mode]
     return 1.0, total
 

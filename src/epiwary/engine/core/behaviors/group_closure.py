@@ -25,8 +25,8 @@ def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
     return {"column": setup.add_memory(3)}
 
 
-def constants(behavior: Any, row: Record, model: Any) -> np.ndarray:
-    group = model._groups(behavior.by)[0]
+def constants(behavior: Any, row: Record, setup: Setup) -> np.ndarray:
+    group = setup.model._groups(behavior.by)[0]
     members = np.argsort(group, kind="stable")[np.count_nonzero(group < 0) :]
     sizes = np.bincount(group[members])
     before = np.cumsum(sizes) - sizes

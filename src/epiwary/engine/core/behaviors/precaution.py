@@ -5,6 +5,8 @@ Its constants are its numeric settings, and then each person's attributes.
 
 from typing import Any
 
+import numpy as np
+
 from epiwary.engine.core.behaviors.base import Seen, Setup
 from epiwary.engine.core.behaviors.reaction_state import OWN, schedule
 from epiwary.engine.core.state import State
@@ -19,7 +21,7 @@ PAST_PREVALENCE, STAGE, RESULT = 7, 8, 9
 def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
     reads = behavior.fields_read()
     delay = behavior._steps("delay", setup.model.step_seconds) * ("past_prevalence" in reads)
-    setup.reacts |= delay > 0
+    setup.reacts |= bool(np.any(delay))
     return {
         "sees_present": bool(reads & {"contacts", "infectious_contacts"}),
         "sees_past": bool(reads & {"past_contacts", "past_infectious_contacts"}),

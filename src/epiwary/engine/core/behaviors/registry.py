@@ -4,8 +4,9 @@ A module is named after its class. It has `FIELDS`, the fields of the row that i
 like a setting get its value, in steps if it is a duration. It may also define:
 
 - `REACTS = True`, if it needs the state of reactions.
-- `configure(behavior, setup)`, which gives the values of other fields.
-- `constants(behavior, row, model)`, a list of numbers that then begins at `row.constants`.
+- `configure(behavior, setup)`, which gives the values of other fields. Any numeric setting may be
+  an array (see `program/patches.py`), and what it asks of `setup` must serve all its values.
+- `constants(behavior, row, setup)`, a list of numbers that then begins at `row.constants`.
 - Any of the handlers below, as compiled helpers.
 """
 

@@ -1,0 +1,87 @@
+"""Making runs of which each has its own values at some of the model's paths."""
+
+from collections.abc import Iterator, Mapping
+from typing import Protocol
+
+import numpy as np
+
+from epiwary.common.errors import InputError
+from epiwary.engine import recording
+from epiwary.engine.batch import Batch, ProgressCallback
+from epiwary.engine.program.patches import can_patch
+from epiwary.engine.recording import Layout
+from epiwary.engine.request import REPORTING, Request
+from epiwary.engine.simulator import Simulator
+from epiwary.engine.target import Target
+from epiwary.model import paths
+from epiwary.model.model import Model
+
+_MOST_RUNS = 4096  # of one program, to bound its memory
+
+
+class Values(Protocol):
+    """Each run's values, by path. Durations are in steps."""
+
+    def ranges(self) -> Mapping[str, tuple[float, float]]:
+        """The lowest and the highest value that any run may have."""
+
+    def of_runs(self, seed: int, first: int, count: int) -> Mapping[str, np.ndarray]:
+        """The values of these runs, which are the same however they are batched."""
+
+
+class VaryingSimulator:
+    """Like `Simulator`. The model has typical numbers at the paths, inside their ranges.
+
+    One program serves many runs. Only a path that it cannot patch, such as one of the network,
+    takes a model for each run.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        request: Request,
+        values: Values,
+        target: Target | None = None,
+    ) -> None:
+        self._model, self._request, self._values, self._target = model, request, values, target
+        self._leading = {
+            path: [ends[0] if path == REPORTING else paths.get(model, path), *ends]
+            for path, ends in values.ranges().items()
+            if path == REPORTING or can_patch(model, path)
+        }
+
+    def _simulators(self, first: int, count: int) -> Iterator[tuple[Simulator, int, int]]:
+        """Each with its first run and its number of runs."""
+        values = self._values.of_runs(self._request.seed, first, count)
+        others = values.keys() - self._leading.keys()
+        stride = 1 if others else _MOST_RUNS
+        for start in range(0, count, stride):
+            changes = {path: values[path][start].item() for path in others}
+            arrays = {
+                path: np.concatenate([leading, values[path][start : start + stride]])
+                for path, leading in self._leading.items()
+            }
+            model = self._model.replace(changes) if changes else self._model
+            simulator = Simulator(model, self._request, arrays=arrays, target=self._target)
+            yield simulator, first + start, min(stride, count - start)
+
+    def compile(self) -> None:
+        next(self._simulators(0, 1))[0].compile()
+
+    def batches(
+        self, first: int, count: int, progress: ProgressCallback | None = None
+    ) -> Iterator[Batch]:
+        """The runs of `run`, a part at a time."""
+        for simulator, start, runs in self._simulators(first, count):
+            earlier = start - first
+            yield simulator.run(start, runs, progress and (lambda done: progress(earlier + done)))  # noqa: B023
+
+    def run(self, first: int, count: int, progress: ProgressCallback | None = None) -> Batch:
+        parts, arrays = list(self.batches(first, count, progress)), {}
+        for name, recorder in recording.recorders(self._model, self._request).items():
+            own = [recorder.empty(), *(getattr(part, name) for part in parts)]
+            if len({each.shape[1:] if recorder.shape[0] == 0 else each.shape for each in own}) > 1:
+                raise InputError(f"the runs differ in their people, so they cannot record {name}")
+            is_sum = recorder.layout is Layout.SUMS
+            arrays[name] = sum(own) if is_sum else np.concatenate(own, dtype=recorder.dtype)
+        return Batch(first=first, **arrays)
