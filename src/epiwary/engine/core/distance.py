@@ -6,25 +6,27 @@ state by its square root. `benchmarks/fitting.py` measures these against other d
 
 import math
 
-from epiwary.engine.core.state import State
-from epiwary.jit.compiling import rare_helper
+import numpy as np
+
+from epiwary.jit.compiling import Record, rare_helper
 from epiwary.jit.randomness import as_uniform, hashed
 
 
 @rare_helper
-def compare(state: State, count: int, intervals: int) -> None:
+def compare(
+    parameters: Record, run: Record, data: np.ndarray, rows: np.ndarray, count: int, intervals: int
+) -> None:
     """The next `intervals` each have this count, or as many as the data have left."""
-    parameters, run = state.parameters, state.run
     for _ in range(intervals):
-        if run.intervals == len(state.observed) or run.distance > parameters.tolerance:
+        if run.intervals == len(data) or run.distance > parameters.tolerance:
             break
         reported = count
         if parameters.reporting < 1:
             key = hashed(~run.key, run.intervals)  # a stream of its own, which changes no run
             for case in range(count):
                 reported -= as_uniform(hashed(key, case)) >= parameters.reporting
-        state.output.reported[run.number - run.first, run.intervals] = reported
-        observed = state.observed[run.intervals]
+        rows[run.number - run.first, run.intervals] = reported
+        observed = data[run.intervals]
         if not math.isnan(observed):
             run.reported += reported
             gap = (run.reported if parameters.is_flow else math.sqrt(reported)) - observed

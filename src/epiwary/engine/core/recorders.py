@@ -120,7 +120,8 @@ def _write_series(state: State, step: int) -> None:
     state.reactions.write_series(state, row, step)
     run.series_infections, run.last_series_step = run.infections, step
     if len(state.observed):  # the row is not kept
-        compare(state, row[parameters.measured_column], min(step, 1))
+        count = row[parameters.measured_column]
+        compare(parameters, run, state.observed, state.output.reported, count, min(step, 1))
     else:
         run.series += 1
     run.effort += 4
@@ -178,5 +179,6 @@ def finish_run(state: State) -> None:
         _write_series(state, run.step)
     if len(state.observed):  # an ended run is carried forward
         last = state.output.series[run.series, parameters.measured_column]
-        compare(state, last * (1 - parameters.is_flow), len(state.observed))
+        count, data = last * (1 - parameters.is_flow), state.observed
+        compare(parameters, run, data, state.output.reported, count, len(data))
         outcome.distance = run.distance
