@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import epiwary as ew
+from epiwary.engine.simulator import Simulator
 
 SOLVE = "solve demo.toml --parameter behaviors.0.strength --between 0 500 --set runs=200"
 BARE = "threshold demo.toml --set behaviors=none --runs 400"
@@ -34,6 +35,29 @@ def test_the_report_of_a_search_holds_what_repeats_it(epiwary):
     command, scenario = map(html.unescape, re.findall("<pre>(.*?)</pre>", page, re.S))
     Path("scenario.toml").write_text(scenario)
     assert epiwary(command.removeprefix("epiwary"), "--json").json() == found
+
+
+def test_a_duration_is_solved_for_in_its_unit_and_resumed(epiwary, monkeypatch):
+    Path("s.toml").write_text("""
+        runs = 50
+        seed = 1
+        step = "1h"
+        network = { kind = "Ring", n = 10, links = 1 }
+        disease = { kind = "SIR", infection = 0, recovery = 1 }
+        behaviors = [{ kind = "SymptomTesting" }, { kind = "Isolation", duration = "1d" }]
+    """)
+    line = "solve s.toml --parameter behaviors.1.duration --between 1d 14d --outcome absence"
+    printed = epiwary(f"{line} --target 8 --out out")
+    sentence = "is 8 or less at behaviors.1.duration = 3d (95%: 3d to 4d)."
+    assert sentence in printed.out
+    assert re.search(r"3d +3d +4d", printed.out)
+    page = Path("out/report.html").read_text("utf-8")
+    assert sentence in page
+    assert pd.read_csv("out/summary.csv")[["setting", "value"]].iloc[0].tolist() == ["3d", 72]
+    command, scenario = map(html.unescape, re.findall("<pre>(.*?)</pre>", page, re.S))
+    Path("scenario.toml").write_text(scenario)
+    monkeypatch.delattr(Simulator, "run")
+    assert epiwary(command.removeprefix("epiwary"), "--json", "--out", "out").json()["value"] == 72
 
 
 def test_no_precaution_suffices_is_said_and_is_json(epiwary):
@@ -66,6 +90,7 @@ def test_no_precaution_suffices_is_said_and_is_json(epiwary):
         (f"{BARE} --method lifetim", "did you mean 'lifetime'"),
         (f"{BARE} --parameter disease.infect", "did you mean 'infection'"),
         (f"{BARE} --between 0.5 0.1", "between"),
+        (f"{BARE} --between 0.1 half", "between[1]='half'"),
     ],
 )
 def test_a_search_without_an_answer_exits_with_2(epiwary, line, message):

@@ -138,8 +138,21 @@ def test_no_strength_suffices_when_the_layers_differ_too_much():
                 "behaviors": [ew.RiskPerception(1)],
                 "parameter": STRENGTH,
             },
-            "no immune",
+            "nobody immune",
         ),
+        *(
+            ({"initial": initial, "behaviors": [ew.RiskPerception(1)], "parameter": STRENGTH}, name)
+            for name, initial in {
+                "who=": ew.Initial(who=[1]),
+                "immune=": ew.Initial(immune=[1]),
+            }.items()
+        ),
+        ({"initial": ew.Initial(who=[1])}, "everyone infected"),
+        ({"behaviors": [ew.UniformPrecaution(0.1, who=[1])]}, "not only who="),
+        ({"behaviors": [ew.UniformPrecaution(0.1, when=ew.Trigger(0.1))]}, "without when="),
+        ({"behaviors": [ew.SymptomTesting(), ew.Isolation(1)]}, "behaviors.0=SymptomTesting"),
+        ({"behaviors": [ew.SpreadingAwareness(1, 1, 1)]}, "behaviors.0=SpreadingAwareness"),
+        ({"disease": ew.Disease(0.5, {"ill": ew.Stage(infectiousness=1)})}, "only for SIS"),
         ({"network": tiny.record("01 | 12", repeat=False)}, r"Initial\(at=0\)"),
         ({"network": tiny.record("01 | 12", repeat=False), "initial": ew.Initial(at=1)}, "the 1 "),
         ({"between": (0, 1)}, "no use"),

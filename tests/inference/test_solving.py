@@ -1,5 +1,8 @@
+import datetime
 import math
+import re
 
+import pandas as pd
 import pytest
 import tiny
 
@@ -26,7 +29,12 @@ def test_the_root_is_the_exact_one_and_as_precise_as_its_runs_allow():
 
 @pytest.mark.parametrize(
     ("outcome", "target", "expected"),
-    [("infections", 0.9, 0.9), ("duration", 1.02, 0.02), ("extinct", 0.4, 0.6)],
+    [
+        ("infections", 0.9, 0.9),
+        ("duration", 1.02, 0.02),
+        ("extinct", 0.4, 0.6),
+        ("index_offspring", 0.3, 0.3),
+    ],
 )
 def test_other_outcomes(outcome, target, expected):
     steps = 1 if outcome == "extinct" else None
@@ -46,6 +54,94 @@ def test_whole_numbers_are_bracketed():
     model = RANDOM.replace({"disease.infection": 0})
     found = ew.solve(model, parameter="initial.count", target=0.101, between=(1, 200), runs=10)
     assert (found.low, found.value, found.high) == (30, 30, 31)
+
+
+def test_the_chance_of_a_large_outbreak():
+    assert_near(ew.solve(PAIR, outcome="large_outbreak", large=1, target=0.3, **INFECTION), 0.3)
+
+
+# The index case is found at once and infects nobody, so a tenth of the duration is the absence.
+ISOLATED = ew.Model(
+    ew.Ring(10, 1), ew.SIR(0, 1), behaviors=[ew.SymptomTesting(), ew.Isolation(1)], step="2h"
+)
+ABSENCE = {"parameter": "behaviors.1.duration", "outcome": "absence", "runs": 10}
+
+
+@pytest.mark.parametrize(
+    ("between", "target", "steps", "setting", "interval"),
+    [
+        ((12, 168), 4.67, 46, 46, "46 to 47"),
+        ((12, 168), 4.7, 47, 47, "4[67] to 4[78]"),
+        (("1d", "14d"), 4.67, 36, "3d", "3d to 4d"),
+        (("1w", "2w"), 9, 84, "7d", "7d to 8d"),
+        ((0, "14d"), 1, 0, "0d", "0d to 1d"),
+        ((datetime.timedelta(1), pd.Timedelta("14D")), 4.67, 36, "3d", "3d to 4d"),
+        (("24h", "14d"), 4.67, 46, "92h", "92h to 94h"),
+        (("0.25d", "14d"), 4.67, 46, "92h", "92h to 94h"),
+    ],
+)
+def test_a_duration_is_whole_and_meets_the_target(between, target, steps, setting, interval):
+    found = ew.solve(ISOLATED, between=between, target=target, **ABSENCE)
+    assert (found.value, found.setting) == (steps, setting)
+    assert re.search(rf"duration = {setting} \(95%: {interval}\)", repr(found))
+    assert found.scan.set_index("value")["measure"][steps] == pytest.approx(steps / 10)
+    (_, isolation) = ISOLATED.replace({found.parameter: found.setting}).behaviors
+    assert isolation._steps("duration", ISOLATED.step_seconds) == steps
+
+
+def test_messages_and_plots_are_in_the_unit_of_between():
+    with pytest.raises(ew.InputError, match=r"from 1d to 14d.* at 14d\. .*every value"):
+        ew.solve(ISOLATED, between=("1d", "14d"), target=100, **ABSENCE)
+    with pytest.raises(ew.InputError, match=r"between holds '3h', but.* whole number of steps"):
+        ew.solve(ISOLATED, between=("3h", "14d"), target=1, **ABSENCE)
+    ax = ew.solve(ISOLATED, between=("1d", "14d"), target=4.67, **ABSENCE).plot()
+    assert ax.get_xlabel().endswith("(days)")
+    assert ax.lines[0].get_xdata()[[0, -1]].tolist() == [1, 14]
+    assert ax.lines[-1].get_xdata()[0] == 3
+
+
+def test_a_mean_duration_need_not_be_whole():
+    model = ew.Model(ew.Ring(10, 1), ew.SIR(0, ew.Duration(1, shape=math.inf)), step="12h")
+    options = {"between": ("1d", "5d"), "outcome": "duration", "target": 4.5, "seed": 1}
+    found = ew.solve(model, parameter="disease.recovery.mean", **options)
+    assert found.value == pytest.approx(4.5, abs=4 * 0.5 / math.sqrt(2000))
+    assert float(found.setting.removesuffix("d")) == pytest.approx(found.value / 2, rel=1e-5)
+
+
+def test_how_often_to_test():
+    # The second test finds the index case, who has until then infected the other with 1 - 0.9^t.
+    tests = [ew.Screening(1, start=1), ew.Isolation(100)]
+    disease = ew.SIR(0.1, ew.Duration(30, shape=math.inf))
+    model = ew.Model(PAIR.network, disease, behaviors=tests, step="1d")
+    options = {"between": ("1d", "14d"), "outcome": "infections", "target": 0.39, "seed": 1}
+    found = ew.solve(model, parameter="behaviors.0.every", runs=4000, **options)
+    assert found.setting == "4d"  # 0.344, and 5d gives 0.410
+
+
+def test_what_share_must_comply():
+    model = ISOLATED.replace({"network.n": 1000, "behaviors.1.duration": 1000})
+    path = "behaviors.1.adoption.susceptible"
+    found = ew.solve(model, parameter=path, outcome="absence", target=0.3, between=(0, 1), seed=1)
+    assert_near(found, 0.3)
+
+
+def test_the_whole_value_is_on_the_side_that_meets_a_falling_mean():
+    # The index case is found after three steps, by when they have met the other 3 × 4 times.
+    tracing = [ew.SymptomTesting(delay=3), ew.ContactTracing(3, 10)]
+    model = ew.Model(
+        tiny.static("01*4"), ew.SIR(0, ew.Duration(9, shape=math.inf)), behaviors=tracing
+    )
+    options = {"parameter": "behaviors.1.min_contacts", "between": (1, 50), "runs": 10}
+    found = ew.solve(model, outcome="absence", target=4.9, **options)
+    assert (found.low, found.value, found.high) == (12, 13, 13)
+
+
+def test_the_cases_that_close_a_group():
+    closing = [ew.SymptomTesting(), ew.GroupClosure("team", cases=1, within=1, duration=1)]
+    changes = {"behaviors": closing, "attributes": pd.DataFrame({"team": ["a"] * 10})}
+    model = ISOLATED.replace({**changes, "initial.count": 4})
+    options = {"parameter": "behaviors.1.cases", "between": (1, 10), "runs": 10}
+    assert ew.solve(model, outcome="closures", target=0.9, **options).value == 5
 
 
 def test_a_jump_is_located_and_named():
@@ -92,6 +188,13 @@ def test_a_target_that_is_met_only_between_the_first_values_is_not_out_of_reach(
         ({"target": 0.6, "between": None}, "between=None"),
         ({"target": 0.6, "parameter": "disease.recovery"}, r"never end.*disease.recovery=0\)"),
         ({}, "target"),
+        ({"target": 1, "outcome": "detections"}, "needs a means of detection; add Symptom"),
+        ({"target": 1, "outcome": "days_missed"}, "a record with a clock"),
+        ({"target": 1, "outcome": "closures"}, "needs a GroupClosure"),
+        ({"target": 5, "outcome": "large_outbreak"}, "5% is 0.05"),
+        ({"target": 0.6, "large": 0.5}, "large=0.5 is for"),
+        ({"target": 0.6, "between": ("1d", "2d")}, "between holds '1d', but.*not a probability"),
+        ({"target": 0.6, "between": ("0", "1")}, r"between\[0\]='0' is not a length"),
     ],
 )
 def test_bad_input_is_refused(options, message):

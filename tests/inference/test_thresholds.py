@@ -78,7 +78,7 @@ def test_a_parameter_of_whole_numbers_gets_whole_numbers():
 
 @pytest.mark.parametrize("guess", [1e-5, 0.9, math.inf, math.nan])
 def test_a_poor_theory_only_costs_runs(guess, monkeypatch):
-    monkeypatch.setattr(ew.theory, "threshold", lambda model: guess)
+    monkeypatch.setattr(ew.theory, "threshold", lambda model, method: guess)
     for model in (SIR, SIS):
         assert ew.threshold(model, runs=1000, seed=1).value == pytest.approx(
             CRITICAL[model], rel=0.1

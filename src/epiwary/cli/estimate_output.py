@@ -14,7 +14,7 @@ import epiwary
 from epiwary.cli import running, terminal
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
-from epiwary.engine.recording import SHARES
+from epiwary.inference import outcomes
 from epiwary.plotting import exports
 from epiwary.plotting.formatting import TextTable, format_number
 from epiwary.plotting.report import page, rerun
@@ -36,11 +36,16 @@ class EstimateOutput:
     def row(self) -> dict[str, Any]:
         names = ("value", "low", "high", "method", "steps", "seed")
         numbers = {name: getattr(self.estimate, name) for name in names}
+        if self.estimate._unit.name:
+            numbers = {"setting": self.estimate.setting, **numbers}
         return {"parameter": self.flags["parameter"], **numbers, **self.columns}
 
     def table(self) -> TextTable:
         row = {key: value for key, value in self.row().items() if value is not None}
         row.pop("theory_method", None)  # the remark names it
+        if row.pop("setting", None):
+            texts = self.estimate._fitted.texts(self.estimate._unit)
+            row |= dict(zip(("value", "low", "high"), texts, strict=True))
         words = [key for key in row if isinstance(row[key], str)]
         numbers = [key for key in row if key not in words and key != "seed"]
         cells = [*(row[key] for key in words), *(format_number(row[key]) for key in numbers)]
@@ -121,11 +126,12 @@ def for_threshold(
     how = f"by the {estimate.method} method"
     if estimate.method == "percolation":
         how += f", for surviving {estimate.steps:,} steps"
-    headline = f"The threshold of {parameter} is {estimate._fitted.format()}, {how}."
+    headline = f"The threshold of {parameter} is {estimate._format()}, {how}."
     if math.isinf(estimate.value) and parameter.startswith("behaviors."):
         headline = f"No value of {parameter} stops the disease, {how}."
     value, theory = _theory(model, parameter)
-    bound = "a lower bound" if parameter == "disease.infection" else "which ignores correlations"
+    is_bound = parameter == "disease.infection" and not model._has(epiwary.SpreadingAwareness)
+    bound = "a lower bound" if is_bound else "which ignores correlations"
     remark = {
         None: "There is no theory for this model and parameter.",
         "spectral": f"Spectral theory gives {format_number(value, 3)}, {bound}.",
@@ -149,11 +155,18 @@ def for_solution(
     run_options: Mapping[str, Any],
 ) -> EstimateOutput:
     outcome, target = flags["outcome"], flags["target"]
-    mean = "share of runs that die out" if outcome == "extinct" else outcome.replace("_", " ")
-    headline = (
-        f"The {'mean ' * (outcome != 'extinct')}{mean} is "
-        f"{f'{100 * target:g}%' if outcome in SHARES else format_number(target)} "
-        f"at {flags['parameter']} = {estimate._fitted.format()}."
-    )
+    large = flags.get("large", outcomes.LARGE)
+    mean = {
+        "extinct": "share of runs that die out",
+        "large_outbreak": f"share of runs that infect {100 * large:g}% or more",
+        "absence": "mean absence, in steps per person,",
+        "days_missed": "mean number of days missed per person",
+        "detections": "mean number of detections",
+        "closures": "mean number of closures",
+    }.get(outcome, f"mean {outcome.replace('_', ' ')}")
+    wanted = f"{100 * target:g}%" if outcome in outcomes.SHARES else format_number(target)
+    if isinstance(estimate.value, int):
+        wanted += " or more" if outcomes.meeting_sign(outcome) > 0 else " or less"
+    headline = f"The {mean} is {wanted} at {flags['parameter']} = {estimate._format()}."
     columns = {"outcome": outcome, "target": target}
     return EstimateOutput("solve", model, estimate, flags, run_options, headline, columns)

@@ -10,7 +10,7 @@ from epiwary.cli import options, running, terminal
 if TYPE_CHECKING:
     from epiwary.scenarios.scenario import Scenario
 
-_SEARCH_OPTIONS = ("runs", "steps", "seed")
+_SEARCH_OPTIONS = ("runs", "steps", "seed", "runs_per_network")
 
 
 def threshold(
@@ -28,7 +28,7 @@ def threshold(
         str, Option("--parameter", metavar="P", help="The path of the value to vary.")
     ] = "disease.infection",
     between: Annotated[
-        tuple[float, float] | None,
+        tuple[str, str] | None,
         Option("--between", metavar="LOW HIGH", help="Where to look; by default it is found."),
     ] = None,
     settings: options.Settings = None,
@@ -46,7 +46,7 @@ def threshold(
     from epiwary.cli import estimate_output
 
     run_options = _prepare(scenario, out, quiet)
-    flags: dict[str, Any] = {"method": method, "parameter": parameter, "between": between}
+    flags: dict[str, Any] = {"method": method, "parameter": parameter, "between": _ends(between)}
     with running.execution_options(out, workers, scheduler, quiet) as execution:
         estimate = epiwary.threshold(scenario.model, **flags, **run_options, **execution)
     estimate_output.for_threshold(scenario.model, estimate, flags, run_options).write(
@@ -64,11 +64,16 @@ def solve(
         float, Option("--target", metavar="X", help="The outcome's wanted mean: 0.05 for 5%.")
     ],
     between: Annotated[
-        tuple[float, float], Option("--between", metavar="LOW HIGH", help="Where to look.")
+        tuple[str, str],
+        Option("--between", metavar="LOW HIGH", help="Where to look, as in 0 1 or 1d 14d."),
     ],
     outcome: Annotated[
         str, Option("--outcome", metavar="O", help="An outcome, such as peak_prevalence.")
     ] = "attack_rate",
+    large: Annotated[
+        float | None,
+        Option("--large", metavar="X", help="The attack rate of a large_outbreak; by default 0.1."),
+    ] = None,
     settings: options.Settings = None,
     runs: options.Runs = None,
     seed: options.Seed = None,
@@ -85,13 +90,27 @@ def solve(
 
     run_options = _prepare(scenario, out, quiet)
     flags: dict[str, Any] = {
-        "parameter": parameter, "target": target, "between": between, "outcome": outcome
+        "parameter": parameter, "target": target, "between": _ends(between), "outcome": outcome
     }  # fmt: skip
+    if large is not None:
+        flags["large"] = large
     with running.execution_options(out, workers, scheduler, quiet) as execution:
         estimate = epiwary.solve(scenario.model, **flags, **run_options, **execution)
     estimate_output.for_solution(scenario.model, estimate, flags, run_options).write(
         out, as_json, quiet
     )
+
+
+def _ends(between: tuple[str, str] | None) -> tuple[float | str, ...] | None:
+    """The words of `--between` as numbers, but for durations with a unit."""
+
+    def read(word: str) -> float | str:
+        try:
+            return float(word)
+        except ValueError:
+            return word
+
+    return between and tuple(map(read, between))
 
 
 def _prepare(scenario: "Scenario", out: Path | None, quiet: bool) -> dict[str, Any]:

@@ -57,6 +57,13 @@ def seconds(name: str, text: Any) -> float:
     )
 
 
+def unit_seconds(text: str) -> float:
+    """The seconds in the unit of a valid duration: 3600 for "2h"."""
+    match = _LENGTH.fullmatch(text)
+    assert match is not None
+    return _SECONDS[match[2].lower()]
+
+
 def format_duration(total: float) -> str:
     """Seconds in the largest unit that divides them: 7200 gives "2h"."""
     for unit in ("d", "h", "min", "s", "ms", "us", "ns"):

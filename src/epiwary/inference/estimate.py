@@ -10,6 +10,7 @@ import pandas as pd
 from epiwary.common.console import printable
 from epiwary.inference import plots
 from epiwary.inference.fitted import FittedValue
+from epiwary.inference.units import NO_UNIT, Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +21,8 @@ class Estimate:
     """The value that `threshold`, `solve` or `extrapolate_threshold` found, with its interval.
 
     Attributes:
-        value: The estimate, in the parameter's own unit. Percolation may give `math.inf`.
+        value: The estimate, in the parameter's own unit, which for a duration is steps. It is
+            whole where the parameter has to be. Percolation may give `math.inf`.
         low: The lower end of the 95% interval. NaN for percolation with fewer than 6 runs.
         high: The upper end of that interval.
         method: "variability", "lifetime", "percolation" or "solve".
@@ -61,6 +63,24 @@ class Estimate:
     notes: tuple[str, ...] = ()
     _curve: tuple[np.ndarray, np.ndarray] | None = None
     _target: tuple[str, float] | None = None  # solve's outcome, and its target
+    _unit: Unit = NO_UNIT
+
+    @property
+    def setting(self) -> float | str:
+        """`value` as it is written in a model: with a unit, such as "3d", if `between` had one.
+
+        Example:
+            >>> import epiwary as ew
+            >>> tests = [ew.SymptomTesting(), ew.Isolation("1d")]
+            >>> model = ew.Model(ew.Ring(10, 1), ew.SIR(0, 1), behaviors=tests, step="1h")
+            >>> found = ew.solve(
+            ...     model, parameter="behaviors.1.duration", between=("1d", "14d"),
+            ...     outcome="absence", target=8, runs=10,
+            ... )
+            >>> found.setting, found.value
+            ('3d', 72)
+        """
+        return self._unit.setting(self.value)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the scan, the fitted curve, and the estimate with its 95% interval.
@@ -79,14 +99,17 @@ class Estimate:
         """
         shown = self.scan, self._fitted, self.parameter
         if self.by_size:
-            return plots.plot_limit(ax, *shown)
+            return plots.plot_limit(ax, *shown, self._unit)
         if self.method == "percolation":
             return plots.plot_survival(ax, *shown, self.steps)
-        return plots.plot_scan(ax, *shown, *(self._target or (self.method, None)))
+        return plots.plot_scan(ax, *shown, self._unit, *(self._target or (self.method, None)))
 
     @property
     def _fitted(self) -> FittedValue:
         return FittedValue(self.value, self.low, self.high, self._curve, self.notes)
+
+    def _format(self) -> str:
+        return self._fitted.format(self._unit)
 
     def __repr__(self) -> str:
         how = f"by {self.method}"
@@ -96,5 +119,5 @@ class Estimate:
             how += f", for surviving {self.steps:,} steps"
         if self.by_size:
             how += ", as n → ∞"
-        head = f"<Estimate: {self.parameter} = {self._fitted.format()}, {how}>"
+        head = f"<Estimate: {self.parameter} = {self._format()}, {how}>"
         return printable("\n".join([head, *self.notes]))

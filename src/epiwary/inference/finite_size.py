@@ -10,6 +10,7 @@ import pandas as pd
 
 from epiwary.common import checks
 from epiwary.common.components import checked_call
+from epiwary.common.durations import Length
 from epiwary.common.errors import InputError, show
 from epiwary.execution.manager import RunManager
 from epiwary.inference import parameters, threshold_search
@@ -35,8 +36,8 @@ def extrapolate_threshold(
     sizes: Sequence[float] | np.ndarray,
     method: str | None = None,
     parameter: str = "disease.infection",
-    between: Sequence[float] | np.ndarray | None = None,
-    values: Sequence[float] | np.ndarray | None = None,
+    between: Sequence[Length] | np.ndarray | None = None,
+    values: Sequence[Length] | np.ndarray | None = None,
     coverage: float = threshold_search.COVERAGE,
     history: bool = False,
     runs: float | None = None,
@@ -46,6 +47,7 @@ def extrapolate_threshold(
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    runs_per_network: float = 1,
 ) -> Estimate:
     """Find the threshold at several network sizes n, and fit x∞ + A·n^(-ν) for its limit x∞.
 
@@ -67,6 +69,8 @@ def extrapolate_threshold(
         executor: A `concurrent.futures.Executor` or a Dask `Client` to do the runs.
         store: A directory for checkpoints. A later call reuses its runs at each value that recurs.
         progress: Whether to show progress; by default only when the work takes long.
+        runs_per_network: How many consecutive runs share one realization of a random network.
+            Intervals are then taken over the realizations, of which `runs` must give at least 10.
 
     Returns:
         The limit with its 95% interval. `.by_size` has the estimate at each size.
@@ -87,6 +91,7 @@ def extrapolate_threshold(
     options = {
         "method": method, "parameter": parameter, "between": between, "values": values,
         "coverage": coverage, "history": history, "runs": runs, "steps": steps,
+        "runs_per_network": runs_per_network,
     }  # fmt: skip
     plans = {}
     with preparing(progress):
@@ -176,6 +181,7 @@ def _extrapolate(by_size: dict[int, Estimate], seed: int) -> Estimate:
         notes.append("All sizes have the same steps, so the limit is low if those are too few.")
     return Estimate(
         **found.with_notes(*notes).estimate_fields(),
+        _unit=last._unit,
         method=last.method,
         parameter=last.parameter,
         steps=last.steps,

@@ -7,7 +7,7 @@ import numpy as np
 from epiwary.inference.fitted import FittedValue, NoEstimate
 from epiwary.inference.parameters import Axis
 from epiwary.inference.peak_fit import LEFT, SIDES, PeakFit, Window
-from epiwary.inference.scan import Scan, Scanner, run_levels
+from epiwary.inference.scan import Scan, Scanner
 
 _INITIAL_VALUES = 7
 _GAPS = 5.5  # bisect any gap in the window that is wider than the window divided by this
@@ -46,7 +46,7 @@ def _peak_fit(scan: Scan, axis: Axis, name: str) -> PeakFit:
 
 def _refine(scanner: Scanner, axis: Axis, runs: int, name: str) -> PeakFit:
     """At each level of runs: widen the range, then fill the window, then add runs in it."""
-    levels = run_levels(runs)
+    levels = scanner.levels(runs)
     scanner.expect(8 * runs + _INITIAL_VALUES * levels[0])
     scan = scanner.run(axis.even_grid(_INITIAL_VALUES), levels[0])
     while not scan.reliable.any() and (
@@ -113,7 +113,8 @@ def _need_runs(peak: PeakFit, window: Window, level: int) -> list[float]:
 
 
 def _format_range(scan: Scan, axis: Axis) -> str:
-    return f"for {axis.path} from {scan.values[0]:g} to {scan.values[-1]:g}"
+    low, high = map(axis.unit.format, scan.values[[0, -1]])
+    return f"for {axis.path} from {low} to {high}"
 
 
 def _require_peak(peak: PeakFit, name: str) -> None:
@@ -130,8 +131,8 @@ def _require_peak(peak: PeakFit, name: str) -> None:
         end, edge = ("low", scan.values[0]) if open_sides == [LEFT] else ("high", scan.values[-1])
         raise NoEstimate(
             f"the {name} has no peak inside the range: {searched}, it does not clearly "
-            f"fall toward the {end} edge. If there is a threshold, it is near {edge:g} or "
-            f"{'below' if end == 'low' else 'above'}; look further if the parameter allows it, or "
-            f"use more runs than {scan.runs.max():,}",
+            f"fall toward the {end} edge. If there is a threshold, it is near "
+            f"{peak.axis.unit.format(edge)} or {'below' if end == 'low' else 'above'}; look "
+            f"further if the parameter allows it, or use more runs than {scan.runs.max():,}",
             scan.to_frame(),
         )

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from epiwary.common import memory
-from epiwary.common.errors import InputError
+from epiwary.common.errors import InputError, show
 from epiwary.engine import batch
 from epiwary.engine.percolation.runs import Percolation, Percolator, index_cases
 from epiwary.execution.manager import RunManager
@@ -54,6 +54,10 @@ def _check_behavior(index: int, behavior: Behavior, path: str) -> None:
         )
     if not isinstance(behavior, RiskPerception | UniformPrecaution):
         _refuse(f"knows only RiskPerception and UniformPrecaution, not {name}={behavior!r}")
+    if behavior.who is not None:
+        _refuse(f"needs everyone to adopt {name}, not only who={show(behavior.who)}")
+    if behavior.when is not None:
+        _refuse(f"needs {name} in force throughout, without when={behavior.when!r}")
     if behavior.adoption.susceptible < 1:
         _refuse(f"needs everyone to adopt {name}, not {behavior.adoption!r}")
     if behavior.start != 0 or behavior.stop is not None:
@@ -75,8 +79,8 @@ def check_supported(model: Model, path: str) -> None:
     if initial != Initial(at=initial.at) and model._seeding.cases != n:
         if path == INFECTION:
             _refuse(f"starts with everyone infected, not from {initial!r}", "leave those out")
-        if initial.people or initial.immune:
-            _refuse(f"draws its index cases, and has no immune people, unlike {initial!r}")
+        if initial.people or initial.who or initial.immune:
+            _refuse(f"draws its index cases from everyone, with nobody immune, unlike {initial!r}")
 
 
 def starts_from_everyone(model: Model) -> bool:

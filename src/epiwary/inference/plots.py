@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary.inference.fitted import FittedValue
+from epiwary.inference.units import Unit
 from epiwary.plotting.plots import style
 
 if TYPE_CHECKING:
@@ -23,7 +24,14 @@ _MEASURES = {
     "peak_prevalence": "Mean peak prevalence (share infectious)",
     "peak_step": "Mean time of the peak (steps)",
     "steady_prevalence": "Mean steady prevalence (share infectious)",
+    "detections": "Mean number of detections",
+    "absence": "Mean absence (steps per person)",
+    "days_missed": "Mean days missed per person",
+    "closures": "Mean number of closures",
+    "index_offspring": "Mean number infected by an index case",
+    "large_outbreak": "Share of runs with a large outbreak",
 }
+_UNITS = {"d": "days", "h": "hours", "min": "minutes", "s": "seconds"}
 
 
 def plot_scan(
@@ -31,28 +39,32 @@ def plot_scan(
     scan: pd.DataFrame,
     fitted: FittedValue,
     parameter: str,
+    unit: Unit,
     measure: str,
     target: float | None,
 ) -> "Axes":
-    ax, scan = style.axes(ax), scan.dropna()
+    label, fitted = f"Estimate: {fitted.format(unit)}", _in_unit(fitted, unit, along=0)
+    ax, scan = style.axes(ax), scan.dropna().assign(value=lambda rows: rows["value"] / unit.steps)
     legend = _draw_scan(ax, scan, fitted, "Simulated")
     _choose_scale(ax, scan["value"].to_numpy(), fitted.value)
     if target is not None:
         legend["Target"] = ax.axhline(target, color="0.4", linestyle=":", linewidth=1)
-    legend |= _draw_value(ax, fitted, "Estimate")
-    return _finish(ax, legend, style.axis_label(parameter), _MEASURES[measure])
+    legend |= _draw_value(ax, fitted, label)
+    return _finish(ax, legend, _axis_label(parameter, unit), _MEASURES[measure])
 
 
 def plot_limit(
-    ax: "Axes | None", scan: pd.DataFrame, fitted: FittedValue, parameter: str
+    ax: "Axes | None", scan: pd.DataFrame, fitted: FittedValue, parameter: str, unit: Unit
 ) -> "Axes":
-    ax, scan = style.axes(ax), scan.dropna()
+    label, fitted = f"Limit: {fitted.format(unit)}", _in_unit(fitted, unit, along=1)
+    scaled = {name: scan[name] / unit.steps for name in ("measure", "low", "high")}
+    ax, scan = style.axes(ax), scan.assign(**scaled).dropna()
     legend = _draw_scan(ax, scan, fitted, "Threshold at each size")
     ax.set_xscale("log")
     ax.set_xticks(scan["value"])
     _format_ticks(ax)
-    legend |= _draw_value(ax, fitted, "Limit", horizontal=True)
-    return _finish(ax, legend, "Size (people)", style.axis_label(parameter))
+    legend |= _draw_value(ax, fitted, label, horizontal=True)
+    return _finish(ax, legend, "Size (people)", _axis_label(parameter, unit))
 
 
 def plot_survival(
@@ -66,9 +78,24 @@ def plot_survival(
         ax.set_xticks([])
         ax.text(0.5, 0.5, "\n".join(fitted.notes), ha="center", transform=ax.transAxes)
         legend = {}
-    legend |= _draw_value(ax, fitted, "Estimate")
+    legend |= _draw_value(ax, fitted, f"Estimate: {fitted.format()}")
     y_label = f"Share of runs that survive {steps:,} steps"
     return _finish(ax, legend, style.axis_label(parameter), y_label)
+
+
+def _in_unit(fitted: FittedValue, unit: Unit, *, along: int) -> FittedValue:
+    """`along` is the coordinate of the curve that holds the parameter."""
+    curve: Any = fitted.curve and [
+        each / (unit.steps if index == along else 1) for index, each in enumerate(fitted.curve)
+    ]
+    value, low, high = (each / unit.steps for each in fitted[:3])
+    return FittedValue(value, low, high, curve)
+
+
+def _axis_label(parameter: str, unit: Unit) -> str:
+    if unit.name:
+        return f"{style.axis_label(parameter, unit=False)} ({_UNITS[unit.name]})"
+    return style.axis_label(parameter)
 
 
 def _draw_scan(
@@ -83,9 +110,8 @@ def _draw_scan(
 
 
 def _draw_value(
-    ax: "Axes", fitted: FittedValue, name: str, horizontal: bool = False
+    ax: "Axes", fitted: FittedValue, label: str, horizontal: bool = False
 ) -> dict[str, Any]:
-    label = f"{name}: {fitted.format()}"
     if math.isinf(fitted.value):
         return {label: ax.plot([], [], " ")[0]}
     line, span, limits = ax.axvline, ax.axvspan, ax.get_xlim

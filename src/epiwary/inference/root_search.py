@@ -5,8 +5,9 @@ import itertools
 import numpy as np
 
 from epiwary.inference.fitted import FittedValue, NoEstimate
+from epiwary.inference.outcomes import meeting_sign
 from epiwary.inference.parameters import Axis
-from epiwary.inference.scan import Scan, Scanner, bootstrap_interval, run_levels
+from epiwary.inference.scan import Scan, Scanner, bootstrap_interval
 
 _INITIAL_VALUES = 7
 _SIGNIFICANT = 3.0  # standard errors
@@ -51,7 +52,7 @@ def find_root(
     scanner: Scanner, axis: Axis, runs: int, outcome: str, target: float
 ) -> tuple[FittedValue, Scan]:
     """The value at which the mean outcome is the target, and the scan."""
-    levels = run_levels(runs)
+    levels = scanner.levels(runs)
     scanner.expect(6 * runs + _INITIAL_VALUES * levels[0])
     scan = scanner.run(axis.even_grid(_INITIAL_VALUES), levels[0])
     for level in levels:
@@ -64,8 +65,38 @@ def find_root(
     found = _fit(scan.select(brackets[0]), axis, target)
     signs[brackets[0]] = 1
     for value in scan.values[signs == 0][:1]:
-        note = f"The mean is also within noise of the target at {value:g}."
+        note = f"The mean is also within noise of the target at {axis.unit.format(value)}."
         found = found.with_notes(note)
+    if axis.spacing:
+        return _whole_value(scanner, axis, runs, found, scan.select(brackets[0]), outcome, target)
+    return found, scan
+
+
+def _whole_value(
+    scanner: Scanner,
+    axis: Axis,
+    runs: int,
+    found: FittedValue,
+    bracket: Scan,
+    outcome: str,
+    target: float,
+) -> tuple[FittedValue, Scan]:
+    """The whole value nearest the crossing whose own runs meet the target, and the scan."""
+    sign, nearest = meeting_sign(outcome), axis.nearest_whole(found.value)
+    toward = -1 if sign * (bracket.measure[0] - target) > 0 else 1  # the side that meets it
+    end = bracket.values[0 if toward < 0 else -1]
+    beside = nearest + toward * axis.spacing * int(nearest != end)
+    further = sorted(toward * each for each in bracket.values if toward * (each - beside) > 0)
+    for value in (nearest, beside, *(toward * each for each in further)):
+        scan = scanner.run([value], runs)
+        if sign * (scan.measure[scan.values == value][0] - target) >= -1e-12 * target:
+            break
+    found = found._replace(value=value, low=min(found.low, value), high=max(found.high, value))
+    if axis.spacing > 1:
+        found = found.with_notes(
+            f"Only multiples of {axis.unit.setting(axis.spacing)} were tried; for a finer answer, "
+            "write between in a smaller unit."
+        )
     return found, scan
 
 
@@ -101,7 +132,7 @@ def _fit(bracket: Scan, axis: Axis, target: float) -> FittedValue:
     roots = logs[0] + before * np.ptp(logs)
     low, high = bootstrap_interval(roots, bracket.runs.max())
     notes: tuple[str, ...] = ()
-    if len(logs) < _FIT_VALUES and not axis.integer:
+    if len(logs) < _FIT_VALUES and not axis.spacing:
         low, high = logs[0], logs[-1]
         notes = ("The mean passes the target too sharply to be fitted; it may jump here.",)
     value, low, high = axis.from_log([roots[0], min(low, roots[0]), max(high, roots[0])])
@@ -111,22 +142,26 @@ def _fit(bracket: Scan, axis: Axis, target: float) -> FittedValue:
 def _format_failure(
     scan: Scan, axis: Axis, outcome: str, target: float, brackets: list[np.ndarray]
 ) -> str:
-    values, means, path = scan.values, scan.measure, axis.path
+    values, means, path, show = scan.values, scan.measure, axis.path, axis.unit.format
     if brackets:
-        where = " and ".join(f"({values[each[0]]:g}, {values[each[-1]]:g})" for each in brackets)
+        where = " and ".join(
+            f"({show(values[each[0]])}, {show(values[each[-1]])})" for each in brackets
+        )
         return (
             f"the mean {outcome} meets target={target:g} more than once, for {path} within "
             f"{where}; choose one of these as between"
         )
     seen = (
-        f"for {path} from {values[0]:g} to {values[-1]:g}, the mean {outcome} lies between "
+        f"for {path} from {show(values[0])} to {show(values[-1])}, the mean {outcome} lies between "
         f"{means.min():.3g} and {means.max():.3g}"
     )
     unclear = values[_signs(scan, target) == 0]
     if len(unclear) == 0:
         nearest = values[np.argmin(abs(means - target))]
-        return f"target={target:g} is out of reach: {seen}, and is nearest at {nearest:g}"
-    where = f"at {unclear[0]:g}" + f" to {unclear[-1]:g}" * (len(unclear) > 1)
+        text = f"target={target:g} is out of reach: {seen}, and is nearest at {show(nearest)}"
+        met = meeting_sign(outcome) * (means[0] - target) > 0
+        return text + ". As a limit, every value in the range meets it" * int(met)
+    where = f"at {show(unclear[0])}" + f" to {show(unclear[-1])}" * (len(unclear) > 1)
     return (
         f"target={target:g} is not clearly crossed: {seen}. It is within the noise of "
         f"{scan.runs.max():,} runs {where}; widen between, or use more runs"

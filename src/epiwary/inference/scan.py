@@ -1,6 +1,7 @@
 """A scan: the measure at each value that a search has tried, with its bootstrap."""
 
 import dataclasses
+import math
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
@@ -18,12 +19,15 @@ from epiwary.engine.request import Request
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.model.model import Model
+from epiwary.results.intervals import NORMAL_975, student_interval
 
 TAILS = (0.025, 0.975)
 _BLOCKS = 250  # the bootstrap resamples this many blocks of runs, which is cheaper than all runs
 _RESAMPLES = 2000
 _FEWEST_RUNS = 10
 _SMALLEST_SHARE = 0.01
+# Where runs share realizations: the fewest that a user may ask for, and that a search begins with.
+_FEWEST_NETWORKS, _FIRST_NETWORKS = 10, 20
 
 
 class Measure(NamedTuple):
@@ -32,6 +36,14 @@ class Measure(NamedTuple):
     outcome: str
     variability: bool = False
     coverage: float | None = None  # include only the runs that die out before they infect this much
+    at_least: float | None = None  # take 1 for a run whose outcome reaches this, and else 0
+    individuals: bool = False  # whether only that option records the outcome
+    runs_per_network: int = 1
+
+    @property
+    def sharing(self) -> dict[str, int]:
+        """For the settings that a store must agree on."""
+        return {"runs_per_network": self.runs_per_network} if self.runs_per_network > 1 else {}
 
 
 class Scan(NamedTuple):
@@ -77,15 +89,29 @@ def preparing(progress: Any) -> AbstractContextManager[None]:
     return waiting(None if quiet else "Preparing the search")
 
 
-def check_runs(runs: Any, default: int) -> int:
-    runs = default if runs is None else checks.whole("runs", runs, low=_FEWEST_RUNS)
+def check_sharing(model: Model, runs_per_network: Any) -> int:
+    """The runs that share a realization; 1 where nothing is drawn, as the runs are independent."""
+    return batch.request(model, seed=0, steps=1, runs_per_network=runs_per_network).runs_per_network
+
+
+def check_runs(runs: Any, default: int, runs_per_network: int) -> int:
+    if runs is None:
+        runs = max(default, _FIRST_NETWORKS * runs_per_network)
+    runs = checks.whole("runs", runs, low=_FEWEST_RUNS)
+    if runs < (needed := _FEWEST_NETWORKS * runs_per_network):
+        raise InputError(
+            f"runs={runs:,} with runs_per_network={runs_per_network:,} is too few networks for an "
+            f"interval over them; use at least runs={needed}, or fewer runs_per_network"
+        )
     memory.require(30.0 * OUTCOME.itemsize * runs, f"runs={runs:,}", "ask for fewer runs")
     return runs
 
 
-def run_levels(runs: int) -> list[int]:
-    """The runs at each value in the phases of a search, rising to `runs` near the answer."""
-    return sorted({max(runs // divisor, min(runs, 50)) for divisor in (16, 4, 1)})
+def _small_sample_factor(networks: int) -> float:
+    """What widens a bootstrap over few networks to Student's interval."""
+    if networks < 2:
+        return 1.0
+    return student_interval(0.0, math.sqrt(networks / (networks - 1)), networks)[2] / NORMAL_975
 
 
 def request_at(
@@ -103,7 +129,10 @@ def request_at(
                     f"the {cases:,} index cases already reach coverage={measure.coverage:g}, so "
                     "no run can die before it; start with fewer"
                 )
-        return model, batch.request(model, seed=0, steps=steps, max_attack_rate=stop)
+        return model, batch.request(
+            model, seed=0, steps=steps, max_attack_rate=stop, individuals=measure.individuals,
+            runs_per_network=measure.runs_per_network,
+        )  # fmt: skip
     except InputError as error:
         raise InputError(f"{error} (at {path}={value:g})") from None
 
@@ -112,7 +141,8 @@ class Scanner:
     """Runs the model at the values that a search asks for, and keeps the scan.
 
     Run k has the same seed at every value, so the errors of the values are correlated. The
-    bootstrap preserves that by drawing the same blocks of run numbers at all values.
+    bootstrap preserves that by drawing the same blocks of run numbers at all values. Runs that
+    share a realization are in one block.
     """
 
     def __init__(
@@ -131,6 +161,11 @@ class Scanner:
         self._tasks: dict[float, Task] = {}
         self._rows: dict[float, tuple[Any, ...]] = {}  # the columns of `Scan` after `values`
         self._weights = bootstrap_weights(_BLOCKS, seed)
+
+    def levels(self, runs: int) -> list[int]:
+        """The runs at each value in the phases of a search, rising to `runs` near the answer."""
+        fewest = min(runs, max(50, _FIRST_NETWORKS * self._measure.runs_per_network))
+        return sorted({max(runs // divisor, fewest) for divisor in (16, 4, 1)})
 
     def run(self, values: Iterable[float], runs: int) -> Scan:
         """Bring these values up to that many runs, and return the scan of all values so far."""
@@ -162,9 +197,12 @@ class Scanner:
             below = outcomes["attack_rate"] < request.max_attack_rate
             included, truncated = below & outcomes["extinct"], below & truncated
         sample = outcomes[self._measure.outcome][included].astype(float)
+        if self._measure.at_least is not None:
+            sample = (sample >= self._measure.at_least).astype(float)
         measure = np.full(1 + _RESAMPLES, np.nan)
+        draws = np.flatnonzero(included) // request.runs_per_network
         if len(sample):
-            block = np.flatnonzero(included) % _BLOCKS
+            block = draws % _BLOCKS
             # Subtract one of the values, so that equal values give a variance of exactly 0.
             sums = [np.bincount(block, (sample - sample[0]) ** k, _BLOCKS) for k in range(3)]
             count, first, second = np.einsum("kb,rb->kr", sums, self._weights)
@@ -173,4 +211,8 @@ class Scanner:
             if self._measure.variability:
                 measure = np.sqrt(np.maximum(second / np.maximum(count, 1) - mean**2, 0)) / measure
         reliable = len(sample) >= max(_FEWEST_RUNS, _SMALLEST_SHARE * runs)
+        if request.runs_per_network > 1:
+            networks = len(np.unique(draws))
+            reliable &= 2 * networks >= _FEWEST_NETWORKS
+            measure = measure[0] + (measure - measure[0]) * _small_sample_factor(networks)
         return runs, len(sample), int(truncated.sum()), reliable, measure[0], measure[1:]

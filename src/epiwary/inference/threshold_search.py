@@ -11,7 +11,7 @@ from epiwary.inference import parameters
 from epiwary.inference.estimate import Estimate
 from epiwary.inference.peak_search import find_peak
 from epiwary.inference.percolation_search import PercolationSearch, plan_percolation
-from epiwary.inference.scan import Measure, Scanner, check_runs, request_at
+from epiwary.inference.scan import Measure, Scanner, check_runs, check_sharing, request_at
 from epiwary.model.durations import mean_steps
 from epiwary.model.model import Model, check_model
 
@@ -33,7 +33,8 @@ class PeakSearch:
     @property
     def settings(self) -> dict[str, Any]:
         """What a store must agree on, besides the model and the seed."""
-        return {"method": self.method, "steps": self.steps, "coverage": self.measure.coverage}
+        settings = {"method": self.method, "steps": self.steps, "coverage": self.measure.coverage}
+        return settings | self.measure.sharing
 
     def run(self, manager: RunManager, seed: int, labels: dict[str, Any]) -> Estimate:
         """`labels` tell this search's runs from others in the same store."""
@@ -41,7 +42,7 @@ class PeakSearch:
         scanner = Scanner(manager, seed, self.model, path, self.measure, steps, labels)
         found, scan = find_peak(scanner, self.axis, self.runs, self.method)
         return Estimate(
-            **found.estimate_fields(self.axis.integer),
+            **found.estimate_fields(self.axis),
             method=self.method,
             parameter=path,
             steps=steps,
@@ -60,6 +61,11 @@ def _lifetime_steps(models: list[Model]) -> int | None:
         means = (mean_steps(name, stage, clock) for name, stage in stages.items())
         cycle = max(cycle, sum(mean for mean in means if mean < math.inf))
     return min(round(_LIFETIME_CYCLES * cycle), checks.LARGEST_WHOLE)
+
+
+def _can_die_out(model: Model) -> bool:
+    graph = model.disease.graph
+    return not graph.active.issuperset(graph.steps_in_stages(model.step_seconds))
 
 
 def _axis(model: Model, path: str, between: Any, values: Any) -> parameters.Axis:
@@ -83,6 +89,7 @@ def plan(
     history: Any,
     runs: Any,
     steps: Any,
+    runs_per_network: Any,
 ) -> PeakSearch | PercolationSearch:
     """Check the arguments of `threshold`, without running anything."""
     path = parameters.check_path(check_model(model), parameter)
@@ -96,20 +103,26 @@ def plan(
         raise InputError(f'history=True is for method="percolation", not {method!r}')
     if steps is not None:
         steps = durations.whole_steps("steps", steps, model.step_seconds, low=1)
+    sharing = check_sharing(model, runs_per_network)
     if method == "percolation":
+        if sharing > 1:
+            raise InputError(
+                f'runs_per_network={sharing:,} is not for method="percolation", whose interval '
+                "needs a realization for each of its few runs; leave it out"
+            )
         return plan_percolation(model, path, between, values, bool(history), runs, steps)
 
-    runs = check_runs(runs, _RUNS[method])
+    runs = check_runs(runs, _RUNS[method], sharing)
     axis = _axis(model, path, between, values)
-    measure = Measure("attack_rate", variability=True)
+    measure = Measure("attack_rate", variability=True, runs_per_network=sharing)
     if method == "lifetime":
         ends = [model.replace({path: end}) for end in axis.start]
-        if all(end.disease.durations().get("recovery", 0) == 0 for end in ends):
+        if not any(map(_can_die_out, ends)):
             raise InputError(
                 f"nobody recovers from {model.disease!r}, so it never dies out and has no "
                 "threshold; solve finds the value that gives an attack rate within some steps"
             )
-        measure = Measure("duration", coverage=coverage)
+        measure = Measure("duration", coverage=coverage, runs_per_network=sharing)
         steps = steps or _lifetime_steps(ends)
     for end in axis.start:
         request_at(model, path, end, measure, steps)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from epiwary.common.components import checked_call
+from epiwary.common.durations import Length
 from epiwary.execution.manager import RunManager
 from epiwary.inference import threshold_search
 from epiwary.inference.estimate import Estimate
@@ -20,8 +21,8 @@ def threshold(
     *,
     method: str | None = None,
     parameter: str = "disease.infection",
-    between: Sequence[float] | np.ndarray | None = None,
-    values: Sequence[float] | np.ndarray | None = None,
+    between: Sequence[Length] | np.ndarray | None = None,
+    values: Sequence[Length] | np.ndarray | None = None,
     coverage: float = threshold_search.COVERAGE,
     history: bool = False,
     runs: float | None = None,
@@ -31,6 +32,7 @@ def threshold(
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    runs_per_network: float = 1,
 ) -> Estimate:
     """Find by simulation the value of a parameter at which an epidemic becomes possible.
 
@@ -56,6 +58,8 @@ def threshold(
         executor: A `concurrent.futures.Executor` or a Dask `Client` to do the runs.
         store: A directory for checkpoints. A later call reuses its runs at each value that recurs.
         progress: Whether to show progress; by default only when the work takes long.
+        runs_per_network: How many consecutive runs share one realization of a random network.
+            Intervals are then taken over the realizations, of which `runs` must give at least 10.
 
     Returns:
         The threshold with its 95% interval. That covers the noise of the runs, but not the bias
@@ -75,6 +79,7 @@ def threshold(
         search = threshold_search.plan(
             model, method=method, parameter=parameter, between=between, values=values,
             coverage=coverage, history=history, runs=runs, steps=steps,
+            runs_per_network=runs_per_network,
         )  # fmt: skip
     with RunManager(
         "threshold", {"": model}, seed=seed, varied=[parameter], settings=search.settings,

@@ -37,7 +37,7 @@ class ActivityMeanField(MeanField):
             raise scope.no_theory("an information layer over an activity-driven network")
         super().__init__(model, *activity_classes(network.activity, adoption_cutoffs(behaviors)))
         self.links = network.links
-        self.awareness = AwarenessMemories(self.classes, self.behaviors, None)
+        self.awareness = AwarenessMemories(self.classes, self.behaviors, None, model.step_seconds)
 
     def _means(self, effects: BehaviorEffects, prevalences: np.ndarray) -> PopulationMeans:
         weight = self.classes.share * self.classes.level

@@ -14,8 +14,8 @@ from epiwary.theory.numerics import HUGE, Values, log_escape, ratio
 class _WindowMemory:
     """The contacts that `ContactAwareness` counts: those with infectious people, and all."""
 
-    def __init__(self, behavior: ContactAwareness) -> None:
-        self.strength, self.window = min(behavior.strength, HUGE), behavior.window_steps(None)
+    def __init__(self, strength: float, window: int | None) -> None:
+        self.strength, self.window = min(strength, HUGE), window
         self.counts: Values = np.zeros((2, 1))
         self.past: deque[np.ndarray] = deque()
 
@@ -60,13 +60,19 @@ class AwarenessMemories:
     """The memories of all behaviors. `degree` is None where partners are new in each step."""
 
     def __init__(
-        self, classes: PopulationClasses, behaviors: Sequence[Behavior], degree: np.ndarray | None
+        self,
+        classes: PopulationClasses,
+        behaviors: Sequence[Behavior],
+        degree: np.ndarray | None,
+        step_seconds: float | None,
     ) -> None:
         self._adopts = classes.adopts
         self._memories: dict[int, _WindowMemory | _FadingMemory] = {}
         for index, behavior in enumerate(behaviors):
             if isinstance(behavior, ContactAwareness):
-                self._memories[index] = _WindowMemory(behavior)
+                self._memories[index] = _WindowMemory(
+                    behavior.strength, behavior.window_steps(step_seconds)
+                )
             elif isinstance(behavior, FadingAwareness):
                 self._memories[index] = _FadingMemory(behavior, degree)
 

@@ -38,7 +38,9 @@ class DegreeMeanField(MeanField):
         self.degree = self.classes.level
         # The probability that a link leads to each class.
         self.neighbors = ratio(self.classes.share * self.degree, self.classes.share @ self.degree)
-        self.awareness = AwarenessMemories(self.classes, self.behaviors, self.degree)
+        self.awareness = AwarenessMemories(
+            self.classes, self.behaviors, self.degree, model.step_seconds
+        )
         self.layer = self._layer(network)
         self._check_reductions()
         self._supercritical: dict[tuple[bool, ...], bool] = {}

@@ -17,23 +17,19 @@ from epiwary.theory.stages import FOREVER, Compartment, stage_durations
 _MAX_STEPS = 300_000
 
 
-def reinfects(model: Model) -> bool:
-    """Whether the infectious become susceptible again."""
-    return model.disease.reinfects and model.disease.durations()["recovery"] != 0
-
-
 class MeanField(abc.ABC):
     """The equations of one model. Awareness makes an instance stateful, so use it only once."""
 
     awareness: AwarenessMemories
 
     def __init__(self, model: Model, levels: np.ndarray, shares: np.ndarray) -> None:
+        scope.require_classes(model)
         self.model, self.infection = model, model.disease.infection
         self.behaviors = scope.active_behaviors(model)
         self.classes = PopulationClasses(levels, shares, self.behaviors)
         self.durations = stage_durations(model)
         self.recovery = self.durations.get("recovery", FOREVER)
-        self.reinfects = reinfects(model)
+        self.reinfects = model.disease.reinfects
         self.immediate = getattr(model.disease, "immediate_reinfection", False)
         # False if the exposed never become infectious, so that only the index cases transmit.
         self.has_onset = "onset" not in self.durations or self.durations["onset"].mean < math.inf
@@ -44,7 +40,7 @@ class MeanField(abc.ABC):
             immune / n,
             (n - cases - immune) / n,
         )
-        self._periods = [behavior.period(None) for behavior in self.behaviors]
+        self._periods = [behavior.period(model.step_seconds) for behavior in self.behaviors]
         self._effects: dict[tuple[bool, ...], BehaviorEffects] = {}
 
     @abc.abstractmethod
@@ -130,6 +126,10 @@ class MeanField(abc.ABC):
             raise scope.no_theory(
                 "an outbreak from the certain index cases of initial.people",
                 f"draw them at random with Initial(count={len(people)})",
+            )
+        if self.model.initial.who is not None:
+            raise scope.no_theory(
+                "an outbreak that starts among initial.who", "leave it out to draw from everyone"
             )
 
     def states(self) -> Iterator[tuple[float, float, float, float]]:

@@ -12,15 +12,17 @@ from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.model.behaviors import RiskPerception
 from epiwary.model.model import Model, check_model
+from epiwary.model.reactions import SpreadingAwareness
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import Static
 from epiwary.theory import scope
 from epiwary.theory.activity_mean_field import ActivityMeanField
 from epiwary.theory.degree_mean_field import DegreeMeanField, EdgeBasedMeanField
-from epiwary.theory.mean_field import MeanField, reinfects
+from epiwary.theory.mean_field import MeanField
 from epiwary.theory.numerics import increasing_root
 from epiwary.theory.spectral import SpectralTheory
+from epiwary.theory.stages import FOREVER, stage_durations
 
 
 def _mean_field(model: Model) -> MeanField:
@@ -28,7 +30,7 @@ def _mean_field(model: Model) -> MeanField:
     if isinstance(network, ActivityDriven):
         return ActivityMeanField(model, network)
     if isinstance(network, Static):
-        return (DegreeMeanField if reinfects(model) else EdgeBasedMeanField)(model, network)
+        return (DegreeMeanField if model.disease.reinfects else EdgeBasedMeanField)(model, network)
     raise scope.no_theory(
         "recorded contacts in the mean field", 'ask for the threshold or r0 with method="spectral"'
     )
@@ -37,9 +39,10 @@ def _mean_field(model: Model) -> MeanField:
 def _threshold_theory(model: Model, method: str | None) -> MeanField | SpectralTheory:
     network = check_model(model).network
     if method is None:
-        method = "spectral" if isinstance(network, ContactNetwork) else "mean_field"
+        by_person = isinstance(network, ContactNetwork) or model._has(SpreadingAwareness)
+        method = "spectral" if by_person else "mean_field"
     checks.choice("method", method, ("mean_field", "spectral"))
-    scope.require_constant(scope.active_behaviors(model), network.step_seconds)
+    scope.require_constant(scope.active_behaviors(model), model.step_seconds)
     return SpectralTheory(model) if method == "spectral" else _mean_field(model)
 
 
@@ -48,10 +51,12 @@ def _threshold_theory(model: Model, method: str | None) -> MeanField | SpectralT
 def threshold(model: Model, method: str | None = None) -> float:
     """The epidemic threshold, from equations. The spectral method gives a lower bound.
 
+    With `SpreadingAwareness` it is an estimate, for awareness that has reached its steady state.
+
     Args:
         model: The model. One that the equations do not cover raises an `InputError`.
-        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts, and
-            "mean_field" for all other networks.
+        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts and for
+            `SpreadingAwareness`, and else "mean_field".
 
     Returns:
         The critical `disease.infection`, a probability per contact. A value above 1, or
@@ -79,8 +84,8 @@ def r0(model: Model, method: str | None = None) -> float:
 
     Args:
         model: The model. One that the equations do not cover raises an `InputError`.
-        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts, and
-            "mean_field" for all other networks.
+        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts and for
+            `SpreadingAwareness`, and else "mean_field".
 
     Returns:
         A number that is 1 at the threshold.
@@ -174,8 +179,8 @@ def critical_perception(model: Model, method: str | None = None) -> float:
 
     Args:
         model: The model. One that the equations do not cover raises an `InputError`.
-        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts, and
-            "mean_field" for all other networks.
+        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts and for
+            `SpreadingAwareness`, and else "mean_field".
 
     Returns:
         The strength: 0 if the disease dies out anyway, and `math.inf` if none stops it.
@@ -204,8 +209,6 @@ def critical_perception(model: Model, method: str | None = None) -> float:
         return 0.0
     if best_margin <= 0:
         return math.inf
-    if (
-        model.disease.durations().get("recovery", 0) == 0
-    ):  # without recovery, any risk above 0 spreads
+    if stage_durations(model).get("recovery", FOREVER).mean == math.inf:  # any risk spreads
         return math.inf
     return increasing_root(margin, 4.0, 1e15)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from epiwary.common.errors import InputError
+from epiwary.common.errors import InputError, show
 from epiwary.model.behaviors import (
     ActivityReduction,
     Behavior,
@@ -12,6 +12,7 @@ from epiwary.model.behaviors import (
     UniformPrecaution,
 )
 from epiwary.model.model import Model
+from epiwary.model.reactions import SpreadingAwareness
 
 # For each behavior that has equations, the settings at which it does nothing.
 _NO_EFFECT: dict[type, dict[str, float]] = {
@@ -19,6 +20,7 @@ _NO_EFFECT: dict[type, dict[str, float]] = {
     ContactAwareness: {"strength": 0},
     FadingAwareness: {"intensity": 0},
     RiskPerception: {"strength": 0},
+    SpreadingAwareness: {"reduction": 0},
     UniformPrecaution: {"reduction": 0},
 }
 
@@ -37,9 +39,32 @@ def active_behaviors(model: Model) -> list[Behavior]:
             raise no_theory(f"the behavior {behavior.name}")
         start, stop = behavior.period(model.step_seconds)
         inert = all(getattr(behavior, key) == at for key, at in _NO_EFFECT[type(behavior)].items())
-        if not inert and start != stop:
-            found.append(behavior)
+        if inert or start == stop:
+            continue
+        if behavior.when is not None:
+            raise no_theory(
+                f"a trigger ({behavior.name} has when={behavior.when!r})",
+                "leave out when to have the behavior in force throughout",
+            )
+        found.append(behavior)
     return found
+
+
+def require_classes(model: Model) -> None:
+    """Refuse what needs an equation for each person, where there is one for each class."""
+    hint = 'ask for the threshold or r0 with method="spectral"'
+    for behavior in active_behaviors(model):
+        if isinstance(behavior, SpreadingAwareness):
+            raise no_theory("SpreadingAwareness in classes of people", hint)
+        if behavior.who is not None:
+            raise no_theory(
+                f"{behavior.name} with who={show(behavior.who)} in classes of people", hint
+            )
+    initial, seeding = model.initial, model._seeding
+    if seeding.immune and seeding.named_immune is not None:
+        raise no_theory(f"initial.immune={show(initial.immune)} in classes of people", hint)
+    if seeding.immune and initial.immune_order != "random":
+        raise no_theory(f"initial.immune_order={initial.immune_order!r} in classes of people", hint)
 
 
 def require_constant(behaviors: Iterable[Behavior], step_seconds: float | None) -> None:

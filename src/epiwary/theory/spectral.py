@@ -9,12 +9,14 @@ from scipy.sparse import csgraph
 
 from epiwary.model.behaviors import ActivityReduction, Behavior, RiskPerception, UniformPrecaution
 from epiwary.model.model import Model
+from epiwary.model.reactions import SpreadingAwareness
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticGenerator, StaticNetwork
 from epiwary.theory import scope
 from epiwary.theory.classes import adopting_shares
 from epiwary.theory.eigenvalues import spectral_radius
 from epiwary.theory.numerics import HUGE, increasing_root, ratio
+from epiwary.theory.spreading_awareness import steady_awareness
 from epiwary.theory.stages import FOREVER, stage_durations
 
 
@@ -76,16 +78,15 @@ class SpectralTheory:
     ) -> np.ndarray:
         """Each row's mean factor from immunity and behaviors, if only its source is infectious."""
         n = self.network.n
-        factors = np.full(len(step), 1 - self.model._seeding.immune / n)
-        if not self.behaviors:
-            return factors
-        _, rank, people = np.unique(
-            _activity(self.network), return_inverse=True, return_counts=True
-        )
+        factors = 1 - self._immune()[target]
+        reduces = any(isinstance(each, ActivityReduction) for each in self.behaviors)
 
         def adopts(behavior: Behavior, state: str) -> np.ndarray:
-            share = round(getattr(behavior.adoption, state) * n) / n
-            return adopting_shares(people / n, share, behavior.adoption.order)[rank]
+            members = np.ones(n, bool)
+            if behavior.who is not None:
+                members = self.model._chosen("who", behavior.who)
+            count = round(getattr(behavior.adoption, state) * members.sum())
+            return self._selected(members, count, behavior.adoption.order)
 
         susceptible, infectious = np.ones((2, n))
         for behavior in self.behaviors:
@@ -95,8 +96,16 @@ class SpectralTheory:
                 infectious *= 1 - adopts(behavior, "infectious") * (1 - behavior.infectious)
             elif isinstance(behavior, UniformPrecaution):
                 factors *= 1 - adopter[target] * behavior.reduction
+            elif isinstance(behavior, SpreadingAwareness):
+                if reduces and behavior.information is None:
+                    raise scope.no_theory(
+                        "ActivityReduction with SpreadingAwareness along the contacts",
+                        "give the latter an information layer",
+                    )
+                aware = steady_awareness(behavior, self.network)
+                factors *= 1 - (adopter * aware)[target] * behavior.reduction
             elif isinstance(behavior, RiskPerception):
-                if any(isinstance(other, ActivityReduction) for other in self.behaviors):
+                if reduces:
                     raise scope.no_theory("ActivityReduction with RiskPerception on this network")
                 busy_step = np.cumsum(np.diff(step, prepend=0) > 0)
                 person_step = np.unique(busy_step * n + target, return_inverse=True)[1]
@@ -105,6 +114,26 @@ class SpectralTheory:
                 factors *= 1 - adopter[target] + adopter[target] * perceived
         return factors * (susceptible[target] + infectious[source]) / 2
 
+    def _immune(self) -> np.ndarray:
+        """Each person's probability of being immune from the start."""
+        seeding, order = self.model._seeding, self.model.initial.immune_order
+        if seeding.named_immune is not None:
+            return seeding.named_immune.astype(float)
+        members = np.ones(self.network.n, bool)
+        members[seeding.named_cases] = order == "random"  # an order passes over named index cases
+        return self._selected(members, seeding.immune, order)
+
+    def _selected(self, members: np.ndarray, count: int, order: str) -> np.ndarray:
+        """Each person's probability of being among the first `count` members in that order."""
+        size = members.sum()
+        if order == "random":
+            return members * (count / size)
+        levels = (_degree if order == "highest_degree" else _activity)(self.network)
+        _, rank, people = np.unique(levels[members], return_inverse=True, return_counts=True)
+        selected = np.zeros(len(members))
+        selected[members] = adopting_shares(people / size, count / max(size, 1), order)[rank]
+        return selected
+
 
 def _given_network(model: Model) -> StaticNetwork | ContactNetwork:
     network = model.network
@@ -112,10 +141,12 @@ def _given_network(model: Model) -> StaticNetwork | ContactNetwork:
         return network
     if isinstance(network, StaticGenerator) and not network.varies:
         return network.build()
-    one = "give it a seed" if isinstance(network, StaticGenerator) else "give its record(steps)"
+    hint = "give it a seed" if isinstance(network, StaticGenerator) else "give its record(steps)"
+    if not model._has(SpreadingAwareness):
+        hint += ', ask for method="mean_field"'
     raise scope.no_theory(
         f"the spectrum of this {type(network).__name__}, which is drawn anew for each run",
-        f'{one}, ask for method="mean_field"',
+        hint,
     )
 
 
@@ -123,7 +154,7 @@ def _require_linear(behavior: Behavior) -> None:
     if isinstance(behavior, RiskPerception):
         if behavior.information is not None:
             raise scope.no_theory("an information layer in the spectral method")
-    elif not isinstance(behavior, ActivityReduction | UniformPrecaution):
+    elif not isinstance(behavior, ActivityReduction | SpreadingAwareness | UniformPrecaution):
         raise scope.no_theory(
             f"{behavior.name} in the spectral method, which has no memory of contacts",
             "leave the behavior out for a lower bound",
@@ -148,3 +179,10 @@ def _activity(network: StaticNetwork | ContactNetwork) -> np.ndarray:
     """Each person's contacts or links, by which adoption is ordered."""
     _, source, target, weight = _rows(network)
     return np.bincount(source, weight, network.n) + np.bincount(target, weight, network.n)
+
+
+def _degree(network: StaticNetwork | ContactNetwork) -> np.ndarray:
+    """Each person's distinct partners, in either direction."""
+    _, source, target, _ = _rows(network)
+    met = sparse.csr_array((np.ones(len(source)), (source, target)), shape=(network.n, network.n))
+    return np.diff((met + met.T).indptr)

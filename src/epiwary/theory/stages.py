@@ -2,13 +2,17 @@
 
 import functools
 import math
+from typing import NoReturn
 
 import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
 from epiwary.common import memory
+from epiwary.model.diseases import BaseDisease, ClassicDisease
 from epiwary.model.durations import Duration, mean_steps
 from epiwary.model.model import Model
+from epiwary.model.stage_graph import SUSCEPTIBLE
+from epiwary.theory import scope
 from epiwary.theory.numerics import Values, at_least_once, ratio
 
 
@@ -54,6 +58,49 @@ class StageDuration:
         return np.array(each)[place].reshape(np.shape(probability))
 
 
+# Of the six classic diseases: which stages are infectious, and whether the last stage
+# leads back to susceptible. The values name the durations.
+_CLASSIC = {
+    ((True,), False): (),
+    ((True,), True): ("recovery",),
+    ((True, False), False): ("recovery",),
+    ((True, False), True): ("recovery", "waning"),
+    ((False, True, False), False): ("onset", "recovery"),
+    ((False, True, False), True): ("onset", "recovery", "waning"),
+}
+
+
+def _refuse(what: str) -> NoReturn:
+    raise scope.no_theory(
+        f"a Disease {what}", "use the stages of SI, SIS, SIR, SIRS, SEIR or SEIRS, under any names"
+    )
+
+
+def _classic_durations(disease: BaseDisease) -> dict[str, float | Duration]:
+    """The durations by their classic names. A `Disease` must be a classic one, but for names."""
+    if isinstance(disease, ClassicDisease):
+        return disease.durations()
+    nodes, chain = disease.graph.nodes, [disease.graph.first]
+    while chain[-1] != SUSCEPTIBLE:
+        name, node = chain[-1], nodes[chain[-1]]
+        if len(node.successors) > 1:
+            _refuse(f"that branches after {name!r}")
+        if node.infectiousness not in (0, 1) or node.susceptibility:
+            _refuse(f"with a partly infectious or a susceptible stage, {name!r}")
+        if node.visible != (node.infectiousness > 0):
+            _refuse(f"whose stage {name!r} has visible={node.visible}")
+        if not node.successors:
+            break
+        if node.successors[0] in chain:
+            _refuse(f"that returns to the stage {node.successors[0]!r}")
+        chain += node.successors
+    stages = [nodes[name] for name in chain if name != SUSCEPTIBLE]
+    shape = tuple(stage.infectiousness > 0 for stage in stages), chain[-1] == SUSCEPTIBLE
+    if shape not in _CLASSIC:
+        _refuse(f"with the stages {', '.join(map(repr, chain))}")
+    return {name: stage.duration for name, stage in zip(_CLASSIC[shape], stages, strict=False)}
+
+
 def stage_durations(model: Model) -> dict[str, StageDuration]:
     """Those of `onset`, `recovery` and `waning` that the disease has."""
     return {
@@ -61,7 +108,7 @@ def stage_durations(model: Model) -> dict[str, StageDuration]:
             mean_steps(name, stage, model.step_seconds),
             stage.shape if isinstance(stage, Duration) else None,
         )
-        for name, stage in model.disease.durations().items()
+        for name, stage in _classic_durations(model.disease).items()
     }
 
 
