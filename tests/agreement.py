@@ -35,8 +35,11 @@ def simulator(model, sampler=None, *, seed=1, **options):
     from epiwary.engine.simulator import Simulator
 
     general = sampler in ("general", "activity_general")
-    made = Simulator(model, request(model, seed=seed, **options), general=general)
-    assert made.sampler == (sampler or made.sampler)
+    blocks = str(sampler).startswith("bit_parallel")  # from run 100 on
+    made = Simulator(
+        model, request(model, seed=seed, **options), general=general, bit_parallel=blocks
+    )
+    assert (made.block_sampler if blocks else made.sampler) == (sampler or made.sampler)
     return made
 
 

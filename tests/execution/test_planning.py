@@ -16,7 +16,7 @@ BATCH_TIME = BatchTime(least=0.001, usual=0.25)
 def simulated_results(jobs, cost, set_up):
     """What `tasks.run_batch` would return."""
     given, spent = [], 0.0
-    for task, first, runs, guessed in jobs:
+    for task, first, runs, guessed, _ in jobs:
         seconds = set_up + runs * cost[task]
         started = int(BATCH_TIME.time_limit / cost[task]) + 1
         if guessed and seconds > BATCH_TIME.time_limit and 4 * started < runs:

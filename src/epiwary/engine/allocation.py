@@ -175,7 +175,8 @@ def on_realization(
     return current._replace(inputs=realization.inputs, reactions=reactions, patches=patches)
 
 
-def _grown(rows: np.ndarray, used: int, needed: int, what: str, hint: str) -> np.ndarray:
+def with_rows(rows: np.ndarray, used: int, needed: int, what: str, hint: str) -> np.ndarray:
+    """The same `used` rows, with room for so many more."""
     if used + needed <= len(rows):
         return rows
     shape = (2 * used + needed + _SPARE_ROWS, *rows.shape[1:])
@@ -194,7 +195,7 @@ def _output_with_room(current: State) -> Output:
         "series": (parameters["every"] > 0, "use a longer `every`, or fewer runs or steps"),
     }
     grown = {
-        name: _grown(getattr(output, name), int(run[name]), int(needed), f"The {name}", hint)
+        name: with_rows(getattr(output, name), int(run[name]), int(needed), f"The {name}", hint)
         for name, (needed, hint) in needs.items()
         if needed
     }
@@ -212,7 +213,7 @@ def _history_with_room(current: State) -> BehaviorState:
     run["log"] -= gone
     used = int(run["log"])
     behaviors.log[:used] = behaviors.log[gone : gone + used]
-    log = _grown(
+    log = with_rows(
         behaviors.log, used, n + used, "People's contact histories", "use a shorter window"
     )
     return behaviors._replace(log=log)

@@ -3,6 +3,7 @@
 import math
 
 from epiwary.common import memory
+from epiwary.engine.bit_parallel.choice import block_bytes
 from epiwary.engine.core.behaviors.reaction_state import CONTACT_ENTRY
 from epiwary.engine.core.state import LOG_ENTRY, NEVER
 from epiwary.engine.program.behavior_table import behavior_table
@@ -57,7 +58,7 @@ def bytes_per_worker(model: Model, steps: int | None) -> float:
         size += n * (_PER_REACTING_PERSON + 8.0 * setup.memory_columns)
     if isinstance(model.network, ActivityDriven) and steps:
         size += CONTACT_ENTRY.itemsize * 4 * contacts * min(setup.traced_steps, steps)
-    return size
+    return size + block_bytes(model)
 
 
 def require_memory(model: Model, steps: int | None) -> None:

@@ -2,13 +2,17 @@
 
 import functools
 import itertools
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from epiwary.engine import allocation, realization, recording
 from epiwary.engine.batch import Batch, ProgressCallback
+from epiwary.engine.bit_parallel import choice
+from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS, block_start
+from epiwary.engine.bit_parallel.runner import BlockRunner
 from epiwary.engine.core.loop import make_runs
 from epiwary.engine.core.state import State
 from epiwary.engine.program.program import Program
@@ -19,7 +23,8 @@ from epiwary.engine.target import Target
 from epiwary.jit import activity_driven, randomness
 from epiwary.model.model import Model
 
-_loaded: set[tuple[str, bool]] = set()  # the kernels that are ready: a sampler, and if it reacts
+# The kernels that are ready: a sampler and whether it reacts, or a bit-parallel sampler.
+_loaded: set[tuple[str, bool] | str | None] = set()
 
 
 class Simulator:
@@ -28,6 +33,8 @@ class Simulator:
     `sampler` names the way in which contacts are found; `general=True` forgoes the tuned ones.
     With `arrays`, as `program/patches.py` describes them, it serves the one batch that they are of.
     With a `target`, a batch has no series, but each run's squared `distance` and `reported` counts.
+    Runs from number `SINGLE_RUNS` on are made in blocks, by `block_sampler`, if that is quicker.
+    `bit_parallel=False` forgoes blocks, and True uses them for any model that they support.
     """
 
     def __init__(
@@ -38,11 +45,16 @@ class Simulator:
         general: bool = False,
         arrays: Mapping[str, np.ndarray] | None = None,
         target: Target | None = None,
+        bit_parallel: bool | None = None,
     ) -> None:
         self._program = Program(model, request, general=general, arrays=arrays, target=target)
         self._recorders = recording.recorders(model, request)
         self._key = randomness.key_of(request.seed)
         self.sampler = self._program.sampler
+        off = general or arrays or target or bit_parallel is False or choice.is_switched_off()
+        self.block_sampler = None if off else choice.supporting(model)
+        self._uses_blocks = self.block_sampler is not None and bit_parallel  # None until known
+        self._lock = threading.Lock()
 
     def _realize(
         self, run: int, runs: int, state: State | None, stride: int = 1
@@ -65,8 +77,62 @@ class Simulator:
             make_runs.compiled(*self._realize(0, 0, None))
             _loaded.add(kernel)
 
+    def uses_blocks(self, progress: Callable[[], None] = lambda: None) -> bool:
+        """Whether a batch had better not divide a block. Finding out may take a few single runs."""
+        with self._lock:
+            if self._uses_blocks is None:
+                self._uses_blocks = self._blocks_pay(progress)
+            if self._uses_blocks and self.block_sampler not in _loaded:
+                self._blocks.compile(self._realize(0, 0, None)[0])
+                _loaded.add(self.block_sampler)
+            return self._uses_blocks
+
+    def _blocks_pay(self, progress: Callable[[], None]) -> bool:
+        model, asked = self._program.model, self._program.request
+        request = Request(0, asked.steps, asked.max_attack_rate)
+        trial = functools.cache(lambda: Simulator(model, request, bit_parallel=False))
+        return self.block_sampler is not None and choice.pays(
+            self.block_sampler,
+            model,
+            self._shared_network(),
+            request.steps,
+            lambda first, count: trial().run(first, count, lambda _: progress()).outcomes,
+        )
+
+    def _shared_network(self) -> Any:
+        generators = functools.partial(randomness.numpy_generator, self._program.request.seed, 0)
+        return realization.network_of(self._program.model.network, generators)
+
+    @functools.cached_property
+    def _blocks(self) -> BlockRunner:
+        return BlockRunner(self._program, self._recorders, self._shared_network())
+
     def run(self, first: int, count: int, progress: ProgressCallback | None = None) -> Batch:
         """Runs `first` to `first + count - 1`, which are the same however they are batched."""
+        done, stop = max(first, SINGLE_RUNS), first + count
+
+        def report(finished: int) -> None:
+            if progress is not None:
+                progress(done - first + finished)
+
+        if stop <= done or not self.uses_blocks(lambda: report(first - done)):
+            return Batch(first=first, **self._single_runs(first, count, progress))
+        parts = [self._single_runs(first, done - first, progress)]
+        state, _ = self._realize(done, 0, None)
+        while done < stop:
+            end = min(block_start(done) + LANES, stop)
+            parts.append(self._blocks.run(done, end, state, report))
+            done = end
+        arrays = {
+            name: sum(each) if recorder.layout is Layout.SUMS else np.concatenate(each)
+            for name, recorder in self._recorders.items()
+            for each in [[part[name] for part in parts]]
+        }
+        return Batch(first=first, **arrays)
+
+    def _single_runs(
+        self, first: int, count: int, progress: ProgressCallback | None
+    ) -> dict[str, np.ndarray]:
         state, end = None, first + count
         varies = realization.varies(self._program.behaviors.setup)
         shared = self._program.request.runs_per_network if varies else max(end, 1)
@@ -87,7 +153,7 @@ class Simulator:
         if self._program.target and state:
             arrays["distance"] = state.output.outcomes["distance"]
             arrays["reported"] = state.output.reported
-        return Batch(first=first, **arrays)
+        return arrays
 
     def _go_on(self, state: State, sampler: Any) -> tuple[State, Any]:
         state = allocation.with_room(state, self._program)

@@ -5,6 +5,7 @@ import dataclasses
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from epiwary.engine.bit_parallel.blocks import SINGLE_RUNS, aligned_stop
 from epiwary.execution.tasks import Job, JobResult, Task
 
 _LONGEST_FOR_SET_UP = 10.0  # seconds that a batch may be lengthened to, to spread its set-up
@@ -36,6 +37,7 @@ class Planner:
         self._costs: dict[Task, _Cost] = {}
         self._latest: _Cost | None = None
         self._set_up = 0.0
+        self._without_blocks: set[Task] = set()  # any other simulation may be made in blocks
 
     def __bool__(self) -> bool:
         return bool(self._waiting)
@@ -73,8 +75,11 @@ class Planner:
             if jobs and affordable < stop - first:
                 break
             runs = min(max(affordable, 1), stop - first)
+            blocks = stop > SINGLE_RUNS and task.runner is None and task not in self._without_blocks
+            if blocks and first + runs < stop:
+                runs = min(aligned_stop(first, first + runs), stop) - first
             guessed = task not in self._costs or self._costs[task].seconds < batch_time.time_limit
-            jobs.append(Job(task, first, runs, guessed))
+            jobs.append(Job(task, first, runs, guessed, blocks))
             self._runs_waiting -= runs
             if first + runs < stop:
                 self._waiting[0] = (task, first + runs, stop)
@@ -96,8 +101,10 @@ class Planner:
             if result.started == 1 and is_new:
                 self._set_up = result.seconds
             self._set_up = min(self._set_up, result.seconds)
+            if job.asks_for_blocks and not result.uses_blocks:
+                self._without_blocks.add(job.task)
             if result.chunk is None:
                 undone.append(job)
-        for task, first, runs, _ in reversed([*undone, *jobs[len(results) :]]):
+        for task, first, runs, *_ in reversed([*undone, *jobs[len(results) :]]):
             self._waiting.appendleft((task, first, first + runs))
             self._runs_waiting += runs

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from epiwary.engine import recording
+from epiwary.engine.bit_parallel.blocks import aligned_stop
 from epiwary.model.model import Model
 from epiwary.results.chunks import Chunk
 
@@ -51,12 +52,16 @@ class Task:
 
 
 class Job(NamedTuple):
-    """Consecutive runs of a task. Their number is `guessed` if its cost is uncertain."""
+    """Consecutive runs of a task. Their number is `guessed` if its cost is uncertain.
+
+    `asks_for_blocks` is for a task with so many runs that it matters whether it uses blocks.
+    """
 
     task: Task
     first: int
     runs: int
     guessed: bool
+    asks_for_blocks: bool = False
 
 
 class JobResult(NamedTuple):
@@ -65,6 +70,7 @@ class JobResult(NamedTuple):
     chunk: Chunk | None  # None if the job was abandoned
     started: int
     seconds: float
+    uses_blocks: bool = False  # whether runs are made in blocks, if the job asked
 
 
 class RunnerCache:
@@ -113,6 +119,8 @@ def run_batch(
 def _run_job(
     job: Job, runner: Any, time_limit: float, earlier: int, on_progress: Callable[[int], None]
 ) -> JobResult:
+    uses_blocks = job.asks_for_blocks and runner.uses_blocks(lambda: on_progress(earlier))
+    divisible = not uses_blocks or aligned_stop(job.first, job.first + 1) < job.first + job.runs
     began = time.perf_counter()
 
     def check(finished: int) -> None:
@@ -120,12 +128,13 @@ def _run_job(
         # A point can cost a million times as much as the last. Abandoning a job early loses little,
         # and lets the rest be shared among the workers and stored in small batches.
         barely_begun = 4 * (finished + 1) < job.runs
-        if job.guessed and barely_begun and time.perf_counter() - began > time_limit:
+        if job.guessed and divisible and barely_begun and time.perf_counter() - began > time_limit:
             raise _Abandoned(finished + 1)
 
     try:
         arrays = runner.run(job.first, job.runs, check)._asdict()
     except _Abandoned as abandoned:
-        return JobResult(None, abandoned.args[0], time.perf_counter() - began)
+        return JobResult(None, abandoned.args[0], time.perf_counter() - began, uses_blocks)
     del arrays["first"]
-    return JobResult(Chunk(job.first, job.runs, arrays), job.runs, time.perf_counter() - began)
+    chunk = Chunk(job.first, job.runs, arrays)
+    return JobResult(chunk, job.runs, time.perf_counter() - began, uses_blocks)

@@ -1,0 +1,156 @@
+"""Which bit-parallel sampler can run a model, and whether it is then quicker than single runs.
+
+The answers depend on the model and the limits of a run alone, and never on the machine.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epiwary.engine.bit_parallel.blocks import LANES
+from epiwary.engine.program import selections
+from epiwary.engine.program.stage_table import leaving_probability
+from epiwary.model.behaviors import RiskPerception, UniformPrecaution
+from epiwary.model.durations import mean_steps
+from epiwary.model.model import Model
+from epiwary.model.stage_graph import SUSCEPTIBLE
+from epiwary.networks.static import StaticGenerator, StaticNetwork
+
+MOST_BYTES = 1 << 29  # for one block; a network that would need more gets single runs
+# Costs are in nanoseconds, roughly. Only their ratios matter.
+_BLOCK_COST = 500_000  # outside the kernels
+_LEAST_RUN_COST = 10_000  # below which blocks would hardly repay the time for compiling
+_LEAST_GAIN = 2
+
+_switches: list[None] = []
+
+
+@contextlib.contextmanager
+def switched_off() -> Iterator[None]:
+    """Make only single runs, on all threads of this process, in order to measure them."""
+    _switches.append(None)
+    try:
+        yield
+    finally:
+        _switches.pop()
+
+
+def is_switched_off() -> bool:
+    return bool(_switches)
+
+
+class Trial(NamedTuple):
+    """What a few single runs of a model came to."""
+
+    infections: float  # their mean, with the index cases
+    steps: float  # of the longest
+
+
+class Sampler(NamedTuple):
+    supports: Callable[[Model], bool]
+    bytes_per_person: Callable[[Model], int]
+    costs: Callable[[Model, Any, Trial], tuple[float, float]]  # of a single run, and of a block
+
+
+def _has_constant_factors(model: Model, *kinds: type) -> bool:
+    """Whether all behaviors are of these kinds, and in force for everyone at all times."""
+    return all(
+        type(behavior) in kinds
+        and getattr(behavior, "information", None) is None
+        and behavior.when is None
+        and behavior.period(model.step_seconds) == (0, None)
+        and selections.adopters(model, behavior) is None
+        for behavior in model.behaviors
+    )
+
+
+def _infects_only_the_susceptible(model: Model) -> bool:
+    _, *later = model.disease.graph.nodes.values()
+    immediate = getattr(model.disease, "immediate_reinfection", False)
+    return not immediate and not any(node.susceptibility for node in later)
+
+
+def _is_fixed_and_unweighted(network: Any) -> bool:
+    if isinstance(network, StaticGenerator):
+        return not network.varies
+    return isinstance(network, StaticNetwork) and network.outgoing.weight is None
+
+
+def _static_supports(model: Model) -> bool:
+    graph = model.disease.graph
+    return (
+        _is_fixed_and_unweighted(model.network)
+        and _infects_only_the_susceptible(model)
+        and len(graph.infectious) == 1
+        and graph.infectious[0] in graph.entered
+        and all(
+            len(node.successors) <= 1
+            and (not node.ends or leaving_probability(node.duration, model.step_seconds) > 0)
+            for node in graph.nodes.values()
+        )
+        and _has_constant_factors(model, RiskPerception, UniformPrecaution)
+        and (graph.visible == graph.infectious or not model._has(RiskPerception))
+    )
+
+
+def _static_costs(model: Model, network: StaticNetwork, trial: Trial) -> tuple[float, float]:
+    graph, links = model.disease.graph, len(network.outgoing.other)
+    per_infection = (1 if graph.reinfects else 3) * (15 + 3 * links / network.n)
+    per_step = 40 * (network.n + LANES // 4) + 4 * links
+    return trial.infections * per_infection, trial.steps * per_step
+
+
+SAMPLERS = {
+    "bit_parallel_static": Sampler(
+        _static_supports,
+        lambda model: (len(model.disease.graph.entered | {SUSCEPTIBLE}) + 2) * LANES // 8,
+        _static_costs,
+    ),
+}
+
+
+def supporting(model: Model) -> str | None:
+    """The sampler that can run a model within `MOST_BYTES`, if there is one."""
+    for name, sampler in SAMPLERS.items():
+        if sampler.supports(model):
+            return name if model.network.n * sampler.bytes_per_person(model) <= MOST_BYTES else None
+    return None
+
+
+def block_bytes(model: Model) -> int:
+    name = supporting(model)
+    return 0 if name is None else model.network.n * SAMPLERS[name].bytes_per_person(model)
+
+
+def _reproduction_number(model: Model, network: Any) -> float:
+    """By the mean field, and without any behavior."""
+    graph, contacts = model.disease.graph, len(network.outgoing.other)
+    steps = graph.steps_in_stages(model.step_seconds)
+    ill = sum(steps.get(name, 0) * graph.nodes[name].infectiousness for name in graph.infectious)
+    return model.disease.infection * ill * contacts / network.n
+
+
+def pays(
+    name: str, model: Model, network: Any, steps: int | None, run: Callable[[int, int], np.ndarray]
+) -> bool:
+    """Whether blocks are clearly quicker. `run(first, count)` gives outcomes for a fixed seed.
+
+    A block costs the same however few are ill. No formula tells the size of outbreaks on every
+    network, so where they can be large, a few single runs do.
+    """
+    if not _reproduction_number(model, network) > 1:
+        return False
+    outcomes = run(0, 2)
+    if outcomes["infections"].sum() < 100_000:
+        outcomes = np.append(outcomes, run(2, 22))
+    graph, clock = model.disease.graph, model.step_seconds
+    # A long stage may be too rare for the trial, and yet hold up most blocks.
+    longest = max(mean_steps(each, graph.nodes[each].duration, clock) for each in graph.active)
+    trial = Trial(
+        float(outcomes["infections"].mean()) + model._seeding.cases,
+        max(int(outcomes["duration"].max()), min(longest, steps or np.inf)),
+    )
+    single, block = SAMPLERS[name].costs(model, network, trial)
+    return single >= _LEAST_RUN_COST and _LEAST_GAIN * (block + _BLOCK_COST) <= LANES * single

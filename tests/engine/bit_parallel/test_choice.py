@@ -1,0 +1,139 @@
+"""Which models are run in blocks, and that no two workers share a block."""
+
+import math
+
+import pandas as pd
+import pytest
+from tiny import static
+
+import epiwary as ew
+from epiwary.common import memory
+from epiwary.engine import footprint
+from epiwary.engine.bit_parallel import choice
+from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS
+from epiwary.engine.bit_parallel.runner import BlockRunner
+from epiwary.engine.simulator import Request, Simulator
+from epiwary.execution.planning import BatchTime, Planner
+from epiwary.execution.tasks import JobResult, Task
+from epiwary.results.chunks import Chunk
+
+LINKS, SIS = ew.ErdosRenyi(500, 10).build(1), ew.SIS(0.05, 0.2)
+LARGE = ew.Model(LINKS, SIS)
+
+
+def staged(**stages):
+    return {"disease": ew.Disease(0.1, stages)}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"network": ew.ErdosRenyi(500, 10)},
+        {"network": ew.ActivityDriven(500, 0.1)},
+        {"network": static("01*2 12")},
+        {"disease.immediate_reinfection": True},
+        {"disease.recovery": ew.Duration(5, shape=math.inf)},
+        {"behaviors": [ew.ContactAwareness(1)]},
+        {"behaviors": [ew.RiskPerception(1, information=LINKS)]},
+        {"behaviors": [ew.RiskPerception(1, start=1)]},
+        {"behaviors": [ew.RiskPerception(1, stop=5)]},
+        {"behaviors": [ew.RiskPerception(1, who=[1, 2])]},
+        {"behaviors": [ew.RiskPerception(1, when=ew.Trigger(0.1))]},
+        {"behaviors": [ew.UniformPrecaution(0.5, adoption=ew.Adoption(susceptible=0.5))]},
+        staged(ill=ew.Stage(0.2, then="well", infectiousness=1), well=ew.Stage(susceptibility=0.1)),
+        staged(
+            ill=ew.Stage(0.2, then={"well": 0.5, "susceptible": 0.5}, infectiousness=1),
+            well=ew.Stage(),
+        ),
+        staged(early=ew.Stage(0.2, then="ill", infectiousness=1), ill=ew.Stage(infectiousness=1)),
+        {
+            **staged(ill=ew.Stage(0.2, then="susceptible", infectiousness=1, visible=False)),
+            "behaviors": [ew.RiskPerception(1)],
+        },
+    ],
+    ids=str,
+)
+def test_what_blocks_cannot_do_gets_single_runs(change):
+    assert choice.supporting(LARGE) == "bit_parallel_static"
+    assert choice.supporting(LARGE.replace(change)) is None
+
+
+@pytest.mark.parametrize(
+    ("change", "limits", "expected"),
+    [
+        ({}, {}, True),
+        ({"disease.infection": 0.015}, {}, False),
+        ({}, {"steps": 2}, False),
+        ({}, {"max_attack_rate": 0.02}, False),
+        # The mean field promises a large outbreak, but on a ring it stays small.
+        ({"network": ew.Ring(5000, links=1), "disease": ew.SIR(0.5, 0.2)}, {}, False),
+    ],
+    ids=str,
+)
+def test_only_large_outbreaks_are_run_in_blocks(change, limits, expected):
+    for seed, curves in (1, 0), (2, 1000):
+        request = Request(seed, **{"steps": 100, "curves": curves, **limits})
+        assert Simulator(LARGE.replace(change), request).uses_blocks() is expected
+
+
+def test_blocks_count_in_the_memory_guard_up_to_a_fixed_size(monkeypatch):
+    def model(n):
+        return ew.Model(ew.Ring(n, links=1), SIS)
+
+    single = model(10**6).replace({"disease.immediate_reinfection": True})
+    extra = footprint.bytes_per_worker(model(10**6), 10) - footprint.bytes_per_worker(single, 10)
+    assert extra == 4 * 10**6 * LANES / 8
+    monkeypatch.setattr(memory, "installed", lambda: 1e15)
+    assert choice.supporting(model(10**7)) is None
+
+
+@pytest.fixture
+def blocks_made(monkeypatch):
+    made, run = [], BlockRunner.run
+
+    def watched(self, first, stop, *rest):
+        made.append((first, stop))
+        return run(self, first, stop, *rest)
+
+    monkeypatch.setattr(BlockRunner, "run", watched)
+    return made
+
+
+def outcomes(runs, **options):
+    return ew.simulate(LARGE, runs=runs, steps=60, seed=1, progress=False, **options).outcomes
+
+
+def test_simulate_makes_each_block_once_with_any_workers(blocks_made):
+    two = outcomes(1200, workers=2)
+    assert sorted(blocks_made) == [(100, 612), (612, 1124), (1124, 1200)]
+    pd.testing.assert_frame_equal(outcomes(700, workers=1), two[:700])
+
+
+def test_the_default_number_of_runs_needs_no_trial_and_no_block(blocks_made, monkeypatch):
+    monkeypatch.delattr(choice, "pays")
+    assert len(ew.simulate(LARGE, steps=60, progress=False).outcomes) == SINGLE_RUNS
+    assert not blocks_made
+
+
+def test_blocks_can_be_switched_off(blocks_made):
+    with choice.switched_off():
+        single = outcomes(120)
+    engine = Simulator(LARGE, Request(1, 60), bit_parallel=False)
+    assert single["infections"].tolist() == engine.run(0, 120).outcomes["infections"].tolist()
+    assert not blocks_made
+    outcomes(120)
+    assert blocks_made == [(100, 120)]
+
+
+@pytest.mark.parametrize("uses_blocks", [False, True])
+@pytest.mark.parametrize("first", [0, 150])
+def test_the_planner_divides_a_block_only_if_runs_are_made_singly(uses_blocks, first):
+    planner, stops = Planner(), []
+    planner.add(Task(None, None), [(first, 2000)])
+    while planner:
+        [job] = planner.take(2, BatchTime(least=0.001, usual=0.25))
+        chunk = Chunk(job.first, job.runs, {})
+        planner.record([job], [JobResult(chunk, job.runs, 0.01 * job.runs, uses_blocks)])
+        stops.append(chunk.stop)
+    later = [stop for stop in stops if stop > SINGLE_RUNS]
+    assert later == [612, 1124, 1636, 2000] if uses_blocks else len(later) > 20

@@ -1,0 +1,203 @@
+"""What holds for blocks of any sampler: independence, batches, recorders and progress."""
+
+import itertools
+import os
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from agreement import FALSE_ALARM, assert_mean, simulator
+from scipy import stats
+from tiny import PERSON_0, static
+
+import epiwary as ew
+from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS
+from epiwary.engine.bit_parallel.choice import supporting
+from epiwary.engine.recording import OUTCOME
+
+PEOPLE = 70
+CLASSES = pd.DataFrame({"class": [None, *"abc" * 23]})
+LINKS = ew.ErdosRenyi(PEOPLE, 4).build(1)
+SEVERAL = ew.Initial(count=2, immune=0.1)
+MODELS = {
+    "static SIS": ew.Model(LINKS, ew.SIS(0.15, 0.3), attributes=CLASSES, initial=SEVERAL),
+    "static SEIR": ew.Model(LINKS, ew.SEIR(0.3, 0.5, 0.3), attributes=CLASSES),
+}
+# In each, a run has one infection or none, with the same chance.
+COINS = {
+    "static": ew.Model(static("01"), ew.SI(0.5), initial=PERSON_0),
+}
+STEPS, EVERY, RUNS = 23, 5, SINGLE_RUNS + LANES + 50
+EVERYTHING = {
+    "curves": RUNS,
+    "transmissions": RUNS,
+    "every": EVERY,
+    "by": "class",
+    "individuals": True,
+}
+
+
+def in_blocks(model, **options):
+    return simulator(model, supporting(model), **{"steps": STEPS, **options})
+
+
+def assert_equal(found, expected):
+    for name in found.dtype.names or [...]:
+        np.testing.assert_array_equal(found[name], expected[name])
+
+
+def assert_independent(heads):
+    """Fair coins, by block and lane: no pair of lanes, distance or block goes together."""
+    signs, blocks = 2.0 * heads - 1, len(heads)
+    pairs = (signs.T @ signs)[np.triu_indices(LANES, 1)] / np.sqrt(blocks)
+    flat = signs.ravel()
+    lags = [flat[lag:] @ flat[:-lag] / np.sqrt(len(flat) - lag) for lag in range(1, 2 * LANES)]
+    scores = [*pairs, *lags, *signs.sum(0) / np.sqrt(blocks), *signs.sum(1) / np.sqrt(LANES)]
+    assert np.abs(scores).max() < stats.norm.isf(FALSE_ALARM / 2 / len(scores))
+    spread = stats.chi2.cdf((signs.sum(1) ** 2).sum() / LANES, blocks)
+    assert FALSE_ALARM < spread < 1 - FALSE_ALARM
+
+
+@pytest.mark.parametrize("name", COINS)
+def test_runs_that_share_a_word_or_a_lane_are_independent(name):
+    batch = in_blocks(COINS[name], steps=1).run(SINGLE_RUNS, 200 * LANES)
+    heads = batch.outcomes["infections"].reshape(-1, LANES).copy()
+    assert_independent(heads)
+    heads[:, 70] = heads[:, 3]
+    with pytest.raises(AssertionError):
+        assert_independent(heads)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_whole_outbreaks_in_a_block_are_uncorrelated(name):
+    sizes = in_blocks(MODELS[name]).run(SINGLE_RUNS, 16 * LANES).outcomes["infections"]
+    centered = sizes - sizes.mean()
+    for lag in (1, 2, 8, 63, 64, 256, LANES):
+        assert_mean(centered[lag:] * centered[:-lag], 0)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_runs_are_the_same_however_they_are_batched(name):
+    engine = in_blocks(MODELS[name], **EVERYTHING)
+    whole, cuts = engine.run(0, RUNS), [0, 99, 101, 101, 164, 611, 613, RUNS]
+    parts = [engine.run(first, stop - first) for first, stop in itertools.pairwise(cuts)]
+    for array in ("outcomes", "curves", "transmissions", "series", "groups"):
+        assert_equal(
+            np.concatenate([getattr(part, array) for part in parts]), getattr(whole, array)
+        )
+    assert_equal(sum(part.individuals for part in parts), whole.individuals)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_first_runs_are_single_runs_and_the_rest_depend_on_the_seed(name):
+    single = simulator(MODELS[name], steps=STEPS).run(0, RUNS).outcomes
+    found, other = (in_blocks(MODELS[name], seed=seed).run(0, RUNS).outcomes for seed in (1, 2))
+    assert_equal(found[:SINGLE_RUNS], single[:SINGLE_RUNS])
+    for unlike in single, other:
+        assert (found["infections"] != unlike["infections"])[SINGLE_RUNS:].mean() > 0.3
+
+
+@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("option", [*EVERYTHING])
+def test_a_recorder_changes_no_outcome_and_no_other_recorder(name, option):
+    value = 300 if option in ("curves", "transmissions") else EVERYTHING[option]
+    plain, one, every = (
+        in_blocks(MODELS[name], **options).run(SINGLE_RUNS, LANES)
+        for options in ({}, {option: value}, EVERYTHING)
+    )
+    assert_equal(plain.outcomes, one.outcomes)
+    assert_equal(plain.outcomes, every.outcomes)
+    array = {"every": "series", "by": "groups"}.get(option, option)
+    expected = getattr(every, array)
+    assert_equal(getattr(one, array), expected[expected[:, 0] < 300] if value == 300 else expected)
+
+
+@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("limit", [None, 0.3])
+def test_the_other_recorders_follow_from_curves_and_transmissions(name, limit):
+    model, first = MODELS[name], SINGLE_RUNS + 30
+    batch = in_blocks(model, max_attack_rate=limit, **EVERYTHING).run(first, 150)
+    individuals, group_of = np.zeros((PEOPLE, 4), int), model._groups("class")[0]
+    for run, (outcome, groups) in enumerate(zip(batch.outcomes, batch.groups, strict=True), first):
+        curve, series, rows = (
+            each[each[:, 0] == run, 1:]
+            for each in (batch.curves, batch.series, batch.transmissions)
+        )
+        assert (curve[1:-1, 1:] != curve[:-2, 1:]).any(axis=1).all()
+        steps = [*range(0, outcome["duration"], EVERY), outcome["duration"]]
+        cases, later = rows[rows[:, 1] < 0, 2], rows[rows[:, 1] >= 0]
+        infections = np.diff(np.searchsorted(later[:, 0], steps), prepend=0)
+        counts = curve[np.searchsorted(curve[:, 0], steps, "right") - 1, 1:]
+        assert_equal(series, np.column_stack([steps, infections, counts]))
+
+        reached = np.isin(np.arange(PEOPLE), rows[:, 2])
+        assert outcome["attack_rate"] == reached.mean()
+        assert outcome["infections"] == len(later)
+        assert groups["attack_rate"].tolist() == [
+            reached[group_of == each].mean() for each in range(3)
+        ]
+
+        since, intervals = {}, []
+        for step, source, target in later:
+            intervals += [step - since[source]] if source in since else []
+            since[target] = step
+        assert outcome["index_offspring"] == (len(later) - len(intervals)) / len(cases)
+        np.testing.assert_allclose(outcome["generation_time"], np.mean(intervals or np.nan))
+        people = cases, np.setdiff1d(later[:, 2], cases), rows[:, 2], later[:, 1]
+        individuals += np.column_stack([np.bincount(each, minlength=PEOPLE) for each in people])
+    assert_equal(batch.individuals, individuals)
+
+
+LONG = {
+    "static": (ew.Model(ew.ErdosRenyi(2000, 10).build(1), ew.SIS(0.1, 0.2)), 10**9),
+}
+
+
+@pytest.mark.parametrize("name", LONG)
+def test_a_long_block_reports_progress_and_can_be_stopped(name):
+    model, steps = LONG[name]
+    seen = []
+
+    def progress(finished):
+        seen.append(finished)
+        if len(seen) == 5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        in_blocks(model, steps=steps).run(SINGLE_RUNS, LANES, progress)
+    assert seen == sorted(seen)
+    assert 0 < seen[-1] < LANES  # those that died out at once
+
+
+def test_progress_counts_through_single_runs_and_blocks():
+    seen = []
+    in_blocks(MODELS["static SIS"]).run(90, RUNS, seen.append)
+    assert seen == sorted(seen)
+    assert seen[-1] == RUNS
+
+
+_ELSEWHERE = """
+import pickle, sys
+from epiwary.engine.simulator import Request, Simulator
+models = pickle.load(sys.stdin.buffer)
+engines = [Simulator(model, Request(1, {steps}), bit_parallel=True) for model in models]
+pickle.dump([each.run({first}, {count}).outcomes for each in engines], sys.stdout.buffer)
+"""
+
+
+@pytest.mark.validate
+def test_runs_are_the_same_without_wide_vectors():
+    code = _ELSEWHERE.format(steps=STEPS, first=SINGLE_RUNS, count=LANES)
+    printed = subprocess.run(
+        [sys.executable, "-c", code],
+        input=pickle.dumps([*MODELS.values()]),
+        env={**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},
+        stdout=subprocess.PIPE,
+        check=True,
+    ).stdout
+    for model, found in zip(MODELS.values(), pickle.loads(printed), strict=True):
+        assert found.dtype == OUTCOME
+        assert_equal(found, in_blocks(model).run(SINGLE_RUNS, LANES).outcomes)
