@@ -25,3 +25,13 @@ def verdicts(figure, table, value):
     values = [value(row) for row in table.itertuples()]
     made_up = table.assign(value=values, low=values, high=values)
     return [claim["verdict"] for claim in figure.score(made_up)]
+
+
+def agreeing_without_any_effect(figure, table):
+    """The claims of a direction that would agree if every row had the same value."""
+    found = zip(figure.claims, verdicts(figure, table, lambda row: 0.3), strict=True)
+    return [
+        claim.text.partition(":")[0]
+        for claim, verdict in found
+        if verdict == "agrees" and claim.kind == "direction"
+    ]

@@ -16,6 +16,8 @@ def test_the_report_gathers_the_figures_of_several_commands(epiwary):
     assert printed.out.splitlines()[2].endswith(scorecard[0]["claim"])
     assert pd.read_csv("out/summary.csv")["claim"].tolist() == [row["claim"] for row in scorecard]
     assert Path("out/report.html").read_text("utf-8").count("data:image/png") == 2
+    assert printed.out.endswith("Equations: differs 1.\nTrue by construction: agrees 1.\n")
+    assert "Equations: differs 2." in Path("out/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from redrawing import redraw, verdicts
+from redrawing import agreeing_without_any_effect, redraw, verdicts
 
 import epiwary as ew
 from epiwary.papers.cao import base, scale_free
@@ -19,6 +19,8 @@ def crossing(row, start):
     return max(0, row.intensity - start - 1e-9) * 0.48 / 0.2
 
 
+# The claims which say that there is no effect.
+NO_EFFECT = {1: ["Awareness leaves the threshold"], 3: ["There is one peak only"]}
 # For each figure, a row's value if the paper is right, and one that goes against every claim.
 MADE_UP = {
     1: (
@@ -60,6 +62,7 @@ def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path)
     right, wrong = MADE_UP[number]
     assert set(verdicts(figure, table, right)) == {"agrees"}
     assert set(verdicts(figure, table, wrong)) == {"differs"}
+    assert agreeing_without_any_effect(figure, table) == NO_EFFECT.get(number, [])
 
 
 def test_the_paper_s_units_reach_the_model():

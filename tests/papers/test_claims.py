@@ -87,4 +87,6 @@ def test_a_row_of_the_scorecard_is_strict_json():
         "low": 1,
         "high": None,
         "verdict": "agrees",
+        "kind": "direction",
+        "post_hoc": False,
     }

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
-from redrawing import redraw, verdicts
+from redrawing import agreeing_without_any_effect, redraw, verdicts
 
 from epiwary.papers.figures import Context
-from epiwary.papers.gozzi import base, communities, reproduction_number
+from epiwary.papers.gozzi import adoption as figure_2, base, communities, reproduction_number
 
 
 def maps(row, sign):
@@ -47,6 +47,7 @@ def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path)
     right, wrong = MADE_UP[number]
     assert set(verdicts(figure, table, right)) == {"agrees"}
     assert set(verdicts(figure, table, wrong)) == {"differs"}
+    assert agreeing_without_any_effect(figure, table) == []
 
 
 @pytest.mark.parametrize(
@@ -60,6 +61,13 @@ def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path)
 )
 def test_the_peaks_are_held_against_the_known_thresholds(order, p, w, expected):
     assert base.threshold(order, p, w) == pytest.approx(expected, abs=1e-6)
+
+
+def test_no_range_holds_the_threshold_without_behavior():
+    assert pytest.approx(0.165447, abs=1e-6) == figure_2.UNCHANGED
+    shifts = [claim for claim in figure_2.FIGURE_2.claims if claim.kind == "equation"]
+    assert len(shifts) == 8
+    assert all(claim.rule.low > 0 for claim in shifts)
 
 
 def test_the_maps_have_the_captions_r0_where_nobody_changes():

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from redrawing import redraw, verdicts
+from redrawing import agreeing_without_any_effect, redraw, verdicts
 
 from epiwary.papers.claims import Measured
 from epiwary.papers.massaro import base
@@ -15,6 +15,8 @@ def falling(row):
     return 5 - row.mixing if row.infection > 0.1 else 0
 
 
+# The claims that equal rows rightly satisfy: one of no effect, and one that a J_c is not 0.
+NO_EFFECT = {3: ["The networks simulate alike"], 7: ["At τ = 0.1 precaution is needed too"]}
 # For each figure, a row's value if the paper is right, and one that goes against every claim.
 MADE_UP = {
     1: (lambda row: 0.5, lambda row: 0.25),
@@ -45,6 +47,7 @@ def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path)
     right, wrong = MADE_UP[number]
     assert set(verdicts(figure, table, right)) == {"agrees"}
     assert set(verdicts(figure, table, wrong)) == {"differs"}
+    assert agreeing_without_any_effect(figure, table) == NO_EFFECT.get(number, [])
 
 
 def test_the_inverse_of_a_strength_keeps_its_interval_in_order():

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from redrawing import redraw, verdicts
+from redrawing import agreeing_without_any_effect, redraw, verdicts
 
 import epiwary as ew
 from epiwary.papers.claims import measurement
@@ -53,6 +53,8 @@ def opposite(made_up):
     return lambda row: -made_up(row)
 
 
+# The claims which say that there is no effect.
+NO_EFFECT = {5: ["With the fewest index cases r∞ is independent of α"]}
 # For each figure, a row's value if the paper is right, and one that goes against every claim.
 MADE_UP = {
     1: (strengths, opposite(strengths)),
@@ -75,6 +77,7 @@ def test_a_figure_is_drawn_and_its_verdicts_follow_its_numbers(number, tmp_path)
     right, wrong = MADE_UP[number]
     assert set(verdicts(figure, table, right)) == {"agrees"}
     assert set(verdicts(figure, table, wrong)) == {"differs"}
+    assert agreeing_without_any_effect(figure, table) == NO_EFFECT.get(number, [])
 
 
 @pytest.mark.usefixtures("example_contacts")

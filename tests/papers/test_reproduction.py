@@ -7,6 +7,7 @@ import pytest
 
 import epiwary as ew
 from epiwary.engine.simulator import Simulator
+from epiwary.execution import progress
 from epiwary.papers import reproduce
 from epiwary.papers.claims import Claim, above, mean, measurement
 from epiwary.papers.figures import Context, Figure
@@ -97,6 +98,24 @@ def test_paper_scale_tells_the_time_first(capsys):
     assert "no figure or run is kept" in first
     run("a", [FIRST], "paper", progress=False)
     assert capsys.readouterr().err == ""
+
+
+def test_each_figure_has_one_progress_line(capsys, monkeypatch):
+    def twice(context, runs):
+        ew.simulate(ew.Model(ew.Ring(20, 1), ew.SIR(0.5, 0.5)), runs=5, **context.options("more"))
+        return attack_rate(context, runs)
+
+    run("a", [FIRST], "quick", progress=False)  # compiles
+    monkeypatch.setitem(progress._FIRST_DELAY, "log", 3600)
+    run("a", [dataclasses.replace(FIRST, measure=twice), SECOND], "quick", progress=True)
+    lines = [line.partition(" in ")[0] for line in capsys.readouterr().err.splitlines()]
+    assert lines == ["Figure 1: 35 runs, done", "Figure 2: 30 runs, done"]
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_printed_number_is_never_counted_as_a_direction(paper):
+    for claim in (claim for figure in figures_of(paper) for claim in figure.claims):
+        assert claim.kind != ("number" if claim.paper is None else "direction")
 
 
 def test_a_figure_without_its_data_is_skipped_and_the_rest_go_on(monkeypatch, capsys):

@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from epiwary.cli import options, running, terminal
 
-_COLUMNS = ["figure", "verdict", "claim", "paper", "measured", "low", "high"]
-_TEXT_COLUMNS = 3
+_COLUMNS = ["figure", "verdict", "kind", "post_hoc", "claim", "paper", "measured", "low", "high"]
+_TEXT_COLUMNS = 5
 
 
 def reproduce(
@@ -47,7 +47,7 @@ def reproduce(
             # A claim is long, so it comes last, where it pushes no number out of the window.
             columns = sorted(_COLUMNS, key=lambda name: name == "claim")
             terminal.table(columns, _rows(claims, columns), _TEXT_COLUMNS - 1, trailing_text=True)
-            terminal.write(f"\n{_headline(paper, claims)}")
+            terminal.write(f"\nVerdicts on {paper}\n" + "\n".join(_counts(claims)))
     finally:
         if out is not None and claims:
             _save(paper, out, quiet)
@@ -57,15 +57,25 @@ def _rows(claims: list[dict[str, Any]], columns: list[str]) -> list[list[str]]:
     from epiwary.plotting.formatting import format_number
 
     def cell(value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
         return format_number(value) if isinstance(value, int | float | None) else str(value)
 
-    return [[cell(claim[name]) for name in columns] for claim in claims]
+    return [[cell(claim.get(name, "")) for name in columns] for claim in claims]
 
 
-def _headline(paper: str, claims: list[dict[str, Any]]) -> str:
-    verdicts = Counter(claim["verdict"] for claim in claims)
-    counts = ", ".join(f"{verdict}: {count}" for verdict, count in sorted(verdicts.items()))
-    return f"Verdicts on {paper}. {counts.capitalize() or 'No claim was scored'}."
+def _counts(claims: list[dict[str, Any]]) -> list[str]:
+    """The verdicts, counted for each kind of claim. Earlier versions saved no kinds."""
+    from epiwary.papers.claims import KINDS
+
+    lines = []
+    for kind, name in [*KINDS.items(), (None, "Scored by an earlier version")]:
+        if verdicts := Counter(each["verdict"] for each in claims if each.get("kind") == kind):
+            counts = ", ".join(f"{verdict} {count}" for verdict, count in sorted(verdicts.items()))
+            lines.append(f"{name}: {counts}.")
+    if post_hoc := sum(each.get("post_hoc", False) for each in claims):
+        lines.append(f"Settings or rule chosen after seeing results (post hoc): {post_hoc}.")
+    return lines or ["No claim was scored."]
 
 
 def _save(paper: str, out: Path, quiet: bool) -> None:
@@ -97,8 +107,8 @@ def _save(paper: str, out: Path, quiet: bool) -> None:
         for each in figures
     )
     page = Page(
-        headline=_headline(paper, claims),
-        subject="Each verdict comes from this run's numbers, by a rule that was fixed beforehand.",
+        headline=f"Verdicts on {paper}",
+        subject=" ".join(_counts(claims)),
         table=TextTable(_COLUMNS, _rows(claims, _COLUMNS), _TEXT_COLUMNS),
         table_caption="Low and high bound the 95% interval of what was measured.",
         pictures={"Figures": pictures},

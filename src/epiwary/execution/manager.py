@@ -15,7 +15,7 @@ from epiwary.common import checks
 from epiwary.common.errors import InputError, show
 from epiwary.common.waiting import waiting
 from epiwary.execution.planning import Planner
-from epiwary.execution.progress import Progress
+from epiwary.execution.progress import progress_of
 from epiwary.execution.tasks import Task
 from epiwary.execution.workers import FinishedBatch, Threads, Workers, cores
 from epiwary.model.model import Model
@@ -79,7 +79,7 @@ class RunManager:
         self._count, self._executor = _check_workers(workers, executor), executor
         self._directory = None if store is None else as_directory("store", store)
         wanted = None if progress is None else checks.flag("progress", progress)
-        self._progress = Progress(function, wanted)
+        self._progress = progress_of(function, wanted)
         self._store: Store | None = None
         self._planner = Planner()
         self._guard = MemoryGuard()

@@ -1,12 +1,14 @@
 """One progress bar with the time left: drawn in a terminal or a notebook, and as lines in a log."""
 
 import contextlib
+import contextvars
 import html
 import math
 import os
 import sys
 import threading
 import time
+from collections.abc import Iterator
 from typing import Any, Self
 
 _FIRST_DELAY = {"terminal": 1.0, "notebook": 1.0, "log": 2.0}  # seconds
@@ -100,12 +102,16 @@ class Progress:
         left = self.total - self.stored - self._finished
         return f"about {format_seconds(left * seconds / timed)} left"
 
-    def _show(self, ending: str) -> None:
-        self._shown = True
+    def _state(self, ending: str) -> tuple[float, str]:
+        """How much of the bar is filled, and the text beside it."""
         done = min(self.stored + self._finished, self.total)
         share = done / self.total if self.total else 0.0
         count = f"{done:,} of {self.total:,} runs ({int(100 * share)}%), "
-        text = count + ending if self.total else ending
+        return share, count + ending if self.total else ending
+
+    def _show(self, ending: str) -> None:
+        self._shown = True
+        share, text = self._state(ending)
         if self._medium == "terminal":
             self._draw(share, text)
         elif self._medium == "notebook":
@@ -148,3 +154,46 @@ class Progress:
             self._display = display(bundle, raw=True, display_id=True)
         else:
             self._display.update(bundle, raw=True)
+
+
+class _SharedProgress(Progress):
+    """One line for calls that follow each other. Each `with` block on it is a part of the work."""
+
+    _parts = _earlier_runs = 0
+
+    def __enter__(self) -> Self:
+        self._parts += 1
+        return self
+
+    def __exit__(self, kind: object, *error: object) -> None:
+        with self._lock:
+            self._earlier_runs += self.stored + self._finished
+            self.total = self.stored = self._finished = 0
+
+    def _state(self, ending: str) -> tuple[float, str]:
+        if not self.total:
+            return 1.0, f"{self._earlier_runs:,} runs, " * bool(self._earlier_runs) + ending
+        share, text = super()._state(ending)
+        return share, f"part {self._parts}, {text}"
+
+
+_shared: contextvars.ContextVar[Progress | None] = contextvars.ContextVar("shared", default=None)
+
+
+@contextlib.contextmanager
+def one_line(title: str, wanted: bool | None) -> Iterator[None]:
+    """Let all calls within the block share one progress line, shown at least at the end."""
+    progress, completed = _SharedProgress(title, wanted), False
+    token = _shared.set(progress)
+    try:
+        yield
+        completed = True
+    finally:
+        _shared.reset(token)
+        progress._shown = wanted is not False
+        progress.close(completed=completed)
+
+
+def progress_of(title: str, wanted: bool | None) -> Progress:
+    """The progress of a call: its own, unless it is made within `one_line`."""
+    return _shared.get() or Progress(title, wanted)

@@ -2,13 +2,14 @@
 
 Every rule names a range. A claim agrees if the whole 95% interval of its measurement lies in that
 range, differs if none of it does, and is inconclusive otherwise, as it is when nothing could be
-measured. So noise can neither confirm a claim nor refute it.
+measured. So noise can neither confirm a claim nor refute it. The range of a claim that something
+has an effect must exclude the case of no effect.
 """
 
 import dataclasses
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -154,6 +155,15 @@ def below(value: float) -> Rule:
     return Rule(-math.inf, value, strict=True)
 
 
+Kind = Literal["number", "equation", "direction", "construction"]
+KINDS: dict[Kind, str] = {
+    "number": "Printed numbers",
+    "equation": "Equations",
+    "direction": "Directions",
+    "construction": "True by construction",
+}
+
+
 @dataclasses.dataclass(frozen=True)
 class Claim:
     """What a paper says, and how a figure's table is tested against it.
@@ -162,12 +172,18 @@ class Claim:
         text: The claim, and what is measured.
         measure: The measurement, from the figure's table alone.
         paper: The number that the paper prints, if it prints one; else the rule is shown.
+        kind: Whether it tests a printed number, an equation or the direction of an effect. One
+            that is true by construction can show a fault in the code, but not in the paper.
+        post_hoc: Whether its settings or its rule were chosen after seeing results.
     """
 
     text: str
     measure: Callable[[pd.DataFrame], Measured]
     rule: Rule
     paper: float | None = None
+    _: dataclasses.KW_ONLY
+    kind: Kind = "direction"
+    post_hoc: bool = False
 
     def score(self, table: pd.DataFrame, figure: int | str) -> dict[str, Any]:
         """A row of the scorecard, in plain JSON: what is not a finite number is None."""
@@ -181,4 +197,6 @@ class Claim:
             "low": low,
             "high": high,
             "verdict": self.rule.verdict(measured),
+            "kind": self.kind,
+            "post_hoc": self.post_hoc,
         }

@@ -9,7 +9,7 @@ import epiwary as ew
 from epiwary.common import checks
 from epiwary.common.errors import InputError, show
 from epiwary.execution.manager import RunManager
-from epiwary.execution.progress import Progress, format_seconds
+from epiwary.execution.progress import Progress, format_seconds, one_line
 from epiwary.execution.workers import cores
 from epiwary.papers.figures import Context, Figure
 from epiwary.papers.output import Output
@@ -47,7 +47,9 @@ def reproduce(
     Returns:
         A dict for each claim: its text in `claim`, the `figure`, the printed number or range in
         `paper`, the `measured` value with its 95% interval from `low` to `high` (None if missing
-        or infinite), and the `verdict`, which is "agrees", "differs" or "inconclusive".
+        or infinite), and the `verdict`, which is "agrees", "differs" or "inconclusive". Its
+        `kind` is "number", "equation", "direction", or "construction" if it cannot fail, and
+        `post_hoc` says whether its settings or its rule were chosen after seeing results.
 
     Example:
         >>> from epiwary.papers import reproduce
@@ -78,7 +80,8 @@ def run(
     **how: Any,
 ) -> list[dict[str, Any]]:
     RunManager("reproduce", {}, **how)  # refuses wrong options even where a figure needs no runs
-    say = Progress("reproduce", how.get("progress")).say
+    shows = how.get("progress") in (None, True)
+    say = Progress("reproduce", shows).say
     output = None if out is None else Output(out, paper, figures)
     context = Context(None if output is None else output.stores(scale), **how)
     figures, skipped = _with_data(figures)
@@ -88,8 +91,8 @@ def run(
         say(_expected_time(figures, how, resumable=output is not None))
     scorecard = []
     for figure in figures:
-        say(f"{figure.name}: {figure.title}")
-        table = figure.measure(context, **figure.settings(scale))
+        with one_line(figure.name, None if shows else False):
+            table = figure.measure(context, **figure.settings(scale))
         claims = figure.score(table)
         if output is not None:
             output.add(figure, scale, table, claims)

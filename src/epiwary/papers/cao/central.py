@@ -96,14 +96,26 @@ FIGURES = [
         strategies,
         draw_strategies,
         [
-            Claim("λ_crit by eqs 7 and 10", critical_intensity, near(0.2, share=0.05), paper=0.2),
+            Claim(
+                "λ_crit by eqs 7 and 10",
+                critical_intensity,
+                near(0.2, share=0.05),
+                paper=0.2,
+                kind="number",
+            ),
             Claim(
                 "γ_crit at λ = 0.4 by eqs 7 and 10",
                 lambda table: measurement(table, series="crossing", intensity=0.4),
                 near(0.48, share=0.05),
                 paper=0.48,
+                kind="number",
             ),
-            Claim("γ_crit follows the line of eq 17: largest gap", gap_to_eq17, below(0.05)),
+            Claim(
+                "γ_crit follows the line of eq 17: largest gap",
+                gap_to_eq17,
+                below(0.05),
+                kind="equation",
+            ),
             Claim(
                 "Below γ_crit own awareness wins: simulated ρ minus the central one's, γ = 0.2",
                 lambda table: own_minus_central(table, 0.2),

@@ -189,6 +189,7 @@ FIGURES = [
                 lambda table: measurement(table, series="threshold", awareness=0.0),
                 near(0.1, share=0.1),
                 paper=0.1,
+                kind="equation",
             ),
             Claim(
                 "Awareness leaves the threshold: λ_c at γ = 0.25 over λ_c at γ = 0",
@@ -217,6 +218,7 @@ FIGURES = [
                 "Eq 7 agrees with simulation: mean gap in prevalence",
                 lambda table: average(gaps(table)),
                 below(0.05),
+                kind="equation",
             )
         ],
         paper={
@@ -246,16 +248,20 @@ FIGURES = [
                 "⟨k⟩* falls with γ: largest ratio of γ = 0.8 to γ = 0.1",
                 lambda table: largest(peak_trend(table, "awareness")),
                 below(1),
+                post_hoc=True,
             ),
             Claim(
                 "⟨k⟩* rises with λ: smallest ratio of λ = 1 to λ = 0.25",
                 lambda table: smallest(peak_trend(table, "intensity")),
                 above(1),
+                post_hoc=True,
             ),
             Claim(
                 "⟨k⟩* is where eq 7 peaks: mean ratio at λ = 1",
                 peak_against_eq7,
                 near(1, share=0.1),
+                kind="equation",
+                post_hoc=True,
             ),
         ],
         paper={

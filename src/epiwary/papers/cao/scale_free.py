@@ -167,11 +167,13 @@ FIGURES = [
                 "Awareness lowers Θ by eq A.1: largest change to the next γ",
                 lambda table: base.largest_rise(select(table, series="exact"), "awareness"),
                 below(0),
+                kind="construction",
             ),
             Claim(
                 "Eq 20 approximates eq A.1: mean relative gap at γ = 0.05",
                 lambda table: relative_gap(select(table, awareness=0.05)),
                 below(0.1),
+                kind="equation",
             ),
         ],
         paper={"count": 50},
@@ -184,7 +186,10 @@ FIGURES = [
         draw_by_ratio,
         [
             Claim(
-                "Eq 21 is close to the exact solution: mean relative gap", relative_gap, below(0.1)
+                "Eq 21 is close to the exact solution: mean relative gap",
+                relative_gap,
+                below(0.1),
+                kind="equation",
             )
         ],
         paper={"count": 10},
@@ -217,8 +222,14 @@ FIGURES = [
                 "Incidence peaks at a middle degree: least height of a peak above its curve's ends",
                 lambda table: base.height_of_peaks(select(table, series="simulation")),
                 above(0),
+                post_hoc=True,
             ),
-            Claim("k* falls with γ: ratio of γ = 0.25 to γ = 0.05", peak_ratio, below(1)),
+            Claim(
+                "k* falls with γ: ratio of γ = 0.25 to γ = 0.05",
+                peak_ratio,
+                below(1),
+                post_hoc=True,
+            ),
         ],
         paper={"n": 10_000, "runs": 10, "steps": 400},
         tiny={"n": 300, "runs": 3, "steps": 40},

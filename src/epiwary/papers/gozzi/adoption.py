@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from epiwary.papers import drawing, scans
-from epiwary.papers.claims import Claim, Measured, absolute, below, measurement, near, select
+from epiwary.papers.claims import Claim, Measured, absolute, below, exact, measurement, near, select
 from epiwary.papers.figures import Context, Figure
 from epiwary.papers.gozzi import base
 from epiwary.papers.gozzi.base import AXIS, EQUATIONS, ORDERS, threshold
 from epiwary.papers.scans import peak
 
 SHARES = ((0.8, 0.8), (0.1, 0.8), (0.6, 0.6), (0.8, 0.1))  # p and w
+UNCHANGED = threshold("random", 0, 0)  # where nobody adopts
 
 
 def curves(context: Context, n: int, runs: int, curve_runs: int) -> pd.DataFrame:
@@ -41,6 +42,10 @@ def draw(table: pd.DataFrame, canvas: Any) -> None:
         drawing.finish(right, AXIS, base.VARIABILITY, title, legend=None)
 
 
+def shift(table: pd.DataFrame, **where: Any) -> Measured:
+    return peak(table, **where).minus(exact(UNCHANGED))
+
+
 def threshold_rise(table: pd.DataFrame, order: str) -> Measured:
     """How far the threshold rises when 80% of the infectious adopt in place of 10%."""
     return peak(table, order=order, p=0.8, w=0.8).minus(peak(table, order=order, p=0.8, w=0.1))
@@ -60,10 +65,13 @@ FIGURE_2 = Figure(
     [
         *(
             Claim(
-                f"The variability peaks within 20% of {EQUATIONS[order]} at p = {p}, w = {w}",
-                partial(peak, order=order, p=p, w=w),
-                near(threshold(order, p, w), share=0.2),
-                paper=round(threshold(order, p, w), 4),
+                f"The threshold's shift from {UNCHANGED:.4f}, without behavior, is within 20% of "
+                f"{EQUATIONS[order]}'s at p = {p}, w = {w}",
+                partial(shift, order=order, p=p, w=w),
+                near(threshold(order, p, w) - UNCHANGED, share=0.2),
+                paper=round(threshold(order, p, w) - UNCHANGED, 4),
+                kind="equation",
+                post_hoc=True,
             )
             for order, (p, w) in product(ORDERS, SHARES)
         ),
@@ -78,8 +86,8 @@ FIGURE_2 = Figure(
         Claim(
             "Adoption by the susceptible matters little: r∞'s rise when p falls from 0.8 to 0.1 "
             "÷ that when w does, at λ = 0.6",
-            lambda table: attack_rate_rise(table, 0.1, 0.8).divided_by(
-                attack_rate_rise(table, 0.8, 0.1)
+            lambda table: absolute(
+                attack_rate_rise(table, 0.1, 0.8).divided_by(attack_rate_rise(table, 0.8, 0.1))
             ),
             below(1 / 3),
         ),

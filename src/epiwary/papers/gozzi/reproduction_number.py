@@ -90,17 +90,20 @@ FIGURE_1 = Figure(
             "Partial adoption needs a stronger reduction: γ = ψ at R₀ = 1, minus that if all adopt",
             lambda table: crossing(table, "a").minus(crossing(table, "perfect")),
             below(0),
+            kind="construction",
         ),
         Claim(
             "Eq 6 is symmetric in the susceptible and the infectious: R₀'s largest change when "
             "p and w are swapped",
             asymmetry,
             below(1e-9),
+            kind="construction",
         ),
         Claim(
             "If the least active adopt first, almost all must: p = w at R₀ = 1",
             lambda table: crossing(table, "c", "corner"),
             above(0.95),
+            kind="equation",
         ),
     ],
     paper={"points": 101},

@@ -179,11 +179,17 @@ def growth(table: pd.DataFrame) -> Measured:
 
 
 GROWTH = [
-    Claim("J_c grows with q: least fall of 1/J_c from q = 0 to 0.5, for τ ≥ 0.2", growth, above(0)),
+    Claim(
+        "J_c grows with q: least fall of 1/J_c from q = 0 to 0.5, for τ ≥ 0.2",
+        growth,
+        above(0),
+        post_hoc=True,
+    ),
     Claim(
         "J_c diverges: largest 1/J_c at q = 1, for τ ≥ 0.2",
         lambda table: base.inverse(smallest(measurements(supercritical(table), mixing=1.0))),
         Rule(0, 0),
+        post_hoc=True,
     ),
 ]
 TENTHS = [each / 10 for each in range(11)]
@@ -200,6 +206,7 @@ FIGURES = [
                 lambda table: measurement(table, series="difference"),
                 near(0.5, share=0.05),
                 paper=0.5,
+                kind="construction",
             )
         ],
         paper={"n": 1000, "draws": 10},
@@ -215,6 +222,8 @@ FIGURES = [
                 "The boundary is near τ·q = constant: largest relative gap, for τ from 0.3 to 0.7",
                 distance_from_hyperbola,
                 below(0.1),
+                kind="equation",
+                post_hoc=True,
             ),
             Claim(
                 "At τ = 1 hardly any difference can be borne: q on the boundary",
@@ -251,6 +260,7 @@ FIGURES = [
                 "At τ = 0.1 precaution is needed too: J_c at q = 1",
                 lambda table: measurement(table, infection=0.1, mixing=1.0),
                 above(0),
+                post_hoc=True,
             ),
         ],
         paper={

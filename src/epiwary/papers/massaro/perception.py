@@ -140,12 +140,21 @@ FIGURES = [
                 lambda table: measurement(table, series="threshold", degree=6),
                 near(0.165, share=0.05),
                 paper=0.165,
+                kind="number",
             ),
-            Claim("J_c is close to k·ln(kτ): mean gap over mean J_c", gap_to_eq3, below(0.1)),
+            Claim(
+                "J_c is close to k·ln(kτ): mean gap over mean J_c",
+                gap_to_eq3,
+                below(0.1),
+                kind="equation",
+                post_hoc=True,
+            ),
             Claim(
                 "Some precaution stops the disease up to τ = 1: least 1/J_c",
                 lambda table: base.inverse(largest(measurements(table, series="percolation"))),
                 above(0),
+                kind="construction",
+                post_hoc=True,
             ),
         ],
         paper={
@@ -170,21 +179,25 @@ FIGURES = [
                 lambda table: average(measurements(table, series="threshold")),
                 near(0.08, within=0.005),
                 paper=0.08,
+                kind="number",
             ),
             Claim(
                 "The mean field coincides with simulation at J = 0: mean ratio of τ_c",
                 lambda table: average(ratios(table, "threshold", "threshold by eq 4")),
                 near(1, share=0.1),
+                kind="equation",
             ),
             Claim(
                 "It fails for J > 0: least ratio of its J_c to the simulated one, at τ = 0.5",
                 lambda table: smallest(ratios(table, "eq 4", "percolation", infection=0.5)),
                 above(1.1),
+                post_hoc=True,
             ),
             Claim(
                 "The networks simulate alike: largest J_c over smallest, at τ = 0.5",
                 lambda table: largest_ratio(table, "percolation"),
                 below(1.1),
+                post_hoc=True,
             ),
             Claim(
                 "The mean field depends on the network: the same by eq 4",

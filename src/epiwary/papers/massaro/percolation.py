@@ -87,6 +87,7 @@ def threshold(text: str, network: str, printed: float, **tolerance: float) -> Cl
         lambda table: measurement(table, series="threshold", network=network),
         near(printed, **tolerance),
         paper=printed,
+        kind="number",
     )
 
 
@@ -101,6 +102,7 @@ FIGURES = [
                 "The method finds the threshold: share of direct runs that survive at its median",
                 lambda table: measurement(table, series="survival"),
                 near(0.5, share=0.1),
+                kind="construction",
             )
         ],
         paper={"n": 100, "steps": 100, "runs": 2000},

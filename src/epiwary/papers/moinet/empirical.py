@@ -74,6 +74,7 @@ TABLE_1 = Figure(
             partial(measurement, quantity=name, data=site),
             near(printed[index], within=printed[-1]),
             paper=printed[index],
+            kind="number",
         )
         for index, site in enumerate(DATA)
         for name, printed in PRINTED.items()
@@ -162,6 +163,7 @@ FIGURE_7 = Figure(
                 "ΔT = ∞, at α = 5 and the least β/μ that sustains the latter",
                 partial(finite_optimum, site=site),
                 below(0),
+                post_hoc=True,
             )
             for site in DATA
         ),

@@ -9,7 +9,7 @@ import pandas as pd
 
 import epiwary as ew
 from epiwary.papers import drawing, scans
-from epiwary.papers.claims import Claim, Measured, above, below, measurement, near, select
+from epiwary.papers.claims import Claim, Measured, above, absolute, below, measurement, near, select
 from epiwary.papers.figures import Context, Figure
 from epiwary.papers.moinet.base import AXIS, NETWORKS, SEARCHED, model, unit
 from epiwary.papers.moinet.sis import GRID, shift
@@ -56,6 +56,7 @@ FIGURE_4 = Figure(
                 partial(peak, network="AD", alpha=alpha),
                 near(0.35, share=0.2),
                 paper=0.35,
+                kind="number",
             )
             for alpha in ALPHAS
         ),
@@ -121,16 +122,19 @@ FIGURE_5 = Figure(
             "With many index cases awareness lowers r∞: α = 10 minus α = 0 at β/μ = 0.6",
             partial(effect, end="max"),
             below(0),
+            post_hoc=True,
         ),
         Claim(
-            "SIR forgets α as index cases get few: that difference at the fewest ÷ at the most",
-            lambda table: effect(table, "min").divided_by(effect(table, "max")),
-            below(1),
+            "SIR forgets α as index cases get few: its effect at the fewest ÷ at the most",
+            lambda table: absolute(effect(table, "min").divided_by(effect(table, "max"))),
+            below(1 / 3),
+            post_hoc=True,
         ),
         Claim(
             "With the fewest index cases r∞ is independent of α: that difference, within 0.01",
             partial(effect, end="min"),
             near(0, within=0.01),
+            post_hoc=True,
         ),
     ],
     paper={"n": 100_000, "shares": (1e-4, 1e-3, 0.01, 0.1), "runs": 1000, "focus": 1000},

@@ -162,8 +162,9 @@ def finite_sizes(context: Context, sizes: Sequence[int], runs: int) -> pd.DataFr
 
 
 def draw_finite_sizes(table: pd.DataFrame, canvas: Any) -> None:
+    # The paper's panel (c) holds both values of α on AD.
     cases = [("ADM", 0), ("ADM", 10), ("AD", 0), ("AD", 10)]
-    for ax, letter, (network, alpha) in zip(drawing.panels(canvas, 4), "abcc", cases, strict=True):
+    for ax, letter, (network, alpha) in zip(drawing.panels(canvas, 4), "abcd", cases, strict=True):
         for index, (n, rows) in enumerate(select(table, network=network, alpha=alpha).groupby("n")):
             scans.draw_with_peak(ax, rows, "lifetime", f"N = {n:,.0f}", index)
         printed = LIMITS[network, alpha][0]
@@ -189,6 +190,7 @@ FIGURE_2 = Figure(
                 partial(measurement, quantity="limit", network=network, alpha=alpha),
                 near(printed, within=2 * error),
                 paper=printed,
+                kind="number",
             )
             for (network, alpha), (printed, error) in LIMITS.items()
         ),
@@ -206,6 +208,7 @@ FIGURE_2 = Figure(
             partial(measurement, quantity="eq 12"),
             near(0.366, within=0.001),
             paper=0.366,
+            kind="number",
         ),
     ],
     paper={"sizes": (5000, 10_000, 30_000, 100_000), "runs": 1000},
