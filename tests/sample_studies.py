@@ -13,6 +13,7 @@ from epiwary.engine.simulator import Simulator
 from epiwary.execution import planning, workers
 
 TABLES = ("outcomes", "curves", "transmissions")
+RECORDERS = {"every": 7, "by": "class", "individuals": True}
 
 
 def contact_table(people=40, rows=1500, steps=200, seed=0):
@@ -33,12 +34,31 @@ def model(seed=0):
     )
 
 
+@functools.cache
+def school():
+    """That record with a disease of five stages, two classes, and testing with isolation."""
+    stages = {
+        "exposed": ew.Stage(0.3, then={"ill": 0.7, "silent": 0.3}),
+        "ill": ew.Stage(0.05, then="recovered", infectiousness=1),
+        "silent": ew.Stage(0.05, then="recovered", infectiousness=0.5, visible=False),
+        "recovered": ew.Stage(),
+    }
+    people = {"class": ["a"] * 15 + ["b"] * 24 + [None], "age": range(40)}
+    return ew.Model(
+        model().network,
+        ew.Disease(0.5, stages),
+        behaviors=[ew.SymptomTesting(0.5), ew.Isolation(10, who={"class": "a"})],
+        attributes=pd.DataFrame(people, index=range(100, 140)),
+    )
+
+
 def assert_same(one, other):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"result\.\w+ is empty")
-        for name in TABLES:
-            tables = getattr(one, name), getattr(other, name)
-            pd.testing.assert_frame_equal(*tables, check_exact=True)
+        for name in (*TABLES, "series", "groups", "individuals"):
+            if name in TABLES or hasattr(one, name) or hasattr(other, name):
+                tables = getattr(one, name), getattr(other, name)
+                pd.testing.assert_frame_equal(*tables, check_exact=True)
 
 
 @contextlib.contextmanager

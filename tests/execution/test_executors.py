@@ -9,7 +9,9 @@ import threading
 import time
 
 import numpy as np
+import pandas as pd
 import pytest
+import school_study
 from sample_studies import assert_same, counting_runs, model
 
 import epiwary as ew
@@ -64,6 +66,17 @@ def test_every_executor_gives_the_same_tables(kind, request, tmp_path):
     assert_same(ew.load(tmp_path), expected)
 
 
+@pytest.mark.parametrize(("kind", "options"), [("client", 2), ("client", 4), ("pool", 4)])
+def test_a_study_with_all_recorders_gives_the_same_tables(kind, options, request, tmp_path):
+    school_study.write_files(tmp_path, options)
+    expected = ew.compare(school_study.models(tmp_path, options), **school_study.OPTIONS)
+    scenario, executor = ew.read_scenario(tmp_path / "school.toml"), request.getfixturevalue(kind)
+    with counting_runs() as here:
+        assert_same(scenario.run(executor=executor, store=tmp_path / "store"), expected)
+    assert not here
+    assert_same(ew.load(tmp_path / "store"), expected)
+
+
 def test_a_precaution_s_keyword_is_swept_alike_everywhere(pool, client):
     floor = 0.5
 
@@ -93,6 +106,16 @@ class InlineExecutor(concurrent.futures.Executor):
         future.set_result(function(version, call_id, pickled, inputs, time_limit))
         remote._caches = own
         return future
+
+
+def test_attributes_go_to_each_worker_once():
+    table = pd.DataFrame({"half": np.arange(20_000) % 2})
+    crowd = ew.Model(ew.Ring(20_000, 1), ew.SIR(0.1, 1), attributes=table)
+    executor = InlineExecutor(workers=2, claimed=2)
+    ew.sweep(crowd, {"disease.infection": [0.1, 0.2, 0.3]}, by="half", executor=executor)
+    sizes, inputs = zip(*executor.sent, strict=True)
+    assert len(sizes) > sum(inputs) == 2
+    assert max(sizes) < 10_000
 
 
 def test_a_pool_s_batches_are_small_and_the_network_goes_to_each_worker_once():

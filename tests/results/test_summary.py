@@ -76,7 +76,7 @@ def test_curves_too_long_for_memory_are_refused_but_can_be_saved(tmp_path):
     with pytest.raises(ew.InputError, match="fewer curves"):
         _ = result.curves
     result.save(tmp_path)
-    assert ew.load(tmp_path)._data.runs[0].curves[-1, 1] == last
+    assert ew.load(tmp_path)._data.points[0].curves[-1, 1] == last
 
 
 def test_the_repr_is_a_line_with_the_answer():
@@ -113,5 +113,5 @@ def test_a_baseline_is_found_without_comparing_all_pairs_of_points():
         for x in values
     ]
     study = Study("compare", {}, 1, ["scenario", "x"], {}, points)
-    assert summary._baselines(study) == [*range(100), None, *range(99, -1, -1)]
+    assert summary.baselines(study) == [*range(100), None, *range(99, -1, -1)]
     assert Value.comparisons <= len(points)

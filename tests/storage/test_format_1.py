@@ -1,14 +1,21 @@
 """Directories that version 0.1.0 wrote. They must open for ever, so never write them anew."""
 
 import datetime
+import json
 import math
+import shutil
+import warnings
 from pathlib import Path
 
 import networkx as nx
 import pandas as pd
-from sample_studies import snapshot
+import pytest
+from sample_studies import assert_same, counting_runs, snapshot
+from saved_studies import every_class_of_format_1
 
 import epiwary as ew
+from epiwary.model import registry
+from epiwary.storage import migration
 
 SAMPLES = Path(__file__).parent / "format_1"
 PEOPLE = [7, "7", (1, 2.5), datetime.date(2020, 2, 29)]
@@ -28,6 +35,7 @@ def test_a_saved_result_has_its_tables():
     assert result.summary().query("outcome == 'duration'").difference.tolist() == [0, -3, -9]
 
 
+@pytest.mark.filterwarnings("ignore:The record spans")
 def test_a_saved_result_has_its_models():
     record, graph, crowd = ew.load(SAMPLES / "result").models.values()
     rows = {"t": [0, 20, 20, 60], "i": ["Ana", "Bo", "Ana", "Cy"], "j": ["Bo", "Cy", "Bo", "Dée"]}
@@ -61,3 +69,58 @@ def test_a_store_opens_and_is_left_as_it_is():
     assert result.outcomes.duration.tolist() == [1, 1, 3, 3]
     assert result.curves.recovered.tolist() == [0, 1, 0, 1, 2, 3]
     assert result.transmissions.target.tolist() == [0, 0, 1, 2]
+
+
+def test_a_model_s_warnings_are_kept_as_notes_and_not_issued_again():
+    with warnings.catch_warnings(action="error"):
+        notes = ew.load(SAMPLES / "result").notes
+    assert any('repeat="7d"' in note for note in notes)
+
+
+def test_a_result_is_saved_again_in_format_2(tmp_path):
+    copy = shutil.copytree(SAMPLES / "result", tmp_path / "result")
+    result = ew.load(copy)
+    result.save(copy)
+    assert json.loads((copy / "manifest.json").read_text())["format"] == 2
+    assert_same(ew.load(copy), result)
+    assert ew.load(copy).models == result.models
+
+
+def test_a_store_resumes_without_doing_its_runs_again(tmp_path):
+    store = shutil.copytree(SAMPLES / "every_class", tmp_path / "store")
+    stored = ew.load(store)
+    stored.save(store)
+    with counting_runs() as done:
+        assert_same(every_class_of_format_1(store=store), stored)
+    assert not done
+    assert (store / "outcomes.parquet").exists()
+    assert json.loads((store / "manifest.json").read_text())["format"] == 2
+    assert_same(ew.load(store), stored)
+
+
+def test_a_store_keeps_the_runs_of_points_that_a_call_leaves_out(tmp_path):
+    store = shutil.copytree(SAMPLES / "store", tmp_path / "store")
+    model, options = ew.load(store).model, {"steps": 4, "store": store}
+    with counting_runs() as done:
+        ew.sweep(model, {"disease.infection": [1]}, runs=3, **options)
+        ew.sweep(model, {"disease.infection": [0]}, runs=2, **options)
+    assert [(each.disease.infection, run) for each, run in done] == [(1, 2)]
+
+
+def test_a_precaution_s_own_parameter_stays_in_its_key():
+    @ew.precaution
+    def late(seen, delay=0):
+        return 1.0
+
+    @ew.precaution
+    def plain(seen):
+        return 1.0
+
+    def settings(precaution):
+        spec = registry.to_spec(precaution, registry.Attachments())
+        return list(migration.model_as_in_format_1(spec)["settings"])
+
+    first = ["window", "adoption", "start", "stop"]
+    assert settings(plain) == first
+    assert settings(late) == ["delay", *first]
+    assert settings(plain(delay=2)) == [*first, "delay"]

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import assert_same, contact_table, model, snapshot
+from sample_studies import RECORDERS, assert_same, contact_table, model, school, snapshot
 
 import epiwary as ew
 from epiwary.common.warnings import WarningNote
@@ -137,7 +137,7 @@ def test_an_earlier_result_is_replaced_with_all_its_files(tmp_path):
 def test_someone_else_s_file_is_not_overwritten(tmp_path, name):
     (tmp_path / name).write_text("mine")
     with pytest.raises(ew.InputError, match=name):
-        ew.simulate(model(), runs=1).save(tmp_path)
+        ew.simulate(school(), runs=1, **RECORDERS).save(tmp_path)
     assert snapshot(tmp_path) == {name: b"mine"}
 
 
@@ -172,7 +172,7 @@ def test_a_missing_or_changed_file_is_named(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "format 2.*upgrade"),
+        ({"format": 3}, "format 3.*upgrade"),
         ({"points": None}, "damaged"),
         ({"models": {"": {"kind": "os.system"}}}, "damaged"),
         ({"numbers": ["../../elsewhere"]}, "damaged"),

@@ -69,6 +69,12 @@ def share(name: str, value: Any) -> float:
     raise InputError(f"{name}={show(value)} is not a number from 0 to 1")
 
 
+def attribute_name(name: str, value: Any) -> str:
+    if isinstance(value, str):
+        return str(value)
+    raise InputError(f'{name}={show(value)} is not the name of one attribute, such as "class"')
+
+
 def probability(name: str, value: Any) -> float:
     real = _as_float(value)
     if 0 <= real <= 1:

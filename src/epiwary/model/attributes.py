@@ -19,6 +19,7 @@ _EXAMPLES = 3
 class Matched(NamedTuple):
     frame: pd.DataFrame  # a row for each person of the network, in its order
     notes: tuple[str, ...]
+    digests: dict[tuple[str, ...], str]  # of each set of columns that has been asked for
     groups: dict[str, Any]  # `people.values_of` each column that has been asked for
 
 
@@ -44,6 +45,21 @@ class AttributeTable:
     def source(self) -> dict[str, Any] | None:
         """The arguments of `read_attributes` that give all columns but the graph's, if any do."""
         return attribute_sources.source_of(self.frame.drop(columns=list(self.from_graph)))
+
+    @functools.cached_property
+    def key(self) -> str:
+        """Its name among saved files: a digest of the content, its order and its types."""
+        order = ascii([labels.canonical(labels.plain(each)) for each in self.frame.index.tolist()])
+        types = ascii([self.from_graph, list(map(str, self.frame.dtypes))])
+        return hashlib.sha256(f"{self.digest} {order} {types}".encode()).hexdigest()
+
+    def digest_of(self, names: Sequence[str], people: pd.Index) -> str | None:
+        """The digest of these people's values in those of the columns that it has, if any."""
+        matched = self.matched(people)
+        found = tuple(sorted(name for name in matched.frame if name in names))
+        if found and found not in matched.digests:
+            matched.digests[found] = AttributeTable(matched.frame[list(found)]).digest
+        return matched.digests.get(found)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, AttributeTable) and (other is self or other.digest == self.digest)
@@ -167,7 +183,9 @@ def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
         # NumPy's integers and booleans have no missing value, and would become floats and objects.
         exact = [name for name in frame if frame[name].dtype.kind in "biu"]
         frame = frame.astype({name: frame[name].convert_dtypes().dtype for name in exact})
-    return Matched(frame.reset_index(drop=True).reindex(rows).set_axis(people), tuple(notes), {})
+    return Matched(
+        frame.reset_index(drop=True).reindex(rows).set_axis(people), tuple(notes), {}, {}
+    )
 
 
 def _require_labels_in_index(frame: pd.DataFrame, people: pd.Index, found: int) -> None:

@@ -130,11 +130,16 @@ class Model(Component):
         for doubt in self._doubts:
             warn(doubt)
 
-    def _kept_table(self, given: Any) -> AttributeTable | None:
+    def _attributes_named(self) -> list[str]:
+        """The names of all attributes on which a run may depend."""
         named = [name for behavior in self.behaviors for name in behavior._attributes_named()]
         for who in (self.initial.who, self.initial.immune):
             named += who if isinstance(who, Mapping) else []
-        return with_node_attributes(check_attributes("attributes", given), self.network, named)
+        return named
+
+    def _kept_table(self, given: Any) -> AttributeTable | None:
+        table = check_attributes("attributes", given)
+        return with_node_attributes(table, self.network, self._attributes_named())
 
     def _frame(self) -> pd.DataFrame | None:
         """The attributes in the order of the network's people. Other models share it."""

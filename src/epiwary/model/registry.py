@@ -17,8 +17,10 @@ from epiwary.common.components import Component, FrozenDict
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.common.warnings import only_as_notes
 from epiwary.model import kinds, paths, values
+from epiwary.model.attributes import AttributeTable
 from epiwary.model.fingerprints import Fingerprint
 from epiwary.model.kinds import Expected
+from epiwary.model.model import Model
 from epiwary.model.precautions import Precaution
 from epiwary.networks.base import DataNetwork
 from epiwary.networks.contacts import ContactNetwork
@@ -69,9 +71,10 @@ class Format:
 
 @dataclasses.dataclass
 class Attachments:
-    """What is too large for JSON, by digest: networks of data, and a number for each person."""
+    """What is too large for JSON, by digest: networks of data, attributes, and long lists."""
 
     networks: dict[str, DataNetwork] = dataclasses.field(default_factory=dict)
+    attributes: dict[str, AttributeTable] = dataclasses.field(default_factory=dict)
     numbers: dict[str, tuple[float, ...]] = dataclasses.field(default_factory=dict)
     # What a store must compare beside the specs: see `storage.matching.changed_precaution`.
     precautions: dict[str, Fingerprint] = dataclasses.field(default_factory=dict)
@@ -109,6 +112,14 @@ class JsonFormat(Format):
         if isinstance(value, DataNetwork):
             self.attachments.networks.setdefault(value.digest, value)
             return {"kind": type(value).__name__, "digest": value.digest}
+        if isinstance(value, AttributeTable):
+            self.attachments.attributes.setdefault(value.key, value)
+            return {"kind": "AttributeTable", "digest": value.key}
+        if isinstance(value, Model) and value._table is not None:
+            spec = self.write_component(value, value._settings())
+            named = value._attributes_named()
+            spec["attributes"]["used"] = value._table.digest_of(named, value.network.labels)
+            return spec
         if isinstance(value, Precaution):
             return {
                 "kind": "Precaution",
@@ -137,6 +148,8 @@ class JsonFormat(Format):
             return FrozenDict(self.read(data["of"], expected, where))
         if kind == "numbers":
             return self.attachments.numbers[data["digest"]]
+        if kind == "AttributeTable":
+            return self.attachments.attributes[data["digest"]]
         if kind in kinds.READERS:
             return self.attachments.networks[data["digest"]]
         if kind == "Precaution":

@@ -71,6 +71,11 @@ _TYPES: dict[str, tuple[type, Callable[[Any], list[Any]], Callable[..., Any]]] =
     ),
     "datetime64": (np.datetime64, _count_and_unit, np.datetime64),
     "timedelta64": (np.timedelta64, _count_and_unit, np.timedelta64),
+    "Interval": (
+        pd.Interval,
+        lambda span: Encoder().encode([span.left, span.right, span.closed]),
+        pd.Interval,
+    ),
     "Foreign": (Foreign, lambda value: [value.type, value.text, value.number], Foreign),
 }
 

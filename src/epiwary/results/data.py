@@ -68,6 +68,18 @@ class ResultData:
         return self.unfinished or self.finished_runs < self.requested_runs
 
     @property
+    def warnings(self) -> list[str]:
+        """Doubts about the call's own options."""
+        for point in self.study.points:
+            if 1 < point.runs <= (sharing := point.request.runs_per_network):
+                return [
+                    f"With runs_per_network={sharing}, all {point.runs:,} runs share one "
+                    "realization of the network, so means have no interval. Ask for many times "
+                    "as many runs."
+                ]
+        return []
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """The models' notes, each once. A partial result's first note says that it is partial."""
         study = self.study
@@ -88,6 +100,7 @@ class ResultData:
                 for point in study.points
                 if point.request.runs_per_network == 1
             ]
+        notes = [*map(WarningNote, self.warnings), *notes]
         if self.partial:
             text = (
                 f"This result is partial: {self.finished_runs:,} of {self.requested_runs:,} runs"

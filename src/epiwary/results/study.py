@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import platform
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,8 +12,8 @@ import pandas as pd
 from epiwary.common.version import __version__
 from epiwary.engine import recording
 from epiwary.engine.request import Request
-from epiwary.model import registry
 from epiwary.model.model import Model
+from epiwary.results import labels
 
 SCENARIO = "scenario"
 WITHOUT, WITH = "without behaviors", "with behaviors"  # the scenarios of a run with a baseline
@@ -77,30 +76,7 @@ class Study:
     def labels(self) -> pd.DataFrame:
         """A row for each point, with its values as the tables show them."""
         columns = {
-            name: _column([point.values.get(name) for point in self.points])
+            name: labels.column([point.values.get(name) for point in self.points])
             for name in self.columns
         }
         return pd.DataFrame(columns, index=pd.RangeIndex(len(self.points)))
-
-
-def _storable(cell: Any) -> Any:
-    """Escape the undecodable bytes of a file name, which pandas and Parquet refuse."""
-    return cell.encode(errors="backslashreplace").decode() if isinstance(cell, str) else cell
-
-
-def _column(values: list[Any]) -> pd.Series:
-    """Numbers, text and None as they are, and any other value as its repr, made unique."""
-    names: dict[Any, str] = {}
-    taken: Counter[str] = Counter()
-    attached = registry.Attachments()
-    keys = [registry.identity(value, attached) for value in values]
-    for key, value in zip(keys, values, strict=True):
-        if key is not value and key not in names:
-            text = repr(list(value) if isinstance(value, tuple) and len(value) <= 6 else value)
-            text = text if len(text) <= 200 else text[:199] + "…"
-            taken[text] += 1
-            names[key] = text if taken[text] == 1 else f"{text} #{taken[text]}"
-    cells = [_storable(names.get(key, key)) for key in keys]
-    kinds = set(map(type, cells))
-    uniform = kinds == {int, float} or (len(kinds) == 1 and None not in cells)
-    return pd.Series(cells, dtype=None if uniform else object)

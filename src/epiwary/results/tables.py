@@ -112,8 +112,8 @@ def groups(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
 
 
 def individuals(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
-    frames = [point.model.attributes for point in points]
-    attributes = union(list(each) for each in frames if isinstance(each, pd.DataFrame))
+    frames = [point.model._frame() for point in points]
+    attributes = union(list(each) for each in frames if each is not None)
     rows = [point.model.network.n for point in points]
     memory.require(
         8.0 * sum(rows) * (len(attributes) + labels.shape[1] + 10),
@@ -127,7 +127,7 @@ def individuals(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataF
         columns[name] = _stacked(
             [
                 frame[attribute]
-                if isinstance(frame, pd.DataFrame) and attribute in frame
+                if frame is not None and attribute in frame
                 else pd.Series([None] * people, dtype=object)
                 for frame, people in zip(frames, rows, strict=True)
             ]

@@ -23,6 +23,10 @@ OPTIONS: dict[str, Any] = {
     "curves": checks.whole_or_flag,
     "transmissions": checks.whole_or_flag,
     "max_attack_rate": checks.share,
+    "every": lambda name, value: durations.check(name, value, low=1),
+    "by": checks.attribute_name,
+    "individuals": checks.flag,
+    "runs_per_network": lambda name, value: checks.whole(name, value, low=1),
 }
 
 

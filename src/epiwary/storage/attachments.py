@@ -1,4 +1,4 @@
-"""The networks and long lists of a saved model, as Parquet files in `inputs/`."""
+"""The networks, attributes and long lists of a saved model, as Parquet files in `inputs/`."""
 
 import json
 import re
@@ -18,10 +18,12 @@ from epiwary.model import registry, values
 from epiwary.networks.base import DataNetwork, Source
 from epiwary.networks.contacts import ContactNetwork, Contacts
 from epiwary.networks.static import StaticNetwork
+from epiwary.storage import attribute_tables
 from epiwary.storage.folder import checksum, replacing
 
 INPUTS = "inputs"
-FILE_NAME = re.compile(rf"{INPUTS}/[0-9a-f]{{16}}-(people|contacts|links|numbers)\.parquet")
+_KINDS = "people|contacts|links|attributes|numbers"
+FILE_NAME = re.compile(rf"{INPUTS}/[0-9a-f]{{16}}-({_KINDS})\.parquet")
 
 
 def _name(digest: str, table: str) -> str:
@@ -33,8 +35,7 @@ def write_table(columns: Mapping[str, Any], path: Path) -> None:
         pq.write_table(pa.table(dict(columns)), file, compression="zstd")
 
 
-def read_table(directory: Path, name: str, checksums: Mapping[str, str]) -> dict[str, np.ndarray]:
-    """The columns of a file, after checking it against the manifest's checksum."""
+def _checked_table(directory: Path, name: str, checksums: Mapping[str, str]) -> pa.Table:
     found = checksum(directory / name)
     if found != checksums[name]:
         state = "is missing" if found is None else "is damaged, or was changed after it was saved"
@@ -43,7 +44,12 @@ def read_table(directory: Path, name: str, checksums: Mapping[str, str]) -> dict
         parquet = pq.ParquetFile(file)
         size = 8.0 * parquet.metadata.num_rows * parquet.metadata.num_columns
         memory.require(size, f"loading {directory / name}", "open it on a larger machine")
-        table = parquet.read()
+        return parquet.read()
+
+
+def read_table(directory: Path, name: str, checksums: Mapping[str, str]) -> dict[str, np.ndarray]:
+    """The columns of a file, after checking it against the manifest's checksum."""
+    table = _checked_table(directory, name, checksums)
     return {column: table[column].to_numpy() for column in table.column_names}
 
 
@@ -80,6 +86,12 @@ def _tables(attached: registry.Attachments) -> Iterator[tuple[str, Any]]:
         table = "contacts" if isinstance(network, ContactNetwork) else "links"
         yield _name(digest, "people"), lambda of=network: _people(of.labels, attached.encoder)
         yield _name(digest, table), lambda of=network: _links(of)
+    for digest, each in attached.attributes.items():
+        yield _name(digest, "people"), lambda of=each: _people(of.frame.index, attached.encoder)
+        yield (
+            _name(digest, "attributes"),
+            lambda of=each: attribute_tables.columns(of, attached.encoder),
+        )
     for digest, numbers in attached.numbers.items():
         yield _name(digest, "numbers"), lambda of=numbers: {"value": np.array(of)}
 
@@ -103,6 +115,10 @@ def write(
         checksums[name] = checksum(path)
     return {
         "networks": {digest: _describe(each) for digest, each in attached.networks.items()},
+        "attributes": {
+            digest: attribute_tables.describe(each, attached.encoder)
+            for digest, each in attached.attributes.items()
+        },
         "numbers": list(attached.numbers),
         "files": checksums,
     }
@@ -120,12 +136,20 @@ def _source(described: dict[str, Any]) -> Source | None:
 
 
 def read(directory: Path, manifest: Mapping[str, Any]) -> registry.Attachments:
-    def table(digest: str, kind: str) -> dict[str, Any]:
+    def file(digest: str, kind: str) -> str:
         if not FILE_NAME.fullmatch(name := _name(digest, kind)):
             raise ValueError(f"{digest!r} is not a digest")
-        return read_table(directory, name, manifest["files"])
+        return name
+
+    def table(digest: str, kind: str) -> dict[str, Any]:
+        return read_table(directory, file(digest, kind), manifest["files"])
 
     attached = registry.Attachments()
+    for digest, described in manifest.get("attributes", {}).items():
+        saved = _checked_table(directory, file(digest, "attributes"), manifest["files"])
+        attached.attributes[digest] = attribute_tables.restore(
+            _labels(table(digest, "people")), saved.to_pydict(), described
+        )
     for digest in manifest["numbers"]:
         attached.numbers[digest] = tuple(table(digest, "numbers")["value"].tolist())
     for digest, described in manifest["networks"].items():

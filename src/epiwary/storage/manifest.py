@@ -10,15 +10,16 @@ from typing import Any
 
 from epiwary.common.errors import InputError
 from epiwary.common.version import __version__
+from epiwary.common.warnings import only_as_notes
 from epiwary.engine import recording
 from epiwary.engine.request import Request
 from epiwary.model.registry import Attachments, from_spec, to_spec
 from epiwary.results.study import Point, Study
-from epiwary.storage import attachments
+from epiwary.storage import attachments, migration
 from epiwary.storage.folder import replacing
 
 NAME = "manifest.json"
-FORMAT = 1
+FORMAT = 2
 
 SIMULATION = "simulation"  # the kind of the runs that a manifest lists as points
 
@@ -59,27 +60,50 @@ def _hash(data: Any) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 
+def deciding(model: Any) -> Any:
+    """What decides a run in a model's JSON. Of its attributes, that is only those that it uses."""
+    used = model.get("attributes") and model["attributes"]["used"]
+    attributes = used and {"kind": "AttributeTable", "digest": used}
+    return migration.model_as_in_format_1(model | {"attributes": attributes})
+
+
 def key(kind: str, model: Any, request: Mapping[str, Any], version: str = __version__) -> str:
     """The name under which a store keeps runs: a hash of the JSON of all that determines them."""
-    return _hash([version, kind, model, request])[:32]
+    return _hash([version, kind, deciding(model), request])[:32]
 
 
 def point_key(point: Mapping[str, Any], version: str = __version__) -> str:
     """The key of an entry of `points`. What is recorded changes no run, and is left out."""
+    point = {**migration.point_as_in_format_1(point), "model": point["model"]}
     request = {
         name: point[name] for name in _REQUEST if name in point and name not in recording.OPTIONS
     }
     return key(SIMULATION, point["model"], request, version)
 
 
+def same_points(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """Whether two manifests, of either format, list the same runs with the same recorders."""
+
+    def comparable(point: Mapping[str, Any]) -> dict[str, Any]:
+        entry: dict[str, Any] = migration.point_as_in_format_1(point) | {"key": None}
+        if "attributes" in (model := entry["model"]):
+            # Which ones a precaution uses is unknown once it is loaded.
+            model["attributes"]["used"] = None
+        return entry
+
+    first, second = (list(map(comparable, each["points"])) for each in (one, other))
+    return first == second
+
+
 def checksum(manifest: Mapping[str, Any]) -> str:
     """A hash of all that labels the runs. Versions, notes and input files' paths may be edited."""
     covered = {name: manifest[name] for name in manifest.keys() - {"checksum", "versions"}}
     covered["models"] = list(manifest["models"].items())  # the first is the baseline
-    covered["networks"] = {
-        digest: {name: network[name] for name in network.keys() - {"notes", "warnings", "source"}}
-        for digest, network in manifest["networks"].items()
-    }
+    for inputs in manifest.keys() & {"networks", "attributes"}:
+        covered[inputs] = {
+            digest: {name: each[name] for name in each.keys() - {"notes", "warnings", "source"}}
+            for digest, each in manifest[inputs].items()
+        }
     return _hash(covered)
 
 
@@ -113,10 +137,10 @@ def find(directory: Path) -> dict[str, Any] | None:
     if not isinstance(manifest, dict) or manifest.get("program") != "epiwary":
         raise InputError(f"{path} is not from epiwary, or is damaged; choose another directory")
     with wrap_parse_errors(directory):
-        if manifest["format"] != FORMAT:
+        if manifest["format"] not in range(1, FORMAT + 1):
             raise InputError(
                 f"{directory} has format {manifest['format']!r}, and this version of epiwary "
-                f"reads format {FORMAT}; upgrade epiwary"
+                f"reads formats up to {FORMAT}; upgrade epiwary"
             )
         if manifest["holds"] not in ("result", "store"):
             raise ValueError(f"it holds {manifest['holds']!r}")
@@ -136,6 +160,7 @@ def wrap_parse_errors(directory: Path) -> Iterator[None]:
         ) from error
 
 
+@only_as_notes()
 def read_study(directory: Path, manifest: Mapping[str, Any]) -> Study:
     attached = attachments.read(directory, manifest)
 

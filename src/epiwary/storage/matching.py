@@ -6,6 +6,7 @@ from typing import Any
 from epiwary.common.errors import show
 from epiwary.engine import recording
 from epiwary.model.fingerprints import Fingerprint
+from epiwary.storage.manifest import deciding
 
 # These functions make the same kind of runs, so each may resume another's store.
 SIMULATING = {"simulate", "sweep", "compare"}
@@ -55,6 +56,10 @@ def changed_precaution(old: Mapping[str, Any], new: Mapping[str, Fingerprint]) -
     return None
 
 
+def _is_of_attributes(difference: str) -> bool:
+    return difference.startswith("attributes ")
+
+
 def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
     """How the `old` manifest conflicts with the `new`, to follow "was made"; None if not at all."""
     if (made_by := old["versions"]["epiwary"]) != new["versions"]["epiwary"]:
@@ -71,7 +76,9 @@ def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
     varied = set(old["columns"]) & set(new["columns"])
 
     def first_difference(there: str, here: str) -> str | None:
-        return next(differences(old["models"][there], new["models"][here], "", varied), None)
+        one, other = deciding(old["models"][there]), deciding(new["models"][here])
+        # A change to what is used of the attributes explains less than its cause, so it comes last.
+        return min(differences(one, other, "", varied), key=_is_of_attributes, default=None)
 
     def another_model(difference: str | None) -> str:
         there, here = (each["versions"]["python"].rsplit(".", 1)[0] for each in (old, new))

@@ -87,20 +87,14 @@ def _writing_tables(result: ResultData, folder: Folder) -> Iterator[dict[str, Pa
     folder.remove(*(name for name in TABLES if name not in files.values()))
 
 
-def _same_work(new: Mapping[str, Any], stored: Mapping[str, Any]) -> bool:
-    points = [
-        {name: value for name, value in point.items() if name != "key"}
-        for point in stored["points"]
-    ]
-    return new["points"] == points
-
-
 def save(result: ResultData, directory: str | os.PathLike[str]) -> None:
     folder, attached = Folder(directory), Attachments()
     old = manifest.find(folder.path)
     new = manifest.describe(result.study, "result", attached)
     if old and old["holds"] == "store":
-        if not _same_work(new, old):
+        with manifest.wrap_parse_errors(folder.path):
+            is_its_store = manifest.same_points(new, old)
+        if not is_its_store:
             raise InputError(
                 f"{folder.path} is the store of other work; save this result in another directory"
             )

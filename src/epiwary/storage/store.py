@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -99,17 +99,23 @@ class Store:
         new["points"], new["final"] = list(self._points.values()), final
         named = (name for point in new["points"] for name in point["values"])
         new["columns"] = list(dict.fromkeys([*new["columns"], *named]))
-        attached = len(self._attached.networks) + len(self._attached.numbers)
+        kept = self._attached
+        attached = len(kept.networks) + len(kept.attributes) + len(kept.numbers)
         if attached != self._attached_when_written:
             new |= attachments.write(self._directory, self._attached, old.get("files", {}))
             self._attached_when_written = attached
         new["checksum"] = manifest.checksum(new)
         if new == old:
             return
-        if old and new["points"] != old.get("points"):
+        if old and self._may_have_tables and not self._lists_the_same_points(old):
             self._remove_tables()
         manifest.write(self._directory, new)
         self._written = dict(new)
+
+    def _lists_the_same_points(self, old: Mapping[str, Any]) -> bool:
+        with contextlib.suppress(LookupError, TypeError, ValueError, AttributeError):  # if edited
+            return manifest.same_points(self._manifest, old)
+        return False
 
     def _remove_tables(self) -> None:
         """Remove tables that were saved into the store, since they are now out of date."""

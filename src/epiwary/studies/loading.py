@@ -54,20 +54,17 @@ def _read_store(directory: Path, found: Mapping[str, Any]) -> ResultData:
             f"the store {directory} has no simulations to show; for its answer, call "
             f"{study.function} again with this store, which repeats no finished work"
         )
-    stored, guard = checkpoints.read_all(directory), chunks.MemoryGuard()
+    stored = checkpoints.read_all(directory)
     runs = [
-        _runs(point, stored.get(entry["key"], []), guard)
+        _runs(point, stored.get(entry["key"], []))
         for point, entry in zip(study.points, found["points"], strict=True)
     ]
     return ResultData(study, runs, unfinished=not found["final"])
 
 
-def _runs(
-    point: Point, stored: Sequence[checkpoints.StoredChunk], guard: chunks.MemoryGuard
-) -> Runs:
+def _runs(point: Point, stored: Sequence[checkpoints.StoredChunk]) -> Runs:
     recorders = point.recorders
-    finished = chunks.FinishedRuns(recorders, guard)
-    guard.require()
+    finished = chunks.FinishedRuns(recorders, chunks.MemoryGuard())
     for chunk in checkpoints.usable(stored, recorders, 0, point.runs):
         finished.add(chunk)
     return Runs(finished.numbers(), finished.arrays())

@@ -175,7 +175,7 @@ class Result:
             >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
             >>> ew.simulate(model, runs=1, every=2).series[["step", "infections", "recovered"]]
                step  infections  recovered
-            0     0           1          0
+            0     0           0          0
             1     2           4          3
             2     3           0          5
         """

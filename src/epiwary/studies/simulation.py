@@ -11,6 +11,7 @@ from epiwary.common.components import checked_call
 from epiwary.common.durations import Length
 from epiwary.common.errors import InputError, show
 from epiwary.common.waiting import waiting
+from epiwary.common.warnings import warn
 from epiwary.engine import batch, recording
 from epiwary.engine.request import Request
 from epiwary.execution.manager import RunManager
@@ -280,8 +281,8 @@ def _study(
         steps = checks.whole("steps", steps, low=1)
     if not isinstance(every, str | None):
         every = checks.whole("every", every, low=1)
-    if not isinstance(by, str | None):
-        raise InputError(f'by={show(by)} is not the name of one attribute, such as "class"')
+    if by is not None:
+        by = checks.attribute_name("by", by)
     options: dict[str, Any] = {
         "steps": steps,
         "max_attack_rate": max_attack_rate,
@@ -317,4 +318,7 @@ def _study(
         tasks = [Task(point.model, point.request, point.values) for point in points]
         finished = manager.run([(task, runs) for task in tasks], last=True)
     study = dataclasses.replace(manager.study, points=points)
-    return Result(ResultData(study, [Runs(range(runs), arrays) for arrays in finished]))
+    data = ResultData(study, [Runs(range(runs), arrays) for arrays in finished])
+    for text in data.warnings:
+        warn(text)
+    return Result(data)

@@ -1,0 +1,94 @@
+"""People's attributes as Parquet columns and a description of their types, and back."""
+
+import contextlib
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from epiwary.common.warnings import WarningNote
+from epiwary.model import values
+from epiwary.model.attributes import AttributeTable, cells
+from epiwary.networks import attribute_sources
+
+
+def _is_native(column: pd.Series) -> bool:
+    """Whether Parquet gives back exactly these values. Others are written as JSON."""
+    known = [cell for cell in cells(column) if cell is not None]
+    kinds = set(map(type, known))
+    if kinds == {int}:
+        return all(abs(cell) < 2**63 for cell in known)
+    if kinds == {str}:
+        return all(cell.isprintable() for cell in known)
+    return kinds <= {bool} or kinds == {float}
+
+
+def columns(table: AttributeTable, encoder: values.Encoder) -> dict[str, Any]:
+    """The columns of the file, named by position, since Parquet cannot hold every name."""
+    return {
+        str(position): pa.array(cells(column))
+        if _is_native(column)
+        else [json.dumps(encoder.encode(cell)) for cell in cells(column)]
+        for position, (_, column) in enumerate(table.frame.items())
+    }
+
+
+def _describe_column(name: Any, column: pd.Series, encoder: values.Encoder) -> dict[str, Any]:
+    described = {"name": name, "dtype": str(column.dtype), "json": not _is_native(column)}
+    if isinstance(dtype := column.dtype, pd.CategoricalDtype):
+        described |= {"categories": encoder.encode(dtype.categories), "ordered": dtype.ordered}
+    return described
+
+
+def describe(table: AttributeTable, encoder: values.Encoder) -> dict[str, Any]:
+    frame = table.frame
+    given = frame.attrs.get("notes")
+    notes = [each for each in given if isinstance(each, str)] if isinstance(given, Sequence) else []
+    source = table.source
+    return {
+        "rows": len(frame),
+        "index": encoder.encode(frame.index.name),
+        "columns": [_describe_column(name, column, encoder) for name, column in frame.items()],
+        "from_graph": list(table.from_graph),
+        "notes": [] if isinstance(given, str) else notes,
+        "warnings": [note for note in notes if isinstance(note, WarningNote)],
+        "source": source and {name: encoder.encode(each) for name, each in source.items()},
+    }
+
+
+def _column(saved: Sequence[Any], described: Mapping[str, Any]) -> pd.Series:
+    found = [values.decode(json.loads(text)) for text in saved] if described["json"] else saved
+    dtype = described["dtype"]
+    if dtype == "category":
+        categories = pd.Index(values.decode(described["categories"]), tupleize_cols=False)
+        dtype = pd.CategoricalDtype(categories, described["ordered"])
+    column = pd.Series(found, dtype=object)
+    # Another version of pandas may lack the dtype, or convert the values otherwise.
+    with contextlib.suppress(TypeError, ValueError):
+        if cells(typed := column.astype(dtype)) == cells(column):
+            return typed
+    return column
+
+
+def restore(
+    labels: pd.Index, saved: Mapping[str, Sequence[Any]], described: Mapping[str, Any]
+) -> AttributeTable:
+    frame = pd.DataFrame(
+        {
+            column["name"]: _column(saved[str(position)], column)
+            for position, column in enumerate(described["columns"])
+        },
+        index=pd.RangeIndex(len(labels)),
+    ).set_axis(labels.rename(values.decode(described["index"])))
+    from_graph, warnings = tuple(described["from_graph"]), described["warnings"]
+    if source := described["source"]:
+        own = frame.drop(columns=list(from_graph))
+        attribute_sources.remember(
+            own, {name: values.decode(each) for name, each in source.items()}
+        )
+        frame.attrs = own.attrs
+    notes = [WarningNote(note) if note in warnings else note for note in described["notes"]]
+    frame.attrs["notes"] = tuple(notes)
+    return AttributeTable(frame, from_graph)

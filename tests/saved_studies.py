@@ -1,0 +1,51 @@
+"""The calls that wrote the samples in format_1/every_class and format_2/."""
+
+import networkx as nx
+import pandas as pd
+
+import epiwary as ew
+
+CONTACTS = {"t": [0, 20, 20, 60], "i": ["Ana", "Bo", "Ana", "Cy"], "j": ["Bo", "Cy", "Bo", "Dée"]}
+
+
+def every_class_of_format_1(**options):
+    record = ew.read_contacts(pd.DataFrame(CONTACTS), repeat=False)
+    crowd = ew.ActivityDriven(20, ew.PowerLaw(2, 0.1), communities=ew.Communities(5, 0.5))
+    layer = ew.MixedLayer(ew.Ring(8, 1), 0.5)
+    models = [
+        ew.Model(record, ew.SIR(1, ew.Duration("1min")), behaviors=[ew.ContactAwareness(1)]),
+        ew.Model(nx.path_graph(8), ew.SI(0.5), behaviors=[ew.RiskPerception(1, information=layer)]),
+        ew.Model(ew.ErdosRenyi(20, 3), ew.SIS(0.5, 0.5), behaviors=[ew.UniformPrecaution(0.5)]),
+        ew.Model(ew.BarabasiAlbert(20, 2), ew.SIRS(0.5, 0.5, 0.5), initial=ew.Initial(immune=0.2)),
+        ew.Model(crowd, ew.SEIR(0.5, 0.5, 0.5), behaviors=[ew.SocialBubbles(0.9, 0.9)]),
+        ew.Model(crowd, ew.SEIRS(0.5, 0.5, 0.5, 0.5), behaviors=[ew.ActivityReduction(0.5, 0.5)]),
+        ew.Model(crowd, ew.SIR(0.5, 0.5), behaviors=[ew.FadingAwareness(1, 0.5)]),
+    ]
+    named = {f"model {number}": model for number, model in enumerate(models)}
+    return ew.compare(named, **{"runs": 2, "steps": 5, "seed": 3, "curves": 1, **options})
+
+
+def models_of_format_2():
+    """On a chain of four people, where nothing is left to chance."""
+    day = ew.Duration("1d", shape=float("inf"))
+    stages = {"=ill": ew.Stage(day, then="007", infectiousness=1), "007": ew.Stage()}
+    usual = ew.Model(
+        nx.path_graph(["Ana", "Bo", "Cy", "Dée"]),
+        ew.Disease(1, stages),
+        initial=ew.Initial(who={"age": 30}),
+        attributes=pd.DataFrame(
+            {"class": ["01", "01", "02", "02"], "age": [30, 7, 8, 9]},
+            index=["Ana", "Bo", "Cy", "Dée"],
+        ),
+        step="1d",
+    )
+    closing = [
+        ew.SymptomTesting(who=["Bo"], when=ew.Trigger(0.1)),
+        ew.GroupClosure("class", cases=1, within="1d", duration="2d"),
+    ]
+    return {"usual": usual, "closing": usual.replace({"behaviors": closing})}
+
+
+def study_of_format_2(**options):
+    recorders = {"transmissions": 1, "every": "3d", "by": "class", "individuals": True}
+    return ew.compare(models_of_format_2(), runs=2, seed=4, curves=1, **recorders, **options)
