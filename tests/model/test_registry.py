@@ -51,6 +51,22 @@ MODELS = [
             ew.ContactAwareness(1, window=4),
         ],
     ),
+    ew.Model(
+        ew.Ring(4, 1),
+        ew.Disease(0.1, {"z": ew.Stage(0.5, then={"a": 1}, infectiousness=1), "a": ew.Stage()}),
+        behaviors=[ew.SymptomTesting(who={"class": [1]}), ew.Screening(2, when=ew.Trigger(0.1))],
+        attributes=pd.DataFrame({"class": [1, 1, 2, 2]}),
+    ),
+    ew.Model(
+        nx.karate_club_graph(),
+        ew.SIR(0.1, 0.2),
+        behaviors=[
+            *(ew.SymptomTesting(), ew.Isolation(3), ew.ContactTracing(2, 3)),
+            ew.GroupClosure("club", cases=2, within="3d", duration="1d"),
+        ],
+        step="1d",
+    ),
+    ew.Model(ew.Ring(4, 1), ew.SIR(0.1, 0.2), behaviors=[ew.SpreadingAwareness(0.5, 0.5, 0.5)]),
     *(
         ew.Model(network, ew.SIR(0.1, 0.2))
         for network in [
