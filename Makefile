@@ -13,7 +13,7 @@ ifdef CONTACTS
 	@$(BIN)/epiwary new --quiet -- "$$CONTACTS" > out/demo.toml
 	$(BIN)/epiwary run out/demo.toml --baseline --out out/demo
 else
-	$(BIN)/epiwary run examples/demo.toml --baseline --out out/demo
+	$(BIN)/epiwary run examples/school.toml --runs 2000 --individuals --out out/demo
 endif
 	@echo "The plot is out/demo/plot.png. Open the report: out/demo/report.html"
 

@@ -17,6 +17,45 @@ def test_describe_prints_figures_and_prints_notes(epiwary):
     assert table.err == ""
 
 
+def test_describe_shows_the_calendar(epiwary):
+    hours = [9, 10, 33, 81.5]
+    Path("c.csv").write_text("t,i,j\n" + "".join(f"{hour * 3600:.0f},1,2\n" for hour in hours))
+    lines = [" ".join(line.split()) for line in epiwary("describe c.csv").out.splitlines()]
+    days = ["1 2 09:00 10:00", "2 1 09:00 09:00", "3 0", "4 1 09:30 09:30"]
+    assert {*days, "days with contacts 3", "repeats at once, without a pause"} <= set(lines)
+    assert lines[-1].endswith("proposes as_week = { days = 5 }")
+    assert "every 7 days" in epiwary("describe c.csv --repeat 7d").out
+
+
+@pytest.mark.parametrize(
+    ("days", "hours", "step", "proposed"),
+    [
+        (range(2), range(9, 16), 600, {"as_week": {"days": 5}}),
+        (range(3), range(20, 28), 600, {"as_week": {"days": 5, "day_start": "10h"}}),
+        (range(5), range(9, 16), 600, {"repeat": "7d"}),
+        ([0, 1, 2, 3, 4, 7, 8], range(9, 16), 600, {"as_week": {"days": 5}}),
+        ([0, 1, 2, 3, 4, 7, 8, 9, 10, 11], range(9, 16), 600, {"repeat": "14d"}),
+        (range(10), range(24), 600, {"repeat": "10d"}),
+        (range(2), range(9, 16), 700, {"repeat": 864}),
+        (range(1), range(9, 10), 600, {}),
+    ],
+)
+def test_new_proposes_a_calendar_that_runs_without_warnings(epiwary, days, hours, step, proposed):
+    times = [
+        time // step * step
+        for day in days
+        for time in range(86400 * day + 3600 * hours.start, 86400 * day + 3600 * hours.stop, 600)
+    ]
+    rows = (f"{time},{at % 7},{7 + at % 5}\n" for at, time in enumerate(times))
+    Path("c.csv").write_text("t,i,j\n" + "".join(rows))
+    Path("s.toml").write_text(text := epiwary("new c.csv").out)
+    scenario = tomllib.loads(text)
+    assert {k: v for k, v in scenario["network"].items() if k not in ("kind", "path")} == proposed
+    assert (scenario["disease"]["recovery"] == {"mean": "4d", "shape": 4}) == bool(proposed)
+    printed = epiwary("run s.toml --baseline --runs 5 --quiet")
+    assert (printed.status, printed.err) == (0, "")
+
+
 def test_columns_are_names_or_positions(epiwary):
     Path("odd.csv").write_text("a,b,w,from_hour,to_hour\n1,2,3,0,2\n2,3,1,1,2\n")
     flags = "--time from_hour --end 4 --pair a 1 --weight w --time-unit 1h"
@@ -60,11 +99,12 @@ def test_a_new_scenario_shows_an_outbreak_that_caution_shrinks(epiwary, line):
 
 def test_the_commented_lines_of_a_new_scenario_work(epiwary):
     text = epiwary("new contacts.csv").out
-    for start in ("steps", "immune", "adoption", "[sweep]", '"behaviors'):
+    reactions = ("[[behaviors]]", "kind", "probability", "duration")
+    for start in ("steps", "immune", "adoption", "[sweep]", '"behaviors', *reactions):
         assert f"\n# {start}" in text
         text = text.replace(f"\n# {start}", f"\n{start}")
     Path("s.toml").write_text(text)
-    assert len(epiwary("run s.toml --json --set runs=2").json()) == 3 * 7
+    assert len(epiwary("run s.toml --json --set runs=2").json()) == 3 * 10
 
 
 def test_any_name_of_a_file_survives_new(epiwary):
@@ -75,7 +115,7 @@ def test_any_name_of_a_file_survives_new(epiwary):
 
 
 def test_new_suggests_the_published_settings_for_the_conference(epiwary, shared):
-    scenario = tomllib.loads(epiwary("new", shared("data/SFHH_tij.dat.gz")).out)
+    scenario = tomllib.loads(epiwary("new --skip-gaps 2h", shared("data/SFHH_tij.dat.gz")).out)
     assert scenario["network"]["skip_gaps"] == "2h"
     assert scenario["disease"] == {"kind": "SIR", "infection": 0.2, "recovery": 0.005}
     assert scenario["behaviors"] == [{"kind": "ContactAwareness", "strength": 200, "window": 100}]

@@ -36,7 +36,8 @@ def test_the_plot_shows_the_scan_and_the_estimate(label):
     found = SEARCHES[label]()
     ax = drawn(found)
     assert label in ax.get_ylabel()
-    assert ("Size" if found.by_size else found.parameter) in ax.get_xlabel()
+    name = "Strength of" if found.parameter.endswith("strength") else "Infection probability"
+    assert ("Size" if found.by_size else name) in ax.get_xlabel()
     assert ax.lines[0].get_ydata().tolist() == found.scan.dropna()["measure"].tolist()
     assert ax.lines[-1].get_data()[bool(found.by_size)][0] == found.value
     low, high = ax.get_ylim() if found.by_size else ax.get_xlim()

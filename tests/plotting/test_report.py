@@ -10,10 +10,12 @@ import subprocess
 
 import pandas as pd
 import pytest
+from sample_school import CLASSES, STAGES, compared
 from sample_studies import assert_same, contact_table, model
 
 import epiwary as ew
-from epiwary.plotting import exports, formatting
+from epiwary.plotting import exports, formatting, overview
+from epiwary.plotting.labeling import labeled
 from epiwary.plotting.report import rerun
 from epiwary.scenarios.scenario import run_together
 
@@ -21,10 +23,20 @@ NAMES = ["<script>document.title = 'ran'</script>", "=1+1", "$x^", "_" + "long" 
 LABELS = ["<img src=x>", "$y^$", "學生", "&amp;"]
 
 
+def headline(result):
+    return overview.headline(labeled(result._data))
+
+
+def plotted_text(page):
+    addresses = re.findall(r'src="data:image/svg[^,]*,([^"]*)"', page)
+    plots = "".join(base64.b64decode(each).decode() for each in addresses)
+    return {html.unescape(each) for each in re.findall(r">([^<]*)</text>", plots)}
+
+
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
     table = pd.DataFrame({"t": [0, 20, 40], "i": LABELS[:3], "j": LABELS[1:]})
-    chain = ew.Model(ew.read_contacts(table), ew.SIR(1, 0.01))
+    chain = ew.Model(ew.read_contacts(table, repeat=3), ew.SIR(1, 0.01))
     result = ew.compare(dict.fromkeys(NAMES, chain), runs=10, seed=7, transmissions=5)
     return result.report(tmp_path_factory.mktemp("report") / "new" / "report.html")
 
@@ -35,9 +47,38 @@ def test_names_and_labels_stay_text_in_the_page_and_its_plots(page):
     assert all(name in html.unescape(text) for name in NAMES)
     addresses = re.findall(r'(?:src|href)="([^"]*)"', text)
     assert all(address.startswith("data:") for address in addresses)
-    plots = "".join(base64.b64decode(each.partition(",")[2]).decode() for each in addresses)
-    written = {html.unescape(each) for each in re.findall(r">([^<]*)</text>", plots)}
-    assert written >= {*NAMES[:3], *LABELS}
+    assert plotted_text(text) >= {*NAMES[:3], *LABELS}
+
+
+def test_a_comparison_of_reactions_shows_costs_groups_and_the_model_in_words(tmp_path):
+    page = compared().report(tmp_path / "r.html").read_text("utf-8")
+    assert re.findall(r'<img src="[^"]*" alt="([^"]*)"', page) == [
+        *("Benefit against cost", "Outbreak sizes", "The chance of a large outbreak"),
+        *("Prevalence", "Incidence", "Infections so far", "Stages", "The absent"),
+        *("Attack rate by class", "Risk against number of contacts"),
+    ]
+    assert plotted_text(page) >= {*STAGES[:3], *(f"{name} (10)" for name in CLASSES)}
+    assert "<dt>&lt;b&gt;</dt>" in page
+    assert "Whoever is detected stays away for 3 days." in page
+    missed = compared().outcomes.query("scenario == 'stay home'")["days_missed"].mean()
+    assert f"That costs {missed:#.3g} days missed per person.</h1>" in page
+
+
+def test_the_tables_have_the_range_of_outbreaks_and_the_costs():
+    outbreaks, costs = (
+        dict(zip(table.header, table.rows[1], strict=True))
+        for table, _ in overview.tables(labeled(compared()._data))
+    )
+    usual, home = (runs for _, runs in compared().outcomes.groupby("scenario"))
+    low, high = 100 * home["attack_rate"].quantile([0.025, 0.975])
+    assert outbreaks["range of outbreaks"] == f"{low:.1f}–{high:.1f}%"
+    averted = usual["infections"].mean() - home["infections"].mean()
+    for name, mean in {
+        "infections averted": averted,
+        "detections": home["detections"].mean(),
+    }.items():
+        assert float(costs[name].split()[0]) == pytest.approx(mean, rel=0.005)
+    assert "closures" not in costs
 
 
 def test_the_page_holds_the_summary_with_names_as_text(page):
@@ -83,26 +124,27 @@ def test_the_sentence_has_the_summarys_figures():
     result = ew.compare(models, runs=200, seed=1)
     summary = result.summary().set_index(["outcome", "scenario"]).loc["attack_rate"] * 100
     a, b = summary.loc["a"], summary.loc["b"]
-    assert formatting.headline(result._data) == (
+    assert headline(result) == (
         f"With awareness, {b['mean']:.1f}% are infected ({b.low:.1f}–{b.high:.1f}%), "
         f"against {a['mean']:.1f}% without."
     )
     large = (result.outcomes.query("scenario == 'b'")["attack_rate"] >= 0.1).mean()
-    _, _, difference, chance, _ = formatting.overview(result._data).rows[1]
+    ((table, _),) = overview.tables(labeled(result._data))
+    _, _, _, difference, chance, _ = table.rows[1]
     assert difference.startswith(f"{b.difference:+.1f} ({b.difference_low:+.1f} to")
     assert chance.startswith(f"{100 * large:.1f}% (")
 
 
 def test_behaviors_get_no_credit_for_another_disease():
     other = model().replace({"behaviors": [], "disease.infection": 0.9})
-    sentence = formatting.headline(ew.compare({"a": other, "b": model()}, runs=5, seed=1)._data)
+    sentence = headline(ew.compare({"a": other, "b": model()}, runs=5, seed=1))
     assert re.fullmatch(r'In "b", .* against .* in "a"\.', sentence)
 
 
 @pytest.mark.parametrize(
     ("changes", "options", "said"),
     [
-        ({}, {"steps": 10}, "are infected within 10 steps"),
+        ({}, {"steps": 9}, "are infected within 3 minutes"),
         ({}, {"max_attack_rate": 0.1}, "are infected when runs stop at 10%"),
         ({"network.repeat": False}, {}, "are infected by the end of the record"),
         ({"disease": ew.SIS(0.3, 0.05)}, {"steps": 50}, "are infectious in the long run"),
@@ -110,7 +152,7 @@ def test_behaviors_get_no_credit_for_another_disease():
 )
 def test_the_sentence_says_what_ended_the_runs(changes, options, said):
     result = ew.simulate(model().replace(changes), runs=20, seed=1, **options)
-    assert said in formatting.headline(result._data)
+    assert said in headline(result)
 
 
 def test_small_shares_and_narrow_intervals_keep_their_digits():
@@ -122,7 +164,7 @@ def test_small_shares_and_narrow_intervals_keep_their_digits():
 @pytest.mark.parametrize(
     "study",
     [
-        lambda model: ew.simulate(model, runs=6, steps="10min", transmissions=2),
+        lambda model: ew.simulate(model, runs=6, steps="10min", transmissions=2, every=3),
         lambda model: ew.sweep(
             model, {"behaviors.0.window": [2, None], "disease.recovery": [0.1, ew.Duration(9)]}
         ),

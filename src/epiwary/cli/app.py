@@ -30,7 +30,7 @@ def epiwary(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """What does people's own caution do to an epidemic on this contact network?
+    """What do people's reactions do to an epidemic on this contact network?
 
     \b
     To begin:

@@ -11,6 +11,7 @@ from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 
 _TIME_ARGUMENTS = ("time", "end", "time_unit", "date_format", "step", "skip_gaps", "repeat")
+_MOST_LISTED_DAYS = 31
 _HINTS = {
     "time=(": "time=(A, B) is --time A --time B",
     "end=False": "end=False is --end none",
@@ -46,6 +47,25 @@ def describe(
 
     rows = [[name, format_number(value, digits=5)] for name, value in statistics.items()]
     terminal.table(["figure", "value"], rows)
+    if not static:
+        _print_calendar(network)
+
+
+def _print_calendar(network: Any) -> None:
+    from epiwary.cli import calendars
+    from epiwary.plotting import descriptions
+
+    terminal.write()
+    terminal.table(["calendar", ""], list(descriptions.calendar(network).items()), 2)
+    if not calendars.spans_days(network):
+        return
+    if len((days := calendars.days_table(network)).rows) <= _MOST_LISTED_DAYS:
+        terminal.write()
+        terminal.table(*days)
+        terminal.write("Days and times are on the file's clock, which for Unix times is UTC.")
+    if network.repeat and network.period is None:
+        setting = calendars.propose(network).setting
+        terminal.write(f"\nTo keep nights and weekends, `epiwary new` proposes {setting}")
 
 
 def new(

@@ -33,6 +33,28 @@ Runs = Annotated[
 Seed = Annotated[
     str | None, Option("--seed", metavar="N", help="The seed, in place of the scenario's.")
 ]
+Every = Annotated[
+    str | None,
+    Option(
+        "--every",
+        metavar="L",
+        help="Record a series of all runs at this interval, as in 1d. With --out one is chosen; "
+        "none records no series.",
+    ),
+]
+By = Annotated[
+    str | None,
+    Option("--by", metavar="ATTRIBUTE", help="Give the attack rate of each of its groups."),
+]
+Individuals = Annotated[bool, Option("--individuals", help="Give each person's risk.")]
+RunsPerNetwork = Annotated[
+    str | None,
+    Option(
+        "--runs-per-network",
+        metavar="N",
+        help="Runs that share one realization of a random network.",
+    ),
+]
 Out = Annotated[
     Path | None,
     Option(

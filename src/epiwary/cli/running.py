@@ -17,12 +17,13 @@ REPORT, SUMMARY, SCAN, PLOT = "report.html", "summary.csv", "scan.csv", "plot.pn
 
 
 def read_scenario(
-    file: Path, settings: list[str] | None, runs: str | None, seed: str | None
+    file: Path, settings: list[str] | None, runs: str | None, seed: str | None, **more: str | None
 ) -> "Scenario":
-    """The scenario after `--set`, and then `--runs` and `--seed`."""
-    flags = {"runs": runs, "seed": seed}
+    """The scenario after `--set`, and then the flags that are short for it, such as `--runs`."""
+    flags = {"runs": runs, "seed": seed, **more}
     if empty := [name for name, text in flags.items() if text is not None and not text.strip()]:
-        raise InputError(f"--{empty[0]} needs a whole number")
+        needs = "a length, such as 1d" if empty[0] == "every" else "a whole number"
+        raise InputError(f"--{empty[0].replace('_', '-')} needs {needs}")
     with waiting(f"Reading {file} and the files that it names"):
         from epiwary.scenarios.reading import read_with
 

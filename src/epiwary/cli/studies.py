@@ -1,18 +1,54 @@
 """`epiwary run` and `epiwary compare`."""
 
-from collections.abc import Callable, Iterable
+import dataclasses
+import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from epiwary.cli import options, running, terminal
 from epiwary.common.errors import InputError
-from epiwary.common.waiting import waiting
 
 if TYPE_CHECKING:
     from epiwary.scenarios.scenario import Scenario
     from epiwary.studies.result import Result
+
+
+@dataclasses.dataclass(frozen=True)
+class _Flags:
+    """The flags that both commands take."""
+
+    settings: list[str] | None
+    runs: str | None
+    seed: str | None
+    every: str | None
+    by: str | None
+    individuals: bool
+    runs_per_network: str | None
+    out: Path | None
+    as_json: bool
+    workers: int | None
+    scheduler: str | None
+    quiet: bool
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> "_Flags":
+        return cls(**{field.name: arguments[field.name] for field in dataclasses.fields(cls)})
+
+    def read(self, file: Path) -> "Scenario":
+        return running.read_scenario(
+            file,
+            self.settings,
+            self.runs,
+            self.seed,
+            every=self.every,
+            # In quotes, since an attribute may be named like a number.
+            by=self.by if self.by in (None, "none") else json.dumps(self.by, ensure_ascii=False),
+            individuals="true" if self.individuals else None,
+            runs_per_network=self.runs_per_network,
+        )
 
 
 def run(
@@ -23,6 +59,10 @@ def run(
     settings: options.Settings = None,
     runs: options.Runs = None,
     seed: options.Seed = None,
+    every: options.Every = None,
+    by: options.By = None,
+    individuals: options.Individuals = False,
+    runs_per_network: options.RunsPerNetwork = None,
     out: options.Out = None,
     as_json: options.Json = False,
     workers: options.Workers = None,
@@ -30,13 +70,8 @@ def run(
     quiet: options.Quiet = False,
 ) -> None:
     """Simulate a scenario, sweep it, or compare its options."""
-    scenario = running.read_scenario(file, settings, runs, seed)
-
-    def study() -> "Result":
-        with running.execution_options(out, workers, scheduler, quiet) as execution:
-            return scenario.run(baseline=baseline, **execution)
-
-    _run_and_print([scenario], study, out, as_json, quiet)
+    flags = _Flags.of(locals())
+    _run_and_print({"": flags.read(file)}, flags, baseline=baseline)
 
 
 def compare(
@@ -47,16 +82,21 @@ def compare(
     settings: options.Settings = None,
     runs: options.Runs = None,
     seed: options.Seed = None,
+    every: options.Every = None,
+    by: options.By = None,
+    individuals: options.Individuals = False,
+    runs_per_network: options.RunsPerNetwork = None,
     out: options.Out = None,
     as_json: options.Json = False,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Set scenarios side by side. --set, --runs and --seed change all of them."""
+    """Set scenarios side by side. --set and the other flags change all of them."""
+    flags = _Flags.of(locals())
     scenarios: dict[str, Scenario] = {}
     for name, file in _names(files).items():
-        scenario = running.read_scenario(file, settings, runs, seed)
+        scenario = flags.read(file)
         prefix = f"{name}: " if scenario.compared and len(files) > 1 else ""
         scenarios |= {prefix + key: each for key, each in scenario.named(name).items()}
     if len(scenarios) < 2:
@@ -64,13 +104,7 @@ def compare(
             "compare needs two scenarios or more, or one with [compare] tables; to compare one "
             f"with itself without behaviors, use `epiwary run {files[0]} --baseline`"
         )
-    from epiwary.scenarios.scenario import run_together
-
-    def study() -> "Result":
-        with running.execution_options(out, workers, scheduler, quiet) as execution:
-            return run_together(scenarios, **execution)
-
-    _run_and_print(scenarios.values(), study, out, as_json, quiet)
+    _run_and_print(scenarios, flags)
 
 
 def _names(files: list[Path]) -> dict[str, Path]:
@@ -83,49 +117,42 @@ def _names(files: list[Path]) -> dict[str, Path]:
 
 
 def _run_and_print(
-    scenarios: Iterable["Scenario"],
-    study: Callable[[], "Result"],
-    out: Path | None,
-    as_json: bool,
-    quiet: bool,
+    scenarios: Mapping[str, "Scenario"], flags: _Flags, baseline: bool = False
 ) -> None:
-    from epiwary.plotting import formatting
-    from epiwary.storage import saving
+    from epiwary.cli import series_choice, study_output
+    from epiwary.scenarios.scenario import run_together
 
-    scenarios = list(scenarios)
-    terminal.notes([note for scenario in scenarios for note in scenario.model.notes], quiet)
-    running.require_free(out, running.PLOT, *saving.TABLES)
-    result = study()
+    out, quiet = flags.out, flags.quiet
+    terminal.notes([note for each in scenarios.values() for note in each.model.notes], quiet)
+    given = {key for each in scenarios.values() for key in each.options}
+    study_output.require_free(out, given)
+    with running.execution_options(out, flags.workers, flags.scheduler, quiet) as execution:
+
+        def study(changes: Mapping[str, Any], **how: Any) -> "Result":
+            changed = {
+                name: dataclasses.replace(each, options={**each.options, **changes})
+                for name, each in scenarios.items()
+            }
+            if len(changed) > 1:
+                return run_together(changed, **execution | how)
+            return changed[""].run(baseline=baseline, **execution | how)
+
+        series = {}
+        if out is not None and flags.every is None and "every" not in given:
+            single = [one for each in scenarios.values() for one in each.named("").values()]
+            choice = series_choice.choose(single, baseline, out, study)
+            series = {"every": choice.every} if choice.every else {}
+            terminal.notes(choice.notes, quiet)
+        result = study(series)
     terminal.notes(result.notes, quiet)
-    if not any("seed" in scenario.options for scenario in scenarios):
+    if "seed" not in given:
         terminal.notes([f"To repeat these runs, add --set seed={result.seed}"], quiet)
-
-    def show() -> None:
-        with waiting("Summarizing the runs"):
-            rows = result.summary().to_dict("records") if as_json else None
-            table = None if as_json else formatting.overview(result._data)
-        if table is None:
-            terminal.write_json(rows)
-            return
-        terminal.table(*table)
-        terminal.write(f"\n{formatting.headline(result._data)}")
-        terminal.write(formatting.table_caption(result._data))
 
     # Print first, in case the disk is full. Save even if the pipe is closed, as by `head`.
     try:
-        show()
+        study_output.show(result, flags.as_json)
+        if result._data.points[0].request.individuals and out is None:
+            terminal.notes(["Add --out DIR to get each person's risk, in individuals.csv."], quiet)
     finally:
         if out is not None:
-            _save(result, out, quiet)
-
-
-def _save(result: "Result", out: Path, quiet: bool) -> None:
-    from epiwary.plotting import exports
-
-    result.save(out)
-    writers: dict[str, Callable[[Path], object]] = {
-        running.SUMMARY: lambda path: exports.write_csv(result.summary(), path),
-        running.PLOT: lambda path: exports.write_png(result.plot, path),
-        running.REPORT: result.report,
-    }
-    running.write_files(out, writers, quiet)
+            study_output.save(result, out, quiet, series_was_asked="every" in given)

@@ -1,17 +1,23 @@
 """The commented scenarios that `epiwary new` prints."""
 
+import bisect
 import math
 import os
 from pathlib import Path
 from typing import Any
 
-from epiwary.common import durations
-from epiwary.common.errors import InputError
+import numpy as np
 
-_NIGHT = "2h"
+from epiwary.cli import calendars
+from epiwary.common.errors import InputError
+from epiwary.networks.contacts import ContactNetwork
+from epiwary.plotting.units import DAY, format_seconds
+
 # A first guess that gives an outbreak on most records: this many contacts while infectious, each
 # of which infects with this probability.
-_INFECTIOUS_CONTACTS, _INFECTION = 20, 0.2
+_INFECTIOUS_CONTACTS, _INFECTION, _MOST_INFECTION = 20, 0.2, 0.5
+# For a disease in days, the people whom a typical case would infect if all were susceptible.
+_LATENT_DAYS, _INFECTIOUS_DAYS, _OFFSPRING = 2, 4, 3.5
 
 _TEMPLATE = """\
 # Run this with:  epiwary run scenario.toml --baseline --out results
@@ -26,46 +32,50 @@ transmissions = 5  # the first runs keep who infected whom
 {network}
 
 [disease]
-kind = "SIR"  # or SI, SIS, SIRS, SEIR, SEIRS
+kind = "{kind}"  # or another of SI, SIS, SIR, SIRS, SEIR, SEIRS
 infection = {infection:g}  # a probability per contact
-recovery = {recovery:g}  # a probability per step: infectious for {period} on average
+{stages}
 
 [initial]
-count = {cases}  # index cases; or fraction = 0.01, or people = [...]
+{initial}  # index cases; or fraction = 0.01, or people = [...]
 # immune = 0.2
 
-# Other kinds: RiskPerception, FadingAwareness, UniformPrecaution, ActivityReduction and
-# SocialBubbles. Begin each further behavior with [[behaviors]] again.
+# Other kinds: RiskPerception, FadingAwareness, SpreadingAwareness, UniformPrecaution,
+# ActivityReduction, SocialBubbles, Screening, ContactTracing and GroupClosure.
 [[behaviors]]
 kind = "ContactAwareness"
 strength = {strength}  # the risk is multiplied by exp(-strength * infectious share of contacts)
-window = {window}  # the steps that people remember
+window = {window}  # how long people remember
 # adoption = {{ susceptible = 0.5 }}  # the share of people who do this
+
+# [[behaviors]]
+# kind = "SymptomTesting"
+# probability = 0.5  # that someone who falls ill is detected
+
+# [[behaviors]]
+# kind = "Isolation"
+# duration = {isolation}  # how long the detected stay away
 
 # [sweep]
 # "behaviors.0.strength" = [0, {weaker}, {strength}]"""
 
 
-def _fill(network: str, infectious_steps: int, step_seconds: float | None, **values: Any) -> str:
-    clock = "" if step_seconds is None else f" ({_format_seconds(infectious_steps * step_seconds)})"
-    return _TEMPLATE.format(
-        network=network,
-        recovery=1 / infectious_steps,
-        period=f"{infectious_steps:,} steps{clock}",
-        steps=20 * infectious_steps,
-        window=infectious_steps // 2,
-        weaker=values["strength"] // 4,
-        **values,
-    )
+def _fill(**values: Any) -> str:
+    return _TEMPLATE.format(weaker=values["strength"] // 4, **values)
 
 
-def _format_seconds(seconds: float) -> str:
-    unit, size = next(
-        (unit, size)
-        for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
-        if seconds >= 2 * size or size == 1
-    )
-    return f"{seconds / size:.3g} {unit}"
+def _in_steps(infectious_steps: int, step_seconds: float | None, cases: int = 1) -> dict[str, Any]:
+    """The template's values for a disease that is given in steps."""
+    clock = "" if step_seconds is None else f" ({format_seconds(infectious_steps * step_seconds)})"
+    period = f"infectious for {infectious_steps:,} steps{clock} on average"
+    return {
+        "kind": "SIR",
+        "stages": f"recovery = {1 / infectious_steps:g}  # a probability per step: {period}",
+        "initial": f"count = {cases}",
+        "steps": 20 * infectious_steps,
+        "window": infectious_steps // 2,
+        "isolation": infectious_steps,
+    }
 
 
 def generated() -> str:
@@ -74,62 +84,80 @@ kind = "ErdosRenyi"  # for your own contacts, use: epiwary new FILE
 n = 1000
 mean_degree = 8
 seed = 1  # without a seed, each run draws a network of its own"""
-    return _fill(network, 5, None, runs=1000, infection=0.06, cases=5, strength=4)
+    return _fill(network=network, runs=1000, infection=0.06, strength=4, **_in_steps(5, None, 5))
 
 
 def for_file(file: Path, network: Any, arguments: dict[str, Any]) -> str:
     """A scenario whose disease is scaled to how often the people in this file meet."""
-    statistics = network.describe()
-    static = "links" in statistics
+    path = str(Path(os.path.expanduser(file)).parent.resolve() / file.name)
     lines = [
         f'kind = "{type(network).__name__}"',
         f"# {network.n:,} people. A relative path is taken from this file's folder.",
-        *(
-            f"{name} = {_toml(value)}"
-            for name, value in {
-                "path": str(Path(os.path.expanduser(file)).parent.resolve() / file.name),
-                **arguments,
-            }.items()
-        ),
+        *(f"{name} = {_toml(value)}" for name, value in {"path": path, **arguments}.items()),
     ]
-    if static:
+    if not isinstance(network, ContactNetwork):
         per_step = float(network.outgoing.strengths().mean())
+        values = {"infection": _infection(5 * per_step), "strength": 8, **_in_steps(5, None)}
+    elif (
+        not calendars.spans_days(network)
+        or "skip_gaps" in arguments
+        or isinstance(arguments.get("repeat"), bool)
+    ):
+        values = _for_record_in_steps(network)
     else:
-        may_skip = "skip_gaps" not in arguments and network.period is None
-        night_steps = _night_steps(network) if may_skip else 0
-        if may_skip:
-            line = f'skip_gaps = "{_NIGHT}"  # leaves out longer gaps, such as the nights'
-            lines.append(line if night_steps else f"# {line}")
-        weight = network.contacts.weight
-        contacts = statistics["contacts"] if weight is None else float(weight.sum())
-        per_step = (2 - network.directed) * contacts / network.n / (network.steps - night_steps)
-    infectious_steps = (
-        5 if static or not per_step else max(_round(_INFECTIOUS_CONTACTS / per_step), 2)
-    )
-    infection = _INFECTION
-    if static or per_step * infectious_steps > 2 * _INFECTIOUS_CONTACTS:
-        infection = min(
-            _INFECTION * _INFECTIOUS_CONTACTS / max(per_step * infectious_steps, 1e-9), 0.5
-        )
-    return _fill(
-        "\n".join(lines),
-        infectious_steps,
-        network.step_seconds,
-        runs=10_000 if network.n <= 1000 else 1000 if network.n <= 50_000 else 100,
-        infection=float(f"{infection:.1g}"),
-        cases=1,
-        strength=8 if static else 200,
-    )
+        if network.period is None:
+            setting, comment, network = calendars.propose(network)
+            lines.append(f"{setting}  # {comment}")
+        values = _for_record_in_days(network)
+    runs = 10_000 if network.n <= 1000 else 1000 if network.n <= 50_000 else 100
+    return _fill(network="\n".join(lines), runs=runs, **values)
 
 
-def _night_steps(network: Any) -> int:
-    """The steps that skip_gaps would remove, on a record fine enough to have nights."""
-    import numpy as np
+def _infection(contacts: float) -> float:
+    """The probability per contact, for someone who has so many while infectious."""
+    infection = min(_INFECTION * _INFECTIOUS_CONTACTS / max(contacts, 1e-9), _MOST_INFECTION)
+    return float(f"{infection:.1g}")
 
-    if network.step_seconds is None or network.step_seconds > 900:
-        return 0
-    empty = np.diff(network.contacts.step) - 1
-    return int(empty[empty * network.step_seconds > durations.seconds("", _NIGHT)].sum())
+
+def _for_record_in_steps(network: ContactNetwork) -> dict[str, Any]:
+    weight = network.contacts.weight
+    contacts = len(network.contacts.step) if weight is None else float(weight.sum())
+    per_step = (2 - network.directed) * contacts / network.n / network.steps
+    steps = _round(_INFECTIOUS_CONTACTS / per_step) if per_step else 5
+    # An infection that outlasts the record would need a calendar.
+    steps = max(min(steps, network.steps - 1), 2)
+    is_near = 1 / 2 <= per_step * steps / _INFECTIOUS_CONTACTS <= 2
+    infection = _INFECTION if is_near else _infection(per_step * steps)
+    return {"infection": infection, "strength": 200, **_in_steps(steps, network.step_seconds)}
+
+
+def _for_record_in_days(network: ContactNetwork) -> dict[str, Any]:
+    links = network.aggregate(step=_INFECTIOUS_DAYS * DAY / (network.step_seconds or 1)).outgoing
+    contacts = np.ones(len(links.other)) if links.weight is None else links.weight
+    owners = links.owners()
+
+    def offspring(infection: float) -> float:
+        """Many contacts of a pair infect at most once, and those with many are infected first."""
+        infected = np.bincount(owners, 1 - (1 - infection) ** contacts)
+        return float(infected @ infected / infected.sum())
+
+    round_values = [
+        first / 10**power for power in range(9, 0, -1) for first in (1, 1.5, 2, 3, 5, 7)
+    ]
+    allowed = [each for each in round_values if each <= _MOST_INFECTION]
+    infection = allowed[bisect.bisect(allowed, _OFFSPRING, hi=len(allowed) - 1, key=offspring)]
+    return {
+        "kind": "SEIR",
+        "infection": infection,
+        "stages": f'onset = {{ mean = "{_LATENT_DAYS}d", shape = 4 }}  # not yet infectious\n'
+        f'recovery = {{ mean = "{_INFECTIOUS_DAYS}d", shape = 4 }}  # infectious',
+        "initial": 'at = "uniform"  # a run starts at any time, with equal chance\ncount = 1',
+        "strength": 8,
+        **{
+            name: _toml(calendars.length(days, network))
+            for name, days in {"steps": 140, "window": 2, "isolation": 5}.items()
+        },
+    }
 
 
 def _round(value: float) -> int:

@@ -2,15 +2,16 @@
 
 import base64
 import contextlib
-import csv
 import io
-import math
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute
 
 from epiwary.plotting.plots import style
 
@@ -18,23 +19,43 @@ DrawFunction = Callable[[Any], object]  # draws on the matplotlib Axes that it i
 
 # A spreadsheet takes a cell that begins with one of these for a formula, in quotes or not.
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
+_ROWS_AT_ONCE = 200_000
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA) else value
-    return "" if isinstance(value, float) and math.isnan(value) else value
+def _cell(value: Any) -> bytes:
+    """Text stays text in a spreadsheet. What is missing is an empty cell."""
+    text = "" if pd.isna(value) is True else str(value)
+    if isinstance(value, str) and text.lstrip(" ").startswith(_FORMULA):
+        text = f"'{text}"
+    if _NEEDS_QUOTES.search(text):
+        text = '"' + text.replace('"', '""') + '"'
+    return text.encode(errors="backslashreplace")
 
 
-def _csv(table: pd.DataFrame) -> bytes:
-    """A table whose text stays text in a spreadsheet. What is missing is an empty cell."""
-    rows = [list(table.columns), *zip(*(cells.tolist() for _, cells in table.items()), strict=True)]
-    csv.writer(text := io.StringIO()).writerows(map(_cell, row) for row in rows)
-    return text.getvalue().encode(errors="backslashreplace")
+def _cells(column: pd.Series) -> pa.Array:
+    if column.dtype == object and pd.api.types.infer_dtype(column) != "string":
+        # Here factorize would take 1 and True for the same, and fail on a list.
+        return pa.array(map(_cell, column.tolist()), pa.large_binary())
+    codes, values = pd.factorize(column, use_na_sentinel=False)
+    return pa.array(map(_cell, values.tolist()), pa.large_binary()).take(codes)
+
+
+def _csv(table: pd.DataFrame) -> Iterator[bytes]:
+    """A series has millions of rows but few distinct values, so each is formatted once."""
+    yield b",".join(map(_cell, table.columns)) + b"\r\n"
+    comma = pa.scalar(b",", pa.large_binary())
+    for first in range(0, len(table), _ROWS_AT_ONCE):
+        columns = [
+            _cells(column) for _, column in table.iloc[first : first + _ROWS_AT_ONCE].items()
+        ]
+        lines = pyarrow.compute.binary_join_element_wise(*columns, comma)
+        yield b"\r\n".join([*lines.to_pylist(), b""])
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    path.write_bytes(_csv(table))
+    with path.open("wb") as file:
+        file.writelines(_csv(table))
 
 
 def data_url(media_type: str, content: bytes) -> str:
@@ -43,7 +64,7 @@ def data_url(media_type: str, content: bytes) -> str:
 
 
 def csv_url(table: pd.DataFrame) -> str:
-    return data_url("text/csv", _csv(table))
+    return data_url("text/csv", b"".join(_csv(table)))
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ from epiwary.engine.request import Request
 from epiwary.model.model import Model
 from epiwary.results import intervals, people
 from epiwary.results.series import Series
-from epiwary.results.study import SCENARIO, Runs
+from epiwary.results.study import Runs
 
 LARGE_OUTBREAK = "large_outbreak"
 _EVENTS = ("extinct", LARGE_OUTBREAK)  # outcomes that are true or false
@@ -32,10 +32,6 @@ class PointResult:
     request: Request
     runs: Runs
     series: Series | None = None
-
-    @property
-    def name(self) -> str:
-        return format_values(self.values, short=True)
 
     @property
     def outcomes(self) -> np.ndarray:
@@ -114,10 +110,6 @@ def outcome_interval(
     return mean, max(low, 0.0), min(high, 1.0 if outcome in recording.SHARES else math.inf)
 
 
-def is_sweep(points: Sequence[PointResult]) -> bool:
-    return any(path != SCENARIO for point in points for path in point.values)
-
-
 def main_outcome(points: Sequence[PointResult]) -> str:
     """Steady prevalence where people are reinfected, since the attack rate then grows with time."""
     endemic = all(
@@ -125,22 +117,3 @@ def main_outcome(points: Sequence[PointResult]) -> str:
         for point in points
     )
     return "steady_prevalence" if endemic else "attack_rate"
-
-
-def format_value(value: Any, digits: int = 6) -> str:
-    if isinstance(value, float):
-        whole = value.is_integer() and abs(value) < 1e9
-        return f"{value:.0f}" if whole else f"{value:.{digits}g}"
-    return "none" if value is None else str(value)
-
-
-def format_values(values: Mapping[str, Any], *, short: bool = False) -> str:
-    """A scenario's name and swept values; `short` keeps a path's last word where that is clear."""
-    ends = [path.rpartition(".")[2] for path in values]
-    return ", ".join(
-        str(value)
-        if path == SCENARIO
-        else f"{end if short and end.isalpha() and ends.count(end) == 1 else path} = "
-        + format_value(value)
-        for end, (path, value) in zip(ends, values.items(), strict=True)
-    )

@@ -251,27 +251,41 @@ class Result:
                     )
         return self._data.summary(large)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Plot one model's curves, a sweep's lines or heat map, or compared distributions.
+    def plot(
+        self, ax: "Axes | None" = None, *, kind: str | None = None, outcome: str | None = None
+    ) -> "Axes":
+        """Draw one of the report's pictures.
 
         Args:
             ax: The matplotlib axes to draw on. None makes a new figure.
+            kind: "distribution" of an outcome, "chance" of each size, "sweep", or a comparison's
+                "benefit" against cost. Over time: "curves", and with `every` also "incidence",
+                "cumulative", "stages", "absent" and "aware". With `by`, "groups"; with
+                `individuals`, "risk"; with `transmissions`, "tree". None chooses one that suits.
+            outcome: What to show: an outcome of `summary()` such as "peak_prevalence", a stage for
+                "curves", or a column of the table behind another kind. None shows the main one.
 
         Returns:
             The axes.
 
         Example:
             >>> import epiwary as ew
-            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
-            >>> result = ew.simulate(model, runs=2)
-            >>> result.plot().figure.savefig("curves.png")
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1), step="1d")
+            >>> result = ew.simulate(model, runs=2, every="1d")
+            >>> ax = result.plot(kind="incidence")
+            >>> ax.get_xlabel()
+            'Time (days)'
+            >>> ax.figure.savefig("incidence.png")
         """
         from epiwary.plotting.plots.selection import plot
 
-        return plot(self._data, ax)
+        return plot(self._data, ax, kind, outcome)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write a report: one HTML page that needs no other file.
+
+        It has the answer in a sentence, any warnings, tables, the pictures of `plot` for which
+        data was recorded, the model in words, and the scenario files that repeat the runs.
 
         Args:
             path: The file to write.

@@ -2,25 +2,23 @@
 
 import re
 import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
+
+from epiwary.model.model import Model
+from epiwary.plotting import words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Okabe and Ito's colors, which color-blind readers can tell apart; their yellow is too pale.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# Lines and dots differ in form too, for print without color.
+DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)))
+MARKERS = "osD^vPX"
 SIZE = (6.4, 4.0)
 
-OUTCOME_LABELS = {
-    "attack_rate": "Attack rate (share of people ever infected)",
-    "steady_prevalence": "Steady prevalence (share infectious)",
-}
-_UNITS = {
-    "infection": "probability per contact",
-    **dict.fromkeys(("onset", "recovery", "waning"), "probability per step"),
-    **dict.fromkeys(("window", "start", "stop", "mean", "warmup", "at"), "steps"),
-    "n": "people",
-}
+_LETTERS_PER_INCH = 14  # of small text
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -41,16 +39,24 @@ def literal(text: object, longest: int = 60) -> str:
     return shown.replace("$", r"\$")
 
 
-def wrapped(text: str, width: int) -> str:
-    """A user's text on at most three lines."""
-    lines = textwrap.wrap(text, width)
-    return "\n".join(literal(line, width) for line in [*lines[:2], " ".join(lines[2:])] if line)
+def wrapped(text: str, width: int, most_lines: int = 4) -> str:
+    """A user's text on a few lines."""
+    lines, last = textwrap.wrap(text, width, break_on_hyphens=False), most_lines - 1
+    return "\n".join(literal(one, width) for one in [*lines[:last], " ".join(lines[last:])] if one)
 
 
-def axis_label(path: str, *, unit: bool = True) -> str:
-    """A model path, with its unit where it has one."""
-    known = _UNITS.get(path.rpartition(".")[2]) if unit else None
-    return literal(path) + (f" ({known})" if known else "")
+def label(text: str, width: int = 60) -> str:
+    """The label of an axis, from words that begin with one of ours."""
+    quantity, bracket, unit = text.rpartition(" (")
+    if len(text) > width and bracket:  # the unit gets a line of its own
+        return f"{label(quantity, width)}\n{wrapped(f'({unit}', width)}"
+    return wrapped(words.capitalized(text), width)
+
+
+def axis_label(path: str, *, unit: bool = True, model: Model | None = None) -> str:
+    """A model path in words, for an axis that shows its numbers as the model has them."""
+    name, kind = words.quantity(path, model)
+    return label(name + " (steps)" * (unit and kind is words.Unit.LENGTH))
 
 
 def colors(count: int) -> list[Any]:
@@ -62,20 +68,62 @@ def colors(count: int) -> list[Any]:
     return [colormaps["viridis"](0.9 * index / (count - 1)) for index in range(count)]
 
 
-def percent(axis: Any) -> None:
-    from matplotlib.ticker import FuncFormatter
+def dashes(index: int) -> Any:
+    return DASHES[index % len(DASHES)]
 
+
+def marker(index: int) -> str:
+    return MARKERS[index % len(MARKERS)]
+
+
+def percent(axis: Any) -> None:
+    from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+    if axis.get_scale() == "linear":
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.6g}%"))
 
 
-def legend(ax: "Axes", handles: list[Any], names: list[str], title: str | None = None) -> None:
+def logarithmic_x(ax: "Axes") -> None:
+    """Call it after drawing, and then give the ticks a format."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    ax.set_xscale("log")
+    low, high = ax.get_xlim()
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if high < 1000 * low else (1,)))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def legend(
+    ax: "Axes", handles: Sequence[Any], names: Sequence[str], title: str | None = None, **how: Any
+) -> None:
     """A legend that keeps names such as "_x", which matplotlib would otherwise leave out."""
+    usual: dict[str, Any] = {"framealpha": 0.85, "edgecolor": "none", "ncols": 1 + len(names) // 11}
     made = ax.legend(
-        handles, ["x"] * len(names), title=title, fontsize="small", title_fontsize="small",
-        framealpha=0.85, edgecolor="none", ncols=1 + (len(names) > 10),
+        handles, ["x"] * len(names), title=title and wrapped(title, 64), fontsize="small",
+        title_fontsize="small", alignment="left", **usual | how,
     )  # fmt: skip
     for text, name in zip(made.get_texts(), names, strict=True):
-        text.set_text(literal(name))
+        text.set_text(wrapped(name, 52))
+
+
+def legend_above(
+    ax: "Axes", handles: Sequence[Any], names: Sequence[str], title: str | None = None
+) -> None:
+    """A legend where it hides nothing, in as many columns as fit."""
+    letters = _LETTERS_PER_INCH * 0.85 * ax.bbox.width / ax.figure.dpi / 0.775
+    lengths = [len(name) + 7 for name in names]
+
+    def width(columns: int) -> int:
+        rows = -(-len(names) // columns)
+        return sum(max(lengths[at : at + rows]) for at in range(0, len(names), rows))
+
+    columns = max(each for each in range(1, len(names) + 1) if each == 1 or width(each) < letters)
+    legend(
+        ax, handles, names, title, loc="lower left", bbox_to_anchor=(0, 1), frameon=False,
+        ncols=-(-len(names) // -(-len(names) // columns)), borderaxespad=0.2, borderpad=0,
+        columnspacing=1.2, handletextpad=0.5, labelspacing=0.3,
+    )  # fmt: skip
 
 
 def finish(ax: "Axes", x: str, y: str) -> None:

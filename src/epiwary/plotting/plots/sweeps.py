@@ -6,155 +6,210 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epiwary.common import checks
+from epiwary.common import checks, durations
+from epiwary.plotting import outcomes
+from epiwary.plotting.labeling import LabeledPoint, Setting, format_settings
 from epiwary.plotting.plots import style
-from epiwary.results.points import PointResult, format_value, format_values
-from epiwary.results.study import SCENARIO
+from epiwary.plotting.units import TimeScale
+from epiwary.plotting.words import Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_TICKS, _MOST_WRITTEN_CELLS, _MOST_NAMED_LINES = 8, 48, 16
+_MOST_TICKS, _MOST_WRITTEN_CELLS, _MOST_NAMED_LINES, _LONG_NAME = 8, 48, 16, 16
 
 
-def _distinct(points: Sequence[PointResult], path: str) -> list[Any]:
-    """A path's values: in rising order if they are numbers, and else as they were given."""
-    values = list(dict.fromkeys(point.values[path] for point in points if path in point.values))
-    return sorted(values) if all(map(checks.is_number, values)) else values
+class _Path:
+    """A swept path's values, by their words: rising if they are numbers, and else as given."""
+
+    def __init__(self, points: Sequence[LabeledPoint], path: str) -> None:
+        self.path = path
+        having = {point.settings[path].text: point for point in points if path in point.settings}
+        settings = {text: point.settings[path] for text, point in having.items()}
+        self.name, unit = next(iter(settings.values())).quantity
+        self.is_share = unit is Unit.SHARE
+        numbers = {text: _number(settings[text], having[text]) for text in settings}
+        is_ordered = not any(map(math.isnan, numbers.values()))
+        self.texts = sorted(numbers, key=numbers.__getitem__) if is_ordered else list(numbers)
+        self.is_numeric = is_ordered and all(map(math.isfinite, numbers.values()))
+        self.label = self.name
+        if self.is_numeric and unit is Unit.LENGTH:
+            scale = TimeScale.of((having[text].model, numbers[text]) for text in numbers)
+            numbers = {text: numbers[text] * scale.per_step(having[text].model) for text in numbers}
+            self.label = scale.label(self.name)
+        self.ranks = {text: rank for rank, text in enumerate(self.texts)}
+        self._numbers = numbers if self.is_numeric else self.ranks
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def rank(self, point: LabeledPoint) -> int:
+        return self.ranks[point.settings[self.path].text]
+
+    def position(self, point: LabeledPoint) -> float:
+        return self._numbers[point.settings[self.path].text]
+
+    def is_logarithmic(self) -> bool:
+        values = sorted(set(self._numbers.values()))
+        if not self.is_numeric or len(values) < 3 or not 0 < 30 * values[0] <= values[-1]:
+            return False
+        gaps, ratios = np.diff(values), np.diff(np.log(values))
+        return bool(ratios.std() / ratios.mean() < gaps.std() / gaps.mean())
+
+    def label_ticks(self, axis: Any) -> None:
+        """Label evenly spaced ticks with the values, or with some if there are many numbers."""
+        stride = math.ceil(len(self) / _MOST_TICKS) if self.is_numeric else 1
+        texts = self.texts[::stride]
+        width = 48 // len(texts) if axis.axis_name == "x" else 24
+        slanted = width < max(len(word) for text in texts for word in text.split() or [""])
+        slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+        names = [style.wrapped(text, 24 if slanted else width) for text in texts]
+        axis.set_ticks(range(0, len(self), stride), names, **slant)
 
 
-def _places(values: Sequence[Any]) -> dict[Any, int]:
-    return {value: place for place, value in enumerate(values)}
+def _number(setting: Setting, point: LabeledPoint) -> float:
+    """A value's place on an axis, with a duration in steps; NaN if it has none."""
+    value = setting.value
+    if setting.quantity.unit is Unit.LENGTH:
+        if getattr(value, "shape", 0) is None:  # a Duration that is given by its mean alone
+            value = value.mean
+        if isinstance(value, str) and value[:1].isdigit():
+            return durations.in_steps("value", value, point.model.step_seconds)
+    return value if checks.is_number(value) else math.nan
 
 
-def _all_finite(values: Sequence[Any]) -> bool:
-    return all(checks.is_number(value) and math.isfinite(value) for value in values)
-
-
-def _label(path: str, values: Sequence[Any]) -> str:
-    return style.axis_label(path, unit=any(map(checks.is_number, values)))
-
-
-def _label_ticks(axis: Any, values: Sequence[Any]) -> None:
-    """Label evenly spaced ticks with the values, or with some if there are many numbers."""
-    stride = math.ceil(len(values) / _MOST_TICKS) if _all_finite(values) else 1
-    names = [style.literal(format_value(value, digits=4), 40) for value in values[::stride]]
-    slanted = axis.axis_name == "x" and len(names) * max(map(len, names)) > 45
-    slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-    axis.set_ticks(range(0, len(values), stride), names, **slant)
-
-
-def sweep(points: Sequence[PointResult], outcome: str, ax: "Axes") -> None:
-    paths = list(dict.fromkeys(path for point in points for path in point.values))
-    values = {path: _distinct(points, path) for path in paths}
-    varied = [path for path in paths if len(values[path]) > 1] or paths[-1:]
-    swept = [path for path in varied if path != SCENARIO] or [p for p in paths if p != SCENARIO]
-    cells = math.prod(len(values[path]) for path in varied)
+def sweep(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
+    names = dict.fromkeys(path for point in points for path in point.settings)
+    paths = [_Path(points, path) for path in names]
+    swept = [path for path in paths if len(path) > 1] or paths[-1:]
+    scenarios = len({point.scenario for point in points})
+    cells = scenarios * math.prod(map(len, swept))
     # Two paths that change together, or many scattered points, make neither lines nor a map.
-    scattered = len(swept) > 1 and any(len(values[path]) == len(points) for path in swept)
-    long_names = len(varied) == 1 and any(len(format_value(v)) > 16 for v in values[varied[0]])
+    scattered = len(swept) > 1 and any(len(path) == len(points) for path in swept)
+    long_names = cells == len(swept[0]) and max(map(len, swept[0].texts)) > _LONG_NAME
     if scattered or long_names or cells > 4 * len(points):
-        _dot_plot(points, outcome, ax)
-    elif len(varied) == 2 and SCENARIO not in varied:
-        _heat_map(points, varied, outcome, ax)
+        _dot_plot(points, swept, outcome, ax)
+    elif len(swept) == 2 and scenarios == 1:
+        _heat_map(points, swept[0], swept[1], outcome, ax)
     else:
-        along = max(swept, key=lambda path: (_all_finite(values[path]), len(values[path])))
-        _lines(points, along, [path for path in varied if path != along], outcome, ax)
+        along = max(swept, key=lambda path: (path.is_numeric, len(path)))
+        _lines(points, along, [path.path for path in swept if path is not along], outcome, ax)
+
+
+def _intervals(points: Sequence[LabeledPoint], outcome: str, measure: outcomes.Measure) -> Any:
+    rows = [np.multiply(each.interval(outcome), measure.factor(each.model)) for each in points]
+    return np.transpose(rows)
 
 
 def _lines(
-    points: Sequence[PointResult], along: str, others: Sequence[str], outcome: str, ax: "Axes"
+    points: Sequence[LabeledPoint], along: _Path, others: Sequence[str], outcome: str, ax: "Axes"
 ) -> None:
     """A line with a band for each setting of the `others`. Other values than numbers get bars."""
-    values = _distinct(points, along)
-    numeric, places = _all_finite(values), _places(values)
-    lines: dict[tuple[Any, ...], list[PointResult]] = {}
+    measure = outcomes.measure(outcome, points)
+    lines: dict[tuple[bool, str], list[LabeledPoint]] = {}
     for point in points:
-        setting = tuple((path, point.values[path]) for path in others if path in point.values)
-        lines.setdefault((along in point.values, setting), []).append(point)
+        name = format_settings(point.scenario, [point.settings.get(path) for path in others])
+        lines.setdefault((along.path in point.settings, name), []).append(point)
     handles = []
-    for ((swept, _), members), color in zip(lines.items(), style.colors(len(lines)), strict=True):
+    for index, ((swept, _), members) in enumerate(lines.items()):
+        color = style.colors(len(lines))[index]
+        members = sorted(members, key=along.rank) if swept else members
+        mean, low, high = _intervals(members, outcome, measure)
         if not swept:  # such as a baseline, which has no strength to sweep
-            mean, low, high = members[0].interval(outcome)
-            handles.append(ax.axhline(mean, color=color, linestyle="--"))
-            if math.isfinite(low):
-                ax.axhspan(low, high, color=color, alpha=0.2, linewidth=0)
+            handles.append(ax.axhline(mean[0], color=color, linestyle="--"))
+            if math.isfinite(low[0]):
+                ax.axhspan(low[0], high[0], color=color, alpha=0.2, linewidth=0)
             continue
-        members = sorted(members, key=lambda point: places[point.values[along]])
-        mean, low, high = np.array([point.interval(outcome) for point in members]).T
-        x = [point.values[along] for point in members]
-        if numeric and len(x) > 1:
+        x, marker = [along.position(point) for point in members], style.marker(index)
+        if along.is_numeric and len(x) > 1:
             ax.fill_between(x, low, high, color=color, alpha=0.2, linewidth=0)
-            handles += ax.plot(x, mean, color=color, marker="o" if len(x) <= 30 else "", ms=4)
+            handles += ax.plot(x, mean, color=color, marker=marker * (len(x) <= 30), ms=4)
         else:
-            x = x if numeric else [places[value] for value in x]
             ax.vlines(x, low, high, color=color)
-            handles += ax.plot(x, mean, "o", color=color, ms=5)
-    if not numeric:
-        _label_ticks(ax.xaxis, values)
-        ax.set_xlim(-0.5, len(values) - 0.5)
-    elif values[0] > 0 and len(values) > 2 and _even_in_logarithm(values):
-        ax.set_xscale("log")
-    if 1 < len(lines) <= _MOST_NAMED_LINES:
-        style.legend(
-            ax, handles, [format_values(dict(setting), short=True) for _, setting in lines]
-        )
-    elif len(lines) > 1:
-        ends = [format_values(dict(setting), short=True) for _, setting in lines]
-        title = f"First and last of {len(lines):,} lines"
-        style.legend(ax, [handles[0], handles[-1]], [ends[0], ends[-1]], title)
-    style.finish(ax, _label(along, values), _mean_label(outcome))
-    style.percent(ax.yaxis)
-    ax.set_ylim(bottom=0)
+            handles += ax.plot(x, mean, marker, color=color, ms=5)
+    _format_x_axis(along, ax)
+    names = [name or "mean" for _, name in lines]
+    remark = f"{'Bands' if along.is_numeric else 'Bars'} are 95% intervals of the mean"
+    if len(lines) > _MOST_NAMED_LINES:
+        remark += f". First and last of {len(lines):,} lines"
+        handles, names = [handles[0], handles[-1]], [names[0], names[-1]]
+    if len(lines) == 1:
+        style.legend_above(ax, handles, [f"{names[0]}, with its 95% interval"])
+    else:
+        style.legend_above(ax, handles, names, remark)
+    style.finish(ax, style.label(along.label), style.label(_mean_label(measure), 36))
+    if measure.is_share:
+        style.percent(ax.yaxis)
+    ax.set_ylim(0, 1.03 * ax.get_ylim()[1])
 
 
-def _even_in_logarithm(values: Sequence[float]) -> bool:
-    gaps, ratios = np.diff(values), np.diff(np.log(values))
-    return values[-1] >= 30 * values[0] and ratios.std() / ratios.mean() < gaps.std() / gaps.mean()
+def _format_x_axis(along: _Path, ax: "Axes") -> None:
+    if not along.is_numeric:
+        along.label_ticks(ax.xaxis)
+        ax.set_xlim(-0.5, len(along) - 0.5)
+        return
+    if along.is_logarithmic():
+        style.logarithmic_x(ax)
+    if along.is_share:
+        style.percent(ax.xaxis)
+    else:
+        ax.xaxis.set_major_formatter("{x:,.10g}")
+        if not along.is_logarithmic():
+            is_whole = all(text.replace(",", "").isdigit() for text in along.texts)
+            ax.locator_params(axis="x", nbins=6, integer=is_whole)
 
 
-def _mean_label(outcome: str) -> str:
-    return f"Mean {outcome.replace('_', ' ')}, 95% interval"
+def _mean_label(measure: outcomes.Measure) -> str:
+    label = measure._replace(remark="").label
+    return label if label.startswith("share of") else f"mean {label}"
 
 
-def _dot_plot(points: Sequence[PointResult], outcome: str, ax: "Axes") -> None:
+def _dot_plot(
+    points: Sequence[LabeledPoint], swept: Sequence[_Path], outcome: str, ax: "Axes"
+) -> None:
     """Points that form no grid or have long names, in the order in which they were given."""
-    mean, low, high = np.array([point.interval(outcome) for point in points]).T
+    measure = outcomes.measure(outcome, points)
+    mean, low, high = _intervals(points, outcome, measure)
     rows = np.arange(len(points))
     ax.hlines(rows, low, high, color=style.COLORS[0])
     ax.plot(mean, rows, "o", color=style.COLORS[0], ms=4)
-    named = len(points) <= _MOST_NAMED_LINES
-    if named:
-        names = [style.wrapped(point.name, 28) for point in points]
-        ax.set_yticks(rows, names, fontsize="small")
-    style.finish(ax, _mean_label(outcome), "Point of the sweep" + ", from 0" * (not named))
-    style.percent(ax.xaxis)
+    label, names = "point of the sweep", [point.name for point in points]
+    if len(swept) == 1 and len(swept[0]) == len(points):
+        label, names = swept[0].name, [point.settings[swept[0].path].text for point in points]
+    if len(points) <= _MOST_NAMED_LINES:
+        ax.set_yticks(rows, [style.wrapped(name, 30) for name in names], fontsize="small")
+    else:
+        label = "point of the sweep, from 0"
+    style.finish(
+        ax, style.label(f"{_mean_label(measure)}, 95% interval", 40), style.label(label, 36)
+    )
+    if measure.is_share:
+        style.percent(ax.xaxis)
     ax.set(xlim=(0, None), ylim=(len(points) - 0.5, -0.5))
 
 
-def _heat_map(
-    points: Sequence[PointResult], paths: Sequence[str], outcome: str, ax: "Axes"
-) -> None:
+def _heat_map(points: Sequence[LabeledPoint], x: _Path, y: _Path, outcome: str, ax: "Axes") -> None:
     """Cells of one size, so that uneven values, words and infinity all have a place."""
-    x_values, y_values = (_distinct(points, path) for path in paths)
-    means = np.full((len(y_values), len(x_values)), np.nan)
-    rows, columns = _places(y_values), _places(x_values)
-    for point in points:
-        cell = rows[point.values[paths[1]]], columns[point.values[paths[0]]]
-        means[cell] = point.interval(outcome)[0]
+    measure = outcomes.measure(outcome, points)
+    means = np.full((len(y), len(x)), np.nan)
+    for point, mean in zip(points, _intervals(points, outcome, measure)[0], strict=True):
+        means[y.rank(point), x.rank(point)] = mean
     top = float(np.nan_to_num(means).max()) or 1.0
     image = ax.imshow(
         means, origin="lower", aspect="auto", cmap="viridis", vmin=0, vmax=top,
         interpolation="none",
     )  # fmt: skip
-    bar = ax.figure.colorbar(image, ax=ax, label=f"Mean {outcome.replace('_', ' ')}")
-    style.percent(bar.ax.yaxis)
-    if means.size <= _MOST_WRITTEN_CELLS and len(x_values) <= _MOST_TICKS:
+    bar = ax.figure.colorbar(image, ax=ax, label=style.label(_mean_label(measure), 36))
+    if measure.is_share:
+        style.percent(bar.ax.yaxis)
+    if means.size <= _MOST_WRITTEN_CELLS and len(x) <= _MOST_TICKS:
         for (row, column), mean in np.ndenumerate(means):
             if not np.isnan(mean):
-                text = f"{100 * mean:.0f}%" if mean >= 0.0995 else f"{100 * mean:.2g}%"
+                number = 100 * mean if measure.is_share else mean
+                text = f"{number:,.0f}" if number >= 9.95 else f"{number:.2g}"
                 color = "black" if mean > 0.55 * top else "white"
+                text += "%" * measure.is_share
                 ax.text(column, row, text, ha="center", va="center", color=color, fontsize=8)
-    _label_ticks(ax.xaxis, x_values)
-    _label_ticks(ax.yaxis, y_values)
-    ax.set(xlabel=_label(paths[0], x_values), ylabel=_label(paths[1], y_values))
+    x.label_ticks(ax.xaxis)
+    y.label_ticks(ax.yaxis)
+    ax.set(xlabel=style.label(x.name, 48), ylabel=style.label(y.name, 36))

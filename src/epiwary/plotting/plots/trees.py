@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epiwary.plotting.labeling import LabeledPoint
 from epiwary.plotting.plots import style
-from epiwary.plotting.plots.runs import step_label
-from epiwary.results.points import PointResult
+from epiwary.plotting.units import TimeScale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,11 +44,20 @@ def early_cases(rows: np.ndarray) -> np.ndarray:
     return rows[sorted(kept)]
 
 
-def tree(point: PointResult, rows: np.ndarray, ax: "Axes") -> None:
+def largest_run(point: LabeledPoint) -> np.ndarray:
+    """The transmissions of the kept run that has the most."""
+    rows = point.runs.transmissions
+    numbers, sizes = np.unique(rows[:, 0], return_counts=True)
+    return rows[rows[:, 0] == numbers[np.argmax(sizes)]]
+
+
+def tree(point: LabeledPoint, rows: np.ndarray, ax: "Axes") -> None:
     """Who infected whom in one run: a row for each case, under the case that caused it."""
     from matplotlib.collections import LineCollection
 
     parent, steps = parents(rows), rows[:, 1] + (rows[:, 2] >= 0)
+    scale = TimeScale.of([(point.model, steps.max())])
+    times = steps * scale.per_step(point.model)
     children: dict[int, list[int]] = {}
     for case, infector in enumerate(parent):
         children.setdefault(infector, []).append(case)
@@ -59,9 +68,9 @@ def tree(point: PointResult, rows: np.ndarray, ax: "Axes") -> None:
         stack += children.get(case, [])  # the latest first, so that no lines cross
     branches = [
         [
-            (steps[infector], height[infector]),
-            (steps[infector], height[case]),
-            (steps[case], height[case]),
+            (times[infector], height[infector]),
+            (times[infector], height[case]),
+            (times[case], height[case]),
         ]
         for case, infector in enumerate(parent)
         if infector >= 0
@@ -69,19 +78,16 @@ def tree(point: PointResult, rows: np.ndarray, ax: "Axes") -> None:
     ax.add_collection(LineCollection(branches, colors="0.6", linewidths=0.7))
     named, first = len(rows) <= _NAMED_CASES, rows[:, 2] < 0
     dots = [
-        ax.scatter(steps[chosen], height[chosen], s=24 if named else 7, color=color, zorder=3)
+        ax.scatter(times[chosen], height[chosen], s=24 if named else 7, color=color, zorder=3)
         for chosen, color in ((first, style.COLORS[1]), (~first, style.COLORS[0]))
     ]
     for case in range(len(rows) if named else 0):
         label = style.literal(point.model.network.labels[rows[case, 3]], 20)
-        where = (steps[case], height[case])
+        where = (times[case], height[case])
         ax.annotate(label, where, (5, 0), textcoords="offset points", va="center", fontsize=8)
-    ax.legend(
-        dots, ["index case", "infected by another"], loc="lower right", bbox_to_anchor=(1, 1),
-        ncols=2, frameon=False, fontsize="small", borderaxespad=0,
-    )  # fmt: skip
-    style.finish(ax, step_label([point]), "Cases")
+    style.legend_above(ax, dots, ["index case", "infected by another"], point.name or None)
+    style.finish(ax, scale.label("Time"), "Cases")
     ax.spines["left"].set_visible(False)
-    end = max(steps.max(), 1)
+    end = max(times.max(), scale.per_step(point.model))
     ax.set(yticks=[], xlim=(-0.03 * end, (1.15 if named else 1.03) * end))
-    ax.locator_params(axis="x", integer=True, nbins=6)
+    ax.locator_params(axis="x", integer=scale.unit == "step", nbins=6)

@@ -5,16 +5,26 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from epiwary.common.components import Component
 from epiwary.common.warnings import WarningNote
 from epiwary.model.model import Model
 from epiwary.networks.base import DataNetwork, Network
-from epiwary.plotting import exports
+from epiwary.networks.contacts import ContactNetwork
+from epiwary.plotting import descriptions, exports, words
 from epiwary.plotting.formatting import TextTable, format_number
 from epiwary.plotting.report.rerun import Instructions, components_in
+from epiwary.plotting.units import format_length
 from epiwary.results.study import present_versions
 
-WIDTH, HEIGHT = 5.2, 3.6  # inches: at a phone's width the letters can still be read
-_MOST_NETWORKS = 8
+WIDTH, HEIGHT = 5.2, 3.9  # inches: at a phone's width the letters can still be read
+_MOST_NETWORKS = _MOST_SCENARIOS = 8
+_STATISTICS = {
+    "people_per_step": "people in contact per step",
+    "mean_degree": "mean number of partners",
+    "mean_strength": "mean contacts per person",
+}
+
+Sections = Mapping[str, Sequence[tuple[str, str]]]  # by title: terms, and what is said of each
 
 
 class Picture(NamedTuple):
@@ -38,9 +48,11 @@ class Page:
     table_caption: str
     pictures: Mapping[str, Sequence[Picture]]  # by heading
     instructions: Instructions
-    networks: Mapping[str, Mapping[str, str]] = dataclasses.field(default_factory=dict)
+    further_tables: Sequence[tuple[TextTable, str]] = ()  # each with its caption
+    model: Sections = dataclasses.field(default_factory=dict)
+    networks: Sections = dataclasses.field(default_factory=dict)
     notes: Sequence[str] = ()  # those that are warnings stand at the top
-    summary: str = ""  # the URL of a table to download
+    downloads: Mapping[str, str] = dataclasses.field(default_factory=dict)  # URLs by file name
     versions: Mapping[str, str] = dataclasses.field(default_factory=present_versions)
 
     def write(self, path: Path) -> None:
@@ -62,12 +74,33 @@ class Page:
 
 def subject(models: Iterable[Model], seed: int) -> str:
     """The diseases, the numbers of people and the seed."""
-    diseases, sizes = zip(*((type(m.disease).__name__, m.network.n) for m in models), strict=True)
+    diseases, sizes = zip(*((words.kind_name(m.disease), m.network.n) for m in models), strict=True)
     people = f"{min(sizes):,}" + f" to {max(sizes):,}" * (len(set(sizes)) > 1)
-    return f"{' and '.join(dict.fromkeys(diseases))} among {people} people, with seed {seed}."
+    names = words.capitalized(words.joined(dict.fromkeys(diseases)))
+    return f"{names} among {people} people, with seed {seed}."
 
 
-def networks(models: Iterable[Model]) -> dict[str, dict[str, str]]:
+def model_sections(models: Mapping[str, Model], swept: Sequence[str] = ()) -> Sections:
+    """The disease, people and behaviors of models by scenario. What they share stands once."""
+    parts = {
+        "Disease": descriptions.disease,
+        "People": lambda model: descriptions.people(model).items(),
+        "Behaviors": lambda model: descriptions.behaviors(model).items(),
+    }
+    sections = {}
+    for title, describe in parts.items():
+        scenarios: dict[tuple[tuple[str, str], ...], list[str]] = {}
+        for name, model in models.items():
+            scenarios.setdefault(tuple(describe(model)), []).append(f'"{name}"')
+        for terms, names in list(scenarios.items())[:_MOST_SCENARIOS]:
+            if terms:
+                sections[title + f" in {words.joined(names)}" * (len(scenarios) > 1)] = terms
+    if swept:
+        sections["Sweep"] = tuple((name, "takes the table's values instead") for name in swept)
+    return sections
+
+
+def networks(models: Iterable[Model]) -> Sections:
     """The statistics of each network and information layer, by title."""
     found: dict[Network, str] = {}
     for model in models:
@@ -75,14 +108,11 @@ def networks(models: Iterable[Model]) -> dict[str, dict[str, str]]:
         for component in components_in(model.behaviors):
             if isinstance(component, Network):
                 found.setdefault(component, "Information")
-    sections: dict[str, dict[str, str]] = {}
-    for network, role in list(found.items())[:_MOST_NETWORKS]:
-        source = getattr(network, "source", None)
-        title = f"{role}: {Path(source.path).name if source else type(network).__name__}"
-        sections[f"{title} ({len(sections) + 1})" if title in sections else title] = _statistics(
-            network
-        )
-    return sections
+    shown = list(found)[:_MOST_NETWORKS]
+    titles = words.numbered([f"{found[each]}: {words.kind_name(each)}" for each in shown])
+    return {
+        title: list(_statistics(each).items()) for title, each in zip(titles, shown, strict=True)
+    }
 
 
 def _statistics(network: Network) -> dict[str, str]:
@@ -95,11 +125,21 @@ def _statistics(network: Network) -> dict[str, str]:
             if value is not None
         }
     described = network.describe()  # type: ignore[attr-defined]
-    statistics = {name.replace("_", " "): format_number(value) for name, value in described.items()}
+    statistics = {
+        _STATISTICS.get(name) or name.replace("_", " "): format_number(value)
+        for name, value in described.items()
+        if name != "step_seconds"
+    }
+    if isinstance(network, ContactNetwork):
+        length = format_length(described["mean_contact_duration"], network.step_seconds)
+        statistics |= {"mean contact duration": length, **descriptions.calendar(network)}
     return statistics | ({"file's SHA-256": network.source.sha256} if network.source else {})
 
 
 def _format_setting(value: object) -> str:
     if isinstance(value, tuple):
         return f"one value each, with a mean of {format_number(sum(value) / len(value))}"
+    if isinstance(value, Component):
+        settings = (f"{name} {_format_setting(each)}" for name, each in value._settings().items())
+        return f"{words.kind_name(value)} with {words.joined(settings)}"
     return format_number(value) if type(value) in (int, float) else str(value)

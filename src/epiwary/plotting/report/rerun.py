@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import tomli_w
 
 from epiwary.common.components import Component
+from epiwary.common.durations import format_duration
 from epiwary.model import paths
 from epiwary.model.model import Model
 from epiwary.model.precautions import Precaution
@@ -103,6 +104,14 @@ def _toml(document: Mapping[str, Any]) -> str:
     )
 
 
+def _interval(study: Study) -> Any:
+    """The series' `every`, as a duration where that means the same for all points."""
+    every, clocks = study.settings.get("every"), {each.model.step_seconds for each in study.points}
+    clock = clocks.pop()
+    is_time = isinstance(every, int) and clock and not clocks
+    return format_duration(every * clock) if is_time else every  # type: ignore[operator]
+
+
 def for_study(study: Study) -> Instructions:
     last = study.points[-1].request
     options = {
@@ -112,6 +121,10 @@ def for_study(study: Study) -> Instructions:
         "max_attack_rate": last.max_attack_rate,
         "curves": last.curves,
         "transmissions": last.transmissions or None,
+        "every": _interval(study),
+        "by": last.by,
+        "individuals": last.individuals or None,
+        "runs_per_network": study.settings.get("runs_per_network"),
     }
     if list(study.models) == [WITHOUT, WITH] and _is_baseline(*study.models.values()):
         files, command = {WITH: "scenario.toml"}, "epiwary run scenario.toml --baseline"

@@ -1,0 +1,70 @@
+"""A study's result as the command line gives it: in tables and a sentence, as JSON, as files."""
+
+import functools
+import math
+import textwrap
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from epiwary.cli import running, terminal
+from epiwary.common.waiting import waiting
+from epiwary.plotting import exports, overview
+from epiwary.plotting.labeling import labeled
+from epiwary.storage import saving
+from epiwary.storage.folder import Folder
+from epiwary.studies.result import Result
+
+_TABLES = {"every": "series", "by": "groups", "individuals": "individuals"}  # by their options
+_SPREADSHEET_ROWS = 2**20 - 1
+_MOST_GROUP_COLUMNS, _MOST_GROUP_ROWS, _CAPTION_WIDTH = 7, 50, 100
+
+
+def require_free(out: Path | None, options: Collection[str]) -> None:
+    tables = [f"{name}.csv" for option, name in _TABLES.items() if option in options]
+    running.require_free(out, running.PLOT, *saving.TABLES, *tables)
+
+
+def show(result: Result, as_json: bool) -> None:
+    """Print the tables, and last the answer, where a terminal leaves it in view."""
+    with waiting("Summarizing the runs"):
+        rows = result.summary().to_dict("records")
+        points = [] if as_json else labeled(result._data)
+    if as_json:
+        terminal.write_json(rows)
+        return
+    tables = overview.tables(points)
+    if points[0].runs.request.by is not None:
+        if len(points) <= _MOST_GROUP_COLUMNS and len(points[0].groups) <= _MOST_GROUP_ROWS:
+            tables.append(overview.groups(points))
+        else:
+            terminal.write("The groups are too many to print; --out DIR has them in groups.csv.\n")
+    for table, caption in tables:
+        terminal.table(*table)
+        terminal.write(f"{textwrap.fill(caption, _CAPTION_WIDTH)}\n")
+    terminal.write(overview.headline(points))
+
+
+def save(result: Result, out: Path, quiet: bool, *, series_was_asked: bool) -> None:
+    result.save(out)
+    points, folder = result._data.points, Folder(out)
+    tables = [name for option, name in _TABLES.items() if getattr(points[0].request, option)]
+    if "series" in tables and not series_was_asked:
+        rows = sum(math.prod(point.series.shape) for point in points if point.series)
+        is_taken = (folder.path / "series.csv").exists() and not folder.is_ours("series.csv")
+        if rows > _SPREADSHEET_ROWS or is_taken:
+            tables.remove("series")
+            why = "that file is not ours" if is_taken else f"it would have {rows:,} rows"
+            note = f"series.csv is left out, since {why}; ew.load({str(out)!r}).series has it."
+            terminal.notes([note], quiet)
+    folder.remove(*(f"{name}.csv" for name in _TABLES.values() if name not in tables))
+
+    def write_table(name: str, path: Path) -> None:
+        exports.write_csv(getattr(result, name), path)
+
+    writers: dict[str, Callable[[Path], object]] = {
+        running.SUMMARY: lambda path: exports.write_csv(result.summary(), path),
+        running.PLOT: lambda path: exports.write_png(result.plot, path),
+        running.REPORT: result.report,
+        **{f"{name}.csv": functools.partial(write_table, name) for name in tables},
+    }
+    running.write_files(out, writers, quiet)
