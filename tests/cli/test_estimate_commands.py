@@ -31,7 +31,7 @@ def test_the_report_of_a_search_holds_what_repeats_it(epiwary):
     assert pd.read_csv("out/summary.csv")["value"].item() == pytest.approx(found["value"])
     assert len(pd.read_csv("out/scan.csv")) == len(found["scan"])
     page = Path("out/report.html").read_text("utf-8")
-    assert "<h1>The mean attack rate is 20% at behaviors.0.strength = " in page
+    assert "<h1>The mean attack rate is 20% with the strength of awareness at " in page
     command, scenario = map(html.unescape, re.findall("<pre>(.*?)</pre>", page, re.S))
     Path("scenario.toml").write_text(scenario)
     assert epiwary(command.removeprefix("epiwary"), "--json").json() == found
@@ -48,7 +48,7 @@ def test_a_duration_is_solved_for_in_its_unit_and_resumed(epiwary, monkeypatch):
     """)
     line = "solve s.toml --parameter behaviors.1.duration --between 1d 14d --outcome absence"
     printed = epiwary(f"{line} --target 8 --out out")
-    sentence = "is 8 or less at behaviors.1.duration = 3d (95%: 3d to 4d)."
+    sentence = "is 8 or less with the duration of isolation at 3d (95%: 3d to 4d)."
     assert sentence in printed.out
     assert re.search(r"3d +3d +4d", printed.out)
     page = Path("out/report.html").read_text("utf-8")
@@ -74,7 +74,7 @@ def test_no_precaution_suffices_is_said_and_is_json(epiwary):
     """)
     line = "threshold s.toml --method percolation --parameter behaviors.0.strength"
     assert epiwary(f"{line} --json").json()["value"] == "Infinity"
-    sentence = "No value of behaviors.0.strength stops the disease"
+    sentence = "No strength of risk perception stops the disease"
     assert re.search(f"{sentence}.* 200 steps", epiwary(f"{line} --out out").out)
     assert sentence in Path("out/report.html").read_text("utf-8")
 

@@ -17,7 +17,7 @@ SEARCHES = {
     "lifetime": lambda: ew.threshold(SIS, runs=400, seed=1),
     "survive 50 steps": lambda: ew.threshold(SIS, method="percolation", steps=50, seed=1),
     "attack rate": lambda: ew.solve(SIR, target=0.1, between=(0, 500), runs=200, **STRENGTH),
-    "disease.infection": lambda: ew.extrapolate_threshold(
+    "Infection probability": lambda: ew.extrapolate_threshold(
         SIR, sizes=[60, 90, 150], runs=400, seed=1
     ),
 }
@@ -36,7 +36,11 @@ def test_the_plot_shows_the_scan_and_the_estimate(label):
     found = SEARCHES[label]()
     ax = drawn(found)
     assert label in ax.get_ylabel()
-    name = "Strength of" if found.parameter.endswith("strength") else "Infection probability"
+    name = (
+        "Strength of risk perception"
+        if found.parameter.endswith("strength")
+        else "Infection probability"
+    )
     assert ("Size" if found.by_size else name) in ax.get_xlabel()
     assert ax.lines[0].get_ydata().tolist() == found.scan.dropna()["measure"].tolist()
     assert ax.lines[-1].get_data()[bool(found.by_size)][0] == found.value

@@ -59,8 +59,11 @@ def days_table(network: ContactNetwork) -> TextTable:
 def _quiet_hour(network: ContactNetwork) -> int:
     """The hour of the file's clock that is furthest from contacts; midnight if that has none."""
     hourly = np.bincount((_seconds(network) % DAY // HOUR).astype(int), minlength=24)
-    near, far = (sum(np.roll(hourly, -shift) for shift in range(-hours, hours)) for hours in (2, 6))
-    return int(np.lexsort((far, near))[0]) if np.asarray(near)[0] else 0
+    near, far = (
+        np.sum([np.roll(hourly, -shift) for shift in range(-hours, hours)], axis=0)
+        for hours in (2, 6)
+    )
+    return int(np.lexsort((far, near))[0]) if near[0] else 0
 
 
 def _as_week(network: ContactNetwork, hour: int) -> Proposal | None:

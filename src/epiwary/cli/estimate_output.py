@@ -15,7 +15,7 @@ from epiwary.cli import running, terminal
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.inference import outcomes
-from epiwary.plotting import exports
+from epiwary.plotting import exports, words
 from epiwary.plotting.formatting import TextTable, format_number
 from epiwary.plotting.report import page, rerun
 
@@ -46,10 +46,10 @@ class EstimateOutput:
         if row.pop("setting", None):
             texts = self.estimate._fitted.texts(self.estimate._unit)
             row |= dict(zip(("value", "low", "high"), texts, strict=True))
-        words = [key for key in row if isinstance(row[key], str)]
-        numbers = [key for key in row if key not in words and key != "seed"]
-        cells = [*(row[key] for key in words), *(format_number(row[key]) for key in numbers)]
-        return TextTable([key.replace("_", " ") for key in words + numbers], [cells], len(words))
+        named = [key for key in row if isinstance(row[key], str)]
+        numbers = [key for key in row if key not in named and key != "seed"]
+        cells = [*(row[key] for key in named), *(format_number(row[key]) for key in numbers)]
+        return TextTable([key.replace("_", " ") for key in named + numbers], [cells], len(named))
 
     def write(self, out: Path | None, as_json: bool, quiet: bool) -> None:
         notes = list(self.estimate.notes)
@@ -75,11 +75,13 @@ class EstimateOutput:
         }
 
     def _page(self) -> page.Page:
-        words = ["epiwary", self.command, "scenario.toml"]
+        command = ["epiwary", self.command, "scenario.toml"]
         for name, value in self.flags.items():
             if value is not None:
-                words += [f"--{name}", *map(str, value if isinstance(value, tuple) else [value])]
+                values = value if isinstance(value, tuple) else [value]
+                command += [f"--{name}", *map(str, values)]
         options = {**self.run_options, "seed": self.estimate.seed}
+        name = words.quantity(self.flags["parameter"], self.model).name
         caption = f"Up to {int(self.estimate.scan['runs'].max()):,} runs at each."
         return page.Page(
             headline=self.headline,
@@ -89,10 +91,11 @@ class EstimateOutput:
             pictures={
                 "The search": [page.picture("The values tried", caption, self.estimate.plot)]
             },
+            model=page.model_sections({"": self.model}, [name]),
             networks=page.networks([self.model]),
             notes=list(dict.fromkeys([*self.model.notes, *self.estimate.notes])),
             instructions=rerun.for_models(
-                shlex.join(words), {"scenario.toml": self.model}, options
+                shlex.join(command), {"scenario.toml": self.model}, options
             ),
         )
 
@@ -126,9 +129,10 @@ def for_threshold(
     how = f"by the {estimate.method} method"
     if estimate.method == "percolation":
         how += f", for surviving {estimate.steps:,} steps"
-    headline = f"The threshold of {parameter} is {estimate._format()}, {how}."
+    quantity = words.quantity(parameter, model).name
+    headline = f"The threshold of the {quantity} is {estimate._format()}, {how}."
     if math.isinf(estimate.value) and parameter.startswith("behaviors."):
-        headline = f"No value of {parameter} stops the disease, {how}."
+        headline = f"No {quantity} stops the disease, {how}."
     value, theory = _theory(model, parameter)
     is_bound = parameter == "disease.infection" and not model._has(epiwary.SpreadingAwareness)
     bound = "a lower bound" if is_bound else "which ignores correlations"
@@ -167,6 +171,7 @@ def for_solution(
     wanted = f"{100 * target:g}%" if outcome in outcomes.SHARES else format_number(target)
     if isinstance(estimate.value, int):
         wanted += " or more" if outcomes.meeting_sign(outcome) > 0 else " or less"
-    headline = f"The {mean} is {wanted} at {flags['parameter']} = {estimate._format()}."
+    quantity = words.quantity(flags["parameter"], model).name
+    headline = f"The {mean} is {wanted} with the {quantity} at {estimate._format()}."
     columns = {"outcome": outcome, "target": target}
     return EstimateOutput("solve", model, estimate, flags, run_options, headline, columns)

@@ -182,6 +182,7 @@ def _extrapolate(by_size: dict[int, Estimate], seed: int) -> Estimate:
     return Estimate(
         **found.with_notes(*notes).estimate_fields(),
         _unit=last._unit,
+        _quantity=last._quantity,
         method=last.method,
         parameter=last.parameter,
         steps=last.steps,

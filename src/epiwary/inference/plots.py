@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from epiwary.inference import outcomes
 from epiwary.inference.fitted import FittedValue
-from epiwary.inference.units import Unit
+from epiwary.inference.units import NO_UNIT, Unit
+from epiwary.plotting import words
 from epiwary.plotting.plots import style
+from epiwary.plotting.words import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +41,7 @@ def plot_scan(
     ax: "Axes | None",
     scan: pd.DataFrame,
     fitted: FittedValue,
-    parameter: str,
+    parameter: Quantity,
     unit: Unit,
     measure: str,
     target: float | None,
@@ -47,6 +50,8 @@ def plot_scan(
     ax, scan = style.axes(ax), scan.dropna().assign(value=lambda rows: rows["value"] / unit.steps)
     legend = _draw_scan(ax, scan, fitted, "Simulated")
     _choose_scale(ax, scan["value"].to_numpy(), fitted.value)
+    if measure in outcomes.SHARES:
+        style.percent(ax.yaxis)
     if target is not None:
         legend["Target"] = ax.axhline(target, color="0.4", linestyle=":", linewidth=1)
     legend |= _draw_value(ax, fitted, label)
@@ -54,7 +59,7 @@ def plot_scan(
 
 
 def plot_limit(
-    ax: "Axes | None", scan: pd.DataFrame, fitted: FittedValue, parameter: str, unit: Unit
+    ax: "Axes | None", scan: pd.DataFrame, fitted: FittedValue, parameter: Quantity, unit: Unit
 ) -> "Axes":
     label, fitted = f"Limit: {fitted.format(unit)}", _in_unit(fitted, unit, along=1)
     scaled = {name: scan[name] / unit.steps for name in ("measure", "low", "high")}
@@ -68,11 +73,16 @@ def plot_limit(
 
 
 def plot_survival(
-    ax: "Axes | None", scan: pd.DataFrame, fitted: FittedValue, parameter: str, steps: int | None
+    ax: "Axes | None",
+    scan: pd.DataFrame,
+    fitted: FittedValue,
+    parameter: Quantity,
+    steps: int | None,
 ) -> "Axes":
     ax, runs, scan = style.axes(ax), scan["runs"].max(), scan[np.isfinite(scan["value"])]
     legend = _draw_scan(ax, scan, fitted, f"{runs:,} run{'s' * int(runs > 1)}", marker="o-")
     ax.set_ylim(-0.03, 1.03)
+    style.percent(ax.yaxis)
     ax.locator_params("x", nbins=5)
     if scan.empty:
         ax.set_xticks([])
@@ -80,7 +90,7 @@ def plot_survival(
         legend = {}
     legend |= _draw_value(ax, fitted, f"Estimate: {fitted.format()}")
     y_label = f"Share of runs that survive {steps:,} steps"
-    return _finish(ax, legend, style.axis_label(parameter), y_label)
+    return _finish(ax, legend, _axis_label(parameter, NO_UNIT), y_label)
 
 
 def _in_unit(fitted: FittedValue, unit: Unit, *, along: int) -> FittedValue:
@@ -92,10 +102,9 @@ def _in_unit(fitted: FittedValue, unit: Unit, *, along: int) -> FittedValue:
     return FittedValue(value, low, high, curve)
 
 
-def _axis_label(parameter: str, unit: Unit) -> str:
-    if unit.name:
-        return f"{style.axis_label(parameter, unit=False)} ({_UNITS[unit.name]})"
-    return style.axis_label(parameter)
+def _axis_label(parameter: Quantity, unit: Unit) -> str:
+    counted = _UNITS.get(unit.name, "steps" * (parameter.unit is words.Unit.LENGTH))
+    return style.label(parameter.name + f" ({counted})" * bool(counted))
 
 
 def _draw_scan(

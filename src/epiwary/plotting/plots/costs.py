@@ -47,8 +47,8 @@ def benefit_against_cost(points: Sequence[LabeledPoint], cost: str, ax: "Axes") 
                     style.literal(setting.text), (x[end], y[end]), (-5, 4), color=color,
                     textcoords="offset points", fontsize="small", ha="right",
                 )  # fmt: skip
-    for line in (ax.axhline, ax.axvline):
-        line(0, color="0.85", linewidth=0.6, zorder=0)
+    for draw_line in (ax.axhline, ax.axvline):
+        draw_line(0, color="0.85", linewidth=0.6, zorder=0)
     ax.margins(0.1)
     remark = f'Against "{baseline}"; bars are 95% intervals'
     if len(by_name) == len(points) and _name_dots(ax, handles, list(by_name)):

@@ -5,7 +5,6 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from epiwary.model.model import Model
 from epiwary.plotting import words
 
 if TYPE_CHECKING:
@@ -51,12 +50,6 @@ def label(text: str, width: int = 60) -> str:
     if len(text) > width and bracket:  # the unit gets a line of its own
         return f"{label(quantity, width)}\n{wrapped(f'({unit}', width)}"
     return wrapped(words.capitalized(text), width)
-
-
-def axis_label(path: str, *, unit: bool = True, model: Model | None = None) -> str:
-    """A model path in words, for an axis that shows its numbers as the model has them."""
-    name, kind = words.quantity(path, model)
-    return label(name + " (steps)" * (unit and kind is words.Unit.LENGTH))
 
 
 def colors(count: int) -> list[Any]:

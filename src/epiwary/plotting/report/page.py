@@ -96,7 +96,7 @@ def model_sections(models: Mapping[str, Model], swept: Sequence[str] = ()) -> Se
             if terms:
                 sections[title + f" in {words.joined(names)}" * (len(scenarios) > 1)] = terms
     if swept:
-        sections["Sweep"] = tuple((name, "takes the table's values instead") for name in swept)
+        sections["Varied"] = tuple((name, "see the table, not the values here") for name in swept)
     return sections
 
 
