@@ -36,7 +36,7 @@ def test_describe_shows_the_calendar(epiwary):
         ([0, 1, 2, 3, 4, 7, 8], range(9, 16), 600, {"as_week": {"days": 5}}),
         ([0, 1, 2, 3, 4, 7, 8, 9, 10, 11], range(9, 16), 600, {"repeat": "14d"}),
         (range(10), range(24), 600, {"repeat": "10d"}),
-        (range(2), range(9, 16), 700, {"repeat": 864}),
+        (range(2), range(9, 16), 1100, {"repeat": 550}),
         (range(1), range(9, 10), 600, {}),
     ],
 )

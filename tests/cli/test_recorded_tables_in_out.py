@@ -6,6 +6,7 @@ from sample_studies import counting_runs
 
 import epiwary as ew
 from epiwary.cli import series_choice, study_output
+from epiwary.plotting import exports
 
 SCHOOL = "run school.toml --runs 30 --set every=none --set by=none"
 RING = """
@@ -14,6 +15,13 @@ seed = 1
 network = { kind = "Ring", n = 4000, links = 1 }
 disease = { kind = "SIR", infection = 1, recovery = 1 }
 """
+
+
+@pytest.fixture(autouse=True)
+def without_pictures(monkeypatch):
+    """They take most of a command's time, and have tests of their own."""
+    monkeypatch.setattr(exports, "svg_url", lambda draw, size: "")
+    monkeypatch.setattr(exports, "write_png", lambda draw, path: path.touch())
 
 
 def interval(directory):
