@@ -118,6 +118,18 @@ def test_how_often_to_test():
     assert found.setting == "4d"  # 0.344, and 5d gives 0.410
 
 
+def test_a_schedule_that_fits_the_week_does_not_hide_the_first_crossing():
+    # Only a test in step 6, which 1, 2, 3 and 6 give, keeps the index case from the one contact.
+    week, tests = tiny.record("||||||01"), [ew.Screening(1, start=6), ew.Isolation(1)]
+    disease = ew.SIR(1, ew.Duration(7, shape=math.inf))
+    model = ew.Model(week, disease, behaviors=tests, initial=tiny.PERSON_0)
+    options = {"between": (1, 9), "outcome": "infections", "target": 0.5, "runs": 10}
+    found = ew.solve(model, parameter="behaviors.0.every", **options)
+    assert found.scan["measure"].tolist() == [0, 0, 0, 1, 1, 0, 1, 1, 1]
+    assert found.value == 3
+    assert "also crosses the target within (5, 6) and (6, 7)" in repr(found)
+
+
 def test_what_share_must_comply():
     model = ISOLATED.replace({"network.n": 1000, "behaviors.1.duration": 1000})
     path = "behaviors.1.adoption.susceptible"

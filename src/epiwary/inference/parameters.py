@@ -35,6 +35,11 @@ class Axis:
     grid: tuple[float, ...] = ()  # the only values to try, if the user fixed them
     unit: units.Unit = units.NO_UNIT
 
+    @property
+    def is_schedule(self) -> bool:
+        """Whether it is the time between tests, whose effect depends on how they fall in a week."""
+        return self.spacing > 0 and self.path.endswith(".every")
+
     def to_log(self, value: Any) -> Any:
         return np.log(np.add(value, self.shift))
 

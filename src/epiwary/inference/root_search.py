@@ -14,6 +14,7 @@ _SIGNIFICANT = 3.0  # standard errors
 _FIT_VALUES = 5  # the two ends of a bracket, and three within noise of the target
 _MOST_VALUES = 60
 _CURVE_SIZE = 401
+_MOST_SCHEDULES = 31  # up to this many, all are tried
 
 
 def _signs(scan: Scan, target: float) -> np.ndarray:
@@ -26,6 +27,22 @@ def _brackets(signs: np.ndarray) -> list[np.ndarray]:
     """The rows of each stretch of the scan that leads from one sign to the opposite one."""
     pairs = itertools.pairwise(np.flatnonzero(signs))
     return [np.arange(low, high + 1) for low, high in pairs if signs[low] != signs[high]]
+
+
+def _wanted_brackets(scan: Scan, axis: Axis, outcome: str, target: float) -> list[np.ndarray]:
+    """All brackets; but of a schedule's, the first from the end that meets the target best."""
+    brackets = _brackets(_signs(scan, target))
+    low, high = meeting_sign(outcome) * (scan.measure[[0, -1]] - target)
+    if axis.is_schedule and max(low, high) > 0:
+        return brackets[:1] if low > high else brackets[-1:]
+    return brackets
+
+
+def _first_values(axis: Axis) -> list[float]:
+    low, high = axis.start
+    if axis.is_schedule and high - low < _MOST_SCHEDULES * axis.spacing:
+        return list(range(int(low), int(high) + 1, axis.spacing))
+    return axis.even_grid(_INITIAL_VALUES)
 
 
 def _bisect(bracket: Scan, axis: Axis, target: float) -> list[float]:
@@ -54,15 +71,20 @@ def find_root(
     """The value at which the mean outcome is the target, and the scan."""
     levels = scanner.levels(runs)
     scanner.expect(6 * runs + _INITIAL_VALUES * levels[0])
-    scan = scanner.run(axis.even_grid(_INITIAL_VALUES), levels[0])
+    scan = scanner.run(_first_values(axis), levels[0])
     for level in levels:
-        while wanted := _next_values(scan, axis, target, level):
+        while wanted := _next_values(scan, axis, outcome, target, level):
             scan = scanner.run(wanted, level)
     signs = _signs(scan, target)
-    brackets = _brackets(signs)
+    brackets = _wanted_brackets(scan, axis, outcome, target)
     if len(brackets) != 1:
         raise NoEstimate(_format_failure(scan, axis, outcome, target, brackets), scan.to_frame())
     found = _fit(scan.select(brackets[0]), axis, target)
+    if others := [each for each in _brackets(signs) if each[0] != brackets[0][0]]:
+        found = found.with_notes(
+            f"The mean also crosses the target within {_format_brackets(scan, axis, others)}, "
+            "as it can when some schedules fit the week better than others."
+        )
     signs[brackets[0]] = 1
     for value in scan.values[signs == 0][:1]:
         note = f"The mean is also within noise of the target at {axis.unit.format(value)}."
@@ -100,10 +122,10 @@ def _whole_value(
     return found, scan
 
 
-def _next_values(scan: Scan, axis: Axis, target: float, level: int) -> list[float]:
+def _next_values(scan: Scan, axis: Axis, outcome: str, target: float, level: int) -> list[float]:
     """The values that need `level` runs next: those whose sign is uncertain, or else new ones."""
     signs = _signs(scan, target)
-    brackets = _brackets(signs)
+    brackets = _wanted_brackets(scan, axis, outcome, target)
     # Few runs can miss the rare outbreaks that dominate a mean. So without a bracket, repeat all.
     uncertain = (signs == 0) | (not brackets)
     for bracket in brackets:
@@ -139,14 +161,17 @@ def _fit(bracket: Scan, axis: Axis, target: float) -> FittedValue:
     return FittedValue(value, low, high, (axis.from_log(fine), curves[:, 0] + target), notes)
 
 
+def _format_brackets(scan: Scan, axis: Axis, brackets: list[np.ndarray]) -> str:
+    ends = (map(axis.unit.format, scan.values[each[[0, -1]]]) for each in brackets)
+    return " and ".join(f"({low}, {high})" for low, high in ends)
+
+
 def _format_failure(
     scan: Scan, axis: Axis, outcome: str, target: float, brackets: list[np.ndarray]
 ) -> str:
     values, means, path, show = scan.values, scan.measure, axis.path, axis.unit.format
     if brackets:
-        where = " and ".join(
-            f"({show(values[each[0]])}, {show(values[each[-1]])})" for each in brackets
-        )
+        where = _format_brackets(scan, axis, brackets)
         return (
             f"the mean {outcome} meets target={target:g} more than once, for {path} within "
             f"{where}; choose one of these as between"
