@@ -10,6 +10,7 @@ from epiwary.inference import parameters
 
 NETWORK = ew.ErdosRenyi(300, 6, seed=1)
 SIR = ew.Model(NETWORK, ew.SIR(0.3, 1))
+pytestmark = pytest.mark.filterwarnings("error::epiwary.InputWarning")
 
 
 def one_stage(infection, factor, then="well"):

@@ -13,6 +13,7 @@ from scipy import special
 from epiwary.common import checks, memory
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
+from epiwary.common.warnings import only_as_notes
 from epiwary.engine import batch
 from epiwary.engine.recording import OUTCOME
 from epiwary.engine.request import Request
@@ -118,7 +119,8 @@ def request_at(
     model: Model, path: str, value: float, measure: Measure, steps: int | None
 ) -> tuple[Model, Request]:
     try:
-        model = model.replace({path: value})
+        with only_as_notes():  # the search chose this value, and not the user
+            model = model.replace({path: value})
         stop = None
         if measure.coverage is not None:
             n = model.network.n

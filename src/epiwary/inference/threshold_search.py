@@ -6,6 +6,7 @@ from typing import Any
 
 from epiwary.common import checks, durations
 from epiwary.common.errors import InputError, show
+from epiwary.common.warnings import only_as_notes
 from epiwary.execution.manager import RunManager
 from epiwary.inference import parameters
 from epiwary.inference.estimate import Estimate
@@ -118,7 +119,8 @@ def plan(
     axis = _axis(model, path, between, values)
     measure = Measure("attack_rate", variability=True, runs_per_network=sharing)
     if method == "lifetime":
-        ends = [model.replace({path: end}) for end in axis.start]
+        with only_as_notes():
+            ends = [model.replace({path: end}) for end in axis.start]
         if not any(map(_can_die_out, ends)):
             raise InputError(
                 f"nobody recovers from {model.disease!r}, so it never dies out and has no "
