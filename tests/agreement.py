@@ -9,21 +9,27 @@ from typing import NamedTuple
 import exact
 import numpy as np
 import reference
+from reference.recorders import Recorders
+from reference.stages import Stages
 from scipy import stats
 
 import epiwary as ew
 from epiwary.engine.batch import request
-from epiwary.engine.recording import OUTCOME
+from epiwary.engine.recording import OUTCOME, series_columns
 
 # The most probability with which one comparison of two right engines fails.
 FALSE_ALARM = 1e-6
 VALUES = 64  # larger values of a measure are counted with the last
+# A random number for each step, source and target.
+_MARKS = np.random.default_rng(1).integers(2**64, size=(128, 40, 40), dtype=np.uint64)
 
 
 class Runs(NamedTuple):
     outcomes: np.ndarray  # run × column
-    curves: np.ndarray  # run × step × stage, zero after a run's end
+    curves: np.ndarray  # run × step × (stage, then the reactions' columns); zero after a run's end
     transmissions: np.ndarray  # rows of run, step, source, target
+    names: tuple = OUTCOME.names  # of the outcomes; any others follow these, sorted
+    stages: int = 4
 
 
 def general_sampler(model):
@@ -43,53 +49,85 @@ def simulator(model, sampler=None, *, seed=1, **options):
     return made
 
 
-def from_engine(model, sampler, runs, **options):
-    batch = simulator(model, sampler, curves=runs, transmissions=runs, **options).run(0, runs)
-    duration, (run, step) = batch.outcomes["duration"], batch.curves[:, :2].T
-    row = np.full((runs, duration.max() + 1), -1)
+def _in_order(names):
+    return (*OUTCOME.names, *sorted(set(names) - set(OUTCOME.names)))
+
+
+def _by_step(rows, duration):
+    """Rows of run, step and counts as run × step × count. A row holds until the next."""
+    run, step = rows[:, :2].T
+    row = np.full((len(duration), duration.max() + 1), -1)
     row[run, step] = np.arange(len(run))
     assert (row >= 0).sum() == len(run), "a step has two rows"
     assert (row[:, 0] >= 0).all(), "a curve lacks its start"
     row = np.maximum.accumulate(row, axis=1)
     assert (step[row[:, -1]] == duration).all(), "a curve does not end with its run"
     alive = np.arange(row.shape[1]) <= duration[:, None]
-    outcomes = np.column_stack([batch.outcomes[name] for name in OUTCOME.names])
-    return Runs(outcomes, batch.curves[row, 2:] * alive[:, :, None], batch.transmissions)
+    return rows[row, 2:] * alive[:, :, None]
 
 
-def from_list(runs):
-    curves = np.zeros((len(runs), max(len(run.curve) for run in runs), 4), np.int64)
+def from_engine(model, sampler, runs, **options):
+    recorders = Recorders(model, Stages(model), by=options.get("by"))
+    stages = len(recorders.stages.columns)
+    in_series = [series_columns(model).index(name) for name in recorders.columns]
+    recording = {"curves": runs, "transmissions": runs, "every": 1 if in_series[stages:] else None}
+    batch = simulator(model, sampler, **recording, **options).run(0, runs)
+    columns = {name: batch.outcomes[name] for name in batch.outcomes.dtype.names}
+    curves = _by_step(batch.curves, columns["duration"])
+    if recording["every"]:
+        series = _by_step(batch.series[:, [0, 1, *in_series]], columns["duration"])
+        assert np.array_equal(series[:, :, :stages], curves)
+        # A series visits every step, which would hide a fault in skipping the idle ones.
+        plain = simulator(model, sampler, **options).run(0, min(runs, 1000)).outcomes
+        for name in plain.dtype.names:
+            np.testing.assert_array_equal(plain[name], columns[name][:1000], err_msg=name)
+        curves = series
+    for group, suffix in enumerate(recorders.groups):
+        columns |= {
+            name + suffix: batch.groups[name][:, group] for name in batch.groups.dtype.names
+        }
+    names = _in_order(columns)
+    outcomes = np.column_stack([columns[name] for name in names])
+    return Runs(outcomes, curves, batch.transmissions, names, stages)
+
+
+def from_list(model, runs):
+    """The reference's runs as arrays."""
+    shape = len(runs), max(len(run.curve) for run in runs), len(runs[0].curve[0])
+    curves, names = np.zeros(shape, np.int64), _in_order(runs[0].outcome)
     for number, run in enumerate(runs):
         curves[number, : len(run.curve)] = run.curve
     rows = [(number, *row) for number, run in enumerate(runs) for row in run.transmissions]
-    return Runs(np.array([run.outcome for run in runs], float), curves, np.array(rows))
+    outcomes = np.array([[run.outcome[name] for name in names] for run in runs], float)
+    return Runs(outcomes, curves, np.array(rows), names, len(Stages(model).columns))
 
 
 def from_reference(model, runs, *, seed=1, **options):
-    return from_list(reference.simulate(model, runs, seed=seed, **options))
+    return from_list(model, reference.simulate(model, runs, seed=seed, **options))
 
 
 def from_exact(model, **options):
     """Every possible run, and the probability of each."""
     runs, probabilities = exact.enumerate_runs(model, **options)
-    return from_list(runs), probabilities
+    return from_list(model, runs), probabilities
 
 
 def measures(runs, steps):
     """{name: run × item} of whole numbers that describe the first `steps` steps of each run."""
-    count, n = len(runs.outcomes), int(runs.curves[0, 0].sum())
+    count, n = len(runs.outcomes), int(runs.curves[0, 0, : runs.stages].sum())
     run, step, source, target = runs.transmissions.T
     step = np.where(source < 0, 0, np.minimum(step + 1, steps))
 
     def occurrences(item, items):
         return np.bincount(run * items + item, minlength=count * items).reshape(count, items)
 
-    curves = np.zeros((count, steps + 1, 4), np.int64)
+    curves = np.zeros((count, steps + 1, runs.curves.shape[2]), np.int64)
     curves[:, : runs.curves.shape[1]] = runs.curves[:, : steps + 1]
-    whole = np.nan_to_num(runs.outcomes * [n, 1, 1, 1, n, 1, 4 * n] + 1.001).astype(np.int64)
+    scales = [n, 1, 1, 1, n, 1, 4 * n] + [n] * (len(runs.names) - len(OUTCOME.names))
+    whole = np.nan_to_num(runs.outcomes * scales + 1.001).astype(np.int64)
     return {
-        "1 + outcome column, in people": whole,
-        "count at 4·step + stage": curves.reshape(count, -1),
+        **{f"1 + {scales[k]}·{name}": whole[:, [k]] for k, name in enumerate(runs.names)},
+        **{f"column {k} of the curve, by step": curves[:, :, k] for k in range(curves.shape[2])},
         "infections by step": occurrences(step, steps + 1),
         "infections by target": occurrences(target, n),
         "infections by source + 1": occurrences(source + 1, n + 1),
@@ -118,7 +156,10 @@ class Tally(NamedTuple):
 
 
 def pooled(tallies):
-    return Tally(tallies[0].names, sum(each.at_most for each in tallies))
+    """The sum of the tallies, in the items that all of them have."""
+    rows = [dict(zip(*each, strict=True)) for each in tallies]
+    names = [name for name in rows[0] if all(name in each for each in rows)]
+    return Tally(names, sum(np.array([each[name] for name in names]) for each in rows))
 
 
 def _judge(found, expected, variance, law, title):
@@ -139,6 +180,7 @@ def _judge(found, expected, variance, law, title):
 
 def assert_alike(found, other, title=""):
     """Two tallies come from one distribution, by Fisher's exact test of each event."""
+    assert found.names == other.names
     both, runs = found.at_most + other.at_most, found.runs + other.runs
     expected = both * found.runs / runs
     variance = expected * (1 - both / runs) * other.runs / runs
@@ -149,32 +191,38 @@ def assert_alike(found, other, title=""):
 
 def assert_same_outcomes(found, other):
     """Each column has one distribution in two arrays of outcomes, cut at its deciles."""
-    both = [np.concatenate([found[name], other[name]]).astype(float) for name in OUTCOME.names]
+    columns = found.dtype.names
+    both = [np.concatenate([found[name], other[name]]).astype(float) for name in columns]
+    both = np.nan_to_num(both, nan=-1).round(9)
     cuts = np.quantile(both, np.linspace(0, 1, 11), axis=1, method="lower").T
     at_most = np.array(both)[:, None, :] <= cuts[:, :, None]
-    names = [f"the decile of {name}" for name in OUTCOME.names]
+    names = [f"the decile of {name}" for name in columns]
     assert_alike(*(Tally(names, part.sum(2)) for part in np.split(at_most, [len(found)], axis=2)))
 
 
 def _histories(runs):
-    """A number for each run that stands for its whole curve and all its transmissions."""
+    """A number for each run that stands for its curve, its transmissions and its outcomes."""
     run, *row = runs.transmissions.T
-    cells = runs.curves.reshape(len(runs.curves), -1).astype(np.uint64)
+    others = np.nan_to_num(runs.outcomes[:, len(OUTCOME.names) :], nan=1e6) * 1e4 + 1 / np.pi
+    cells = np.hstack([others, runs.curves.reshape(len(runs.curves), -1)]).astype(np.uint64)
     history = cells @ np.random.default_rng(0).integers(2**64, size=cells.shape[1], dtype=np.uint64)
-    marks = np.random.default_rng(1).integers(2**64, size=(64, 16, 16), dtype=np.uint64)
-    np.add.at(history, run, marks[tuple(row)])
+    np.add.at(history, run, _MARKS[tuple(row)])
     return history
 
 
 def assert_exact(found, truth, title=""):
     """Each run is possible and has the right outcome, and each is as frequent as it should be."""
     possible, probabilities = truth
+    assert found.names == possible.names
     known, histories = _histories(possible), _histories(found)
     order = np.argsort(known)
     which = order[np.searchsorted(known[order], histories) % len(known)]
     for run in np.flatnonzero(known[which] != histories)[:1]:
         rows = found.transmissions[found.transmissions[:, 0] == run, 1:]
-        raise AssertionError(f"{title}: run {run} is impossible:\n{found.curves[run]}\n{rows}")
+        outcome = dict(zip(found.names, found.outcomes[run].tolist(), strict=True))
+        raise AssertionError(
+            f"{title}: run {run} is impossible:\n{found.curves[run]}\n{rows}\n{outcome}"
+        )
     np.testing.assert_allclose(found.outcomes, possible.outcomes[which], atol=1e-12, err_msg=title)
 
     steps, runs = possible.curves.shape[1] - 1, len(histories)
@@ -198,6 +246,19 @@ def assert_exact(found, truth, title=""):
     assert chance > FALSE_ALARM, (
         f"{title}: whole runs have the wrong frequencies (p = {chance:.1e})"
     )
+
+
+def samplers(model, **options):
+    """The sampler that the engine chooses for a model, and the general one."""
+    return list(dict.fromkeys([simulator(model, **options).sampler, general_sampler(model)]))
+
+
+def assert_engine_is_exact(model, runs=5000, **options):
+    """Gives every possible run, and the probability of each."""
+    truth = from_exact(model, **options)
+    for sampler in samplers(model, **options):
+        assert_exact(from_engine(model, sampler, runs, **options), truth, f"{sampler}, {model}")
+    return truth
 
 
 def assert_mean(values, expected, error=0.0):

@@ -1,7 +1,7 @@
 """Every way in which a run on a few people can go, with its exact probability.
 
-Where the reference draws lengths and contacts, this sums over hazards and sets of contacts. It
-borrows only the reference's reading of a network and its outcome columns.
+Where the reference draws durations and contacts, this sums over hazards and sets of contacts. It
+borrows the reference's seeding, behaviors and recorders, and sums over each draw that they make.
 A distribution is a dict of values and their probabilities.
 """
 
@@ -11,20 +11,22 @@ import math
 from collections import defaultdict, namedtuple
 
 import numpy as np
-import reference
-from reference import EXPOSED, INFECTIOUS, RECOVERED, STAGES, SUSCEPTIBLE
+from reference import reactions
+from reference.behaviors import InForce, draw_adopters, rules_of, shares
+from reference.network import Network, incoming
+from reference.outbreak import Draws
+from reference.people import Seeding
+from reference.recorders import Recorders, ever_infected
+from reference.stages import Stages
 from scipy import integrate, stats
 
 import epiwary as ew
-from epiwary.model.precautions import Situation
 
-IMMUNE = 4
 NOBODY = -1
 
-# What is drawn once for a run. adopters: two sets for each behavior.
-Setting = namedtuple("Setting", "at adopters")
-# people: (stage, steps spent in it). past: each person's (contacts, infectious ones) by step.
-State = namedtuple("State", "setting people past known")
+# at and adopters are drawn once for a run. people: (stage, steps spent in it). past: each person's
+# (step, contacts, those with the visibly ill). known: the pairs that have met.
+State = namedtuple("State", "at adopters people past known memory")
 
 
 def total(pairs):
@@ -66,6 +68,42 @@ def union(distributions):
     return joint
 
 
+class Replay:
+    """Draws that repeat the given choices, and then take the first, noting the others."""
+
+    def __init__(self, choices, untried):
+        self.choices, self.untried, self.made, self.probability = choices, untried, (), 1.0
+
+    def weighted(self, weights):
+        values = [value for value, weight in weights.items() if weight > 0]
+        if len(self.made) < len(self.choices):
+            index = self.choices[len(self.made)]
+        else:
+            index = 0
+            self.untried += [(*self.made, other) for other in range(1, len(values))]
+        self.made += (index,)
+        self.probability *= weights[values[index]] / sum(weights.values())
+        return values[index]
+
+    def chance(self, probability):
+        return self.weighted({True: probability, False: 1 - probability})
+
+    def choice(self, values):
+        return self.weighted(dict.fromkeys(values, 1))
+
+    def sample(self, values, count):
+        return self.choice(itertools.permutations(values, count))
+
+
+def results(function, *arguments):
+    """The distribution of `function(*arguments, draws)`."""
+    untried, pairs = [()], []
+    while untried:
+        draws = Replay(untried.pop(), untried)
+        pairs.append((function(*arguments, draws), draws.probability))
+    return total(pairs)
+
+
 @functools.cache
 def hazard(length, spent):
     """The probability that a stage ends in the step after `spent` steps of it."""
@@ -87,236 +125,172 @@ def hazard(length, spent):
     return 1 - outlasts(spent + 1) / outlasts(spent)
 
 
-def enumerate_runs(model, *, steps=None, max_attack_rate=None):
-    """A list of `reference.Run`, and the probability of each."""
-    rules, n = Rules(model), model.network.n
-    going = {
-        state: {((counts(state),), tuple((0, NOBODY, i) for i in infectious(state))): p}
-        for state, p in rules.starts().items()
-    }
+def enumerate_runs(model, *, max_attack_rate=None, **recording):
+    """A list of the reference's `Run`s, and the probability of each."""
+    process = Process(model)
+    recorders = Recorders(model, process.stages, **recording)
+    going = defaultdict(dict)  # state: {(curve, transmissions): probability}
+    for (state, cases), p in process.starts().items():
+        curve = (recorders.row(0, names_of(state), state.memory),)
+        going[state][curve, tuple((0, NOBODY, person) for person in cases)] = p
     ended, t = defaultdict(float), 0
     enough = math.inf if max_attack_rate is None else max_attack_rate
     while going:
         later = defaultdict(lambda: defaultdict(float))
-        for state, stories in going.items():
-            over = t == steps or rules.is_over(state, t)
-            moves = {} if over else rules.step(state, t, last=t + 1 == steps)
-            for story, p in list(stories.items()):
-                if over or reference.attack(story[1], n) >= enough:
-                    ended[story] += p
-                    del stories[story]
+        for state, histories in going.items():
+            over = t == recorders.steps or process.is_over(state, t)
+            if over or max_attack_rate is not None:
+                at_the_end = recorders.at_the_end(t, state.at, state.memory)
+                for history in list(histories):
+                    if over or len(ever_infected(history[1])) / process.n >= enough:
+                        ended[*history, at_the_end] += histories.pop(history)
+            moves = process.step(state, t, last=t + 1 == recorders.steps) if histories else {}
             for (after, infections), q in moves.items():
-                there, row = later[after], counts(after)
-                for (curve, transmissions), p in stories.items():
+                there, row = later[after], recorders.row(t + 1, names_of(after), after.memory)
+                for (curve, transmissions), p in histories.items():
                     there[(*curve, row), transmissions + infections] += p * q
         going, t = later, t + 1
-    runs = [reference.Run(reference.outcome(*story, steps), *story) for story in ended]
-    return runs, np.array(list(ended.values()))
+    return [recorders.run(*history) for history in ended], np.array(list(ended.values()))
 
 
-def infectious(state):
-    return tuple(i for i, (stage, _) in enumerate(state.people) if stage == INFECTIOUS)
+def names_of(state):
+    return tuple(name for name, _ in state.people)
 
 
-def counts(state):
-    return tuple(map([min(stage, RECOVERED) for stage, _ in state.people].count, STAGES))
-
-
-class Rules:
+class Process:
     def __init__(self, model):
-        self.model, self.disease, self.network = model, model.disease, model.network
-        self.n, self.people = self.network.n, range(self.network.n)
-        self.driven = isinstance(self.network, ew.ActivityDriven)
-        if self.driven:
-            assert not self.network.varies
-            self.activity, bounds = self.network.draw_people(np.random.default_rng(0))
-            self.home = np.searchsorted(bounds, self.people, side="right")
-        else:
-            self.rows = reference.rows_of(self.network)
-            rows = [row for rows in self.rows.values() for row in rows]
-            self.activity = [sum(row[2] for row in rows if i in row[:2]) for i in self.people]
+        assert not getattr(model.network, "varies", False)
+        self.model, self.given, self.network = model, model.network, Network(model)
+        self.network.begin(Draws(0))
+        self.stages, self.rules = Stages(model), rules_of(model)
+        self.n, self.people = self.given.n, range(self.given.n)
+        self.speakers = [
+            self.network.speakers(getattr(rule, "information", None)) for rule in self.rules
+        ]
         self.remembers = any(
-            hasattr(behavior, "window") or isinstance(behavior, ew.FadingAwareness)
-            for behavior in model.behaviors
+            rule.kind in (ew.ContactAwareness, ew.FadingAwareness) or hasattr(rule, "function")
+            for rule in self.rules
         )
-        self.meetings = functools.cache(self.meetings)
+        self.activations = functools.cache(self.activations)
         self.lists = functools.cache(self.lists)
 
     def lists(self, rows):
-        return reference.incoming(self.n, rows, getattr(self.network, "directed", False))
+        return incoming(self.n, rows, self.network.directed)
 
     def starts(self):
-        shares = [
-            jointly(self.adopters(b.adoption.order, share) for share in self.shares(b))
-            for b in self.model.behaviors
-        ]
+        """The distribution of the first state and the index cases."""
+        adopters = jointly(
+            jointly(results(draw_adopters, rule, share, self.network) for share in shares(rule))
+            for rule in self.rules
+        )
         known = {frozenset(): 1.0}
-        for _ in range(getattr(self.network, "warmup", 0)):
-            usual = ((1, getattr(self.network.communities, "within", 1)),) * self.n
-            known = then(known, lambda k, usual=usual: union([{k: 1}, self.meetings(usual, k)]))
-        at = self.model.first_step()
-        begin = then(uniform(self.rows) if at is None else {at: 1}, self.first_stages)
+        for _ in range(getattr(self.given, "warmup", 0)):
+            usual = ((1, getattr(self.given.communities, "within", 1)),) * self.n
+            known = then(known, lambda k, usual=usual: union([{k: 1}, self.activations(usual, k)]))
+        seeding = results(Seeding(self.model).draw, self.network, self.stages)
+        past, memory = ((),) * self.n, reactions.Memory()
         return {
-            State(Setting(at, adopters), people, ((),) * self.n, met): p
-            for ((at, people), adopters, met), p in jointly([begin, jointly(shares), known]).items()
+            (State(at, sets, tuple((name, 0) for name in names), past, met, memory), cases): p
+            for ((at, cases, names), sets, met), p in jointly([seeding, adopters, known]).items()
         }
 
-    @staticmethod
-    def shares(behavior):
-        return behavior.adoption.susceptible, behavior.adoption.infectious
-
-    def adopters(self, order, share):
-        sign = {"random": 0, "least_active": 1, "most_active": -1}[order]
-        return uniform(
-            frozenset(
-                sorted(people, key=lambda i: sign * self.activity[i])[: round(share * self.n)]
-            )
-            for people in itertools.permutations(self.people)
-        )
-
-    def first_stages(self, at):
-        cases, immune = self.model._seeding[:2]
-        candidates = self.people
-        if self.model.first_step() is None and cases == 1:
-            candidates = {person for row in self.rows[at] for person in row[:2]}
-        named = self.model._seeding.named_cases.tolist()
-
-        def stages(first, safe):
-            stage = dict.fromkeys(first, INFECTIOUS) | dict.fromkeys(safe, IMMUNE)
-            return tuple((stage.get(person, SUSCEPTIBLE), 0) for person in self.people)
-
-        return uniform(
-            (at, stages(first, safe))
-            for first in ([named] if named else itertools.combinations(candidates, cases))
-            for safe in itertools.combinations(set(self.people) - set(first), immune)
-        )
-
     def is_over(self, state, t):
-        if not getattr(self.network, "repeat", True) and state.setting.at + t == self.network.steps:
-            return True
-        return not any(stage in (EXPOSED, INFECTIOUS) for stage, _ in state.people)
+        return self.network.ends(state.at + t) or self.stages.active.isdisjoint(names_of(state))
 
     def step(self, state, t, last):
         """The distribution of the next state and the step's transmissions."""
-        ill = infectious(state)
-        habits = [
-            (behavior, *sets)
-            for behavior, sets in zip(self.model.behaviors, state.setting.adopters, strict=True)
-            if behavior.start <= t and (behavior.stop is None or t < behavior.stop)
-        ]
-        moves, fates = defaultdict(float), {}
-        for rows, p in self.contacts(state, t, habits, ill).items():
-            lists = self.lists(rows)
-            now = [(sum(met.values()), sum(met.get(i, 0) for i in ill)) for met in lists]
-            after = state._replace(setting=None, past=None, known=None) if last else state
-            if self.remembers and not last:
-                after = after._replace(
-                    past=tuple((*x, y) for x, y in zip(state.past, now, strict=True))
-                )
-            if getattr(self.network, "memory", False) and not last:
-                after = after._replace(known=state.known | rows)
-            keys = [(person, *met.items()) for person, met in enumerate(lists)]
-            for person, key in enumerate(keys):
-                if key not in fates:
-                    f = math.prod(
-                        self.factor(behavior, person, t, ill, now[person], state.past[person])
-                        for behavior, well, _ in habits
-                        if person in well
-                    )
-                    sources = {i: weight for i, weight in lists[person].items() if i in ill}
-                    fates[key] = self.fate(*state.people[person], sources, f)
-            for fate, q in jointly(fates[key] for key in keys).items():
-                moves[after, fate] += p * q
-        return {
-            (
-                after._replace(people=tuple(person for person, _ in fate)),
-                tuple((t, source, i) for i, (_, source) in enumerate(fate) if source != NOBODY),
-            ): p
-            for (after, fate), p in moves.items()
-        }
-
-    def fate(self, stage, spent, sources, f):
-        """The distribution of one person's next stage, and of who infects them."""
-        weight = sum(sources.values())
-        risk = 1 - (1 - self.disease.infection * f) ** weight
-        caught = (EXPOSED if hasattr(self.disease, "onset") else INFECTIOUS, 0)
-        exposure = total(
-            [(((SUSCEPTIBLE, 0), NOBODY), 1 - risk)]
-            + [((caught, source), risk * w / weight) for source, w in sources.items()]
-        )
-        if stage == SUSCEPTIBLE:
-            return exposure
-        length = reference.length_of(self.disease, stage)
-        stays = {((stage, spent + isinstance(length, ew.Duration)), NOBODY): 1}
-        leaves = {((reference.following(self.disease, stage), 0), NOBODY): 1}
-        if getattr(self.disease, "immediate_reinfection", False):
-            leaves = exposure
-        return then(coin(hazard(length, spent), True, False), {True: leaves, False: stays}.get)
-
-    def factor(self, behavior, person, t, ill, now, past):
-        if isinstance(behavior, ew.ActivityReduction | ew.SocialBubbles):
-            return 1
-        if isinstance(behavior, ew.UniformPrecaution):
-            return 1 - behavior.reduction
-        if isinstance(behavior, ew.FadingAwareness):
-            return math.prod(
-                (1 - behavior.intensity * math.exp(-behavior.decay * ago)) ** s
-                for ago, (_, s) in enumerate(reversed(past), start=1)
+        names = names_of(state)
+        visible = self.stages.visible(names)
+        memory = reactions.read_triggers(state.memory, self.rules, len(visible) / self.n)
+        now = InForce(self.rules, state.adopters, self.speakers, t, names, visible, memory)
+        decided = results(reactions.detect_and_respond, memory, now, state.at, self.stages)
+        moves, fates, offered = defaultdict(float), {}, self.contacts(state, now)
+        for memory, p in decided.items():
+            absent = reactions.absent(memory, t)
+            taking_place = total(
+                (frozenset(row for row in rows if absent.isdisjoint(row[:2])), q)
+                for rows, q in offered.items()
             )
-        if isinstance(behavior, ew.RiskPerception):
-            k, s = now
-            if behavior.information is not None:
-                heard = self.heard(behavior.information)[person]
-                k, s = sum(heard.values()), sum(heard.get(i, 0) for i in ill)
-            return math.exp(-behavior.strength * s / k) if s else 1
-        recent = past[-behavior.window :] if behavior.window else past
-        k, s = sum(k for k, _ in recent), sum(s for _, s in recent)
-        if isinstance(behavior, ew.ContactAwareness):
-            return math.exp(-behavior.strength * s / k) if s else 1
-        seen = Situation(t, person, len(ill) / self.n, *map(float, (*now, k, s)))
-        return behavior.function(seen, **dict(behavior.keywords))
+            for rows, q in taking_place.items():
+                for move, r in self.moves(state, now, memory, rows, fates, last):
+                    moves[move] += p * q * r
+        return moves
 
-    @functools.cache  # noqa: B019 (a few small objects, for the length of a test run)
-    def heard(self, layer):
-        return reference.matched(layer, self.network)
+    def moves(self, state, now, memory, rows, fates, last):
+        """What can follow from a step's contacts. `fates` is a cache for the step."""
+        lists, t = self.lists(rows), now.t
+        keys = [(person, *met.items()) for person, met in enumerate(lists)]
+        for person, key in enumerate(keys):
+            if key not in fates:
+                fates[key] = self.fate(state, now, person, lists[person])
+        if last:  # only what the recorders read is kept, so that more states coincide
+            state = state._replace(adopters=None, past=None, known=None)
+        if self.remembers and not last:
+            past = zip(state.past, lists, strict=True)
+            state = state._replace(past=tuple((*x, (t, *now.count(met))) for x, met in past))
+        if getattr(self.given, "memory", False) and not last:
+            state = state._replace(known=state.known | rows)
+        talks = results(reactions.spread_awareness, memory, now, lists)
+        for fate, p in jointly(fates[key] for key in keys).items():
+            people = tuple(person for person, _ in fate)
+            infections = tuple((t, by, i) for i, (_, by) in enumerate(fate) if by != NOBODY)
+            for memory, q in talks.items():
+                if not last:
+                    memory = reactions.end_step(memory, now, rows, ever_infected(infections))
+                yield (State(*state[:2], people, *state[3:5], memory), infections), p * q
 
-    def contacts(self, state, t, habits, ill):
-        """The distribution of the step's set of (first, second, weight)."""
+    def fate(self, state, now, person, met):
+        """The distribution of one person's next stage, and of who infects them."""
+        stages, (name, spent) = self.stages, state.people[person]
+        sources, duration = stages.sources(met, now.names), stages[name].duration
+        force = sum(map(math.prod, sources.values()))
 
-        def values(kind, person):
-            return [
-                behavior.infectious if person in ill else behavior.susceptible
-                for behavior, while_well, while_ill in habits
-                if isinstance(behavior, kind)
-                and person in (while_ill if person in ill else while_well)
-            ]
+        def given(ends):
+            factor = stages.susceptibility(name, ends) if sources else 0
+            risk = factor and stages.risk(
+                factor * now.factor(person, met, state.past[person]), sources
+            )
+            uninfected = {(name, spent + isinstance(duration, ew.Duration)): 1}
+            if ends:
+                uninfected = {(following, 0): p for following, p in stages[name].then.items()}
+            return total(
+                [((after, NOBODY), (1 - risk) * p) for after, p in uninfected.items()]
+                + [
+                    (((stages.first, 0), source), risk * math.prod(each) / force)
+                    for source, each in sources.items()
+                ]
+            )
 
-        remaining = [math.prod(values(ew.ActivityReduction, person)) for person in self.people]
-        if self.driven:
-            usual = getattr(self.network.communities, "within", 1)
-            within = [max(values(ew.SocialBubbles, i), default=usual) for i in self.people]
-            return self.meetings(tuple(zip(remaining, within, strict=True)), state.known)
-        rows = self.rows.get((state.setting.at + t) % getattr(self.network, "steps", 1), [])
+        return then(coin(hazard(duration, spent), True, False), given)
+
+    def contacts(self, state, now):
+        """The distribution of the step's set of (first, second, weight), if nobody is absent."""
+        remaining = now.remaining_activity()
+        if isinstance(self.given, ew.ActivityDriven):
+            usual = getattr(self.given.communities, "within", 1)
+            within = [now.within(person, usual) for person in self.people]
+            return self.activations(tuple(zip(remaining, within, strict=True)), state.known)
         return union(
             coin((remaining[row[0]] + remaining[row[1]]) / 2, frozenset([row]), frozenset())
-            for row in rows
+            for row in self.network.rows.get((state.at + now.t) % self.network.period, [])
         )
 
-    def meetings(self, conduct, known):
+    def activations(self, behavior, known):
         def made_by(person, remaining, within):
             one = {
                 frozenset([(min(person, other), max(person, other), 1)]): p
                 for other, p in self.partners(person, within, known).items()
             }
-            made = {True: union([one] * self.network.links), False: {frozenset(): 1}}
-            return then(coin(self.activity[person] * remaining, True, False), made.get)
+            made = {True: union([one] * self.given.links), False: {frozenset(): 1}}
+            return then(coin(self.network.activity[person] * remaining, True, False), made.get)
 
-        return union(made_by(person, *conduct[person]) for person in self.people)
+        return union(made_by(person, *behavior[person]) for person in self.people)
 
     def partners(self, person, within, known):
         met = tuple(self.lists(known)[person])
         strangers = [other for other in self.people if other != person and other not in met]
-        inside = tuple(other for other in strangers if self.home[other] == self.home[person])
+        home = self.network.community
+        inside = tuple(other for other in strangers if home[other] == home[person])
         outside = tuple(other for other in strangers if other not in inside)
         new = 1 / (len(met) + 1)
         pools = [

@@ -31,6 +31,16 @@ def static(text, *, n=None, directed=False):
     return ew.StaticNetwork.from_links(labels, first, second, weight, directed=directed)
 
 
+def attributes(n):
+    """The groups are 0 1 6, 2 3 4, and so on for each further seven people; person 5 is in none."""
+    groups = [
+        None if person % 7 == 5 else f"{'aabbb-a'[person % 7]}{person // 7 or ''}"
+        for person in range(n)
+    ]
+    ages = [np.nan if person == 2 else 10 + 30 * (person % 3) for person in range(n)]
+    return pd.DataFrame({"group": groups, "age": ages, "number": range(n), "everyone": "all"})
+
+
 FOUR_STEPS = record("01 02 | 01 13 | 01 12 23 | 03 13 23")
 PERSON_0 = ew.Initial(people=[0], at=0)
 

@@ -7,6 +7,7 @@ from agreement import general_sampler
 from tiny import FOUR_STEPS, PERSON_0, record, static
 
 import epiwary as ew
+from epiwary import Stage
 
 
 class Case(NamedTuple):
@@ -53,6 +54,62 @@ def diseases(infection):
         "SEIRS": ew.SEIRS(infection, 0.8, 0.45, 0.7),
         "SEIRS gamma": ew.SEIRS(infection, fixed(1.25), gamma, 1),
     }
+
+
+def stage_graphs(infection):
+    """Each kind of disease of one's own. No contact is likelier to infect than `infection`."""
+
+    def ill(duration, then, infectiousness=1, **others):
+        return Stage(duration, then=then, infectiousness=infectiousness, **others)
+
+    graphs = {
+        "branches": {
+            "exposed": Stage(0.8, then={"ill": 0.6, "silent": 0.4}),
+            "ill": ill(0.3, "over"),
+            "silent": ill(fixed(2), "over", 0.4, visible=False),
+            "over": Stage(),
+        },
+        "hidden at first": {
+            "early": ill(fixed(1), "ill", 2, visible=False),
+            "ill": ill(0.3, "over", 0.7),
+            "over": Stage(),
+        },
+        "visible but not infectious": {
+            "unwell": Stage(fixed(1), then="ill", visible=True),
+            "ill": ill(0.4, "weak", visible=False),
+            "weak": Stage(0.5, then="susceptible", visible=True),
+        },
+        "partly immune": {"ill": ill(0.5, "over"), "over": Stage(susceptibility=0.5)},
+        "more susceptible for a while": {
+            "ill": ill(0.6, "weak"),
+            "weak": Stage(fixed(2), then="over", susceptibility=1.6, visible=True),
+            "over": Stage(),
+        },
+        "infected while infectious": {
+            "early": ill(fixed(1), "late", 0.5, visible=False),
+            "late": ill(0.4, "over", susceptibility=0.8),
+            "over": Stage(),
+        },
+        "infected in the first stage": {"ill": ill(fixed(2), "susceptible", susceptibility=0.7)},
+        "relapse": {
+            "ill": ill(0.7, {"latent": 0.7, "over": 0.3}),
+            "latent": Stage(fixed(1), then="ill"),
+            "over": Stage(),
+        },
+        "carriers": {
+            "exposed": Stage(1, then={"ill": 0.7, "susceptible": 0.1, "over": 0.2}),
+            "ill": ill(0.6, {"carrier": 0.8, "ill": 0.2, "over": 0}),
+            "carrier": Stage(infectiousness=0.3, visible=False),
+            "over": Stage(),
+        },
+    }
+    return {name: disease_of(infection, stages) for name, stages in graphs.items()}
+
+
+def disease_of(infection, stages):
+    infectiousness = max(stage.infectiousness for stage in stages.values())
+    susceptibility = max(1, *(stage.susceptibility for stage in stages.values()))
+    return ew.Disease(infection / infectiousness / susceptibility, stages)
 
 
 LAYER = static("01 20*2 12 02*0.5", directed=True)

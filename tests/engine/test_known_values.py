@@ -142,3 +142,15 @@ def test_cao(intensity, expected, effort):
     network, behaviors = ew.ErdosRenyi(1000, 10), [ew.FadingAwareness(intensity, 0.5)]
     found = outcomes(network, ew.SIS(0.08, 0.2), behaviors, 20 * effort, steps=300)
     assert_mean(found["steady_prevalence"], expected, 0.001)
+
+
+@effort
+@pytest.mark.filterwarnings("ignore::epiwary.InputWarning")
+@pytest.mark.parametrize(
+    ("repeat", "expected", "error"), [(True, 0.544, 0.002), ("7d", 0.158, 0.001)]
+)
+def test_the_high_school_without_and_with_its_weekend(shared, repeat, expected, error, effort):
+    network = ew.read_contacts(shared("data/HighSchool2013_proximity_net.csv.gz"), repeat=repeat)
+    disease = ew.SEIR(0.003, ew.Duration("3d", shape=4), ew.Duration("5d", shape=4))
+    found = outcomes(network, disease, [], 3000 * effort, initial=ew.Initial(at=0))
+    assert_mean(found["attack_rate"], expected, error)

@@ -13,7 +13,8 @@ import numpy as np
 import pytest
 from agreement import from_engine, simulator
 from engine.cases import fixed, some
-from reference import EXPOSED, INFECTIOUS, RECOVERED, SUSCEPTIBLE, incoming, rows_of
+from reference import incoming, rows_of
+from reference.stages import EXPOSED, INFECTIOUS, RECOVERED, SUSCEPTIBLE
 
 import epiwary as ew
 

@@ -21,22 +21,23 @@ def cancel(queue, person):
 
 @numba.njit
 def take(queue, limit):
-    """The earliest step up to `limit`, and the people whose events are due in it."""
+    """The earliest step up to `limit`, or -1 if an event was changed; and who is due in it."""
     bound = event_queue.none_before(queue.wheels, limit)
     step, people = event_queue.earliest(queue, limit), [0][:0]
-    assert bound <= step
+    intact = bound <= step
     end = event_queue.take_slot(queue.wheels, 0, step & 63)
     while end:
         for index in event_queue.page_before(queue, end):
             event = queue.events[index]
             person = event.person
-            assert (event.owner, event.tag, event.position) == (person % 7, person % 5, person / 2)
-            assert (event.due, event.until) == (step, step + 1)
+            intact &= event.owner == person % 7 and event.tag == person % 5
+            intact &= event.position == person / 2
+            intact &= event.due == step and event.until == step + 1
             people.append(person)
             if len(queue.location):
                 queue.location[person] = -1
         end = event_queue.release_page(queue, end)
-    return step, people
+    return step if intact else -1, people
 
 
 def pop(heap, step):

@@ -3,7 +3,7 @@
 import pytest
 from agreement import assert_exact, from_engine, from_exact, from_reference
 from engine.cases import CASES
-from reference import INFECTIOUS
+from reference.stages import INFECTIOUS
 from tiny import FOUR_STEPS, KNOWN_VALUES, PERSON_0
 
 import epiwary as ew

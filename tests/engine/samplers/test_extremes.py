@@ -238,6 +238,8 @@ def test_the_general_sampler_agrees_with_the_reference_in_longer_runs(
     sampler, network, behaviors, runs
 ):
     model = ew.Model(network, SIS, behaviors=behaviors, initial=ew.Initial(count=5))
-    plain = [run.outcome for run in reference.simulate(model, runs, seed=1, steps=80)]
+    plain = [
+        tuple(run.outcome.values()) for run in reference.simulate(model, runs, seed=1, steps=80)
+    ]
     found = outcomes(model, sampler, 10 * runs, steps=80)
     assert_same_outcomes(found, np.array(plain, found.dtype))

@@ -5,17 +5,18 @@ import math
 
 import numpy as np
 import pytest
-import reference
 from agreement import (
     assert_alike,
     from_engine,
     from_reference,
-    general_sampler,
     pooled,
-    simulator,
+    samplers,
     tally,
 )
-from engine.cases import fixed, some
+from engine.cases import fixed, some, stage_graphs
+from engine.reacting import model_of
+from reference.recorders import Recorders
+from reference.stages import Stages
 from tiny import record, static
 
 import epiwary as ew
@@ -53,6 +54,7 @@ DISEASES = {
     "SIRS": ew.SIRS(0.6, fixed(2.5), 0.5),
     "SEIR": ew.SEIR(0.7, 0.6, 0.2),
     "SEIRS": ew.SEIRS(0.8, ew.Duration(1.5), 0.3, fixed(1)),
+    **stage_graphs(0.7),
 }
 # Person 0 is not in this layer, and people 7 and 8 are in no network.
 FRIENDS = ew.StaticNetwork(
@@ -77,6 +79,23 @@ BEHAVIORS = {
         ew.ActivityReduction(0.9, 0.2, start=2),
         ew.ContactAwareness(3, window=6),
     ],
+    "trigger": [
+        ew.UniformPrecaution(1, who={"group": "b"}, when=ew.Trigger(0.2, below=0.1, delay=1))
+    ],
+    "isolation": [ew.SymptomTesting(0.8, delay=1), ew.Isolation(3, adoption=some(0.7))],
+    "screening": [ew.Screening(2, sensitivity=0.7, first=1), ew.Isolation(2), ew.RiskPerception(1)],
+    "tracing": [ew.SymptomTesting(0.7, delay=1), ew.ContactTracing(3, 2, probability=0.7, delay=1)],
+    "closure": [ew.SymptomTesting(0.9), ew.GroupClosure("group", cases=2, within=3, duration=3)],
+    "spreading awareness": [ew.SpreadingAwareness(0.8, 0.4, 0.3)],
+    "spreading on a layer": [ew.SpreadingAwareness(0.8, 0.4, 0.3, information=FRIENDS)],
+    "all reactions": [
+        ew.SpreadingAwareness(0.5, 0.3, 0.5, who={"age": [10, 40]}, stop=6),
+        ew.Screening(3, sensitivity=0.6, delay=1, when=ew.Trigger(0.1, delay=1)),
+        ew.ContactTracing(4, 2, probability=0.8, min_contacts=2, adoption=some(0.8), start=2),
+        ew.SymptomTesting(0.6, delay=1, adoption=some(0.7, 1, "most_active")),
+        ew.GroupClosure("group", cases=2, within=4, duration=2, when=ew.Trigger(0.2), who=range(6)),
+        ew.Isolation(2, stop=7),
+    ],
 }
 
 
@@ -86,39 +105,41 @@ def is_refused(network, behaviors):
     return behaviors == "mixed information" and not network.startswith(("static", "generated"))
 
 
-def models(network, behaviors):
+def models(network, behaviors, every=1):
+    """With `every` above 1 the diseases take turns, so each meets each network and behavior."""
     starts = itertools.cycle([ew.Initial(), ew.Initial(count=2), ew.Initial(count=2, immune=0.15)])
+    turn = list(NETWORKS).index(network) + list(BEHAVIORS).index(behaviors)
     return [
-        ew.Model(NETWORKS[network], disease, behaviors=BEHAVIORS[behaviors], initial=next(starts))
-        for disease in DISEASES.values()
+        model_of(NETWORKS[network], disease, *BEHAVIORS[behaviors], initial=next(starts))
+        for disease in list(DISEASES.values())[turn % every :: every]
     ]
 
 
-def assert_outcomes_follow_from_the_detail(runs, how_many=5):
+def assert_outcomes_follow_from_the_detail(model, runs, how_many=5):
+    recorders = Recorders(model, Stages(model), steps=STEPS, individuals=True)
     for run, outcome in enumerate(runs.outcomes[:how_many]):
         curve = runs.curves[run, : int(outcome[2]) + 1].tolist()
         transmissions = runs.transmissions[runs.transmissions[:, 0] == run, 1:].tolist()
-        expected = reference.outcome(curve, transmissions, STEPS)
-        assert outcome.tolist() == pytest.approx([*map(float, expected)], nan_ok=True)
+        expected = recorders.run(curve, transmissions).outcome
+        found = [outcome[runs.names.index(name)] for name in expected]
+        assert found == pytest.approx([*map(float, expected.values())], nan_ok=True)
 
 
 def compare(models, others, runs):
     """The reference is slow, so its runs are also judged for all the diseases together."""
     plain, tuned = [], []
     for seed, (model, other) in enumerate(zip(models, others, strict=True)):
-        options = {"steps": STEPS, "seed": seed}
-        sampler = simulator(model, **options).sampler
-        general = general_sampler(model)
+        options = {"steps": STEPS, "seed": seed, "individuals": True}
         tallies = []
-        for each in dict.fromkeys([sampler, general]):
+        for sampler in samplers(model, **options):
             options["seed"] += 100
             # Networks and layers that are drawn for each run cost nearly as much as the reference.
-            found = from_engine(model, each, runs * (2 if is_drawn(model) else 20), **options)
-            assert_outcomes_follow_from_the_detail(found)
+            found = from_engine(model, sampler, runs * (2 if is_drawn(model) else 20), **options)
+            assert_outcomes_follow_from_the_detail(model, found)
             tallies.append(tally(found, STEPS))
         plain.append(tally(from_reference(other, runs, **options), STEPS))
         tuned.append(tallies[0])
-        assert_alike(tallies[0], tallies[-1], f"{model.disease}, {sampler} against {general}")
+        assert_alike(tallies[0], tallies[-1], f"{model.disease}, the two samplers")
         assert_alike(plain[-1], pooled(tallies), f"{model.disease}, the reference")
     assert_alike(pooled(plain), pooled(tuned), "all diseases, the reference")
 
@@ -130,19 +151,27 @@ def is_drawn(model):
     )
 
 
-@pytest.mark.parametrize("runs", [30, pytest.param(300, marks=pytest.mark.validate)])
+@pytest.mark.parametrize(
+    ("runs", "every"), [(30, 8), pytest.param(300, 1, marks=pytest.mark.validate)]
+)
 @pytest.mark.parametrize("behaviors", BEHAVIORS)
 @pytest.mark.parametrize("network", NETWORKS)
-def test_the_grid(network, behaviors, runs):
+def test_the_grid(network, behaviors, runs, every):
     if is_refused(network, behaviors):
         with pytest.raises(ew.InputError, match=r"(SocialBubbles|MixedLayer) needs"):
             models(network, behaviors)
     else:
-        compare(models(network, behaviors), models(network, behaviors), runs)
+        chosen = models(network, behaviors, every)
+        compare(chosen, chosen, runs)
 
 
 @pytest.mark.parametrize("behaviors", [name for name in BEHAVIORS if name != "none"])
-def test_the_grid_notices_a_missing_behavior(behaviors):
-    network = "communities" if behaviors == "bubbles" else "static"
+def test_the_grid_notices_a_behavior_that_is_never_in_force(behaviors):
+    chosen = models("communities" if behaviors == "bubbles" else "static", behaviors)
+    never = {"start": 0, "stop": 0}
+    without = (
+        model.replace({"behaviors": [each._with(never) for each in model.behaviors]})
+        for model in chosen
+    )
     with pytest.raises(AssertionError, match="the reference: "):
-        compare(models(network, "none"), models(network, behaviors), 30)
+        compare(without, chosen, 30)

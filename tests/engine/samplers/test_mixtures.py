@@ -5,8 +5,9 @@ import math
 from random import Random
 
 import pytest
-from agreement import assert_exact, from_engine, from_exact, simulator
-from engine.cases import Case, fixed, some
+from agreement import assert_engine_is_exact
+from engine.cases import fixed, some, stage_graphs
+from engine.reacting import model_of
 from tiny import record, static
 
 import epiwary as ew
@@ -85,6 +86,55 @@ def test_a_random_model_has_the_exact_distribution(seed):
     model = ew.Model(network, any_disease(random), behaviors=behaviors, initial=initial)
     steps = 2 if len(behaviors) == 3 else 3
     options = {"steps": steps, "max_attack_rate": random.choice([None, None, None, 1])}
-    truth = from_exact(model, **options)
-    for sampler in Case(model, simulator(model, **options).sampler, options).samplers:
-        assert_exact(from_engine(model, sampler, 10_000, **options), truth, f"{sampler}, {model}")
+    assert_engine_is_exact(model, 10_000, **options)
+
+
+def any_reaction(random, kind, adopting):
+    pick = random.choice
+    common = pick([{}, {}, {"start": 1}, {"stop": 2}, {"who": [0, 2]}, {"who": {"group": "a"}}])
+    common["when"] = pick([None, None, ew.Trigger(pick([0.3, 0.6]), below=0.3, delay=pick([0, 1]))])
+    common["adoption"] = some(pick(adopting), 1, pick(["random", "most_active"]))
+    chance, delay, length = pick([0.6, 1]), pick([0, 0, 1]), pick([1, 2, 3])
+    match kind:
+        case "symptoms":
+            return ew.SymptomTesting(chance, delay=delay, **common)
+        case "screening":
+            return ew.Screening(
+                pick([1, 2]), sensitivity=chance, delay=delay, first=pick([0, 1]), **common
+            )
+        case "isolation":
+            return ew.Isolation(length, **common)
+        case "tracing":
+            least, window = pick([1, 1, 2]), pick([1, 2, 9])
+            return ew.ContactTracing(
+                window, length, probability=chance, delay=delay, min_contacts=least, **common
+            )
+        case "closure":
+            return ew.GroupClosure(
+                "group", cases=pick([1, 2]), within=pick([1, 3]), duration=length, **common
+            )
+    layer = pick([None, any_network(random, "static")])
+    return ew.SpreadingAwareness(0.7, chance, pick([0, 1]), information=layer, **common)
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(24), *(pytest.param(s, marks=pytest.mark.validate) for s in range(24, 600))]
+)
+def test_a_random_model_with_stages_and_reactions_has_the_exact_distribution(seed):
+    random = Random(seed)
+    network = any_network(random, ["static", "recorded", "activity"][seed % 3])
+    kinds = ["symptoms", "screening", "isolation", "tracing", "closure", "awareness"]
+    if seed % 4:  # the others have all reactions at once
+        kinds = [random.choice(kinds[:2]), *random.sample(kinds[2:], random.randint(1, 2))]
+    adopting = random.choice(kinds)
+    behaviors = [
+        any_reaction(random, kind, [0.6, 1] if kind == adopting else [1]) for kind in kinds
+    ]
+    behaviors += [any_behavior(random, network, [1]) for _ in range(random.randint(0, 1))]
+    random.shuffle(behaviors)
+    graphs = stage_graphs(random.choice([0.3, 0.9, 1])).values()
+    initial = ew.Initial(people=random.choice([[0], [1], [0, 2]]), at=random.choice(["uniform", 0]))
+    model = model_of(
+        network, random.choice([any_disease(random), *graphs]), *behaviors, initial=initial
+    )
+    assert_engine_is_exact(model, 3000, steps=3, by="group", individuals=True)

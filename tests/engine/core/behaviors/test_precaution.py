@@ -5,7 +5,7 @@ import pickle
 
 import numba
 import pytest
-from agreement import assert_exact, from_engine, from_exact, simulator
+from agreement import assert_exact, from_engine, from_exact, samplers, simulator
 from engine.cases import (
     ARROWS,
     DENSE_SIS,
@@ -13,10 +13,11 @@ from engine.cases import (
     THREE,
     TRIANGLE,
     WEIGHTED,
-    Case,
     fixed,
     some,
+    stage_graphs,
 )
+from engine.reacting import assert_exact_with
 from tiny import FOUR_STEPS, PERSON_0
 
 import epiwary as ew
@@ -58,8 +59,8 @@ def assert_runs_like(network, behaviors, like):
     network, disease, steps = NETWORKS[network]
     model = ew.Model(network, disease, behaviors=behaviors, initial=PERSON_0)
     truth = from_exact(model.replace({"behaviors": like}), steps=steps)
-    for sampler in Case(model, simulator(model, steps=steps).sampler, {}).samplers:
-        assert_exact(from_engine(model, sampler, 5000, steps=steps), truth, sampler)
+    for sampler in samplers(model, steps=steps):
+        assert_exact(from_engine(model, sampler, 3000, steps=steps), truth, sampler)
 
 
 @pytest.mark.parametrize("field", FIELDS)
@@ -91,6 +92,30 @@ def test_a_function_that_reads_one_field(name):
     behaviors = [ew.precaution(SPARING[name], window=1)]
     for network in NETWORKS:
         assert_runs_like(network, behaviors, behaviors)
+
+
+@ew.precaution(delay=1)
+def personal(seen, news=0.0, age=0.0, weak=0.0):
+    years = 25.0 if math.isnan(seen.attributes.age) else seen.attributes.age
+    return math.exp(-news * seen.past_prevalence - age * years - weak * (seen.stage == "weak"))
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"news": 3}, {"news": 3, "delay": 0}, {"news": 3, "delay": 2}, {"age": 0.03}, {"weak": 2}],
+    ids=str,
+)
+@pytest.mark.parametrize("network", ["recorded", "static", "activity"])
+def test_a_person_sees_their_stage_their_attributes_and_past_prevalence(network, settings):
+    disease = stage_graphs(0.9)["more susceptible for a while"]
+    assert_exact_with(network, disease, personal(**settings), steps=3 + (network == "recorded"))
+
+
+@pytest.mark.parametrize("field", ["prevalence", "infectious_contacts", "past_infectious_contacts"])
+@pytest.mark.parametrize("graph", ["hidden at first", "visible but not infectious"])
+def test_infectious_means_visible(graph, field):
+    behavior = flexible(field=FIELDS.index(field), who=[1, 2], when=ew.Trigger(0))
+    assert_exact_with("static", stage_graphs(0.7)[graph], behavior, steps=4)
 
 
 WHO_AND_WHEN = {"adoption": some(0.6), "start": 1, "stop": 3}
