@@ -38,7 +38,9 @@ nav:
       - The model: model.md
       - Networks: networks.md
       - Files: files.md
+      - People: people.md
       - Behaviors: behaviors.md
+      - Tests, absence and triggers: reactions.md
   - Studies:
       - Sweeps and clusters: sweeps.md
       - Results: results.md

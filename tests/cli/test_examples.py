@@ -1,9 +1,12 @@
 import runpy
 import sys
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
 
+import epiwary as ew
+from epiwary.plotting.report import rerun
 from epiwary.scenarios.reading import read_with
 
 
@@ -32,3 +35,28 @@ def test_following_the_news_sooner_shrinks_the_outbreak(epiwary):
     means = result.outcomes.groupby("behaviors.0.alarm")["attack_rate"].mean()
     assert means.is_monotonic_increasing
     assert means.iloc[0] < means.iloc[-1] / 2
+
+
+def test_one_command_compares_the_schools_four_options(epiwary):
+    printed = epiwary("run school.toml --runs 300 --json --out results")
+    rows = {(row["scenario"], row["outcome"]): row for row in printed.json()}
+    for option in ("caution", "stay home", "close the class"):
+        assert rows[option, "attack_rate"]["difference_high"] < 0
+    assert rows["close the class", "days_missed"]["low"] > rows["stay home", "days_missed"]["high"]
+    assert "Warning" not in printed.err
+    result = ew.load("results")
+    assert len(result.groups) == 4 * 6
+    (listing,) = rerun.for_study(result._data).listings
+    Path("again.toml").write_text(listing.text, "utf-8")
+    again, first = ew.read_scenario("again.toml"), ew.read_scenario("school.toml")
+    assert again.compared == first.compared
+    assert (again.options["every"], again.options["by"]) == ("1d", "class")
+
+
+def test_the_script_writes_the_schools_files(epiwary):
+    files = [Path("school_contacts.csv"), Path("school_pupils.csv")]
+    kept = [file.read_text("utf-8") for file in files]
+    for file in files:
+        file.unlink()
+    runpy.run_path("make_school.py")
+    assert [file.read_text("utf-8") for file in files] == kept
