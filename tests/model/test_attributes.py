@@ -93,6 +93,16 @@ def test_rows_are_matched_by_label(labels, index):
     assert made.attributes["x"].to_dict() == dict(zip(labels, [1, 2], strict=True))
 
 
+def test_row_numbers_may_be_the_labels():
+    reverse = [3, 2, 1, 0]
+    for table in (
+        TABLE.assign(rank=reverse),
+        TABLE.assign(id=range(4)),
+        TABLE.assign(id=reverse).rename_axis("person"),
+    ):
+        assert chosen(model({"class": "1B"}, table)) == [1]
+
+
 def test_strangers_and_people_without_a_row_get_a_note():
     made = model(attributes=TABLE.set_axis([0, 1, 2, 9]))
     assert made.attributes["age"].tolist() == [9, 10, 11, pd.NA]
@@ -138,6 +148,9 @@ def closure(by):
             {"attributes": pd.DataFrame({"id": [2, 1]}), "network": nx.Graph([(1, 2)])},
             r"set_index\('id'\)",
         ),
+        ({"attributes": TABLE.assign(ID=[3, 2, 1, 0])}, r"set_index\('ID'\)"),
+        ({"attributes": TABLE.assign(pupil=[3, 2, 1, 0])[1:].set_axis([2, 3, 7])}, "set_index"),
+        ({"behaviors": [closure("class")]}, "behaviors.0 is itself a list; unpack it"),
         ({"behaviors": closure("klass")}, "behaviors.1.by names 'klass', .* did you mean 'class'"),
         ({"behaviors": closure("x"), "attributes": TABLE.assign(x=None)}, "gives no group"),
         ({"initial": ew.Initial(who={"class": "1B"}, count=2)}, "leaves 1 person to draw from"),

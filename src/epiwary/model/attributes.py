@@ -14,6 +14,7 @@ from epiwary.networks import attribute_sources, labels
 from epiwary.networks.base import Network
 
 _EXAMPLES = 3
+_LABEL_NAMES = ("id", "label", "node", "person")
 
 
 class Matched(NamedTuple):
@@ -162,7 +163,7 @@ def _rows(index: pd.Index, people: pd.Index) -> np.ndarray:
 def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
     rows = _rows(frame.index, people)
     found = int((rows >= 0).sum())
-    if found < len(people) and frame.index.name is None:
+    if frame.index.name is None and frame.index.dtype.kind in "iu":
         _require_labels_in_index(frame, people, found)
     if found == 0:
         theirs, ours = (", ".join(map(show, each[:_EXAMPLES])) for each in (frame.index, people))
@@ -190,11 +191,14 @@ def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
 
 def _require_labels_in_index(frame: pd.DataFrame, people: pd.Index, found: int) -> None:
     """Row numbers can pass for labels, which would give people each other's attributes."""
-    if not frame.index.equals(pd.RangeIndex(len(frame))):
-        return
     for name, column in frame.items():
-        if column.is_unique and (labels.find(people, column.tolist()) >= 0).sum() > found:
+        # A column such as a rank may match everyone too, so a tie needs a label's name.
+        enough = max(found + (str(name).lower() not in _LABEL_NAMES), 1)
+        if enough > len(people) or not column.is_unique or cells(column) == frame.index.tolist():
+            continue
+        if (labels.find(people, column.tolist()) >= 0).sum() >= enough:
             raise InputError(
                 f"attributes is indexed by row number, and people's labels seem to be in its "
-                f"column {name!r}; give table.set_index({name!r})"
+                f"column {name!r}; give table.set_index({name!r}), or table.rename_axis('person') "
+                "if its index does hold the labels"
             )

@@ -47,6 +47,8 @@ def _check_behaviors(name: str, value: Any) -> tuple[Behavior, ...]:
     if isinstance(value, str) or not isinstance(value, Sequence):
         raise InputError(f"{name}={show(value)} is not a list of behaviors")
     for index, behavior in enumerate(value):
+        if isinstance(behavior, list | tuple):
+            raise InputError(f"{name}.{index} is itself a list; unpack it, as in [*some, another]")
         if not isinstance(behavior, Behavior):
             raise InputError(
                 f"{name}.{index}={show(behavior)} is not a behavior, such as "

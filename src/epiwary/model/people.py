@@ -93,13 +93,18 @@ def values_of(column: pd.Series) -> tuple[np.ndarray, list[Any]]:
     return np.append(labels.find(values, found.tolist()), -1)[codes], values.tolist()
 
 
-def _codes(wanted: Any, values: list[Any]) -> list[int]:
-    """The positions of the values that equal one which is wanted, in whatever form a date is."""
-    if values and isinstance(values[0], datetime.date):
-        with contextlib.suppress(ValueError, TypeError):
-            moment = pd.Timestamp(wanted)
-            return [code for code, value in enumerate(values) if pd.Timestamp(value) == moment]
-    return [code for code, value in enumerate(values) if value == wanted]
+def _key(value: Any) -> Any:
+    """A value that stands for a date, in the one form in which dates are compared."""
+    with contextlib.suppress(ValueError, TypeError):
+        return pd.Timestamp(value)
+    return value
+
+
+def _codes(wanted: tuple[Any, ...], values: list[Any]) -> dict[Any, int | None]:
+    """The position among `values` of each that is wanted; None if it is not there."""
+    key = _key if values and isinstance(values[0], datetime.date) else labels.plain
+    positions = {key(value): code for code, value in enumerate(values)}
+    return {value: positions.get(key(value)) for value in wanted}
 
 
 def _listed(key: str, values: list[Any]) -> str:
@@ -139,11 +144,11 @@ def matching(
     for key, wanted in who.items():
         codes, values = groups(key, name)
         wanted = wanted if isinstance(wanted, tuple) else (wanted,)
-        found = {value: _codes(value, values) for value in wanted}
+        found = _codes(wanted, values)
         is_wanted = np.zeros(len(values) + 1, bool)  # the last is for a missing value
-        is_wanted[[code for each in found.values() for code in each]] = True
+        is_wanted[[code for code in found.values() if code is not None]] = True
         chosen &= is_wanted[codes]
-        if absent := [value for value, each in found.items() if not each]:
+        if absent := [value for value, code in found.items() if code is None]:
             if not is_wanted.any():
                 raise InputError(_unmatched(name, key, absent, values))
             if not _is_range(wanted):
