@@ -60,3 +60,14 @@ def test_the_script_writes_the_schools_files(epiwary):
         file.unlink()
     runpy.run_path("make_school.py")
     assert [file.read_text("utf-8") for file in files] == kept
+
+
+def test_compare_and_baseline_take_a_file_with_options(epiwary):
+    def names(command):
+        rows = epiwary(f"{command} --runs 2 --json").json()
+        return list(dict.fromkeys(row["scenario"] for row in rows))
+
+    Path("two.toml").write_text(Path("demo.toml").read_text() + "[compare.a]\n[compare.b]\n")
+    assert names("compare two.toml") == ["a", "b"]
+    assert names("compare demo.toml two.toml") == ["demo", "two: a", "two: b"]
+    assert names("run two.toml --baseline")[1:] == ["a", "b"]
