@@ -46,7 +46,7 @@ def test_one_command_compares_the_schools_four_options(epiwary):
     assert "Warning" not in printed.err
     result = ew.load("results")
     assert len(result.groups) == 4 * 6
-    (listing,) = rerun.for_study(result._data).listings
+    (listing,) = rerun.for_study(result._data.study).listings
     Path("again.toml").write_text(listing.text, "utf-8")
     again, first = ew.read_scenario("again.toml"), ew.read_scenario("school.toml")
     assert again.compared == first.compared
