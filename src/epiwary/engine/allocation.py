@@ -53,7 +53,7 @@ def _events_per_step(program: Program) -> int:
 
 def _empty_reactions(program: Program, recorders: dict[str, Recorder]) -> Reactions:
     model, setup, n = program.model, program.behaviors.setup, program.model.network.n
-    absences = 0 if program.logs_contacts else program.behaviors.past_absences
+    absences = 0 if program.logs_contacts else program.behaviors.past_absences(program.looks_back)
     totals = record(
         reaction_state.TOTALS,
         most_events=2 * n + _SPARE_ROWS,

@@ -30,6 +30,7 @@ from epiwary.jit.randomness import uniform
 from epiwary.jit.references import by_reference
 
 EFFORT = 1 << 20  # between two returns to Python: some tens of milliseconds
+_AHEAD = 12
 
 
 @hooks
@@ -144,6 +145,9 @@ def _skip_to_next_event(state: State, sampler: Any) -> bool:
         end = event_queue.release_page(queue, end)
     run.transitions, run.due_contacts = transitions, contacts
     run.effort += 2 + transitions + contacts
+    for index in range(min(transitions, _AHEAD)):  # `_advance_stages` loads the others ahead itself
+        prefetch(state.status, state.transitions[index])
+        prefetch(state.stage, state.transitions[index])
     if parameters.immediate_reinfection | parameters.cancels:
         kept = ~NOT_SUSCEPTIBLE if parameters.immediate_reinfection else -1
         for index in range(transitions):
@@ -185,6 +189,7 @@ def _transmit(state: State, sampler: Any) -> None:
         state.transitions[uint64(transitions)] = person
         transitions += before & TRANSITION_DUE == 0
         status[person] = before | NEWLY_INFECTED
+        prefetch(state.stage, person)
         infections += 1
         if run.finds_sources:
             recorders.record_transmission(state, sampler.source_of(state, exposure), person)
@@ -235,7 +240,7 @@ def _advance_stages(state: State, sampler: Any) -> None:
     special = parameters.cancels | parameters.records_people | (run.step < 0)
     for index in range(count):
         person = uint32(state.transitions[uint64(index)])
-        soon = state.transitions[uint64(min(index + 12, count - 1))]
+        soon = state.transitions[uint64(min(index + _AHEAD, count - 1))]
         prefetch(status, soon)
         prefetch(state.stage, soon)
         sampler.prefetch_person(soon)

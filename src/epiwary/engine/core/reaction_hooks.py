@@ -43,6 +43,14 @@ class NoReactions(NamedTuple):
         """In this step or a later one, by the absences that have begun."""
         return False
 
+    def keeps_absences(self) -> bool:
+        """Whether `was_absent` can be true."""
+        return False
+
+    def was_absent(self, person: int, step: int) -> bool:
+        """In a step of a window in which contacts are counted by looking back."""
+        return False
+
     def note_contact(
         self, state: State, first: int, second: int, weight: float, mutual: bool
     ) -> None:

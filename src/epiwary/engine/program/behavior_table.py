@@ -28,13 +28,11 @@ class BehaviorTable(NamedTuple):
     counts_visible: bool  # whether every contact with the visibly ill does
     patches: list[Patch]
 
-    @property
-    def past_absences(self) -> int:
-        """The most separate absences of one person that a window of tracing can touch."""
+    def past_absences(self, looks_back: bool) -> int:
+        """The most separate absences of one person that tracing, or looking back, has to know."""
+        window = max(self.setup.traced_steps, self.setup.counted_steps * looks_back)
         lasting = [steps for steps in self.setup.absences if steps]
-        if not (self.setup.traced_steps and lasting):
-            return 0
-        return self.setup.traced_steps // (min(lasting) + 1) + 2
+        return window // (min(lasting) + 1) + 2 if window and lasting else 0
 
 
 def fewest_people(share: Number, n: int) -> Number:
@@ -78,7 +76,11 @@ def _fields(behavior: Behavior, setup: Setup) -> dict[str, Any]:
     if isinstance(behavior, Response):
         steps = fields["duration"]
         setup.absences += [max(int(steps.min()), 1), int(steps.max())] if varies(steps) else [steps]
-    return fields | (module.configure(behavior, setup) if hasattr(module, "configure") else {})
+    fields |= module.configure(behavior, setup) if hasattr(module, "configure") else {}
+    if fields.get("sees_present") or fields.get("sees_past"):
+        past = int(np.max(fields["window"])) if fields.get("sees_past") else 0
+        setup.counted_steps = max(setup.counted_steps, past + 1)
+    return fields
 
 
 def behavior_table(model: Model, *, looks_back: bool = False) -> BehaviorTable:

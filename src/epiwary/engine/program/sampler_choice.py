@@ -26,7 +26,7 @@ _ATTEMPTS_PER_PERSON = 0.02
 _ATTEMPTS_PER_CONTACT = 0.5
 # Visiting one contact takes as long as looking back over this many.
 _LOOKS_PER_CONTACT = 30
-# The most past absences of a person that the event-driven sampler keeps for tracing.
+# The most past absences of a person that the event-driven sampler keeps.
 _MOST_PAST_ABSENCES = 8
 
 
@@ -88,12 +88,13 @@ def _is_dense(model: Model, table: BehaviorTable) -> bool:
 def _event_driven_supports(model: Model, table: BehaviorTable) -> bool:
     setup = table.setup
     # To count or trace contacts that it has not visited, it must know which took place.
-    untraceable = setup.reduces or table.past_absences > _MOST_PAST_ABSENCES
+    untraceable = setup.reduces or table.past_absences(False) > _MOST_PAST_ABSENCES
+    uncountable = setup.reduces or (setup.absences and not _looks_back(model, table))
     return (
         not isinstance(model.network, ActivityDriven)
         and getattr(model.network, "steps", 1) <= MOST_STEPS
         and _sees_only_the_infectious(model, table)
-        and not (table.counts_contacts and (setup.reduces or setup.absences))
+        and not (table.counts_contacts and uncountable)
         and not (setup.traced_steps and untraceable)
     )
 
@@ -126,13 +127,21 @@ _TUNED: dict[str, tuple[Condition, Condition]] = {
 }
 
 
-def _pays_to_look_back(model: Model, table: BehaviorTable, attempts: float) -> bool:
+def _attempts_per_contact(model: Model) -> float:
+    infection = min(model.disease.infection * model.disease.graph.largest_factor, 1.0)
+    return hazard_of(infection) * (_mean_weight(model.network) or 1.0)
+
+
+def _looks_back(model: Model, table: BehaviorTable) -> bool:
     """Looking back needs each person to be visibly ill at most once, and pays if it is short."""
     network, graph = model.network, model.disease.graph
     if not isinstance(network, ContactNetwork) or not table.counts_contacts:
         return False
     if not graph.has_one_visible_period or model._has(FadingAwareness):
         return False
+    if table.past_absences(True) > _MOST_PAST_ABSENCES:
+        return False
+    attempts = _attempts_per_contact(model)
     durations = (graph.nodes[name].duration for name in graph.infectious)
     outbreak = 4 * sum(mean_steps("", each, model.step_seconds) for each in durations)
     windows = table.rows["window"][table.rows["sees_past"] != 0]
@@ -157,9 +166,7 @@ def choose_sampler(
         name = next(fitting, name)
     if name != "event_driven":
         return Choice(name, PROPOSALS if name == "dense" else ALL_CONTACTS)
-    infection = min(model.disease.infection * model.disease.graph.largest_factor, 1.0)
-    attempts = hazard_of(infection) * (_mean_weight(model.network) or 1.0)
-    if _pays_to_look_back(model, table, attempts):
+    if _looks_back(model, table):
         return Choice(name, ATTEMPTS, looks_back=True)
-    visits_all = table.counts_visible or attempts > _ATTEMPTS_PER_CONTACT
+    visits_all = table.counts_visible or _attempts_per_contact(model) > _ATTEMPTS_PER_CONTACT
     return Choice(name, ALL_CONTACTS if visits_all else ATTEMPTS)

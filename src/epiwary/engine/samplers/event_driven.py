@@ -96,9 +96,7 @@ class EventDriven(NamedTuple):
         total = visible = 0.0
         lap = laps * period - offset
         while True:
-            reached, more, more_visible = _scan(
-                contacts, self.visible_steps, low, index, lap, start
-            )
+            reached, more, more_visible = _scan(self, state, person, index, lap, start)
             total, visible = total + more, visible + more_visible
             if reached > low or lap <= start:
                 return total, visible
@@ -125,22 +123,29 @@ class EventDriven(NamedTuple):
 
 @helper
 def _scan(
-    contacts: ContactIndex, visible_steps: np.ndarray, low: int, end: int, lap: int, start: int
+    sampler: EventDriven, state: State, person: int, end: int, lap: int, start: int
 ) -> tuple[int, float, float]:
     """Go back through one repeat from index `end` to step `start`. Gives the index that is
-    reached, the weight of the contacts on the way, and of those with someone visibly ill."""
-    index, count, weight = end, 0, 0.0
+    reached, the weight of the contacts that took place, and of those with someone visibly ill."""
+    contacts, visible_steps, reactions = sampler.incoming, sampler.visible_steps, state.reactions
+    low, absences = contacts.start[person], reactions.keeps_absences()
+    index, count, weight, total = end, 0, 0.0, 0.0
     while index > low:
         step = lap + contacts.step[uint64(index - 1)]
         if step < start:
             break
         index -= 1
         other = uint32(contacts.other[uint64(index)])
+        if absences:
+            if reactions.was_absent(person, step) or reactions.was_absent(other, step):
+                continue
+            total += contacts.weight[index] if len(contacts.weight) else 1.0
         visible = uint64(step - visible_steps[other, 0]) < uint64(visible_steps[other, 1])
         count += int(visible)
         if len(contacts.weight) and visible:
             weight += contacts.weight[index]
-    total = weight_before(contacts, low, end) - weight_before(contacts, low, index)
+    if not absences:
+        total = weight_before(contacts, low, end) - weight_before(contacts, low, index)
     return index, total, weight if len(contacts.weight) else float(count)
 
 

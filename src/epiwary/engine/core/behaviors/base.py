@@ -21,6 +21,7 @@ class Setup:
     needs_contacts: bool = False  # whether any needs every contact that takes place
     absences: list[int] = dataclasses.field(default_factory=list)  # their durations
     traced_steps: int = 0  # the longest window of tracing
+    counted_steps: int = 0  # the longest in which any counts contacts, the present step included
 
     def add_history(self, columns: int) -> int:
         """Reserve columns of floats for each person, and give the first."""

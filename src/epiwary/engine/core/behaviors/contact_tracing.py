@@ -16,6 +16,7 @@ from epiwary.engine.core.behaviors.reaction_state import (
     BINS,
     PairIndex,
     begin_absence,
+    first_present,
     schedule,
 )
 from epiwary.engine.core.state import State, mark_for_reset
@@ -43,16 +44,6 @@ def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
 
 
 @helper
-def _returns(absences: np.ndarray, step: int) -> int:
-    """The first step from this one on that is in none of these past absences."""
-    returns = step
-    for index in range(0, len(absences), 2):
-        inside = (absences[index] <= step) & (step < absences[index + 1])
-        returns = absences[index + 1] if inside else returns
-    return returns
-
-
-@helper
 def _bins(period: int, start: int, stop: int) -> np.uint64:
     """The bits of `PairIndex.bins` that these steps, on the record's own time, touch."""
     if stop - start > period - period // BINS - 1:
@@ -74,7 +65,7 @@ def _list_partners(
 ) -> int:
     """List those who had enough contacts with this person in the window, and count them."""
     own, offset, first_pair = absences[person], run.offset, pairs.start[person]
-    start, stop = _returns(own, max(run.step - row.window, 0)), run.step
+    start, stop = first_present(own, max(run.step - row.window, 0)), run.step
     if len(own) and own[1] >= stop:
         stop = min(stop, own[0])
     if start >= stop:
@@ -83,7 +74,7 @@ def _list_partners(
     bins, candidates = _bins(period, offset + start, offset + stop), 0
     for pair in range(first_pair, pairs.start[person + 1]):
         found[candidates] = pair - first_pair
-        present = _returns(absences[pairs.other[pair]], start) < stop
+        present = first_present(absences[pairs.other[pair]], start) < stop
         candidates += (pairs.bins[pair] & bins != 0) & present
     count, first_lap = 0, (offset + start) // period * period - offset
     for pair in found[:candidates]:
@@ -92,7 +83,7 @@ def _list_partners(
             pairs.contact_start[first_pair + pair + 1],
         )
         other, weight = pairs.other[first_pair + pair], 0.0
-        lap, step, index = first_lap, _returns(absences[other], start), -1
+        lap, step, index = first_lap, first_present(absences[other], start), -1
         while weight < row.min_contacts * _ROUNDING and step < stop:
             if index < 0:  # search for the first contact from `step` on
                 if step - lap >= period:
@@ -101,7 +92,7 @@ def _list_partners(
             if index == high:
                 lap, index = lap + period, low
             met = lap + pairs.step[index]
-            step = max(_returns(own, met), _returns(absences[other], met))
+            step = max(first_present(own, met), first_present(absences[other], met))
             if step == met < stop:
                 weight += pairs.weight[index] if len(pairs.weight) else 1.0
             index = index + 1 if step == met else -1

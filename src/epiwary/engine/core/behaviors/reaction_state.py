@@ -90,6 +90,16 @@ def test_positive(reactions: Any, row: Record, person: int, step: int) -> None:
         detect(reactions, person)
 
 
+@helper
+def first_present(absences: np.ndarray, step: int) -> int:
+    """The first step from this one on that is in none of these past absences."""
+    present = step
+    for index in range(0, len(absences), 2):
+        inside = (absences[index] <= step) & (step < absences[index + 1])
+        present = absences[index + 1] if inside else present
+    return present
+
+
 @rare_helper
 def _search_busy(parameters: Record, busy: np.ndarray, moment: int) -> int:
     laps = moment // parameters.period if parameters.repeats else 0

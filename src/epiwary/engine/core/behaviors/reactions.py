@@ -13,6 +13,7 @@ from epiwary.engine.core.behaviors.reaction_state import (
     ReactionState,
     begin_absence,
     detect,
+    first_present,
     schedule,
 )
 from epiwary.engine.core.seeding import reset_rows
@@ -73,6 +74,16 @@ class Reactions(ReactionState):
 
     def is_absent(self, person: int, step: int) -> bool:
         return step < self.memory[person, ABSENT_UNTIL]
+
+    def keeps_absences(self) -> bool:
+        return self.totals.past_absences > 0
+
+    def was_absent(self, person: int, step: int) -> bool:
+        first = self.totals.absence_column
+        return (
+            first_present(self.memory[person, first : first + 2 * self.totals.past_absences], step)
+            > step
+        )
 
     def note_contact(
         self, state: State, first: int, second: int, weight: float, mutual: bool
