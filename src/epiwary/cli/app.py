@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from epiwary.cli import estimates, files, reproduce, studies, terminal
+from epiwary.cli import compiling, estimates, files, reproduce, studies, terminal
 from epiwary.common.version import __version__
 
 # Plain help and messages load faster than Rich's, and never take a user's brackets for markup.
@@ -49,3 +49,4 @@ for command in (
     reproduce.reproduce,
 ):
     app.command()(command)
+app.command("compile")(compiling.compile_kernels)
