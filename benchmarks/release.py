@@ -8,6 +8,10 @@ import numpy as np
 import epiwary as ew
 
 warnings.simplefilter("ignore")
+if hasattr(ew, "Disease"):  # and so not the release
+    from epiwary.engine.bit_parallel.choice import switched_off
+
+    (single_runs := switched_off()).__enter__()
 ONE_PERCENT = ew.Initial(fraction=0.01)
 GOZZI, MOINET = ew.PowerLaw(2.1, 1e-3), ew.PowerLaw(2, 1e-3)
 

@@ -15,6 +15,7 @@ from measure import (
 
 import epiwary as ew
 from epiwary import Duration, Stage
+from epiwary.engine.bit_parallel.choice import switched_off
 
 CONTACTS, PEOPLE = (
     DATA / f"HighSchool2013_{end}" for end in ("proximity_net.csv.gz", "metadata.txt")
@@ -151,4 +152,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    with switched_off():
+        main()

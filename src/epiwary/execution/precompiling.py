@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from epiwary.common.components import Component
 from epiwary.engine import batch
+from epiwary.engine.bit_parallel.blocks import SINGLE_RUNS
 from epiwary.engine.percolation.runs import Percolation, Percolator
 from epiwary.engine.simulator import Simulator
 from epiwary.model.behaviors import RiskPerception
@@ -14,14 +15,13 @@ from epiwary.model.reactions import SymptomTesting
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.generators import BarabasiAlbert, Ring
 
-_RUNS = 1024  # enough to reach the samplers that make many runs at once
-
 
 def _simulate(
     network: Component, disease: BaseDisease, *, reacts: bool = False, general: bool = False
 ) -> None:
     model = Model(network, disease, behaviors=[SymptomTesting()] * reacts)
-    Simulator(model, batch.request(model, seed=0, steps=2), general=general).run(0, _RUNS)
+    request = batch.request(model, seed=0, steps=2)
+    Simulator(model, request, general=general, bit_parallel=True).run(0, SINGLE_RUNS + 1)
 
 
 def _percolate() -> None:
