@@ -7,11 +7,12 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import RECORDERS, assert_same, batches_of, model, school
+from sample_studies import RECORDERS, assert_same, batches_of, counting_runs, model, school
 from scipy import stats
 
 import epiwary as ew
 from epiwary.common import memory
+from epiwary.engine import allocation
 
 STAGES = ["susceptible", "exposed", "ill", "silent", "recovered"]
 RING = ew.Model(ew.Ring(9, 1), ew.SIR(1, 1), initial=ew.Initial(people=[0]))
@@ -214,7 +215,23 @@ def test_a_series_too_large_for_memory_names_the_way_out(monkeypatch, tmp_path):
         _ = result.series
     with pytest.raises(ew.InputError, match=r"series.*longer `every`"):
         ew.simulate(lasting, runs=1000, every=1, workers=1, store=tmp_path)
+    error = pytest.raises(ew.InputError, match=r"series.*longer `every`")
+    with batches_of(0), counting_runs() as done, error:
+        ew.simulate(lasting, runs=10_000, steps=100, every=1, workers=1)
+    assert len(done) < 50  # 350 would fit
     assert len(ew.simulate(lasting, runs=1000, every=1000, store=tmp_path).outcomes) == 1000
+
+
+def test_the_rows_of_all_threads_count_together(monkeypatch):
+    def grown():
+        return allocation.with_rows(np.empty((0, 5)), 0, 10**6, "The series", "keep fewer")
+
+    monkeypatch.setattr(memory, "installed", lambda: 1.2e8)
+    held = grown()
+    with pytest.raises(ew.InputError, match="The series"):
+        grown()
+    del held
+    assert len(grown()) > 10**6
 
 
 def test_swept_values_have_readable_labels():

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import threading
+import weakref
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,10 @@ from epiwary.jit.randomness import GENERATOR
 from epiwary.networks.contacts import ContactNetwork
 
 _SPARE_ROWS = 1 << 12
+_LARGE_BYTES = 1 << 25
+# The large arrays that all threads have grown and still hold, by id.
+_large: weakref.WeakValueDictionary[int, np.ndarray] = weakref.WeakValueDictionary()
+_large_lock = threading.Lock()
 _NO_PATCHES = np.empty((1, 0), np.int64)
 _NO_PAIRS = PairIndex(
     *(frozen(None, each) for each in (np.int64, np.int32, np.uint64, np.int64, np.int64, float))
@@ -180,8 +186,13 @@ def with_rows(rows: np.ndarray, used: int, needed: int, what: str, hint: str) ->
     if used + needed <= len(rows):
         return rows
     shape = (2 * used + needed + _SPARE_ROWS, *rows.shape[1:])
-    memory.require(rows.nbytes + math.prod(shape) * rows.itemsize, what, hint)
-    larger = np.empty(shape, rows.dtype)
+    with _large_lock:
+        others = sum(each.nbytes for each in _large.values() if each is not rows)
+        # Twice, since rows are copied when they grow and when a batch ends.
+        memory.require(2 * (others + math.prod(shape) * rows.itemsize), what, hint)
+        larger = np.empty(shape, rows.dtype)
+        if larger.nbytes > _LARGE_BYTES:
+            _large[id(larger)] = larger
     larger[:used] = rows[:used]
     return larger
 

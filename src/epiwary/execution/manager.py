@@ -201,7 +201,9 @@ class RunManager:
                         started -= 1
                         planner.record(*self._unstored)
                         self._keep(self._unstored)
-                        self._unstored = None
+                        (jobs, _), self._unstored = self._unstored, None
+                        for job in jobs:
+                            self._runs[job.task].require_room_for(self._counted[job.task])
                     self._guard.require()
                     self._progress.update(self._finished + workers.runs_under_way())
         except BaseException:

@@ -101,11 +101,14 @@ class FinishedRuns:
     def __init__(self, recorders: Recorders, guard: MemoryGuard) -> None:
         self.chunks: list[Chunk] = []
         self._recorders, self._guard = recorders, guard
+        self._runs = 0
+        self._bytes: Counter[str] = Counter()
         self._sums = {name: recorders[name].empty() for name in named(recorders, Layout.SUMS)}
         self._count(self._sums)
 
     def _count(self, arrays: dict[str, np.ndarray]) -> None:
         for name in arrays.keys() & self._recorders.keys():
+            self._bytes[name] += arrays[name].nbytes
             self._guard.add(name, self._recorders[name].hint, arrays[name].nbytes)
 
     def add(self, chunk: Chunk) -> None:
@@ -113,7 +116,18 @@ class FinishedRuns:
         # Not in place, since an earlier round's caller may still hold the sums.
         self._sums = {name: total + arrays.pop(name) for name, total in self._sums.items()}
         self.chunks.append(chunk._replace(arrays=arrays))
+        self._runs += chunk.runs
         self._count(arrays)
+
+    def require_room_for(self, runs: int) -> None:
+        """Raise an InputError if the rows so far show that those of `runs` runs cannot fit.
+
+        Runs differ, so it takes many rows, and an estimate of twice what `MemoryGuard` allows.
+        """
+        for name in named(self._recorders, Layout.ROWS):
+            recorder, size = self._recorders[name], self._bytes[name]
+            if recorder.runs is None and self._runs >= 10 and size > memory.installed() / 50:
+                memory.require(size * runs / self._runs, f"the {name} of the runs", recorder.hint)
 
     def numbers(self) -> np.ndarray:
         ranges = [np.arange(chunk.first, chunk.stop) for chunk in self.chunks]
