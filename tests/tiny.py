@@ -25,6 +25,13 @@ def record(text, *, n=None, **options):
     return ew.ContactNetwork(_labels(n, *contacts[1:3]), contacts, steps=len(steps), **options)
 
 
+def random_record(people, steps, contacts):
+    """About so many contacts, at random and without a clock."""
+    rows = np.random.default_rng(1).integers([steps, people, people], size=(2 * contacts, 3))
+    rows = np.unique(rows[rows[:, 1] < rows[:, 2]], axis=0)
+    return ew.ContactNetwork(pd.RangeIndex(people), Contacts(*rows.T), steps=steps)
+
+
 def static(text, *, n=None, directed=False):
     first, second, weight = map(np.array, zip(*_rows(text), strict=True))
     labels = _labels(n, first, second)

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 import pytest
-from tiny import static
+from tiny import random_record, record, static
 
 import epiwary as ew
 from epiwary.common import memory
@@ -59,9 +59,41 @@ def test_what_blocks_cannot_do_gets_single_runs(change):
 
 
 @pytest.mark.parametrize(
+    "change",
+    [
+        {"disease.immediate_reinfection": True},
+        {"behaviors": [ew.RiskPerception(1)]},
+        {"behaviors": [ew.UniformPrecaution(0.5, start=1)]},
+        staged(ill=ew.Stage(0.2, then="well", infectiousness=1), well=ew.Stage(susceptibility=0.1)),
+        {"network": record("01 | 12", n=100_000)},
+    ],
+    ids=str,
+)
+def test_what_blocks_cannot_do_on_a_record_gets_single_runs(change):
+    model = ew.Model(record("01 | 12"), SIS)
+    assert choice.supporting(model) == "bit_parallel_recorded"
+    assert choice.supporting(model.replace(change)) is None
+
+
+@pytest.mark.parametrize(
+    ("disease", "expected"),
+    [
+        (ew.SIR(0.5, 0.02), True),
+        (ew.SIR(0.005, 0.02), False),
+        (ew.SIR(0.5, 1e-9), False),  # a block would walk the record long after all were infected
+    ],
+    ids=str,
+)
+def test_only_large_and_brief_outbreaks_on_a_record_are_run_in_blocks(disease, expected):
+    network = random_record(300, 100, 10_000)
+    assert Simulator(ew.Model(network, disease), Request(1)).uses_blocks() is expected
+
+
+@pytest.mark.parametrize(
     ("change", "limits", "expected"),
     [
         ({}, {}, True),
+        ({"disease": ew.SIR(0.2, 0.2)}, {"steps": None}, True),
         ({"disease.infection": 0.015}, {}, False),
         ({}, {"steps": 2}, False),
         ({}, {"max_attack_rate": 0.02}, False),

@@ -23,7 +23,8 @@ def count_and_compare(rows, numbers, chances, generators, sums, compared):
     below, tied = masks.compare_random(chance, generators)
     masks.store(compared, 0, below)
     masks.store(compared, 1, tied)
-    return masks.count_lanes(below), masks.any_lane(tied), masks.any_lane(below & tied)
+    total = masks.sum_words(masks.count_by_word(masks.no_lanes(), below))
+    return total, masks.any_lane(tied), masks.any_lane(below & tied)
 
 
 def test_counts_and_comparisons_are_those_of_each_lane_alone():

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from agreement import FALSE_ALARM, assert_mean, simulator
 from scipy import stats
-from tiny import PERSON_0, static
+from tiny import PERSON_0, random_record, record, static
 
 import epiwary as ew
 from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS
@@ -22,12 +22,25 @@ PEOPLE = 70
 CLASSES = pd.DataFrame({"class": [None, *"abc" * 23]})
 LINKS = ew.ErdosRenyi(PEOPLE, 4).build(1)
 SEVERAL = ew.Initial(count=2, immune=0.1)
+RECORD = random_record(PEOPLE, 9, 300)
+TWO_COURSES = ew.Disease(
+    0.9,
+    {
+        "exposed": ew.Stage(0.8, then={"ill": 0.6, "silent": 0.4}),
+        "ill": ew.Stage(ew.Duration(6, shape=3), then="recovered", infectiousness=1),
+        "silent": ew.Stage(0.2, then="susceptible", infectiousness=0.5),
+        "recovered": ew.Stage(),
+    },
+)
 MODELS = {
+    "recorded SIS": ew.Model(RECORD, ew.SIS(0.6, 0.2), attributes=CLASSES, initial=SEVERAL),
+    "recorded stages": ew.Model(RECORD, TWO_COURSES, attributes=CLASSES),
     "static SIS": ew.Model(LINKS, ew.SIS(0.15, 0.3), attributes=CLASSES, initial=SEVERAL),
     "static SEIR": ew.Model(LINKS, ew.SEIR(0.3, 0.5, 0.3), attributes=CLASSES),
 }
 # In each, a run has one infection or none, with the same chance.
 COINS = {
+    "recorded": ew.Model(record("01"), ew.SI(0.5), initial=PERSON_0),
     "static": ew.Model(static("01"), ew.SI(0.5), initial=PERSON_0),
 }
 STEPS, EVERY, RUNS = 23, 5, SINGLE_RUNS + LANES + 50
@@ -152,6 +165,7 @@ def test_the_other_recorders_follow_from_curves_and_transmissions(name, limit):
 
 
 LONG = {
+    "recorded": (ew.Model(RECORD, ew.SIS(0.9, 0.1)), 10**9),
     "static": (ew.Model(ew.ErdosRenyi(2000, 10).build(1), ew.SIS(0.1, 0.2)), 10**9),
 }
 

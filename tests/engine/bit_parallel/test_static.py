@@ -57,7 +57,7 @@ SMALL = {
         for limit in (0.1, 0.75)
     },
 }
-SHARED = {name: (case.model, case.options) for name, case in CASES.items()}
+SHARED = {f"shared: {name}": (case.model, case.options) for name, case in CASES.items()}
 
 
 def in_blocks(model, blocks, **options):

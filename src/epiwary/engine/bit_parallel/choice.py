@@ -10,18 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiwary.engine.bit_parallel.blocks import LANES
-from epiwary.engine.program import selections
+from epiwary.engine.program import contact_layouts, selections
 from epiwary.engine.program.stage_table import leaving_probability
+from epiwary.engine.samplers.contact_index import MOST_STEPS
 from epiwary.model.behaviors import RiskPerception, UniformPrecaution
 from epiwary.model.durations import mean_steps
 from epiwary.model.model import Model
 from epiwary.model.stage_graph import SUSCEPTIBLE
+from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticGenerator, StaticNetwork
 
 MOST_BYTES = 1 << 29  # for one block; a network that would need more gets single runs
 # Costs are in nanoseconds, roughly. Only their ratios matter.
 _BLOCK_COST = 500_000  # outside the kernels
-_LEAST_RUN_COST = 10_000  # below which blocks would hardly repay the time for compiling
+_LEAST_RUN_COST = 50_000  # below which blocks would hardly repay the time for compiling
 _LEAST_GAIN = 2
 
 _switches: list[None] = []
@@ -46,6 +48,7 @@ class Trial(NamedTuple):
 
     infections: float  # their mean, with the index cases
     steps: float  # of the longest
+    reproduction: float  # by the mean field
 
 
 class Sampler(NamedTuple):
@@ -102,11 +105,39 @@ def _static_costs(model: Model, network: StaticNetwork, trial: Trial) -> tuple[f
     return trial.infections * per_infection, trial.steps * per_step
 
 
+def _recorded_supports(model: Model) -> bool:
+    network = model.network
+    return (
+        isinstance(network, ContactNetwork)
+        and len(network.contacts.step) > 0
+        and network.steps <= MOST_STEPS
+        and len(model.disease.graph.infectious) > 0
+        and _infects_only_the_susceptible(model)
+        and _has_constant_factors(model, UniformPrecaution)
+    )
+
+
+def _recorded_costs(model: Model, network: ContactNetwork, trial: Trial) -> tuple[float, float]:
+    graph, contacts = model.disease.graph, contact_layouts.by_step(network)
+    # The walk lasts from the block's first start to the end of its last run.
+    laps = trial.steps / network.steps + (model.first_step() is None)
+    per_lap = 3 * len(contacts.first) + 15 * len(contacts.busy)
+    walk = per_lap * (laps if network.repeat else min(laps, 1))
+    stages = len(graph.entered)
+    per_infection = 200 * stages + 10 * min(trial.reproduction, 100)
+    return trial.infections * per_infection, walk + LANES * trial.infections * 40 * stages
+
+
 SAMPLERS = {
     "bit_parallel_static": Sampler(
         _static_supports,
         lambda model: (len(model.disease.graph.entered | {SUSCEPTIBLE}) + 2) * LANES // 8,
         _static_costs,
+    ),
+    "bit_parallel_recorded": Sampler(
+        _recorded_supports,
+        lambda model: 42 * LANES,  # mostly an event in each lane
+        _recorded_costs,
     ),
 }
 
@@ -126,7 +157,13 @@ def block_bytes(model: Model) -> int:
 
 def _reproduction_number(model: Model, network: Any) -> float:
     """By the mean field, and without any behavior."""
-    graph, contacts = model.disease.graph, len(network.outgoing.other)
+    graph = model.disease.graph
+    if isinstance(network, ContactNetwork):
+        step, _, _, weight = network.contacts
+        total = len(step) if weight is None else weight.sum()
+        contacts = total * (1 if network.directed else 2) / network.steps
+    else:
+        contacts = len(network.outgoing.other)
     steps = graph.steps_in_stages(model.step_seconds)
     ill = sum(steps.get(name, 0) * graph.nodes[name].infectiousness for name in graph.infectious)
     return model.disease.infection * ill * contacts / network.n
@@ -140,17 +177,21 @@ def pays(
     A block costs the same however few are ill. No formula tells the size of outbreaks on every
     network, so where they can be large, a few single runs do.
     """
-    if not _reproduction_number(model, network) > 1:
+    graph, clock, costs = model.disease.graph, model.step_seconds, SAMPLERS[name].costs
+    reproduction = _reproduction_number(model, network)
+    largest = Trial(np.inf if graph.reinfects else network.n, 0, reproduction)
+    if not reproduction > 1 or costs(model, network, largest)[0] < _LEAST_RUN_COST:
         return False
     outcomes = run(0, 2)
     if outcomes["infections"].sum() < 100_000:
         outcomes = np.append(outcomes, run(2, 22))
-    graph, clock = model.disease.graph, model.step_seconds
     # A long stage may be too rare for the trial, and yet hold up most blocks.
-    longest = max(mean_steps(each, graph.nodes[each].duration, clock) for each in graph.active)
+    durations = (graph.nodes[each].duration for each in graph.active & graph.entered)
+    longest = max(mean_steps("", each, clock) for each in durations)
     trial = Trial(
         float(outcomes["infections"].mean()) + model._seeding.cases,
         max(int(outcomes["duration"].max()), min(longest, steps or np.inf)),
+        reproduction,
     )
-    single, block = SAMPLERS[name].costs(model, network, trial)
+    single, block = costs(model, network, trial)
     return single >= _LEAST_RUN_COST and _LEAST_GAIN * (block + _BLOCK_COST) <= LANES * single

@@ -133,11 +133,26 @@ def any_lane(_: Any, mask: Any) -> Any:
 
 
 @intrinsic
-def count_lanes(_: Any, mask: Any) -> Any:
+def count_by_word(_: Any, sums: Any, mask: Any) -> Any:
+    """Add the number of lanes in each word of a mask to that word of `sums`."""
+
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _call(builder, "vector.reduce.add", _WORD, _call(builder, "ctpop", _VECTOR, *values))
+        return builder.add(values[0], _call(builder, "ctpop", _VECTOR, values[1]))
+
+    return _MASK(_MASK, _MASK), build
+
+
+@intrinsic
+def sum_words(_: Any, sums: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call(builder, "vector.reduce.add", _WORD, values[0])
 
     return types.int64(_MASK), build
+
+
+@intrinsic
+def no_lanes(_: Any) -> Any:
+    return _MASK(), lambda *_: _each(0)
 
 
 @intrinsic

@@ -66,7 +66,7 @@ class Block(NamedTuple):
     running: np.ndarray  # one mask: the runs that have not ended
     susceptible: np.ndarray  # a mask for each person, like the next two
     infectious: np.ndarray
-    ever_infected: np.ndarray
+    ever_infected: np.ndarray  # just the index cases, unless someone can be infected twice
     level: np.ndarray  # of infectiousness, by person and lane; empty if there is only one
     details: Details
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from epiwary.common import memory
 from epiwary.engine.allocation import with_rows
-from epiwary.engine.bit_parallel import static
+from epiwary.engine.bit_parallel import recorded, static
 from epiwary.engine.bit_parallel.arrays import arrays_of
 from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS, block_start
 from epiwary.engine.bit_parallel.chances import Chances, chances_of
@@ -25,6 +25,7 @@ from epiwary.jit import randomness
 from epiwary.jit.compiling import Kernel, frozen, record
 from epiwary.jit.randomness import GENERATOR
 from epiwary.model.behaviors import RiskPerception, UniformPrecaution
+from epiwary.networks.contacts import ContactNetwork
 
 _STREAM = 1 << 16  # of a block's first run; the low ones draw networks and layers
 
@@ -36,9 +37,11 @@ class BlockRunner:
         self._program, self._recorders, self._network = program, recorders, network
         self._stages = stage_table(program.model, program.numbers)
         behaviors = program.model.behaviors
-        self._factor = math.prod(
+        factor = math.prod(
             1 - each.reduction for each in behaviors if isinstance(each, UniformPrecaution)
         )
+        levels = self._stages.constants[: 2 * self._stages.levels : 2]
+        self._infections = [infection * factor for infection in levels]
 
     def compile(self, state: State) -> None:
         """Load or compile the kernels now, and not within the first block."""
@@ -70,9 +73,14 @@ class BlockRunner:
         self, first: int, stop: int, state: State
     ) -> tuple[Block, Kernel, Callable[[], Any]]:
         """An empty block, its kernel, and what makes its sampler once it is seeded."""
-        graph, seed = self._program.model.disease.graph, self._program.request.seed
-        random = randomness.numpy_generator(seed, block_start(first), _STREAM)
-        members = empty_masks(len(graph.nodes), self._network.n)
+        graph, network = self._program.model.disease.graph, self._network
+        random = randomness.numpy_generator(self._program.request.seed, block_start(first), _STREAM)
+        if isinstance(network, ContactNetwork):
+            susceptible, infectious = empty_masks(2, network.n)
+            block = self._empty_block(first, stop, state, susceptible, infectious, random)
+            given = block, contact_layouts.by_step(network), self._infections, random
+            return block, recorded.advance, lambda: recorded.recorded_sampler(*given)
+        members = empty_masks(len(graph.nodes), network.n)
         infectious = members[list(graph.nodes).index(graph.infectious[0])]
         block = self._empty_block(first, stop, state, members[SUSCEPTIBLE], infectious, random)
         return (
@@ -87,7 +95,7 @@ class BlockRunner:
         nodes, clock = model.disease.graph.nodes.values(), model.step_seconds
         return chances_of(
             np.array([*(leaving_probability(node.duration, clock) for node in nodes), 0.0]),
-            self._stages.infection * self._factor,
+            self._infections[0],
             sum(each.strength for each in model.behaviors if isinstance(each, RiskPerception)),
             np.diff(self._network.incoming.start),
         )
