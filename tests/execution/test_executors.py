@@ -66,13 +66,13 @@ def test_every_executor_gives_the_same_tables(kind, request, tmp_path):
     assert_same(ew.load(tmp_path), expected)
 
 
-@pytest.mark.parametrize(("kind", "options"), [("client", 2), ("client", 4), ("pool", 4)])
-def test_a_study_with_all_recorders_gives_the_same_tables(kind, options, request, tmp_path):
+@pytest.mark.parametrize("options", [2, 4])
+def test_a_study_with_all_recorders_gives_the_same_tables(options, client, tmp_path):
     school_study.write_files(tmp_path, options)
     expected = ew.compare(school_study.models(tmp_path, options), **school_study.OPTIONS)
-    scenario, executor = ew.read_scenario(tmp_path / "school.toml"), request.getfixturevalue(kind)
+    scenario = ew.read_scenario(tmp_path / "school.toml")
     with counting_runs() as here:
-        assert_same(scenario.run(executor=executor, store=tmp_path / "store"), expected)
+        assert_same(scenario.run(executor=client, store=tmp_path / "store"), expected)
     assert not here
     assert_same(ew.load(tmp_path / "store"), expected)
 

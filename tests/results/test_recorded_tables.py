@@ -92,6 +92,13 @@ def test_groups_have_the_mean_and_interval_of_their_attack_rates(result):
     assert groups.absence["a"] * 15 == pytest.approx(result.outcomes.absence.mean() * 40)
 
 
+def test_groups_of_a_categorical_attribute_come_in_its_order():
+    bands = pd.DataFrame({"age": pd.cut([70, 6, 6, 12, 12, 12, 70, 70, 70], [0, 5, 10, 18, 99])})
+    groups = ew.simulate(RING.replace({"attributes": bands}), runs=1, by="age").groups
+    assert [band.left for band in groups.age] == [5, 10, 18]
+    assert groups.people.tolist() == [2, 3, 4]
+
+
 def test_individuals_have_their_risk_and_offspring(result):
     people, events = result.individuals.set_index("person"), result.transmissions
     assert list(people) == ["class", "age", "risk", "low", "high", "offspring"]

@@ -89,7 +89,10 @@ def check_who(name: str, value: Any) -> tuple[Hashable, ...] | FrozenDict | None
 def values_of(column: pd.Series) -> tuple[np.ndarray, list[Any]]:
     """Each person's position among an attribute's values, or -1 if missing; and those, sorted."""
     codes, found = pd.factorize(column)
-    values = labels.as_labels(found.tolist())
+    if isinstance(column.dtype, pd.CategoricalDtype):  # such as age bands, which have an order
+        values = pd.Index(found.sort_values().tolist(), dtype=object, tupleize_cols=False)
+    else:
+        values = labels.as_labels(found.tolist())
     return np.append(labels.find(values, found.tolist()), -1)[codes], values.tolist()
 
 

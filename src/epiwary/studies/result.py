@@ -1,8 +1,6 @@
 """The result that `simulate`, `sweep`, `compare` and `load` return."""
 
 import functools
-import html
-import math
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,20 +9,16 @@ import pandas as pd
 
 from epiwary.common import checks
 from epiwary.common.components import checked_call
-from epiwary.common.console import printable
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.common.warnings import warn
 from epiwary.model.model import Model
 from epiwary.results import tables
 from epiwary.results.data import ResultData
-from epiwary.results.points import main_outcome
-from epiwary.results.study import SCENARIO
+from epiwary.studies import display
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_MOST_SHOWN = 8
 
 
 class _NotRecorded(InputError, AttributeError):
@@ -334,56 +328,8 @@ class Result:
                 f"{table}=True to keep those of all runs, or {table}=10 for the first 10"
             )
 
-    def _headline(self) -> str:
-        study, runs = self._data.study, self._data.finished_runs
-        if self.partial:
-            size = f"partial, {runs:,} of {self._data.requested_runs:,} runs"
-        else:
-            size = f"{runs:,} run{'s' * (runs != 1)}"
-        if swept := [name for name in study.columns if name != SCENARIO]:
-            size += f" at {len(study.points):,} point{'s' * (len(study.points) != 1)}"
-            size += f" of {', '.join(swept)}"
-        if SCENARIO in study.columns:
-            size += f" in {len(study.models)} scenarios"
-        elif not swept:
-            size += f" of {type(self.model.disease).__name__} among {self.model.network.n:,} people"
-        return f"{size}, seed {self.seed}"
-
-    def _main_rows(self) -> tuple[str, list[tuple[str, str]]]:
-        """The main outcome, and its mean and interval at the first points."""
-        points = self._data.points
-        name, rows = main_outcome(points), []
-        for index, point in enumerate(points[:_MOST_SHOWN]):
-            mean, low, high = point.interval(name)
-            text = "missing" if math.isnan(mean) else f"{100 * mean:.3g}%"
-            if not math.isnan(low):
-                text += f" ({100 * low:.3g}–{100 * high:.3g}%)"
-            cells = (str(self._data.labels[column].iloc[index]) for column in self._data.labels)
-            rows.append((", ".join(cells), text))
-        if more := len(points) - len(rows):
-            rows.append((f"and {more:,} more", "see summary()"))
-        return name.replace("_", " "), rows
-
     def __repr__(self) -> str:
-        name, rows = self._main_rows()
-        if not self._data.study.columns:
-            return printable(f"<Result: {self._headline()}; {name} {rows[0][1]}>")
-        lines = "".join(f"\n  {point}: {text}" for point, text in rows)
-        return printable(f"<Result: {self._headline()}; {name}{lines}>")
+        return display.as_text(self._data)
 
     def _repr_html_(self) -> str:
-        name, rows = self._main_rows()
-        table = [(", ".join(self._data.study.columns), f"{name}: mean (95% interval)"), *rows]
-        lines = (
-            "".join(
-                f"<{tag}>{html.escape(cell)}</{tag}>"
-                for cell in row[not self._data.study.columns :]
-            )
-            for tag, row in zip(["th", *["td"] * len(rows)], table, strict=True)
-        )
-        # The classes keep a notebook from reading "$" in a name as mathematics.
-        return (
-            '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<p><b>Result</b>: {html.escape(self._headline())}</p>"
-            f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table></div>"
-        )
+        return display.as_html(self._data)

@@ -1,0 +1,122 @@
+"""Checking the options and points of a study, and running them."""
+
+import contextlib
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from epiwary.common import checks, memory
+from epiwary.common.durations import Length
+from epiwary.common.errors import InputError
+from epiwary.common.waiting import waiting
+from epiwary.common.warnings import warn
+from epiwary.engine import batch, recording
+from epiwary.engine.request import Request
+from epiwary.execution.manager import RunManager
+from epiwary.execution.tasks import Task
+from epiwary.model.model import Model
+from epiwary.results import chunks
+from epiwary.results.data import ResultData
+from epiwary.results.study import SCENARIO, Point, Runs
+from epiwary.studies import grids
+from epiwary.studies.result import Result
+
+
+def _kept_runs(name: str, value: Any, runs: int) -> int:
+    """How many runs keep some detail. True means all of them."""
+    count = checks.whole_or_flag(name, value)
+    return runs if count is True else int(count)
+
+
+def _checked(values: dict[str, Any], model: Model, **options: Any) -> tuple[Model, Request]:
+    """A point's model, with the attribute that `by` names, and what the engine is asked for."""
+    try:
+        if options["by"] is not None:
+            model = model._keeping("by", options["by"])
+        return model, batch.request(model, seed=0, **options)
+    except InputError as error:
+        if not values:
+            raise
+        raise InputError(f"{error} (at {grids.format_point(values)})") from None
+
+
+def _keeping(model: Model, by: str | None) -> Model:
+    """The model with that attribute, if it has it: a sweep may give it to the points alone."""
+    with contextlib.suppress(InputError):
+        return model if by is None else model._keeping("by", by)
+    return model
+
+
+def _require_memory(points: Sequence[Point]) -> None:
+    guard = chunks.MemoryGuard()
+    for point in points:
+        for name, recorder in point.recorders.items():
+            guard.add(name, recorder.hint, recorder.least_bytes(point.runs))
+    guard.require()
+
+
+def run_study(
+    function: str,
+    scenarios: Mapping[str, tuple[Model, grids.Grid | None]],
+    *,
+    runs: float = 100,
+    steps: Length | None = None,
+    curves: float = 20,
+    transmissions: float = 0,
+    max_attack_rate: float | None = None,
+    every: Length | None = None,
+    by: str | None = None,
+    individuals: bool = False,
+    runs_per_network: float = 1,
+    **how: Any,
+) -> Result:
+    runs = checks.whole("runs", runs, low=1)
+    run_bytes = 2.0 * recording.OUTCOME.itemsize * runs
+    memory.require(run_bytes, f"the outcomes of {runs:,} runs", "ask for fewer runs")
+    if max_attack_rate is not None:
+        max_attack_rate = checks.share("max_attack_rate", max_attack_rate)
+    if not isinstance(steps, str | None):
+        steps = checks.whole("steps", steps, low=1)
+    if not isinstance(every, str | None):
+        every = checks.whole("every", every, low=1)
+    if by is not None:
+        by = checks.attribute_name("by", by)
+    options: dict[str, Any] = {
+        "steps": steps,
+        "max_attack_rate": max_attack_rate,
+        "every": every,
+        "by": by,
+        "individuals": checks.flag("individuals", individuals),
+        "runs_per_network": checks.whole("runs_per_network", runs_per_network, low=1),
+    }
+    unused = Request(seed=0)
+    settings = {
+        name: value
+        for name, value in options.items()
+        if name in ("steps", "max_attack_rate") or value != getattr(unused, name)
+    }
+    options["curves"] = _kept_runs("curves", curves, runs)
+    options["transmissions"] = _kept_runs("transmissions", transmissions, runs)
+    with waiting(None if how.get("progress") is False else "Checking the models"):
+        models = {name: _keeping(model, by) for name, (model, _) in scenarios.items()}
+        points = []
+        for name, (_, grid) in scenarios.items():
+            swept, model = function == "sweep" or grid is not None, models[name]
+            for own, each in grids.expand(model, grid, run_bytes) if swept else [({}, model)]:
+                values = {SCENARIO: name, **own} if name else own
+                points.append(Point(values, *_checked(values, each, **options), runs))
+        _require_memory(points)
+    columns = list(dict.fromkeys(name for point in points for name in point.values))
+
+    with RunManager(function, models, varied=columns, settings=settings, **how) as manager:
+        points = [
+            point._replace(request=dataclasses.replace(point.request, seed=manager.seed))
+            for point in points
+        ]
+        tasks = [Task(point.model, point.request, point.values) for point in points]
+        finished = manager.run([(task, runs) for task in tasks], last=True)
+    study = dataclasses.replace(manager.study, points=points)
+    data = ResultData(study, [Runs(range(runs), arrays) for arrays in finished])
+    for text in data.warnings:
+        warn(text)
+    return Result(data)
