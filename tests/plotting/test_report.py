@@ -64,6 +64,14 @@ def test_a_comparison_of_reactions_shows_costs_groups_and_the_model_in_words(tmp
     assert f"That costs {missed:#.3g} days missed per person.</h1>" in page
 
 
+def test_what_never_happened_gets_no_picture(tmp_path):
+    harmless = compared().models["stay home"].replace({"disease.infection": 0})
+    unnoticed = harmless.replace({"behaviors.0.probability": 0})
+    result = ew.simulate(unnoticed, runs=3, seed=1, every="1d", individuals=True, transmissions=1)
+    titles = re.findall(r'alt="([^"]*)"', result.report(tmp_path / "r.html").read_text("utf-8"))
+    assert titles == ["Outbreak sizes", "The chance of a large outbreak", "Prevalence", "Stages"]
+
+
 def test_the_tables_have_the_range_of_outbreaks_and_the_costs():
     outbreaks, costs = (
         dict(zip(table.header, table.rows[1], strict=True))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from epiwary.common import checks
 from epiwary.common.components import Component
 from epiwary.model import paths
-from epiwary.model.behaviors import Behavior
+from epiwary.model.behaviors import Adoption, Behavior
 from epiwary.model.diseases import BaseDisease
 from epiwary.model.durations import Duration
 from epiwary.model.model import Model
@@ -242,6 +242,8 @@ def format_value(path: str, value: Any, model: Model) -> str:
     if isinstance(value, str):
         if ".who." not in path and _DURATION.fullmatch(value):
             return format_length(value, None)
+        if path == "initial.at":
+            return "any time" if value == "uniform" else "a time with contacts"
         if key == "path":
             return Path(value).name
         return value.replace("_", " ") if value in _ORDERS else value
@@ -249,6 +251,10 @@ def format_value(path: str, value: Any, model: Model) -> str:
         return format_stage_duration(value, model.step_seconds)
     if isinstance(value, Behavior | BaseDisease | Network):
         return kind_name(value)
+    if path == "network.shuffled":
+        return value["method"] or "none"
+    if isinstance(value, Adoption) and value == Adoption(susceptible=value.susceptible):
+        return format_share(value.susceptible)
     if path == "behaviors":
         return behavior_names(value)
     if key in ("who", "people", "immune"):

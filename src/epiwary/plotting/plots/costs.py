@@ -52,7 +52,7 @@ def benefit_against_cost(points: Sequence[LabeledPoint], cost: str, ax: "Axes") 
     ax.margins(0.1)
     remark = f'Against "{baseline}"; bars are 95% intervals'
     if len(by_name) == len(points) and _name_dots(ax, handles, list(by_name)):
-        ax.set_title(style.wrapped(remark, 64), loc="left", fontsize="small")
+        ax.set_title(style.wrapped(remark, 56), loc="left", fontsize="small")
     else:
         style.legend_above(ax, handles, list(by_name), remark)
     has_cost = points[0].statistics(cost).mean > 0

@@ -94,6 +94,9 @@ class Pictures:
         if (cost := outcomes.cost(self.points)) is None:
             raise UnavailableError(f'kind="benefit" needs absence as a cost; {_DETECTION}')
         cost = _choose("benefit", outcome, [cost, "absence", "detections"])
+        clocks = {point.model.step_seconds for point in self.points}
+        if cost == "absence" and len(clocks) > 1 and self.points[0].statistics(cost).mean > 0:
+            raise UnavailableError("absence is counted in steps; give the scenarios the same step")
         caption = "Higher is fewer infections, and further left is less cost."
         if cost == "days_missed" and len(self.points) <= _MOST_POINTS:
             caption += _format_prices(self.points)

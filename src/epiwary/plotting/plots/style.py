@@ -44,7 +44,7 @@ def wrapped(text: str, width: int, most_lines: int = 4) -> str:
     return "\n".join(literal(one, width) for one in [*lines[:last], " ".join(lines[last:])] if one)
 
 
-def label(text: str, width: int = 60) -> str:
+def label(text: str, width: int = 50) -> str:
     """The label of an axis, from words that begin with one of ours."""
     quantity, bracket, unit = text.rpartition(" (")
     if len(text) > width and bracket:  # the unit gets a line of its own
@@ -93,11 +93,11 @@ def legend(
     """A legend that keeps names such as "_x", which matplotlib would otherwise leave out."""
     usual: dict[str, Any] = {"framealpha": 0.85, "edgecolor": "none", "ncols": 1 + len(names) // 11}
     made = ax.legend(
-        handles, ["x"] * len(names), title=title and wrapped(title, 64), fontsize="small",
+        handles, ["x"] * len(names), title=title and wrapped(title, 56), fontsize="small",
         title_fontsize="small", alignment="left", **usual | how,
     )  # fmt: skip
     for text, name in zip(made.get_texts(), names, strict=True):
-        text.set_text(wrapped(name, 52))
+        text.set_text(wrapped(name, 46))
 
 
 def legend_above(

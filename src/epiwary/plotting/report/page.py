@@ -16,7 +16,7 @@ from epiwary.plotting.report.rerun import Instructions, components_in
 from epiwary.plotting.units import format_length
 from epiwary.results.study import present_versions
 
-WIDTH, HEIGHT = 5.2, 3.9  # inches: at a phone's width the letters can still be read
+WIDTH, HEIGHT = 4.8, 3.8  # inches: at a phone's width the letters can still be read
 _MOST_NETWORKS = _MOST_SCENARIOS = 8
 _STATISTICS = {
     "people_per_step": "people in contact per step",

@@ -67,17 +67,29 @@ def _swept(points: Sequence[LabeledPoint]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
+def _blank_kinds(points: Sequence[LabeledPoint]) -> set[str]:
+    """The kinds of picture that would show nothing, since it never happened."""
+    blank: set[str] = set()
+    if not any(point.has("absence") and point.statistics("absence").mean for point in points):
+        blank |= {"absent", "benefit"}
+    if all((each.values("infections") <= each.model._seeding.cases).all() for each in points):
+        blank |= {"incidence", "cumulative", "risk"}
+    if not any(point.statistics("peak_prevalence").mean for point in points):
+        blank |= {"curves"}
+    return blank
+
+
 def _pictures(points: Sequence[LabeledPoint]) -> dict[str, list[page.Picture]]:
     if not points:
         return {}
-    pictures = Pictures(points)
+    pictures, blank = Pictures(points), _blank_kinds(points)
     plots = {
-        heading: [available(pictures, kind) for kind in kinds]
+        heading: [available(pictures, kind) for kind in kinds if kind not in blank]
         for heading, kinds in _SECTIONS.items()
     }
-    if cost := outcomes.cost(points):
+    if (cost := outcomes.cost(points)) and "absent" not in blank:
         plots["Outbreaks"].insert(2, available(pictures, "sweep", cost))
-    with_trees = [point for point in points if len(point.runs.transmissions)]
+    with_trees = [point for point in points if (point.runs.transmissions[:, 2] >= 0).any()]
     plots["Who infected whom"] = [pictures.tree(None, each) for each in with_trees[:_MOST_TREES]]
     return {
         heading: [page.picture(*plot) for plot in found if plot] for heading, found in plots.items()
