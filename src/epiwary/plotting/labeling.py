@@ -18,7 +18,7 @@ from epiwary.results import points as result_points
 from epiwary.results.data import ResultData
 from epiwary.results.intervals import Interval
 from epiwary.results.points import PointResult
-from epiwary.results.study import SCENARIO
+from epiwary.results.study import SCENARIO, WITH
 
 
 class Setting(NamedTuple):
@@ -63,7 +63,13 @@ class LabeledPoint:
 
     @property
     def name(self) -> str:
-        return format_settings(self.scenario, self.settings.values())
+        return format_settings(self.named_scenario, self.settings.values())
+
+    @property
+    def named_scenario(self) -> str | None:
+        """None where a behavior's swept value says as much as "with behaviors" does."""
+        is_implied = any(path.startswith("behaviors") for path in self.settings)
+        return None if self.scenario == WITH and is_implied else self.scenario
 
     def has(self, outcome: str) -> bool:
         """Whether the model itself has this outcome, and not only others in its result."""

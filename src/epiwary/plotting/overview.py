@@ -123,7 +123,7 @@ def _format_setting(path: str, setting: Setting) -> str:
 
 def format_point(point: LabeledPoint) -> str:
     """A point's scenario and swept values, as words for a sentence."""
-    name, found = point.scenario, []
+    name, found = point.named_scenario, []
     if name is not None:
         found.append(name if name in (WITHOUT, WITH) else f'in "{name}"')
     if point.settings:

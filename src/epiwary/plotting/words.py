@@ -17,6 +17,7 @@ from epiwary.model.model import Model
 from epiwary.model.reactions import GroupClosure
 from epiwary.model.stages import Disease
 from epiwary.networks.base import DataNetwork, Network
+from epiwary.networks.distributions import PowerLaw
 from epiwary.plotting.units import format_length, format_share
 
 
@@ -275,7 +276,7 @@ def _format_settings(path: str, value: Any, model: Model) -> str:
         if each is not None and (key not in fields or each != fields[key].default)
     ]
     if given:
-        return ", ".join(given)
+        return "power law with " * isinstance(value, PowerLaw) + ", ".join(given)
     return "the default" if isinstance(value, Component) else f"given {_plain(path)}"
 
 

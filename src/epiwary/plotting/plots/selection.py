@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model.reactions import SpreadingAwareness, Testing
 from epiwary.plotting import outcomes, overview
-from epiwary.plotting.formatting import format_interval, format_number
+from epiwary.plotting.formatting import format_number
 from epiwary.plotting.labeling import LabeledPoint, labeled, main_outcome
 from epiwary.plotting.plots import costs, courses, distributions, people, style, sweeps, trees
 from epiwary.plotting.units import format_count
@@ -123,12 +123,7 @@ class Pictures:
 
     def chance(self, outcome: str | None) -> Plot:
         _choose("chance", outcome, ["attack_rate"])
-        chances = (
-            f"{format_interval(one.runs.chance_of(overview.LARGE))} {overview.format_point(one)}"
-            for one in self._shown
-        )
-        listed = "; ".join(map(str.strip, chances))
-        caption = f"The chance of reaching {overview.LARGE:.0%} of people is {listed}."
+        caption = f"The share of runs that reach each size. Large is {overview.LARGE:.0%} or more."
         return self._plot("The chance of a large outbreak", caption, distributions.chances)
 
     def curves(self, outcome: str | None) -> Plot:

@@ -72,7 +72,7 @@ def _blank_kinds(points: Sequence[LabeledPoint]) -> set[str]:
     blank: set[str] = set()
     if not any(point.has("absence") and point.statistics("absence").mean for point in points):
         blank |= {"absent", "benefit"}
-    if all((each.values("infections") <= each.model._seeding.cases).all() for each in points):
+    if not any(point.statistics("infections").mean for point in points):
         blank |= {"incidence", "cumulative", "risk"}
     if not any(point.statistics("peak_prevalence").mean for point in points):
         blank |= {"curves"}
