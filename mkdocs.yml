@@ -45,6 +45,7 @@ nav:
       - Sweeps and clusters: sweeps.md
       - Results: results.md
       - Thresholds: thresholds.md
+      - Fitting: fitting.md
       - Theory: theory.md
   - Reference:
       - Python: python.md

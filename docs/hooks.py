@@ -15,7 +15,7 @@ MARKER = "<!-- reference -->"
 SECTIONS = {
     "Networks": ("readers", "networks", "datasets"),
     "Models": ("model",),
-    "Running": ("studies", "scenarios"),
+    "Running": ("studies", "scenarios", "inference.loading"),
     "Estimates": ("inference",),
     "Theory": ("theory",),
     "Errors and the rest": ("",),

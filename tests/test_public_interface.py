@@ -102,6 +102,7 @@ def test_pinned_attributes_exist():
         "StaticNetwork": contacts.aggregate(),
         "Model": model,
         "Result": ew.simulate(model, runs=2, seed=1),
+        "Fit": ew.Fit,
     }
     attributes = [line.split(".") for line in PINNED if "(" not in line and "." in line]
     missing = [

@@ -32,7 +32,7 @@ MISTAKES = {
     "ew.SIR('high', 0.1)": "arg-type",
     "ew.ContactAwareness(5, windw=3)": "call-arg",
     "ew.simulate(ew.SI(0.1))": "arg-type",
-    "ew.load('results').sumary()": "attr-defined",
+    "ew.load('results').sumary()": "union-attr",
 }
 
 

@@ -5,6 +5,9 @@ from .common.version import __version__ as __version__
 from .common.warnings import InputWarning as InputWarning
 from .inference.estimate import Estimate as Estimate
 from .inference.finite_size import extrapolate_threshold as extrapolate_threshold
+from .inference.fitting.function import fit as fit
+from .inference.fitting.posterior import Fit as Fit
+from .inference.loading import load as load
 from .inference.solving import solve as solve
 from .inference.thresholds import threshold as threshold
 from .model.adoption import Adoption as Adoption, Trigger as Trigger
@@ -56,6 +59,5 @@ from .readers import (
     read_edges as read_edges,
 )
 from .scenarios.reading import read_scenario as read_scenario
-from .studies.loading import load as load
 from .studies.result import Result as Result
 from .studies.simulation import compare as compare, simulate as simulate, sweep as sweep

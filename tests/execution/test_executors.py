@@ -57,6 +57,18 @@ def threads():
         yield executor
 
 
+@pytest.mark.filterwarnings("ignore::epiwary.InputWarning")
+@pytest.mark.parametrize("kind", ["pool", "client"])
+def test_every_executor_gives_the_same_fit(kind, request):
+    def fit(**how):
+        priors = {"disease.infection": (0, 1), "reporting": (0.2, 1)}
+        found = ew.fit(model(), [2, 5, 3], priors, every=9, samples=30, budget=400, seed=1, **how)
+        return found.samples, found.simulate(runs=20, **how).outcomes
+
+    for ours, expected in zip(fit(executor=request.getfixturevalue(kind)), fit(), strict=True):
+        pd.testing.assert_frame_equal(ours, expected, check_exact=True)
+
+
 @pytest.mark.parametrize("kind", ["threads", "pool", "client"])
 def test_every_executor_gives_the_same_tables(kind, request, tmp_path):
     expected, executor = sweep(), request.getfixturevalue(kind)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from epiwary.cli import compiling, estimates, files, reproduce, studies, terminal
+from epiwary.cli import compiling, estimates, files, fitting, reproduce, studies, terminal
 from epiwary.common.version import __version__
 
 # Plain help and messages load faster than Rich's, and never take a user's brackets for markup.
@@ -46,6 +46,7 @@ for command in (
     studies.compare,
     estimates.threshold,
     estimates.solve,
+    fitting.fit,
     reproduce.reproduce,
 ):
     app.command()(command)

@@ -1,10 +1,12 @@
 """What the engine is asked for."""
 
 import dataclasses
+from collections.abc import Mapping
 
 import numpy as np
 
 REPORTING = "reporting"  # stands among paths for the probability that a case is counted
+WEIGHT = "weight"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -20,6 +22,8 @@ class Request:
     by: str | None = None  # the attribute whose values are the groups
     individuals: bool = False
     runs_per_network: int = 1  # run k has realization k // runs_per_network
+    # Weighted samples, from which each run draws one: their values by path, and their `WEIGHT`.
+    posterior: Mapping[str, tuple[float, ...]] | None = None
 
 
 def uniform_rows(seed: int, stream: int, first: int, count: int, width: int) -> np.ndarray:

@@ -10,7 +10,7 @@ from epiwary.engine import recording
 from epiwary.engine.batch import Batch, ProgressCallback
 from epiwary.engine.program.patches import can_patch
 from epiwary.engine.recording import Layout
-from epiwary.engine.request import REPORTING, Request
+from epiwary.engine.request import REPORTING, WEIGHT, Request, uniform_rows
 from epiwary.engine.simulator import Simulator
 from epiwary.engine.target import Target
 from epiwary.model import paths
@@ -27,6 +27,22 @@ class Values(Protocol):
 
     def of_runs(self, seed: int, first: int, count: int) -> Mapping[str, np.ndarray]:
         """The values of these runs, which are the same however they are batched."""
+
+
+class Draws:
+    """Each run draws one of the samples of `Request.posterior`, whichever of its paths are kept."""
+
+    def __init__(self, posterior: Mapping[str, tuple[float, ...]]) -> None:
+        self._columns = {path: np.array(values) for path, values in posterior.items()}
+        self._cumulative = np.cumsum(self._columns.pop(WEIGHT))
+
+    def ranges(self) -> Mapping[str, tuple[float, float]]:
+        return {path: (values.min(), values.max()) for path, values in self._columns.items()}
+
+    def of_runs(self, seed: int, first: int, count: int) -> Mapping[str, np.ndarray]:
+        draws = uniform_rows(seed, 0, first, count, 1)[:, 0] * self._cumulative[-1]
+        rows = np.searchsorted(self._cumulative, draws)
+        return {path: values[rows] for path, values in self._columns.items()}
 
 
 class VaryingSimulator:
@@ -62,11 +78,17 @@ class VaryingSimulator:
                 for path, leading in self._leading.items()
             }
             model = self._model.replace(changes) if changes else self._model
-            simulator = Simulator(model, self._request, arrays=arrays, target=self._target)
+            simulator = Simulator(
+                model, self._request, arrays=arrays, target=self._target, bit_parallel=False
+            )
             yield simulator, first + start, min(stride, count - start)
 
     def compile(self) -> None:
         next(self._simulators(0, 1))[0].compile()
+
+    def uses_blocks(self, progress: object) -> bool:
+        """The runs of a bit-parallel block cannot differ in their values."""
+        return False
 
     def batches(
         self, first: int, count: int, progress: ProgressCallback | None = None
@@ -85,3 +107,9 @@ class VaryingSimulator:
             is_sum = recorder.layout is Layout.SUMS
             arrays[name] = sum(own) if is_sum else np.concatenate(own, dtype=recorder.dtype)
         return Batch(first=first, **arrays)
+
+
+def simulator_for(model: Model, request: Request) -> Simulator | VaryingSimulator:
+    if request.posterior is None:
+        return Simulator(model, request)
+    return VaryingSimulator(model, request, Draws(request.posterior))

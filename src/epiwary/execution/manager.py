@@ -144,6 +144,15 @@ class RunManager:
         self._progress.total += runs - self._expected
         self._expected = runs
 
+    def label(self, text: str) -> None:
+        """Begin the progress bar's line with this text."""
+        self._progress.label = text
+
+    @property
+    def new_runs(self) -> int:
+        """The finished runs that no store had."""
+        return self._finished
+
     def run(
         self, wanted: Sequence[tuple[Task, int]], *, last: bool = False
     ) -> list[dict[str, np.ndarray]]:

@@ -41,6 +41,7 @@ class Progress:
         self.total = 0
         self.stored = 0  # runs that were found finished, and so say nothing of the speed
         self.activity = "starting"  # shown while the time left is unknown
+        self.label = ""  # before the count of runs, where the total is only a budget
         self._title, self._wanted = title, wanted
         self._medium = _medium()
         self._began = self._working_since = time.monotonic()
@@ -100,13 +101,13 @@ class Progress:
         if timed <= 0 or seconds < 0.5:
             return self.activity
         left = self.total - self.stored - self._finished
-        return f"about {format_seconds(left * seconds / timed)} left"
+        return f"{'at most ' * bool(self.label)}about {format_seconds(left * seconds / timed)} left"
 
     def _state(self, ending: str) -> tuple[float, str]:
         """How much of the bar is filled, and the text beside it."""
         done = min(self.stored + self._finished, self.total)
         share = done / self.total if self.total else 0.0
-        count = f"{done:,} of {self.total:,} runs ({int(100 * share)}%), "
+        count = f"{self.label}{done:,} of {self.total:,} runs ({int(100 * share)}%), "
         return share, count + ending if self.total else ending
 
     def _show(self, ending: str) -> None:

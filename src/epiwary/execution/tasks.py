@@ -30,13 +30,14 @@ class Task:
 
     @functools.cached_property
     def recorders(self) -> recording.Recorders:
-        """Other runners declare none: each of their arrays has one entry for each run."""
-        return recording.recorders(self.model, self.request) if self.runner is None else {}
+        """If another runner declares none, each of its arrays has one entry for each run."""
+        declare = getattr(self.runner or recording, "recorders", None)
+        return declare(self.model, self.request) if declare else {}
 
     def make_runner(self) -> Any:
-        from epiwary.engine.simulator import Simulator
+        from epiwary.engine.varying import simulator_for
 
-        runner = (self.runner or Simulator)(self.model, self.request)
+        runner = (self.runner or simulator_for)(self.model, self.request)
         runner.compile()
         return runner
 

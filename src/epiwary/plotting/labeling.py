@@ -40,6 +40,8 @@ class Statistics(NamedTuple):
     difference: float = math.nan
     difference_low: float = math.nan
     difference_high: float = math.nan
+    difference_q025: float = math.nan  # where runs draw from a posterior
+    difference_q975: float = math.nan
 
 
 def format_settings(scenario: str | None, settings: Iterable[Setting | None]) -> str:

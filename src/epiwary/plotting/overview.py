@@ -38,6 +38,16 @@ def _is_baseline(point: LabeledPoint, points: Sequence[LabeledPoint]) -> bool:
     return point.scenario == points[0].scenario
 
 
+def _is_fitted(points: Sequence[LabeledPoint]) -> bool:
+    return any(point.runs.request.posterior for point in points)
+
+
+def _format_spread(point: LabeledPoint, outcome: str) -> str:
+    """What holds 95% of the differences between paired runs, in percentage points."""
+    found = point.statistics(outcome)
+    return f"{100 * found.difference_q025:+.1f} to {100 * found.difference_q975:+.1f}"
+
+
 def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
     outcome = main_outcome(points)
     fewest, most = (pick(map(len, points)) for pick in (min, max))
@@ -59,6 +69,11 @@ def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
             else formatting.format_difference(each.difference(outcome))
             for each in points
         ]
+    if points[0].scenario is not None and _is_fitted(points):
+        cells["range of differences"] = [
+            "" if _is_baseline(each, points) else _format_spread(each, outcome) for each in points
+        ]
+        caption += " Only the ranges keep the uncertainty of the fit."
     if outcome == "attack_rate":
         cells["large outbreaks"] = [format_interval(each.runs.chance_of(LARGE)) for each in points]
         caption += f" A large outbreak reaches at least {LARGE:.0%} of people."
@@ -154,6 +169,10 @@ def headline(points: Sequence[LabeledPoint]) -> str:
     verb = _VERBS[outcome] + (_format_limits(points) if outcome == "attack_rate" else "")
 
     def clause(point: LabeledPoint) -> str:
+        if _is_fitted(points):  # the interval of the mean would hide the uncertainty of the fit
+            found = point.statistics(outcome)
+            spread = formatting.format_range(found.q025, found.q975)
+            return f"{mean(point)} {verb} ({spread} in 95% of runs)"
         return f" {verb}".join(formatting.share_and_interval(point.interval(outcome)))
 
     def mean(point: LabeledPoint) -> str:

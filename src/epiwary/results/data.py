@@ -8,9 +8,10 @@ import pandas as pd
 
 from epiwary.common.warnings import WarningNote
 from epiwary.engine.recording import Layout
+from epiwary.engine.request import WEIGHT
 from epiwary.results import chunks, columns, series, summary
 from epiwary.results.points import PointResult
-from epiwary.results.study import Runs, Study
+from epiwary.results.study import SCENARIO, Runs, Study
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -100,6 +101,13 @@ class ResultData:
                 for point in study.points
                 if point.request.runs_per_network == 1
             ]
+        notes += [
+            f"Each run{f' of {name!r}' * bool(name)} draws {', '.join(drawn)} from a fit's "
+            "posterior. The model shows the medians."
+            for point in study.points
+            if (drawn := [path for path in point.request.posterior or () if path != WEIGHT])
+            for name in [point.values.get(SCENARIO, "")]
+        ]
         notes = [*map(WarningNote, self.warnings), *notes]
         if self.partial:
             text = (

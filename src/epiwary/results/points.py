@@ -84,17 +84,24 @@ class PointResult:
             return (self.outcomes["attack_rate"] >= large).astype(float)
         return self.outcomes[outcome].astype(float)
 
-    def difference(
+    def paired(
         self, baseline: "PointResult", outcome: str, large: float | None = None
-    ) -> intervals.Interval:
-        """Its mean less the baseline's. Runs are paired by number, since they share a seed."""
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The numbers of the runs that both have, and each one's outcome less the baseline's."""
         numbers, others = self.runs.number_array(), baseline.runs.number_array()
         own, other = self.values_of(outcome, large), baseline.values_of(outcome, large)
         if not np.array_equal(numbers, others):
             own, other = own[np.isin(numbers, others)], other[np.isin(others, numbers)]
             numbers = np.intersect1d(numbers, others)
+        return numbers, own - other
+
+    def difference(
+        self, baseline: "PointResult", outcome: str, large: float | None = None
+    ) -> intervals.Interval:
+        """Its mean less the baseline's. Runs are paired by number, since they share a seed."""
+        numbers, differences = self.paired(baseline, outcome, large)
         sharing = math.lcm(self.request.runs_per_network, baseline.request.runs_per_network)
-        mean, low, high = intervals.mean_interval(own - other, intervals.draws_of(numbers, sharing))
+        mean, low, high = intervals.mean_interval(differences, intervals.draws_of(numbers, sharing))
         bound = 1.0 if outcome in recording.SHARES else math.inf
         return mean, max(low, -bound), min(high, bound)
 

@@ -13,6 +13,8 @@ from epiwary.results.study import SCENARIO, Study
 
 _STATISTICS = ("mean", "low", "high", "median", "q025", "q975")
 _DIFFERENCES = ("difference", "difference_low", "difference_high")
+# Of paired runs, which share a draw from a posterior: they keep its uncertainty.
+_SPREAD = ("difference_q025", "difference_q975")
 _NOT_AVERAGED = ("start_step",)
 
 
@@ -21,6 +23,11 @@ def _statistics(name: str, values: np.ndarray, draws: np.ndarray | None) -> list
     if len(known) == 0:
         return [math.nan] * len(_STATISTICS)
     return [*outcome_interval(name, values, draws), *np.quantile(known, [0.5, 0.025, 0.975])]
+
+
+def _spread(differences: np.ndarray) -> list[float]:
+    known = differences[~np.isnan(differences)]
+    return np.quantile(known, [0.025, 0.975]).tolist() if len(known) else [math.nan] * 2
 
 
 def baselines(study: Study) -> list[int | None]:
@@ -49,16 +56,17 @@ def summarize(
     compared = SCENARIO in study.columns
     outcomes = [name for name in points[0].outcomes.dtype.names or () if name not in _NOT_AVERAGED]
     outcomes += [LARGE_OUTBREAK] * (large is not None)
-    rows = []
+    rows, is_fitted = [], compared and any(point.request.posterior for point in points)
+    names = _STATISTICS + _DIFFERENCES * compared + _SPREAD * is_fitted
     positions = baselines(study) if compared else [None] * len(points)
     for point, baseline in zip(points, positions, strict=True):
         for name in outcomes:
             rows.append(_statistics(name, point.values_of(name, large), point.draws))
             if baseline is not None:
                 rows[-1] += point.difference(points[baseline], name, large)
-            elif compared:
-                rows[-1] += [math.nan] * len(_DIFFERENCES)
-    names = _STATISTICS + _DIFFERENCES * compared
+                if is_fitted:
+                    rows[-1] += _spread(point.paired(points[baseline], name, large)[1])
+            rows[-1] += [math.nan] * (len(names) - len(rows[-1]))
     columns = {
         "outcome": outcomes * len(points),
         **dict(zip(names, np.transpose(rows), strict=True)),

@@ -17,6 +17,7 @@ from epiwary.model.model import Model
 from epiwary.model.registry import check_keys
 from epiwary.model.toml_format import TomlFormat
 from epiwary.scenarios import edits
+from epiwary.scenarios.fit_table import read_fit_table
 from epiwary.scenarios.scenario import OPTIONS, Scenario, Sweep
 
 _LARGEST_FILE = 100_000_000
@@ -31,7 +32,8 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
 
     Returns:
         An object with the `model`, and with `run()`, which simulates, sweeps or compares as the
-        file says. `compared` has the models of its `[compare]` tables by name.
+        file says. `compared` has the models of its `[compare]` tables by name, and `fit` the
+        arguments of `fit` that its `[fit]` table gives.
         `run` takes `workers`, `executor`, `store` and `progress` as `simulate` does, and
         `baseline=True` to compare with the same model without behaviors.
 
@@ -106,7 +108,7 @@ def _quote_line(text: str, message: str) -> str:
 
 def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
     arguments = kinds.arguments("Model")
-    _check_top_level(document, [*OPTIONS, *arguments, "sweep", "compare"])
+    _check_top_level(document, [*OPTIONS, *arguments, "sweep", "compare", "fit"])
     document = {key: value for key, value in document.items() if value is not None}
     for name, argument in arguments.items():
         if argument.required and name not in document:
@@ -117,6 +119,7 @@ def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
         for key, check in OPTIONS.items()
         if key in document
     }
+    fit = read_fit_table(document["fit"]) if "fit" in document else None
     # The network comes last, so that a mistake elsewhere is found before a long file is read.
     settings = {
         name: toml.read(document[name], argument.expected, name)
@@ -125,7 +128,9 @@ def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
     }
     model = Model(**settings)
     sweep = _sweep(document.get("sweep", {}), toml, model)
-    return Scenario(model, options, sweep, _compared(document.get("compare", {}), toml, model))
+    compared = _compared(document.get("compare", {}), toml, model)
+    changed = {name: list(edits.flatten(document["compare"][name])) for name in compared}
+    return Scenario(model, options, sweep, compared, changed, fit)
 
 
 def _check_top_level(document: dict[str, Any], known: list[str]) -> None:
@@ -163,7 +168,7 @@ def _check_misplaced(document: dict[str, Any]) -> None:
             for key in table if isinstance(table, dict) else ():
                 path = f"{name}.0.{key}" if isinstance(tables, list) else f"{name}.{key}"
                 is_top = key in OPTIONS or (key in ("attributes", "step") and name != "sweep")
-                if is_top and name != "compare" and not _is_argument(path, table):
+                if is_top and name not in ("compare", "fit") and not _is_argument(path, table):
                     raise InputError(
                         f"{key} stands under [{name}]; put it at the top, above the first table"
                     )

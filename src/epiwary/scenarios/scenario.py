@@ -35,12 +35,15 @@ class Scenario:
     """A `model`, the `options` of `simulate` that its file gives, and its `sweep` or None.
 
     `compared` has the models of its [compare] tables by name. If there are any, those are run.
+    `changed` has the paths that each of them sets, and `fit` the arguments in its [fit] table.
     """
 
     model: Model
     options: dict[str, Any]
     sweep: Sweep | None
     compared: dict[str, Model] = dataclasses.field(default_factory=dict)
+    changed: dict[str, list[str]] = dataclasses.field(default_factory=dict)
+    fit: dict[str, Any] | None = None
 
     @checked_call
     def run(

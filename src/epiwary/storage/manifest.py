@@ -24,6 +24,7 @@ FORMAT = 2
 SIMULATION = "simulation"  # the kind of the runs that a manifest lists as points
 
 _REQUEST = tuple(field.name for field in dataclasses.fields(Request))
+_POSTERIOR = "posterior"  # listed only where there is one
 
 
 def _specs(values: Mapping[str, Any], attached: Attachments) -> dict[str, Any]:
@@ -31,10 +32,12 @@ def _specs(values: Mapping[str, Any], attached: Attachments) -> dict[str, Any]:
 
 
 def describe_point(point: Point, attached: Attachments) -> dict[str, Any]:
+    posterior = point.request.posterior
     return {
         "values": _specs(point.values, attached),
         "runs": point.runs,
-        **{name: getattr(point.request, name) for name in _REQUEST},
+        **{name: getattr(point.request, name) for name in _REQUEST if name != _POSTERIOR},
+        **_specs({_POSTERIOR: posterior} if posterior else {}, attached),
         "model": to_spec(point.model, attached),
     }
 
@@ -171,7 +174,7 @@ def read_study(directory: Path, manifest: Mapping[str, Any]) -> Study:
         Point(
             values(point["values"]),
             from_spec(point["model"], attached),
-            Request(**{name: point[name] for name in _REQUEST if name in point}),
+            Request(**values({name: point[name] for name in _REQUEST if name in point})),
             point["runs"],
         )
         for point in manifest["points"]

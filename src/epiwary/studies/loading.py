@@ -1,50 +1,20 @@
 """Opening a saved result or a store."""
 
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
-from epiwary.common.waiting import waiting
-from epiwary.common.warnings import warn
 from epiwary.results import chunks
 from epiwary.results.data import ResultData
 from epiwary.results.study import Point, Runs
-from epiwary.storage import checkpoints, manifest, saving, verification
-from epiwary.storage.folder import as_directory
+from epiwary.storage import checkpoints, manifest, saving
 from epiwary.studies.result import Result
 
 
-@checked_call
-def load(directory: str | os.PathLike[str]) -> Result:
-    """Open a saved result or a store. This runs no code from it, and changes nothing in it.
-
-    Args:
-        directory: A directory from `Result.save`, `store=` or the command line's `--out`.
-
-    Returns:
-        The saved result, or what a store has of the latest call that used it. If runs are
-        missing, there is a warning, and the result's `partial` is true.
-
-    Example:
-        >>> import epiwary as ew
-        >>> model = ew.Model(ew.Ring(100, 1), ew.SIR(infection=1, recovery=1))
-        >>> ew.simulate(model, runs=3).save("ring")
-        >>> len(ew.load("ring").outcomes)
-        3
-    """
-    path = as_directory("directory", directory)
-    if (found := manifest.find(path)) is None:
-        lack = f"has no {manifest.NAME}" if path.is_dir() else "does not exist"
-        raise InputError(f"{path} {lack}; give a directory from Result.save, store= or --out")
-    with manifest.wrap_parse_errors(path), waiting(f"Loading {path}"):
-        verification.check_manifest(path, found)
-        data = (saving.read if found["holds"] == "result" else _read_store)(path, found)
-    if data.partial:
-        warn(f"{path}: {data.notes[0]}")
-    return Result(data)
+def read_result(directory: Path, found: Mapping[str, Any]) -> Result:
+    """The runs in a directory with that manifest."""
+    return Result((saving.read if found["holds"] == "result" else _read_store)(directory, found))
 
 
 def _read_store(directory: Path, found: Mapping[str, Any]) -> ResultData:

@@ -68,6 +68,7 @@ def run_study(
     by: str | None = None,
     individuals: bool = False,
     runs_per_network: float = 1,
+    posteriors: Mapping[str, Any] | None = None,
     **how: Any,
 ) -> Result:
     runs = checks.whole("runs", runs, low=1)
@@ -104,7 +105,10 @@ def run_study(
             swept, model = function == "sweep" or grid is not None, models[name]
             for own, each in grids.expand(model, grid, run_bytes) if swept else [({}, model)]:
                 values = {SCENARIO: name, **own} if name else own
-                points.append(Point(values, *_checked(values, each, **options), runs))
+                each, request = _checked(values, each, **options)
+                if posteriors:  # by scenario, the samples from which its runs draw their values
+                    request = dataclasses.replace(request, posterior=posteriors[name])
+                points.append(Point(values, each, request, runs))
         _require_memory(points)
     columns = list(dict.fromkeys(name for point in points for name in point.values))
 

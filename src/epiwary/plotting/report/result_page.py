@@ -56,10 +56,17 @@ def _page(result: ResultData) -> page.Page:
         model=page.model_sections(result.study.models, swept=_swept(points)),
         networks=page.networks(models),
         notes=result.notes,
-        instructions=rerun.for_study(result.study),
+        instructions=_instructions(result),
         downloads={"summary.csv": exports.csv_url(result.summary())},
         versions=result.study.versions,
     )
+
+
+def _instructions(result: ResultData) -> rerun.Instructions:
+    """No scenario file holds the posterior from which runs may have drawn their values."""
+    found = rerun.for_study(result.study)
+    is_fitted = any(point.request.posterior for point in result.study.points)
+    return found._replace(complete=found.complete and not is_fitted)
 
 
 def _swept(points: Sequence[LabeledPoint]) -> list[str]:

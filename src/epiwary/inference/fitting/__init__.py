@@ -1,0 +1,1 @@
+"""Fitting a model to observed counts, by approximate Bayesian computation (ABC)."""

@@ -1,0 +1,161 @@
+"""Sequential Monte Carlo ABC (Toni et al. 2009; Beaumont et al. 2009), with adaptive tolerances.
+
+A generation proposes parameters near the last one's best samples, runs each once, and keeps those
+whose counts come within a tolerance of the data. A sample's weight is its prior density over its
+proposal density, so each generation is an importance sample of the posterior at its tolerance.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from epiwary.engine.request import REPORTING
+from epiwary.execution.manager import RunManager
+from epiwary.execution.tasks import Task
+from epiwary.inference.fitting.priors import with_values
+from epiwary.inference.fitting.proposals import (
+    Accepted,
+    Mixture,
+    ProposalRequest,
+    Proposals,
+    Runner,
+)
+from epiwary.model.model import Model
+from epiwary.results import fits
+from epiwary.results.fits import Generation, Problem, effective_size, quantiles
+
+_KEPT = 1 / 3  # the share of a generation that meets the next tolerance
+_MOST_KEPT = 0.75  # if the budget needs more, another generation is not worth it
+_MOST_CENTERS = 1000
+_WIDE = 0.15  # the share of proposals that stray further, which bounds the weights in the tails
+# The posterior has settled if, since a generation that took a quarter of the runs, no parameter's
+# spread has shrunk or its mean moved by more than these shares of the spread, and their noise.
+_EFFORT, _SHRINKING, _MOVING = 4, 0.05, 0.1
+_MOST_ACCEPTED = 0.03  # above this, a posterior may stand still only because the tolerance is wide
+
+
+class Population(NamedTuple):
+    """The samples of one generation."""
+
+    accepted: Accepted
+    weights: np.ndarray
+    runs: int
+
+    @property
+    def tolerance(self) -> float:
+        """Squared."""
+        return float(self.accepted.distances.max())
+
+    def generation(self) -> Generation:
+        return Generation(math.sqrt(self.tolerance), self.runs, effective_size(self.weights))
+
+    def mean(self) -> np.ndarray:
+        return self.weights @ self.accepted.scores
+
+    def covariance(self) -> np.ndarray:
+        deviations = self.accepted.scores - self.mean()
+        return (self.weights * deviations.T) @ deviations
+
+
+def _has_settled(populations: Sequence[Population]) -> bool:
+    last = populations[-1]
+    earlier = [each for each in populations if _EFFORT * each.runs <= last.runs]
+    if len(last.weights) > _MOST_ACCEPTED * last.runs or not earlier:
+        return False
+    pair = earlier[-1], last
+    before, now = (np.sqrt(np.diag(each.covariance())) for each in pair)
+    noise = math.sqrt(sum(1 / effective_size(each.weights) for each in pair))
+    is_as_wide = now >= before * (1 - _SHRINKING - noise)
+    is_in_place = np.abs(last.mean() - earlier[-1].mean()) <= now * (_MOVING + 2 * noise)
+    return bool((is_as_wide & is_in_place).all())
+
+
+def _next_tolerance(last: Population, share: float) -> float:
+    """Below the last, also where many runs have one distance, as those that die out at once do."""
+    distances = last.accepted.distances
+    return min(float(np.quantile(distances, share)), math.nextafter(last.tolerance, 0))
+
+
+def _next_mixture(last: Population, tolerance: float) -> Mixture:
+    """Around the samples that meet the new tolerance, as widely as the whole generation."""
+    near = np.flatnonzero(last.accepted.distances <= tolerance)
+    near = near if len(near) >= 0.1 * len(last.weights) else np.arange(len(last.weights))
+    near = near[:_MOST_CENTERS]
+    covariance = last.covariance()
+    factor = np.linalg.cholesky(covariance + np.diag(1e-6 * np.diag(covariance) + 1e-24))
+    return Mixture(last.accepted.scores[near], last.weights[near], factor, _WIDE)
+
+
+class Sampler:
+    """Makes generations until the posterior has settled, or the budget of runs is used."""
+
+    def __init__(self, model: Model, problem: Problem, manager: RunManager, budget: int) -> None:
+        self._model, self._problem, self._manager = model, problem, manager
+        self._left = budget - problem.samples  # the rest is for `predict`
+        self.populations: list[Population] = []
+        self.runs, self.budget = 0, budget
+        self.ending = fits.UNFINISHED
+
+    def _task(self, mixture: Mixture, tolerance: float, stream: int) -> Task:
+        """Its model has the mixture's medians, for which the engine chooses a sampler."""
+        seed = np.random.SeedSequence(self._manager.seed, spawn_key=(stream,)).generate_state(2)
+        proposals = Proposals(self._problem, mixture, int(seed.view(np.uint64)[0]), tolerance)
+        medians = self._problem.values(quantiles(mixture.centers, mixture.weights, 0.5).clip(-5, 5))
+        typical = {path: each.item() for path, each in medians.items() if path != REPORTING}
+        return Task(with_values(self._model, typical), ProposalRequest(proposals), runner=Runner)
+
+    def _run(self, task: Task, runs: int, before: int) -> Accepted:
+        """The accepted among a task's first runs, of which `before` are counted already."""
+        self.runs, self._left = self.runs + runs - before, self._left - runs + before
+        [arrays] = self._manager.run([(task, runs)])
+        return task.request.proposals.accepted(arrays["accepted"])
+
+    def _sample(self, mixture: Mixture, tolerance: float, wanted: int) -> Population | None:
+        """Begin with `wanted` runs, and add as many as seem needed. None if the budget ends."""
+        samples, number = self._problem.samples, len(self.populations) + 1
+        task, runs, found = self._task(mixture, tolerance, number), 0, 0
+        self._manager.label(f"generation {number}, ")
+        while found < samples:
+            if self._left < max(wanted / 2, samples - found):
+                return None
+            before, runs = runs, runs + min(wanted, self._left)
+            accepted = self._run(task, runs, before)
+            found = len(accepted.distances)
+            missing = max(samples - found, 0)
+            wanted = min(math.ceil((missing + math.sqrt(missing)) * runs / max(found, 1)), 3 * runs)
+        # Any that were accepted beyond `samples` lower the tolerance further.
+        nearest = np.sort(np.argsort(accepted.distances, kind="stable")[:samples])
+        accepted = Accepted(*(each[nearest] for each in accepted))
+        logs = -(accepted.scores**2).sum(axis=1) / 2 - mixture.log_density(accepted.scores)
+        weights = np.exp(logs - logs.max())
+        return Population(accepted, weights / weights.sum(), runs)
+
+    def generations(self) -> Iterator[Population]:
+        size, samples = len(self._problem.priors), self._problem.samples
+        self._manager.expect(self._left + samples)
+        prior = Mixture(np.zeros((1, size)), np.ones(1), np.eye(size))
+        last = self._sample(prior, math.inf, min(self._left, round(samples / _KEPT)))
+        while last is not None:
+            self.populations.append(last)
+            yield last
+            if last.tolerance == 0 or _has_settled(self.populations):
+                self.ending = fits.SETTLED if last.tolerance else fits.EXACT
+                return
+            if (share := max(_KEPT, 1.15 * last.runs / max(self._left, 1))) > _MOST_KEPT:
+                break
+            tolerance = _next_tolerance(last, share)
+            last = self._sample(_next_mixture(last, tolerance), tolerance, last.runs)
+        self.ending = fits.BUDGET
+
+    def predict(self) -> np.ndarray:
+        """The counts of new runs, with values drawn from the last generation."""
+        last = self.populations[-1]
+        size = len(self._problem.priors)
+        task = self._task(
+            Mixture(last.accepted.scores, last.weights, np.zeros((size, size))), math.inf, 0
+        )
+        self._manager.expect(0)
+        self._manager.label("")
+        return self._run(task, self._problem.samples, 0).counts

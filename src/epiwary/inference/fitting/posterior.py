@@ -1,0 +1,360 @@
+"""The fit that `fit` and `load` return."""
+
+import functools
+import os
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from epiwary.common import durations
+from epiwary.common.components import checked_call
+from epiwary.common.console import printable
+from epiwary.common.durations import Length
+from epiwary.common.errors import InputError, counted, show
+from epiwary.common.waiting import waiting
+from epiwary.inference.fitting.what_if import with_posterior
+from epiwary.model.model import Model
+from epiwary.results import fit_checks
+from epiwary.results.fits import UNFINISHED, FitData, Generation
+from epiwary.studies.result import Result
+from epiwary.studies.running import run_study
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Changes = Mapping[str, Any]
+Directory = str | os.PathLike[str]
+
+
+class Fit:
+    """The posterior of a model's parameters, given observed counts. `fit` and `load` make one.
+
+    Example:
+        >>> import epiwary as ew
+        >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+        >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+        >>> fit
+        <Fit: 200 samples from ... runs, seed 1
+          disease.infection: ...>
+    """
+
+    def __init__(self, data: FitData) -> None:
+        self._data = data
+
+    @property
+    def seed(self) -> int:
+        """The seed that was given or drawn. With it, the same call gives the same fit.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> fit.seed
+            1
+        """
+        return self._data.study.seed
+
+    @property
+    def model(self) -> Model:
+        """The model as it was given, before any values were fitted.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> fit.model.disease
+            SIR(infection=0.5, recovery=1.0)
+        """
+        return self._data.model
+
+    @property
+    def partial(self) -> bool:
+        """Whether the fit was stopped, by Ctrl-C or a crash, and this is its last generation.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> fit.partial
+            False
+        """
+        return self._data.ending == UNFINISHED
+
+    @functools.cached_property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings about the fit, and how the data and the model's files were read.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> [note for note in fit.notes if "outside" in note]
+            []
+        """
+        return fit_checks.notes_of(self._data)
+
+    @functools.cached_property
+    def samples(self) -> pd.DataFrame:
+        """A row for each sample: its value at each fitted path, and its `weight`.
+
+        The weights add up to 1. Durations are in steps.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> list(fit.samples), len(fit.samples)
+            (['disease.infection', 'weight'], 200)
+        """
+        return self._data.samples()
+
+    @functools.cached_property
+    def generations(self) -> pd.DataFrame:
+        """A row for each generation: its `tolerance`, `runs` and `effective_size`.
+
+        The tolerance is the largest distance from the data at which a run was accepted.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> fit.generations["tolerance"].is_monotonic_decreasing
+            True
+        """
+        return pd.DataFrame(self._data.generations, columns=list(Generation._fields))
+
+    def summary(self) -> pd.DataFrame:
+        """Each parameter's estimate. Durations are in steps.
+
+        Returns:
+            A row for each `parameter`, with its `median`, and the `low` and `high` of its 95%
+            interval.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> list(fit.summary())
+            ['parameter', 'median', 'low', 'high']
+        """
+        return self._data.summary()
+
+    @checked_call
+    def simulate(
+        self,
+        changes: Changes | None = None,
+        *,
+        runs: float = 1000,
+        steps: Length | None = None,
+        seed: int | None = None,
+        every: Length | None = None,
+        by: str | None = None,
+        individuals: bool = False,
+        curves: float = 20,
+        transmissions: float = 0,
+        max_attack_rate: float | None = None,
+        runs_per_network: float = 1,
+        workers: int | None = None,
+        executor: Any = None,
+        store: Directory | None = None,
+        progress: bool | None = None,
+    ) -> Result:
+        """Simulate the fitted model, with values drawn from the posterior for each run.
+
+        The result counts all cases, whatever `reporting` is.
+
+        Args:
+            changes: Paths and new values, as for `Model.replace`. A fitted path that they set or
+                remove is no longer drawn. A behavior that is listed again unchanged stays fitted.
+            runs: The number of runs.
+            steps: The most steps of a run, or a duration. None runs to extinction, or for as long
+                as the data where a run might never end.
+            seed: A whole number; by default the fit's.
+            every: The interval of `Result.series`; by default that of the data.
+            by: An attribute, for `Result.groups`.
+            individuals: Whether to record `Result.individuals`.
+            curves: How many of the first runs keep their counts at each step; True for all.
+            transmissions: How many of the first runs keep who infected whom; True for all.
+            max_attack_rate: A run also stops once this share of people has been infected.
+            runs_per_network: How many consecutive runs share one realization of a random network.
+            workers: The number of threads. By default one per core.
+            executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
+            store: A directory that keeps finished runs, other than the fit's own.
+            progress: True always shows progress, False never, None on long work.
+
+        Returns:
+            The runs, whose spread holds both chance and the uncertainty of the fit.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> result = fit.simulate({"initial.count": 1}, runs=100)
+            >>> len(result.outcomes)
+            100
+        """
+        options = {
+            name: value for name, value in locals().items() if name not in ("self", "changes")
+        }
+        return self._run({"": self._changed(changes)}, options)
+
+    @checked_call
+    def compare(
+        self,
+        scenarios: Mapping[str, Changes | None],
+        *,
+        runs: float = 1000,
+        steps: Length | None = None,
+        seed: int | None = None,
+        every: Length | None = None,
+        by: str | None = None,
+        individuals: bool = False,
+        curves: float = 20,
+        transmissions: float = 0,
+        max_attack_rate: float | None = None,
+        runs_per_network: float = 1,
+        workers: int | None = None,
+        executor: Any = None,
+        store: Directory | None = None,
+        progress: bool | None = None,
+    ) -> Result:
+        """Compare changes to the fitted model. Run k of each has the same draw from the posterior.
+
+        Args:
+            scenarios: Two or more names, each with its `changes` as for `simulate`; `{}` for the
+                model as fitted. `summary()` gives the differences from the first.
+            runs: The number of runs.
+            steps: The most steps of a run, or a duration. None runs to extinction, or for as long
+                as the data where a run might never end.
+            seed: A whole number; by default the fit's.
+            every: The interval of `Result.series`; by default that of the data.
+            by: An attribute, for `Result.groups`.
+            individuals: Whether to record `Result.individuals`.
+            curves: How many of the first runs keep their counts at each step; True for all.
+            transmissions: How many of the first runs keep who infected whom; True for all.
+            max_attack_rate: A run also stops once this share of people has been infected.
+            runs_per_network: How many consecutive runs share one realization of a random network.
+            workers: The number of threads. By default one per core.
+            executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
+            store: A directory that keeps finished runs, other than the fit's own.
+            progress: True always shows progress, False never, None on long work.
+
+        Returns:
+            The runs of all scenarios, as from `compare`.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> masks = {"behaviors": [ew.UniformPrecaution(1)]}
+            >>> result = fit.compare({"as fitted": {}, "masks": masks}, runs=100)
+            >>> int(result.outcomes.query("scenario == 'masks'")["infections"].max())
+            0
+        """
+        options = {
+            name: value for name, value in locals().items() if name not in ("self", "scenarios")
+        }
+        if not isinstance(scenarios, Mapping) or len(scenarios) < 2:
+            raise InputError(
+                f"scenarios={show(scenarios)} is not a dict of two or more names and their "
+                'changes, as in {"without behaviors": {"behaviors": []}, "as fitted": {}}'
+            )
+        for name in scenarios:
+            if not isinstance(name, str) or not name:
+                raise InputError(f"{show(name)} is not a scenario's name, which is text")
+        return self._run({name: self._changed(each) for name, each in scenarios.items()}, options)
+
+    def _changed(self, changes: Changes | None) -> tuple[Model, Collection[str]]:
+        changes = {} if changes is None else changes
+        return self.model.replace(changes), list(changes)
+
+    def _run(
+        self, scenarios: Mapping[str, tuple[Model, Collection[str]]], options: Mapping[str, Any]
+    ) -> Result:
+        """Each scenario is a model, and the paths at which it was changed."""
+        found = {name: with_posterior(self._data, *each) for name, each in scenarios.items()}
+        models, problem = [model for model, _ in found.values()], self._data.problem
+        defaults: dict[str, Any] = {"seed": self.seed, "every": problem.every}
+        if not all(m.disease.burns_out or not getattr(m.network, "repeat", True) for m in models):
+            defaults["steps"] = problem.every * len(problem.counts)
+        clock = self.model.step_seconds
+        if clock is not None and all(model.step_seconds for model in models):
+            for name in defaults.keys() - {"seed"}:
+                defaults[name] = durations.format_duration(defaults[name] * clock)
+        return run_study(
+            "compare" if len(found) > 1 else "simulate",
+            {name: (model, None) for name, (model, _) in found.items()},
+            posteriors={name: posterior for name, (_, posterior) in found.items()},
+            **defaults | {name: value for name, value in options.items() if value is not None},
+        )
+
+    def plot(self, ax: "Axes | None" = None, *, parameter: str | None = None) -> "Axes":
+        """Plot the data over the fitted band, and the posteriors over the priors.
+
+        Args:
+            ax: The matplotlib axes on which to draw the data, or the one `parameter`. None makes a
+                new figure, which has all the plots unless a `parameter` is named.
+            parameter: A fitted path, whose posterior is drawn in place of the data.
+
+        Returns:
+            The axes of the data, or of that parameter.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> fit.plot().figure.savefig("fit.png")
+        """
+        from epiwary.plotting.plots.fits import plot
+
+        return plot(self._data, ax, parameter)
+
+    def report(self, path: Directory) -> Path:
+        """Write a report: one HTML page that needs no other file.
+
+        Args:
+            path: The file to write.
+
+        Returns:
+            The path of the file.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> fit.report("fit.html").name
+            'fit.html'
+        """
+        from epiwary.plotting.report.fit_page import write_fit_report
+
+        return write_fit_report(self._data, path)
+
+    def save(self, directory: Directory) -> None:
+        """Write `samples.parquet` and `manifest.json`, which `load` opens.
+
+        Args:
+            directory: Where to write. An earlier saved result there is replaced, but no other file.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> fit.save("saved")
+            >>> ew.load("saved").samples.equals(fit.samples)
+            True
+        """
+        from epiwary.storage.fits import save
+
+        with waiting("Saving the fit"):
+            save(self._data, directory)
+
+    def __repr__(self) -> str:
+        from epiwary.plotting.fit_tables import estimates
+
+        size = (
+            f"{counted(len(self._data.weights), 'sample')} from {counted(self._data.runs, 'run')}"
+        )
+        lines = "".join(f"\n  {each.path}: {each.format()}" for each in estimates(self._data))
+        return printable(f"<Fit: {'partial, ' * self.partial}{size}, seed {self.seed}{lines}>")

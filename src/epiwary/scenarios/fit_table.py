@@ -1,0 +1,67 @@
+"""A scenario's [fit] table: the priors, and the options of `fit`."""
+
+from typing import Any
+
+from epiwary.common.errors import InputError, show, suggest
+from epiwary.model.registry import check_keys
+
+_OPTIONS = ("measure", "every", "reporting", "column", "samples", "budget")
+_EXAMPLE = '"disease.infection" = [0.001, 0.1]'
+
+
+def _distribution(path: str, table: dict[str, Any]) -> Any:
+    import scipy.stats
+
+    kinds = scipy.stats.rv_continuous | scipy.stats.rv_discrete
+    known = {name: each for name, each in vars(scipy.stats).items() if isinstance(each, kinds)}
+    kind, arguments = table["kind"], {key: each for key, each in table.items() if key != "kind"}
+    if not isinstance(kind, str) or kind not in known:
+        usual = ("loguniform", "lognorm", "gamma", "beta", "truncnorm", "norm", "randint")
+        raise InputError(
+            f"the prior of {path} has kind={show(kind)}, which is no distribution of scipy.stats; "
+            f"{suggest(kind, dict.fromkeys([*usual, *known]))}"
+        )
+    try:
+        return known[kind](**arguments)
+    except (TypeError, ValueError):
+        shapes = ", ".join(filter(None, [known[kind].shapes, "loc and scale"]))
+        raise InputError(
+            f"the prior of {path} has {', '.join(arguments) or 'no arguments'}, but {kind} takes "
+            f"the numbers {shapes}"
+        ) from None
+
+
+def _priors(table: dict[str, Any], above: str = "") -> list[tuple[str, Any]]:
+    """By whole paths, since TOML nests a dotted key that has no quotes."""
+    found = []
+    for key, value in table.items():
+        if isinstance(value, dict) and "kind" in value:
+            found.append((above + key, _distribution(above + key, value)))
+        elif isinstance(value, dict):
+            found += _priors(value, f"{above}{key}.")
+        elif value is not None:
+            found.append((above + key, value))
+    return found
+
+
+def read_fit_table(table: Any) -> dict[str, Any]:
+    """The arguments of `fit` that it gives. Priors stand in it, or under [fit.priors]."""
+    if not isinstance(table, dict) or not isinstance(table.get("priors", {}), dict):
+        raise InputError(f"fit={show(table)} is not a [fit] table with priors, such as {_EXAMPLE}")
+    if "seed" in table:
+        raise InputError("seed stands under [fit]; put it at the top, above the first table")
+    own: dict[str, Any] = {
+        key: value for key, value in table.items() if isinstance(value, list | dict)
+    }
+    options = {key: value for key, value in table.items() if key not in own}
+    for key in options:
+        if "." in key:
+            raise InputError(f"fit: {key}={show(options[key])} is not a prior, such as {_EXAMPLE}")
+    check_keys("fit", options, [*_OPTIONS, "priors"])
+    priors: dict[str, Any] = {}
+    for path, prior in _priors(own.pop("priors", {})) + _priors(own):
+        if priors.setdefault(path, prior) is not prior:
+            raise InputError(f"fit has two priors for {path}")
+    if not priors:
+        raise InputError(f"[fit] has no priors; add a table [fit.priors], and under it {_EXAMPLE}")
+    return {key: value for key, value in options.items() if value is not None} | {"priors": priors}

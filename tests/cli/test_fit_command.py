@@ -1,0 +1,53 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import epiwary as ew
+
+FIT = "fit fit.toml cases.csv --set fit.samples=40 --set fit.budget=600"
+
+
+def test_from_a_scenario_and_counts_to_the_reports(epiwary):
+    printed = epiwary(f"{FIT} --baseline --set runs=50 --out out")
+    assert printed.status == 0, printed.err
+    assert "disease.infection" in printed.out
+    assert "range of differences" in printed.out
+    assert printed.err.count("Warning: The budget ran out") == 1
+    fit = ew.load("out")
+    pd.testing.assert_frame_equal(pd.read_csv("out/samples.csv"), fit.samples)
+    assert "Posteriors and priors" in Path("out/report.html").read_text("utf-8")
+    without = fit.simulate({"behaviors": []}, runs=50).outcomes["infections"]
+    assert ew.load("out/what-if").outcomes["infections"][:50].equals(without)
+    assert epiwary(f"{FIT} --json --out out").json()["summary"] == fit.summary().to_dict("records")
+
+
+def test_compare_tables_are_run_with_the_posterior(epiwary):
+    tables = '[compare.fitted]\n[compare.mild]\n"disease.infection" = 0.05\n'
+    Path("fit.toml").write_text(Path("fit.toml").read_text() + tables)
+    rows = epiwary(f"{FIT} --set runs=50 --json").json()["what_if"]
+    fitted, mild = (row for row in rows if row["outcome"] == "attack_rate")
+    assert mild["q975"] < fitted["median"]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fit tutorial.toml cases.csv", "has no [fit] table"),
+        ("fit fit.toml absent.csv", "absent.csv"),
+        ("fit fit.toml two.csv", "as in --column 'a'"),
+        ("fit fit.toml cases.csv --column deaths", "choices are date, cases"),
+        (f"{FIT} --set fit.every=none", "every is missing"),
+        (f"{FIT} --set fit.every=1d", "2d apart"),
+        (f"{FIT} --set fit.sample=9", "did you mean 'samples'"),
+        (f"{FIT} --set fit.priors=none", "has no priors"),
+        (f"{FIT} --set fit.priors.disease.infection=[0,2]", "outside its range"),
+        (f"{FIT} --set fit.priors.disease.infection.kind=loguniforn", "did you mean 'loguniform'"),
+        (f"{FIT} --set fit.priors.disease.infection.low=1", "takes the numbers a, b"),
+    ],
+)
+def test_bad_input(epiwary, line, message):
+    Path("two.csv").write_text("day,a,b\n1,2,3\n2,4,1\n")
+    printed = epiwary(line)
+    assert printed.status == 2
+    assert message in printed.err
