@@ -1,6 +1,7 @@
 """Runs that each have their own values, and runs that are compared with observed counts."""
 
 import dataclasses
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -104,6 +105,21 @@ CASES = {
             "behaviors.3.spread": (0.0, 1.0),
             "behaviors.3.forgetting": (0.0, 1.0),
         },
+    ),
+    "record": (
+        ew.Model(
+            ew.read_contacts(Path(__file__).parents[2] / "examples" / "contacts.csv", step="2h"),
+            ew.SIR(0.002, 0.1),
+            behaviors=[ew.ContactAwareness(3, window=2)],
+            initial=ew.Initial(count=6, at=1),
+        ),
+        {"disease.infection": (0.001, 0.003), "initial.at": (0, 9), "behaviors.0.window": (1, 3)},
+    ),
+    "activities": (
+        ew.Model(
+            ew.ActivityDriven(60, 0.4, links=2), ew.SIR(0.5, 0.2), initial=ew.Initial(count=3)
+        ),
+        {"disease.infection": (0.0, 1.0)},
     ),
     "random network": (
         PLAIN.replace({"network": ew.ErdosRenyi(60, 6)}),
