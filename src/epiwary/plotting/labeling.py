@@ -90,7 +90,8 @@ class LabeledPoint:
 
     def difference(self, outcome: str) -> Interval:
         """From the first scenario."""
-        return self.statistics(outcome)[-3:]
+        found = self.statistics(outcome)
+        return found.difference, found.difference_low, found.difference_high
 
     @property
     def averted(self) -> Interval:

@@ -43,9 +43,10 @@ def _is_fitted(points: Sequence[LabeledPoint]) -> bool:
 
 
 def _format_spread(point: LabeledPoint, outcome: str) -> str:
-    """What holds 95% of the differences between paired runs, in percentage points."""
+    """The mean difference, and what holds 95% of those between paired runs."""
     found = point.statistics(outcome)
-    return f"{100 * found.difference_q025:+.1f} to {100 * found.difference_q975:+.1f}"
+    spread = found.difference, found.difference_q025, found.difference_q975
+    return formatting.format_difference(spread)
 
 
 def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
@@ -62,18 +63,21 @@ def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
             f"In brackets is the 95% interval of the mean of {runs} runs, which more runs would "
             f"narrow. The range of outbreaks holds the {name} of 95% of single runs."
         )
-    if points[0].scenario is not None and not outcomes.cost(points):
+    if points[0].scenario is not None and _is_fitted(points):
+        cells["difference, and range"] = [
+            "" if _is_baseline(each, points) else _format_spread(each, outcome) for each in points
+        ]
+        caption += (
+            " The difference is in points, and its range holds 95% of paired runs. Only the ranges"
+            " keep the uncertainty of the fit."
+        )
+    elif points[0].scenario is not None and not outcomes.cost(points):
         cells["difference (points)"] = [
             ""
             if _is_baseline(each, points)
             else formatting.format_difference(each.difference(outcome))
             for each in points
         ]
-    if points[0].scenario is not None and _is_fitted(points):
-        cells["range of differences"] = [
-            "" if _is_baseline(each, points) else _format_spread(each, outcome) for each in points
-        ]
-        caption += " Only the ranges keep the uncertainty of the fit."
     if outcome == "attack_rate":
         cells["large outbreaks"] = [format_interval(each.runs.chance_of(LARGE)) for each in points]
         caption += f" A large outbreak reaches at least {LARGE:.0%} of people."

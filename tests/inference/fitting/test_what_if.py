@@ -64,5 +64,5 @@ def test_the_comparison_without_behaviors_is_an_ordinary_result(tmp_path):
         assert_same(ew.load(tmp_path / name), result)
         assert ew.load(tmp_path / name).summary().equals(result.summary())
     page = result.report(tmp_path / "report.html").read_text("utf-8")
-    assert "range of differences" in page
+    assert f"({100 * row.difference_q025:+.1f} to {100 * row.difference_q975:+.1f})" in page
     assert "epiwary compare" not in page
