@@ -124,7 +124,9 @@ def _recorded_costs(model: Model, network: ContactNetwork, trial: Trial) -> tupl
     per_lap = 3 * len(contacts.first) + 15 * len(contacts.busy)
     walk = per_lap * (laps if network.repeat else min(laps, 1))
     stages = len(graph.entered)
-    per_infection = 200 * stages + 10 * min(trial.reproduction, 100)
+    shapes = [getattr(graph.nodes[name].duration, "shape", None) for name in graph.entered]
+    gammas = sum(shape not in (None, np.inf) for shape in shapes)
+    per_infection = 200 * stages + 100 * gammas + 10 * min(trial.reproduction, 100)
     return trial.infections * per_infection, walk + LANES * trial.infections * 40 * stages
 
 
