@@ -87,5 +87,5 @@ def effort(data: FitData) -> str:
     return (
         f"The fit made {counted(data.runs, 'run')} in "
         f"{counted(len(data.generations), 'generation')}, for {len(data.weights):,} samples that "
-        f"count as {fits.effective_size(data.weights):.0f}. {_ENDINGS[data.ending]}"
+        f"count as {fits.effective_size(data.weights):,.0f}. {_ENDINGS[data.ending]}"
     )

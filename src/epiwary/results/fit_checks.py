@@ -107,6 +107,8 @@ def _about_sampling(data: FitData) -> Iterator[str]:
 
 def warnings_of(data: FitData) -> list[str]:
     found = [*_about_sampling(data), *_misfit(data)]
+    if data.ending == UNFINISHED:  # its posterior may still be mostly the prior
+        return list(map(WarningNote, found))
     for path, scores in zip(data.values, data.scores.T, strict=True):
         found += _about_parameter(data, path, scores)
     return [WarningNote(text) for text in [*found, *_trade_offs(data)]]
