@@ -52,7 +52,10 @@ def coverage():
 
 def speed():
     heading("A fit, against as many runs of simulate at its medians")
+    network, initial = ew.ErdosRenyi(1000, 8, seed=1), ew.Initial(count=20)
+    plain_sir = ew.Model(network, ew.SIR(0.08, 0.3), initial=initial)
     for name, (model, priors), every in (
+        ("SIR that simulate runs in blocks", (plain_sir, {posteriors.INFECTION: (0.02, 0.2)}), 2),
         ("complete graph of 200", posteriors.reed_frost(200), 1),
         ("awareness among 400", posteriors.wary_town(400), 2),
     ):

@@ -5,7 +5,6 @@ from typing import Protocol
 
 import numpy as np
 
-from epiwary.common.errors import InputError
 from epiwary.engine import recording
 from epiwary.engine.batch import Batch, ProgressCallback
 from epiwary.engine.program.patches import can_patch
@@ -102,8 +101,6 @@ class VaryingSimulator:
         parts, arrays = list(self.batches(first, count, progress)), {}
         for name, recorder in recording.recorders(self._model, self._request).items():
             own = [recorder.empty(), *(getattr(part, name) for part in parts)]
-            if len({each.shape[1:] if recorder.shape[0] == 0 else each.shape for each in own}) > 1:
-                raise InputError(f"the runs differ in their people, so they cannot record {name}")
             is_sum = recorder.layout is Layout.SUMS
             arrays[name] = sum(own) if is_sum else np.concatenate(own, dtype=recorder.dtype)
         return Batch(first=first, **arrays)

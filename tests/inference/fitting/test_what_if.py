@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from sample_fits import INFECTION, STRENGTH, fit, model, shared_fit
+from sample_fits import COUNTS, INFECTION, STRENGTH, fit, model, shared_fit
 from sample_studies import assert_same
 
 import epiwary as ew
@@ -47,6 +47,13 @@ def test_changes_must_suit_every_sample():
     found = fit(priors={"behaviors.0.start": (0, 9)}, budget=240)
     with pytest.raises(ew.InputError, match=r"do not suit all fitted values.*before start"):
         found.simulate({"behaviors.0.stop": 3})
+
+
+def test_runs_of_different_sizes_record_no_people():
+    found = fit(COUNTS, {"network.n": (50, 99)}, {"network": ew.Ring(90, 3)}, samples=20, budget=80)
+    with pytest.raises(ew.InputError, match="transmissions needs the same people"):
+        found.simulate(transmissions=True)
+    assert len(found.simulate({"network.n": 60}, runs=2, individuals=True).individuals) == 60
 
 
 def test_the_comparison_without_behaviors_is_an_ordinary_result(tmp_path):

@@ -275,6 +275,12 @@ class Fit:
     ) -> Result:
         """Each scenario is a model, and the paths at which it was changed."""
         found = {name: with_posterior(self._data, *each) for name, each in scenarios.items()}
+        is_resized = any("network.n" in (posterior or ()) for _, posterior in found.values())
+        for name in filter(options.get, ("transmissions", "individuals", "by") * is_resized):
+            raise InputError(
+                f"{name} needs the same people in every run, but network.n is fitted; give it one "
+                'value among the changes, as in {"network.n": 1000}'
+            )
         models, problem = [model for model, _ in found.values()], self._data.problem
         defaults: dict[str, Any] = {"seed": self.seed, "every": problem.every}
         if not all(m.disease.burns_out or not getattr(m.network, "repeat", True) for m in models):
