@@ -227,6 +227,14 @@ def test_the_log_of_contacts_keeps_them_while_it_grows_and_wraps_around(network)
     assert run["absence"] > 0
 
 
+@pytest.mark.parametrize("delay", [5, 70])
+def test_a_reaction_that_is_first_scheduled_late_does_not_turn_time_back(delay):
+    """An event for step 105 lies in a slot of the queue that begins at step 64."""
+    disease, tests = ill_for(300, hidden=100), ew.SymptomTesting(delay=delay)
+    run = only_run(record("12"), disease, tests, steps=180)
+    assert (run["detections"], run["steady_prevalence"]) == (1, 1 / 3)
+
+
 def test_idle_steps_cost_nothing():
     behaviors = [ALWAYS, ew.Isolation(10**8), ew.ContactTracing(5, 5), ew.Screening(10**8)]
     model, returns = model_of(record("12 | 12"), ill_for(10**9, hidden=10**7), *behaviors), []

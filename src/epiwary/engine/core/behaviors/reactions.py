@@ -45,11 +45,10 @@ class Reactions(ReactionState):
         )
 
     def next_reaction(self, state: State, limit: int) -> int:
-        return (
-            state.run.step
-            if self.totals.onsets
-            else event_queue.none_before(self.queue.wheels, limit)
-        )
+        if self.totals.onsets:
+            return state.run.step
+        # The bound is where a slot of the queue begins, which may be in the past.
+        return max(event_queue.none_before(self.queue.wheels, limit), state.run.step)
 
     def react(self, state: State) -> None:
         totals, rows, step = self.totals, state.behaviors.rows, state.run.step
