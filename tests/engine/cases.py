@@ -1,8 +1,10 @@
 """Models that are small enough to enumerate, chosen so that each rule matters in some of them."""
 
+import itertools
 import math
 from typing import NamedTuple
 
+import pytest
 from agreement import general_sampler
 from tiny import FOUR_STEPS, PERSON_0, record, static
 
@@ -31,6 +33,14 @@ def case(name, sampler, network, disease, *behaviors, initial=PERSON_0, **option
 
 def fixed(mean):
     return ew.Duration(mean, shape=math.inf)
+
+
+def sampled(every, *axes):
+    """Each combination as a test's parameters. One in `every` is in the default run."""
+    return [
+        pytest.param(*values, marks=[pytest.mark.validate] * bool(number % every))
+        for number, values in enumerate(itertools.product(*axes))
+    ]
 
 
 def some(susceptible, infectious=1.0, order="random"):

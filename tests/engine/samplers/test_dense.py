@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from agreement import assert_mean, simulator
+from engine.cases import sampled
 
 import epiwary as ew
 from epiwary.engine.program import sampler_choice
@@ -26,9 +27,12 @@ def test_counts_stay_right_while_thousands_are_infected_and_recover(generator, n
     assert sorted(map(tuple, rows[:, [1, 3]])) == expected
 
 
-@pytest.mark.parametrize("again", [False, True])
-@pytest.mark.parametrize("recovery", [0.3, 1, 1.5, 255.5], ids="recovery {} in 256".format)
-@pytest.mark.parametrize("infection", [0.3, 1, 1.5, 255.5], ids="infection {} in 256".format)
+IN_256 = [0.3, 1, 1.5, 255.5]
+
+
+@pytest.mark.parametrize(
+    ("infection", "recovery", "again"), sampled(3, IN_256, IN_256, [False, True])
+)
 def test_probabilities_finer_than_a_random_byte(infection, recovery, again, monkeypatch):
     monkeypatch.setitem(sampler_choice._TUNED, "dense", (sampler_choice._dense_supports,))
     infection, recovery, network = infection / 256, recovery / 256, ew.ErdosRenyi(5003, 4).build(1)

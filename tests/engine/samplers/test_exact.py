@@ -2,14 +2,14 @@
 
 import pytest
 from agreement import assert_exact, from_engine, from_exact, from_reference
-from engine.cases import CASES
+from engine.cases import CASES, sampled
 from reference.stages import INFECTIOUS
 from tiny import FOUR_STEPS, KNOWN_VALUES, PERSON_0
 
 import epiwary as ew
 
 
-@pytest.mark.parametrize("runs", [5000, pytest.param(100_000, marks=pytest.mark.validate)])
+@pytest.mark.parametrize("runs", [3000, pytest.param(100_000, marks=pytest.mark.validate)])
 @pytest.mark.parametrize("name", CASES)
 def test_engine_has_the_exact_distribution(name, runs):
     model, _, options = CASES[name]
@@ -38,9 +38,10 @@ def test_enumeration_gives_the_known_values(name):
     assert [*attack_rates, of_sis @ sis.curves[:, 4, INFECTIOUS]] == pytest.approx(known, abs=5e-7)
 
 
-@pytest.mark.parametrize("kind", [ew.SIR, ew.SIS])
-@pytest.mark.parametrize("name", KNOWN_VALUES)
-@pytest.mark.parametrize("sampler", ["reference", "event_driven", "general"])
+@pytest.mark.parametrize(
+    ("kind", "name", "sampler"),
+    sampled(4, [ew.SIR, ew.SIS], KNOWN_VALUES, ["reference", "event_driven", "general"]),
+)
 def test_runs_have_the_distribution_behind_the_known_values(sampler, name, kind):
     model = four_steps(kind, KNOWN_VALUES[name][0])
     if sampler == "reference":

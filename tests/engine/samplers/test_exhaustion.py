@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from agreement import assert_engine_is_exact, assert_mean, samplers, simulator
-from engine.cases import fixed
+from engine.cases import fixed, sampled
 from engine.reacting import model_of
 from tiny import record, static
 
@@ -71,7 +71,7 @@ WASTEFUL = {
     "weighted links": (static("01*0.5 02 03*24"), 0.05, 30, ATTEMPTS),
     "links": (star([1] * 36), 0.12, 20, ATTEMPTS),
     "weighted record": (
-        record("01*0.4 03*12 | 03*9 04*2 | | 02*0.7 03*11 | 01*0.2 04*9 12"),
+        record("01*0.4 03*12 | 03*9 04*9 | | 02*0.3 03*11 | 01*0.1 04*12 12*0.2"),
         0.08,
         45,
         ATTEMPTS,
@@ -110,7 +110,7 @@ def weaker_at_first(infection, steps):
     return ew.Disease(infection, {"early": early, "late": ew.Stage(infectiousness=1)})
 
 
-@pytest.mark.parametrize("name", ["weighted record", "record, every contact"])
+@pytest.mark.parametrize("name", sampled(2, ["record, every contact", "weighted record", "record"]))
 @pytest.mark.parametrize(
     "behaviors",
     [

@@ -212,7 +212,7 @@ LONGER = [
 ]
 
 
-@pytest.mark.parametrize("runs", [400, pytest.param(20_000, marks=pytest.mark.validate)])
+@pytest.mark.parametrize("runs", [150, pytest.param(20_000, marks=pytest.mark.validate)])
 @pytest.mark.parametrize(("sampler", "network", "disease", "behaviors"), LONGER)
 def test_tuned_samplers_agree_with_the_general_one_in_longer_runs(
     sampler, network, disease, behaviors, runs

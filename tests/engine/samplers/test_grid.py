@@ -152,7 +152,7 @@ def is_drawn(model):
 
 
 @pytest.mark.parametrize(
-    ("runs", "every"), [(30, 8), pytest.param(300, 1, marks=pytest.mark.validate)]
+    ("runs", "every"), [(30, 16), pytest.param(300, 1, marks=pytest.mark.validate)]
 )
 @pytest.mark.parametrize("behaviors", BEHAVIORS)
 @pytest.mark.parametrize("network", NETWORKS)

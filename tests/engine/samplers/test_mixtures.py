@@ -73,7 +73,7 @@ def any_behavior(random, network, adopting):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(30), *(pytest.param(s, marks=pytest.mark.validate) for s in range(30, 600))]
+    "seed", [*range(5), *(pytest.param(s, marks=pytest.mark.validate) for s in range(5, 600))]
 )
 def test_a_random_model_has_the_exact_distribution(seed):
     random = Random(seed)
@@ -118,7 +118,7 @@ def any_reaction(random, kind, adopting):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(24), *(pytest.param(s, marks=pytest.mark.validate) for s in range(24, 600))]
+    "seed", [*range(9), *(pytest.param(s, marks=pytest.mark.validate) for s in range(9, 600))]
 )
 def test_a_random_model_with_stages_and_reactions_has_the_exact_distribution(seed):
     random = Random(seed)

@@ -14,6 +14,7 @@ from engine.cases import (
     TRIANGLE,
     WEIGHTED,
     fixed,
+    sampled,
     some,
     stage_graphs,
 )
@@ -63,8 +64,7 @@ def assert_runs_like(network, behaviors, like):
         assert_exact(from_engine(model, sampler, 3000, steps=steps), truth, sampler)
 
 
-@pytest.mark.parametrize("field", FIELDS)
-@pytest.mark.parametrize("network", NETWORKS)
+@pytest.mark.parametrize(("network", "field"), sampled(3, NETWORKS, FIELDS))
 def test_each_field_has_its_meaning(network, field):
     behaviors = [flexible(field=FIELDS.index(field))]
     assert_runs_like(network, behaviors, behaviors)
@@ -87,7 +87,7 @@ SPARING = {
 }
 
 
-@pytest.mark.parametrize("name", SPARING)
+@pytest.mark.parametrize("name", sampled(2, SPARING))
 def test_a_function_that_reads_one_field(name):
     behaviors = [ew.precaution(SPARING[name], window=1)]
     for network in NETWORKS:
@@ -100,12 +100,18 @@ def personal(seen, news=0.0, age=0.0, weak=0.0):
     return math.exp(-news * seen.past_prevalence - age * years - weak * (seen.stage == "weak"))
 
 
+SETTINGS = [
+    {"news": 3},
+    {"news": 3, "delay": 0},
+    {"news": 3, "delay": 2},
+    {"age": 0.03},
+    {"weak": 2},
+]
+
+
 @pytest.mark.parametrize(
-    "settings",
-    [{"news": 3}, {"news": 3, "delay": 0}, {"news": 3, "delay": 2}, {"age": 0.03}, {"weak": 2}],
-    ids=str,
+    ("network", "settings"), sampled(3, ["static", "recorded", "activity"], SETTINGS), ids=str
 )
-@pytest.mark.parametrize("network", ["recorded", "static", "activity"])
 def test_a_person_sees_their_stage_their_attributes_and_past_prevalence(network, settings):
     disease = stage_graphs(0.9)["more susceptible for a while"]
     assert_exact_with(network, disease, personal(**settings), steps=3 + (network == "recorded"))
@@ -133,7 +139,7 @@ WHO_AND_WHEN = {"adoption": some(0.6), "start": 1, "stop": 3}
         ),
     ],
 )
-@pytest.mark.parametrize("network", NETWORKS)
+@pytest.mark.parametrize("network", sampled(3, NETWORKS))
 def test_the_built_in_behaviors_can_be_written_as_functions(network, own, built_in):
     assert_runs_like(network, [flexible(**settings) for settings in own], built_in)
 

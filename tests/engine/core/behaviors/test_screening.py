@@ -1,5 +1,5 @@
 import pytest
-from engine.cases import some, stage_graphs
+from engine.cases import sampled, some, stage_graphs
 from engine.reacting import NETWORKS, assert_exact_with, ill_for, only_run
 from tiny import record, static
 
@@ -12,7 +12,7 @@ def test_on_each_network(network):
     assert_exact_with(network, ew.SIR(0.35, 0.3), tests, ew.Isolation(2), initial=ew.Initial())
 
 
-@pytest.mark.parametrize("graph", stage_graphs(1))
+@pytest.mark.parametrize("graph", sampled(4, stage_graphs(1)))
 def test_with_each_graph(graph):
     tests = ew.Screening(1, sensitivity=0.5, delay=1)
     assert_exact_with("recorded", stage_graphs(0.9)[graph], tests, ew.Isolation(1))

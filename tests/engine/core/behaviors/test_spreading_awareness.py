@@ -1,5 +1,5 @@
 import pytest
-from engine.cases import LAYER, fixed, some, stage_graphs
+from engine.cases import LAYER, fixed, sampled, some, stage_graphs
 from engine.reacting import ALWAYS, NETWORKS, assert_exact_with, ill_for, only_run
 from tiny import record, static
 
@@ -22,7 +22,7 @@ def test_at_the_ends_of_the_ranges(spread, forgetting, information):
     assert_exact_with("weighted, directed", ew.SIS(0.8, 0.5), awareness)
 
 
-@pytest.mark.parametrize("graph", stage_graphs(1))
+@pytest.mark.parametrize("graph", sampled(4, stage_graphs(1)))
 def test_with_each_graph(graph):
     information = LAYER if len(graph) % 2 else None
     awareness = ew.SpreadingAwareness(0.8, 0.5, 0.4, information=information)

@@ -1,5 +1,5 @@
 import pytest
-from engine.cases import fixed, some, stage_graphs
+from engine.cases import fixed, sampled, some, stage_graphs
 from engine.reacting import ALWAYS, NETWORKS, assert_exact_with, ill_for, only_run
 from tiny import static
 
@@ -15,7 +15,7 @@ def test_on_each_network(network):
     assert_exact_with(network, ew.SIS(0.35, 0.4), tests, ew.Isolation(1))
 
 
-@pytest.mark.parametrize("graph", stage_graphs(1))
+@pytest.mark.parametrize("graph", sampled(2, stage_graphs(1)))
 def test_with_each_graph(graph):
     assert_exact_with("recorded", stage_graphs(0.9)[graph], ew.SymptomTesting(0.6), steps=4)
 
