@@ -97,6 +97,7 @@ def test_very_long_stages(sampler, network):
         assert durations(length, 2, steps=50).tolist() == [50, 50]
 
 
+@pytest.mark.filterwarnings("ignore:The record spans")
 def test_lengths_with_units_count_steps_of_the_clock():
     network = record("01 | 12 | | 02", step_seconds=20)
 
