@@ -71,7 +71,7 @@ WASTEFUL = {
     "weighted links": (static("01*0.5 02 03*24"), 0.05, 30, ATTEMPTS),
     "links": (star([1] * 36), 0.12, 20, ATTEMPTS),
     "weighted record": (
-        record("01*0.4 03*12 | 03*9 04*9 | | 02*0.3 03*11 | 01*0.1 04*12 12*0.2"),
+        record("01*0.4 03*12 04*9 | 03*9 04*9 02*0.3 | 01*0.1 04*12 12*0.2"),
         0.075,
         45,
         ATTEMPTS,
