@@ -1,7 +1,4 @@
-"""Blocks of runs against single runs, by CPU time.
-
-The single runs are this version's, or those of the source folder that EPIWARY_BASELINE names.
-"""
+"""Blocks of runs against the single runs of the last release, by CPU time."""
 
 import json
 import os
@@ -11,7 +8,7 @@ import time
 import warnings
 
 import numpy as np
-from measure import DATA, agreement, format_seconds, heading, report, skip
+from measure import DATA, agreement, format_seconds, heading, release, report, skip
 
 import epiwary as ew
 
@@ -110,9 +107,8 @@ def compare(work, single_runs):
 def main():
     from epiwary.engine.bit_parallel.blocks import LANES
 
-    baseline = os.environ.get("EPIWARY_BASELINE")
-    environment = {**os.environ, "PYTHONPATH": baseline} if baseline else None
-    command = [sys.executable, __file__, "--baseline" if baseline else "--single"]
+    environment = {**os.environ, "PYTHONPATH": str(release())}
+    command = [sys.executable, __file__, "--baseline"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, env=environment, **pipes) as peer:
 
@@ -120,7 +116,7 @@ def main():
             print(json.dumps(name), file=peer.stdin, flush=True)
             return json.loads(peer.stdout.readline())
 
-        heading("Blocks on static networks (100,000 people, mean degree 10), against single runs")
+        heading("Blocks on static networks (100,000 people, mean degree 10), against the release")
         plain = compare(work := dict(static_work()), single_runs)[name := "SIS, Erdős–Rényi"]
         model, steps, *_ = work[name]
         careful = block_seconds(model.replace({"behaviors": [ew.RiskPerception(2)]}), steps)
@@ -130,7 +126,7 @@ def main():
             f"{'':7}A block of that SIS takes {plain / limit:.3g}× the time of fetching its masks"
         )
 
-        heading("Blocks on recorded contacts, against single runs")
+        heading("Blocks on recorded contacts, against the release")
         if not compare(dict(recorded_work()), single_runs):
             skip("all", "SFHH and the school of 2013 are not in EPIWARY_DATA")
 
@@ -139,10 +135,5 @@ if __name__ == "__main__":
     warnings.filterwarnings("ignore", "The record spans")
     if "--baseline" in sys.argv:
         print_single_runs()
-    elif "--single" in sys.argv:
-        from epiwary.engine.bit_parallel.choice import switched_off
-
-        with switched_off():
-            print_single_runs()
     else:
         main()

@@ -5,7 +5,7 @@ from forms import CLEAN, RECORD, edges, is_record, lines, links, notes, read, re
 from hypothesis import given, settings, strategies as st
 
 from epiwary.tables import delimited
-from epiwary.tables.layout import Layout
+from epiwary.tables.layout import TextLayout
 from epiwary.tables.lines import read_lines
 
 SAME = {
@@ -119,7 +119,9 @@ CELL = st.one_of(
 )
 def test_the_block_parsers_agree_with_the_line_parser(table, separator, long):
     block = "".join(separator.join(row) + "\n" for row in table).encode()
-    arrays = delimited._parse_block(block, Layout(separator, None, 2, 0, 1, [], [], False), long)
+    arrays = delimited._parse_block(
+        block, TextLayout(separator, None, 2, 0, 1, [], [], False), long
+    )
     if arrays is not None:
         quick = zip(*(array.cast("string").to_pylist() for array in arrays), strict=True)
         assert list(map(list, quick)) == [line.cells for line in read_lines(block, separator)]

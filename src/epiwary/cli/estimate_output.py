@@ -15,7 +15,7 @@ from epiwary.cli import running, terminal
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.inference import outcomes
-from epiwary.plotting import exports, words
+from epiwary.plotting import exports, naming
 from epiwary.plotting.formatting import TextTable, format_number
 from epiwary.plotting.report import page, rerun
 
@@ -81,7 +81,7 @@ class EstimateOutput:
                 values = value if isinstance(value, tuple) else [value]
                 command += [f"--{name}", *map(str, values)]
         options = {**self.run_options, "seed": self.estimate.seed}
-        name = words.quantity(self.flags["parameter"], self.model).name
+        name = naming.quantity(self.flags["parameter"], self.model).name
         caption = f"Up to {int(self.estimate.scan['runs'].max()):,} runs at each."
         return page.Page(
             headline=self.headline,
@@ -129,7 +129,7 @@ def for_threshold(
     how = f"by the {estimate.method} method"
     if estimate.method == "percolation":
         how += f", for surviving {estimate.steps:,} steps"
-    quantity = words.quantity(parameter, model).name
+    quantity = naming.quantity(parameter, model).name
     headline = f"The threshold of the {quantity} is {estimate._format()}, {how}."
     if math.isinf(estimate.value) and parameter.startswith("behaviors."):
         headline = f"No {quantity} stops the disease, {how}."
@@ -171,7 +171,7 @@ def for_solution(
     wanted = f"{100 * target:g}%" if outcome in outcomes.SHARES else format_number(target)
     if isinstance(estimate.value, int):
         wanted += " or more" if outcomes.meeting_sign(outcome) > 0 else " or less"
-    quantity = words.quantity(flags["parameter"], model).name
+    quantity = naming.quantity(flags["parameter"], model).name
     headline = f"The {mean} is {wanted} with the {quantity} at {estimate._format()}."
     columns = {"outcome": outcome, "target": target}
     return EstimateOutput("solve", model, estimate, flags, run_options, headline, columns)

@@ -26,7 +26,7 @@ _ROUND_TIMES = "1s 10s 1min 2min 5min 10min 15min 30min 1h 2h 3h 6h 12h 1d 2d 7d
 StudyFunction = Callable[..., Result]
 
 
-class Choice(NamedTuple):
+class SeriesChoice(NamedTuple):
     every: int | str | None
     notes: Sequence[str] = ()
 
@@ -72,23 +72,27 @@ def _interval(length: float, affordable: float, clock: float | None) -> int | No
 
 def choose(
     scenarios: Sequence[Scenario], baseline: bool, out: Path, study: StudyFunction
-) -> Choice:
+) -> SeriesChoice:
     """A store keeps its interval, since runs without the same series would be made again."""
     options = {key: value for each in scenarios for key, value in each.options.items()}
     models, runs = [each.model for each in scenarios], options.get("runs", _DEFAULT_RUNS)
     row_bytes = 8 * max(len(recording.series_columns(model)) for model in models)
     all_runs = runs * sum(map(_points, [*scenarios, *scenarios[:baseline]]))
     affordable = min(_MOST_BYTES, memory.installed() / 16) / row_bytes / all_runs
-    too_large = Choice(None, ["The study is too large to record a series unasked; see --every."])
+    too_large = SeriesChoice(
+        None, ["The study is too large to record a series unasked; see --every."]
+    )
     length = max(_guessed_length(model, options.get("steps")) for model in models)
 
     if stored := manifest.find(Folder(out).path):
         every = stored.get("settings", {}).get("every")
         if every is None or (isinstance(every, str) and not all(m.step_seconds for m in models)):
-            return Choice(None, [f"{out} has no series; --every would make its runs again."])
+            return SeriesChoice(None, [f"{out} has no series; --every would make its runs again."])
         steps = min(durations.in_steps("every", every, model.step_seconds) for model in models)
         return (
-            Choice(every) if math.isinf(length) or length / steps <= 2 * affordable else too_large
+            SeriesChoice(every)
+            if math.isinf(length) or length / steps <= 2 * affordable
+            else too_large
         )
 
     if affordable < min(length, _FEWEST_INTERVALS):
@@ -104,6 +108,6 @@ def choose(
             longest = study(bare, store=None, progress=False).outcomes["duration"].max()
         length = max(length, longest) if math.isfinite(length) else longest
     if math.isinf(length):  # the study itself says that such runs need a limit
-        return Choice(None)
+        return SeriesChoice(None)
     every = _interval(length, affordable, models[0].step_seconds)
-    return Choice(every) if every else too_large
+    return SeriesChoice(every) if every else too_large

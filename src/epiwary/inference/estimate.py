@@ -11,7 +11,7 @@ from epiwary.common.console import printable
 from epiwary.inference import plots
 from epiwary.inference.fitted import FittedValue
 from epiwary.inference.units import NO_UNIT, Unit
-from epiwary.plotting import words
+from epiwary.plotting import naming
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +65,7 @@ class Estimate:
     _curve: tuple[np.ndarray, np.ndarray] | None = None
     _target: tuple[str, float] | None = None  # solve's outcome, and its target
     _unit: Unit = NO_UNIT
-    _quantity: words.Quantity | None = None  # the parameter in words
+    _quantity: naming.Quantity | None = None  # the parameter in words
 
     @property
     def setting(self) -> float | str:
@@ -99,7 +99,7 @@ class Estimate:
             >>> ax = ew.threshold(model, runs=1000, seed=1).plot()
             >>> ax.figure.savefig("threshold.png")
         """
-        shown = self.scan, self._fitted, self._quantity or words.quantity(self.parameter)
+        shown = self.scan, self._fitted, self._quantity or naming.quantity(self.parameter)
         if self.by_size:
             return plots.plot_limit(ax, *shown, self._unit)
         if self.method == "percolation":

@@ -9,9 +9,9 @@ import pandas as pd
 from epiwary.inference import outcomes
 from epiwary.inference.fitted import FittedValue
 from epiwary.inference.units import NO_UNIT, Unit
-from epiwary.plotting import words
+from epiwary.plotting import naming
+from epiwary.plotting.naming import Quantity
 from epiwary.plotting.plots import style
-from epiwary.plotting.words import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -103,7 +103,7 @@ def _in_unit(fitted: FittedValue, unit: Unit, *, along: int) -> FittedValue:
 
 
 def _axis_label(parameter: Quantity, unit: Unit) -> str:
-    counted = _UNITS.get(unit.name, "steps" * (parameter.unit is words.Unit.LENGTH))
+    counted = _UNITS.get(unit.name, "steps" * (parameter.unit is naming.Unit.LENGTH))
     return style.label(parameter.name + f" ({counted})" * bool(counted))
 
 

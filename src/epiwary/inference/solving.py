@@ -15,7 +15,7 @@ from epiwary.inference.estimate import Estimate
 from epiwary.inference.root_search import find_root
 from epiwary.inference.scan import Scanner, check_runs, check_sharing, preparing, request_at
 from epiwary.model.model import Model, check_model
-from epiwary.plotting import words
+from epiwary.plotting import naming
 
 _RUNS = 2000
 
@@ -112,5 +112,5 @@ def solve(
         seed=manager.seed,
         scan=scan.to_frame(),
         _target=(outcome, target),
-        _quantity=words.quantity(path, model),
+        _quantity=naming.quantity(path, model),
     )

@@ -15,7 +15,7 @@ from epiwary.inference.percolation_search import PercolationSearch, plan_percola
 from epiwary.inference.scan import Measure, Scanner, check_runs, check_sharing, request_at
 from epiwary.model.durations import mean_steps
 from epiwary.model.model import Model, check_model
-from epiwary.plotting import words
+from epiwary.plotting import naming
 
 COVERAGE = 0.5
 _METHODS = ("variability", "lifetime", "percolation")
@@ -50,7 +50,7 @@ class PeakSearch:
             steps=steps,
             seed=seed,
             scan=scan.to_frame(),
-            _quantity=words.quantity(path, self.model),
+            _quantity=naming.quantity(path, self.model),
         )
 
 

@@ -17,7 +17,7 @@ from epiwary.storage.folder import Folder, as_directory
 SCORECARD, RECORD, STORES = "scorecard.json", "reproduction.json", "runs"
 
 
-class Output:
+class FigureFiles:
     """Figures can be added one at a time: the scorecard always covers all that are there."""
 
     def __init__(self, out: str | os.PathLike[str], paper: str, figures: Sequence[Figure]) -> None:

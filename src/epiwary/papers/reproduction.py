@@ -12,7 +12,7 @@ from epiwary.execution.manager import RunManager
 from epiwary.execution.progress import Progress, format_seconds, one_line
 from epiwary.execution.workers import cores
 from epiwary.papers.figures import Context, Figure
-from epiwary.papers.output import Output
+from epiwary.papers.output import FigureFiles
 
 PAPERS = ("moinet-2018", "massaro-2014", "cao-2014", "gozzi-2021")
 SCALES = ("quick", "paper")
@@ -82,7 +82,7 @@ def run(
     RunManager("reproduce", {}, **how)  # refuses wrong options even where a figure needs no runs
     shows = how.get("progress") in (None, True)
     say = Progress("reproduce", shows).say
-    output = None if out is None else Output(out, paper, figures)
+    output = None if out is None else FigureFiles(out, paper, figures)
     context = Context(None if output is None else output.stores(scale), **how)
     figures, skipped = _with_data(figures)
     for message in skipped:

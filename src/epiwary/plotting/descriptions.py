@@ -11,7 +11,7 @@ from epiwary.model.model import Model
 from epiwary.model.stage_graph import Node
 from epiwary.networks.calendar import busy_steps
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.plotting import words
+from epiwary.plotting import naming
 from epiwary.plotting.units import format_count, format_length, format_seconds, format_share
 
 # Each field is a setting of the behavior, in words. `delay` brings its own words, or is empty.
@@ -49,7 +49,7 @@ _ORDERS = {
 def _limits(behavior: Behavior, clock: float | None) -> Iterator[str]:
     """Who adopts a behavior and when, where that is not everyone and always."""
     adoption, when = behavior.adoption, behavior.when
-    people = "people" if behavior.who is None else words.format_people(behavior.who)
+    people = "people" if behavior.who is None else naming.format_people(behavior.who)
     if adoption.susceptible < 1 or adoption.infectious < 1:
         ill = "" if behavior._one_share else f" ({format_share(adoption.infectious)} while ill)"
         share = format_share(adoption.susceptible)
@@ -72,7 +72,7 @@ def _behavior(model: Model, index: int) -> str:
     behavior = model.behaviors[index]
     own = {key: each for key, each in behavior._settings().items() if key not in _COMMON}
     texts = {
-        key: words.format_value(f"behaviors.{index}.{key}", each, model)
+        key: naming.format_value(f"behaviors.{index}.{key}", each, model)
         for key, each in own.items()
     }
     if (template := _BEHAVIORS.get(type(behavior).__name__)) is None:
@@ -90,7 +90,7 @@ def _behavior(model: Model, index: int) -> str:
 
 def behaviors(model: Model) -> dict[str, str]:
     """What each behavior does, by its name."""
-    names = words.numbered([words.kind_name(each) for each in model.behaviors])
+    names = naming.numbered([naming.kind_name(each) for each in model.behaviors])
     return {name: _behavior(model, index) for index, name in enumerate(names)}
 
 
@@ -113,14 +113,14 @@ def _stage(node: Node, clock: float | None) -> str:
         traits.append("visibly ill" if node.visible else "not visibly ill")
     if node.susceptibility:
         traits.append(f"susceptible at {format_share(node.susceptibility)}")
-    opening = f"{words.capitalized(words.joined(traits))}. " if traits else ""
+    opening = f"{naming.capitalized(naming.joined(traits))}. " if traits else ""
     if not node.ends:
         return f"{opening}Lasts for ever."
     later = [
         name + f" ({format_share(node.then[name])})" * (len(node.successors) > 1)
         for name in node.successors
     ]
-    return f"{opening}{_lasts(node.duration, clock)}, then {words.joined(later, 'or')}."
+    return f"{opening}{_lasts(node.duration, clock)}, then {naming.joined(later, 'or')}."
 
 
 def disease(model: Model) -> list[tuple[str, str]]:
@@ -147,14 +147,14 @@ def people(model: Model) -> dict[str, str]:
             for name, column in table.matched(model.network.labels).frame.items()
         )
     if initial.people is not None:
-        found["index cases"] = words.format_people(initial.people)
+        found["index cases"] = naming.format_people(initial.people)
     else:
-        among = "" if initial.who is None else f" from {words.format_people(initial.who)}"
+        among = "" if initial.who is None else f" from {naming.format_people(initial.who)}"
         found["index cases"] = f"{model._seeding.cases:,}, drawn{among} in each run"
     if isinstance(initial.immune, float) and initial.immune:
         found["immune"] = f"{format_share(initial.immune)}, {_ORDERS[initial.immune_order]}"
     elif initial.immune:
-        found["immune"] = words.format_people(initial.immune)
+        found["immune"] = naming.format_people(initial.immune)
     if isinstance(model.network, ContactNetwork):
         found["start"] = _start(model)
     return found

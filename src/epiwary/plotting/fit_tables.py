@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from epiwary.common.errors import counted
 from epiwary.engine.request import REPORTING
-from epiwary.plotting import words
+from epiwary.plotting import naming
 from epiwary.plotting.formatting import TextTable, format_number
 from epiwary.plotting.units import TimeScale
 from epiwary.results import fits
@@ -52,7 +52,7 @@ def estimates(data: FitData) -> list[Parameter]:
         name = (
             "probability that a case is counted"
             if is_reporting
-            else words.quantity(path, model).name
+            else naming.quantity(path, model).name
         )
         unit, factor = "", 1.0
         if data.problem.priors[path].is_duration:
@@ -66,14 +66,14 @@ def headline(data: FitData) -> str:
     first, *others = estimates(data)
     parts = [f"the {first.name} is {first.estimate()} (95% interval {first.interval()})"]
     parts += [f"the {each.name} is {each.format()}" for each in others[:2]]
-    return f"Fitted to the data, {words.joined(parts)}."
+    return f"Fitted to the data, {naming.joined(parts)}."
 
 
 def table(data: FitData, *, in_words: bool = False) -> TextTable:
     clock = data.model.step_seconds
     rows = [
         [
-            *[words.capitalized(each.name)] * in_words,
+            *[naming.capitalized(each.name)] * in_words,
             *(each.path, data.problem.priors[each.path].format(clock)),
             *(each.estimate(), each.interval()),
         ]

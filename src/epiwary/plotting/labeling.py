@@ -12,7 +12,7 @@ import pandas as pd
 from epiwary.engine import recording
 from epiwary.model import registry
 from epiwary.model.model import Model
-from epiwary.plotting import words
+from epiwary.plotting import naming
 from epiwary.plotting.timelines import Timelines
 from epiwary.results import points as result_points
 from epiwary.results.data import ResultData
@@ -24,7 +24,7 @@ from epiwary.results.study import SCENARIO, WITH
 class Setting(NamedTuple):
     """A swept value. Within a result, no other value of its path has the same `text`."""
 
-    quantity: words.Quantity
+    quantity: naming.Quantity
     value: Any
     text: str
 
@@ -127,9 +127,9 @@ def _settings(result: ResultData, path: str) -> list[Setting | None]:
         for key, point in zip(keys, points, strict=True)
         if path in point.values
     }
-    texts = words.format_values(path, list(distinct.values()))
+    texts = naming.format_values(path, list(distinct.values()))
     found = {
-        key: Setting(words.quantity(path, model), value, text)
+        key: Setting(naming.quantity(path, model), value, text)
         for (key, (value, model)), text in zip(distinct.items(), texts, strict=True)
     }
     if len({setting.quantity for setting in found.values()}) > 1:
@@ -141,11 +141,11 @@ def _settings(result: ResultData, path: str) -> list[Setting | None]:
 
 def _under_one_name(path: str, found: Mapping[Any, Setting]) -> dict[Any, Setting]:
     """Where probabilities of leaving a stage stand beside durations, say which are which."""
-    lengths = [each.quantity for each in found.values() if each.quantity.unit is words.Unit.LENGTH]
-    quantity = lengths[0] if lengths else words.quantity(path)
+    lengths = [each.quantity for each in found.values() if each.quantity.unit is naming.Unit.LENGTH]
+    quantity = lengths[0] if lengths else naming.quantity(path)
     named = {}
     for key, setting in found.items():
-        per_step = " per step" * (bool(lengths) and setting.quantity.unit is words.Unit.SHARE)
+        per_step = " per step" * (bool(lengths) and setting.quantity.unit is naming.Unit.SHARE)
         value = None if per_step else setting.value  # it has no place on an axis of times
         named[key] = Setting(quantity, value, setting.text + per_step)
     return named

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epiwary.model.model import Model
-from epiwary.plotting import formatting, outcomes, words
+from epiwary.plotting import formatting, naming, outcomes
 from epiwary.plotting.formatting import TextTable, format_amount, format_interval, format_percent
 from epiwary.plotting.labeling import LabeledPoint, Setting, main_outcome
 from epiwary.plotting.units import format_length, format_share
@@ -147,7 +147,7 @@ def format_point(point: LabeledPoint) -> str:
         found.append(name if name in (WITHOUT, WITH) else f'in "{name}"')
     if point.settings:
         settings = (_format_setting(*each) for each in point.settings.items())
-        found.append(f"{'and' if name == WITH else 'with'} {words.joined(settings)}")
+        found.append(f"{'and' if name == WITH else 'with'} {naming.joined(settings)}")
     return " ".join(found)
 
 
@@ -185,11 +185,11 @@ def headline(points: Sequence[LabeledPoint]) -> str:
     if len(points) == 1:
         (only,) = points
         behaviors = only.model.behaviors
-        opening = f"With {words.behavior_names(behaviors)}," if behaviors else "On average,"
+        opening = f"With {naming.behavior_names(behaviors)}," if behaviors else "On average,"
         return f"{opening} {clause(only)}.{_format_cost(only, points)}"
     for baseline, other in (points[:2], points[1::-1]):
         if len(points) == 2 and _differ_by_behaviors_alone(baseline.model, other.model):
-            names, cost = words.behavior_names(other.model.behaviors), _format_cost(other, points)
+            names, cost = naming.behavior_names(other.model.behaviors), _format_cost(other, points)
             return f"With {names}, {clause(other)}, against {mean(baseline)} without.{cost}"
 
     ranked = sorted(points, key=lambda point: point.interval(outcome)[0])
@@ -197,7 +197,7 @@ def headline(points: Sequence[LabeledPoint]) -> str:
     is_sweep = any(point.settings for point in points)
     if len(points) == 2 and not is_sweep:
         other = points[1]
-        opening = f"{words.capitalized(format_point(other))}, {clause(other)}"
+        opening = f"{naming.capitalized(format_point(other))}, {clause(other)}"
         return (
             f"{opening}, against {mean(first)} {format_point(first)}.{_format_cost(other, points)}"
         )

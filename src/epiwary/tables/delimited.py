@@ -16,7 +16,7 @@ from epiwary.common.warnings import WarningNote
 from epiwary.tables import headers
 from epiwary.tables.cells import kind_of
 from epiwary.tables.dictionaries import expand_dictionaries
-from epiwary.tables.layout import Layout, find_layout
+from epiwary.tables.layout import TextLayout, find_layout
 from epiwary.tables.lines import SPACES, Line, read_lines, split
 from epiwary.tables.table import Column, Table
 
@@ -74,7 +74,7 @@ def _narrow(integers: np.ndarray) -> pa.Array:
 
 
 class _Reader:
-    def __init__(self, name: str, content: bytes, layout: Layout) -> None:
+    def __init__(self, name: str, content: bytes, layout: TextLayout) -> None:
         self.name, self.content, self.layout = name, content, layout
         self.first_rows: list[int] = []  # of each block
         self.starts: list[int] = []
@@ -180,7 +180,7 @@ class _Reader:
         return notes
 
 
-def _parse_block(block: bytes, layout: Layout, long: bool) -> list[pa.Array] | None:
+def _parse_block(block: bytes, layout: TextLayout, long: bool) -> list[pa.Array] | None:
     """The block's columns, or None unless Arrow is sure to read it as `read_lines` would."""
     separator = layout.separator
     if len(separator.encode()) > 1 or layout.width == 1:
@@ -263,7 +263,7 @@ def _squeeze(block: bytes) -> bytes:
     return codes[1:][~extra].tobytes().replace(b" \n", b"\n")
 
 
-def _parse_with_arrow(block: bytes, layout: Layout) -> list[pa.Array] | None:
+def _parse_with_arrow(block: bytes, layout: TextLayout) -> list[pa.Array] | None:
     names = [str(at) for at in range(layout.width)]
     try:
         table = pyarrow.csv.read_csv(

@@ -13,7 +13,7 @@ _USUAL = ("\t", ";", "|", ",")  # in order of precedence: commas also stand in n
 _RARE = re.compile(r"::|[:^~!@$&*=¦§\x01-\x08\x1f]")
 
 
-class Layout(NamedTuple):
+class TextLayout(NamedTuple):
     separator: str
     names: list[str] | None
     width: int
@@ -48,7 +48,7 @@ class _Sample:
             self.has_header = at is not None and len(self.rows[at]) == self.width
 
 
-def find_layout(name: str, content: bytes, test: HeaderTest) -> Layout | None:
+def find_layout(name: str, content: bytes, test: HeaderTest) -> TextLayout | None:
     """None if the text has no rows."""
     spaced = _Sample(content, SPACES, test)
     if not spaced.rows:
@@ -65,7 +65,7 @@ def find_layout(name: str, content: bytes, test: HeaderTest) -> Layout | None:
         width = len(names)
     spaces_too = sample.separator == "\t" and sample.rows == spaced.rows
     titles = sample.rows[: head.titles]
-    return Layout(sample.separator, names, width, start, number, titles, comments, spaces_too)
+    return TextLayout(sample.separator, names, width, start, number, titles, comments, spaces_too)
 
 
 def _choose_separator(content: bytes, spaced: _Sample, test: HeaderTest) -> _Sample:

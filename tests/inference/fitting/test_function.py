@@ -9,7 +9,7 @@ from sample_fits import COUNTS, INFECTION, STRENGTH, fit, model, shared_fit
 from sample_studies import batches_of, counting_runs
 
 import epiwary as ew
-from epiwary.inference.fitting.generations import Sampler
+from epiwary.inference.fitting.generations import SequentialMonteCarlo
 
 MEAN, WINDOW = "disease.recovery.mean", "behaviors.0.window"
 
@@ -138,14 +138,14 @@ def test_a_number_of_the_network_is_fitted():
 
 
 def interrupted_in(generation):
-    sample = Sampler._sample
+    sample = SequentialMonteCarlo._sample
 
     def interrupt(self, *arguments):
         if len(self.populations) + 1 == generation:
             raise KeyboardInterrupt
         return sample(self, *arguments)
 
-    return mock.patch.object(Sampler, "_sample", interrupt)
+    return mock.patch.object(SequentialMonteCarlo, "_sample", interrupt)
 
 
 def test_an_interruption_keeps_the_last_generation_and_a_store_resumes(tmp_path):

@@ -51,7 +51,7 @@ class Trial(NamedTuple):
     reproduction: float  # by the mean field
 
 
-class Sampler(NamedTuple):
+class BlockSampler(NamedTuple):
     supports: Callable[[Model], bool]
     bytes_per_person: Callable[[Model], int]
     costs: Callable[[Model, Any, Trial], tuple[float, float]]  # of a single run, and of a block
@@ -131,12 +131,12 @@ def _recorded_costs(model: Model, network: ContactNetwork, trial: Trial) -> tupl
 
 
 SAMPLERS = {
-    "bit_parallel_static": Sampler(
+    "bit_parallel_static": BlockSampler(
         _static_supports,
         lambda model: (len(model.disease.graph.entered | {SUSCEPTIBLE}) + 2) * LANES // 8,
         _static_costs,
     ),
-    "bit_parallel_recorded": Sampler(
+    "bit_parallel_recorded": BlockSampler(
         _recorded_supports,
         lambda model: 42 * LANES,  # mostly an event in each lane
         _recorded_costs,

@@ -15,7 +15,7 @@ from epiwary.common.warnings import WarningNote, warn
 from epiwary.engine import batch, recording
 from epiwary.engine.request import REPORTING
 from epiwary.execution.manager import RunManager
-from epiwary.inference.fitting.generations import Sampler
+from epiwary.inference.fitting.generations import SequentialMonteCarlo
 from epiwary.inference.fitting.posterior import Fit
 from epiwary.inference.fitting.priors import check_priors, with_values
 from epiwary.model.model import Model, check_model
@@ -108,7 +108,9 @@ def fit(
     found = None
     try:
         with RunManager(fits.FIT, {"": model}, settings=problem.settings(), **how) as manager:
-            for found in _generations(Sampler(model, problem, manager, budget), manager, notes):
+            for found in _generations(
+                SequentialMonteCarlo(model, problem, manager, budget), manager, notes
+            ):
                 # A store that is being read again already holds a later generation.
                 if store is not None and (manager.new_runs or found.ending != fits.UNFINISHED):
                     storage.write_to_store(found, store)
@@ -121,7 +123,9 @@ def fit(
     return Fit(found)
 
 
-def _generations(sampler: Sampler, manager: RunManager, notes: list[str]) -> Iterator[FitData]:
+def _generations(
+    sampler: SequentialMonteCarlo, manager: RunManager, notes: list[str]
+) -> Iterator[FitData]:
     """The fit after each generation, and then the finished one."""
 
     def so_far(predicted: np.ndarray | None) -> FitData:

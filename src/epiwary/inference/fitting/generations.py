@@ -88,7 +88,7 @@ def _next_mixture(last: Population, tolerance: float) -> Mixture:
     return Mixture(last.accepted.scores[near], last.weights[near], factor, _WIDE)
 
 
-class Sampler:
+class SequentialMonteCarlo:
     """Makes generations until the posterior has settled, or the budget of runs is used."""
 
     def __init__(self, model: Model, problem: Problem, manager: RunManager, budget: int) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from epiwary.plotting import outcomes
 from epiwary.plotting.labeling import LabeledPoint
+from epiwary.plotting.naming import joined
 from epiwary.plotting.plots import style
-from epiwary.plotting.words import joined
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

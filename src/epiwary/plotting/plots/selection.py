@@ -9,9 +9,9 @@ from epiwary.model.reactions import SpreadingAwareness, Testing
 from epiwary.plotting import outcomes, overview
 from epiwary.plotting.formatting import format_number
 from epiwary.plotting.labeling import LabeledPoint, labeled, main_outcome
+from epiwary.plotting.naming import capitalized, joined
 from epiwary.plotting.plots import costs, courses, distributions, people, style, sweeps, trees
 from epiwary.plotting.units import format_count
-from epiwary.plotting.words import capitalized, joined
 from epiwary.results.data import ResultData
 
 _MOST_POINTS = len(style.COLORS)

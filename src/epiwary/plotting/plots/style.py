@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from epiwary.plotting import words
+from epiwary.plotting import naming
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +49,7 @@ def label(text: str, width: int = 50) -> str:
     quantity, bracket, unit = text.rpartition(" (")
     if len(text) > width and bracket:  # the unit gets a line of its own
         return f"{label(quantity, width)}\n{wrapped(f'({unit}', width)}"
-    return wrapped(words.capitalized(text), width)
+    return wrapped(naming.capitalized(text), width)
 
 
 def colors(count: int) -> list[Any]:

@@ -9,9 +9,9 @@ import numpy as np
 from epiwary.common import checks, durations
 from epiwary.plotting import outcomes
 from epiwary.plotting.labeling import LabeledPoint, Setting, format_settings
+from epiwary.plotting.naming import Unit
 from epiwary.plotting.plots import style
 from epiwary.plotting.units import TimeScale
-from epiwary.plotting.words import Unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

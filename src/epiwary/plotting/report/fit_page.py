@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from epiwary.common.durations import format_duration
-from epiwary.plotting import exports, fit_tables, words
+from epiwary.plotting import exports, fit_tables, naming
 from epiwary.plotting.plots import fits as plots
 from epiwary.plotting.report import page, rerun
 from epiwary.plotting.report.result_page import write_page
@@ -32,7 +32,7 @@ def _page(data: FitData) -> page.Page:
     clock, model = data.model.step_seconds, data.median_model()
     posteriors = [
         page.picture(
-            words.capitalized(each.name),
+            naming.capitalized(each.name),
             f"The prior is {data.problem.priors[each.path].format(clock)}. The flatter it looks "
             "beside the posterior, the more the data have said.",
             functools.partial(plots.draw_posterior, data, each),

@@ -10,7 +10,7 @@ from epiwary.common.warnings import WarningNote
 from epiwary.model.model import Model
 from epiwary.networks.base import DataNetwork, Network
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.plotting import descriptions, exports, words
+from epiwary.plotting import descriptions, exports, naming
 from epiwary.plotting.formatting import TextTable, format_number
 from epiwary.plotting.report.rerun import Instructions, components_in
 from epiwary.plotting.units import format_length
@@ -74,9 +74,11 @@ class Page:
 
 def subject(models: Iterable[Model], seed: int) -> str:
     """The diseases, the numbers of people and the seed."""
-    diseases, sizes = zip(*((words.kind_name(m.disease), m.network.n) for m in models), strict=True)
+    diseases, sizes = zip(
+        *((naming.kind_name(m.disease), m.network.n) for m in models), strict=True
+    )
     people = f"{min(sizes):,}" + f" to {max(sizes):,}" * (len(set(sizes)) > 1)
-    names = words.capitalized(words.joined(dict.fromkeys(diseases)))
+    names = naming.capitalized(naming.joined(dict.fromkeys(diseases)))
     return f"{names} among {people} people, with seed {seed}."
 
 
@@ -94,7 +96,7 @@ def model_sections(models: Mapping[str, Model], swept: Sequence[str] = ()) -> Se
             scenarios.setdefault(tuple(describe(model)), []).append(f'"{name}"')
         for terms, names in list(scenarios.items())[:_MOST_SCENARIOS]:
             if terms:
-                sections[title + f" in {words.joined(names)}" * (len(scenarios) > 1)] = terms
+                sections[title + f" in {naming.joined(names)}" * (len(scenarios) > 1)] = terms
     if swept:
         sections["Varied"] = tuple((name, "see the table, not the values here") for name in swept)
     return sections
@@ -109,7 +111,7 @@ def networks(models: Iterable[Model]) -> Sections:
             if isinstance(component, Network):
                 found.setdefault(component, "Information")
     shown = list(found)[:_MOST_NETWORKS]
-    titles = words.numbered([f"{found[each]}: {words.kind_name(each)}" for each in shown])
+    titles = naming.numbered([f"{found[each]}: {naming.kind_name(each)}" for each in shown])
     return {
         title: list(_statistics(each).items()) for title, each in zip(titles, shown, strict=True)
     }
@@ -141,5 +143,5 @@ def _format_setting(value: object) -> str:
         return f"one value each, with a mean of {format_number(sum(value) / len(value))}"
     if isinstance(value, Component):
         settings = (f"{name} {_format_setting(each)}" for name, each in value._settings().items())
-        return f"{words.kind_name(value)} with {words.joined(settings)}"
+        return f"{naming.kind_name(value)} with {naming.joined(settings)}"
     return format_number(value) if type(value) in (int, float) else str(value)

@@ -5,7 +5,7 @@ from sample_school import school
 
 import epiwary as ew
 from epiwary.model import paths
-from epiwary.plotting import descriptions, words
+from epiwary.plotting import descriptions, naming
 from epiwary.plotting.units import TimeScale
 
 TESTING = ew.SymptomTesting(0.8, delay="4h")
@@ -69,14 +69,14 @@ def test_stages_are_described_in_words(model):
     ],
 )
 def test_a_path_and_its_value_are_words(model, path, name, value):
-    assert words.quantity(path, model).name == name
-    assert words.format_value(path, paths.get(model, path), model) == value
+    assert naming.quantity(path, model).name == name
+    assert naming.format_value(path, paths.get(model, path), model) == value
 
 
 def test_no_path_of_a_model_gives_code(model):
     for path in paths.all_paths(model):
-        value = words.format_value(path, paths.get(model, path), model)
-        text = f"{words.quantity(path, model).name} {value}".replace("=1+1", "")
+        value = naming.format_value(path, paths.get(model, path), model)
+        text = f"{naming.quantity(path, model).name} {value}".replace("=1+1", "")
         assert not [mark for mark in ("=", "{", "[", "…", " 0x", "behaviors.") if mark in text], (
             text
         )
@@ -85,13 +85,13 @@ def test_no_path_of_a_model_gives_code(model):
 def test_values_that_look_alike_are_told_apart_by_what_differs():
     lists = [(), *((TESTING, ew.Isolation(each)) for each in ("2d", "5d"))]
     values = [(each, school().replace({"behaviors": each})) for each in lists]
-    assert words.format_values("behaviors", values) == [
+    assert naming.format_values("behaviors", values) == [
         "none",
         "symptom testing and isolation (duration of isolation 2 days)",
         "symptom testing and isolation (duration of isolation 5 days)",
     ]
     close = [(each, school()) for each in (0.100001, 0.100002, math.pi / 10)]
-    assert words.format_values("disease.infection", close) == ["0.100001", "0.100002", "31.42%"]
+    assert naming.format_values("disease.infection", close) == ["0.100001", "0.100002", "31.42%"]
 
 
 def test_times_are_in_days_or_hours_unless_a_model_has_no_clock():
