@@ -59,7 +59,10 @@ def test_a_result_prints_on_any_console(narrow_console):
 
 
 def test_help_is_ascii(epiwary):
-    for command in ["", *(each.callback.__name__ for each in app.app.registered_commands)]:
+    for command in [
+        "",
+        *(each.name or each.callback.__name__ for each in app.app.registered_commands),
+    ]:
         printed = epiwary(f"{command} --help")
         assert "Usage" in printed.out
         assert printed.out.isascii()

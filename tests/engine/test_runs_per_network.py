@@ -48,8 +48,9 @@ def test_reduced_activity_only_removes_shared_contacts():
 def test_each_run_keeps_its_distribution(network):
     behaviors = [ew.ActivityReduction(0.9, 0.5)]
     model = ew.Model(network, ew.SIS(0.8, fixed(2)), behaviors=behaviors, initial=PERSON_0)
-    outcomes, curves, rows = from_engine(model, None, 10_000, steps=3, runs_per_network=2)
-    rows = rows[rows[:, 0] % 2 == 1]  # one run of each network, so that they are independent
+    runs = from_engine(model, None, 10_000, steps=3, runs_per_network=2)
+    # One run of each network, so that they are independent.
+    rows = runs.transmissions[runs.transmissions[:, 0] % 2 == 1]
     rows[:, 0] //= 2
-    truth = from_exact(model, steps=3)
-    assert_exact(type(truth[0])(outcomes[1::2], curves[1::2], rows), truth)
+    odd = runs._replace(outcomes=runs.outcomes[1::2], curves=runs.curves[1::2], transmissions=rows)
+    assert_exact(odd, from_exact(model, steps=3))

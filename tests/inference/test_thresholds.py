@@ -47,7 +47,8 @@ def test_variability_is_that_of_the_same_sweep():
 def test_lifetime_is_that_of_the_runs_that_die_before_covering_those_not_immune():
     model, values = SIS.replace({"initial.immune": 0.4}), [0.1, 0.2, 0.3, 0.4, 0.6]
     scan = ew.threshold(model, values=values, coverage=0.25, runs=400, steps=60, seed=3).scan
-    outcomes = ew.sweep(model, {"disease.infection": values}, runs=400, steps=60, seed=3).outcomes
+    options = {"runs": 400, "steps": 60, "seed": 3, "max_attack_rate": 0.25 * 0.6}
+    outcomes = ew.sweep(model, {"disease.infection": values}, **options).outcomes
     died = outcomes[outcomes["extinct"] & (outcomes["attack_rate"] < 0.25 * 0.6)]
     expected = died.groupby("disease.infection")["duration"].mean()
     assert scan["measure"].tolist() == pytest.approx(expected.tolist())

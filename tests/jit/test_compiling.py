@@ -62,7 +62,12 @@ def make_package(directory, statement):
     for name, text in files.items():
         (package / name).parent.mkdir(exist_ok=True)
         (package / f"{name}.py").write_text(text)
-    for name in ("jit/compiling.py", "jit/kernel_cache.py", "common/errors.py"):
+    for name in (
+        "jit/compiling.py",
+        "jit/kernel_cache.py",
+        "jit/references.py",
+        "common/errors.py",
+    ):
         shutil.copy(Path(epiwary.__file__).parent / name, package / name)
     return package
 

@@ -105,7 +105,7 @@ def test_people_who_are_numbered_from_zero_give_no_warning(graph, shuffled):
 def test_missing_and_pair_survive_saving_and_replace(tmp_path):
     path = tmp_path / "contacts.csv"
     path.write_text("t,h1,m1,h2,m2\n0,A,1,A,2\n20,A,2,B,1\n40,B,2,B,-1\n60,A,1,B,1\n")
-    options = {"pair": (("h1", "m1"), ("h2", "m2")), "missing": [-1]}
+    options = {"pair": (("h1", "m1"), ("h2", "m2")), "missing": [-1], "repeat": False}
     model = ew.Model(ew.read_contacts(path, **options), ew.SIR(0.5, 0.5))
     ew.simulate(model, runs=2, seed=1, transmissions=2).save(tmp_path / "saved")
     loaded = ew.load(tmp_path / "saved").model

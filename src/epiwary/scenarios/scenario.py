@@ -42,7 +42,7 @@ class Scenario:
     options: dict[str, Any]
     sweep: Sweep | None
     compared: dict[str, Model] = dataclasses.field(default_factory=dict)
-    changed: dict[str, list[str]] = dataclasses.field(default_factory=dict)
+    changed: dict[str, list[str]] = dataclasses.field(default_factory=dict, compare=False)
     fit: dict[str, Any] | None = None
 
     @checked_call

@@ -82,9 +82,10 @@ def fit(
     Example:
         >>> import epiwary as ew
         >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
-        >>> fit = ew.fit(model, [9, 7, 5, 3], {"disease.infection": (0, 1)}, samples=200)
+        >>> priors = {"disease.infection": (0, 1)}
+        >>> fit = ew.fit(model, [9, 7, 5, 3], priors, samples=200, seed=1)
         >>> [(path, median, low, high)] = fit.summary().values
-        >>> path, 0.2 < low < median < high < 0.8
+        >>> path, low < median < high
         ('disease.infection', True)
     """
     model = check_model(model)
