@@ -44,7 +44,8 @@ def _run(start, first, second, group, infection, tracing, closure):
                 away[person] = max(away[person], step + 5 * DAY)
                 if tracing:
                     away[met[person] >= step - 2 * DAY] = step + 5 * DAY
-                if closure and step >= closed[own := group[person]]:
+                own = group[person]
+                if closure and step >= closed[own]:
                     if latest[own] > step - 3 * DAY:
                         closed[own], latest[own] = step + 6 * DAY, -NEVER
                         away[group == own] = step + 6 * DAY

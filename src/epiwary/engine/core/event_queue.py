@@ -9,6 +9,7 @@ needed to handle it, so even millions are read in the order of memory.
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from epiwary.jit.compiling import Index, Record, helper, rare_helper, record
 from epiwary.jit.intrinsics import leading_zeros, prefetch, trailing_zeros
@@ -81,7 +82,8 @@ def schedule(
 ) -> None:
     wheels = queue.wheels
     wheel, slot = _slot_of(wheels, due)
-    end = wheels.end[64 * wheel + slot]
+    place = uint64(64 * wheel + slot)
+    end = wheels.end[place]
     if end % _PAGE == 0:
         page = wheels.free
         if page:
@@ -92,8 +94,8 @@ def schedule(
         end = page * _PAGE
         wheels.filled[wheel] |= 1 << slot
         wheels.in_use |= 1 << wheel
-    wheels.end[64 * wheel + slot] = end + 1
-    event = queue.events[end]
+    wheels.end[place] = end + 1
+    event = queue.events[uint64(end)]
     event.person, event.owner, event.tag = person, owner, tag
     event.due, event.until, event.position = due, until, position
     if len(queue.location):
@@ -103,10 +105,10 @@ def schedule(
 @helper
 def take_slot(wheels: Record, wheel: int, slot: int) -> int:
     """Empty a slot. Gives the end of its last page, for `page_before` and `release_page`."""
-    end = wheels.end[64 * wheel + slot]
-    wheels.end[64 * wheel + slot] = 0
-    wheels.filled[wheel] &= ~(1 << slot)
-    wheels.in_use &= ~((wheels.filled[wheel] == 0) << wheel)
+    place, filled = uint64(64 * wheel + slot), wheels.filled[uint64(wheel)] & ~(1 << slot)
+    end, wheels.end[place] = wheels.end[place], 0
+    wheels.filled[uint64(wheel)] = filled
+    wheels.in_use &= ~((filled == 0) << wheel)
     return end
 
 
@@ -114,9 +116,10 @@ def take_slot(wheels: Record, wheel: int, slot: int) -> int:
 def page_before(queue: EventQueue, end: int) -> range:
     """The indices of the events on the page that ends there."""
     page = (end - 1) // _PAGE
-    if queue.earlier[page]:
+    earlier = queue.earlier[uint64(page)]
+    if earlier:
         for index in range(0, _PAGE, 2):
-            prefetch(queue.events, queue.earlier[page] * _PAGE + index)
+            prefetch(queue.events, earlier * _PAGE + index)
     return range(page * _PAGE, end)
 
 
@@ -124,8 +127,8 @@ def page_before(queue: EventQueue, end: int) -> range:
 def release_page(queue: EventQueue, end: int) -> int:
     """Free the page that ends there. Gives the end of the one before it, or 0."""
     page = (end - 1) // _PAGE
-    earlier = queue.earlier[page]
-    queue.earlier[page], queue.wheels.free = queue.wheels.free, page
+    earlier = queue.earlier[uint64(page)]
+    queue.earlier[uint64(page)], queue.wheels.free = queue.wheels.free, page
     return (earlier + (earlier > 0)) * _PAGE
 
 
@@ -156,7 +159,7 @@ def _refine(queue: EventQueue, end: int, begins: int, limit: int) -> None:
     queue.wheels.base = begins
     while end:
         for index in page_before(queue, end):
-            each = queue.events[index]
+            each = queue.events[uint64(index)]
             schedule(queue, each.person, each.owner, each.tag, each.due, each.until, each.position)
         end = release_page(queue, end)
 
@@ -165,7 +168,7 @@ def _refine(queue: EventQueue, end: int, begins: int, limit: int) -> None:
 def _first_slot(wheels: Record) -> tuple[int, int, int]:
     """The wheel and the slot of the earliest events, and the first step that the slot covers."""
     wheel = trailing_zeros(wheels.in_use)
-    slot = trailing_zeros(wheels.filled[wheel])
+    slot = trailing_zeros(wheels.filled[uint64(wheel)])
     return wheel, slot, ((wheels.base >> 6 * wheel) & ~63 | slot) << 6 * wheel
 
 

@@ -14,27 +14,28 @@ from epiwary.engine.core.state import (
     VISIBLE,
     State,
 )
-from epiwary.jit.compiling import Record, helper, rare_helper
+from epiwary.jit.compiling import Index, Record, helper, rare_helper
 from epiwary.jit.randomness import uniform
 
 
 @helper
-def exposure_of(state: State, person: int) -> int:
+def exposure_of(state: State, person: Index) -> np.uint64:
     """The index of a person's exposure in this step, which is made if they have none."""
     if state.status[person] & HAS_EXPOSURE:
-        return state.exposure_index[person]
+        return np.uint64(state.exposure_index[person])
+    index = np.uint64(state.run.exposures)
+    state.run.exposures += 1
+    state.exposure_index[person] = index
     state.status[person] |= HAS_EXPOSURE
-    index = state.exposure_index[person] = state.run.exposures
     exposure = state.exposures[index]
     exposure.person, exposure.infectious, exposure.visible, exposure.contacts = person, 0, 0, 0
     for level in range(state.by_level.shape[1]):
         state.by_level[index, level] = 0
-    state.run.exposures += 1
     return index
 
 
 @helper
-def add_source(state: State, index: int, source: int, weight: float) -> None:
+def add_source(state: State, index: np.uint64, source: int, weight: float) -> None:
     """Count an infectious contact. It becomes the source by its weight times infectiousness."""
     exposure, by_level = state.exposures[index], state.by_level
     first = exposure.infectious == 0

@@ -138,8 +138,9 @@ def _skip_to_next_event(state: State, sampler: Any) -> bool:
     end = event_queue.take_slot(queue.wheels, 0, step & 63)
     while end:
         for index in event_queue.page_before(queue, end):
-            event = queue.events[index]
-            state.transitions[transitions], state.due_contacts[contacts] = event.person, event
+            event = queue.events[uint64(index)]
+            state.transitions[uint64(transitions)] = event.person
+            state.due_contacts[uint64(contacts)] = event
             transitions += event.until == step
             contacts += event.position >= 0
         end = event_queue.release_page(queue, end)
@@ -189,7 +190,6 @@ def _transmit(state: State, sampler: Any) -> None:
         state.transitions[uint64(transitions)] = person
         transitions += before & TRANSITION_DUE == 0
         status[person] = before | NEWLY_INFECTED
-        prefetch(state.stage, person)
         infections += 1
         if run.finds_sources:
             recorders.record_transmission(state, sampler.source_of(state, exposure), person)

@@ -27,7 +27,7 @@ from epiwary.engine.core.state import (
     is_visible,
 )
 from epiwary.engine.samplers.contact_index import ContactIndex, place_of, weight_before
-from epiwary.jit.compiling import Record, helper, rare_helper, record
+from epiwary.jit.compiling import Index, Record, helper, rare_helper, record
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import as_uniform, exponential, hashed, uniform
 from epiwary.jit.searching import first_above
@@ -60,7 +60,7 @@ class EventDriven(NamedTuple):
                 )
                 prefetch(state.status, contacts.other[link])
                 prefetch(state.exposure_index, contacts.other[link])
-            _make_contacts(self, state, due[index])
+            _make_contacts(self, state, due[uint64(index)])
 
     def prefetch_person(self, person: int) -> None:
         prefetch(self.outgoing.start, person)
@@ -86,7 +86,7 @@ class EventDriven(NamedTuple):
 
     def look_back(self, state: State, person: int, start: int, stop: int) -> tuple[float, float]:
         contacts, period, offset = self.incoming, state.parameters.period, state.run.offset
-        low, high = contacts.start[person], contacts.start[person + 1]
+        low, high = contacts.start[uint64(person)], contacts.start[uint64(person + 1)]
         laps, index = place_of(contacts, person, offset + stop, period)
         if not state.parameters.looks_back:
             early_laps, early = place_of(contacts, person, offset + start, period)
@@ -168,7 +168,7 @@ def _contact_at(
 
 @helper
 def _step_of(contacts: ContactIndex, index: int) -> int:
-    return contacts.step[index] if len(contacts.step) else 0
+    return contacts.step[uint64(index)] if len(contacts.step) else 0
 
 
 @helper
@@ -202,7 +202,11 @@ def _seek(
     """The first contact of interest from a position on, counted from the repeat that began in
     step `lap`. Gives its step, its position in its own repeat or -1 if it is after `until`, and
     how many contacts were passed over."""
-    parameters, low, high = state.parameters, contacts.start[person], contacts.start[person + 1]
+    parameters, low, high = (
+        state.parameters,
+        contacts.start[uint64(person)],
+        contacts.start[uint64(person + 1)],
+    )
     length, misses = _position_of(contacts, parameters, low, high), 0
     while True:
         if len(contacts.step) == 0 or not position < length:
@@ -213,7 +217,7 @@ def _seek(
             if len(contacts.step) == 0:
                 return lap, position, 0
         index = _contact_at(contacts, parameters, low, high, position)
-        step, other = lap + contacts.step[index], contacts.other[index]
+        step, other = lap + contacts.step[uint64(index)], uint32(contacts.other[uint64(index)])
         if step > until:
             return NEVER, -1.0, 0
         # People meet again and again, so most contacts are with someone who has had the disease.
@@ -231,7 +235,7 @@ def _skip_misses(
 ) -> float:
     """The position that lies `gap` after the start of contact `index`, if only contacts with the
     susceptible have a length. It is infinite if there are none."""
-    low, high = contacts.start[person], contacts.start[person + 1]
+    low, high = contacts.start[uint64(person)], contacts.start[uint64(person + 1)]
     total = 0.0
     for each in range(low, high):
         if not status[contacts.other[each]] & NOT_SUSCEPTIBLE:
@@ -250,12 +254,12 @@ def _skip_misses(
 
 
 @helper
-def _is_absent(state: State, person: int, other: int, step: int) -> bool:
+def _is_absent(state: State, person: int, other: Index, step: int) -> bool:
     return state.reactions.is_absent(person, step) or state.reactions.is_absent(other, step)
 
 
 @helper
-def _takes_place(sampler: EventDriven, state: State, person: int, other: int) -> bool:
+def _takes_place(sampler: EventDriven, state: State, person: int, other: Index) -> bool:
     step = state.run.step
     if _is_absent(state, person, other, step):
         return False
@@ -273,16 +277,20 @@ def _takes_place(sampler: EventDriven, state: State, person: int, other: int) ->
 def _make_contacts(sampler: EventDriven, state: State, event: Record) -> None:
     """Make a person's contacts of this step, and schedule their next."""
     contacts, parameters, run, person = sampler.outgoing, state.parameters, state.run, event.person
-    low, high, position = contacts.start[person], contacts.start[person + 1], event.position
+    low, high, position = (
+        contacts.start[uint64(person)],
+        contacts.start[uint64(person + 1)],
+        event.position,
+    )
     length, spacing = (
         _position_of(contacts, parameters, low, high),
-        state.stages[event.owner].spacing,
+        state.stages[uint64(event.owner)].spacing,
     )
     index = _contact_at(contacts, parameters, low, high, position)
     now, misses = _step_of(contacts, index), 0
     misses += event.tag
     while True:
-        other = contacts.other[index]
+        other = uint32(contacts.other[uint64(index)])
         if state.status[other] & parameters.ignored:
             misses += 1
         elif _takes_place(sampler, state, person, other):

@@ -4,7 +4,7 @@ import dataclasses
 from typing import Any, NamedTuple
 
 from epiwary.engine.core.state import BehaviorState
-from epiwary.jit.compiling import Record, helper
+from epiwary.jit.compiling import Index, Record, helper
 
 
 @dataclasses.dataclass
@@ -53,7 +53,7 @@ class Seen(NamedTuple):
 
 
 @helper
-def adopts(behaviors: BehaviorState, row: Record, person: int, visible: bool) -> bool:
+def adopts(behaviors: BehaviorState, row: Record, person: Index, visible: bool) -> bool:
     return row.adopters < 0 or behaviors.selected[row.adopters, person] & (1 + visible) != 0
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from epiwary.engine.core.behaviors import registry
 from epiwary.engine.core.behaviors.base import Seen, adopts, in_force, is_on
 from epiwary.engine.core.state import NEVER, BehaviorState, State, is_visible, mark_for_reset
-from epiwary.jit.compiling import Record, helper
+from epiwary.jit.compiling import Index, Record, helper
 
 # The columns of a history of counts. Only a window needs the last two: numbers of log entries,
 # by which a sum returns to exactly zero.
@@ -49,7 +49,7 @@ def relative_susceptibility(state: State, sampler: Any, exposure: Record) -> flo
 
 @helper
 def contact_change(
-    behaviors: BehaviorState, status: np.ndarray, step: int, person: int
+    behaviors: BehaviorState, status: np.ndarray, step: int, person: Index
 ) -> tuple[float, float]:
     """The share of a person's activity that remains, and their bubble's `within`, or else -1."""
     activity, within = 1.0, -1.0
@@ -64,7 +64,7 @@ def contact_change(
 
 @helper
 def contact_chance(
-    behaviors: BehaviorState, status: np.ndarray, step: int, first: int, second: int
+    behaviors: BehaviorState, status: np.ndarray, step: int, first: int, second: Index
 ) -> float:
     """The chance that a recorded or static contact takes place in spite of reduced activity."""
     first_share = contact_change(behaviors, status, step, first)[0]
