@@ -60,7 +60,7 @@ def job(model, runs=RUNS, **options):
 
 def at_attack_rate(model, target):
     """The model with `infection` set for that attack rate."""
-    options = {"between": (0.001, 0.2), "runs": 20_000, "seed": 1, **QUIET}
+    options = {"between": (0.001, 0.2), "runs": 5000, "seed": 1, "progress": False}
     found = ew.solve(model, parameter="disease.infection", target=target, **options)
     return model.replace({"disease.infection": found.value})
 

@@ -14,7 +14,7 @@ def compile_kernels(
 ) -> None:
     """Compile the common kernels now, as for a container image or a cluster.
 
-    Each takes about ten seconds, once. They are kept beside the package, or else in the user's
+    Each takes 5 to 30 seconds, once. They are kept beside the package, or else in the user's
     cache, or in NUMBA_CACHE_DIR if that is set. They serve machines with the same processor.
     """
     from epiwary.execution.precompiling import preparations
