@@ -1,11 +1,12 @@
 """The manual's examples run, page by page."""
 
 import json
+import re
 import shlex
 
 import pandas as pd
 import pytest
-from manual import PAGES, ROOT, blocks, run_python
+from manual import HOWTOS, PAGES, ROOT, blocks, pictures, run_python
 
 import epiwary as ew
 from epiwary.cli import main
@@ -15,7 +16,7 @@ TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if blocks(page, "python") and page != TUTORIAL],
+    [page for page in PAGES if blocks(page, "python") and page not in (TUTORIAL, *HOWTOS)],
     ids=lambda page: page.name,
 )
 def test_a_pages_examples_run(page, scratch_folder):
@@ -41,6 +42,18 @@ def test_the_tutorials_commands_give_what_its_python_gives(scratch_folder, capsy
     )
     assert printed["threshold"]["value"] == python["critical"].value
     assert printed["solve"]["value"] == python["enough"].value
+
+
+@pytest.mark.parametrize("page", HOWTOS, ids=lambda page: page.name)
+def test_a_howto_is_short_and_has_one_picture_and_a_test(page):
+    text = page.read_text("utf-8")
+    assert "<!-- not run -->" not in text
+    assert 0 < len("".join(blocks(page, "python")).splitlines()) <= 40
+    assert len(text.split()) <= 380
+    (picture,) = pictures(page)
+    assert picture.stat().st_size < 150_000
+    tests = "".join(file.read_text("utf-8") for file in (ROOT / "tests" / "howto").glob("*.py"))
+    assert re.search(rf'run_howto\(\s*"{page.stem.removeprefix("howto-")}"', tests)
 
 
 def test_the_readme_lists_every_page():
