@@ -1,4 +1,4 @@
-"""The calls that wrote the samples in format_1/every_class and format_2/."""
+"""The calls that wrote the samples in format_1/ and format_2/."""
 
 import networkx as nx
 import pandas as pd
@@ -23,6 +23,16 @@ def every_class_of_format_1(**options):
     ]
     named = {f"model {number}": model for number, model in enumerate(models)}
     return ew.compare(named, **{"runs": 2, "steps": 5, "seed": 3, "curves": 1, **options})
+
+
+def percolation_of_format_1(**options):
+    sis = ew.Model(ew.RandomLinks(60, 3, seed=1), ew.SIS(0.3, 1, immediate_reinfection=True))
+    return ew.threshold(sis, method="percolation", steps=20, history=True, seed=1, **options)
+
+
+def fit_of_format_2(**options):
+    model, priors = ew.Model(ew.Ring(9, 1), ew.SIR(0, 0)), {"initial.count": (1, 5)}
+    return ew.fit(model, [3, None, 3], priors, measure="infectious", samples=20, seed=4, **options)
 
 
 def models_of_format_2():

@@ -10,8 +10,7 @@ from pathlib import Path
 import networkx as nx
 import pandas as pd
 import pytest
-from sample_studies import assert_same, counting_runs, snapshot
-from saved_studies import every_class_of_format_1
+from sample_studies import assert_same, snapshot
 
 import epiwary as ew
 from epiwary.model import registry
@@ -84,27 +83,6 @@ def test_a_result_is_saved_again_in_format_2(tmp_path):
     assert json.loads((copy / "manifest.json").read_text())["format"] == 2
     assert_same(ew.load(copy), result)
     assert ew.load(copy).models == result.models
-
-
-def test_a_store_resumes_without_doing_its_runs_again(tmp_path):
-    store = shutil.copytree(SAMPLES / "every_class", tmp_path / "store")
-    stored = ew.load(store)
-    stored.save(store)
-    with counting_runs() as done:
-        assert_same(every_class_of_format_1(store=store), stored)
-    assert not done
-    assert (store / "outcomes.parquet").exists()
-    assert json.loads((store / "manifest.json").read_text())["format"] == 2
-    assert_same(ew.load(store), stored)
-
-
-def test_a_store_keeps_the_runs_of_points_that_a_call_leaves_out(tmp_path):
-    store = shutil.copytree(SAMPLES / "store", tmp_path / "store")
-    model, options = ew.load(store).model, {"steps": 4, "store": store}
-    with counting_runs() as done:
-        ew.sweep(model, {"disease.infection": [1]}, runs=3, **options)
-        ew.sweep(model, {"disease.infection": [0]}, runs=2, **options)
-    assert [(each.disease.infection, run) for each, run in done] == [(1, 2)]
 
 
 def test_a_precaution_s_own_parameter_stays_in_its_key():

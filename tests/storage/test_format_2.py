@@ -1,11 +1,9 @@
 """Directories in format 2. They must open for ever, so never write them anew."""
 
-import shutil
 from pathlib import Path
 
 import pytest
-from sample_studies import assert_same, counting_runs
-from saved_studies import models_of_format_2, study_of_format_2
+from saved_studies import models_of_format_2
 
 import epiwary as ew
 
@@ -31,10 +29,3 @@ def test_a_sample_has_its_models_and_tables(name):
     assert people[["age", "risk", "offspring"]].values.tolist() == [
         [30, -1, 1], [7, 1, 0], [8, 0, -1], [9, 0, -1]
     ]  # fmt: skip
-
-
-def test_the_store_resumes_without_doing_its_runs_again(tmp_path):
-    store = shutil.copytree(SAMPLES / "store", tmp_path / "store")
-    with counting_runs() as done:
-        assert_same(study_of_format_2(store=store), ew.load(SAMPLES / "result"))
-    assert not done

@@ -105,7 +105,7 @@ class RunManager:
             function, models, varied, settings = self._asked
             self.study = Study(function, models, self.seed, varied, settings)
             if self._store:
-                self._store.begin(self.study)
+                self.study = self._store.begin(self.study)
             from epiwary.jit import compiling  # slow, since it imports Numba
 
             stack.enter_context(compiling.announce(lambda: self._progress.say(_COMPILING)))
@@ -125,7 +125,7 @@ class RunManager:
         with self._cleanup:
             self.expect(0)
             if self._store:
-                self._store.write_manifest(final=True)
+                self._store.finish()
 
     def _open_workers(self) -> Workers:
         executor = self._executor
@@ -173,6 +173,8 @@ class RunManager:
         incomplete = [task for task, runs in most.items() if self._plan(task, runs)]
         self._guard.require()
         if incomplete:
+            if self._store:
+                self._store.require_writable()
             self._work(incomplete)
         self._progress.activity = "analyzing the runs"
         joined = {task: Chunk(0, runs, self._runs[task].arrays()) for task, runs in most.items()}

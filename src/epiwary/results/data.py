@@ -112,8 +112,7 @@ class ResultData:
         if self.partial:
             text = (
                 f"This result is partial: {self.finished_runs:,} of {self.requested_runs:,} runs"
-                f"{' asked for so far' * self.unfinished} are finished. The same call with the "
-                "same store does the rest."
+                f"{' asked for so far' * self.unfinished} are finished. " + study.format_resuming()
             )
             notes.insert(0, WarningNote(text))
         return tuple(dict.fromkeys(notes))

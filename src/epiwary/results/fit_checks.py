@@ -91,7 +91,7 @@ def _about_sampling(data: FitData) -> Iterator[str]:
     if data.ending == UNFINISHED:
         yield (
             f"This fit is partial: it was stopped after {generations}, so its intervals may be too "
-            "wide. With a store, the same call does the rest."
+            f"wide. {data.study.format_resuming()}"
         )
     elif data.ending == BUDGET:
         yield (

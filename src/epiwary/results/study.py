@@ -73,6 +73,17 @@ class Study:
     points: Sequence[Point] = ()
     versions: Mapping[str, str] = dataclasses.field(default_factory=present_versions)
 
+    @property
+    def other_version(self) -> str:
+        """The name of the version that made the runs, if it is not this one; else empty."""
+        made_by = self.versions.get("epiwary", __version__)
+        return "" if made_by == __version__ else f"epiwary {made_by}"
+
+    def format_resuming(self) -> str:
+        """The sentence that says how to finish a partial result or fit."""
+        under = self.other_version and f", but only under {self.other_version}, which began it"
+        return f"The same call with the same store does the rest{under}."
+
     def labels(self) -> pd.DataFrame:
         """A row for each point, with its values as the tables show them."""
         columns = {

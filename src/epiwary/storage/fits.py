@@ -44,8 +44,11 @@ def _write(data: FitData, path: Path) -> None:
 
 
 def write_to_store(data: FitData, directory: str | os.PathLike[str]) -> None:
-    with Folder(directory).writing(SAMPLES) as path:
-        _write(data, path)
+    """Keep a finished generation. The one that another version has left is never replaced."""
+    folder = Folder(directory)
+    if not (data.study.other_version and (folder.path / SAMPLES).exists()):
+        with folder.writing(SAMPLES) as path:
+            _write(data, path)
 
 
 def save(data: FitData, directory: str | os.PathLike[str]) -> None:
@@ -53,13 +56,15 @@ def save(data: FitData, directory: str | os.PathLike[str]) -> None:
     old = manifest.find(folder.path) or {}
     new = manifest.describe(data.study, "result", attached)
     if old.get("holds") == "store":
+        manifest.require_same_version(folder.path, old, data.study)
         if any(old.get(name) != new[name] for name in ("function", "seed", "settings")) or (
             manifest.deciding(old["models"][""]) != manifest.deciding(new["models"][""])
         ):
             raise InputError(
                 f"{folder.path} is the store of other work; save this fit in another directory"
             )
-        return write_to_store(data, directory)
+        with folder.writing(SAMPLES) as path:
+            return _write(data, path)
 
     old_files = old.get("files", {})
     folder.require_free(SAMPLES)

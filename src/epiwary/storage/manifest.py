@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from epiwary.common.errors import InputError
-from epiwary.common.version import __version__
 from epiwary.common.warnings import only_as_notes
 from epiwary.engine import recording
 from epiwary.engine.request import Request
@@ -70,12 +69,12 @@ def deciding(model: Any) -> Any:
     return migration.model_as_in_format_1(model | {"attributes": attributes})
 
 
-def key(kind: str, model: Any, request: Mapping[str, Any], version: str = __version__) -> str:
+def key(kind: str, model: Any, request: Mapping[str, Any], version: str) -> str:
     """The name under which a store keeps runs: a hash of the JSON of all that determines them."""
     return _hash([version, kind, deciding(model), request])[:32]
 
 
-def point_key(point: Mapping[str, Any], version: str = __version__) -> str:
+def point_key(point: Mapping[str, Any], version: str) -> str:
     """The key of an entry of `points`. What is recorded changes no run, and is left out."""
     point = {**migration.point_as_in_format_1(point), "model": point["model"]}
     request = {
@@ -96,6 +95,17 @@ def same_points(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
 
     first, second = (list(map(comparable, each["points"])) for each in (one, other))
     return first == second
+
+
+def require_same_version(directory: Path, store: Mapping[str, Any], study: Study) -> None:
+    """Refuse to save a study's runs into a store whose runs another version made."""
+    with wrap_parse_errors(directory):
+        there, here = store["versions"]["epiwary"], study.versions["epiwary"]
+    if there != here:
+        raise InputError(
+            f"{directory} is a store from epiwary version {there}, and these runs are from {here}; "
+            "save them in another directory"
+        )
 
 
 def checksum(manifest: Mapping[str, Any]) -> str:

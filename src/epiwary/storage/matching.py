@@ -62,8 +62,6 @@ def _is_of_attributes(difference: str) -> bool:
 
 def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
     """How the `old` manifest conflicts with the `new`, to follow "was made"; None if not at all."""
-    if (made_by := old["versions"]["epiwary"]) != new["versions"]["epiwary"]:
-        return f"by epiwary version {made_by}, and this is {new['versions']['epiwary']}"
     if old["function"] != new["function"] and not {old["function"], new["function"]} <= SIMULATING:
         return f"by {old['function']}, not by {new['function']}"
     if old["seed"] != new["seed"]:

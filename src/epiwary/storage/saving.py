@@ -92,6 +92,7 @@ def save(result: ResultData, directory: str | os.PathLike[str]) -> None:
     old = manifest.find(folder.path)
     new = manifest.describe(result.study, "result", attached)
     if old and old["holds"] == "store":
+        manifest.require_same_version(folder.path, old, result.study)
         with manifest.wrap_parse_errors(folder.path):
             is_its_store = manifest.same_points(new, old)
         if not is_its_store:

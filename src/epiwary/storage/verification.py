@@ -22,7 +22,7 @@ Table = Mapping[str, np.ndarray]
 
 def _refuse(directory: Path, found: Mapping[str, Any], problem: str) -> InputError:
     hint = (
-        "restore it, or repeat the call with this store, which rewrites it and keeps the runs"
+        "restore it, or repeat the call with this store, which keeps the runs"
         if found["holds"] == "store"
         else "restore it; the Parquet tables have their own labels, and pandas can read them"
     )
