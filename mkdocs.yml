@@ -34,25 +34,24 @@ validation:
 nav:
   - Home: index.md
   - Tutorial: tutorial.md
-  - Models:
+  - How-to:
+      - From EoN, NDlib or Covasim: migrating.md
+  - Reference:
       - The model: model.md
       - Networks: networks.md
       - Files: files.md
       - People: people.md
       - Behaviors: behaviors.md
       - Tests, absence and triggers: reactions.md
-  - Studies:
       - Sweeps and clusters: sweeps.md
       - Results: results.md
+      - Scenarios: scenarios.md
+      - Commands: commands.md
+      - Python: python.md
+  - Methods:
       - Thresholds: thresholds.md
       - Fitting: fitting.md
       - Theory: theory.md
-  - Reference:
-      - Python: python.md
-      - Scenarios: scenarios.md
-      - Commands: commands.md
-  - Background:
       - The four papers: papers.md
       - Performance: performance.md
-      - From EoN or NDlib: migrating.md
       - The code: code.md
