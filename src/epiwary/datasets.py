@@ -157,6 +157,9 @@ def _read(dataset: _Dataset, /, path: Any, **options: Any) -> ContactNetwork | S
 def path(name: str) -> Path:
     """Find a data set's file, and download it first if need be.
 
+    The file must have the published one's checksum. A download is tried up to three times. If it
+    fails, the error gives the HTTP status, and the file to put in the folder of EPIWARY_DATA.
+
     Args:
         name: One of `names()`.
 

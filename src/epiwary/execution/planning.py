@@ -1,4 +1,8 @@
-"""Dividing runs into batches by their measured cost. No result depends on the division."""
+"""Dividing runs into batches by their measured cost. No result depends on the division.
+
+A batch takes about 0.25 s on threads, 0.5 s in a process pool and 1 s on Dask, or up to 10 s where
+its set-up is slow, and has at least one run.
+"""
 
 import collections
 import dataclasses

@@ -1,4 +1,8 @@
-"""One progress bar with the time left: drawn in a terminal or a notebook, and as lines in a log."""
+"""One progress bar with the time left: drawn in a terminal or a notebook, and as lines in a log.
+
+A log gets a line after 2 s, then each time the work has taken twice as long, and at least every 10
+minutes.
+"""
 
 import contextlib
 import contextvars

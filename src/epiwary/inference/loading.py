@@ -19,6 +19,15 @@ from epiwary.studies.result import Result
 def load(directory: str | os.PathLike[str]) -> Result | Any:  # the Any is a Fit
     """Open a saved result, fit or store. This runs no code from it, and changes nothing in it.
 
+    A table or a manifest that was edited is refused, since its runs could be mislabeled. Only the
+    manifest's versions, notes and input paths may be changed. A model's warnings are not issued
+    again, but are in `notes`.
+
+    Labels and attributes keep their types: numbers, text, bytes, dates, times, UUIDs, and tuples
+    and frozensets of these. A named tuple comes back as a tuple, and an object of another class as
+    a placeholder that prints the same. A `@precaution` comes back as text, in its `source`. To run
+    it, define it again and put it in with `Model.replace`.
+
     Args:
         directory: A directory from `Result.save`, `Fit.save`, `store=` or the command
             line's `--out`.

@@ -36,6 +36,18 @@ def threshold(
 ) -> Estimate:
     """Find by simulation the value of a parameter at which an epidemic becomes possible.
 
+    Without `between`, the search looks in these ranges, and any other parameter needs `between`:
+
+    - `disease.infection`: around the theory's threshold for the model or a simpler one, and
+      further as needed, as far as every contact's chance stays at most 1.
+    - `disease.recovery`, `onset`, `waning`, or a stage's `duration`: probabilities from 0.01 to 1,
+      and lower as needed.
+    - A stage's `infectiousness` or `susceptibility`: from 0 to 2, and higher as needed.
+    - A `strength`: from 0 to 30, and higher as needed.
+    - Other shares and probabilities: from 0 to 1.
+
+    A whole parameter, such as a `window`, gets a whole value, and an interval rounded outward.
+
     Args:
         model: The model. Its own value of `parameter` is ignored.
         method: "variability" finds the peak of the attack rate's standard deviation over its mean.
@@ -44,8 +56,9 @@ def threshold(
             `steps` steps. The default is the first for a disease that burns out, else the second.
         parameter: The path of the number to vary, such as "behaviors.0.strength".
         between: The lowest and highest value to try. By default the search finds its own range.
-        values: A fixed grid of at least 3 values, in place of the search. For "percolation" it
-            only sets the rows of `.scan`.
+        values: A fixed grid of at least 3 values, in place of the search. If fewer than five lie
+            near the peak, the interval includes their spacing. For "percolation" the grid only
+            sets the rows of `.scan`.
         coverage: For "lifetime": the share of those not immune that an endemic run infects.
         history: For "percolation": keep each person's critical value at each step of the first run.
         runs: The runs at each value near the peak, or at each of `values`: by default 4,000 for

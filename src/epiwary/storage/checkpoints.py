@@ -1,4 +1,10 @@
-"""Checkpoints: a store's finished batches, one NumPy archive each in `batches/`."""
+"""Checkpoints: a store's finished batches, one NumPy archive each in `batches/`.
+
+An archive's `index.json` lists chunks: `key`, `first` run, number of `runs`, and the names of its
+`arrays` and of its `sums` over runs, which are the members `N.name.npy` for chunk N. For each
+array, `kept` is the number below which runs have it (null for all), and `settings` has its `every`
+or a digest of its groups.
+"""
 
 import io
 import json

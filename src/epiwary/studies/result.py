@@ -250,14 +250,36 @@ class Result:
     ) -> "Axes":
         """Draw one of the report's pictures.
 
+        The kinds, with what each needs:
+
+        - "distribution": how the runs are spread in an outcome.
+        - "chance": the chance of reaching each size. A large outbreak reaches 10% of people, index
+          cases included.
+        - "sweep": a sweep's means, as lines or a heat map.
+        - "benefit": infections averted against days missed, or against absence where there are no
+          days. It needs a comparison with testing.
+        - "curves": the infectious share over time. Without `every`, the kept curves are single
+          lines.
+        - "incidence", "cumulative", "stages" (of the first scenario), "absent" and "aware": these
+          over time. They need `every`.
+        - "groups": the attack rate of up to 20 groups. It needs `by`.
+        - "risk": each person's risk against their number of contacts. It needs `individuals`, and
+          a fixed network.
+        - "tree": who infected whom in the largest run of `transmissions`, up to 150 cases. Up to
+          40 cases show people's labels.
+
+        Over time, the line is the mean of all runs, and the bands hold half and 95% of them. The
+        mean ends where the first run was cut off by a limit. Of more than seven points, the worst,
+        the middle and the best are shown.
+
         Args:
             ax: The matplotlib axes to draw on. None makes a new figure.
-            kind: "distribution" of an outcome, "chance" of each size, "sweep", or a comparison's
-                "benefit" against cost. Over time: "curves", and with `every` also "incidence",
-                "cumulative", "stages", "absent" and "aware". With `by`, "groups"; with
-                `individuals`, "risk"; with `transmissions`, "tree". None chooses one that suits.
-            outcome: What to show: an outcome of `summary()` such as "peak_prevalence", a stage for
-                "curves", or a column of the table behind another kind. None shows the main one.
+            kind: One of the above. None takes the first that the result has of "sweep", "benefit",
+                "curves" (for a comparison, only with `every`) and "distribution".
+            outcome: What to show in place of the main one: an outcome of `summary()` for "sweep"
+                and "distribution", a stage for "curves", "detections" for "incidence" and
+                "benefit", "absence" for "benefit" and "groups", "days_missed" for "groups", or
+                "offspring" for "risk".
 
         Returns:
             The axes.
@@ -301,8 +323,13 @@ class Result:
     def save(self, directory: str | os.PathLike[str]) -> None:
         """Write Parquet tables and `manifest.json`, which `load` opens.
 
+        The networks, the attributes and the input files' paths are saved too, so share the
+        directory only with those who may see them.
+
         Args:
-            directory: Where to write. An earlier saved result there is replaced, but no other file.
+            directory: Where to write. An earlier saved result there is replaced, once all new files
+                are written. Any other file, or a table that was edited since, is never overwritten.
+                In the result's own store, the tables stay until the store changes.
 
         Example:
             >>> import epiwary as ew

@@ -56,10 +56,13 @@ def fit(
     Args:
         model: The model. Its own values at the fitted paths are not used.
         data: One count for each interval of length `every`, from the start of a run: a list, a
-            Series, a DataFrame, or a text, xlsx or Parquet file. A missing count is skipped.
+            Series, a DataFrame, or a text, xlsx or Parquet file. A missing count (None, NaN, NA or
+            an empty cell) is skipped, and a negative or fractional one is an error. Dates must
+            step by `every`, and day or week numbers evenly.
         priors: A dict from paths, and "reporting", to a range `(low, high)` in which all values are
             equally likely, or to a frozen SciPy distribution. A duration is in steps, or a range
-            with units such as `("1d", "7d")`.
+            with units such as `("1d", "7d")`. A distribution's open ends are cut at one part in a
+            million, or in a thousand if the parameter's range needs that.
         measure: The column of `Result.series` that was counted: "infections" or "detections"
             within each interval, or the people in a stage, such as "infectious", at its end.
         every: The length of an interval, in steps or as a duration such as "1d". It is required if

@@ -86,6 +86,17 @@ class Fit:
     def notes(self) -> tuple[str, ...]:
         """The warnings about the fit, and how the data and the model's files were read.
 
+        A fit warns in these cases:
+
+        - The data lie outside what the model gives: their square roots are further from the mean
+          than those of 99.5% of the accepted runs, or of new runs.
+        - A posterior presses on its prior's edge: its 95% interval ends within 5% of its width of
+          an edge that could be moved, or its median is in a distribution's outer 1%.
+        - The data say little about a parameter: its 95% interval holds over 80% of its prior.
+        - Two parameters trade off: their rank correlation is beyond ±0.8.
+        - The effective sample is under 100.
+        - The budget ran out before the posterior had settled.
+
         Example:
             >>> import epiwary as ew
             >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
