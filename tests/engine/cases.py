@@ -311,7 +311,6 @@ case("to extinction, recorded", "event_driven", GAPS, ew.SEIR(0.6, fixed(1.5), f
 KITE = static("01 02 12 23")
 TRIANGLE = static("01 02 12")
 ARROWS = static("01*2.5 10 21*0.5 02*0.7 12*3", directed=True)
-PATH = static("01 12")
 
 every_disease_on("weighted links", ARROWS, 0.27, 4, "event_driven")
 everything_on("static", KITE, ew.SIR(0.38, fixed(2.5)), 3, plain="event_driven", reduced="general")

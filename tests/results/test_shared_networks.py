@@ -34,7 +34,7 @@ def test_every_interval_is_taken_over_realizations():
     chance = intervals.event_interval(safer >= 0.3, np.arange(48) // 4)
     assert point.chance_of(0.3) == tuple(rows.loc["large_outbreak"])[:3] == chance
     # All runs die out, which is as sure as 12 independent runs make it.
-    assert rows.low["extinct"] == pytest.approx(intervals.chance_interval(12, 12)[1])
+    assert rows.low["extinct"] == pytest.approx(intervals.wilson_bounds(1, 12)[0])
 
     events = result.transmissions.query("scenario == 'safer'")
     rates = np.bincount(events.run[events.target < 15], minlength=48) / 15

@@ -12,7 +12,6 @@ from epiwary.common.components import Component, FrozenDict, component
 from epiwary.model import kinds, paths, registry
 from epiwary.model.behaviors import Behavior
 from epiwary.plotting.report import rerun
-from epiwary.scenarios.reading import read_with
 
 
 def frozen(name, value):
@@ -78,15 +77,6 @@ AT = "behaviors.0.phases"
 
 def model(phases=PHASES):
     return ew.Model(ew.Ring(9, 1), ew.SI(0.1), behaviors=[Plan(phases)])
-
-
-@pytest.fixture
-def read(tmp_path):
-    def from_text(text, *settings):
-        (tmp_path / "s.toml").write_text(text, encoding="utf-8")
-        return read_with(tmp_path / "s.toml", settings)
-
-    return from_text
 
 
 def test_dicts_come_back_from_json_in_order_with_any_keys():

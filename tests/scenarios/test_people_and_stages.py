@@ -5,7 +5,6 @@ import pytest
 
 import epiwary as ew
 from epiwary.plotting.report import rerun
-from epiwary.scenarios.reading import read_with
 
 TOP = 'step = "1d"\nattributes = "people.csv"\n'
 TABLES = """
@@ -53,16 +52,12 @@ THEN = "disease.stages.exposed.then"
 
 
 @pytest.fixture
-def read(tmp_path):
+def read(read, tmp_path):
+    """The same, with tables of people beside the scenario."""
     rows = "0,a,9\n1,a,10\n2,b,9\n3,b,11\n"
     (tmp_path / "people.csv").write_text(f"id,class,age\n{rows}")
     (tmp_path / "bare.csv").write_text(rows)
-
-    def from_text(text, *settings):
-        (tmp_path / "s.toml").write_text(text, encoding="utf-8")
-        return read_with(tmp_path / "s.toml", settings)
-
-    return from_text
+    return read
 
 
 def test_a_file_gives_the_model_that_python_gives(read, tmp_path):

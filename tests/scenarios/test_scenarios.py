@@ -4,7 +4,6 @@ import re
 import pytest
 
 import epiwary as ew
-from epiwary.scenarios.reading import read_with
 from epiwary.scenarios.scenario import run_together
 
 PLAIN = """
@@ -33,15 +32,6 @@ MODEL = ew.Model(
 ON_FILE = re.sub(
     r'kind = "Erd.*?seed = 1', 'kind = "ContactNetwork"\npath = "c.csv"', PLAIN, flags=re.S
 )
-
-
-@pytest.fixture
-def read(tmp_path):
-    def from_text(text, *settings):
-        (tmp_path / "s.toml").write_text(text, encoding="utf-8")
-        return read_with(tmp_path / "s.toml", settings)
-
-    return from_text
 
 
 def test_a_scenario_runs_as_the_same_python_would(read):

@@ -66,12 +66,6 @@ def wilson_bounds(share: ArrayLike, samples: ArrayLike) -> tuple[np.ndarray, np.
     return np.clip(middle - margin, 0, share), np.clip(middle + margin, share, 1)
 
 
-def chance_interval(hits: int, count: int) -> Interval:
-    """A proportion, and Wilson's 95% interval, which has a width even when all runs agree."""
-    low, high = wilson_bounds(hits / count, count)
-    return hits / count, float(low), float(high)
-
-
 def event_interval(happened: ArrayLike, draws: np.ndarray | None = None) -> Interval:
     """The share of runs in which something happened, and Wilson's 95% interval.
 
