@@ -38,6 +38,7 @@ def read_attributes(
     """Read people's attributes, such as their class or age, from a table with a row per person.
 
     The first column holds the labels, which are read as in `read_contacts` so that the two match.
+    Each may occur only once. In the other columns, codes such as 007 stay text.
 
     Args:
         path: A text, xlsx or Parquet file, which may be compressed.
