@@ -41,7 +41,7 @@ def simulator(model, sampler=None, *, seed=1, **options):
     from epiwary.engine.simulator import Simulator
 
     general = sampler in ("general", "activity_general")
-    blocks = str(sampler).startswith("bit_parallel")  # from run 100 on
+    blocks = str(sampler).startswith("bit_parallel")
     made = Simulator(
         model, request(model, seed=seed, **options), general=general, bit_parallel=blocks
     )
@@ -89,6 +89,13 @@ def from_engine(model, sampler, runs, **options):
     names = _in_order(columns)
     outcomes = np.column_stack([columns[name] for name in names])
     return Runs(outcomes, curves, batch.transmissions, names, stages)
+
+
+def one_run_of_each_network(runs):
+    """Of runs that share networks in pairs, the second ones, which are independent."""
+    rows = runs.transmissions[runs.transmissions[:, 0] % 2 == 1]
+    rows[:, 0] //= 2
+    return runs._replace(outcomes=runs.outcomes[1::2], curves=runs.curves[1::2], transmissions=rows)
 
 
 def from_list(model, runs):

@@ -47,6 +47,16 @@ def some(susceptible, infectious=1.0, order="random"):
     return ew.Adoption(susceptible=susceptible, infectious=infectious, order=order)
 
 
+def two_courses(infection, steps):
+    stages = {
+        "exposed": ew.Stage(1 / steps, then={"ill": 0.4, "silent": 0.5, "susceptible": 0.1}),
+        "ill": ew.Stage(ew.Duration(5 * steps, shape=4), then="recovered", infectiousness=1),
+        "silent": ew.Stage(fixed(7 * steps), then="recovered", infectiousness=0.3),
+        "recovered": ew.Stage(ew.Duration(9 * steps, shape=1.5), then="susceptible"),
+    }
+    return ew.Disease(infection, stages)
+
+
 def diseases(infection):
     gamma = ew.Duration(2.2, shape=2)
     return {

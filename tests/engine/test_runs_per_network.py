@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from agreement import assert_exact, from_engine, from_exact, simulator
+from agreement import assert_exact, from_engine, from_exact, one_run_of_each_network, simulator
 from engine.cases import REMEMBERING, THREE, fixed
 from tiny import PERSON_0
 
@@ -49,8 +49,4 @@ def test_each_run_keeps_its_distribution(network):
     behaviors = [ew.ActivityReduction(0.9, 0.5)]
     model = ew.Model(network, ew.SIS(0.8, fixed(2)), behaviors=behaviors, initial=PERSON_0)
     runs = from_engine(model, None, 10_000, steps=3, runs_per_network=2)
-    # One run of each network, so that they are independent.
-    rows = runs.transmissions[runs.transmissions[:, 0] % 2 == 1]
-    rows[:, 0] //= 2
-    odd = runs._replace(outcomes=runs.outcomes[1::2], curves=runs.curves[1::2], transmissions=rows)
-    assert_exact(odd, from_exact(model, steps=3))
+    assert_exact(one_run_of_each_network(runs), from_exact(model, steps=3))

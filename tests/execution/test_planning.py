@@ -5,12 +5,15 @@ import heapq
 import pytest
 from hypothesis import given, strategies as st
 
+import epiwary as ew
+from epiwary.engine.request import Request
 from epiwary.execution.planning import BatchTime, Planner
 from epiwary.execution.tasks import JobResult, Task
 from epiwary.results import chunks
 from epiwary.results.chunks import Chunk
 
 BATCH_TIME = BatchTime(least=0.001, usual=0.25)
+MODEL = ew.Model(ew.Ring(10, 1), ew.SIR(0.1, 0.1))
 
 
 def simulated_results(jobs, cost, set_up):
@@ -30,7 +33,7 @@ def simulated_results(jobs, cost, set_up):
 
 def schedule(costs, runs, workers, set_up=0.0):
     """The total time, each batch's time, and the chunks of each task."""
-    planner, cost = Planner(), {Task(None, None): each for each in costs}
+    planner, cost = Planner(), {Task(MODEL, Request(1)): each for each in costs}
     done = {task: [] for task in cost}
     for task in cost:
         planner.add(task, [(0, runs)])

@@ -62,7 +62,8 @@ def request(
     if by is not None and model._attribute("by", by).isna().all():
         raise InputError(f"by={by!r} gives no groups: everyone's value of it is missing")
     sharing = checks.whole("runs_per_network", runs_per_network, low=1)
-    require_memory(model, steps)
+    sharing = sharing if has_random_network(model) else 1
+    require_memory(model, steps, sharing)
     return Request(
         seed,
         steps,
@@ -72,5 +73,5 @@ def request(
         every,
         by,
         checks.flag("individuals", individuals),
-        sharing if has_random_network(model) else 1,
+        sharing,
     )

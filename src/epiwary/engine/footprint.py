@@ -38,7 +38,7 @@ def _network_bytes(model: Model, steps: int | None) -> float:
     return size
 
 
-def bytes_per_worker(model: Model, steps: int | None) -> float:
+def bytes_per_worker(model: Model, steps: int | None, runs_per_network: int = 1) -> float:
     (rows, setup, *_), n, contacts = (
         behavior_table(model),
         model.network.n,
@@ -58,13 +58,13 @@ def bytes_per_worker(model: Model, steps: int | None) -> float:
         size += n * (_PER_REACTING_PERSON + 8.0 * setup.memory_columns)
     if isinstance(model.network, ActivityDriven) and steps:
         size += CONTACT_ENTRY.itemsize * 4 * contacts * min(setup.traced_steps, steps)
-    return size + block_bytes(model)
+    return size + block_bytes(model, runs_per_network)
 
 
-def require_memory(model: Model, steps: int | None) -> None:
+def require_memory(model: Model, steps: int | None, runs_per_network: int = 1) -> None:
     fading = any(getattr(behavior, "decay", 1) < 0.01 for behavior in model.behaviors)
     memory.require(
-        bytes_per_worker(model, steps),
+        bytes_per_worker(model, steps, runs_per_network),
         f"A run on {model.network.n:,} people",
         "use fewer people or steps"
         + ", or a FadingAwareness that is weaker or decays faster" * fading,

@@ -11,11 +11,11 @@ import numpy as np
 from epiwary.engine import allocation, realization, recording
 from epiwary.engine.batch import Batch, ProgressCallback
 from epiwary.engine.bit_parallel import choice
-from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS, block_start
 from epiwary.engine.bit_parallel.runner import BlockRunner
 from epiwary.engine.core.loop import make_runs
 from epiwary.engine.core.state import State
 from epiwary.engine.program.program import Program
+from epiwary.engine.realization import Realization
 from epiwary.engine.recording import Layout, Recorder
 from epiwary.engine.request import Request
 from epiwary.engine.samplers.activity_general import ActivityGeneral
@@ -33,7 +33,7 @@ class Simulator:
     `sampler` names the way in which contacts are found; `general=True` forgoes the tuned ones.
     With `arrays`, as `program/patches.py` describes them, it serves the one batch that they are of.
     With a `target`, a batch has no series, but each run's squared `distance` and `reported` counts.
-    Runs from number `SINGLE_RUNS` on are made in blocks, by `block_sampler`, if that is quicker.
+    `block_sampler` makes the runs of `blocks`, if that is quicker than single runs.
     `bit_parallel=False` forgoes blocks, and True uses them for any model that they support.
     """
 
@@ -52,14 +52,15 @@ class Simulator:
         self._key = randomness.key_of(request.seed)
         self.sampler = self._program.sampler
         off = general or arrays or target or bit_parallel is False or choice.is_switched_off()
-        self.block_sampler = None if off else choice.supporting(model)
+        self.block_sampler = None if off else choice.supporting(model, request.runs_per_network)
+        self.blocks = choice.numbering(model, request.runs_per_network)
         self._uses_blocks = self.block_sampler is not None and bit_parallel  # None until known
         self._lock = threading.Lock()
 
     def _realize(
         self, run: int, runs: int, state: State | None, stride: int = 1
-    ) -> tuple[State, Any]:
-        """The state and the sampler for a run. Without a state, it begins a batch of `runs`."""
+    ) -> tuple[State, Realization]:
+        """The state and the realization for a run. Without a state, it begins a batch of `runs`."""
         program, request = self._program, self._program.request
         generators = functools.partial(
             randomness.numpy_generator, request.seed, run // request.runs_per_network
@@ -68,13 +69,16 @@ class Simulator:
         state = state or allocation.empty_state(program, self._recorders, drawn, run, runs)
         start = run - int(state.run["first"])
         served = slice(start, start + stride)
-        return allocation.on_realization(state, program, drawn, served), drawn.sampler
+        return allocation.on_realization(state, program, drawn, served), drawn
 
     def compile(self) -> None:
         """Load or compile the kernel now, and not within the first batch."""
         _ = self._program.linked
+        if self.blocks.single_runs == 0 and self.uses_blocks():
+            return
         if (kernel := (self.sampler, self._program.behaviors.setup.reacts)) not in _loaded:
-            make_runs.compiled(*self._realize(0, 0, None))
+            state, drawn = self._realize(0, 0, None)
+            make_runs.compiled(state, drawn.sampler)
             _loaded.add(kernel)
 
     def uses_blocks(self, progress: Callable[[], None] = lambda: None) -> bool:
@@ -83,33 +87,33 @@ class Simulator:
             if self._uses_blocks is None:
                 self._uses_blocks = self._blocks_pay(progress)
             if self._uses_blocks and self.block_sampler not in _loaded:
-                self._blocks.compile(self._realize(0, 0, None)[0])
+                self._block_runner.compile(*self._realize(0, 0, None))
                 _loaded.add(self.block_sampler)
             return self._uses_blocks
 
     def _blocks_pay(self, progress: Callable[[], None]) -> bool:
         model, asked = self._program.model, self._program.request
-        request = Request(0, asked.steps, asked.max_attack_rate)
+        request = Request(
+            0, asked.steps, asked.max_attack_rate, runs_per_network=asked.runs_per_network
+        )
         trial = functools.cache(lambda: Simulator(model, request, bit_parallel=False))
+        generators = functools.partial(randomness.numpy_generator, request.seed, 0)
         return self.block_sampler is not None and choice.pays(
             self.block_sampler,
             model,
-            self._shared_network(),
+            realization.network_of(model.network, generators),
             request.steps,
+            self.blocks.lanes,
             lambda first, count: trial().run(first, count, lambda _: progress()).outcomes,
         )
 
-    def _shared_network(self) -> Any:
-        generators = functools.partial(randomness.numpy_generator, self._program.request.seed, 0)
-        return realization.network_of(self._program.model.network, generators)
-
     @functools.cached_property
-    def _blocks(self) -> BlockRunner:
-        return BlockRunner(self._program, self._recorders, self._shared_network())
+    def _block_runner(self) -> BlockRunner:
+        return BlockRunner(self._program, self._recorders)
 
     def run(self, first: int, count: int, progress: ProgressCallback | None = None) -> Batch:
         """Runs `first` to `first + count - 1`, which are the same however they are batched."""
-        done, stop = max(first, SINGLE_RUNS), first + count
+        done, stop = max(first, self.blocks.single_runs), first + count
 
         def report(finished: int) -> None:
             if progress is not None:
@@ -118,11 +122,15 @@ class Simulator:
         if stop <= done or not self.uses_blocks(lambda: report(first - done)):
             return Batch(first=first, **self._single_runs(first, count, progress))
         parts = [self._single_runs(first, done - first, progress)]
-        state, _ = self._realize(done, 0, None)
+        state = None
         while done < stop:
-            end = min(block_start(done) + LANES, stop)
-            parts.append(self._blocks.run(done, end, state, report))
-            done = end
+            # A realization's sampler keeps ties, so each block of a random network draws its own.
+            if state is None or self._program.request.runs_per_network > 1:
+                state, drawn = self._realize(done, 0, None)
+            block = self.blocks.around(done)
+            wanted = range(done, min(block.stop, stop))
+            parts.append(self._block_runner.run(block, wanted, state, drawn, report))
+            done = wanted.stop
         arrays = {
             name: sum(each) if recorder.layout is Layout.SUMS else np.concatenate(each)
             for name, recorder in self._recorders.items()
@@ -138,14 +146,14 @@ class Simulator:
         shared = self._program.request.runs_per_network if varies else max(end, 1)
         changes = range(first - first % shared + shared, end, shared)
         for number, last in itertools.pairwise([first, *changes, end] if count else []):
-            state, sampler = self._realize(number, count, state, last - number)
-            run = state.run
+            state, drawn = self._realize(number, count, state, last - number)
+            run, sampler = state.run, drawn.sampler
             run["number"], run["last"] = number, last
             while run["number"] < run["last"]:
                 state, sampler = self._go_on(state, sampler)
                 if progress is not None:
                     progress(int(run["number"]) - first)
-            del sampler  # before the next is drawn, since it may be large
+            del sampler, drawn  # before the next are drawn, since they may be large
         arrays = {
             name: recorder.empty() if state is None else self._recorded(state, name, recorder)
             for name, recorder in self._recorders.items()

@@ -9,7 +9,7 @@ import dataclasses
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from epiwary.engine.bit_parallel.blocks import SINGLE_RUNS, aligned_stop
+from epiwary.engine.bit_parallel.blocks import Blocks
 from epiwary.execution.tasks import Job, JobResult, Task
 
 _LONGEST_FOR_SET_UP = 10.0  # seconds that a batch may be lengthened to, to spread its set-up
@@ -68,6 +68,15 @@ class Planner:
         left = self._runs_waiting * (self._seconds_per_run(self._waiting[0][0]) or 0)
         return min(usual, max(batch_time.least, left / (1.5 * workers)))
 
+    def _possible_blocks(self, task: Task, stop: int) -> Blocks | None:
+        """Its numbering, unless it is certain that no run before `stop` is in a block."""
+        from epiwary.engine.bit_parallel.choice import numbering
+
+        if task.runner is not None or task in self._without_blocks:
+            return None
+        blocks = numbering(task.model, task.request.runs_per_network)
+        return blocks if stop > blocks.single_runs else None
+
     def take(self, workers: int, batch_time: BatchTime) -> list[Job]:
         """The next batch: part of one task's runs, or all of several cheap ones."""
         budget = self._target_seconds(workers, batch_time)
@@ -79,11 +88,11 @@ class Planner:
             if jobs and affordable < stop - first:
                 break
             runs = min(max(affordable, 1), stop - first)
-            blocks = stop > SINGLE_RUNS and task.runner is None and task not in self._without_blocks
+            blocks = self._possible_blocks(task, stop)
             if blocks and first + runs < stop:
-                runs = min(aligned_stop(first, first + runs), stop) - first
+                runs = min(blocks.aligned_stop(first, first + runs), stop) - first
             guessed = task not in self._costs or self._costs[task].seconds < batch_time.time_limit
-            jobs.append(Job(task, first, runs, guessed, blocks))
+            jobs.append(Job(task, first, runs, guessed, blocks is not None))
             self._runs_waiting -= runs
             if first + runs < stop:
                 self._waiting[0] = (task, first + runs, stop)

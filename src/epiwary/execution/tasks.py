@@ -9,7 +9,6 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from epiwary.engine import recording
-from epiwary.engine.bit_parallel.blocks import aligned_stop
 from epiwary.model.model import Model
 from epiwary.results.chunks import Chunk
 
@@ -47,7 +46,8 @@ class Task:
         if self.runner is None:
             recorded = sum(each.least_bytes(1) for each in self.recorders.values())
             # The kernel's own array, its copy in the batch, and a batch that awaits collection.
-            return bytes_per_worker(self.model, self.request.steps) + 3 * recorded
+            steps, sharing = self.request.steps, self.request.runs_per_network
+            return bytes_per_worker(self.model, steps, sharing) + 3 * recorded
         need = getattr(self.runner, "bytes_per_worker", None)
         return need(self.model, self.request) if need else 0.0
 
@@ -121,7 +121,10 @@ def _run_job(
     job: Job, runner: Any, time_limit: float, earlier: int, on_progress: Callable[[int], None]
 ) -> JobResult:
     uses_blocks = job.asks_for_blocks and runner.uses_blocks(lambda: on_progress(earlier))
-    divisible = not uses_blocks or aligned_stop(job.first, job.first + 1) < job.first + job.runs
+    divisible = (
+        not uses_blocks
+        or runner.blocks.aligned_stop(job.first, job.first + 1) < job.first + job.runs
+    )
     began = time.perf_counter()
 
     def check(finished: int) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from epiwary.common import memory
 from epiwary.jit.compiling import Record, frozen, helper, record
+from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import below, exponential, uniform
 
 _PROGRESS = np.dtype(
@@ -233,6 +234,17 @@ def add_link(links: StepContacts, maker: int, partner: int, new: bool) -> None:
     if not repeated and count < len(links.partner):
         links.maker[count], links.partner[count], links.new[count] = maker, partner, new
         links.progress.contacts = count + 1
+
+
+@helper
+def prefetch_ties(ties: Ties, links: StepContacts, index: int, count: int) -> None:
+    """Begin to load what `make_links` will read, for those after this one of the `count` active."""
+    later, soon = links.active[min(index + 16, count - 1)], links.active[min(index + 8, count - 1)]
+    prefetch(links.made_from, later)
+    if len(ties.size):
+        prefetch(ties.start, later)
+        prefetch(ties.size, later)
+        prefetch(ties.known, ties.start[soon])
 
 
 @helper

@@ -1,5 +1,6 @@
 """Which models are run in blocks, and that no two workers share a block."""
 
+import itertools
 import math
 
 import pandas as pd
@@ -10,7 +11,7 @@ import epiwary as ew
 from epiwary.common import memory
 from epiwary.engine import footprint
 from epiwary.engine.bit_parallel import choice
-from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS
+from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS, Blocks
 from epiwary.engine.bit_parallel.runner import BlockRunner
 from epiwary.engine.simulator import Request, Simulator
 from epiwary.execution.planning import BatchTime, Planner
@@ -123,9 +124,9 @@ def test_blocks_count_in_the_memory_guard_up_to_a_fixed_size(monkeypatch):
 def blocks_made(monkeypatch):
     made, run = [], BlockRunner.run
 
-    def watched(self, first, stop, *rest):
-        made.append((first, stop))
-        return run(self, first, stop, *rest)
+    def watched(self, runs, wanted, *rest):
+        made.append((wanted.start, wanted.stop))
+        return run(self, runs, wanted, *rest)
 
     monkeypatch.setattr(BlockRunner, "run", watched)
     return made
@@ -139,6 +140,53 @@ def test_simulate_makes_each_block_once_with_any_workers(blocks_made):
     two = outcomes(1200, workers=2)
     assert sorted(blocks_made) == [(100, 612), (612, 1124), (1124, 1200)]
     pd.testing.assert_frame_equal(outcomes(700, workers=1), two[:700])
+
+
+@pytest.mark.parametrize(
+    ("network", "sharing", "expected"),
+    [
+        (ew.ActivityDriven(500, 0.1), 70, [0, 64, 70, 134, 140, 150]),
+        (ew.ErdosRenyi(500, 10), 600, [0, 512, 600, 700]),
+        (ew.ErdosRenyi(500, 10), 2, [0]),  # too few to repay a block
+    ],
+    ids=str,
+)
+def test_a_block_holds_the_runs_of_one_network(network, sharing, expected, blocks_made):
+    options = {"steps": 60, "seed": 1, "workers": 2, "progress": False}
+    model = LARGE.replace({"network": network, "initial": ew.Initial(count=20)})
+    ew.simulate(model, runs=max(expected[-1], 150), runs_per_network=sharing, **options)
+    assert sorted(blocks_made) == list(itertools.pairwise(expected))
+
+
+@pytest.mark.parametrize("blocks", [Blocks(), Blocks(16), Blocks(0, 64, 70), Blocks(0, 3, 3)])
+def test_each_run_is_in_one_block(blocks):
+    start = blocks.single_runs
+    while start < 2000:
+        block = blocks.around(start)
+        assert block.start == start
+        assert 0 < len(block) <= blocks.lanes
+        assert {blocks.around(run) for run in block} == {block}
+        assert start // blocks.runs_per_network == block[-1] // blocks.runs_per_network
+        start = block.stop
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"behaviors": [ew.ActivityReduction(0.5, 0.5)]},
+        {"behaviors": [ew.ContactAwareness(1), ew.ContactAwareness(1, window=5)]},
+        {"behaviors": [ew.ContactAwareness(1, start=1)]},
+        {"behaviors": [ew.ContactAwareness(1, window=10**6)]},
+        {"disease.immediate_reinfection": True},
+        {"network.n": 10**6},
+        staged(ill=ew.Stage(0.2, then="susceptible", infectiousness=1, visible=False)),
+    ],
+    ids=str,
+)
+def test_what_blocks_cannot_do_on_shared_activities_gets_single_runs(change):
+    model = ew.Model(ew.ActivityDriven(500, 0.1), SIS, behaviors=[ew.ContactAwareness(1)])
+    assert choice.supporting(model, 64) == "bit_parallel_activity"
+    assert choice.supporting(model.replace(change), 64) is None
 
 
 def test_the_default_number_of_runs_needs_no_trial_and_no_block(blocks_made, monkeypatch):
@@ -161,7 +209,7 @@ def test_blocks_can_be_switched_off(blocks_made):
 @pytest.mark.parametrize("first", [0, 150])
 def test_the_planner_divides_a_block_only_if_runs_are_made_singly(uses_blocks, first):
     planner, stops = Planner(), []
-    planner.add(Task(None, None), [(first, 2000)])
+    planner.add(Task(LARGE, Request(1)), [(first, 2000)])
     while planner:
         [job] = planner.take(2, BatchTime(least=0.001, usual=0.25))
         chunk = Chunk(job.first, job.runs, {})

@@ -15,7 +15,7 @@ from agreement import (
     simulator,
     tally,
 )
-from engine.cases import CASES, diseases, fixed
+from engine.cases import CASES, diseases, fixed, two_courses
 from tiny import FOUR_STEPS, PERSON_0, random_record, record
 
 import epiwary as ew
@@ -52,16 +52,6 @@ SHARED = {f"shared: {name}": (case.model, case.options) for name, case in CASES.
 
 def in_blocks(model, blocks, **options):
     return simulator(model, SAMPLER, **options).run(SINGLE_RUNS, blocks * LANES)
-
-
-def two_courses(infection, steps):
-    stages = {
-        "exposed": ew.Stage(1 / steps, then={"ill": 0.4, "silent": 0.5, "susceptible": 0.1}),
-        "ill": ew.Stage(ew.Duration(5 * steps, shape=4), then="recovered", infectiousness=1),
-        "silent": ew.Stage(fixed(7 * steps), then="recovered", infectiousness=0.3),
-        "recovered": ew.Stage(ew.Duration(9 * steps, shape=1.5), then="susceptible"),
-    }
-    return ew.Disease(infection, stages)
 
 
 @pytest.mark.parametrize("name", SMALL)

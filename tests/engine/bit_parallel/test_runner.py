@@ -23,6 +23,7 @@ CLASSES = pd.DataFrame({"class": [None, *"abc" * 23]})
 LINKS = ew.ErdosRenyi(PEOPLE, 4).build(1)
 SEVERAL = ew.Initial(count=2, immune=0.1)
 RECORD = random_record(PEOPLE, 9, 300)
+ACTIVITY = ew.ActivityDriven(PEOPLE, ew.PowerLaw(2, 0.2), memory=True)
 TWO_COURSES = ew.Disease(
     0.9,
     {
@@ -37,11 +38,20 @@ MODELS = {
     "recorded stages": ew.Model(RECORD, TWO_COURSES, attributes=CLASSES),
     "static SIS": ew.Model(LINKS, ew.SIS(0.15, 0.3), attributes=CLASSES, initial=SEVERAL),
     "static SEIR": ew.Model(LINKS, ew.SEIR(0.3, 0.5, 0.3), attributes=CLASSES),
+    "activity SIS": ew.Model(
+        ACTIVITY,
+        ew.SIS(0.6, 0.2),
+        behaviors=[ew.ContactAwareness(1)],
+        attributes=CLASSES,
+        initial=SEVERAL,
+    ),
+    "activity stages": ew.Model(ACTIVITY, TWO_COURSES, attributes=CLASSES),
 }
 # In each, a run has one infection or none, with the same chance.
 COINS = {
     "recorded": ew.Model(record("01"), ew.SI(0.5), initial=PERSON_0),
     "static": ew.Model(static("01"), ew.SI(0.5), initial=PERSON_0),
+    "activity": ew.Model(ew.ActivityDriven(2, 1), ew.SI(0.5), initial=PERSON_0),
 }
 STEPS, EVERY, RUNS = 23, 5, SINGLE_RUNS + LANES + 50
 EVERYTHING = {
@@ -54,7 +64,9 @@ EVERYTHING = {
 
 
 def in_blocks(model, **options):
-    return simulator(model, supporting(model), **{"steps": STEPS, **options})
+    """All runs have the same network."""
+    options = {"steps": STEPS, "runs_per_network": 10**6, **options}
+    return simulator(model, supporting(model, 10**6), **options)
 
 
 def assert_equal(found, expected):
@@ -104,7 +116,7 @@ def test_runs_are_the_same_however_they_are_batched(name):
     assert_equal(sum(part.individuals for part in parts), whole.individuals)
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", [name for name in MODELS if "activity" not in name])
 def test_the_first_runs_are_single_runs_and_the_rest_depend_on_the_seed(name):
     single = simulator(MODELS[name], steps=STEPS).run(0, RUNS).outcomes
     found, other = (in_blocks(MODELS[name], seed=seed).run(0, RUNS).outcomes for seed in (1, 2))
@@ -167,6 +179,7 @@ def test_the_other_recorders_follow_from_curves_and_transmissions(name, limit):
 LONG = {
     "recorded": (ew.Model(RECORD, ew.SIS(0.9, 0.1)), 10**9),
     "static": (ew.Model(ew.ErdosRenyi(2000, 10).build(1), ew.SIS(0.1, 0.2)), 10**9),
+    "activity": (ew.Model(ACTIVITY, ew.SIS(0.9, 0.1)), 10**9),
 }
 
 
@@ -195,9 +208,11 @@ def test_progress_counts_through_single_runs_and_blocks():
 
 _ELSEWHERE = """
 import pickle, sys
-from epiwary.engine.simulator import Request, Simulator
+from epiwary.engine.batch import request
+from epiwary.engine.simulator import Simulator
 models = pickle.load(sys.stdin.buffer)
-engines = [Simulator(model, Request(1, {steps}), bit_parallel=True) for model in models]
+options = dict(seed=1, steps={steps}, runs_per_network=10**6)
+engines = [Simulator(model, request(model, **options), bit_parallel=True) for model in models]
 pickle.dump([each.run({first}, {count}).outcomes for each in engines], sys.stdout.buffer)
 """
 

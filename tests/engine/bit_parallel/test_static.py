@@ -124,3 +124,15 @@ def test_runs_on_a_network_with_hubs_are_like_single_runs(disease):
     model = ew.Model(network, disease, behaviors=[ew.RiskPerception(1)])
     single = simulator(model, "general", steps=25).run(0, 1000)
     assert_same_outcomes(in_blocks(model, 8, steps=25).outcomes, single.outcomes)
+
+
+def test_runs_that_share_a_drawn_network_are_like_single_runs_on_it():
+    model = ew.Model(ew.ErdosRenyi(30, 2), SIR, initial=ew.Initial(people=[0, 1]))
+    found, single = (
+        simulator(model, sampler, runs_per_network=700).run(700, 1400).outcomes
+        for sampler in (SAMPLER, None)
+    )
+    for network in slice(700), slice(700, None):
+        assert_same_outcomes(found[network], single[network])
+    with pytest.raises(AssertionError):
+        assert_same_outcomes(found[:700], single[700:])

@@ -9,22 +9,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epiwary.engine.bit_parallel.blocks import LANES
+from epiwary.engine.bit_parallel import awareness, transitions
+from epiwary.engine.bit_parallel.blocks import LANES, WORD_LANES, Blocks
 from epiwary.engine.program import contact_layouts, selections
 from epiwary.engine.program.stage_table import leaving_probability
 from epiwary.engine.samplers.contact_index import MOST_STEPS
-from epiwary.model.behaviors import RiskPerception, UniformPrecaution
+from epiwary.jit.activity_driven import most_active
+from epiwary.model.behaviors import ContactAwareness, RiskPerception, UniformPrecaution
 from epiwary.model.durations import mean_steps
 from epiwary.model.model import Model
 from epiwary.model.stage_graph import SUSCEPTIBLE
+from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.networks.static import StaticGenerator, StaticNetwork
+from epiwary.networks.static import Static, StaticGenerator, StaticNetwork
 
 MOST_BYTES = 1 << 29  # for one block; a network that would need more gets single runs
 # Costs are in nanoseconds, roughly. Only their ratios matter.
 _BLOCK_COST = 500_000  # outside the kernels
 _LEAST_RUN_COST = 50_000  # below which blocks would hardly repay the time for compiling
 _LEAST_GAIN = 2
+_LARGE_NETWORK = 10_000  # people, among whom 100 single runs would take most of a call's time
 
 _switches: list[None] = []
 
@@ -52,9 +56,10 @@ class Trial(NamedTuple):
 
 
 class BlockSampler(NamedTuple):
-    supports: Callable[[Model], bool]
-    bytes_per_person: Callable[[Model], int]
-    costs: Callable[[Model, Any, Trial], tuple[float, float]]  # of a single run, and of a block
+    supports: Callable[[Model, bool], bool]  # given whether runs share a random network
+    size: Callable[[Model], int]  # of a block, in bytes
+    # Of a single run and of a block; None if blocks are always quicker.
+    costs: Callable[[Model, Any, Trial], tuple[float, float]] | None
 
 
 def _has_constant_factors(model: Model, *kinds: type) -> bool:
@@ -75,16 +80,16 @@ def _infects_only_the_susceptible(model: Model) -> bool:
     return not immediate and not any(node.susceptibility for node in later)
 
 
-def _is_fixed_and_unweighted(network: Any) -> bool:
+def _is_shared_and_unweighted(network: Any, shared: bool) -> bool:
     if isinstance(network, StaticGenerator):
-        return not network.varies
+        return shared or not network.varies
     return isinstance(network, StaticNetwork) and network.outgoing.weight is None
 
 
-def _static_supports(model: Model) -> bool:
+def _static_supports(model: Model, shared: bool) -> bool:
     graph = model.disease.graph
     return (
-        _is_fixed_and_unweighted(model.network)
+        _is_shared_and_unweighted(model.network, shared)
         and _infects_only_the_susceptible(model)
         and len(graph.infectious) == 1
         and graph.infectious[0] in graph.entered
@@ -105,7 +110,7 @@ def _static_costs(model: Model, network: StaticNetwork, trial: Trial) -> tuple[f
     return trial.infections * per_infection, trial.steps * per_step
 
 
-def _recorded_supports(model: Model) -> bool:
+def _recorded_supports(model: Model, shared: bool) -> bool:
     network = model.network
     return (
         isinstance(network, ContactNetwork)
@@ -130,31 +135,75 @@ def _recorded_costs(model: Model, network: ContactNetwork, trial: Trial) -> tupl
     return trial.infections * per_infection, walk + LANES * trial.infections * 40 * stages
 
 
+def _activity_supports(model: Model, shared: bool) -> bool:
+    graph = model.disease.graph
+    aware = [each for each in model.behaviors if isinstance(each, ContactAwareness)]
+    return (
+        isinstance(model.network, ActivityDriven)
+        and shared
+        and len(graph.infectious) > 0
+        and _infects_only_the_susceptible(model)
+        and _has_constant_factors(model, ContactAwareness, UniformPrecaution)
+        and len({each.window_steps(model.step_seconds) for each in aware}) <= 1
+        and (graph.visible == graph.infectious or not aware)
+    )
+
+
+def awareness_of(model: Model) -> tuple[float, int]:
+    """The strength of its `ContactAwareness`, and the window in steps, or 0 for none."""
+    aware = [each for each in model.behaviors if isinstance(each, ContactAwareness)]
+    windows = [each.window_steps(model.step_seconds) or 0 for each in aware]
+    return sum(each.strength for each in aware), max(windows, default=0)
+
+
+def _activity_size(model: Model) -> int:
+    network, (strength, window) = model.network, awareness_of(model)
+    assert isinstance(network, ActivityDriven)
+    log = 2 * most_active(network) * network.links * max(window, 1) * awareness.ENTRY.itemsize
+    counts = network.n * awareness.BYTES_PER_PERSON + log if strength else 0
+    return network.n * WORD_LANES * transitions.BYTES + counts
+
+
+def _static_size(model: Model) -> int:
+    masks = len(model.disease.graph.entered | {SUSCEPTIBLE}) + 2
+    return model.network.n * masks * LANES // 8
+
+
 SAMPLERS = {
-    "bit_parallel_static": BlockSampler(
-        _static_supports,
-        lambda model: (len(model.disease.graph.entered | {SUSCEPTIBLE}) + 2) * LANES // 8,
-        _static_costs,
-    ),
+    "bit_parallel_static": BlockSampler(_static_supports, _static_size, _static_costs),
     "bit_parallel_recorded": BlockSampler(
         _recorded_supports,
-        lambda model: 42 * LANES,  # mostly an event in each lane
+        lambda model: model.network.n * LANES * transitions.BYTES,
         _recorded_costs,
     ),
+    # Single runs that share their contacts would each draw them all again.
+    "bit_parallel_activity": BlockSampler(_activity_supports, _activity_size, None),
 }
 
 
-def supporting(model: Model) -> str | None:
+def supporting(model: Model, runs_per_network: int = 1) -> str | None:
     """The sampler that can run a model within `MOST_BYTES`, if there is one."""
     for name, sampler in SAMPLERS.items():
-        if sampler.supports(model):
-            return name if model.network.n * sampler.bytes_per_person(model) <= MOST_BYTES else None
+        if sampler.supports(model, runs_per_network > 1):
+            return name if sampler.size(model) <= MOST_BYTES else None
     return None
 
 
-def block_bytes(model: Model) -> int:
-    name = supporting(model)
-    return 0 if name is None else model.network.n * SAMPLERS[name].bytes_per_person(model)
+def block_bytes(model: Model, runs_per_network: int) -> int:
+    name = supporting(model, runs_per_network)
+    return 0 if name is None else SAMPLERS[name].size(model)
+
+
+def numbering(model: Model, runs_per_network: int) -> Blocks:
+    """The blocks that a model has, if it is run in blocks at all."""
+    network = model.network
+    if runs_per_network > 1:
+        lanes = WORD_LANES if isinstance(network, ActivityDriven) else LANES
+        return Blocks(0, min(lanes, runs_per_network), runs_per_network)
+    if isinstance(network, Static) and network.n >= _LARGE_NETWORK:
+        # A block costs as much as about 50 single runs with reinfection, and 80 without.
+        return Blocks(16 if model.disease.graph.reinfects else 50)
+    return Blocks()
 
 
 def _reproduction_number(model: Model, network: Any) -> float:
@@ -172,7 +221,12 @@ def _reproduction_number(model: Model, network: Any) -> float:
 
 
 def pays(
-    name: str, model: Model, network: Any, steps: int | None, run: Callable[[int, int], np.ndarray]
+    name: str,
+    model: Model,
+    network: Any,
+    steps: int | None,
+    lanes: int,
+    run: Callable[[int, int], np.ndarray],
 ) -> bool:
     """Whether blocks are clearly quicker. `run(first, count)` gives outcomes for a fixed seed.
 
@@ -180,6 +234,8 @@ def pays(
     network, so where they can be large, a few single runs do.
     """
     graph, clock, costs = model.disease.graph, model.step_seconds, SAMPLERS[name].costs
+    if costs is None:
+        return True
     reproduction = _reproduction_number(model, network)
     largest = Trial(np.inf if graph.reinfects else network.n, 0, reproduction)
     if not reproduction > 1 or costs(model, network, largest)[0] < _LEAST_RUN_COST:
@@ -196,4 +252,4 @@ def pays(
         reproduction,
     )
     single, block = costs(model, network, trial)
-    return single >= _LEAST_RUN_COST and _LEAST_GAIN * (block + _BLOCK_COST) <= LANES * single
+    return single >= _LEAST_RUN_COST and _LEAST_GAIN * (block + _BLOCK_COST) <= lanes * single

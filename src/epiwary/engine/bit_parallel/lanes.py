@@ -5,8 +5,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from epiwary.engine.bit_parallel.blocks import LANES
-from epiwary.engine.bit_parallel.intrinsics import WORDS
 from epiwary.engine.core.seeding import seed_run
 from epiwary.engine.core.state import INFECTIOUS, SUSCEPTIBLE, State, integers, mark_for_reset
 from epiwary.engine.samplers.contact_index import ContactIndex, place_of
@@ -83,11 +81,11 @@ def set_lane(masks: np.ndarray, row: Index, lane: int, value: int) -> None:
 
 
 @rare_helper
-def list_lanes(mask: np.ndarray, found: np.ndarray) -> int:
+def list_lanes(masks: np.ndarray, row: int, found: np.ndarray) -> int:
     """Put the lanes of a mask into `found`, and count them."""
     count = 0
-    for index in range(WORDS):
-        word = mask[0, index]
+    for index in range(masks.shape[1]):
+        word = masks[row, index]
         while word:
             found[uint64(count)] = 64 * index + np.int64(trailing_zeros(word))
             word &= word - uint64(1)
@@ -103,7 +101,7 @@ def can_go_on(block: Block, infections: int) -> bool:
     return (
         (totals.unfinished > 0)
         & (totals.effort < EFFORT)
-        & (totals.snapshots + LANES <= len(details.snapshots))
+        & (totals.snapshots + len(block.lanes) <= len(details.snapshots))
         & (totals.transmissions + infections * keeps_transmissions <= len(details.transmissions))
     )
 
@@ -113,7 +111,7 @@ def seed_lanes(block_tuple: Block, state_tuple: State) -> None:
     """Draw each lane's start as for a single run. Its index cases are left in `ever_infected`."""
     block, state = by_reference(block_tuple), by_reference(state_tuple)
     parameters, totals, run = block.parameters, block.totals, state.run
-    while totals.seeded < LANES and can_go_on(block, parameters.cases):
+    while totals.seeded < len(block.lanes) and can_go_on(block, parameters.cases):
         lane, run.number, run.effort = totals.seeded, totals.first + totals.seeded, 0
         seed_run(state)
         reseed(block.details.random[lane], state.inputs.key, run.number, 1)
@@ -121,7 +119,7 @@ def seed_lanes(block_tuple: Block, state_tuple: State) -> None:
         for person in state.transitions[: parameters.cases]:
             mark_for_reset(state.status, state.to_reset, run, person)
             set_lane(block.susceptible, person, lane, 0)
-            _record_infection(block, lane, -1, -1, person)
+            record_infection(block, lane, -1, -1, person)
             set_lane(block.ever_infected, person, lane, 1)
         for person in range(parameters.n if parameters.immune else 0):
             if state.stage[person] != SUSCEPTIBLE:
@@ -133,8 +131,24 @@ def seed_lanes(block_tuple: Block, state_tuple: State) -> None:
 
 
 @helper
-def _draw_source(block: Block, lane: int, step: int, target: int) -> int:
-    """One of the target's infectious contacts, in proportion to weight times infectiousness."""
+def needs_source(block: Block, lane: int) -> bool:
+    keeps_transmissions = block.totals.first + lane < block.parameters.transmissions
+    return block.lanes[lane].wanted != 0 and (block.parameters.individuals or keeps_transmissions)
+
+
+@helper
+def share_as_source(block: Block, person: int, lane: int) -> float:
+    """In proportion to their infectiousness."""
+    share = float(has_lane(block.infectious, person, lane))
+    return share * block.constants[2 * block.level[person, lane]] if len(block.level) else share
+
+
+@helper
+def draw_source(block: Block, lane: int, step: int, target: int) -> int:
+    """One of the target's infectious contacts in `details.incoming`, in proportion to weight
+    times infectiousness; -1 if no recorder needs it."""
+    if not needs_source(block, lane):
+        return -1
     contacts, period = block.details.incoming, block.parameters.period
     when, high = block.lanes[lane].start + step, contacts.start[target + 1]
     laps, low = place_of(contacts, target, when, period)
@@ -144,11 +158,9 @@ def _draw_source(block: Block, lane: int, step: int, target: int) -> int:
             if len(contacts.step) and contacts.step[index] != when - laps * period:
                 break
             other = contacts.other[index]
-            share = float(has_lane(block.infectious, other, lane))
+            share = share_as_source(block, other, lane)
             if len(contacts.weight):
                 share *= contacts.weight[index]
-            if len(block.level):
-                share *= block.constants[2 * block.level[other, lane]]
             source = other if (share > 0) & (left >= 0) else source
             total, left = total + share, left - share
             block.totals.effort += 1
@@ -158,18 +170,8 @@ def _draw_source(block: Block, lane: int, step: int, target: int) -> int:
 
 
 @helper
-def record_infection(block: Block, lane: int, step: int, target: int) -> None:
-    """Before `infectious` and `ever_infected` show any change of this step."""
-    parameters, source = block.parameters, -1
-    finds_sources = parameters.individuals or block.totals.first + lane < parameters.transmissions
-    if finds_sources and block.lanes[lane].wanted:
-        source = _draw_source(block, lane, step, target)
-    _record_infection(block, lane, step, source, target)
-
-
-@helper
-def _record_infection(block: Block, lane: int, step: int, source: int, target: int) -> None:
-    """An index case has step -1 and source -1."""
+def record_infection(block: Block, lane: int, step: int, source: int, target: int) -> None:
+    """Before `ever_infected` shows it. An index case has step -1 and source -1."""
     totals, details, run = block.totals, block.details, block.lanes[lane]
     if not run.wanted:
         return

@@ -6,18 +6,16 @@ all contacts end to end, each as long as the contact's weight, and put on them a
 of transmission attempts at the rate -ln(1 - infection). One of weight w then has an attempt with
 probability 1 - (1 - infection)^w, independently of all others, in its own run or any other. So
 one exponential gap serves all lanes, and single bits are read only where it ends. An attempt from
-a less infectious stage is thinned to that stage's probability. Infection closes a person to
-further attempts at once, and all else changes only after the step. Each duration is drawn on
-entering its stage, as in a single run.
+a less infectious stage is thinned to that stage's probability.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
-from epiwary.engine.bit_parallel.blocks import LANES
+from epiwary.engine.bit_parallel import transitions
 from epiwary.engine.bit_parallel.intrinsics import (
     WORDS,
     Mask,
@@ -32,17 +30,12 @@ from epiwary.engine.bit_parallel.intrinsics import (
 from epiwary.engine.bit_parallel.lanes import (
     Block,
     can_go_on,
-    end_step,
+    draw_source,
     has_lane,
-    list_lanes,
     record_infection,
-    set_lane,
 )
-from epiwary.engine.core import event_queue
-from epiwary.engine.core.event_queue import EventQueue
-from epiwary.engine.core.loop import _index_stage, _next_stage
-from epiwary.engine.core.rates import draw_duration, hazard_of, spacing_of
-from epiwary.engine.core.state import INFECTIOUS, NEVER, SUSCEPTIBLE
+from epiwary.engine.bit_parallel.transitions import Transitions
+from epiwary.engine.core.rates import hazard_of, spacing_of
 from epiwary.engine.samplers.contact_index import ContactsByStep
 from epiwary.jit.compiling import Kernel, Record, frozen, helper, record
 from epiwary.jit.randomness import exponential, uniform
@@ -54,16 +47,11 @@ CURSOR = np.dtype(
         ("step", "i8"),  # the last that was made; -1 until the starts are in the queue
         ("index", "i8"),  # of the next step that has contacts, among `busy`
         ("lap", "i8"),  # the step at which the record's present repeat began
-        ("changes", "i8"),  # how far that array is filled
         ("gap", "f8"),  # the weight that is left until the next attempt
         ("spacing", "f8"),  # its mean
     ]
 )
-# Someone leaves a stage. In the queue, the stage is the event's `owner` and the lane its `tag`.
-CHANGE = np.dtype([("person", "i4"), ("stage", "i2"), ("lane", "i2")])
-_NOBODY = -1  # the person of the event that marks a run's last step
 _TOGETHER = 16  # contacts, whose lanes are first counted as one
-_MOST_PHASES = 8
 # For each byte, the places of its set bits in order.
 _SET_BITS = np.argsort(1 - (np.arange(256)[:, None] >> np.arange(8) & 1), kind="stable").astype(
     np.uint8
@@ -75,111 +63,26 @@ class Recorded(NamedTuple):
     most_infections: int  # in one step
     contacts: ContactsByStep
     hazards: np.ndarray  # by level of infectiousness; the last is the highest
-    queue: EventQueue
-    changes: np.ndarray  # those before the next step
+    pending: Transitions
     mask: np.ndarray  # one, to read single lanes from
-    listed: np.ndarray
-    is_listed: np.ndarray
 
 
 @Kernel
 def advance(block_tuple: Block, sampler_tuple: Recorded) -> None:
     """Go on with a block. Between any two steps it may return, to be called again."""
     block, sampler = by_reference(block_tuple), by_reference(sampler_tuple)
-    cursor, busy = sampler.cursor, sampler.contacts.busy
+    cursor, busy, pending = sampler.cursor, sampler.contacts.busy, by_reference(sampler.pending)
     if cursor.step < 0:
-        _queue_starts_and_ends(block, sampler)
+        transitions.queue_starts_and_ends(block, pending)
     while can_go_on(block, sampler.most_infections):
         if cursor.index == len(busy):
             cursor.index, cursor.lap = 0, cursor.lap + block.parameters.period
         next_busy = cursor.lap + busy[cursor.index]
-        limit = cursor.step + 1 if cursor.changes else next_busy
-        cursor.step = event_queue.earliest(sampler.queue, limit)
-        _take_events(sampler)
-        _change_stages(block, sampler)
+        limit = cursor.step + 1 if pending.filled.changes else next_busy
+        cursor.step = transitions.change_stages(block, pending, limit)
         if cursor.step == next_busy:
             _draw_infections(block, sampler)
             cursor.index += 1
-
-
-@helper
-def _queue_starts_and_ends(block: Block, sampler: Recorded) -> None:
-    for person in range(_NOBODY, block.parameters.n):
-        lanes = load(block.running, 0) if person == _NOBODY else load(block.ever_infected, person)
-        store(sampler.mask, 0, lanes)
-        for lane in sampler.listed[: list_lanes(sampler.mask, sampler.listed)]:
-            due = block.lanes[lane].start + block.lanes[lane].end * (person == _NOBODY)
-            event_queue.schedule(sampler.queue, person, SUSCEPTIBLE, lane, due, due, 0.0)
-
-
-@helper
-def _add_change(sampler: Recorded, person: int, stage: int, lane: int) -> None:
-    change = sampler.changes[uint64(sampler.cursor.changes)]
-    change.person, change.stage, change.lane = person, stage, lane
-    sampler.cursor.changes += 1
-
-
-@helper
-def _take_events(sampler: Recorded) -> None:
-    queue = sampler.queue
-    end = event_queue.take_slot(queue.wheels, 0, sampler.cursor.step & 63)
-    while end:
-        for index in event_queue.page_before(queue, end):
-            event = queue.events[uint64(index)]
-            _add_change(sampler, event.person, event.owner, event.tag)
-        end = event_queue.release_page(queue, end)
-
-
-@helper
-def _change_stages(block: Block, sampler: Recorded) -> None:
-    cursor, changed = sampler.cursor, 0
-    for index in range(cursor.changes):
-        change = sampler.changes[uint64(index)]
-        lane: Any = np.int64(change.lane)
-        if has_lane(block.running, 0, lane):
-            sampler.listed[uint64(changed)] = lane
-            changed += not sampler.is_listed[uint64(lane)]
-            sampler.is_listed[uint64(lane)] = True
-            if change.person != _NOBODY:
-                _leave_stage(block, sampler, change.person, change.stage, lane)
-    for lane in sampler.listed[:changed]:
-        sampler.is_listed[uint64(lane)] = False
-        end_step(block, lane, cursor.step - block.lanes[uint64(lane)].start)
-    block.totals.effort += 4 + 8 * cursor.changes
-    cursor.changes = 0
-
-
-@helper
-def _draw_duration(scale: float, shape: float, random: Record) -> int:
-    """A gamma variable of a whole shape is the sum of so many exponentials, which is quicker."""
-    if 0 < shape <= _MOST_PHASES and shape == int(shape):
-        total = 0.0
-        for _ in range(int(shape)):
-            total += exponential(random)
-        scale, shape = scale * total, np.inf
-    return draw_duration(scale, shape, random)
-
-
-@helper
-def _leave_stage(block: Block, sampler: Recorded, person: int, old: int, lane: int) -> None:
-    stages, run, step = block.stages, block.lanes[uint64(lane)], sampler.cursor.step
-    new = block.parameters.first_stage if old == SUSCEPTIBLE else stages[uint64(old)].next
-    if new < 0:
-        new = _next_stage(stages[old], block.constants, block.random)
-    if step == run.start:
-        new = _index_stage(new, stages, block.constants, block.random)
-    stage = stages[uint64(new)]
-    block.counts[uint64(lane), uint64(old)] -= 1
-    block.counts[uint64(lane), uint64(new)] += 1
-    set_lane(block.infectious, person, lane, stage.flags & INFECTIOUS)
-    set_lane(block.susceptible, person, lane, int(new == SUSCEPTIBLE))
-    if len(block.level):
-        block.level[person, lane] = stage.level
-    if stage.scale < np.inf:
-        duration = _draw_duration(stage.scale, stage.shape, block.random)
-        if duration <= min(run.end - (step - run.start), NEVER - 1):
-            due = step + duration
-            event_queue.schedule(sampler.queue, person, new, lane, due, due, 0.0)
 
 
 @helper
@@ -254,14 +157,9 @@ def _attempt(
         if uniform(block.random) >= chance / math.expm1(-weight * hazards[-1]):
             return
     if block.totals.records_infections:
-        record_infection(block, lane, sampler.cursor.step - run.start, target)
-    run.infections += 1
-    run.ever_infected += 1
-    if block.parameters.lost == 0:  # otherwise every infection is a first one
-        run.ever_infected -= has_lane(block.ever_infected, target, lane)
-        set_lane(block.ever_infected, target, lane, 1)
-    set_lane(block.susceptible, target, lane, 0)
-    _add_change(sampler, target, SUSCEPTIBLE, lane)
+        step = sampler.cursor.step - run.start
+        record_infection(block, lane, step, draw_source(block, lane, step, target), target)
+    transitions.infect(block, sampler.pending, target, lane)
 
 
 def recorded_sampler(
@@ -270,15 +168,11 @@ def recorded_sampler(
     """For a block that is seeded. `infections` has the probability for each level, in order."""
     n, spacing = int(block.parameters["n"]), spacing_of(infections[-1])
     index = np.searchsorted(contacts.busy, block.lanes["start"].min())
-    events = (n + 1) * LANES
     return Recorded(
         record(CURSOR, step=-1, index=index, gap=spacing * random.exponential(), spacing=spacing),
-        min(n, int(np.diff(contacts.start).max())) * LANES,
+        min(n, int(np.diff(contacts.start).max())) * len(block.lanes),
         contacts,
         frozen([hazard_of(each) for each in infections], float),
-        event_queue.empty_queue(events),
-        np.empty(events, CHANGE),
+        transitions.empty_transitions(block),
         empty_masks(1),
-        np.empty(LANES + 1, np.int64),
-        np.zeros(LANES, np.bool_),
     )

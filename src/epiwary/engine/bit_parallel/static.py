@@ -21,6 +21,7 @@ from epiwary.engine.bit_parallel.intrinsics import MOST_COUNTED, WORDS, Mask, lo
 from epiwary.engine.bit_parallel.lanes import (
     Block,
     can_go_on,
+    draw_source,
     end_step,
     has_lane,
     list_lanes,
@@ -83,7 +84,7 @@ def advance(block_tuple: Block, sampler_tuple: Static) -> None:
 @helper
 def _list(sampler: Static, mask: Mask) -> int:
     store(sampler.mask, 0, mask)
-    return list_lanes(sampler.mask, sampler.listed)
+    return list_lanes(sampler.mask, 0, sampler.listed)
 
 
 @helper
@@ -153,7 +154,8 @@ def _record_infections(block: Block, sampler: Static, low: int, high: int) -> No
         for lane in sampler.listed[
             : _list(sampler, load(sampler.moves, person) & load(block.susceptible, person))
         ]:
-            record_infection(block, lane, sampler.cursor.step, person)
+            step = sampler.cursor.step
+            record_infection(block, lane, step, draw_source(block, lane, step, person), person)
 
 
 @helper

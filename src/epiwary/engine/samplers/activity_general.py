@@ -20,7 +20,7 @@ from epiwary.jit.compiling import Record, helper, record
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import GENERATOR, reseed, uniform
 
-_FIRST_STREAM = 2  # a run's own generators have the streams before
+FIRST_STREAM = 2  # a run's own generators have the streams before
 
 
 class ActivityGeneral(NamedTuple):
@@ -58,11 +58,10 @@ def _draw_links(sampler: ActivityGeneral, state: State, step: int) -> None:
     shared = sampler.runs_per_network > 1
     if shared:  # seeded for each step, so that a run whose behaviors differ keeps the same contacts
         random, network = sampler.shared_random, state.run.number // sampler.runs_per_network
-        reseed(
-            random, state.inputs.key, network, _FIRST_STREAM + sampler.warmup.made + max(step, 0)
-        )
+        reseed(random, state.inputs.key, network, FIRST_STREAM + sampler.warmup.made + max(step, 0))
     count = activity_driven.draw_active(sampler.classes, links, random)
     for index in range(count):
+        activity_driven.prefetch_ties(sampler.ties, links, index, count)
         person = links.active[index]
         remaining, within = contact_change(state.behaviors, state.status, step, person)
         active, before = (
