@@ -63,6 +63,7 @@ class StepContacts(NamedTuple):
     partner: np.ndarray
     new: np.ndarray  # whether the two were strangers
     made_from: np.ndarray  # where a person's contacts begin, if they have made any
+    has_made: np.ndarray  # a bit for each person, which spares most reads of `made_from`
 
 
 class Ties(NamedTuple):
@@ -110,7 +111,7 @@ def classes_of(activity: np.ndarray) -> ActivityClasses:
 
 
 def most_active(network: ActivityDriven) -> int:
-    """More people than are ever active in one step: the chance of that is below 1e-60."""
+    """More than are ever active, or candidates for it, in one step, but for a chance of 1e-60."""
     return min(network.n, int(2 * network.n * network.mean_activity) + 200)
 
 
@@ -123,6 +124,7 @@ def empty_links(network: ActivityDriven) -> StepContacts:
         np.empty(room, np.int32),
         np.empty(room, np.bool_),
         np.zeros(network.n, np.int64),
+        np.zeros(network.n // 64 + 1, np.int64),
     )
 
 
@@ -143,10 +145,21 @@ def with_room(ties: Ties, links: StepContacts) -> Ties:
 
 
 @helper
+def begin_step(links: StepContacts) -> None:
+    for maker in links.maker[: links.progress.contacts]:
+        links.has_made[maker >> 6] = 0
+    links.progress.contacts = links.progress.tied = 0
+
+
+@helper
 def draw_active(classes: ActivityClasses, links: StepContacts, random: Record) -> int:
-    """Begin a step: list its active people in `links.active`, and count them."""
-    links.progress.contacts = links.progress.tied = count = 0
-    gap = exponential(random)
+    """Begin a step: list its active people in `links.active`, and count them.
+
+    Candidates are drawn at their class's ceiling. All are listed before any is thinned, so that
+    the loads of their activities overlap.
+    """
+    begin_step(links)
+    candidates, gap = 0, exponential(random)
     for number in range(len(classes.ceiling)):
         index, end, hazard = (
             classes.start[number],
@@ -155,12 +168,21 @@ def draw_active(classes: ActivityClasses, links: StepContacts, random: Record) -
         )
         while gap < (end - index) * hazard:
             index = min(index + int(gap / hazard), end - 1)
-            if count < len(links.active):
-                links.active[count] = classes.members[index]
-                count += uniform(random) * classes.ceiling[number] < classes.activity[index]
+            if candidates < len(links.active):
+                links.active[candidates] = index
+                candidates += 1
+                prefetch(classes.members, index)
+                prefetch(classes.activity, index)
             index += 1
             gap = exponential(random)
         gap -= (end - index) * hazard
+    count = number = 0
+    for candidate in range(candidates):
+        place = links.active[candidate]
+        while place >= classes.start[number + 1]:
+            number += 1
+        links.active[count] = classes.members[place]
+        count += uniform(random) * classes.ceiling[number] < classes.activity[place]
     return count
 
 
@@ -216,8 +238,9 @@ def _pick_stranger(
 
 @helper
 def _has_linked(links: StepContacts, maker: int, partner: int) -> bool:
-    # An index left from an earlier step does not point at this maker, and so does no harm.
-    # Both conditions are tested at once, since a branch on the first is often mispredicted.
+    if not links.has_made[maker >> 6] >> (maker & 63) & 1:
+        return False
+    # A bit or an index left from an earlier step does not point at this maker, and does no harm.
     index = links.made_from[maker]
     while (index < links.progress.contacts) & (links.maker[index] == maker):
         if links.partner[index] == partner:
@@ -234,6 +257,7 @@ def add_link(links: StepContacts, maker: int, partner: int, new: bool) -> None:
     if not repeated and count < len(links.partner):
         links.maker[count], links.partner[count], links.new[count] = maker, partner, new
         links.progress.contacts = count + 1
+        links.has_made[maker >> 6] |= 1 << (maker & 63)
 
 
 @helper

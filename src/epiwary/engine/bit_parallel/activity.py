@@ -99,8 +99,11 @@ def _exposed(block: Block, source: int, target: int) -> uint64:
 @helper
 def _list_exposures(block: Block, sampler: Activity, links: StepContacts) -> int:
     """Nothing here branches on a person, so the loads of many contacts overlap."""
-    count, running = 0, block.running[0, 0]
-    for index in range(links.progress.contacts):
+    count, running, last = 0, block.running[0, 0], links.progress.contacts - 1
+    for index in range(last + 1):
+        soon = uint64(min(index + 2 * _AHEAD, last))
+        prefetch(block.infectious, links.maker[soon])
+        prefetch(block.infectious, links.partner[soon])
         source, target = links.maker[uint64(index)], links.partner[uint64(index)]
         for _ in range(2):
             exposure = sampler.exposures[uint64(count)]

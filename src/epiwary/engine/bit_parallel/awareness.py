@@ -90,6 +90,9 @@ def remember(awareness: Awareness, block: Block, links: StepContacts, step: int)
             if entry.lanes:
                 _add(awareness.visible, entry.person, entry.lanes, True)
     for index in range(links.progress.contacts):
+        soon = uint64(min(index + _AHEAD, links.progress.contacts - 1))
+        prefetch(awareness.contacts, links.maker[soon])
+        prefetch(awareness.contacts, links.partner[soon])
         person, other = links.maker[uint64(index)], links.partner[uint64(index)]
         for _ in range(2):
             awareness.contacts[uint64(person)] += 1

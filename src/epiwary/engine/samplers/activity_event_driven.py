@@ -71,7 +71,7 @@ class ActivityEventDriven(NamedTuple):
 
     def draw_contacts(self, state: State) -> None:
         run, due = state.run, state.due_contacts
-        self.links.progress.contacts = 0
+        activity_driven.begin_step(self.links)
         for index in range(run.due_contacts):
             soon = due[min(index + 6, run.due_contacts - 1)].person
             self.prefetch_person(soon)
