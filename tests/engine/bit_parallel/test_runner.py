@@ -14,9 +14,9 @@ from scipy import stats
 from tiny import PERSON_0, random_record, record, static
 
 import epiwary as ew
+from epiwary.engine.bit_parallel import runner
 from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS
 from epiwary.engine.bit_parallel.choice import supporting
-from epiwary.engine.recording import OUTCOME
 
 PEOPLE = 70
 CLASSES = pd.DataFrame({"class": [None, *"abc" * 23]})
@@ -176,6 +176,20 @@ def test_the_other_recorders_follow_from_curves_and_transmissions(name, limit):
     assert_equal(batch.individuals, individuals)
 
 
+@pytest.mark.parametrize("name", ["recorded stages", "activity stages"])
+def test_everyone_has_a_level_of_infectiousness_that_exists(name, monkeypatch):
+    """Drawing a source looks it up for those who are not infectious too."""
+    levels, arrays_of = set(), runner.arrays_of
+
+    def watched(block, recorders):
+        levels.update(block.level.ravel().tolist())
+        return arrays_of(block, recorders)
+
+    monkeypatch.setattr(runner, "arrays_of", watched)
+    in_blocks(MODELS[name]).run(SINGLE_RUNS, 10)
+    assert levels == {0, 1}
+
+
 LONG = {
     "recorded": (ew.Model(RECORD, ew.SIS(0.9, 0.1)), 10**9),
     "static": (ew.Model(ew.ErdosRenyi(2000, 10).build(1), ew.SIS(0.1, 0.2)), 10**9),
@@ -210,23 +224,22 @@ _ELSEWHERE = """
 import pickle, sys
 from epiwary.engine.batch import request
 from epiwary.engine.simulator import Simulator
-models = pickle.load(sys.stdin.buffer)
-options = dict(seed=1, steps={steps}, runs_per_network=10**6)
+models, options, runs = pickle.load(sys.stdin.buffer)
 engines = [Simulator(model, request(model, **options), bit_parallel=True) for model in models]
-pickle.dump([each.run({first}, {count}).outcomes for each in engines], sys.stdout.buffer)
+pickle.dump([each.run(*runs).outcomes for each in engines], sys.stdout.buffer)
 """
 
 
 @pytest.mark.validate
-def test_runs_are_the_same_without_wide_vectors():
-    code = _ELSEWHERE.format(steps=STEPS, first=SINGLE_RUNS, count=LANES)
+def test_runs_are_the_same_without_wide_vectors_and_with_every_index_checked():
+    options, runs = {"seed": 1, "steps": STEPS, "runs_per_network": 10**6}, (SINGLE_RUNS, LANES)
+    variables = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_BOUNDSCHECK": "1"}
     printed = subprocess.run(
-        [sys.executable, "-c", code],
-        input=pickle.dumps([*MODELS.values()]),
-        env={**os.environ, "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},
+        [sys.executable, "-c", _ELSEWHERE],
+        input=pickle.dumps([[*MODELS.values()], options | EVERYTHING, runs]),
+        env=os.environ | variables,
         stdout=subprocess.PIPE,
         check=True,
     ).stdout
     for model, found in zip(MODELS.values(), pickle.loads(printed), strict=True):
-        assert found.dtype == OUTCOME
-        assert_equal(found, in_blocks(model).run(SINGLE_RUNS, LANES).outcomes)
+        assert_equal(found, in_blocks(model, **EVERYTHING).run(*runs).outcomes)

@@ -134,7 +134,7 @@ def _leave_stage(
     set_lane(block.infectious, person, lane, stage.flags & INFECTIOUS)
     set_lane(block.susceptible, person, lane, int(new == SUSCEPTIBLE))
     if len(block.level):
-        block.level[person, lane] = stage.level
+        block.level[person, lane] = max(stage.level, 0)  # `share_as_source` reads it for anyone
     if stage.scale < np.inf:
         duration = _draw_duration(stage.scale, stage.shape, block.random)
         if duration <= min(run.end - (step - run.start), NEVER - 1):
