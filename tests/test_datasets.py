@@ -95,6 +95,35 @@ def test_the_credit_stays_when_a_model_reads_the_set_again(site):
     assert notes(model.replace({"network.step": "1min"}).network).count("Cite the ward") == 1
 
 
+@pytest.mark.parametrize(
+    ("name", "column", "values"),
+    [("thiers-2012", "class", 5), ("thiers-2013", "class", 9), ("workplace", "department", 5)],
+)
+def test_everyone_in_a_set_has_attributes(name, column, values, shared, site, monkeypatch):
+    monkeypatch.setenv("EPIWARY_DATA", str(shared("data")))
+    network = ew.datasets.load(name, repeat=False)
+    model = ew.Model(network, ew.SI(0.1), attributes=ew.datasets.attributes(name))
+    assert model.attributes[column].notna().all()
+    assert model.attributes[column].nunique() == values
+
+
+def test_attributes_are_downloaded_for_python_and_for_a_scenario(site, tmp_path, monkeypatch):
+    (site / "ward.csv").write_bytes(CLEAN.encode())
+    (site / "beds.txt").write_bytes(beds := b"1\teast\n2\twest\n")
+    with pytest.raises(ew.InputError, match=r"'ward' has no table of attributes; .*workplace"):
+        ew.datasets.attributes("ward")
+    table = datasets._Dataset("beds.txt", hashlib.sha256(beds).hexdigest(), "the ward", "CC0")
+    monkeypatch.setitem(datasets._PEOPLE, "ward", (table, ["wing"]))
+    assert ew.datasets.attributes("ward")["wing"].to_dict() == {1: "east", 2: "west"}
+    scenario = tmp_path / "ward.toml"
+    model = 'network = {kind = "Ring", n = 3, links = 1}\ndisease = {kind = "SI", infection = 1}\n'
+    scenario.write_text(model + 'attributes = { dataset = "ward" }')
+    assert ew.read_scenario(scenario).model.attributes.loc[2, "wing"] == "west"
+    scenario.write_text(model + 'attributes = { dataset = "ward", path = "beds.txt" }')
+    with pytest.raises(ew.InputError, match="has both path and dataset"):
+        ew.read_scenario(scenario)
+
+
 def test_an_unknown_name():
     with pytest.raises(ew.InputError, match="did you mean 'thiers-2012'"):
         ew.datasets.load("thiers2012")

@@ -12,13 +12,15 @@ import time
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from epiwary.common import checks
 from epiwary.common.errors import InputError, counted
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticNetwork
-from epiwary.readers import read_contacts, read_edges
+from epiwary.readers import read_attributes, read_contacts, read_edges
 
-__all__ = ["load", "names", "path"]
+__all__ = ["attributes", "load", "names", "path"]
 
 _SITE = "https://sociopatterns.org/assets/data/"
 _TIMEOUT_SECONDS = 20
@@ -106,6 +108,31 @@ _DATASETS = {
     ),
 }
 
+# Each set's table of people, as a file without a header, and the names of its later columns.
+_PEOPLE = {
+    name: (dataclasses.replace(_DATASETS[name], file=file, sha256=sha256), columns)
+    for name, file, sha256, columns in [
+        (
+            "thiers-2012",
+            "highschool_2012_metadata.txt",
+            "4893775fc6b7e297b4a6af6350a0e2a3ba71404fa25d66c48876a31a8d9b81f2",
+            ["class", "gender"],
+        ),
+        (
+            "thiers-2013",
+            "HighSchool2013_metadata.txt",
+            "b960986186214d2dede8496a6d5c270805d150b88a0b76419815f1b5ccca4dd8",
+            ["class", "gender"],
+        ),
+        (
+            "workplace",
+            "workplace_InVS_metadata.txt",
+            "4a62b35fa54376b29425731e1a13e73138f09e3c8ff6b04823103e20a99af8f0",
+            ["department"],
+        ),
+    ]
+}
+
 
 def names() -> list[str]:
     """List the public data sets.
@@ -154,6 +181,29 @@ def _read(dataset: _Dataset, /, path: Any, **options: Any) -> ContactNetwork | S
     )
 
 
+def attributes(name: str) -> pd.DataFrame:
+    """Read the attributes of a public data set's people, and download them first if need be.
+
+    Args:
+        name: "thiers-2012" or "thiers-2013", for `class` and `gender`, or "workplace", for
+            `department`.
+
+    Returns:
+        A DataFrame indexed by label, for a model's `attributes`.
+
+    Example:
+        >>> import epiwary as ew
+        >>> list(ew.datasets.attributes("workplace"))  # doctest: +SKIP
+        ['department']
+    """
+    if checks.choice("name", name, names()) not in _PEOPLE:
+        raise InputError(
+            f"the data set {name!r} has no table of attributes; {', '.join(_PEOPLE)} have one"
+        )
+    table, columns = _PEOPLE[name]
+    return read_attributes(_find(table), names=columns)
+
+
 def path(name: str) -> Path:
     """Find a data set's file, and download it first if need be.
 
@@ -171,14 +221,17 @@ def path(name: str) -> Path:
         >>> ew.datasets.path("sfhh").name  # doctest: +SKIP
         'SFHH_tij.dat.gz'
     """
-    dataset = _DATASETS[checks.choice("name", name, names())]
+    return _find(_DATASETS[checks.choice("name", name, names())])
+
+
+def _find(dataset: _Dataset) -> Path:
     folder = os.environ.get("EPIWARY_DATA")
     if not folder or not (local := Path(folder).expanduser() / dataset.file).is_file():
         return _download(dataset)
     if hashlib.sha256(local.read_bytes()).hexdigest() != dataset.sha256:
         raise InputError(
             f"{local} is not the published file: its checksum differs. Get it again from "
-            f"{_SITE}{dataset.file}, or read your own version with read_contacts or read_edges"
+            f"{_SITE}{dataset.file}, or read your own version by its path"
         )
     return local
 

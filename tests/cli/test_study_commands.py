@@ -92,7 +92,7 @@ def test_compare_names_scenarios_by_their_files(epiwary):
         ("run demo.toml --out contacts.csv", "is not a directory"),
         ("run demo.toml --basline", "--baseline"),
         ("run demo.toml --every 90s", "whole number of steps"),
-        ("run demo.toml --every=", "--every needs a length"),
+        ("run demo.toml --every=", "--every needs a duration"),
         ("run school.toml --by clas", "did you mean 'class'"),
         ("run demo.toml --runs-per-network 0", "whole number"),
         ("compare demo.toml", "two scenarios or more"),

@@ -20,7 +20,7 @@ def test_units(text, seconds):
 
 @pytest.mark.parametrize("text", ["", "5", "h", "-2h", "2h30min", "1M", "1y", "1e999s", "1,5h", 5])
 def test_what_is_not_a_duration_is_refused(text):
-    with pytest.raises(InputError, match=r"window=.* is not a length of time"):
+    with pytest.raises(InputError, match=r"window=.* is not a duration"):
         durations.seconds("window", text)
 
 

@@ -206,7 +206,7 @@ def test_a_target_that_is_met_only_between_the_first_values_is_not_out_of_reach(
         ({"target": 5, "outcome": "large_outbreak"}, "5% is 0.05"),
         ({"target": 0.6, "large": 0.5}, "large=0.5 is for"),
         ({"target": 0.6, "between": ("1d", "2d")}, "between holds '1d', but.*not a probability"),
-        ({"target": 0.6, "between": ("0", "1")}, r"between\[0\]='0' is not a length"),
+        ({"target": 0.6, "between": ("0", "1")}, r"between\[0\]='0' is not a duration"),
     ],
 )
 def test_bad_input_is_refused(options, message):

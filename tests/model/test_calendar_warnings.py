@@ -94,8 +94,8 @@ def test_a_model_that_is_made_again_keeps_its_note_and_does_not_warn():
     [
         (school(), "1d", "differs from the network's own steps of 20s"),
         (ew.Ring(5, 1), 60, "step=60 has no unit"),
-        (ew.Ring(5, 1), "0d", "no length of time"),
-        (ew.Ring(5, 1), "daily", "step='daily' is not a length of time"),
+        (ew.Ring(5, 1), "0d", "not a duration above 0"),
+        (ew.Ring(5, 1), "daily", "step='daily' is not a duration"),
         (ew.Ring(5, 1), "2d", "shorter than 2d, one step"),
     ],
 )

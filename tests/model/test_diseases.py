@@ -40,7 +40,7 @@ def test_each_probability_is_checked(kind, name, value):
         (lambda: ew.SIR(0.1, 0.1, immediate_reinfection=True), "SIR has no argument"),
         (lambda: ew.Duration(0.5), "mean=0.5 is not a finite number of at least 1"),
         (lambda: ew.Duration(math.inf), "mean=inf"),
-        (lambda: ew.Duration("soon"), "mean='soon' is not a length"),
+        (lambda: ew.Duration("soon"), "mean='soon' is not a duration"),
         (lambda: ew.Duration(5, shape=0), "shape=0 is not a number above 0"),
     ],
 )

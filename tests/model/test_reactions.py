@@ -35,7 +35,7 @@ def test_a_response_needs_a_means_of_detection(response):
         (lambda: ew.Trigger(5), "above=5 is not a number from 0 to 1"),
         (lambda: ew.Isolation(5, when=0.1), r"write Trigger\(above="),
         (lambda: ew.Isolation(None), "duration=None is not"),
-        (lambda: ew.Isolation("5 sleeps"), "duration='5 sleeps' is not a length"),
+        (lambda: ew.Isolation("5 sleeps"), "duration='5 sleeps' is not a duration"),
         (lambda: ew.Isolation(5, adoption=ew.Adoption(infectious=0.5)), "adoption.susceptible"),
         (lambda: ew.SymptomTesting(80), "probability=80 is not a probability"),
         (lambda: ew.Screening(0), "every=0 is not a whole number of at least 1"),

@@ -22,7 +22,7 @@ def read_scenario(
     """The scenario after `--set`, and then the flags that are short for it, such as `--runs`."""
     flags = {"runs": runs, "seed": seed, **more}
     if empty := [name for name, text in flags.items() if text is not None and not text.strip()]:
-        needs = "a length, such as 1d" if empty[0] == "every" else "a whole number"
+        needs = "a duration, such as 1d" if empty[0] == "every" else "a whole number"
         raise InputError(f"--{empty[0].replace('_', '-')} needs {needs}")
     with waiting(f"Reading {file} and the files that it names"):
         from epiwary.scenarios.reading import read_with

@@ -52,7 +52,7 @@ def seconds(name: str, text: Any) -> float:
         if math.isfinite(total):
             return total
     raise InputError(
-        f"{name}={show(text)} is not a length of time; write a number and a unit "
+        f"{name}={show(text)} is not a duration; write a number and a unit "
         '(ms, s, min, h, d or w), as in "20s" or "2h"'
     )
 

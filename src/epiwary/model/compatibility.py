@@ -19,10 +19,10 @@ from epiwary.networks.contacts import ContactNetwork
 
 def check_step(name: str, value: Any, network: Network) -> str:
     if not isinstance(value, str | datetime.timedelta):
-        raise InputError(f'{name}={show(value)} has no unit; write a length such as "1d"')
+        raise InputError(f'{name}={show(value)} has no unit; write a duration such as "1d"')
     seconds, own = durations.seconds(name, value), network.step_seconds
     if seconds == 0:
-        raise InputError(f"{name}={value!r} is no length of time; give one above 0")
+        raise InputError(f"{name}={value!r} is not a duration above 0")
     if own is not None and not math.isclose(seconds, own, rel_tol=1e-12):
         raise InputError(
             f"{name}={value!r} differs from the network's own steps of "

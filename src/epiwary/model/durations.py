@@ -49,7 +49,7 @@ def check_duration(name: str, value: Any) -> float | Duration:
         return value
     if isinstance(value, str | datetime.timedelta):
         raise InputError(
-            f"{name}={value!r} is not a probability; for a length of time use Duration({value!r})"
+            f"{name}={value!r} is not a probability; for a duration use Duration({value!r})"
         )
     if checks.is_number(value) and 1 < value < math.inf:
         raise InputError(

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import epiwary
 from epiwary.common.components import Component
-from epiwary.networks.contacts import TRANSFORMS
+from epiwary.networks.transforms import TRANSFORMS
 
 # A network of data is made by a reader, so the reader's arguments are its settings.
 READERS = {"ContactNetwork": "read_contacts", "StaticNetwork": "read_edges"}

@@ -79,7 +79,7 @@ class Model(Component):
         attributes: What `who` and `by` can name: a DataFrame indexed by people's labels, or the
             path of a file for `read_attributes`. A graph's node attributes serve too. The model
             keeps a row for each person of the network, with missing values where there was none.
-        step: The length of a step, such as "1d", for a network without a clock. Durations can
+        step: The duration of a step, such as "1d", for a network without a clock. Durations can
             then have units.
 
     Example:
@@ -178,10 +178,8 @@ class Model(Component):
     def _steps_per_active_day(self) -> float:
         """On a record with a clock, the mean steps with contacts on a day that has any."""
         assert isinstance(self.network, ContactNetwork)
-        if (steps := self.network.steps_per_active_day) is not None:
-            return steps
-        busy = np.unique(self.network.contacts.step)
-        return len(busy) / max(len(np.unique(busy * self.step_seconds // 86_400)), 1)
+        assert self.step_seconds is not None
+        return self.network._steps_per_active_day(self.step_seconds)
 
     def _keeping(self, argument: str, name: Any) -> Self:
         """The same model, with this attribute among its own if only its graph had it."""

@@ -17,8 +17,8 @@ from epiwary.model.kinds import Expected
 from epiwary.model.precautions import Precaution
 from epiwary.model.registry import Format, check_keys
 from epiwary.networks.base import DataNetwork
-from epiwary.networks.contacts import TRANSFORMS
 from epiwary.networks.labels import plain
+from epiwary.networks.transforms import TRANSFORMS
 
 NONE = "none"  # TOML has no word for None
 _LONGEST_LIST = 2000
@@ -79,7 +79,7 @@ class TomlFormat(Format):
             return str(folder / os.path.expanduser(data))
         if isinstance(data, str) and expected.kinds == ("Duration",):
             raise InputError(
-                f"{where}={show(data)} is not a probability; for a length of time write "
+                f"{where}={show(data)} is not a probability; for a duration write "
                 f'{{ kind = "Duration", mean = "{data}" }}'
             )
         if isinstance(data, list) and expected.items.kinds:
@@ -96,7 +96,12 @@ class TomlFormat(Format):
         from epiwary.readers.attributes import read_attributes
 
         table = data if isinstance(data, dict) else {"path": data}
-        check_keys(where, table, ["path", "names"])
+        check_keys(where, table, ["path", "names", "dataset"])
+        if (name := table.get("dataset")) is not None:
+            if others := [key for key in ("path", "names") if table.get(key) is not None]:
+                raise InputError(f"{where} has both {others[0]} and dataset; give one of them")
+            with paths.locating_errors(where, table):
+                return check_attributes(where, datasets.attributes(name))
         if not isinstance(table.get("path"), str):
             raise InputError(
                 f'{where} needs a file\'s name in quotes, as in {where} = "people.csv"; for a '

@@ -12,12 +12,11 @@ from epiwary.common.components import FrozenDict, checked_call
 from epiwary.common.errors import InputError, counted
 from epiwary.common.waiting import waiting
 from epiwary.networks import calendar, shuffling
-from epiwary.networks.base import DataNetwork, Source
+from epiwary.networks.base import Source
 from epiwary.networks.static import StaticNetwork
+from epiwary.networks.transforms import TRANSFORMS, Transformable
 
-# The methods that scenarios and paths reach as settings, in the order in which a scenario applies
-# them, and each one's value where it is not applied.
-TRANSFORMS: dict[str, Any] = {"as_week": False, "shuffled": shuffling.UNSHUFFLED}
+AGGREGATE_NOTE = "Each link's weight is the pair's"  # by which a saved aggregate is known too
 _PERIOD_NOTE = "The record repeats every"
 
 
@@ -45,13 +44,13 @@ def _typed(contacts: Contacts) -> Contacts:
     )
 
 
-class ContactNetwork(DataNetwork):
+class ContactNetwork(Transformable):
     """A temporal network of recorded contacts, from `read_contacts` or `ActivityDriven.record`.
 
     Attributes:
         n: The number of people.
-        steps: The length of the record in steps, with any padding up to its period.
-        step_seconds: The length of a step, in seconds; None if there is no clock.
+        steps: The number of steps in the record, with any padding up to its period.
+        step_seconds: The duration of a step, in seconds; None if there is no clock.
         repeat: Whether the record begins again after its last step.
         period: The steps after which it repeats, where `repeat="7d"` or `as_week` gave a period.
             Otherwise None.
@@ -72,8 +71,6 @@ class ContactNetwork(DataNetwork):
     time_of_day: float | None
     _unpadded_steps: int | None  # None without a period
     _active_days: int | None  # counted before skip_gaps removed the nights
-    _transforms: FrozenDict  # the arguments of those applied since reading, in their order
-    _original: "ContactNetwork | None" = None  # before those, if it is at hand
 
     def __init__(
         self,
@@ -123,9 +120,6 @@ class ContactNetwork(DataNetwork):
         }
         return {name: value for name, value in arguments.items() if value is not None}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_original": None}  # a worker needs one set of contacts, not two
-
     @property
     def period(self) -> int | None:
         """The steps after which the record repeats; None unless a period was given.
@@ -150,11 +144,13 @@ class ContactNetwork(DataNetwork):
             >>> ew.read_contacts("examples/contacts.csv", step="1d").steps_per_active_day
             1.0
         """
-        if self.step_seconds is None:
-            return None
+        return None if self.step_seconds is None else self._steps_per_active_day(self.step_seconds)
+
+    def _steps_per_active_day(self, step_seconds: float) -> float:
+        """By the record's own clock, or by one that a model gives it."""
         step = self.contacts.step
         since_cut = 0.0 if "as_week" in self._transforms else self.time_of_day or 0.0
-        days = self._active_days or calendar.count_active_days(step, self.step_seconds, since_cut)
+        days = self._active_days or calendar.count_active_days(step, step_seconds, since_cut)
         return len(calendar.busy_steps(step)) / max(days, 1)
 
     def _settings(self) -> dict[str, Any]:
@@ -165,28 +161,8 @@ class ContactNetwork(DataNetwork):
         return {**super()._settings(), "repeat": repeat, **TRANSFORMS, **self._transforms}
 
     def _with(self, changes: Mapping[str, Any]) -> Self:
-        settings = {**self._settings(), **changes}
-        network: Any = self
-        if changes.keys() - {"repeat"}:
-            week = calendar.check_week(settings["as_week"])
-            shuffle = shuffling.check_shuffle(settings["shuffled"], self._settings()["shuffled"])
-            network = self._untransformed(changes)
-            names = list(self._transforms) if len(self._transforms) > 1 else TRANSFORMS
-            for name in names:
-                if name == "as_week" and week:
-                    network = network.as_week(**week)
-                elif name == "shuffled" and shuffle["method"]:
-                    network = network.shuffled(**shuffle)
-        return network._repeating(settings["repeat"])
-
-    def _untransformed(self, changes: Mapping[str, Any]) -> "ContactNetwork":
-        """The network before `as_week` and `shuffled`, with the changes to its reader's options."""
-        options = {k: v for k, v in changes.items() if k not in ("repeat", *TRANSFORMS)}
-        if not options and (known := self._original if self._transforms else self):
-            return known
-        if self.source is None:
-            raise InputError(f"this network has no file to read again with other {list(changes)}")
-        return super()._with({**options, "repeat": True})
+        network = self._replayed(changes) if changes.keys() - {"repeat"} else self
+        return network._repeating({**self._settings(), **changes}["repeat"])
 
     def _repeating(self, repeat: Any) -> Self:
         """The same contacts with another value of `repeat`."""
@@ -217,26 +193,6 @@ class ContactNetwork(DataNetwork):
                 f"{what} follows the calendar, from which skip_gaps removes time; read the file "
                 "without skip_gaps"
             )
-
-    def _transformed(
-        self, name: str, arguments: FrozenDict, contacts: Contacts, **fields: Any
-    ) -> Self:
-        applied = dict(self._transforms)
-        original = self._original if self._transforms else self
-        # A scenario can name a file's contacts only with each transform once, and in its order.
-        is_in_order = name not in applied and "shuffled" not in applied
-        if name in applied:  # for a second time, so the first result takes the place of the file
-            original = self._copy(source=None, _transforms=FrozenDict(), _original=None)
-            applied = {}
-        network = self._copy(
-            contacts=_typed(contacts),
-            source=self.source if is_in_order else None,
-            _transforms=FrozenDict({**applied, name: arguments}),
-            _original=original,
-            **fields,
-        )
-        network._fill(self.labels)
-        return network
 
     @checked_call
     def as_week(self, days: int = 5, *, day_start: durations.Length = "0h") -> Self:
@@ -270,10 +226,11 @@ class ContactNetwork(DataNetwork):
         cut = calendar.Days(step, self.step_seconds, self.time_of_day, week["day_start"])
         rows, step, notes = cut.week(week["days"])
         plain = self._repeating(True)
+        kept = Contacts(step, first[rows], second[rows], None if weight is None else weight[rows])
         return plain._transformed(
             "as_week",
             week,
-            Contacts(step, first[rows], second[rows], None if weight is None else weight[rows]),
+            contacts=_typed(kept),
             steps=7 * cut.steps_per_day,
             time_of_day=cut.time_of_day,
             notes=(*plain.notes, *notes),
@@ -304,7 +261,8 @@ class ContactNetwork(DataNetwork):
         shuffle = shuffling.check_shuffle({"method": method, "seed": seed})
         columns = shuffling.shuffle(self.contacts, self.n, self.directed, **shuffle)
         note = f"Shuffled by {method!r} with seed={seed}, which keeps {shuffling.KEEPS[method]}."
-        return self._transformed("shuffled", shuffle, Contacts(*columns), notes=(*self.notes, note))
+        contacts = _typed(Contacts(*columns))
+        return self._transformed("shuffled", shuffle, contacts=contacts, notes=(*self.notes, note))
 
     def describe(self) -> dict[str, Any]:
         """The record's size, and the statistics of Moinet et al., Table I.
@@ -349,7 +307,7 @@ class ContactNetwork(DataNetwork):
 
         Args:
             weighted: Whether a link's weight is the pair's number of contacts, or 1.
-            step: The length of the new network's steps, such as "1d". Weights are then the mean
+            step: The duration of the new network's steps, such as "1d". Weights are then the mean
                 contacts in such a step, over the whole period with its padding.
 
         Returns:
@@ -366,7 +324,7 @@ class ContactNetwork(DataNetwork):
         if step is not None:
             steps = durations.in_steps("step", step, self.step_seconds)
             if steps == 0:
-                raise InputError(f'step={step!r} is not a length above 0, such as "1d"')
+                raise InputError(f'step={step!r} is not a duration above 0, such as "1d"')
             clock = self.step_seconds and float(f"{steps * self.step_seconds:.15g}")
             length = durations.format_duration(clock) if clock else f"{steps:g} steps"
             counted_in = f"mean number of contacts in {length} of the record"
@@ -386,7 +344,7 @@ class ContactNetwork(DataNetwork):
             weight,
             directed=self.directed,
             step_seconds=clock,
-            notes=[f"Each link's weight is the pair's {counted_in}."] if weighted else [],
+            notes=[f"{AGGREGATE_NOTE} {counted_in}."] if weighted else [],
         )
 
     def to_frame(self) -> pd.DataFrame:

@@ -71,7 +71,7 @@ class StaticNetwork(DataNetwork):
     Attributes:
         n: The number of people.
         directed: Whether links transmit one way only.
-        step_seconds: The length of a step in seconds after `aggregate(step=...)`, and else None.
+        step_seconds: The duration of a step in seconds after `aggregate(step=...)`, and else None.
         notes: How the input was read.
 
     Example:

@@ -59,9 +59,9 @@ def read_contacts(
         time_unit: What 1 means in a column of plain numbers, such as "1ms", "20s" or "1d".
         date_format: The strftime format of the dates, such as "%d/%m/%Y". Without a time of day
             it covers the date alone. "%s" keeps numbers such as 20240620 from being dates.
-        step: The length of a step, such as "5min", or a multiple of the file's resolution.
+        step: The duration of a step, such as "5min", or a multiple of the file's resolution.
             By default it is that resolution.
-        skip_gaps: A length such as "2h", or a number of steps. Longer gaps without contacts,
+        skip_gaps: A duration such as "2h", or a number of steps. Longer gaps without contacts,
             such as the nights, are removed whole.
         directed: Whether only the first of a pair can infect the second.
         repeat: Whether the record begins again after its last step; or a period, such as "7d", up
@@ -122,7 +122,7 @@ def _check_field(argument: str, value: Any) -> Any:
 
 def _check_unit(argument: str, value: Any) -> str:
     if not 1e-9 <= durations.seconds(argument, value) <= 1000 * _YEAR:
-        raise InputError(f"{argument}={value!r} is not a length from 1ns to a thousand years")
+        raise InputError(f"{argument}={value!r} is not a duration from 1ns to a thousand years")
     return value
 
 

@@ -90,7 +90,7 @@ def _check_named_time(table: Table, roles: Roles, tests: ValueTests) -> None:
         return
     if not tests.repeats_pairs(roles.pair) and table.rows == len(values.texts):
         raise InputError(
-            f"{table.name}: column {time} is more like a length of time than the time of a "
+            f"{table.name}: column {time} is more like a duration than the time of a "
             f"contact; give time={time} if it is the time, or {_STATIC}"
         )
 

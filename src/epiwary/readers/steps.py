@@ -128,7 +128,7 @@ class TimeAxis:
 
     def _note_weights(self, became: str, merged: Contacts) -> None:
         self.notes.append(
-            f"{became} {counted(len(merged.step), 'contact')}, weighted by their lengths. "
+            f"{became} {counted(len(merged.step), 'contact')}, weighted by their durations. "
             f"So infection stays per recorded contact of {_format(self.resolution)}, while "
             f"recovery, onset and waning are per step of {_format(self.step)}."
         )
@@ -175,7 +175,7 @@ class TimeAxis:
         self.notes.append(
             f"Skipped {counted(int(gaps), 'gap')} longer than skip_gaps={skip_gaps!r}: "
             f"{counted(skipped, 'empty step')}, or {_format_roughly(skipped * self.step)}. "
-            'Lengths with units count the steps that remain, so "5d" lasts longer than five days.'
+            'Durations with units count the steps that remain, so "5d" lasts longer than five days.'
         )
         earlier = np.repeat(np.cumsum(empty), np.diff(begins, append=len(rows.step)))
         rows.step[begins[0] :] -= earlier

@@ -41,14 +41,14 @@ def simulate(
     Args:
         model: The model to run.
         runs: The number of runs.
-        steps: The most steps of a run, or a length such as "5d". None runs to extinction, or to
+        steps: The most steps of a run, or a duration such as "5d". None runs to extinction, or to
             the end of a temporal network that does not repeat. It is an error where a run might
             never end.
         seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
         curves: How many of the first runs keep their counts at each step; True for all.
         transmissions: How many of the first runs keep who infected whom; True for all.
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
-        every: The steps between two rows of `Result.series`, or a length such as "1d".
+        every: The steps between two rows of `Result.series`, or a duration such as "1d".
         by: An attribute, whose values become the rows of `Result.groups`.
         individuals: Whether to record each person's risk, for `Result.individuals`, and the
             outcomes `start_step`, `index_offspring` and `generation_time`.
@@ -103,14 +103,14 @@ def sweep(
             combination. Or the points themselves: a list of dicts with one value for each path,
             or a DataFrame with a column for each path.
         runs: The number of runs at each point.
-        steps: The most steps of a run, or a length such as "5d". None runs to extinction, or to
+        steps: The most steps of a run, or a duration such as "5d". None runs to extinction, or to
             the end of a temporal network that does not repeat. It is an error where a run might
             never end.
         seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
         curves: How many of the first runs keep their counts at each step; True for all.
         transmissions: How many of the first runs keep who infected whom; True for all.
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
-        every: The steps between two rows of `Result.series`, or a length such as "1d".
+        every: The steps between two rows of `Result.series`, or a duration such as "1d".
         by: An attribute, whose values become the rows of `Result.groups`.
         individuals: Whether to record each person's risk, for `Result.individuals`, and the
             outcomes `start_step`, `index_offspring` and `generation_time`.
@@ -159,14 +159,14 @@ def compare(
     Args:
         models: Two or more models, by the names of their scenarios.
         runs: The number of runs of each scenario.
-        steps: The most steps of a run, or a length such as "5d". None runs to extinction, or to
+        steps: The most steps of a run, or a duration such as "5d". None runs to extinction, or to
             the end of a temporal network that does not repeat. It is an error where a run might
             never end.
         seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
         curves: How many of the first runs keep their counts at each step; True for all.
         transmissions: How many of the first runs keep who infected whom; True for all.
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
-        every: The steps between two rows of `Result.series`, or a length such as "1d".
+        every: The steps between two rows of `Result.series`, or a duration such as "1d".
         by: An attribute, whose values become the rows of `Result.groups`.
         individuals: Whether to record each person's risk, for `Result.individuals`, and the
             outcomes `start_step`, `index_offspring` and `generation_time`.

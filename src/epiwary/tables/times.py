@@ -67,7 +67,7 @@ def read_times(
     if last_part.form != "numbers" and unit != 1:
         raise InputError(
             f"time_unit={time_unit!r} is what a plain number means, but column {last[0]} holds "
-            f"{last_part.description}; leave it out, and use step to choose the length of a step"
+            f"{last_part.description}; leave it out, and use step to choose the duration of a step"
         )
     _check_span(table, int(times.ticks.max()) - int(times.ticks.min()))
     return times
@@ -172,7 +172,7 @@ def _typed(table: Table, columns: list[Column], date_format: str | None) -> Time
         values, factor = column.cells.cast(pa.int64()).to_numpy(), _TICK[column.cells.type.unit]
         _check_span(table, np.abs(values.astype(float)).max() * (finest // factor) / 2)
         ticks.append(values * (finest // factor))
-    description = "dates" if pa.types.is_timestamp(kind) else "lengths of time"
+    description = "dates" if pa.types.is_timestamp(kind) else "durations"
     offset = Fraction(0)
     if getattr(kind, "tz", None):
         offset = Fraction(pc.min(columns[0].cells).as_py().utcoffset().total_seconds())
