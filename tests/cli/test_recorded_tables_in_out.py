@@ -70,8 +70,10 @@ def test_an_unasked_series_is_no_csv_if_it_is_too_long_or_the_file_is_taken(epiw
     assert epiwary("run demo.toml --runs 5 --every 10 --out out").status == 2
     assert "series.csv is left out" in epiwary("run demo.toml --runs 5 --out out").err
     assert Path("out/series.csv").read_text() == "mine"
-    monkeypatch.setattr(study_output, "_SPREADSHEET_ROWS", 10)
+    monkeypatch.setattr(study_output, "_MOST_UNASKED_ROWS", 10)
     assert "series.csv is left out" in epiwary("run demo.toml --runs 5 --out long").err
+    assert "--every writes it" in epiwary("run demo.toml --runs 5 --set every=10 --out long").err
+    assert not Path("long/series.csv").exists()
     assert epiwary("run demo.toml --runs 5 --every 10 --out long").status == 0
     assert Path("long/series.csv").exists()
 

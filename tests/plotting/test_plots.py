@@ -85,7 +85,15 @@ def test_the_absent_are_counted_while_a_run_lasts():
     table = by_time(compared(), "stay home", ["absent"])
     days = compared().outcomes.query("scenario == 'stay home'")["duration"].to_numpy() / 24
     lasting = table.index.to_numpy()[:, None] <= np.ceil(days)
-    assert mean == pytest.approx((table * lasting).mean(axis=1)[times].to_numpy())
+    assert mean == pytest.approx(table.mean(axis=1)[times].to_numpy())
+    assert not table.to_numpy()[~lasting].any()
+    assert table.to_numpy()[lasting.sum(axis=0) - 1, table.columns].any()  # in a run's last row
+
+
+def test_more_than_two_scenarios_are_means_without_bands():
+    models = {str(each): model().replace({STRENGTH: each}) for each in (0, 5, 50)}
+    ax = drawn(ew.compare(models, runs=5, seed=1, every=5), kind="incidence")
+    assert (len(ax.lines), len(ax.collections)) == (3, 0)
 
 
 def test_the_aware_are_drawn_from_the_series():
@@ -227,6 +235,35 @@ def test_two_paths_are_a_heat_map():
     table = attack_rates(result).pivot(index=STRENGTH, columns=INFECTION, values="mean")
     assert np.array_equal(ax.images[0].get_array(), table.to_numpy())
     assert [label.get_text() for label in ax.get_yticklabels()] == ["0", "∞"]
+
+
+def test_a_few_named_values_are_lines_along_the_other_path():
+    grid = {"initial.immune_order": ["random", "most_active"], "initial.immune": [0, 0.1, 0.2]}
+    result = ew.sweep(model(), grid, runs=10, seed=1)
+    ax = drawn(result)
+    assert [y for line in ax.lines for y in line.get_ydata()] == list(attack_rates(result)["mean"])
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["random", "most active"]
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        {"network.shuffled.method": [None, "steps", "links"], "network.shuffled.seed": [1, 2]},
+        {
+            "network.shuffled": [
+                None,
+                *({"method": each, "seed": seed} for each in ("steps", "links") for seed in (1, 2)),
+            ]
+        },
+    ],
+)
+def test_the_shuffles_of_one_method_share_a_row(grid):
+    result = ew.sweep(model(), grid, runs=10, seed=1)
+    ax = drawn(result)
+    means, rows = ax.lines[0].get_data()
+    assert means.tolist() == attack_rates(result)["mean"].tolist()
+    assert np.round(rows).tolist() == [0, 1, 1, 2, 2]
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["none", "steps", "links"]
 
 
 def test_three_paths_are_lines_and_nothing_is_averaged_away():

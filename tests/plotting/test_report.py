@@ -15,7 +15,7 @@ from sample_studies import assert_same, contact_table, model
 
 import epiwary as ew
 from epiwary.plotting import exports, formatting, overview
-from epiwary.plotting.labeling import labeled
+from epiwary.plotting.labeling import labeled, realizations
 from epiwary.plotting.report import rerun
 from epiwary.scenarios.scenario import run_together
 
@@ -61,7 +61,9 @@ def test_a_comparison_of_reactions_shows_costs_groups_and_the_model_in_words(tmp
     assert "<dt>&lt;b&gt;</dt>" in page
     assert "Whoever is detected stays away for 3 days." in page
     missed = compared().outcomes.query("scenario == 'stay home'")["days_missed"].mean()
-    assert f"That costs {missed:#.3g} days missed per person.</h1>" in page
+    usual, home = compared().outcomes.groupby("scenario")["infections"].mean()
+    price = f"{40 * missed / (usual - home):.2g} per infection averted"
+    assert f"That costs {missed:#.3g} days missed per person, or {price}.</h1>" in page
 
 
 def test_what_never_happened_gets_no_picture(tmp_path):
@@ -141,6 +143,44 @@ def test_the_sentence_has_the_summarys_figures():
     _, _, _, difference, chance, _ = table.rows[1]
     assert difference.startswith(f"{b.difference:+.1f} ({b.difference_low:+.1f} to")
     assert chance.startswith(f"{100 * large:.1f}% (")
+
+
+def test_the_sentence_names_the_option_that_misses_fewest_days_per_infection_averted():
+    usual, home = compared().models.values()
+    closure = ew.GroupClosure("class", cases=1, within="1d", duration="14d")
+    closed = home.replace({"behaviors": [*home.behaviors, closure]})
+    result = ew.compare({"usual": usual, "home": home, "closed": closed}, runs=60, seed=1)
+    means = result.outcomes.groupby("scenario")[["infections", "days_missed"]].mean()
+    prices = 40 * means["days_missed"] / (means["infections"]["usual"] - means["infections"])
+    assert headline(result).endswith(
+        f'or {prices["closed"]:.2g} per infection averted, against {prices["home"]:.2g} in "home".'
+    )
+
+
+def test_the_sentence_on_null_models_has_the_range_of_each(tmp_path):
+    record = model().network
+    networks = [record, *(record.shuffled("links", seed) for seed in (1, 2)), record.aggregate()]
+    result = ew.sweep(model().replace({"behaviors": []}), {"network": networks}, runs=20, seed=1)
+    first, *links, last = 100 * result.summary().query("outcome == 'attack_rate'")["mean"]
+    result.save(tmp_path)
+    for each in (result, ew.load(tmp_path)):
+        assert headline(each) == (
+            f"On average, {first:.1f}% are infected with recorded contacts, "
+            f"{min(links):.1f}–{max(links):.1f}% with shuffled links and {last:.1f}% with "
+            "aggregated contacts. Ranges are over 2 seeds."
+        )
+
+
+def test_the_shuffles_of_different_records_are_not_taken_for_one():
+    record = model().network
+    networks = [record.shuffled("links", 1), record._repeating("7d").shuffled("links", 2)]
+    result = ew.sweep(model(), {"network": networks}, runs=2, seed=1)
+    assert len(realizations(labeled(result._data))) == 2
+
+
+def test_the_sentence_leaves_out_a_setting_without_effect():
+    grid = {"initial.immune": [0, 0.8], "initial.immune_order": ["random", "most_active"]}
+    assert headline(ew.sweep(model(), grid, runs=20, seed=1)).endswith("% with 0% immune.")
 
 
 def test_behaviors_get_no_credit_for_another_disease():

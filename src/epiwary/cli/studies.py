@@ -155,4 +155,4 @@ def _run_and_print(
             terminal.notes(["Add --out DIR to get each person's risk, in individuals.csv."], quiet)
     finally:
         if out is not None:
-            study_output.save(result, out, quiet, series_was_asked="every" in given)
+            study_output.save(result, out, quiet, series_was_asked=flags.every is not None)

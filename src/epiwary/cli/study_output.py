@@ -15,7 +15,7 @@ from epiwary.storage.folder import Folder
 from epiwary.studies.result import Result
 
 _TABLES = {"every": "series", "by": "groups", "individuals": "individuals"}  # by their options
-_SPREADSHEET_ROWS = 2**20 - 1
+_MOST_UNASKED_ROWS = 100_000  # of series.csv, which then has about 5 MB
 _MOST_GROUP_COLUMNS, _MOST_GROUP_ROWS, _CAPTION_WIDTH = 7, 50, 100
 
 
@@ -51,11 +51,11 @@ def save(result: Result, out: Path, quiet: bool, *, series_was_asked: bool) -> N
     if "series" in tables and not series_was_asked:
         rows = sum(math.prod(point.series.shape) for point in points if point.series)
         is_taken = (folder.path / "series.csv").exists() and not folder.is_ours("series.csv")
-        if rows > _SPREADSHEET_ROWS or is_taken:
+        if rows > _MOST_UNASKED_ROWS or is_taken:
             tables.remove("series")
             why = "that file is not ours" if is_taken else f"it would have {rows:,} rows"
-            note = f"series.csv is left out, since {why}; ew.load({str(out)!r}).series has it."
-            terminal.notes([note], quiet)
+            note = f"series.csv is left out, since {why}; ew.load({str(out)!r}).series has it"
+            terminal.notes([note + ", and --every writes it" * (not is_taken) + "."], quiet)
     folder.remove(*(f"{name}.csv" for name in _TABLES.values() if name not in tables))
 
     def write_table(name: str, path: Path) -> None:

@@ -20,6 +20,9 @@ from epiwary.results.intervals import Interval
 from epiwary.results.points import PointResult
 from epiwary.results.study import SCENARIO, WITH
 
+_SEEDS = ("network.seed", "network.shuffled.seed")
+_SEEDED = ("network", "network.shuffled")  # whose values may have a seed
+
 
 class Setting(NamedTuple):
     """A swept value. Within a result, no other value of its path has the same `text`."""
@@ -73,6 +76,16 @@ class LabeledPoint:
         is_implied = any(path.startswith("behaviors") for path in self.settings)
         return None if self.scenario == WITH and is_implied else self.scenario
 
+    @property
+    def without_seeds(self) -> "LabeledPoint":
+        """The same runs under the name that other realizations of their network share."""
+        settings = {
+            path: each._replace(text=naming.without_seed(each.text)) if path in _SEEDED else each
+            for path, each in self.settings.items()
+            if path not in _SEEDS
+        }
+        return dataclasses.replace(self, settings=settings)
+
     def has(self, outcome: str) -> bool:
         """Whether the model itself has this outcome, and not only others in its result."""
         return outcome in recording.recorders(self.model, self.runs.request)["outcomes"].columns
@@ -98,6 +111,14 @@ class LabeledPoint:
         """The infections in a run of the first scenario, less those here."""
         mean, low, high = self.difference("infections")
         return 0 - mean, 0 - high, 0 - low
+
+    @property
+    def days_per_infection_averted(self) -> float:
+        """Everyone's extra days missed over the infections averted; NaN unless both are clear."""
+        if "days_missed" not in self.summary:
+            return math.nan
+        days, averted = self.difference("days_missed"), self.averted
+        return self.model.network.n * days[0] / averted[0] if days[1] > 0 < averted[1] else math.nan
 
     @property
     def has_timelines(self) -> bool:
@@ -171,6 +192,15 @@ def labeled(result: ResultData) -> list[LabeledPoint]:
         )
         for index, point in enumerate(result.points)
     ]
+
+
+def realizations(points: Sequence[LabeledPoint]) -> list[list[LabeledPoint]]:
+    """The points in lists of those that differ only in their network's seed, named without it."""
+    found: dict[str, list[LabeledPoint]] = {}
+    for point in points:
+        unseeded = point.without_seeds
+        found.setdefault(unseeded.name, []).append(unseeded)
+    return list(found.values())
 
 
 def main_outcome(points: Sequence[LabeledPoint]) -> str:

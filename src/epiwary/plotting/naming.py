@@ -17,6 +17,7 @@ from epiwary.model.model import Model
 from epiwary.model.reactions import GroupClosure
 from epiwary.model.stages import Disease
 from epiwary.networks.base import DataNetwork, Network
+from epiwary.networks.contacts import AGGREGATE_NOTE, ContactNetwork
 from epiwary.networks.distributions import PowerLaw
 from epiwary.plotting.units import format_length, format_share
 
@@ -88,7 +89,7 @@ _WHOLE_PATHS = {
     "network.n": Quantity("number of people"),
     "network.links": Quantity("links that each person makes"),
     "network.path": Quantity("contact file"),
-    "network.step": Quantity("length of a step"),
+    "network.step": Quantity("duration of a step"),
     "network.skip_gaps": Quantity("longest gap that is kept"),
     "network.repeat": Quantity("repetition of the record"),
     "network.as_week": Quantity("record as a week"),
@@ -97,7 +98,7 @@ _WHOLE_PATHS = {
     "network.shuffled.method": Quantity("shuffle"),
     "network.shuffled.seed": Quantity("seed of the shuffle"),
     "network.communities.within": Quantity("share of contacts within communities", Unit.SHARE),
-    "step": Quantity("length of a step"),
+    "step": Quantity("duration of a step"),
 }
 _CLASSIC = {
     "onset": ("latent period", "onset probability per step"),
@@ -106,6 +107,7 @@ _CLASSIC = {
 }
 _ORDERS = ("least_active", "most_active", "highest_degree")
 _DURATION = re.compile(r"[0-9.]+ ?(ms|s|min|h|d|w)")
+_SEED = re.compile(r", seed \d+$")
 _MOST_LISTED = 4
 
 
@@ -139,9 +141,55 @@ def kind_name(part: Component) -> str:
         return f"a disease with {len(part.stages)} stage{'s' * (len(part.stages) > 1)}"
     if isinstance(part, BaseDisease):
         return kind
+    if isinstance(part, DataNetwork) and _is_aggregate(part):
+        return "aggregated contacts"
     if isinstance(part, DataNetwork) and part.source:
         return Path(part.source.path).name
     return _KINDS.get(kind) or re.sub(r"(?<=.)(?=[A-Z])", " ", kind).lower()
+
+
+def _is_aggregate(network: DataNetwork) -> bool:
+    return any(note.startswith(AGGREGATE_NOTE) for note in network.notes)
+
+
+def _record(network: ContactNetwork) -> tuple[Any, ...]:
+    """What tells records apart, and is the same for all shuffles of one."""
+    file = network.source and network.source.sha256
+    return file, network.n, network.steps, network.step_seconds, len(network.contacts.step)
+
+
+def _is_one_record(networks: Sequence[Any]) -> bool:
+    """Whether these are a record's null models or aggregates, with or without the record."""
+    records = [each for each in networks if isinstance(each, ContactNetwork)]
+    others = [each for each in networks if not isinstance(each, ContactNetwork)]
+    kept = set(map(_record, records))
+    are_aggregates = all(isinstance(each, DataNetwork) and _is_aggregate(each) for each in others)
+    return len(kept) == 1 and are_aggregates and bool(others or any(map(_shuffle, records)))
+
+
+def _shuffle(network: Any) -> str | None:
+    shuffle = network._transforms.get("shuffled") if isinstance(network, ContactNetwork) else None
+    return shuffle and "shuffled {method}, seed {seed}".format(**shuffle)
+
+
+def network_names(networks: Sequence[Any]) -> list[str]:
+    """What each network is, and how it was shuffled. A file that all share is not named."""
+    if _is_one_record(networks):
+        return [
+            _shuffle(each) or _KINDS.get(type(each).__name__) or kind_name(each)
+            for each in networks
+        ]
+    records = {_record(each): kind_name(each) for each in networks if _shuffle(each)}
+    names = dict(zip(records, numbered(list(records.values())), strict=True))
+    return [
+        f"{names[_record(each)]}, {_shuffle(each)}" if _shuffle(each) else kind_name(each)
+        for each in networks
+    ]
+
+
+def without_seed(name: str) -> str:
+    """The name that the shuffles of one record by one method share."""
+    return _SEED.sub("", name)
 
 
 def behavior_names(behaviors: Iterable[Behavior]) -> str:
@@ -306,6 +354,14 @@ def _telling_apart(leaves: Sequence[Mapping[str, str]]) -> list[str]:
 def format_values(path: str, values: Sequence[tuple[Any, Model]]) -> list[str]:
     """Distinct values of a path, each with its model. No two get the same words."""
     names = [format_value(path, *each) for each in values]
+    if path == "network":
+        names = network_names([value for value, _ in values])
+    if path == "network.shuffled" and len(set(names)) < len(names):
+        seeds = (model.network._settings()["shuffled"]["seed"] for _, model in values)
+        names = [
+            name + f", seed {seed}" * (name != "none")
+            for name, seed in zip(names, seeds, strict=True)
+        ]
     for name in [name for name, times in Counter(names).items() if times > 1]:
         alike = {at: _leaves(path, *values[at]) for at, each in enumerate(names) if each == name}
         keys = _telling_apart(list(alike.values()))

@@ -1,5 +1,7 @@
 """A result in a sentence and in small tables, for the report and the terminal alike."""
 
+import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,11 +10,19 @@ import numpy as np
 from epiwary.model.model import Model
 from epiwary.plotting import formatting, naming, outcomes
 from epiwary.plotting.formatting import TextTable, format_amount, format_interval, format_percent
-from epiwary.plotting.labeling import LabeledPoint, Setting, main_outcome
+from epiwary.plotting.labeling import LabeledPoint, Setting, main_outcome, realizations
 from epiwary.plotting.units import format_length, format_share
 from epiwary.results.study import WITH, WITHOUT
 
 LARGE = 0.1  # an outbreak is large from this attack rate on
+_MOST_CLAUSES = 7
+_NETWORK_PATHS = {"network", "network.shuffled", "network.shuffled.method"}
+_IMMUNE_ORDERS = {
+    "random": "at random",
+    "least_active": "for the least active",
+    "most_active": "for the most active",
+    "highest_degree": "for those with most partners",
+}
 _VERBS = {"attack_rate": "are infected", "steady_prevalence": "are infectious in the long run"}
 
 
@@ -89,6 +99,11 @@ def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
     return CaptionedTable(_table(points, cells), caption)
 
 
+def _format_price(point: LabeledPoint) -> str:
+    days = point.days_per_infection_averted
+    return "" if math.isnan(days) else formatting.format_number(days, 2)
+
+
 def _costs(points: Sequence[LabeledPoint], cost: str) -> CaptionedTable:
     measure, cells = outcomes.measure(cost, points), {}
     if points[0].scenario is not None:
@@ -99,6 +114,9 @@ def _costs(points: Sequence[LabeledPoint], cost: str) -> CaptionedTable:
         format_amount(tuple(np.multiply(point.interval(cost), measure.factor(point.model))))
         for point in points
     ]
+    prices = [_format_price(point) if cost == "days_missed" else "" for point in points]
+    if any(prices):
+        cells["days missed per infection averted"] = prices
     for name in ("detections", "closures"):
         if any(point.has(name) for point in points):
             cells[name] = [format_amount(point.interval(name)) for point in points]
@@ -135,6 +153,12 @@ def _differ_by_behaviors_alone(baseline: Model, other: Model) -> bool:
 def _format_setting(path: str, setting: Setting) -> str:
     if path in ("behaviors", "network", "disease"):
         return "no behaviors" if setting.value == () else setting.text
+    if path in ("network.shuffled", "network.shuffled.method"):
+        return "no shuffle" if setting.text == "none" else f"shuffled {setting.text}"
+    if path == "initial.immune" and isinstance(setting.value, float):
+        return f"{setting.text} immune"
+    if path == "initial.immune_order":
+        return f"immunity {_IMMUNE_ORDERS[setting.value]}"
     return (
         f"{setting.quantity.name} {'at' if setting.text[:1].isdigit() else 'set to'} {setting.text}"
     )
@@ -160,8 +184,45 @@ def _format_cost(point: LabeledPoint, points: Sequence[LabeledPoint]) -> str:
     interval = np.multiply(point.interval(cost), measure.factor(point.model))
     unit = f"{measure.scale.unit}s of absence" if measure.scale else "days missed"
     amount = format_amount(tuple(interval), with_interval=False)
-    subject = "The best" if len(points) > 2 or (point.settings and points[1:]) else "That"
-    return f" {subject} costs {amount} {unit} per person."
+    subject = "The best" if point.settings and points[1:] else "That"
+    sentence = f" {subject} costs {amount} {unit} per person"
+    if cost == "days_missed" and _format_price(point):
+        sentence += f", or {_format_price(point)} per infection averted"
+        priced = (each for each in points if _format_price(each))
+        cheapest = min(priced, key=lambda each: each.days_per_infection_averted)
+        if _format_price(cheapest) != _format_price(point):
+            sentence += f", against {_format_price(cheapest)} {format_point(cheapest)}"
+    return f"{sentence}."
+
+
+def _by_network(rows: Sequence[Sequence[LabeledPoint]], outcome: str, verb: str) -> str:
+    """The mean on each network, or the range of the means on its realizations."""
+    clauses: list[str] = []
+    for row in rows:
+        means = [point.interval(outcome)[0] for point in row]
+        low, high = format_percent(min(means)), format_percent(max(means))
+        share = low if low == high else formatting.format_range(min(means), max(means))
+        clauses.append(" ".join(filter(None, [share, verb * (not clauses), format_point(row[0])])))
+    counts = {len(row) for row in rows} - {1}
+    seeds = f"{max(counts):,} seeds" if len(counts) == 1 else "seeds"
+    return f"On average, {naming.joined(clauses)}." + f" Ranges are over {seeds}." * bool(counts)
+
+
+def _simplified(point: LabeledPoint, points: Sequence[LabeledPoint]) -> LabeledPoint:
+    """Without the settings that change none of its runs, such as who is immune if nobody is."""
+    settings = dict(point.settings)
+    for path in point.settings:
+        others = {key: each.text for key, each in point.settings.items() if key != path}
+        alike = [
+            each.runs.outcomes["infections"]
+            for each in points
+            if each.scenario == point.scenario
+            and others == {key: own.text for key, own in each.settings.items() if key != path}
+        ]
+        is_idle = len(alike) > 1 and all(np.array_equal(each, alike[0]) for each in alike)
+        if is_idle and len(settings) > 1:
+            del settings[path]
+    return dataclasses.replace(point, settings=settings)
 
 
 def headline(points: Sequence[LabeledPoint]) -> str:
@@ -192,6 +253,12 @@ def headline(points: Sequence[LabeledPoint]) -> str:
             names, cost = naming.behavior_names(other.model.behaviors), _format_cost(other, points)
             return f"With {names}, {clause(other)}, against {mean(baseline)} without.{cost}"
 
+    rows = realizations(points)
+    paths = {path for row in rows for path in row[0].settings}
+    varies_network = len(rows) < len(points) or (paths and paths <= _NETWORK_PATHS)
+    if varies_network and len(rows) <= _MOST_CLAUSES:  # where no point is "the best"
+        return _by_network(rows, outcome, verb)
+
     ranked = sorted(points, key=lambda point: point.interval(outcome)[0])
     first, best, worst = points[0], ranked[0], ranked[-1]
     is_sweep = any(point.settings for point in points)
@@ -202,7 +269,7 @@ def headline(points: Sequence[LabeledPoint]) -> str:
             f"{opening}, against {mean(first)} {format_point(first)}.{_format_cost(other, points)}"
         )
     if is_sweep or best is first:
-        rest = f"; at worst, {mean(worst)} {format_point(worst)}"
+        rest = f"; at worst, {mean(worst)} {format_point(_simplified(worst, points))}"
     else:
         rest = f", against {mean(first)} {format_point(first)}"
     return f"At best, {clause(best)} {format_point(best)}{rest}.{_format_cost(best, points)}"

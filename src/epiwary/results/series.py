@@ -27,6 +27,7 @@ class Series:
     every: int
     last_step: int  # of the longest run of all points with this clock
     step_seconds: float | None
+    died_out: np.ndarray  # for each run
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -58,6 +59,8 @@ class Series:
         values, filled = self.rows[:, self.recorded.index(column)], np.zeros(self.shape, np.int64)
         if column not in FLOWS:
             filled[:] = values[self._first_rows + counts - 1, None]
+        if column == "absent":  # absences end, but a run that has died out does not see that
+            filled[self.died_out] = 0
         filled[np.arange(places) < counts[:, None]] = values
         return filled
 
@@ -78,6 +81,7 @@ def on_grids(points: Sequence[Point], runs: Sequence[Runs]) -> list[Series | Non
             point.request.every,
             longest[point.model.step_seconds],
             point.model.step_seconds,
+            each.arrays["outcomes"]["extinct"],
         )
         for point, each in zip(points, runs, strict=True)
     ]

@@ -8,7 +8,7 @@ from epiwary.results.data import ResultData
 from epiwary.results.points import main_outcome
 from epiwary.results.study import SCENARIO
 
-_MOST_SHOWN = 8
+_MOST_SHOWN = 20
 
 
 def _headline(data: ResultData) -> str:

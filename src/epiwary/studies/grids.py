@@ -165,6 +165,8 @@ def expand(base: Model, grid: Grid | None, run_bytes: float) -> list[tuple[dict[
             if isinstance(values[path], Mapping) and isinstance(value, str | int | None):
                 values[path] = value
         if (key := tuple(registry.identity(each, attached) for each in values.values())) in points:
+            if "network.shuffled.seed" in given and not _value_at(model, "network.shuffled.method"):
+                continue  # the record itself is one point, whatever the seeds of its shuffles
             raise InputError(
                 f"the sweep has the point {format_point(values)} twice, and both would have the "
                 "same runs; list it once, and ask for more runs if you need them"

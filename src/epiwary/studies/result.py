@@ -92,7 +92,7 @@ class Result:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Warnings, how the networks were read, and how lengths were converted to steps.
+        """Warnings, how the networks were read, and how durations were converted to steps.
 
         Example:
             >>> import epiwary as ew
@@ -162,7 +162,8 @@ class Result:
 
         `time` is in days, if there is a clock. `infections` and `detections` are those within the
         interval. The counts in each stage, `aware` and `absent` are those at its end. A run that
-        has ended keeps its last counts until the longest run ends.
+        has ended keeps its last counts until the longest run ends, except that nobody is `absent`
+        after it died out.
 
         Example:
             >>> import epiwary as ew
@@ -255,7 +256,8 @@ class Result:
         - "distribution": how the runs are spread in an outcome.
         - "chance": the chance of reaching each size. A large outbreak reaches 10% of people, index
           cases included.
-        - "sweep": a sweep's means, as lines or a heat map.
+        - "sweep": a sweep's means, as lines, dots or a heat map. Networks that differ only in their
+          seed, such as shuffles, share a row of dots.
         - "benefit": infections averted against days missed, or against absence where there are no
           days. It needs a comparison with testing.
         - "curves": the infectious share over time. Without `every`, the kept curves are single
@@ -268,9 +270,9 @@ class Result:
         - "tree": who infected whom in the largest run of `transmissions`, up to 150 cases. Up to
           40 cases show people's labels.
 
-        Over time, the line is the mean of all runs, and the bands hold half and 95% of them. The
-        mean ends where the first run was cut off by a limit. Of more than seven points, the worst,
-        the middle and the best are shown.
+        Over time, the line is the mean of all runs, which ends where the first run was cut off by a
+        limit. One or two lines have bands that hold half and 95% of the runs. Of more than seven
+        points, the worst, the middle and the best are shown, or else one seed of each network.
 
         Args:
             ax: The matplotlib axes to draw on. None makes a new figure.

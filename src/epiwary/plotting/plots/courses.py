@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TIMES, _MOST_SINGLE_RUNS = 400, 60
+_MOST_WITH_BANDS = 2  # the bands of more lines hide each other, and flatten the means
 _QUANTILES = (0.025, 0.25, 0.75, 0.975)
 
 # A value for each run at a step, as a share of people; NaN where it is not known.
@@ -104,7 +105,7 @@ def _draw(
             alpha = max(1 / math.sqrt(shares.shape[1]), 0.45)
             handles.append(ax.plot(steps * per_step, shares, c=color, lw=0.9, alpha=alpha)[0])
             remark = f"Each line is one run: {shares.shape[1]:,} of {len(line.point):,}"
-        elif bands:
+        elif bands and len(lines) <= _MOST_WITH_BANDS:
             found = np.array([[each.mean(), *np.quantile(each, _QUANTILES)] for each in readings])
             handles.append(_mean_with_bands(ax, steps * per_step, found, len(lines) > 1, **look))
             remark = f"Mean of {runs.count:,} runs; bands hold half and 95% of them"

@@ -43,8 +43,7 @@ def groups(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
             ax.hlines(rows, table["low"], table["high"], color=color, linewidth=1.2)
         means = table[outcome] * measure.factor(point.model)
         handles += ax.plot(means, rows, style.marker(index), color=color, markersize=4)
-    for row in range(0, len(names), 2):
-        ax.axhspan(row - 0.5, row + 0.5, color="0.955", linewidth=0, zorder=0)
+    style.stripes(ax, len(names))
     sizes = points[0].groups["people"]
     ticks = [
         style.literal(name, 24) + (f" ({sizes.loc[[name]].iloc[0]:,})" if name in sizes else "")

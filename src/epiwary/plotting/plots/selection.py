@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model.reactions import SpreadingAwareness, Testing
 from epiwary.plotting import outcomes, overview
-from epiwary.plotting.formatting import format_number
-from epiwary.plotting.labeling import LabeledPoint, labeled, main_outcome
-from epiwary.plotting.naming import capitalized, joined
+from epiwary.plotting.labeling import LabeledPoint, labeled, main_outcome, realizations
+from epiwary.plotting.naming import capitalized
 from epiwary.plotting.plots import costs, courses, distributions, people, style, sweeps, trees
 from epiwary.plotting.units import format_count
 from epiwary.results.data import ResultData
@@ -51,7 +50,10 @@ class Pictures:
     def __init__(self, points: Sequence[LabeledPoint]) -> None:
         self.points = self._shown = list(points)
         self._main, self._which = main_outcome(points), ""
-        if len(points) > _MOST_POINTS:
+        if len(points) > _MOST_POINTS >= len(rows := realizations(points)):
+            self._shown = [row[0] for row in rows]
+            self._which = " Of networks that differ only in their seed, this is the first."
+        elif len(points) > _MOST_POINTS:
             ranked = sorted(points, key=lambda point: point.interval(self._main)[0])
             self._shown = [ranked[-1], ranked[len(ranked) // 2], ranked[0]]
             self._which = (
@@ -98,8 +100,6 @@ class Pictures:
         if cost == "absence" and len(clocks) > 1 and self.points[0].statistics(cost).mean > 0:
             raise UnavailableError("absence is counted in steps; give the scenarios the same step")
         caption = "Higher is fewer infections, and further left is less cost."
-        if cost == "days_missed" and len(self.points) <= _MOST_POINTS:
-            caption += _format_prices(self.points)
         draw = functools.partial(costs.benefit_against_cost, self.points, cost)
         return Plot("Benefit against cost", caption, draw)
 
@@ -242,19 +242,6 @@ KINDS = (
     "benefit", "sweep", "distribution", "chance", "curves", "stages", "incidence", "cumulative",
     "absent", "aware", "groups", "risk", "tree",
 )  # fmt: skip
-
-
-def _format_prices(points: Sequence[LabeledPoint]) -> str:
-    """The days missed for each infection averted, where both are clearly above 0."""
-    prices = [
-        format_number(
-            point.model.network.n * point.difference("days_missed")[0] / point.averted[0], 2
-        )
-        + f" {overview.format_point(point)}"
-        for point in points
-        if point.averted[1] > 0 and point.difference("days_missed")[1] > 0
-    ]
-    return f" Days missed for each infection averted: {joined(prices)}." if prices else ""
 
 
 def _refuse(kind: str, outcome: str | None, hint: str) -> None:

@@ -119,6 +119,12 @@ def legend_above(
     )  # fmt: skip
 
 
+def stripes(ax: "Axes", rows: int) -> None:
+    """Shade every other row."""
+    for row in range(0, rows, 2):
+        ax.axhspan(row - 0.5, row + 0.5, color="0.955", linewidth=0, zorder=0)
+
+
 def finish(ax: "Axes", x: str, y: str) -> None:
     ax.set(xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)

@@ -8,8 +8,8 @@ import numpy as np
 
 from epiwary.common import checks, durations
 from epiwary.plotting import outcomes
-from epiwary.plotting.labeling import LabeledPoint, Setting, format_settings
-from epiwary.plotting.naming import Unit
+from epiwary.plotting.labeling import LabeledPoint, Setting, format_settings, realizations
+from epiwary.plotting.naming import Unit, capitalized
 from epiwary.plotting.plots import style
 from epiwary.plotting.units import TimeScale
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TICKS, _MOST_WRITTEN_CELLS, _MOST_NAMED_LINES, _LONG_NAME = 8, 48, 16, 16
+_FEW_LINES = 4
 
 
 class _Path:
@@ -29,7 +30,7 @@ class _Path:
         self.name, unit = next(iter(settings.values())).quantity
         self.is_share = unit is Unit.SHARE
         numbers = {text: _number(settings[text], having[text]) for text in settings}
-        is_ordered = not any(map(math.isnan, numbers.values()))
+        self.is_ordered = is_ordered = not any(map(math.isnan, numbers.values()))
         self.texts = sorted(numbers, key=numbers.__getitem__) if is_ordered else list(numbers)
         self.is_numeric = is_ordered and all(map(math.isfinite, numbers.values()))
         self.label = self.name
@@ -87,9 +88,15 @@ def sweep(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     # Two paths that change together, or many scattered points, make neither lines nor a map.
     scattered = len(swept) > 1 and any(len(path) == len(points) for path in swept)
     long_names = cells == len(swept[0]) and max(map(len, swept[0].texts)) > _LONG_NAME
-    if scattered or long_names or cells > 4 * len(points):
-        _dot_plot(points, swept, outcome, ax)
-    elif len(swept) == 2 and scenarios == 1:
+    numeric = [path for path in swept if path.is_numeric]
+    named = [path for path in swept if not path.is_ordered]
+    makes_lines = bool(numeric and named) and len(numeric[0]) > 2 and len(named[0]) <= _FEW_LINES
+    rows = realizations(points)
+    if 1 < len(rows) < len(points) and len(rows) <= _MOST_NAMED_LINES:
+        _dot_plot(rows, outcome, ax)
+    elif scattered or long_names or cells > 4 * len(points):
+        _dot_plot([[point] for point in points], outcome, ax)
+    elif len(swept) == 2 and scenarios == 1 and not makes_lines:
         _heat_map(points, swept[0], swept[1], outcome, ax)
     else:
         along = max(swept, key=lambda path: (path.is_numeric, len(path)))
@@ -130,6 +137,10 @@ def _lines(
     _format_x_axis(along, ax)
     names = [name or "mean" for _, name in lines]
     remark = f"{'Bands' if along.is_numeric else 'Bars'} are 95% intervals of the mean"
+    if len(others) == 1 and points[0].scenario is None:
+        settings = [first.settings[others[0]] for first, *_ in lines.values()]
+        remark = f"{capitalized(settings[0].quantity.name)}; {remark.lower()}"
+        remark, names = remark.removesuffix(" of the mean"), [each.text for each in settings]
     if len(lines) > _MOST_NAMED_LINES:
         remark += f". First and last of {len(lines):,} lines"
         handles, names = [handles[0], handles[-1]], [names[0], names[-1]]
@@ -164,20 +175,32 @@ def _mean_label(measure: outcomes.Measure) -> str:
     return label if label.startswith("share of") else f"mean {label}"
 
 
-def _dot_plot(
-    points: Sequence[LabeledPoint], swept: Sequence[_Path], outcome: str, ax: "Axes"
-) -> None:
-    """Points that form no grid or have long names, in the order in which they were given."""
+def _dot_plot(rows: Sequence[Sequence[LabeledPoint]], outcome: str, ax: "Axes") -> None:
+    """Points that form no grid or have long names, in the order in which they were given.
+
+    Realizations of one network share a row.
+    """
+    points = [point for row in rows for point in row]
     measure = outcomes.measure(outcome, points)
     mean, low, high = _intervals(points, outcome, measure)
-    rows = np.arange(len(points))
-    ax.hlines(rows, low, high, color=style.COLORS[0])
-    ax.plot(mean, rows, "o", color=style.COLORS[0], ms=4)
-    label, names = "point of the sweep", [point.name for point in points]
-    if len(swept) == 1 and len(swept[0]) == len(points):
-        label, names = swept[0].name, [point.settings[swept[0].path].text for point in points]
-    if len(points) <= _MOST_NAMED_LINES:
-        ax.set_yticks(rows, [style.wrapped(name, 30) for name in names], fontsize="small")
+    heights = [
+        at + 0.6 * (index - (len(row) - 1) / 2) / len(row)
+        for at, row in enumerate(rows)
+        for index in range(len(row))
+    ]
+    ax.hlines(heights, low, high, color=style.COLORS[0])
+    dots = ax.plot(mean, heights, "o", color=style.COLORS[0], ms=4)
+    if len(points) > len(rows):
+        style.legend_above(ax, dots, ["mean on one network; a row has several seeds"])
+        style.stripes(ax, len(rows))
+    label, names = "point of the sweep", [row[0].name for row in rows]
+    for path, setting in points[0].settings.items():
+        texts = [row[0].settings[path].text for row in rows if path in row[0].settings]
+        alike = {(each.scenario, *_other_texts(each, path)) for each in points}
+        if len(set(texts)) == len(rows) and len(alike) == 1:
+            label, names = setting.quantity.name, texts
+    if len(rows) <= _MOST_NAMED_LINES:
+        ax.set_yticks(range(len(rows)), [style.wrapped(n, 30) for n in names], fontsize="small")
     else:
         label = "point of the sweep, from 0"
     style.finish(
@@ -185,7 +208,11 @@ def _dot_plot(
     )
     if measure.is_share:
         style.percent(ax.xaxis)
-    ax.set(xlim=(0, None), ylim=(len(points) - 0.5, -0.5))
+    ax.set(xlim=(0, 1.03 * ax.get_xlim()[1]), ylim=(len(rows) - 0.5, -0.5))
+
+
+def _other_texts(point: LabeledPoint, path: str) -> list[str]:
+    return [setting.text for each, setting in point.settings.items() if each != path]
 
 
 def _heat_map(points: Sequence[LabeledPoint], x: _Path, y: _Path, outcome: str, ax: "Axes") -> None:

@@ -110,8 +110,13 @@ def networks(models: Iterable[Model]) -> Sections:
         for component in components_in(model.behaviors):
             if isinstance(component, Network):
                 found.setdefault(component, "Information")
-    shown = list(found)[:_MOST_NETWORKS]
-    titles = naming.numbered([f"{found[each]}: {naming.kind_name(each)}" for each in shown])
+    names = dict(zip(found, naming.network_names(list(found)), strict=True))
+    distinct: dict[object, Network] = {}  # one shuffle stands for those with other seeds
+    for network, name in names.items():
+        shared = naming.without_seed(name)
+        distinct.setdefault(network if shared == name else shared, network)
+    shown = list(distinct.values())[:_MOST_NETWORKS]
+    titles = naming.numbered([f"{found[each]}: {names[each]}" for each in shown])
     return {
         title: list(_statistics(each).items()) for title, each in zip(titles, shown, strict=True)
     }
