@@ -35,6 +35,9 @@ nav:
   - Home: index.md
   - Tutorial: tutorial.md
   - How-to:
+      - Influenza in a school: howto-school.md
+      - Whom to vaccinate: howto-vaccination.md
+      - What in a record matters: howto-null-models.md
       - From EoN, NDlib or Covasim: migrating.md
   - Reference:
       - The model: model.md
