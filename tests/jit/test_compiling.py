@@ -1,5 +1,6 @@
 """Kernels are kept on disk, and never outlive the source that they were made from."""
 
+import gc
 import os
 import shutil
 import subprocess
@@ -65,6 +66,7 @@ def make_package(directory, statement):
     for name in (
         "jit/compiling.py",
         "jit/kernel_cache.py",
+        "jit/pipelines.py",
         "jit/references.py",
         "common/errors.py",
     ):
@@ -72,9 +74,9 @@ def make_package(directory, statement):
     return package
 
 
-def printed(directory, **variables):
+def printed(directory, program=PROGRAM, **variables):
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(directory / "cache"), **variables}
-    command = [sys.executable, "-B", "-c", PROGRAM]
+    command = [sys.executable, "-B", "-c", program]
     return subprocess.check_output(command, cwd=directory, env=environment, text=True).split()
 
 
@@ -98,6 +100,66 @@ def test_unlike_processors_keep_an_entry_each(tmp_path):
     assert printed(tmp_path) == ["compiling", "2"]
     assert printed(tmp_path, NUMBA_CPU_FEATURES="") == ["compiling", "2"]
     assert printed(tmp_path) == ["2"]
+
+
+NESTED = """
+from typing import NamedTuple
+import numpy as np
+from epiwary.jit import compiling
+from epiwary.jit.references import by_reference
+
+@compiling.hooks
+class Inner(NamedTuple):
+    values: np.ndarray
+
+    def first(self):
+        return self.values[0]
+
+class Outer(NamedTuple):
+    factor: int
+    inner: Inner
+
+@compiling.rare_helper
+def add(inner, value):
+    inner.values[1] += value
+
+@compiling.helper
+def scale(outer):
+    add(outer.inner, outer.inner.first())
+    add(by_reference(outer.inner), outer.factor * outer.inner.first())
+
+@compiling.LargeKernel
+def kernel(outer):
+    scale(by_reference(outer))
+
+values = np.array([-7, 100], np.int32)
+kernel(Outer(3, Inner(values)))
+print(values[1], "quick" if compiling._pipelines() else "ordinary")
+"""
+
+
+def test_the_installed_numba_gets_the_quick_pipelines(tmp_path):
+    make_package(tmp_path, "")
+    assert printed(tmp_path, NESTED) == ["72", "quick"]
+
+
+@pytest.mark.parametrize("internal", ["JITCodeLibrary", "_linking_libraries", "_tm"])
+def test_a_numba_with_other_internals_gets_its_ordinary_pipeline(tmp_path, internal):
+    """They are missed on import, on linking a helper, and on optimizing a kernel."""
+    file = make_package(tmp_path, "") / "jit/pipelines.py"
+    file.write_text(file.read_text().replace(f".{internal}", ".renamed"))
+    assert printed(tmp_path, NESTED) == ["72", "ordinary"]
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_compiling_leaves_garbage_collection_as_it_was_even_after_an_error(enabled):
+    (gc.enable if enabled else gc.disable)()
+    try:
+        with pytest.raises(numba.TypingError):
+            compiling.Kernel(triple)(None)
+        assert gc.isenabled() == enabled
+    finally:
+        gc.enable()
 
 
 def triple(value):

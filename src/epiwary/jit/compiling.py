@@ -7,6 +7,7 @@ is free. Their caller owns all memory.
 import ast
 import contextlib
 import functools
+import gc
 import hashlib
 import importlib.util
 import threading
@@ -18,6 +19,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler import Compiler
 from numba.core.registry import cpu_target
 from numba.extending import overload_method, register_jitable
 
@@ -35,14 +37,38 @@ _PACKAGE = Path(__file__).parents[1]
 _SOURCES = {path: path.read_bytes() for path in _PACKAGE.rglob("*.py")}
 
 
+@functools.cache
+def _pipelines() -> types.ModuleType | None:
+    """The module of the quicker pipelines, or None if they do not work with this Numba."""
+    try:
+        from epiwary.jit import pipelines
+
+        return pipelines if pipelines.check(_OPTIONS) else None
+    except Exception:  # a change to Numba's internals may show as any error
+        return None
+
+
+def _helper_compiler(*arguments: Any) -> Any:
+    pipelines = _pipelines()
+    return (pipelines.HelperCompiler if pipelines else Compiler)(*arguments)
+
+
+def _large_kernel_compiler(*arguments: Any) -> Any:
+    pipelines = _pipelines()
+    return (pipelines.LargeKernelCompiler if pipelines else Compiler)(*arguments)
+
+
+_HELPER_OPTIONS = {**_OPTIONS, "pipeline_class": _helper_compiler}
+
+
 def helper(function: F) -> F:
     """A function for kernels to call, which is compiled into its caller."""
-    return register_jitable(**_OPTIONS, forceinline=True)(function)
+    return register_jitable(**_HELPER_OPTIONS, forceinline=True)(function)
 
 
 def rare_helper(function: F) -> F:
     """A helper that stays a real call, to keep the hot loop around it small."""
-    return register_jitable(**_OPTIONS, forceinline=False)(function)
+    return register_jitable(**_HELPER_OPTIONS, forceinline=False)(function)
 
 
 def hooks(defaults: type) -> type:
@@ -61,7 +87,7 @@ def _add_method(name: str, default: Callable[..., Any]) -> None:
     def choose(self: Any, *_: Any) -> Any:
         return getattr(self.instance_class, name, default)
 
-    options = {**_OPTIONS, "forceinline": True}
+    options = {**_HELPER_OPTIONS, "forceinline": True}
     for kind in (numba.types.BaseNamedTuple, Reference):
         overload_method(kind, name, jit_options=options, strict=False)(choose)
 
@@ -131,6 +157,18 @@ def _target() -> tuple[Any, ...]:
     return processor, numba.__version__, numba.config.BOUNDSCHECK
 
 
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Compiling makes millions of objects, which the collector would visit again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 class Kernel:
     """A function that Python calls, compiled on first use, which runs without the GIL.
 
@@ -138,6 +176,8 @@ class Kernel:
     different signatures to one entry can mix them up. So each signature gets an entry of its
     own, named after a digest of all the source that it may use, and of the processor.
     """
+
+    _pipeline: Any = Compiler
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
@@ -164,12 +204,19 @@ class Kernel:
         digest = hashlib.sha256(f"{digests}{signature}{_target()}".encode()).hexdigest()
         copy = types.FunctionType(original.__code__, original.__globals__)
         copy.__qualname__ = f"{original.__name__}_{digest[:16]}"
-        dispatcher = numba.njit(**_OPTIONS, nogil=True)(copy)
+        dispatcher = numba.njit(**_OPTIONS, nogil=True, pipeline_class=self._pipeline)(copy)
         with contextlib.suppress(RuntimeError):  # no folder can be written
             dispatcher._cache = KernelCache(copy)
-        dispatcher.compile(signature)
+        with _without_garbage_collection():
+            dispatcher.compile(signature)
         dispatcher.disable_compile()
         return dispatcher
+
+
+class LargeKernel(Kernel):
+    """A kernel with many short loops, which is quicker to compile because none is unrolled."""
+
+    _pipeline = staticmethod(_large_kernel_compiler)
 
 
 class _Announcer(event.Listener):

@@ -24,7 +24,7 @@ from epiwary.engine.core.state import (
     State,
     mark_for_reset,
 )
-from epiwary.jit.compiling import Kernel, Record, helper, hooks
+from epiwary.jit.compiling import LargeKernel, Record, helper, hooks
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import uniform
 from epiwary.jit.references import by_reference
@@ -79,11 +79,11 @@ class Sampler:
         return NEVER, -1.0
 
 
-@Kernel
+@LargeKernel
 def make_runs(state_tuple: State, sampler_tuple: Any) -> None:
     """Go on with a batch. Between any two steps it may return, to be called again."""
     state, sampler = by_reference(state_tuple), by_reference(sampler_tuple)
-    run, reactions = state.run, by_reference(state.reactions)
+    run, reactions = state.run, state.reactions
     run.effort = 0
     while run.number < run.last and run.effort < EFFORT and not run.failed:
         if not (recorders.has_room(state) and reactions.reactions_fit(state)):
