@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from epiwary.common.components import Component
 from epiwary.engine import batch
-from epiwary.engine.bit_parallel.blocks import SINGLE_RUNS
+from epiwary.engine.bit_parallel.blocks import WORD_LANES
 from epiwary.engine.percolation.runs import Percolation, Percolator
 from epiwary.engine.simulator import Simulator
 from epiwary.model.behaviors import RiskPerception
@@ -17,11 +17,17 @@ from epiwary.networks.generators import BarabasiAlbert, Ring
 
 
 def _simulate(
-    network: Component, disease: BaseDisease, *, reacts: bool = False, general: bool = False
+    network: Component,
+    disease: BaseDisease,
+    *,
+    reacts: bool = False,
+    general: bool = False,
+    runs_per_network: int = 1,
 ) -> None:
     model = Model(network, disease, behaviors=[SymptomTesting()] * reacts)
-    request = batch.request(model, seed=0, steps=2)
-    Simulator(model, request, general=general, bit_parallel=True).run(0, SINGLE_RUNS + 1)
+    request = batch.request(model, seed=0, steps=2, runs_per_network=runs_per_network)
+    simulator = Simulator(model, request, general=general, bit_parallel=True)
+    simulator.run(0, simulator.blocks.single_runs + 1)
 
 
 def _percolate() -> None:
@@ -54,4 +60,7 @@ def preparations(*, everything: bool) -> dict[str, Callable[[], None]]:
                 found[name + ", with reactions" * reacts] = functools.partial(
                     _simulate, network, disease, reacts=reacts, general=general
                 )
+    found["activity-driven networks that runs share"] = functools.partial(
+        _simulate, activity, sir, runs_per_network=WORD_LANES
+    )
     return found | ({"percolation": _percolate} if everything else {})
