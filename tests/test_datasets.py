@@ -95,6 +95,12 @@ def test_the_credit_stays_when_a_model_reads_the_set_again(site):
     assert notes(model.replace({"network.step": "1min"}).network).count("Cite the ward") == 1
 
 
+@pytest.mark.parametrize("weighted", [True, False])
+def test_an_aggregate_keeps_the_credit(site, weighted):
+    (site / "ward.csv").write_bytes(CLEAN.encode())
+    assert "Cite the ward" in notes(ew.datasets.load("ward").aggregate(weighted=weighted))
+
+
 @pytest.mark.parametrize(
     ("name", "column", "values"),
     [("thiers-2012", "class", 5), ("thiers-2013", "class", 9), ("workplace", "department", 5)],

@@ -173,7 +173,10 @@ def test_the_sentence_on_null_models_has_the_range_of_each(tmp_path):
 
 def test_the_shuffles_of_different_records_are_not_taken_for_one():
     record = model().network
-    networks = [record.shuffled("links", 1), record._repeating("7d").shuffled("links", 2)]
+    networks = [
+        record.shuffled("links", 1),
+        record._repeating(record.steps + 1).shuffled("links", 2),
+    ]
     result = ew.sweep(model(), {"network": networks}, runs=2, seed=1)
     assert len(realizations(labeled(result._data))) == 2
 

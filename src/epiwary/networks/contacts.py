@@ -16,7 +16,7 @@ from epiwary.networks.base import Source
 from epiwary.networks.static import StaticNetwork
 from epiwary.networks.transforms import TRANSFORMS, Transformable
 
-AGGREGATE_NOTE = "Each link's weight is the pair's"  # by which a saved aggregate is known too
+AGGREGATE_NOTE = "Aggregated:"  # by which a saved aggregate is known too
 _PERIOD_NOTE = "The record repeats every"
 
 
@@ -311,7 +311,7 @@ class ContactNetwork(Transformable):
                 contacts in such a step, over the whole period with its padding.
 
         Returns:
-            A `StaticNetwork` of the same people.
+            A `StaticNetwork` of the same people, whose `notes` begin with the record's.
 
         Example:
             >>> import epiwary as ew
@@ -337,6 +337,7 @@ class ContactNetwork(Transformable):
                 pairs, pair = np.unique(first.astype(np.int64) << 32 | second, return_inverse=True)
                 first, second = pairs >> 32, pairs & 0xFFFFFFFF
                 weight = np.bincount(pair, weight) * steps / self.steps
+        links = f"each link's weight is the pair's {counted_in}" if weighted else "no weights"
         return StaticNetwork.from_links(
             self.labels,
             first,
@@ -344,7 +345,7 @@ class ContactNetwork(Transformable):
             weight,
             directed=self.directed,
             step_seconds=clock,
-            notes=[f"{AGGREGATE_NOTE} {counted_in}."] if weighted else [],
+            notes=[*self.notes, f"{AGGREGATE_NOTE} {links}."],
         )
 
     def to_frame(self) -> pd.DataFrame:

@@ -116,7 +116,7 @@ def _costs(points: Sequence[LabeledPoint], cost: str) -> CaptionedTable:
     ]
     prices = [_format_price(point) if cost == "days_missed" else "" for point in points]
     if any(prices):
-        cells["days missed per infection averted"] = prices
+        cells["per infection averted"] = prices
     for name in ("detections", "closures"):
         if any(point.has(name) for point in points):
             cells[name] = [format_amount(point.interval(name)) for point in points]
@@ -125,6 +125,8 @@ def _costs(points: Sequence[LabeledPoint], cost: str) -> CaptionedTable:
         caption += f' Infections are averted against "{points[0].scenario}".'
     if cost == "days_missed":
         caption += " Days missed count only the times at which people meet."
+    if any(prices):
+        caption += " Per infection averted, they are summed over everyone."
     return CaptionedTable(_table(points, cells), caption)
 
 
