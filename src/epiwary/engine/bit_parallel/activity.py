@@ -8,7 +8,7 @@ the contacts, the runs are independent.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
@@ -128,7 +128,7 @@ def _draw_infections(block: Block, sampler: Activity, pending: Transitions, coun
         source, target = exposures[uint64(index)].source, exposures[uint64(index)].target
         lanes = _exposed(block, source, target)
         while lanes:
-            lane = np.int64(trailing_zeros(lanes))
+            lane: Any = np.int64(trailing_zeros(lanes))
             lanes &= lanes - uint64(1)
             block.totals.effort += 2
             if _transmits(block, sampler, source, target, lane):
