@@ -55,7 +55,7 @@ def fit(
 
     Args:
         model: The model. Its own values at the fitted paths are not used.
-        data: One count for each interval of length `every`, from the start of a run: a list, a
+        data: One count for each interval of `every`, from the start of a run: a list, a
             Series, a DataFrame, or a text, xlsx or Parquet file. A missing count (None, NaN, NA or
             an empty cell) is skipped, and a negative or fractional one is an error. Dates must
             step by `every`, and day or week numbers evenly.
@@ -65,7 +65,7 @@ def fit(
             million, or in a thousand if the parameter's range needs that.
         measure: The column of `Result.series` that was counted: "infections" or "detections"
             within each interval, or the people in a stage, such as "infectious", at its end.
-        every: The length of an interval, in steps or as a duration such as "1d". It is required if
+        every: An interval, as a number of steps or a duration such as "1d". It is required if
             the model has a clock, and is otherwise 1.
         reporting: The probability that a case is counted, unless it has a prior.
         column: The name or position of the counts, where several columns could hold them.

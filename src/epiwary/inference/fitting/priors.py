@@ -60,7 +60,7 @@ def _check_path(model: Model, path: Any) -> None:
         raise InputError(f"there is no {path!r} to fit; did you mean {REPORTING!r}?")
     current = paths.get(model, path)
     if isinstance(current, Duration):
-        raise InputError(f"{path} is {current!r}; to fit its length, use the path '{path}.mean'")
+        raise InputError(f"{path} is {current!r}; to fit its duration, use the path '{path}.mean'")
     names, (owner, name) = path.split("."), _owner(model, path)
     is_number = checks.is_number(current) or current is None or _is_duration(model, path)
     is_label = bool({"who", "people", "immune"} & {*names[:-1]}) and names[0] != "disease"
