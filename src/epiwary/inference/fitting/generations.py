@@ -34,6 +34,7 @@ _WIDE = 0.15  # the share of proposals that stray further, which bounds the weig
 # spread has shrunk or its mean moved by more than these shares of the spread, and their noise.
 _EFFORT, _SHRINKING, _MOVING = 4, 0.05, 0.1
 _MOST_ACCEPTED = 0.03  # above this, a posterior may stand still only because the tolerance is wide
+_HEAVIEST = 4  # times the median weight: the most that a sample counts in that comparison
 
 
 class Population(NamedTuple):
@@ -58,17 +59,22 @@ class Population(NamedTuple):
         deviations = self.accepted.scores - self.mean()
         return (self.weights * deviations.T) @ deviations
 
+    def capped(self) -> "Population":
+        """A rare run far from the proposals has a weight that would decide the mean and spread."""
+        weights = np.minimum(self.weights, _HEAVIEST * np.median(self.weights))
+        return self._replace(weights=weights / weights.sum())
+
 
 def _has_settled(populations: Sequence[Population]) -> bool:
     last = populations[-1]
     earlier = [each for each in populations if _EFFORT * each.runs <= last.runs]
     if len(last.weights) > _MOST_ACCEPTED * last.runs or not earlier:
         return False
-    pair = earlier[-1], last
+    pair = earlier[-1].capped(), last.capped()
     before, now = (np.sqrt(np.diag(each.covariance())) for each in pair)
     noise = math.sqrt(sum(1 / effective_size(each.weights) for each in pair))
     is_as_wide = now >= before * (1 - _SHRINKING - noise)
-    is_in_place = np.abs(last.mean() - earlier[-1].mean()) <= now * (_MOVING + 2 * noise)
+    is_in_place = np.abs(pair[1].mean() - pair[0].mean()) <= now * (_MOVING + 2 * noise)
     return bool((is_as_wide & is_in_place).all())
 
 
