@@ -270,3 +270,13 @@ def test_a_report_is_not_written_over_data(tmp_path):
         with pytest.raises(ew.InputError, match=message):
             result.report(path)
     assert not list(tmp_path.iterdir())
+
+
+def test_the_headline_says_where_a_disease_that_can_persist_dies_out():
+    lasting = ew.Model(ew.Ring(10, 2), ew.SIS(1, 1, immediate_reinfection=True))
+    ending = lasting.replace({"disease": ew.SIS(0, 1)})
+    result = ew.compare({"a": lasting, "b": ending}, runs=5, steps=20, seed=1)
+    assert headline(result) == (
+        'The disease dies out in every run in "b", while 100.0% are infectious in the long run '
+        'in "a".'
+    )

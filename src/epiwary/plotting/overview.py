@@ -245,6 +245,13 @@ def headline(points: Sequence[LabeledPoint]) -> str:
     def mean(point: LabeledPoint) -> str:
         return formatting.share_and_interval(point.interval(outcome))[0]
 
+    ended = [point for point in points if point.statistics("extinct").mean == 1]
+    if outcome == "steady_prevalence" and ended and not any(each.settings for each in points):
+        where = naming.joined(map(format_point, ended))
+        text = f"The disease dies out in every run {where}".strip()
+        for other in [point for point in points if point not in ended][:1]:
+            text += f", while {mean(other)} {verb} {format_point(other)}"
+        return f"{text}.{_format_cost(ended[0], points) * (len(ended) == 1)}"
     if len(points) == 1:
         (only,) = points
         behaviors = only.model.behaviors

@@ -3,6 +3,8 @@
 import html
 import math
 
+import numpy as np
+
 from epiwary.common.console import printable
 from epiwary.results.data import ResultData
 from epiwary.results.points import main_outcome
@@ -28,6 +30,11 @@ def _headline(data: ResultData) -> str:
     return f"{size}, seed {study.seed}"
 
 
+def _is_fitted(data: ResultData) -> bool:
+    """Then the runs' range is shown, since the mean's interval hides the fit's uncertainty."""
+    return any(point.request.posterior for point in data.points)
+
+
 def _main_rows(data: ResultData) -> tuple[str, list[tuple[str, str]]]:
     """The main outcome, and its mean and interval at the first points."""
     points = data.points
@@ -35,7 +42,10 @@ def _main_rows(data: ResultData) -> tuple[str, list[tuple[str, str]]]:
     for index, point in enumerate(points[:_MOST_SHOWN]):
         mean, low, high = point.interval(name)
         text = "missing" if math.isnan(mean) else f"{100 * mean:.3g}%"
-        if not math.isnan(low):
+        if not math.isnan(low) and _is_fitted(data):
+            low, high = np.quantile(point.outcomes[name], [0.025, 0.975])
+            text += f" ({100 * low:.3g}–{100 * high:.3g}% in 95% of runs)"
+        elif not math.isnan(low):
             text += f" ({100 * low:.3g}–{100 * high:.3g}%)"
         cells = (str(data.labels[column].iloc[index]) for column in data.labels)
         rows.append((", ".join(cells), text))
@@ -54,7 +64,13 @@ def as_text(data: ResultData) -> str:
 
 def as_html(data: ResultData) -> str:
     name, rows = _main_rows(data)
-    table = [(", ".join(data.study.columns), f"{name}: mean (95% interval)"), *rows]
+    table = [
+        (
+            ", ".join(data.study.columns),
+            f"{name}: mean{' (95% interval)' * (not _is_fitted(data))}",
+        ),
+        *rows,
+    ]
     lines = (
         "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row[not data.study.columns :])
         for tag, row in zip(["th", *["td"] * len(rows)], table, strict=True)
