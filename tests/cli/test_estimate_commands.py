@@ -22,7 +22,7 @@ def test_threshold_gives_pythons_estimate_beside_the_theory(epiwary):
     assert (found["theory"], found["theory_method"]) == (ew.theory.threshold(model), "spectral")
     assert [row["value"] for row in found["scan"]] == estimate.scan["value"].tolist()
     assert "does not use the scenario's curves, transmissions" in printed.err
-    assert f"Spectral theory gives {found['theory']:.3g}" in epiwary(BARE).out
+    assert f"Spectral theory gives {100 * found['theory']:.3g}%" in epiwary(BARE).out
 
 
 def test_the_report_of_a_search_holds_what_repeats_it(epiwary):
@@ -47,10 +47,12 @@ def test_a_duration_is_solved_for_in_its_unit_and_resumed(epiwary, monkeypatch):
         behaviors = [{ kind = "SymptomTesting" }, { kind = "Isolation", duration = "1d" }]
     """)
     line = "solve s.toml --parameter behaviors.1.duration --between 1d 14d --outcome absence"
-    printed = epiwary(f"{line} --target 8 --out out")
-    sentence = "is 8 or less with the duration of isolation at 3d (95%: 3d to 4d)."
+    printed = epiwary(f"{line} --target 8h --out out")
+    sentence = (
+        "is 8 hours or less with the duration of isolation at 3 days (95% interval 3 to 4 days)."
+    )
     assert sentence in printed.out
-    assert re.search(r"3d +3d +4d", printed.out)
+    assert re.search(r"Duration of isolation +3 days +3 to 4 days", printed.out)
     page = Path("out/report.html").read_text("utf-8")
     assert sentence in page
     assert pd.read_csv("out/summary.csv")[["setting", "value"]].iloc[0].tolist() == ["3d", 72]

@@ -11,7 +11,7 @@ FIT = "fit fit.toml cases.csv --set fit.samples=40 --set fit.budget=600"
 def test_from_a_scenario_and_counts_to_the_reports(epiwary):
     printed = epiwary(f"{FIT} --baseline --set runs=50 --out out")
     assert printed.status == 0, printed.err
-    assert "disease.infection" in printed.out
+    assert "Infection probability per contact" in printed.out
     assert "difference, and range" in printed.out
     assert printed.err.count("Warning: The budget ran out") == 1
     fit = ew.load("out")

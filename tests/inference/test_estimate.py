@@ -35,7 +35,7 @@ def drawn(estimate):
 def test_the_plot_shows_the_scan_and_the_estimate(label):
     found = SEARCHES[label]()
     ax = drawn(found)
-    assert label in ax.get_ylabel()
+    assert label in ax.get_ylabel().replace("\n", " ")
     name = (
         "Strength of risk perception"
         if found.parameter.endswith("strength")
@@ -59,16 +59,48 @@ def test_an_infinite_estimate_is_drawn_as_its_note():
 @pytest.mark.parametrize(
     ("figures", "text"),
     [
-        ((0.16712, 0.15833, 0.18101), "0.167 (95%: 0.158 to 0.181)"),
-        ((0.157512, 0.157433, 0.157588), "0.15751 (95%: 0.15743 to 0.15759)"),
-        ((1234.5, 1100, math.inf), "1230 (95%: 1100 to inf)"),
-        ((0.25, math.nan, math.nan), "0.25"),
-        ((0, 0, 0), "0 (95%: 0 to 0)"),
-        ((math.inf, math.inf, math.inf), "inf"),
+        ((0.16712, 0.15833, 0.18101), "16.7% (95% interval 15.8% to 18.1%)"),
+        ((0.157512, 0.157433, 0.157588), "15.751% (95% interval 15.743% to 15.759%)"),
+        ((0.12345, 0.11, math.inf), "12.3% (95% interval 11% to infinity)"),
+        ((0.25, math.nan, math.nan), "25%"),
+        ((0, 0, 0), "0% (95% interval 0% to 0%)"),
+        ((math.inf, math.inf, math.inf), "infinite"),
     ],
 )
 def test_the_repr_is_one_line_with_the_digits_that_matter(figures, text):
     found = dataclasses.replace(
         SEARCHES["Variability"](), **dict(zip(("value", "low", "high"), figures, strict=True))
     )
-    assert repr(found) == f"<Estimate: disease.infection = {text}, by variability>"
+    assert repr(found) == (
+        f"<Estimate: the threshold of the infection probability per contact is {text}, by the "
+        "variability method>"
+    )
+
+
+def test_steps_are_shown_as_days_where_there_is_a_clock():
+    tests = [ew.SymptomTesting(), ew.Isolation(24)]
+    model = ew.Model(ew.Ring(10, 1), ew.SIR(0, 1), behaviors=tests, step="1h")
+    found = ew.solve(
+        model, parameter="behaviors.1.duration", between=(240, 2400), outcome="absence",
+        target="3d", runs=10, seed=1,
+    )  # fmt: skip
+    assert found.value == found.setting == 720  # one of ten people is absent
+    assert "absence per person is 3 days or less with the duration of isolation at 30 days" in repr(
+        found
+    )
+    ax = drawn(found)
+    assert ax.get_xlabel() == "Duration of isolation (days)"
+    assert ax.get_ylabel() == "Mean absence per person (days)"
+    days, absence = ax.lines[0].get_data()
+    assert (days[0], days[-1]) == pytest.approx((10, 100))
+    assert absence == pytest.approx(days / 10)
+
+
+def test_a_probability_in_place_of_a_duration_is_named_as_one():
+    model = SIR.replace({"disease.recovery": ew.Duration("2d"), "step": "1d", "initial.count": 5})
+    found = ew.solve(
+        model, parameter="disease.recovery", between=(0.2, 1), target=0.9, runs=50, seed=1
+    )
+    ax = drawn(found)
+    assert ax.get_xlabel() == "Recovery probability per step"
+    assert all(tick.get_text().endswith("%") for tick in ax.get_xticklabels())

@@ -24,7 +24,9 @@ def test_the_root_is_the_exact_one_and_as_precise_as_its_runs_allow():
     assert_near(found, 0.3, 10_000)
     one_value = 2 * 1.96 * math.sqrt(0.3 * 0.7 / 10_000)
     assert one_value / 3 < found.high - found.low < 1.2 * one_value
-    assert "for a mean attack_rate of 0.65" in repr(found)
+    assert "the mean attack rate is 65% with the infection probability per contact at" in repr(
+        found
+    )
 
 
 @pytest.mark.parametrize(
@@ -60,6 +62,20 @@ def test_the_chance_of_a_large_outbreak():
     assert_near(ew.solve(PAIR, outcome="large_outbreak", large=1, target=0.3, **INFECTION), 0.3)
 
 
+def test_the_generation_time_is_a_mean_over_the_runs_that_have_one():
+    # The second of three in a row has two steps to infect the third: (3 - 2p)/(2 - p) on average.
+    disease = ew.SIR(0.5, ew.Duration(2, shape=math.inf))
+    row = ew.Model(tiny.static("01 12"), disease, initial=ew.Initial(people=[0]))
+    options = {**INFECTION, "outcome": "generation_time", "target": 4 / 3}
+    found = ew.solve(row, **{**options, "between": (0.1, 1), "runs": 20_000})
+    # At p = 1/2, 9/16 of the runs have one, its variance is 2/9, and its mean's slope is -4/9.
+    assert abs(found.value - 0.5) < 4 * math.sqrt(2 / 9 / (20_000 * 9 / 16)) / (4 / 9)
+    with pytest.raises(
+        ew.InputError, match=r"only 0 of 2,000 runs have a generation_time at .*=0,"
+    ):
+        ew.solve(row, **options)
+
+
 # The index case is found at once and infects nobody, so a tenth of the duration is the absence.
 ISOLATED = ew.Model(
     ew.Ring(10, 1), ew.SIR(0, 1), behaviors=[ew.SymptomTesting(), ew.Isolation(1)], step="2h"
@@ -70,20 +86,22 @@ ABSENCE = {"parameter": "behaviors.1.duration", "outcome": "absence", "runs": 10
 @pytest.mark.parametrize(
     ("between", "target", "steps", "setting", "interval"),
     [
-        ((12, 168), 4.67, 46, 46, "46 to 47"),
-        ((12, 168), 4.7, 47, 47, "4[67] to 4[78]"),
-        (("1d", "14d"), 4.67, 36, "3d", "3d to 4d"),
-        (("1w", "2w"), 9, 84, "7d", "7d to 8d"),
-        ((0, "14d"), 1, 0, "0d", "0d to 1d"),
-        ((datetime.timedelta(1), pd.Timedelta("14D")), 4.67, 36, "3d", "3d to 4d"),
-        (("24h", "14d"), 4.67, 46, "92h", "92h to 94h"),
-        (("0.25d", "14d"), 4.67, 46, "92h", "92h to 94h"),
+        ((12, 168), 4.67, 46, 46, "3.833 to 3.917 days"),
+        ((12, 168), 4.7, 47, 47, "3.[89]\\d+ to (3.917|4) days"),
+        (("1d", "14d"), 4.67, 36, "3d", "3 to 4 days"),
+        (("1w", "2w"), 9, 84, "7d", "7 to 8 days"),
+        ((0, "14d"), 1, 0, "0d", "0 to 1 day"),
+        ((datetime.timedelta(1), pd.Timedelta("14D")), 4.67, 36, "3d", "3 to 4 days"),
+        (("24h", "14d"), 4.67, 46, "92h", "92 to 94 hours"),
+        (("0.25d", "14d"), 4.67, 46, "92h", "3.833 to 3.917 days"),
     ],
 )
 def test_a_duration_is_whole_and_meets_the_target(between, target, steps, setting, interval):
     found = ew.solve(ISOLATED, between=between, target=target, **ABSENCE)
     assert (found.value, found.setting) == (steps, setting)
-    assert re.search(rf"duration = {setting} \(95%: {interval}\)", repr(found))
+    assert re.search(
+        rf"duration of isolation at [\d.]+ \w+ \(95% interval {interval}\)", repr(found)
+    )
     assert found.scan.set_index("value")["measure"][steps] == pytest.approx(steps / 10)
     (_, isolation) = ISOLATED.replace({found.parameter: found.setting}).behaviors
     assert isolation._steps("duration", ISOLATED.step_seconds) == steps

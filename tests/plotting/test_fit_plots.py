@@ -7,6 +7,7 @@ import scipy.stats
 from sample_fits import COUNTS, INFECTION, STRENGTH, fit, shared_fit
 
 import epiwary as ew
+from epiwary.plotting import fit_tables
 from epiwary.plotting.report import fit_page
 
 
@@ -20,6 +21,22 @@ def test_the_plot_has_the_data_and_each_posterior_over_its_prior(scratch_folder)
     assert prior.values == pytest.approx(np.diff(prior.edges) / 10)
     with pytest.raises(ew.InputError, match="did you mean"):
         shared_fit().plot(parameter="behaviors.strength")
+
+
+def test_estimates_and_priors_are_named_and_in_percent_or_days():
+    priors = {INFECTION: scipy.stats.uniform(0.1, 0.2), "disease.recovery.mean": ("1d", "4d")}
+    found = fit(priors=priors | {"reporting": (0.5, 1)}, changes={"step": "12h"}, budget=240)
+    rows, medians = fit_tables.table(found._data).rows, found.summary()["median"]
+    assert [(row[0], row[1], row[3]) for row in rows] == [
+        (
+            "Infection probability per contact",
+            f"{100 * medians[0]:.3g}%",
+            "uniform, mostly 10.5% to 29.5%",
+        ),
+        ("Mean infectious period", f"{medians[1] / 2:.3g} days", "1 to 4 days"),
+        ("Probability that a case is counted", f"{100 * medians[2]:.3g}%", "50% to 100%"),
+    ]
+    assert not any("disease." in text for text in (*found.notes, repr(found)))
 
 
 def test_the_reports_scenario_repeats_the_fit(tmp_path):

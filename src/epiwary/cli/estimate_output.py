@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import math
 import shlex
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -14,9 +13,8 @@ import epiwary
 from epiwary.cli import running, terminal
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
-from epiwary.inference import outcomes
 from epiwary.plotting import exports, naming
-from epiwary.plotting.formatting import TextTable, format_number
+from epiwary.plotting.formatting import TextTable
 from epiwary.plotting.report import page, rerun
 
 
@@ -29,9 +27,12 @@ class EstimateOutput:
     estimate: epiwary.Estimate
     flags: Mapping[str, Any]
     run_options: Mapping[str, Any]
-    headline: str
     columns: Mapping[str, Any]
     remark: str = ""
+
+    @property
+    def headline(self) -> str:
+        return f"{naming.capitalized(self.estimate._answer())}."
 
     def row(self) -> dict[str, Any]:
         names = ("value", "low", "high", "method", "steps", "seed")
@@ -41,15 +42,16 @@ class EstimateOutput:
         return {"parameter": self.flags["parameter"], **numbers, **self.columns}
 
     def table(self) -> TextTable:
-        row = {key: value for key, value in self.row().items() if value is not None}
-        row.pop("theory_method", None)  # the remark names it
-        if row.pop("setting", None):
-            texts = self.estimate._fitted.texts(self.estimate._unit)
-            row |= dict(zip(("value", "low", "high"), texts, strict=True))
-        named = [key for key in row if isinstance(row[key], str)]
-        numbers = [key for key in row if key not in named and key != "seed"]
-        cells = [*(row[key] for key in named), *(format_number(row[key]) for key in numbers)]
-        return TextTable([key.replace("_", " ") for key in named + numbers], [cells], len(named))
+        quantity, theory = self.estimate._quantity, self.estimate._theory
+        value, interval = self.estimate._fitted.texts(quantity)
+        cells = {
+            "parameter": naming.capitalized(quantity.name),
+            "estimate": value,
+            "95% interval": interval,
+            "theory": "" if theory is None else quantity.format(theory, 3),
+        }
+        cells = {name: text for name, text in cells.items() if text}
+        return TextTable(list(cells), [list(cells.values())])
 
     def write(self, out: Path | None, as_json: bool, quiet: bool) -> None:
         notes = list(self.estimate.notes)
@@ -81,13 +83,13 @@ class EstimateOutput:
                 values = value if isinstance(value, tuple) else [value]
                 command += [f"--{name}", *map(str, values)]
         options = {**self.run_options, "seed": self.estimate.seed}
-        name = naming.quantity(self.flags["parameter"], self.model).name
+        name = self.estimate._quantity.name
         caption = f"Up to {int(self.estimate.scan['runs'].max()):,} runs at each."
         return page.Page(
             headline=self.headline,
             subject=page.subject([self.model], self.estimate.seed),
             table=self.table(),
-            table_caption=f"Low and high bound the 95% interval. {self.remark}".strip(),
+            table_caption=f"The interval covers the noise of the runs. {self.remark}".strip(),
             pictures={
                 "The search": [page.picture("The values tried", caption, self.estimate.plot)]
             },
@@ -125,31 +127,23 @@ def for_threshold(
     flags: Mapping[str, Any],
     run_options: Mapping[str, Any],
 ) -> EstimateOutput:
-    parameter = flags["parameter"]
-    how = f"by the {estimate.method} method"
-    if estimate.method == "percolation":
-        how += f", for surviving {estimate.steps:,} steps"
-    quantity = naming.quantity(parameter, model).name
-    headline = f"The threshold of the {quantity} is {estimate._format()}, {how}."
-    if math.isinf(estimate.value) and parameter.startswith("behaviors."):
-        headline = f"No {quantity} stops the disease, {how}."
+    parameter, quantity = flags["parameter"], estimate._quantity
     value, theory = _theory(model, parameter)
     is_bound = parameter == "disease.infection" and not model._has(epiwary.SpreadingAwareness)
     bound = "a lower bound" if is_bound else "which ignores correlations"
-    remark = {
-        None: "There is no theory for this model and parameter.",
-        "spectral": f"Spectral theory gives {format_number(value, 3)}, {bound}.",
-        "mean_field": f"Mean-field theory gives {format_number(value, 3)}.",
-    }[theory]
+    remark = "There is no theory for this model and parameter."
+    if value is not None:
+        remark = f"Mean-field theory gives {quantity.format(value, 3)}."
+        if theory == "spectral":
+            remark = f"Spectral theory gives {quantity.format(value, 3)}, {bound}."
     if theory is None and model.behaviors:
         baseline, baseline_theory = _theory(model.replace({"behaviors": ()}), parameter)
-        if baseline_theory is not None:
+        if baseline is not None and baseline_theory is not None:
             name = baseline_theory.replace("_", "-")
-            remark += f" Without its behaviors, {name} theory gives {format_number(baseline, 3)}."
+            remark += f" Without its behaviors, {name} theory gives {quantity.format(baseline, 3)}."
     columns = {"theory": value, "theory_method": theory}
-    return EstimateOutput(
-        "threshold", model, estimate, flags, run_options, headline, columns, remark
-    )
+    estimate = dataclasses.replace(estimate, _theory=value)
+    return EstimateOutput("threshold", model, estimate, flags, run_options, columns, remark)
 
 
 def for_solution(
@@ -158,20 +152,5 @@ def for_solution(
     flags: Mapping[str, Any],
     run_options: Mapping[str, Any],
 ) -> EstimateOutput:
-    outcome, target = flags["outcome"], flags["target"]
-    large = flags.get("large", outcomes.LARGE)
-    mean = {
-        "extinct": "share of runs that die out",
-        "large_outbreak": f"share of runs that infect {100 * large:g}% or more",
-        "absence": "mean absence, in steps per person,",
-        "days_missed": "mean number of days missed per person",
-        "detections": "mean number of detections",
-        "closures": "mean number of closures",
-    }.get(outcome, f"mean {outcome.replace('_', ' ')}")
-    wanted = f"{100 * target:g}%" if outcome in outcomes.SHARES else format_number(target)
-    if isinstance(estimate.value, int):
-        wanted += " or more" if outcomes.meeting_sign(outcome) > 0 else " or less"
-    quantity = naming.quantity(flags["parameter"], model).name
-    headline = f"The {mean} is {wanted} with the {quantity} at {estimate._format()}."
-    columns = {"outcome": outcome, "target": target}
-    return EstimateOutput("solve", model, estimate, flags, run_options, headline, columns)
+    columns = {"outcome": flags["outcome"], "target": flags["target"]}
+    return EstimateOutput("solve", model, estimate, flags, run_options, columns)

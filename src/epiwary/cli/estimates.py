@@ -61,7 +61,8 @@ def solve(
         Option("--parameter", metavar="P", help="The path to vary, as in behaviors.0.strength."),
     ],
     target: Annotated[
-        float, Option("--target", metavar="X", help="The outcome's wanted mean: 0.05 for 5%.")
+        str,
+        Option("--target", metavar="X", help="The wanted mean: 0.05 for 5%, or a time: 5d."),
     ],
     between: Annotated[
         tuple[str, str],
@@ -90,7 +91,8 @@ def solve(
 
     run_options = _prepare(scenario, out, quiet)
     flags: dict[str, Any] = {
-        "parameter": parameter, "target": target, "between": _ends(between), "outcome": outcome
+        "parameter": parameter, "target": _number(target), "between": _ends(between),
+        "outcome": outcome,
     }  # fmt: skip
     if large is not None:
         flags["large"] = large
@@ -101,16 +103,16 @@ def solve(
     )
 
 
+def _number(word: str) -> float | str:
+    """A number, or the word itself, which may be a duration with a unit."""
+    try:
+        return float(word)
+    except ValueError:
+        return word
+
+
 def _ends(between: tuple[str, str] | None) -> tuple[float | str, ...] | None:
-    """The words of `--between` as numbers, but for durations with a unit."""
-
-    def read(word: str) -> float | str:
-        try:
-            return float(word)
-        except ValueError:
-            return word
-
-    return between and tuple(map(read, between))
+    return between and tuple(map(_number, between))
 
 
 def _prepare(scenario: "Scenario", out: Path | None, quiet: bool) -> dict[str, Any]:

@@ -40,6 +40,7 @@ def fit(
     """Fit the parameters in a scenario's [fit] table to observed counts."""
     scenario = running.read_scenario(file, settings, None, seed)
     import epiwary
+    from epiwary.inference.fitting.what_if import run
 
     if scenario.fit is None:
         raise InputError(
@@ -71,7 +72,7 @@ def fit(
         result = None
         if what_if and not found.partial:
             execution["store"] = None
-            result = found._run(what_if, {"runs": 1000, **scenario.options, **execution})
+            result = run(found._data, what_if, {"runs": 1000, **scenario.options, **execution})
     if as_json:
         compared = {"what_if": result.summary().to_dict("records")} if result else {}
         terminal.write_json(_as_json(found) | compared)

@@ -1,6 +1,7 @@
 """`Estimate`: the result of a search."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -8,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common.console import printable
-from epiwary.inference import plots
+from epiwary.inference import outcomes, plots
 from epiwary.inference.fitted import FittedValue
 from epiwary.inference.units import NO_UNIT, Unit
-from epiwary.plotting import naming
+from epiwary.plotting.scaled import ScaledQuantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_UNNAMED = ScaledQuantity("value")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -65,7 +68,9 @@ class Estimate:
     _curve: tuple[np.ndarray, np.ndarray] | None = None
     _target: tuple[str, float] | None = None  # solve's outcome, and its target
     _unit: Unit = NO_UNIT
-    _quantity: naming.Quantity | None = None  # the parameter in words
+    _quantity: ScaledQuantity = _UNNAMED  # how to show the parameter
+    _measure: ScaledQuantity = _UNNAMED
+    _theory: float | None = None  # to draw beside it
 
     @property
     def setting(self) -> float | str:
@@ -87,6 +92,8 @@ class Estimate:
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the scan, the fitted curve, and the estimate with its 95% interval.
 
+        Times are drawn in the unit on their axis, and percentages as shares from 0 to 1.
+
         Args:
             ax: The Matplotlib axes to draw on; by default those of a new figure.
 
@@ -99,27 +106,35 @@ class Estimate:
             >>> ax = ew.threshold(model, runs=1000, seed=1).plot()
             >>> ax.figure.savefig("threshold.png")
         """
-        shown = self.scan, self._fitted, self._quantity or naming.quantity(self.parameter)
+        shown = ax, self.scan, self._fitted, self._quantity
         if self.by_size:
-            return plots.plot_limit(ax, *shown, self._unit)
+            return plots.plot_limit(*shown)
         if self.method == "percolation":
-            return plots.plot_survival(ax, *shown, self.steps)
-        return plots.plot_scan(ax, *shown, self._unit, *(self._target or (self.method, None)))
+            return plots.plot_survival(*shown, self._measure, self._theory)
+        target = self._target[1] if self._target else None
+        return plots.plot_scan(*shown, self._measure, self._theory, target)
 
     @property
     def _fitted(self) -> FittedValue:
         return FittedValue(self.value, self.low, self.high, self._curve, self.notes)
 
-    def _format(self) -> str:
-        return self._fitted.format(self._unit)
-
-    def __repr__(self) -> str:
-        how = f"by {self.method}"
+    def _answer(self) -> str:
+        """A sentence, without its capital and its period."""
+        name, value = self._quantity.name, self._fitted.format(self._quantity)
         if self._target:
-            how = "for a mean {} of {:g}".format(*self._target)
+            outcome, target = self._target
+            wanted = self._measure.format(target)
+            if isinstance(self.value, int):
+                wanted += " or more" if outcomes.meeting_sign(outcome) > 0 else " or less"
+            return f"the {self._measure.name} is {wanted} with the {name} at {value}"
+        how = f"by the {self.method} method"
         if self.method == "percolation":
             how += f", for surviving {self.steps:,} steps"
         if self.by_size:
             how += ", as n → ∞"
-        head = f"<Estimate: {self.parameter} = {self._format()}, {how}>"
-        return printable("\n".join([head, *self.notes]))
+        if math.isinf(self.value) and self.parameter.startswith("behaviors."):
+            return f"no {name} stops the disease, {how}"
+        return f"the threshold of the {name} is {value}, {how}"
+
+    def __repr__(self) -> str:
+        return printable("\n".join([f"<Estimate: {self._answer()}>", *self.notes]))

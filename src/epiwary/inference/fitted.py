@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiwary.common.errors import InputError
 from epiwary.inference.parameters import Axis
-from epiwary.inference.units import NO_UNIT, Unit
+from epiwary.plotting.scaled import ScaledQuantity
 
 
 class FittedValue(NamedTuple):
@@ -33,24 +33,26 @@ class FittedValue(NamedTuple):
         fields = {"value": value, "low": low, "high": high, "notes": self.notes}
         return {**fields, "_curve": self.curve, **({"_unit": axis.unit} if axis else {})}
 
-    def texts(self, unit: Unit = NO_UNIT) -> list[str]:
-        """The value and the ends of its interval. A narrower interval gets more digits."""
-        if isinstance(self.value, int):
-            return [str(unit.setting(each)) for each in self[:3]]
-        width, digits = self.high - self.low, 3
+    def texts(self, quantity: ScaledQuantity) -> tuple[str, str]:
+        """The value, and its interval if it has one. A narrower interval gets more digits."""
+        is_whole = isinstance(self.value, int) and round(quantity.shown(self.value), 9) % 1 == 0
+        width, digits = self.high - self.low, 6 if is_whole else 3
         if 0 < width < math.inf and 0 < abs(self.value) < math.inf:
-            digits = max(3, 2 + math.floor(math.log10(abs(self.value)) - math.log10(width) + 0.5))
-        return [
-            np.format_float_positional(each / unit.steps, digits, fractional=False, trim="-")
-            + unit.name
+            needed = 2 + math.floor(math.log10(abs(self.value)) - math.log10(width) + 0.5)
+            digits = max(digits, needed)
+        value, low, high = (
+            np.format_float_positional(
+                float(quantity.shown(each)), digits, fractional=False, trim="-"
+            ).replace("inf", "infinite")
             for each in self[:3]
-        ]
+        )
+        has_interval = not math.isnan(self.low) and self.low < math.inf
+        interval = quantity.format_range(low, high.replace("infinite", "infinity"))
+        return quantity.with_unit(value), interval * has_interval
 
-    def format(self, unit: Unit = NO_UNIT) -> str:
-        value, low, high = self.texts(unit)
-        if math.isnan(self.low) or self.low == math.inf:
-            return value
-        return f"{value} (95%: {low} to {high})"
+    def format(self, quantity: ScaledQuantity) -> str:
+        value, interval = self.texts(quantity)
+        return value + f" (95% interval {interval})" * bool(interval)
 
 
 class NoEstimate(InputError):

@@ -14,6 +14,7 @@ from epiwary.inference import units
 from epiwary.inference.first_guess import theory_threshold
 from epiwary.model import paths
 from epiwary.model.model import Model
+from epiwary.plotting.scaled import ScaledQuantity
 
 INFECTION = "disease.infection"
 _DIGITS = 5
@@ -39,6 +40,15 @@ class Axis:
     def is_schedule(self) -> bool:
         """Whether it is the time between tests, whose effect depends on how they fall in a week."""
         return self.spacing > 0 and self.path.endswith(".every")
+
+    def quantity(self, model: Model, value: float) -> ScaledQuantity:
+        """How to show values near this one. A time keeps the unit in which it was asked for."""
+        with only_as_notes():
+            model = model.replace({self.path: self.start[1]})
+        found = ScaledQuantity.of_path(self.path, model, value, is_time=bool(self.unit.name))
+        if self.unit.name:
+            return found._replace(unit=self.unit.word, factor=1 / self.unit.steps)
+        return found
 
     def to_log(self, value: Any) -> Any:
         return np.log(np.add(value, self.shift))

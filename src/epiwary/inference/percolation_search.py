@@ -16,7 +16,7 @@ from epiwary.inference.estimate import Estimate
 from epiwary.inference.scan import TAILS
 from epiwary.model.durations import mean_steps
 from epiwary.model.model import Model
-from epiwary.plotting import naming
+from epiwary.plotting.scaled import ScaledQuantity
 
 FEWEST_FOR_AN_INTERVAL = 6
 _RUNS = 9  # the 2nd and 8th smallest values then enclose the median with probability 96%
@@ -75,7 +75,9 @@ class PercolationSearch:
         return Estimate(
             value=value, low=low, high=high, method="percolation", parameter=self.path,
             steps=self.steps, seed=seed, scan=scan, history=history,
-            notes=self._notes(critical, value), _quantity=naming.quantity(self.path, self.model),
+            notes=self._notes(critical, value),
+            _quantity=ScaledQuantity.of_path(self.path, self.model, value),
+            _measure=ScaledQuantity(f"share of runs that survive {self.steps:,} steps", True),
         )  # fmt: skip
 
     def _is_near_the_cap(self, value: float) -> bool:

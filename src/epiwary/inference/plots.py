@@ -6,105 +6,99 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from epiwary.inference import outcomes
 from epiwary.inference.fitted import FittedValue
-from epiwary.inference.units import NO_UNIT, Unit
-from epiwary.plotting import naming
-from epiwary.plotting.naming import Quantity
 from epiwary.plotting.plots import style
+from epiwary.plotting.scaled import ScaledQuantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MEASURED, _ESTIMATE, _FIT = style.COLORS[0], style.COLORS[1], style.COLORS[-1]
-_MEASURES = {
-    "variability": "Variability of the attack rate (std ÷ mean)",
-    "lifetime": "Mean lifetime of runs that die out (steps)",
-    "attack_rate": "Mean attack rate (share ever infected)",
-    "infections": "Mean number of infections",
-    "duration": "Mean duration (steps)",
-    "extinct": "Share of runs that die out",
-    "peak_prevalence": "Mean peak prevalence (share infectious)",
-    "peak_step": "Mean time of the peak (steps)",
-    "steady_prevalence": "Mean steady prevalence (share infectious)",
-    "detections": "Mean number of detections",
-    "absence": "Mean absence (steps per person)",
-    "days_missed": "Mean days missed per person",
-    "closures": "Mean number of closures",
-    "index_offspring": "Mean number infected by an index case",
-    "large_outbreak": "Share of runs with a large outbreak",
-}
-_UNITS = {"d": "days", "h": "hours", "min": "minutes", "s": "seconds"}
+_MEASURED, _ESTIMATE, _THEORY, _FIT = *style.COLORS[:3], style.COLORS[-1]
+_SIZE = ScaledQuantity("size", remark="people")
 
 
 def plot_scan(
     ax: "Axes | None",
     scan: pd.DataFrame,
     fitted: FittedValue,
-    parameter: Quantity,
-    unit: Unit,
-    measure: str,
+    parameter: ScaledQuantity,
+    measure: ScaledQuantity,
+    theory: float | None,
     target: float | None,
 ) -> "Axes":
-    label, fitted = f"Estimate: {fitted.format(unit)}", _in_unit(fitted, unit, along=0)
-    ax, scan = style.axes(ax), scan.dropna().assign(value=lambda rows: rows["value"] / unit.steps)
+    ax, label = style.axes(ax), _label("Estimate", fitted, parameter)
+    scan, fitted = _scaled(scan.dropna(), fitted, parameter, measure, parameter)
     legend = _draw_scan(ax, scan, fitted, "Simulated")
     _choose_scale(ax, scan["value"].to_numpy(), fitted.value)
-    if measure in outcomes.SHARES:
-        style.percent(ax.yaxis)
     if target is not None:
-        legend["Target"] = ax.axhline(target, color="0.4", linestyle=":", linewidth=1)
-    legend |= _draw_value(ax, fitted, label)
-    return _finish(ax, legend, _axis_label(parameter, unit), _MEASURES[measure])
+        line = ax.axhline(target * measure.factor, color="0.4", linestyle=":", linewidth=1)
+        legend[f"Target: {measure.format(target)}"] = line
+    legend |= _draw_theory(ax, theory, parameter) | _draw_value(ax, fitted, label)
+    return _finish(ax, legend, parameter, measure)
 
 
 def plot_limit(
-    ax: "Axes | None", scan: pd.DataFrame, fitted: FittedValue, parameter: Quantity, unit: Unit
+    ax: "Axes | None", scan: pd.DataFrame, fitted: FittedValue, parameter: ScaledQuantity
 ) -> "Axes":
-    label, fitted = f"Limit: {fitted.format(unit)}", _in_unit(fitted, unit, along=1)
-    scaled = {name: scan[name] / unit.steps for name in ("measure", "low", "high")}
-    ax, scan = style.axes(ax), scan.assign(**scaled).dropna()
+    ax, label = style.axes(ax), _label("Limit", fitted, parameter)
+    scan, fitted = _scaled(scan.dropna(), fitted, _SIZE, parameter, parameter)
     legend = _draw_scan(ax, scan, fitted, "Threshold at each size")
     ax.set_xscale("log")
     ax.set_xticks(scan["value"])
     _format_ticks(ax)
     legend |= _draw_value(ax, fitted, label, horizontal=True)
-    return _finish(ax, legend, "Size (people)", _axis_label(parameter, unit))
+    return _finish(ax, legend, _SIZE, parameter)
 
 
 def plot_survival(
     ax: "Axes | None",
     scan: pd.DataFrame,
     fitted: FittedValue,
-    parameter: Quantity,
-    steps: int | None,
+    parameter: ScaledQuantity,
+    measure: ScaledQuantity,
+    theory: float | None,
 ) -> "Axes":
     ax, runs, scan = style.axes(ax), scan["runs"].max(), scan[np.isfinite(scan["value"])]
     legend = _draw_scan(ax, scan, fitted, f"{runs:,} run{'s' * int(runs > 1)}", marker="o-")
     ax.set_ylim(-0.03, 1.03)
-    style.percent(ax.yaxis)
     ax.locator_params("x", nbins=5)
     if scan.empty:
-        ax.set_xticks([])
         ax.text(0.5, 0.5, "\n".join(fitted.notes), ha="center", transform=ax.transAxes)
-        legend = {}
-    legend |= _draw_value(ax, fitted, f"Estimate: {fitted.format()}")
-    y_label = f"Share of runs that survive {steps:,} steps"
-    return _finish(ax, legend, _axis_label(parameter, NO_UNIT), y_label)
+        legend, theory = {}, None
+    legend |= _draw_theory(ax, theory, parameter)
+    legend |= _draw_value(ax, fitted, _label("Estimate", fitted, parameter))
+    _finish(ax, legend, parameter, measure)
+    if scan.empty:
+        ax.set_xticks([])
+    return ax
 
 
-def _in_unit(fitted: FittedValue, unit: Unit, *, along: int) -> FittedValue:
-    """`along` is the coordinate of the curve that holds the parameter."""
-    curve: Any = fitted.curve and [
-        each / (unit.steps if index == along else 1) for index, each in enumerate(fitted.curve)
-    ]
-    value, low, high = (each / unit.steps for each in fitted[:3])
-    return FittedValue(value, low, high, curve)
+def _label(name: str, fitted: FittedValue, parameter: ScaledQuantity) -> str:
+    value, interval = fitted.texts(parameter)
+    return f"{name}: {value}{', with 95% interval' * bool(interval)}"
 
 
-def _axis_label(parameter: Quantity, unit: Unit) -> str:
-    counted = _UNITS.get(unit.name, "steps" * (parameter.unit is naming.Unit.LENGTH))
-    return style.label(parameter.name + f" ({counted})" * bool(counted))
+def _scaled(
+    scan: pd.DataFrame,
+    fitted: FittedValue,
+    x: ScaledQuantity,
+    y: ScaledQuantity,
+    parameter: ScaledQuantity,
+) -> tuple[pd.DataFrame, FittedValue]:
+    """In the units of the axes."""
+    factors = {"value": x.factor, **dict.fromkeys(("measure", "low", "high"), y.factor)}
+    curve = fitted.curve and (fitted.curve[0] * x.factor, fitted.curve[1] * y.factor)
+    value, low, high = (each * parameter.factor for each in fitted[:3])
+    scan = scan.assign(**{name: scan[name] * factor for name, factor in factors.items()})
+    return scan, FittedValue(value, low, high, curve)
+
+
+def _draw_theory(ax: "Axes", theory: float | None, parameter: ScaledQuantity) -> dict[str, Any]:
+    """Unless it lies so far above the scan that it would squeeze that."""
+    if theory is None or theory * parameter.factor > 2 * ax.get_xlim()[1]:
+        return {}
+    line = ax.axvline(theory * parameter.factor, color=_THEORY, linestyle="--", linewidth=1.5)
+    return {f"Theory: {parameter.format(theory, 3)}": line}
 
 
 def _draw_scan(
@@ -157,7 +151,10 @@ def _format_ticks(ax: "Axes") -> None:
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _finish(ax: "Axes", legend: dict[str, Any], x_label: str, y_label: str) -> "Axes":
-    style.legend(ax, list(legend.values()), list(legend))
-    style.finish(ax, x_label, y_label)
+def _finish(ax: "Axes", legend: dict[str, Any], x: ScaledQuantity, y: ScaledQuantity) -> "Axes":
+    for axis, quantity in ((ax.xaxis, x), (ax.yaxis, y)):
+        if quantity.is_share:
+            style.percent(axis)
+    style.legend_above(ax, list(legend.values()), list(legend))
+    style.finish(ax, style.label(x.label), style.label(y.label, 36))
     return ax

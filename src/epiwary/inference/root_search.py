@@ -65,16 +65,32 @@ def _refine_nearest(scan: Scan, axis: Axis, target: float) -> list[float]:
     ]
 
 
+def _measured(
+    scanner: Scanner, axis: Axis, values: list[float], level: int, runs: int, outcome: str
+) -> Scan:
+    """The scan with `level` runs at these values, or all `runs` where few have the outcome."""
+    scan = scanner.run(values, level)
+    scan = scanner.run(scan.values[~scan.reliable], runs)
+    for row in np.flatnonzero(~scan.reliable)[:1]:
+        raise NoEstimate(
+            f"only {scan.included[row]:,} of {runs:,} runs have a {outcome} at {axis.path}="
+            f"{axis.unit.format(scan.values[row])}, since it needs outbreaks that outlast their "
+            "index cases; narrow between, or use more runs or index cases",
+            scan.to_frame(),
+        )
+    return scan
+
+
 def find_root(
     scanner: Scanner, axis: Axis, runs: int, outcome: str, target: float
 ) -> tuple[FittedValue, Scan]:
     """The value at which the mean outcome is the target, and the scan."""
     levels = scanner.levels(runs)
     scanner.expect(6 * runs + _INITIAL_VALUES * levels[0])
-    scan = scanner.run(_first_values(axis), levels[0])
+    scan = _measured(scanner, axis, _first_values(axis), levels[0], runs, outcome)
     for level in levels:
         while wanted := _next_values(scan, axis, outcome, target, level):
-            scan = scanner.run(wanted, level)
+            scan = _measured(scanner, axis, wanted, level, runs, outcome)
     signs = _signs(scan, target)
     brackets = _wanted_brackets(scan, axis, outcome, target)
     if len(brackets) != 1:

@@ -198,6 +198,7 @@ class Scanner:
         if request.max_attack_rate is not None:
             below = outcomes["attack_rate"] < request.max_attack_rate
             included, truncated = below & outcomes["extinct"], below & truncated
+        included &= ~np.isnan(outcomes[self._measure.outcome])  # a run without a generation time
         sample = outcomes[self._measure.outcome][included].astype(float)
         if self._measure.at_least is not None:
             sample = (sample >= self._measure.at_least).astype(float)

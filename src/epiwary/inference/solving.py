@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from epiwary.common import checks, durations
+from epiwary.common import durations
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
 from epiwary.execution.manager import RunManager
@@ -15,7 +15,6 @@ from epiwary.inference.estimate import Estimate
 from epiwary.inference.root_search import find_root
 from epiwary.inference.scan import Scanner, check_runs, check_sharing, preparing, request_at
 from epiwary.model.model import Model, check_model
-from epiwary.plotting import naming
 
 _RUNS = 2000
 
@@ -26,7 +25,7 @@ def solve(
     *,
     parameter: str,
     outcome: str = "attack_rate",
-    target: float,
+    target: durations.Length,
     between: Sequence[durations.Length] | np.ndarray,
     large: float = outcomes.LARGE,
     runs: float | None = None,
@@ -46,9 +45,11 @@ def solve(
     Args:
         model: The model. Its own value of `parameter` is ignored.
         parameter: The path of the number or duration to vary, such as "behaviors.0.every".
-        outcome: A column of `Result.outcomes`, such as "days_missed", or "index_offspring" or
-            "large_outbreak". Its mean is over all runs, also those that die out at once.
-        target: The wanted mean, in the outcome's unit: 0.05 for an attack rate of 5%.
+        outcome: A column of `Result.outcomes`, such as "days_missed", "index_offspring" or
+            "generation_time"; or "large_outbreak". Its mean is over all runs, also those that die
+            out at once, but that of "generation_time" over the runs that have one.
+        target: The wanted mean, in the outcome's unit: 0.05 for an attack rate of 5%. A time is
+            in steps, or has a unit, as in "5d".
         between: The lowest and highest value to try. A duration is in steps, or has a unit, as in
             `("1d", "14d")`. One that has to be whole steps is then found in whole such units.
         large: For "large_outbreak": the attack rate from which an outbreak is large.
@@ -83,9 +84,7 @@ def solve(
         path = parameters.check_path(check_model(model), parameter)
         axis = parameters.axis_between(model, path, between)
         measure = outcomes.measure_of(model, outcome, large)
-        target = checks.number("target", target, low=0)
-        if outcome in outcomes.SHARES and target > 1:
-            raise InputError(f"target={target:g} is above 1, but {outcome} is a share; 5% is 0.05")
+        target = outcomes.check_target(model, outcome, target)
         measure = measure._replace(runs_per_network=check_sharing(model, runs_per_network))
         runs = check_runs(runs, _RUNS, measure.runs_per_network)
         if steps is not None:
@@ -112,5 +111,6 @@ def solve(
         seed=manager.seed,
         scan=scan.to_frame(),
         _target=(outcome, target),
-        _quantity=naming.quantity(path, model),
+        _quantity=axis.quantity(model, found.high),
+        _measure=outcomes.quantity(model, outcome, target, large),
     )

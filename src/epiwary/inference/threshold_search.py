@@ -4,6 +4,8 @@ import dataclasses
 import math
 from typing import Any
 
+import numpy as np
+
 from epiwary.common import checks, durations
 from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import only_as_notes
@@ -15,12 +17,14 @@ from epiwary.inference.percolation_search import PercolationSearch, plan_percola
 from epiwary.inference.scan import Measure, Scanner, check_runs, check_sharing, request_at
 from epiwary.model.durations import mean_steps
 from epiwary.model.model import Model, check_model
-from epiwary.plotting import naming
+from epiwary.plotting.scaled import ScaledQuantity
 
 COVERAGE = 0.5
 _METHODS = ("variability", "lifetime", "percolation")
 _RUNS = {"variability": 4000, "lifetime": 2000}
 _LIFETIME_CYCLES = 1000
+_VARIABILITY = ScaledQuantity("variability of the attack rate", remark="std ÷ mean")
+_LIFETIME = "mean lifetime of runs that die out"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -43,6 +47,9 @@ class PeakSearch:
         path, steps = self.axis.path, self.steps
         scanner = Scanner(manager, seed, self.model, path, self.measure, steps, labels)
         found, scan = find_peak(scanner, self.axis, self.runs, self.method)
+        measure = _VARIABILITY
+        if self.method == "lifetime":
+            measure = ScaledQuantity.of_time(_LIFETIME, self.model, np.nanmax(scan.measure))
         return Estimate(
             **found.estimate_fields(self.axis),
             method=self.method,
@@ -50,7 +57,8 @@ class PeakSearch:
             steps=steps,
             seed=seed,
             scan=scan.to_frame(),
-            _quantity=naming.quantity(path, self.model),
+            _quantity=self.axis.quantity(self.model, found.high),
+            _measure=measure,
         )
 
 

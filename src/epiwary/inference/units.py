@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from epiwary.common import durations
 
 _SECONDS = {"d": 86_400, "h": 3600, "min": 60, "s": 1}
+_WORDS = {"d": "day", "h": "hour", "min": "minute", "s": "second"}
 
 
 class Unit(NamedTuple):
@@ -21,6 +22,10 @@ class Unit(NamedTuple):
     def format(self, value: float) -> str:
         """For a message."""
         return f"{value / self.steps:g}{self.name}"
+
+    @property
+    def word(self) -> str:
+        return _WORDS[self.name]
 
     def setting(self, value: float) -> float | str:
         """The value as a model takes it: a number, or a duration with a unit."""

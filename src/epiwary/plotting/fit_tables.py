@@ -6,9 +6,11 @@ from epiwary.common.errors import counted
 from epiwary.engine.request import REPORTING
 from epiwary.plotting import naming
 from epiwary.plotting.formatting import TextTable, format_number
-from epiwary.plotting.units import TimeScale
+from epiwary.plotting.scaled import ScaledQuantity
 from epiwary.results import fits
 from epiwary.results.fits import FitData
+from epiwary.results.intervals import NORMAL_975
+from epiwary.results.priors import Prior
 
 _ENDINGS = {
     fits.SETTLED: "It ended when the posterior had settled.",
@@ -16,49 +18,55 @@ _ENDINGS = {
     fits.BUDGET: "It ended when the budget ran out.",
     fits.UNFINISHED: "It was stopped before its end.",
 }
+_REPORTING = ScaledQuantity("probability that a case is counted", is_share=True)
 
 
 class Parameter(NamedTuple):
-    """A fitted path in words. A duration is shown in `unit`, of which a step has `factor`."""
+    """A fitted path, with its estimate in words."""
 
     path: str
-    name: str
-    unit: str
-    factor: float
+    quantity: ScaledQuantity
+    prior: Prior
     median: float
     low: float
     high: float
 
-    def number(self, value: float) -> str:
+    @property
+    def name(self) -> str:
+        return self.quantity.name
+
+    def _number(self, value: float) -> str:
         """With three digits, or as many as tell the ends of the interval apart."""
-        ends = self.low * self.factor, self.high * self.factor
+        value, *ends = map(self.quantity.shown, (value, self.low, self.high))
         digits = next((n for n in range(3, 7) if len({f"{end:.{n - 1}g}" for end in ends}) > 1), 3)
-        return format_number(float(f"{value * self.factor:.{digits}g}"), digits)
+        return format_number(float(f"{value:.{digits}g}"), digits)
 
     def estimate(self) -> str:
-        return f"{self.number(self.median)} {self.unit}".strip()
+        return self.quantity.with_unit(self._number(self.median))
 
     def interval(self) -> str:
-        return f"{self.number(self.low)} to {self.number(self.high)}"
+        return self.quantity.format_range(self._number(self.low), self._number(self.high))
 
     def format(self) -> str:
         return f"{self.estimate()} ({self.interval()})"
+
+    def format_prior(self) -> str:
+        """A distribution's name, with the range that holds 95% of it; or a range alone."""
+        prior, quantity = self.prior, self.quantity
+        if not prior.distribution:
+            return quantity.format_range(*(format_number(quantity.shown(x)) for x in prior.ends))
+        ends = prior.values([-NORMAL_975, NORMAL_975]).tolist()
+        low, high = (format_number(quantity.shown(end), 3) for end in ends)
+        return f"{prior.distribution.partition('(')[0]}, mostly {quantity.format_range(low, high)}"
 
 
 def estimates(data: FitData) -> list[Parameter]:
     found, model = [], data.median_model()
     for path, median, low, high in data.summary().itertuples(index=False):
-        is_reporting = path == REPORTING
-        name = (
-            "probability that a case is counted"
-            if is_reporting
-            else naming.quantity(path, model).name
-        )
-        unit, factor = "", 1.0
-        if data.problem.priors[path].is_duration:
-            scale = TimeScale.of([(model, 2 * high)])
-            unit, factor = f"{scale.unit}s", scale.per_step(model)
-        found.append(Parameter(path, name, unit, factor, median, low, high))
+        prior, quantity = data.problem.priors[path], _REPORTING
+        if path != REPORTING:
+            quantity = ScaledQuantity.of_path(path, model, high, is_time=prior.is_duration)
+        found.append(Parameter(path, quantity, prior, median, low, high))
     return found
 
 
@@ -69,18 +77,12 @@ def headline(data: FitData) -> str:
     return f"Fitted to the data, {naming.joined(parts)}."
 
 
-def table(data: FitData, *, in_words: bool = False) -> TextTable:
-    clock = data.model.step_seconds
+def table(data: FitData) -> TextTable:
     rows = [
-        [
-            *[naming.capitalized(each.name)] * in_words,
-            *(each.path, data.problem.priors[each.path].format(clock)),
-            *(each.estimate(), each.interval()),
-        ]
+        [naming.capitalized(each.name), each.estimate(), each.interval(), each.format_prior()]
         for each in estimates(data)
     ]
-    names = ["parameter", "path"] if in_words else ["parameter"]
-    return TextTable([*names, "prior", "median", "95% interval"], rows, len(names) + 1)
+    return TextTable(["parameter", "median", "95% interval", "prior"], rows)
 
 
 def effort(data: FitData) -> str:

@@ -49,7 +49,8 @@ _KINDS = {
 }
 # By the last word of a path. "{}" is what the setting belongs to.
 _SHARES = {
-    **dict.fromkeys(("probability", "sensitivity", "intensity", "reduction"), ""),
+    **dict.fromkeys(("probability", "sensitivity", "intensity"), ""),
+    "reduction": "reduction of risk by {}",
     "spread": "probability per contact of passing on awareness",
     "forgetting": "probability per step of forgetting",
     "susceptible": "{} while not ill",

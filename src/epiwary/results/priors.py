@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from epiwary.common.durations import format_duration
-
 SCORES = np.linspace(-5, 5, 1025)  # at which a distribution's quantiles are kept
 
 
@@ -54,10 +52,3 @@ class Prior:
             return np.clip((np.floor(values) - low + 1) / (high - low + 1), 0, 1)
         shares = share_below(SCORES) if self.distribution else (0, 1)
         return np.interp(values, self.quantiles, shares)
-
-    def format(self, step_seconds: float | None) -> str:
-        if self.distribution:
-            return self.distribution
-        if self.is_duration and step_seconds is not None:
-            return " to ".join(format_duration(end * step_seconds) for end in self.ends)
-        return "{:g} to {:g}".format(*self.ends)

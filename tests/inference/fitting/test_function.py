@@ -3,13 +3,15 @@
 import math
 from unittest import mock
 
+import numpy as np
 import pytest
 import scipy.stats
 from sample_fits import COUNTS, INFECTION, STRENGTH, fit, model, shared_fit
 from sample_studies import batches_of, counting_runs
 
 import epiwary as ew
-from epiwary.inference.fitting.generations import SequentialMonteCarlo
+from epiwary.inference.fitting.generations import Population, SequentialMonteCarlo, _has_settled
+from epiwary.inference.fitting.proposals import Accepted
 
 MEAN, WINDOW = "disease.recovery.mean", "behaviors.0.window"
 
@@ -74,12 +76,16 @@ ONE = {"priors": {INFECTION: (0.02, 0.6)}, "samples": 150, "budget": 10_000}
     ("arguments", "message"),
     [
         ({**ONE, "data": [30, 0, 25, 0, 20, 0]}, "lie outside what the fitted model gives"),
-        ({**ONE, "priors": {INFECTION: (0.02, 0.15)}}, "infection presses on the upper edge"),
-        ({**ONE, "priors": {INFECTION: (0.3, 0.9)}}, "infection presses on the lower edge"),
-        ({"priors": {INFECTION: (0.02, 0.6), "behaviors.0.stop": (9, 99)}}, "say little about beh"),
+        ({**ONE, "priors": {INFECTION: (0.02, 0.15)}}, "contact presses on the upper edge"),
+        ({**ONE, "priors": {INFECTION: (0.3, 0.9)}}, "contact presses on the lower edge"),
+        ({"priors": {INFECTION: (0.02, 0.6), "behaviors.0.stop": (9, 99)}}, "little about the end"),
         (
             {**ONE, "data": [25], "priors": {INFECTION: (0, 1), "initial.count": (2, 30)}},
             "trade off",
+        ),
+        (
+            {"changes": {"disease": ew.SIRS(0.1, 0.5, 0.1)}, "measure": "recovered", "budget": 240},
+            'those in the stage "recovered" then stay in it',
         ),
         ({}, "effective sample is small"),
         ({"budget": 500}, "budget ran out"),
@@ -99,6 +105,19 @@ def test_warnings_are_issued_and_a_sound_fit_has_none():
         found = ew.fit(model(), COUNTS, ONE["priors"], every=1, samples=20, budget=80, seed=1)
     assert [str(each.message) for each in issued] == list(found.notes)
     assert fit(**ONE | {"budget": None}).notes == ()
+
+
+def test_one_heavy_sample_does_not_decide_whether_the_posterior_has_settled():
+    scores = scipy.stats.norm.ppf(np.linspace(0.005, 0.995, 200))[:, None]
+    even, nothing = np.full(200, 1 / 200), np.zeros(200)
+    before = Population(Accepted(nothing, scores, nothing), even, 2000)
+    narrower = Population(Accepted(nothing, 0.7 * scores, nothing), even, 10_000)
+    assert not _has_settled([before, narrower])
+    # The same narrower samples, but for one whose weight makes them look as wide as before.
+    heavy = np.append(even[1:], 0.15)
+    assert not _has_settled([before, narrower._replace(weights=heavy / heavy.sum())])
+    strayed = Accepted(nothing, np.vstack([scores[:-1], [[3.5]]]), nothing)
+    assert _has_settled([Population(strayed, heavy / heavy.sum(), 2000), before._replace(runs=1e4)])
 
 
 def test_a_posterior_at_the_parameters_own_limit_does_not_press():

@@ -20,8 +20,9 @@ from epiwary.inference.fitting.posterior import Fit
 from epiwary.inference.fitting.priors import check_priors, with_values
 from epiwary.model.model import Model, check_model
 from epiwary.networks.contacts import ContactNetwork
+from epiwary.plotting import fit_checks
 from epiwary.readers.case_counts import read_counts
-from epiwary.results import fit_checks, fits
+from epiwary.results import fits
 from epiwary.results.fits import FitData, Problem
 from epiwary.storage import fits as storage
 from epiwary.storage.folder import Folder
@@ -176,6 +177,15 @@ def _problem(
             WarningNote(
                 f'The counts never fall and then level off, as running totals do, but "{measure}" '
                 "are counted within each interval. If they are totals, give their differences."
+            )
+        )
+    graph = typical.disease.graph
+    if measure in graph.nodes and measure not in graph.active and graph.nodes[measure].ends:
+        notes.append(
+            WarningNote(
+                f'A run ends once nobody can infect any more, and those in the stage "{measure}" '
+                "then stay in it, so late counts may come out too high. Leave those counts out, or "
+                "give the stage a small infectiousness, which keeps the run going."
             )
         )
     # Intervals after the last count would only make runs longer.

@@ -2,24 +2,22 @@
 
 import functools
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from epiwary.common import durations
 from epiwary.common.components import checked_call
 from epiwary.common.console import printable
 from epiwary.common.durations import Length
-from epiwary.common.errors import InputError, counted, show
+from epiwary.common.errors import counted
 from epiwary.common.waiting import waiting
-from epiwary.inference.fitting.what_if import with_posterior
+from epiwary.inference.fitting import what_if
 from epiwary.model.model import Model
-from epiwary.results import fit_checks
+from epiwary.plotting import fit_checks, fit_tables
 from epiwary.results.fits import UNFINISHED, FitData, Generation
 from epiwary.studies.result import Result
-from epiwary.studies.running import run_study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +35,7 @@ class Fit:
         >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
         >>> fit
         <Fit: 200 samples from ... runs, seed 1
-          disease.infection: ...>
+          infection probability per contact: ...>
     """
 
     def __init__(self, data: FitData) -> None:
@@ -96,6 +94,7 @@ class Fit:
         - Two parameters trade off: their rank correlation is beyond ±0.8.
         - The effective sample is under 100.
         - The budget ran out before the posterior had settled.
+        - The counted stage follows the infectious ones, so a run ends before that stage is empty.
 
         Example:
             >>> import epiwary as ew
@@ -209,7 +208,7 @@ class Fit:
         options = {
             name: value for name, value in locals().items() if name not in ("self", "changes")
         }
-        return self._run({"": self._changed(changes)}, options)
+        return what_if.run(self._data, {"": what_if.changed(self.model, changes)}, options)
 
     @checked_call
     def compare(
@@ -267,45 +266,7 @@ class Fit:
         options = {
             name: value for name, value in locals().items() if name not in ("self", "scenarios")
         }
-        if not isinstance(scenarios, Mapping) or len(scenarios) < 2:
-            raise InputError(
-                f"scenarios={show(scenarios)} is not a dict of two or more names and their "
-                'changes, as in {"without behaviors": {"behaviors": []}, "as fitted": {}}'
-            )
-        for name in scenarios:
-            if not isinstance(name, str) or not name:
-                raise InputError(f"{show(name)} is not a scenario's name, which is text")
-        return self._run({name: self._changed(each) for name, each in scenarios.items()}, options)
-
-    def _changed(self, changes: Changes | None) -> tuple[Model, Collection[str]]:
-        changes = {} if changes is None else changes
-        return self.model.replace(changes), list(changes)
-
-    def _run(
-        self, scenarios: Mapping[str, tuple[Model, Collection[str]]], options: Mapping[str, Any]
-    ) -> Result:
-        """Each scenario is a model, and the paths at which it was changed."""
-        found = {name: with_posterior(self._data, *each) for name, each in scenarios.items()}
-        is_resized = any("network.n" in (posterior or ()) for _, posterior in found.values())
-        for name in filter(options.get, ("transmissions", "individuals", "by") * is_resized):
-            raise InputError(
-                f"{name} needs the same people in every run, but network.n is fitted; give it one "
-                'value among the changes, as in {"network.n": 1000}'
-            )
-        models, problem = [model for model, _ in found.values()], self._data.problem
-        defaults: dict[str, Any] = {"seed": self.seed, "every": problem.every}
-        if not all(m.disease.burns_out or not getattr(m.network, "repeat", True) for m in models):
-            defaults["steps"] = problem.every * len(problem.counts)
-        clock = self.model.step_seconds
-        if clock is not None and all(model.step_seconds for model in models):
-            for name in defaults.keys() - {"seed"}:
-                defaults[name] = durations.format_duration(defaults[name] * clock)
-        return run_study(
-            "compare" if len(found) > 1 else "simulate",
-            {name: (model, None) for name, (model, _) in found.items()},
-            posteriors={name: posterior for name, (_, posterior) in found.items()},
-            **defaults | {name: value for name, value in options.items() if value is not None},
-        )
+        return what_if.run(self._data, what_if.compared(self.model, scenarios), options)
 
     def plot(self, ax: "Axes | None" = None, *, parameter: str | None = None) -> "Axes":
         """Plot the data over the fitted band, and the posteriors over the priors.
@@ -368,10 +329,9 @@ class Fit:
             save(self._data, directory)
 
     def __repr__(self) -> str:
-        from epiwary.plotting.fit_tables import estimates
-
         size = (
             f"{counted(len(self._data.weights), 'sample')} from {counted(self._data.runs, 'run')}"
         )
-        lines = "".join(f"\n  {each.path}: {each.format()}" for each in estimates(self._data))
+        estimates = fit_tables.estimates(self._data)
+        lines = "".join(f"\n  {each.name}: {each.format()}" for each in estimates)
         return printable(f"<Fit: {'partial, ' * self.partial}{size}, seed {self.seed}{lines}>")

@@ -1,16 +1,64 @@
-"""A changed model, with those of its values that still come from a posterior."""
+"""Runs of a changed model, in which the other fitted values are drawn from the posterior."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 
+from epiwary.common import durations
 from epiwary.common.components import FrozenDict
-from epiwary.common.errors import InputError
+from epiwary.common.errors import InputError, show
 from epiwary.engine.request import REPORTING, WEIGHT
 from epiwary.inference.fitting.priors import with_values
 from epiwary.model import paths
 from epiwary.model.model import Model
 from epiwary.results.fits import FitData, quantiles
+from epiwary.studies.result import Result
+from epiwary.studies.running import run_study
+
+Changed = tuple[Model, Collection[str]]  # a model, and the paths at which it was changed
+
+
+def changed(model: Model, changes: Mapping[str, Any] | None) -> Changed:
+    changes = {} if changes is None else changes
+    return model.replace(changes), list(changes)
+
+
+def compared(model: Model, scenarios: Any) -> dict[str, Changed]:
+    if not isinstance(scenarios, Mapping) or len(scenarios) < 2:
+        raise InputError(
+            f"scenarios={show(scenarios)} is not a dict of two or more names and their "
+            'changes, as in {"without behaviors": {"behaviors": []}, "as fitted": {}}'
+        )
+    for name in scenarios:
+        if not isinstance(name, str) or not name:
+            raise InputError(f"{show(name)} is not a scenario's name, which is text")
+    return {name: changed(model, each) for name, each in scenarios.items()}
+
+
+def run(data: FitData, scenarios: Mapping[str, Changed], options: Mapping[str, Any]) -> Result:
+    """`options` are those of `simulate`. Where one is None, the fit gives its default."""
+    found = {name: with_posterior(data, *each) for name, each in scenarios.items()}
+    is_resized = any("network.n" in (posterior or ()) for _, posterior in found.values())
+    for name in filter(options.get, ("transmissions", "individuals", "by") * is_resized):
+        raise InputError(
+            f"{name} needs the same people in every run, but network.n is fitted; give it one "
+            'value among the changes, as in {"network.n": 1000}'
+        )
+    models, problem = [model for model, _ in found.values()], data.problem
+    defaults: dict[str, Any] = {"seed": data.study.seed, "every": problem.every}
+    if not all(m.disease.burns_out or not getattr(m.network, "repeat", True) for m in models):
+        defaults["steps"] = problem.every * len(problem.counts)
+    clock = data.model.step_seconds
+    if clock is not None and all(model.step_seconds for model in models):
+        for name in defaults.keys() - {"seed"}:
+            defaults[name] = durations.format_duration(defaults[name] * clock)
+    return run_study(
+        "compare" if len(found) > 1 else "simulate",
+        {name: (model, None) for name, (model, _) in found.items()},
+        posteriors={name: posterior for name, (_, posterior) in found.items()},
+        **defaults | {name: value for name, value in options.items() if value is not None},
+    )
 
 
 def _place(path: str, base: Model, model: Model, changed: Collection[str]) -> str | None:

@@ -59,7 +59,7 @@ def draw_counts(data: FitData, ax: "Axes") -> "Axes":
 
 def _edges(data: FitData, parameter: Parameter) -> np.ndarray:
     """Bins over the posterior and around it, as far as the prior goes."""
-    prior = data.problem.priors[parameter.path]
+    prior = parameter.prior
     first, last = quantiles(data.values[parameter.path], data.weights, [0.002, 0.998])
     margin = max((last - first) / 2, prior.is_whole)
     low, high = max(first - margin, prior.ends[0]), min(last + margin, prior.ends[1])
@@ -73,10 +73,10 @@ def _edges(data: FitData, parameter: Parameter) -> np.ndarray:
 def draw_posterior(
     data: FitData, parameter: Parameter, ax: "Axes", *, legend: bool = True
 ) -> "Axes":
-    edges, prior = _edges(data, parameter), data.problem.priors[parameter.path]
+    edges, prior, quantity = _edges(data, parameter), parameter.prior, parameter.quantity
     shares = np.histogram(data.values[parameter.path], edges, weights=data.weights)[0]
-    places, color = edges * parameter.factor, style.COLORS[0]
-    ends = parameter.low * parameter.factor, parameter.high * parameter.factor
+    places, color = edges * quantity.factor, style.COLORS[0]
+    ends = parameter.low * quantity.factor, parameter.high * quantity.factor
     shown = {
         "posterior": ax.stairs(shares, places, fill=True, color=color, alpha=0.5),
         "prior": ax.stairs(
@@ -84,17 +84,18 @@ def draw_posterior(
         ),
     }
     ax.set_ylim(bottom=0)
-    middle = [parameter.median * parameter.factor]
+    middle = [parameter.median * quantity.factor]
     interval = ax.plot(ends, [0, 0], color="black", lw=2.5, clip_on=False, zorder=4)[0]
     median = ax.plot(middle, [0], "o", color="black", clip_on=False, zorder=4)[0]
     style.percent(ax.yaxis)
+    if quantity.is_share:
+        style.percent(ax.xaxis)
     ax.locator_params(
-        "x", nbins=5 if legend else 3, integer=prior.is_whole and parameter.factor == 1
+        "x", nbins=5 if legend else 3, integer=prior.is_whole and quantity.factor == 1
     )
     if legend:
         style.legend_above(ax, [*shown.values(), (interval, median)], [*shown, "median and 95%"])
-    name = parameter.name + f" ({parameter.unit})" * bool(parameter.unit)
-    style.finish(ax, style.label(name, 60 if legend else 24), "Probability of each bar")
+    style.finish(ax, style.label(quantity.label, 60 if legend else 20), "Probability of each bar")
     return ax
 
 

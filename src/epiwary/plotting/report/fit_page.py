@@ -9,11 +9,10 @@ from pathlib import Path
 import pandas as pd
 
 from epiwary.common.durations import format_duration
-from epiwary.plotting import exports, fit_tables, naming
+from epiwary.plotting import exports, fit_checks, fit_tables, naming
 from epiwary.plotting.plots import fits as plots
 from epiwary.plotting.report import page, rerun
 from epiwary.plotting.report.result_page import write_page
-from epiwary.results import fit_checks
 from epiwary.results.fits import FitData
 from epiwary.results.priors import Prior
 
@@ -29,12 +28,12 @@ def write_fit_report(data: FitData, path: str | os.PathLike[str]) -> Path:
 
 
 def _page(data: FitData) -> page.Page:
-    clock, model = data.model.step_seconds, data.median_model()
+    model = data.median_model()
     posteriors = [
         page.picture(
             naming.capitalized(each.name),
-            f"The prior is {data.problem.priors[each.path].format(clock)}. The flatter it looks "
-            "beside the posterior, the more the data have said.",
+            f"The prior is {each.format_prior()}. The flatter it looks beside the "
+            "posterior, the more the data have said.",
             functools.partial(plots.draw_posterior, data, each),
         )
         for each in fit_tables.estimates(data)
@@ -47,7 +46,7 @@ def _page(data: FitData) -> page.Page:
     return page.Page(
         headline=fit_tables.headline(data),
         subject=page.subject([model], data.study.seed),
-        table=fit_tables.table(data, in_words=True),
+        table=fit_tables.table(data),
         table_caption=fit_tables.effort(data),
         pictures={"The fit": [counts], "Posteriors and priors": posteriors},
         model={f"{title}, at the medians": terms for title, terms in sections.items()},

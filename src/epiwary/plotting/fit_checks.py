@@ -1,12 +1,14 @@
 """The warnings of a fit: where it should not be trusted, and what to do about it."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from epiwary.common.errors import counted
 from epiwary.common.warnings import WarningNote
+from epiwary.plotting.fit_tables import Parameter, estimates
+from epiwary.plotting.units import format_length
 from epiwary.results.fits import BUDGET, UNFINISHED, FitData, effective_size, quantiles
 from epiwary.results.priors import share_below
 
@@ -40,23 +42,23 @@ def _misfit(data: FitData) -> Iterator[str]:
         bands.insert(0, ("new runs of the fitted model", new, np.full(len(new), 1 / len(new))))
     for name, runs, weights in bands:
         if len(outside := _outside(observed, runs, weights)):
+            first = format_length(int(outside[0] + 1) * data.problem.every, data.model.step_seconds)
             yield (
                 f"The data lie outside what the fitted model gives: {len(outside)} of "
                 f"{counted(int((~np.isnan(observed)).sum()), 'count')} are beyond the 95% band of "
-                f"{name}, first in interval {outside[0] + 1}. The estimates may mislead; check "
+                f"{name}, first after {first}. The estimates may mislead; check "
                 "`measure`, the index cases, the stages and the priors."
             )
             return
 
 
-def _about_parameter(data: FitData, path: str, scores: np.ndarray) -> Iterator[str]:
-    prior, ends = data.problem.priors[path], [0.025, 0.5, 0.975]
-    first, middle, last = quantiles(share_below(scores), data.weights, ends)
-    low, _, high = quantiles(data.values[path], data.weights, ends)
+def _about_parameter(data: FitData, parameter: Parameter, scores: np.ndarray) -> Iterator[str]:
+    prior, name, low, high = parameter.prior, parameter.name, parameter.low, parameter.high
+    first, middle, last = quantiles(share_below(scores), data.weights, [0.025, 0.5, 0.975])
     if last - first > _MOST_PRIOR_KEPT:
         yield (
-            f"The data say little about {path}: its 95% interval holds {last - first:.0%} of its "
-            "prior, so the estimate mostly repeats the prior."
+            f"The data say little about the {name}: its 95% interval holds {last - first:.0%} of "
+            "its prior, so the estimate mostly repeats the prior."
         )
         return
     sides = [
@@ -68,21 +70,21 @@ def _about_parameter(data: FitData, path: str, scores: np.ndarray) -> Iterator[s
         is_in_tail = bool(prior.distribution) and median < _PRIOR_TAIL
         if (is_near and not is_limit) or is_in_tail:
             yield (
-                f"The posterior of {path} presses on the {side} edge of its prior, "
-                f"{prior.format(data.model.step_seconds)}. Widen the prior, unless values beyond "
-                "it are impossible."
+                f"The posterior of the {name} presses on the {side} edge of its prior "
+                f"({parameter.format_prior()}). Widen the prior, unless values beyond it are "
+                "impossible."
             )
 
 
-def _trade_offs(data: FitData) -> Iterator[str]:
+def _trade_offs(data: FitData, names: Sequence[str]) -> Iterator[str]:
     ranks = data.scores.argsort(axis=0).argsort(axis=0)  # a trade-off is often curved
-    for (one, first), (other, second) in itertools.combinations(enumerate(data.values), 2):
+    for (one, first), (other, second) in itertools.combinations(enumerate(names), 2):
         covariance = np.cov(ranks[:, [one, other]].T, aweights=data.weights, ddof=0)
         correlation = covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1])
         if abs(correlation) > _MOST_CORRELATION:
             yield (
-                f"{first} and {second} trade off (rank correlation {correlation:.2f}): the data "
-                "fix a combination of them better than either. Fix one, if it is known."
+                f"The {first} and the {second} trade off (rank correlation {correlation:.2f}): the "
+                "data fix a combination of them better than either. Fix one, if it is known."
             )
 
 
@@ -109,9 +111,11 @@ def warnings_of(data: FitData) -> list[str]:
     found = [*_about_sampling(data), *_misfit(data)]
     if data.ending == UNFINISHED:  # its posterior may still be mostly the prior
         return list(map(WarningNote, found))
-    for path, scores in zip(data.values, data.scores.T, strict=True):
-        found += _about_parameter(data, path, scores)
-    return [WarningNote(text) for text in [*found, *_trade_offs(data)]]
+    parameters = estimates(data)
+    for parameter, scores in zip(parameters, data.scores.T, strict=True):
+        found += _about_parameter(data, parameter, scores)
+    found += _trade_offs(data, [each.name for each in parameters])
+    return list(map(WarningNote, found))
 
 
 def notes_of(data: FitData) -> tuple[str, ...]:
