@@ -37,7 +37,9 @@ nav:
   - How-to:
       - Influenza in a school: howto-school.md
       - Whom to vaccinate: howto-vaccination.md
+      - When news stops a disease: howto-news.md
       - What in a record matters: howto-null-models.md
+      - What explains these cases: howto-cases.md
       - From EoN, NDlib or Covasim: migrating.md
   - Reference:
       - The model: model.md

@@ -1,8 +1,11 @@
 """The manual's pages, and their blocks of code."""
 
+import contextlib
 import os
 import re
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -50,5 +53,9 @@ def run_howto(name, replacements):
 
 if __name__ == "__main__":
     # `python tests/manual.py school` redraws that how-to's picture, at full size on its own data.
-    os.chdir(ROOT / "docs" / "figures")
-    run_howto(sys.argv[1], {})
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        shutil.copytree(ROOT.parent / "shared" / "data", folder, dirs_exist_ok=True)
+        os.environ["EPIWARY_DATA"] = folder
+        run_howto(sys.argv[1], {})
+        (picture,) = pictures(ROOT / "docs" / f"howto-{sys.argv[1]}.md")
+        shutil.copyfile(picture.name, picture)
