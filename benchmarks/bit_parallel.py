@@ -1,139 +1,181 @@
-"""Blocks of runs against the single runs of the last release, by CPU time."""
+"""Many runs against the single runs of the last release, and each block sampler against a limit."""
 
-import json
-import os
-import subprocess
-import sys
 import time
 import warnings
+from pathlib import Path
+from typing import NamedTuple
 
+import numba
 import numpy as np
-from measure import DATA, agreement, format_seconds, heading, release, report, skip
+from measure import DATA, Program, agreement, format_seconds, heading, release, report, skip
 
 import epiwary as ew
 
-STATIC_RUNS, RECORDED_RUNS = 512, 10_000
+SFHH, SCHOOL = DATA / "SFHH_tij.dat.gz", DATA / "HighSchool2013_proximity_net.csv.gz"
+SETUP = (
+    f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r}); from bit_parallel import *"
+)
+HAS_DATA = SFHH.exists() and SCHOOL.exists()
+ONE_PERCENT = ew.Initial(fraction=0.01)
+warnings.simplefilter("ignore")
 
 
-def static_work():
-    """By name: a model, its steps, the runs on either side, and the target."""
-    initial, sis, sir = ew.Initial(fraction=0.01), ew.SIS(0.05, 0.2), ew.SIR(0.05, 0.2)
-    networks = {"Erdős–Rényi": ew.ErdosRenyi(1e5, 10), "Barabási–Albert": ew.BarabasiAlbert(1e5, 5)}
-    for name, generator in networks.items():
-        network = generator.build(1)
-        yield f"SIS, {name}", (ew.Model(network, sis, initial=initial), 200, STATIC_RUNS, 8, 10)
-        yield f"SIR, {name}", (ew.Model(network, sir, initial=initial), None, STATIC_RUNS, 20, 2.5)
+def conference(disease, **how):
+    network = ew.read_contacts(SFHH, skip_gaps="2h", repeat=not how)
+    return ew.Model(network, disease, initial=ew.Initial(**how))
 
 
-def recorded_work():
-    sfhh, school = DATA / "SFHH_tij.dat.gz", DATA / "HighSchool2013_proximity_net.csv.gz"
-    if not (sfhh.exists() and school.exists()):
-        return
-    once, first = ew.read_contacts(sfhh, skip_gaps="2h", repeat=False), ew.Initial(at=0)
-    for infection, recovery, target in (0.2, 0.001, 5), (0.5, 0.0005, 10):
-        model = ew.Model(once, ew.SIR(infection, recovery), initial=first)
-        yield f"SIR({infection}, {recovery}), SFHH once", (model, None, RECORDED_RUNS, 2000, target)
-    laps = ew.read_contacts(sfhh, skip_gaps="2h")
-    model = ew.Model(laps, ew.SIS(0.2, 0.005))
-    yield "SIS(0.2, 0.005), SFHH four times", (model, 4 * laps.steps, RECORDED_RUNS, 300, 6)
+def laps(count):
+    return count * ew.read_contacts(SFHH, skip_gaps="2h").steps
+
+
+def school():
     disease = ew.SEIR(0.003, ew.Duration("3d", shape=4), ew.Duration("5d", shape=4))
-    model = ew.Model(ew.read_contacts(school), disease)
-    yield "SEIR with gamma durations, school", (model, None, RECORDED_RUNS, 2000, 3)
-    model = ew.Model(laps, ew.SIR(0.05, 0.005))
-    yield "tiny outbreaks, SFHH", (model, None, RECORDED_RUNS, RECORDED_RUNS, 1)
+    return ew.Model(ew.read_contacts(SCHOOL), disease)
 
 
-def timed(model, steps, runs):
-    """The CPU seconds for each run of a whole call, and the runs' infections."""
-    options = {"steps": steps, "seed": 1, "curves": 0, "workers": 1, "progress": False}
-    ew.simulate(model, runs=1, **options)
-    began = time.process_time()
-    outcomes = ew.simulate(model, runs=runs, **options).outcomes
-    return (time.process_time() - began) / runs, outcomes["infections"].tolist()
+def aggregate():
+    disease = ew.SIR(0.003, ew.Duration(21600, shape=4))
+    return ew.Model(ew.read_contacts(SCHOOL).aggregate(), disease)
 
 
-def print_single_runs():
-    """For each line on standard input, which names some work, time its single runs."""
-    work = dict([*static_work(), *recorded_work()])
-    for line in sys.stdin:
-        model, steps, _, runs, _ = work[json.loads(line)]
-        print(json.dumps(timed(model, steps, runs)), flush=True)
+def aware(memory):
+    people = ew.ActivityDriven(1e5, ew.PowerLaw(2, 1e-3), memory=memory)
+    behaviors = [ew.ContactAwareness(10)]
+    return ew.Model(people, ew.SIS(0.976, 0.015), behaviors=behaviors, initial=ONE_PERCENT)
 
 
-def block_seconds(model, steps):
-    """For each run of whole blocks, without the single runs before them."""
-    from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS
-    from epiwary.engine.simulator import Request, Simulator
+def calls(model, runs, count=1, **options):
+    """A job that makes `count` calls, and gives the infections of every run."""
+    options |= {"runs": runs, "curves": 0, "workers": 1, "progress": False}
 
-    engine = Simulator(model, Request(1, steps), bit_parallel=True)
-    engine.uses_blocks()
-    began, runs = time.process_time(), 0
-    while time.process_time() - began < 0.3:
-        engine.run(SINGLE_RUNS + runs, LANES)
-        runs += LANES
-    return (time.process_time() - began) / runs
+    def job():
+        results = (ew.simulate(model, seed=seed, **options) for seed in range(count))
+        return [each for result in results for each in result.outcomes["infections"].tolist()]
+
+    return job
 
 
-def read_seconds(network):
-    """For NumPy to fetch a mask of 64 bytes for each end of each link, and do nothing with it."""
-    masks, other = np.ones((network.n, 8), np.uint64), network.incoming.other
-    fetched, times = np.empty((4096, 8), np.uint64), []
-    for _ in range(5):
+class Work(NamedTuple):
+    model: str
+    target: float
+    runs: int
+    runs_of_release: int
+    options: str = ""
+    sharing: str = ""  # an option that the release does not have
+
+
+TINY, LARGE = "conference(ew.SIR(0.05, 0.005))", "conference(ew.SIR(0.2, 0.001), at=0)"
+RECORDED = {
+    "SIR(0.2, 0.001), SFHH once": Work(LARGE, 5, 10_000, 2000),
+    "SIR(0.5, 0.0005), SFHH once": Work("conference(ew.SIR(0.5, 0.0005), at=0)", 10, 10_000, 2000),
+    "SIS(0.2, 0.005), SFHH four times": Work(
+        "conference(ew.SIS(0.2, 0.005))", 6, 10_000, 300, "steps=laps(4),"
+    ),
+    "SEIR with gamma durations, school": Work("school()", 3, 10_000, 2000),
+    "SIR on the school's weighted aggregate": Work("aggregate()", 100, 1000, 3),
+    "Tiny outbreaks, SFHH": Work(TINY, 1, 10_000, 10_000),
+    "A single run of the first": Work(LARGE, 1, 1, 1, "count=100,"),
+    "Ten runs of the first": Work(LARGE, 1, 10, 10, "count=30,"),
+}
+ACTIVITY = {
+    name: Work(f"aware({memory})", 10, 256, 6, "steps=2000,", "runs_per_network=64")
+    for name, memory in (("Without memory", False), ("With memory", True))
+}
+
+
+def compare(works, ours, theirs):
+    for name, work in works.items():
+        now = f"calls({work.model}, {work.runs}, {work.options} {work.sharing})"
+        then = f"calls({work.model}, {work.runs_of_release}, {work.options})"
+        turns = [(ours.run(now), theirs.run(then))]
+        # Brief work is repeated in turns, so that a slow spell hits both alike.
+        turns += [(ours.run(now), theirs.run(then)) for _ in range(4 * (turns[0][0][0] < 2))]
+        (fast, found), (slow, expected) = map(min, zip(*turns, strict=True))
+        fast, slow = fast / len(found), slow / len(expected)
+        if work.sharing:  # only the networks are independent
+            found = np.reshape(found, (-1, 64)).mean(axis=1).tolist()
+        detail = f"{format_seconds(fast)} against {format_seconds(slow)} a run; "
+        detail += agreement("infections", found, expected)
+        report(f"{name} (runs={work.runs:,})", slow / fast, at_least=work.target, detail=detail)
+
+
+@numba.njit
+def _fetch(masks, people):
+    total = np.uint64(0)
+    for person in people:
+        total ^= masks[person, 0]
+    return total
+
+
+def fetch_seconds(n, people):
+    """To read a word from the cache line of each of these people, and do nothing else."""
+    masks, times = np.ones((n, 8), np.uint64), []
+    for _ in range(7):
         began = time.process_time()
-        for start in range(0, len(other) - len(fetched), len(fetched)):
-            np.take(masks, other[start : start + len(fetched)], 0, fetched, "clip")
+        _fetch(masks, people.astype(np.uint32, copy=False))
         times.append(time.process_time() - began)
     return min(times)
 
 
-def compare(work, single_runs):
-    """Gives the seconds for each run of a block."""
-    in_blocks = {}
-    for name, (model, steps, runs, _, target) in work.items():
-        in_blocks[name] = alone = block_seconds(model, steps)
-        # Brief work is repeated in turns, so that a slow spell hits both alike.
-        rounds = 3 if alone * runs < 0.5 else 1
-        turns = [(timed(model, steps, runs), single_runs(name)) for _ in range(rounds)]
-        (fast, ours), (slow, theirs) = map(min, zip(*turns, strict=True))
-        agreed = agreement("infections", ours, theirs)
-        detail = (
-            f"{format_seconds(fast)} against {format_seconds(slow)} a run; in blocks alone "
-            f"{format_seconds(alone)}, or {slow / alone:.3g}×; {agreed}"
-        )
-        report(f"{name}, {runs:,} runs", slow / fast, at_least=target, detail=detail)
-    return in_blocks
+def block_seconds(model, **options):
+    """The time of one block, without the single runs before it, and its outcomes."""
+    from epiwary.engine.batch import request
+    from epiwary.engine.simulator import Simulator
+
+    engine = Simulator(model, request(model, seed=1, **options), bit_parallel=True)
+    engine.uses_blocks()
+    times = []
+    for _ in range(2):
+        began = time.process_time()
+        outcomes = engine.run(engine.blocks.single_runs, engine.blocks.lanes).outcomes
+        times.append(time.process_time() - began)
+    return min(times), outcomes
+
+
+def against_limit(work, model, people, passes, **options):
+    """The limit is to fetch the masks of `people`, as often as `passes` gives for the outcomes."""
+    seconds, outcomes = block_seconds(model, **options)
+    limit = fetch_seconds(model.network.n, people) * passes(outcomes)
+    each = format_seconds(seconds / outcomes["infections"].sum())
+    print(f"{'':7}{seconds / limit:.3g}× the time of fetching the masks  {work}", flush=True)
+    print(f"{'':7}{format_seconds(seconds)} a block, or {each} for each infection", flush=True)
+
+
+def limits():
+    network = ew.ErdosRenyi(1e5, 10).build(1)
+    model = ew.Model(network, ew.SIS(0.05, 0.2), initial=ONE_PERCENT)
+    against_limit("Static SIS", model, network.incoming.other, lambda _: 200, steps=200)
+
+    model = aware(False)
+    _, *ends, _ = model.network.record(2000, 1).contacts
+    options = {"steps": 2000, "runs_per_network": 64}
+    against_limit("Activity-driven SIS", model, np.ravel(ends, "F"), lambda _: 1, **options)
+
+    if not HAS_DATA:
+        return
+    for work, model in ("SFHH once", conference(ew.SIR(0.2, 0.001), at=0)), ("School", school()):
+        _, *ends, _ = model.network.contacts
+
+        def passes(outcomes, steps=model.network.steps):
+            starts = outcomes["start_step"]
+            return ((starts + outcomes["duration"]).max() - starts.min()) / steps
+
+        against_limit(work, model, np.ravel(ends, "F"), passes)
 
 
 def main():
-    from epiwary.engine.bit_parallel.blocks import LANES
-
-    environment = {**os.environ, "PYTHONPATH": str(release())}
-    command = [sys.executable, __file__, "--baseline"]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env=environment, **pipes) as peer:
-
-        def single_runs(name):
-            print(json.dumps(name), file=peer.stdin, flush=True)
-            return json.loads(peer.stdout.readline())
-
-        heading("Blocks on static networks (100,000 people, mean degree 10), against the release")
-        plain = compare(work := dict(static_work()), single_runs)[name := "SIS, Erdős–Rényi"]
-        model, steps, *_ = work[name]
-        careful = block_seconds(model.replace({"behaviors": [ew.RiskPerception(2)]}), steps)
-        report("A block of that SIS with RiskPerception: time", careful / plain, at_most=2)
-        limit = read_seconds(model.network) * steps / LANES
-        print(
-            f"{'':7}A block of that SIS takes {plain / limit:.3g}× the time of fetching its masks"
-        )
-
-        heading("Blocks on recorded contacts, against the release")
-        if not compare(dict(recorded_work()), single_runs):
+    with Program(SETUP) as ours, Program(SETUP, release()) as theirs:
+        heading("Recorded contacts, against the release")
+        if HAS_DATA:
+            compare(RECORDED, ours, theirs)
+        else:
             skip("all", "SFHH and the school of 2013 are not in EPIWARY_DATA")
+        heading("Activity-driven SIS with ContactAwareness, 100,000 people, against the release")
+        compare(ACTIVITY, ours, theirs)
+    heading("Blocks against the speed of memory")
+    limits()
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "The record spans")
-    if "--baseline" in sys.argv:
-        print_single_runs()
-    else:
-        main()
+    main()

@@ -63,15 +63,16 @@ def release():
 
 
 _JOB_SERVER = """
-import sys, time
+import json, sys, time
 jobs = {}
 for line in sys.stdin:
     if line not in jobs:
         jobs[line] = eval(line)
         jobs[line]()
     began = time.process_time()
-    jobs[line]()
-    print(time.process_time() - began, flush=True)
+    value = jobs[line]()
+    seconds = time.process_time() - began
+    print(json.dumps([seconds, value if isinstance(value, list) else None]), flush=True)
 """
 
 
@@ -83,10 +84,10 @@ class Program(subprocess.Popen):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         super().__init__([sys.executable, "-c", setup + _JOB_SERVER], env=variables, **pipes)
 
-    def seconds(self, job):
-        """The processor time of a function, which the expression `job` gives."""
+    def run(self, job):
+        """The processor time of the function that the expression `job` gives, and its list."""
         print(job, file=self.stdin, flush=True)
-        return float(self.stdout.readline())
+        return json.loads(self.stdout.readline())
 
 
 def heading(text):
@@ -139,6 +140,17 @@ def format_seconds(seconds):
         if seconds >= size:
             return f"{seconds / size:.3g} {unit}"
     return f"{seconds * 1e9:.3g} ns"
+
+
+def report_cost(work, slow_job, fast_job, at_most, rounds=3):
+    """Each job may give an outcome for each run, whose means are shown."""
+    ours, theirs = [], []
+    jobs = (lambda: ours.append(slow_job())), (lambda: theirs.append(fast_job()))
+    slow, fast = best_times(*jobs, rounds=rounds)
+    detail = f"{format_seconds(slow)} against {format_seconds(fast)}"
+    if ours[0] is not None:
+        detail += f"; mean outcome {ours[0].mean():.3f} against {theirs[0].mean():.3f}"
+    report(f"{work}: time", slow / fast, at_most=at_most, detail=detail)
 
 
 def report_race(work, name, ours, theirs, at_least, rounds=3):

@@ -66,7 +66,7 @@ def main():
             if job.startswith("conference") and not (DATA / "SFHH_tij.dat.gz").exists():
                 skip(work, "SFHH_tij.dat.gz is not in EPIWARY_DATA")
                 continue
-            times = [(ours.seconds(job), theirs.seconds(job)) for _ in range(7)]
+            times = [(ours.run(job)[0], theirs.run(job)[0]) for _ in range(7)]
             now, then = map(min, zip(*times, strict=True))
             detail = f"{format_seconds(now)} against {format_seconds(then)}"
             report(f"{work}: time", now / then, at_most=1.1, detail=detail)

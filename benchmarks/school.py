@@ -4,11 +4,10 @@ import numpy as np
 from baselines import school as textbook
 from measure import (
     DATA,
-    best_times,
-    format_seconds,
     heading,
     peak_memory,
     report,
+    report_cost,
     report_race,
     skip,
 )
@@ -63,14 +62,6 @@ def at_attack_rate(model, target):
     options = {"between": (0.001, 0.2), "runs": 5000, "seed": 1, "progress": False}
     found = ew.solve(model, parameter="disease.infection", target=target, **options)
     return model.replace({"disease.infection": found.value})
-
-
-def report_cost(work, slow_job, fast_job, at_most):
-    slow, fast = best_times(slow_job, fast_job, rounds=5)
-    detail = f"{format_seconds(slow)} against {format_seconds(fast)}"
-    if (rates := slow_job()) is not None:
-        detail += f"; attack rate {rates.mean():.3f} against {fast_job().mean():.3f}"
-    report(f"{work}: time", slow / fast, at_most=at_most, detail=detail)
 
 
 def against_textbook(work, model):

@@ -1,5 +1,6 @@
-"""Static networks against graph-tool (C++) and EoN; users' precautions against built-in ones."""
+"""Static networks against graph-tool (C++), cynetdiff and EoN; users' precautions."""
 
+import array
 import importlib.util
 import json
 import math
@@ -16,14 +17,17 @@ from measure import (
     peak_memory,
     race,
     report,
+    report_cost,
+    report_race,
     skip,
 )
 
 import epiwary as ew
 
 SYSTEM_PYTHON = "/usr/bin/python3"
-ROUNDS = 15
 SIS, SIR = ew.SIS(0.05, 0.2), ew.SIR(0.05, 0.2)
+# The chance that a link ever transmits in that SIR.
+TRANSMISSIBILITY = SIR.infection / (1 - (1 - SIR.infection) * (1 - SIR.recovery))
 
 
 def network_of(n):
@@ -43,9 +47,9 @@ def outcomes(network, disease, *behaviors, runs=3):
     return job
 
 
-def against_graph_tool(network, disease, at_least, runs=7):
+def against_graph_tool(network, disease, at_least, runs=7, rounds=15):
     name = type(disease).__name__
-    work = f"{name}, against graph-tool"
+    work = f"{name}, {runs} runs, against graph-tool"
     probe = [SYSTEM_PYTHON, "-c", "import graph_tool"]
     if not Path(SYSTEM_PYTHON).exists() or subprocess.run(probe, capture_output=True).returncode:
         return skip(work, "Debian's python3-graph-tool is not installed")
@@ -56,7 +60,7 @@ def against_graph_tool(network, disease, at_least, runs=7):
         command = [SYSTEM_PYTHON, script, links, str(network.n), name]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         with subprocess.Popen(command, stderr=subprocess.DEVNULL, **pipes) as peer:
-            for seed in range(ROUNDS):  # in turns, so that a slow spell hits both alike
+            for seed in range(rounds):  # in turns, so that a slow spell hits both alike
                 print(file=peer.stdin, flush=True)
                 seconds, outcome = json.loads(peer.stdout.readline())
                 theirs.append(outcome)
@@ -72,6 +76,28 @@ def against_graph_tool(network, disease, at_least, runs=7):
     )
 
 
+def against_cynetdiff(network, runs=512):
+    """Its independent cascade is SIR with one infectious step."""
+    work = f"SIR with recovery 1, {runs} runs, against cynetdiff"
+    if importlib.util.find_spec("cynetdiff") is None:
+        return skip(work, "cynetdiff is not installed")
+    from cynetdiff.models import IndependentCascadeModel
+
+    disease, links = ew.SIR(TRANSMISSIBILITY, 1), network.outgoing
+    starts, others = (array.array("I", each.tolist()) for each in (links.start[:-1], links.other))
+    cascade = IndependentCascadeModel(starts, others, activation_prob=disease.infection, rng=1)
+
+    def cascades(seed):
+        random, sizes = np.random.default_rng(seed), []
+        for _ in range(30):
+            cascade.set_seeds(random.choice(network.n, network.n // 100, replace=False).tolist())
+            cascade.advance_until_completion()
+            sizes.append(cascade.get_num_activated_nodes() / network.n)
+        return sizes
+
+    report_race(work, "attack rate", outcomes(network, disease, runs=runs), cascades, at_least=1)
+
+
 def against_eon(network):
     work = "SIR, against EoN's fast_SIR"
     if importlib.util.find_spec("EoN") is None:
@@ -79,8 +105,8 @@ def against_eon(network):
     import EoN
 
     # EoN's time is continuous. This rate gives a link the same chance of ever transmitting.
-    passes = SIR.infection / (1 - (1 - SIR.infection) * (1 - SIR.recovery))
-    rate, graph = SIR.recovery * passes / (1 - passes), network.to_networkx()
+    rate = SIR.recovery * TRANSMISSIBILITY / (1 - TRANSMISSIBILITY)
+    graph = network.to_networkx()
 
     def eon(seed):
         *_, recovered = EoN.fast_SIR(graph, rate, SIR.recovery, rho=0.01)
@@ -93,16 +119,6 @@ def against_eon(network):
         f"attack rate {job().mean():.4f} against {eon(0)[0]:.4f}, in continuous time"
     )
     report(work, slow / (fast / 7), at_least=100, detail=detail)
-
-
-def report_cost(work, slow_job, fast_job, at_most):
-    slow, fast = best_times(slow_job, fast_job)
-    report(
-        f"{work}: time",
-        slow / fast,
-        at_most=at_most,
-        detail=f"{format_seconds(slow)} against {format_seconds(fast)}",
-    )
 
 
 @ew.precaution
@@ -144,7 +160,16 @@ def main():
         detail = f"besides the {held:.1f} of the network itself, which is not copied"
         report(f"{name}: memory", rise / links, at_most=16, unit=" bytes a link", detail=detail)
 
-    heading("Users' precautions (SIS on that network)")
+    hubs = ew.BarabasiAlbert(1e5, 5).build(1)
+    for name, links in ("Erdős–Rényi", network), ("Barabási–Albert", hubs):
+        heading(f"Blocks of runs ({name}, 100,000 people, mean degree 10)")
+        against_graph_tool(links, SIS, 150, runs=512, rounds=3)
+        against_graph_tool(links, SIR, 25, runs=512, rounds=3)
+        against_cynetdiff(links)
+    careful = outcomes(hubs, SIS, ew.RiskPerception(2), runs=512)
+    report_cost("SIS with RiskPerception, 512 runs", careful, outcomes(hubs, SIS, runs=512), 2, 1)
+
+    heading("Users' precautions (SIS on the Erdős–Rényi network)")
     for own, built_in in [
         (perception, ew.RiskPerception(2)),
         (awareness, ew.ContactAwareness(2, window=10)),
