@@ -24,6 +24,24 @@ def show_work(monkeypatch, seconds, wanted=None):
     bar.close(completed=True)
 
 
+def test_compiling_is_shown_and_does_not_count_toward_the_time_left(monkeypatch, capsys):
+    clock = types.SimpleNamespace(now=0.0)
+    monkeypatch.setattr(progress, "time", types.SimpleNamespace(monotonic=lambda: clock.now))
+    bar = progress.Progress("compare", True)
+    bar.total = 100
+    bar.update(10)
+    bar.set_compiling(True)
+    clock.now = 1000
+    bar.update(10)
+    bar.set_compiling(False)
+    clock.now = 2000
+    bar.update(60)
+    assert capsys.readouterr().err.splitlines()[-2:] == [
+        "compare: 10 of 100 runs (10%), compiling",
+        "compare: 60 of 100 runs (60%), about 13 min left",
+    ]
+
+
 def test_a_log_gets_a_few_plain_lines_with_the_time_left(monkeypatch, capsys):
     show_work(monkeypatch, 1000)
     printed = capsys.readouterr()

@@ -17,7 +17,7 @@ PROGRAM = """
 from epiwary.jit import compiling
 from epiwary.kernel import answer
 
-with compiling.announce(lambda: print("compiling")):
+with compiling.announce(lambda begins: begins and print("compiling")):
     print(answer(1))
 """
 KERNEL = """
@@ -180,7 +180,7 @@ def test_a_damaged_entry_is_compiled_again_and_replaced(tmp_path, monkeypatch, s
 
     def compiles():
         calls = []
-        with compiling.announce(lambda: calls.append(1)):
+        with compiling.announce(calls.append):
             assert compiling.Kernel(triple)(2) == 6
         return bool(calls)
 

@@ -27,7 +27,6 @@ from epiwary.storage.store import Store
 
 _MOST_WORKERS = 4096
 _POLL = 0.1  # seconds between updates of the progress bar
-_COMPILING = "Compiling the engine for this kind of model; later runs start at once."
 
 
 def _is_dask(executor: Any) -> bool:
@@ -108,7 +107,7 @@ class RunManager:
                 self.study = self._store.begin(self.study)
             from epiwary.jit import compiling  # slow, since it imports Numba
 
-            stack.enter_context(compiling.announce(lambda: self._progress.say(_COMPILING)))
+            stack.enter_context(compiling.announce(self._progress.set_compiling))
             self._progress.activity = "preparing the runs"
             self._cleanup = stack.pop_all()
         return self

@@ -17,6 +17,7 @@ from typing import Any, Self
 
 _FIRST_DELAY = {"terminal": 1.0, "notebook": 1.0, "log": 2.0}  # seconds
 _LONGEST_INTERVAL = 600.0
+_COMPILING = "Compiling the engine for this kind of model; later runs start at once."
 
 
 def _medium() -> str:
@@ -52,6 +53,7 @@ class Progress:
         self._due = self._began + (0 if wanted else _FIRST_DELAY[self._medium])
         self._finished = 0
         self._before_timing = 0
+        self._compiling = False
         self._said: set[str] = set()
         self._shown = False
         self._display: Any = None
@@ -78,6 +80,14 @@ class Progress:
         else:
             self._print(message)
 
+    def set_compiling(self, compiling: bool) -> None:
+        """Any thread may call this. The speed of the runs is measured anew afterward."""
+        if compiling:
+            self.say(_COMPILING)
+        with self._lock:
+            self._compiling = compiling
+            self._working_since, self._before_timing = time.monotonic(), self._finished
+
     def update(self, finished: int) -> None:
         """Set the number of finished runs, not counting stored ones."""
         with self._lock:
@@ -101,6 +111,8 @@ class Progress:
             self._due = math.inf
 
     def _time_left(self, now: float) -> str:
+        if self._compiling:
+            return "compiling"
         timed, seconds = self._finished - self._before_timing, now - self._working_since
         if timed <= 0 or seconds < 0.5:
             return self.activity

@@ -220,19 +220,20 @@ class LargeKernel(Kernel):
 
 
 class _Announcer(event.Listener):
-    def __init__(self, callback: Callable[[], None]) -> None:
-        self._pending = [callback]
+    def __init__(self, callback: Callable[[bool], None]) -> None:
+        self._callback = callback
 
     def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].targetoptions.get("nogil") and self._pending:
-            self._pending.pop()()
+        if started.data["dispatcher"].targetoptions.get("nogil"):
+            self._callback(True)
 
     def on_end(self, ended: Any) -> None:
-        """Only the start is of interest."""
+        if ended.data["dispatcher"].targetoptions.get("nogil"):
+            self._callback(False)
 
 
 @contextlib.contextmanager
-def announce(callback: Callable[[], None]) -> Iterator[None]:
-    """Call back once if a kernel has to be compiled, because it is not on disk."""
+def announce(callback: Callable[[bool], None]) -> Iterator[None]:
+    """Call back with True before compiling a kernel that is not on disk, and with False after."""
     with event.install_listener("numba:compile", _Announcer(callback)):
         yield
