@@ -18,7 +18,6 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from epiwary.engine.bit_parallel.blocks import LANES
 
 Mask = Any
-Digits = Any  # a tuple of masks
 WORDS = LANES // 64
 COUNT_DIGITS = 6
 MOST_COUNTED = 2**COUNT_DIGITS - 1
