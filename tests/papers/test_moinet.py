@@ -54,11 +54,14 @@ def opposite(made_up):
 
 
 # The claims which say that there is no effect.
-NO_EFFECT = {5: ["With the fewest index cases r∞ is independent of α"]}
+NO_EFFECT = {
+    2: [f"For N → ∞ awareness leaves the threshold on {each} unchanged" for each in base.NETWORKS],
+    5: ["With the fewest index cases r∞ is independent of α"],
+}
 # For each figure, a row's value if the paper is right, and one that goes against every claim.
 MADE_UP = {
     1: (strengths, opposite(strengths)),
-    2: (sizes, opposite(sizes)),
+    2: (sizes, lambda row: -sizes(row) - (row.quantity == "limit") * row.alpha),
     3: (span, opposite(span)),
     4: (outbreaks, opposite(outbreaks)),
     5: (

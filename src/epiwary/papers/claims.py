@@ -57,12 +57,13 @@ def exact(value: float) -> Measured:
     return Measured(float(value), float(value), float(value))
 
 
-def mean(samples: Any) -> Measured:
-    """The mean of independent samples, with Student's interval if they are all finite."""
+def mean(samples: Any, draws: np.ndarray | None = None) -> Measured:
+    """With Student's interval if all samples are finite. Those of different `draws` are
+    independent, and without `draws` all are."""
     values = np.asarray(samples, dtype=float)
     if not np.isfinite(values).all():
         return MISSING._replace(value=float(values.mean()))
-    return Measured(*mean_interval(values))
+    return Measured(*mean_interval(values, draws))
 
 
 def average(values: Iterable[Measured]) -> Measured:

@@ -18,6 +18,7 @@ from epiwary.inference.peak_fit import SIDES, PeakFit
 from epiwary.inference.scan import Scan, bootstrap_weights
 from epiwary.papers import drawing
 from epiwary.papers.claims import MISSING, Measured, exact, mean, measurement, select
+from epiwary.results.intervals import draws_of
 
 
 def row(quantity: str, measured: Measured, **labels: Any) -> pd.DataFrame:
@@ -48,8 +49,9 @@ def prevalences(model: ew.Model, x: Any, *, unit: float = 1, **options: Any) -> 
     outcomes = ew.sweep(model, {INFECTION: np.divide(x, unit)}, **options).outcomes
     rows = []
     for position, (_, runs) in zip(x, outcomes.groupby(INFECTION, sort=False), strict=True):
-        alive = runs["steady_prevalence"][~runs["extinct"]]
-        measured = mean(alive) if len(alive) else exact(0)
+        alive = runs[~runs["extinct"]]
+        draws = draws_of(alive["run"], options.get("runs_per_network", 1))
+        measured = mean(alive["steady_prevalence"], draws) if len(alive) else exact(0)
         rows.append(row("prevalence", measured, survivors=len(alive), x=position))
     return pd.concat(rows)
 

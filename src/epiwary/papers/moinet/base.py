@@ -1,6 +1,7 @@
 """The model that Figures 1 to 6 share."""
 
 import math
+from typing import Any
 
 import epiwary as ew
 
@@ -44,6 +45,18 @@ def model(
         behaviors=awareness(alpha, window),
         initial=ew.Initial(fraction=index_fraction),
     )
+
+
+def sharing(runs: int, networks: int = 16) -> dict[str, Any]:
+    """The options for that many runs, on at least that many realizations, with up to 64 on each."""
+    return {"runs": runs, "runs_per_network": max(1, min(64, runs // networks))}
+
+
+def sharing_in_search(model: ew.Model, runs: int) -> dict[str, Any]:
+    """Near a threshold, runs on one realization are much alike. So each gets its own where that
+    is cheap: without memory and awareness, a run needs only the contacts of the infectious."""
+    cheap = not model.behaviors and not getattr(model.network, "memory", False)
+    return sharing(runs, runs) if cheap else sharing(runs)
 
 
 def window_label(window: float) -> str:

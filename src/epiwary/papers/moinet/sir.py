@@ -11,7 +11,15 @@ import epiwary as ew
 from epiwary.papers import drawing, scans
 from epiwary.papers.claims import Claim, Measured, above, absolute, below, measurement, near, select
 from epiwary.papers.figures import Context, Figure
-from epiwary.papers.moinet.base import AXIS, NETWORKS, SEARCHED, model, unit
+from epiwary.papers.moinet.base import (
+    AXIS,
+    NETWORKS,
+    SEARCHED,
+    model,
+    sharing,
+    sharing_in_search,
+    unit,
+)
 from epiwary.papers.moinet.sis import GRID, shift
 from epiwary.papers.scans import peak
 
@@ -23,12 +31,10 @@ def outbreaks(context: Context, n: int, runs: int, curve_runs: int) -> pd.DataFr
     tables = []
     for network, alpha in product(NETWORKS, ALPHAS):
         sir = model(ew.SIR, network, n, alpha)
-        how = context.options("variability", network, alpha)
-        variability = scans.search(
-            sir, "variability", between=SEARCHED, unit=unit(), runs=runs, **how
-        )
-        how = context.options("outbreaks", network, alpha)
-        sizes = scans.attack_rates(sir, GRID, unit=unit(), runs=curve_runs, **how)
+        how = context.options("variability", network, alpha) | sharing_in_search(sir, runs)
+        variability = scans.search(sir, "variability", between=SEARCHED, unit=unit(), **how)
+        how = context.options("outbreaks", network, alpha) | sharing(curve_runs)
+        sizes = scans.attack_rates(sir, GRID, unit=unit(), **how)
         tables.append(pd.concat([variability, sizes]).assign(network=network, alpha=alpha))
     return scans.concat(tables)
 
@@ -71,9 +77,9 @@ FIGURE_4 = Figure(
             above(0),
         ),
     ],
-    paper={"n": 100_000, "runs": 1000, "curve_runs": 1000},
-    quick={"n": 10_000, "runs": 250, "curve_runs": 60},
-    tiny={"n": 200, "runs": 10, "curve_runs": 3},
+    paper={"n": 100_000, "runs": 1024, "curve_runs": 1024},
+    quick={"n": 10_000, "curve_runs": 256},
+    tiny={"n": 200, "runs": 32, "curve_runs": 3},
     seconds=24_000,
 )
 
@@ -85,14 +91,15 @@ MIDWAY = 0.6
 def index_cases(
     context: Context, n: int, shares: Sequence[float], runs: int, focus: int
 ) -> pd.DataFrame:
-    """The point that the claims read gets `focus` runs."""
+    """The point that the claims read gets `focus` runs, on more realizations."""
     tables = []
     elsewhere = [x for x in GRID if x != MIDWAY]
+    parts = {"curve": (elsewhere, sharing(runs)), "midway": ([MIDWAY], sharing(focus, 128))}
     for share, alpha in product(shares, ALPHAS):
         sir = model(ew.SIR, "AD", n, alpha, index_fraction=share)
-        for name, grid, count in (("curve", elsewhere, runs), ("midway", [MIDWAY], focus)):
-            how = context.options("first-cases", name, share, alpha)
-            rows = scans.attack_rates(sir, grid, unit=unit(), runs=count, **how)
+        for name, (grid, how) in parts.items():
+            how = how | context.options("first-cases", name, share, alpha)
+            rows = scans.attack_rates(sir, grid, unit=unit(), **how)
             tables.append(rows.assign(first_cases=share, alpha=alpha))
     return scans.concat(tables).sort_values(["first_cases", "alpha", "x"], ignore_index=True)
 
@@ -137,8 +144,8 @@ FIGURE_5 = Figure(
             post_hoc=True,
         ),
     ],
-    paper={"n": 100_000, "shares": (1e-4, 1e-3, 0.01, 0.1), "runs": 1000, "focus": 1000},
-    quick={"n": 10_000, "shares": (1e-3, 0.01, 0.1), "runs": 60, "focus": 800},
+    paper={"n": 100_000, "shares": (1e-4, 1e-3, 0.01, 0.1), "runs": 1024, "focus": 1024},
+    quick={"n": 10_000, "shares": (1e-3, 0.01, 0.1), "runs": 256, "focus": 8192},
     tiny={"n": 200, "shares": (0.01, 0.1), "runs": 3, "focus": 3},
     seconds=7000,
 )

@@ -5,9 +5,11 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import epiwary as ew
+from epiwary.inference.finite_size import fit_limit
 from epiwary.papers import drawing, scans
 from epiwary.papers.claims import (
     MISSING,
@@ -30,10 +32,13 @@ from epiwary.papers.moinet.base import (
     SEARCHED,
     WHOLE_HISTORY,
     model,
+    sharing,
+    sharing_in_search,
     unit,
     window_label,
 )
 from epiwary.papers.scans import peak
+from epiwary.results.intervals import NORMAL_975
 
 ALPHAS = (0, 1, 10)
 WINDOWS = (10, 100, WHOLE_HISTORY)
@@ -52,8 +57,8 @@ def lifetime(
     context: Context, network: str, n: int, alpha: float, window: float, runs: int
 ) -> pd.DataFrame:
     sis = model(ew.SIS, network, n, alpha, window)
-    how = context.options("sis", network, n, alpha, window)
-    rows = scans.search(sis, "lifetime", between=SEARCHED, unit=unit(), runs=runs, **how)
+    how = context.options("sis", network, n, alpha, window) | sharing_in_search(sis, runs)
+    rows = scans.search(sis, "lifetime", between=SEARCHED, unit=unit(), **how)
     return rows.assign(network=network, n=n, alpha=alpha, window=window)
 
 
@@ -62,7 +67,8 @@ def strengths(context: Context, n: int, runs: int, steady_runs: int, steps: int)
     for network, alpha in product(NETWORKS, ALPHAS):
         tables.append(context.cached(lifetime, network, n, alpha, WHOLE_HISTORY, runs))
         sis, how = model(ew.SIS, network, n, alpha), context.options("steady", network, alpha)
-        rows = scans.prevalences(sis, GRID, unit=unit(), runs=steady_runs, steps=steps, **how)
+        how |= sharing(steady_runs)
+        rows = scans.prevalences(sis, GRID, unit=unit(), steps=steps, **how)
         tables.append(rows.assign(network=network, n=n, alpha=alpha, window=WHOLE_HISTORY))
     return scans.concat(tables)
 
@@ -123,9 +129,9 @@ FIGURE_1 = Figure(
             below(0),
         ),
     ],
-    paper={"n": 100_000, "runs": 1000, "steady_runs": 1000, "steps": 4000},
-    quick={"n": 10_000, "runs": 100, "steady_runs": 10},
-    tiny={"n": 200, "runs": 10, "steady_runs": 2, "steps": 100},
+    paper={"n": 100_000, "runs": 1024, "steady_runs": 1024, "steps": 4000},
+    quick={"n": 10_000, "steady_runs": 32},
+    tiny={"n": 200, "runs": 32, "steady_runs": 2, "steps": 100},
     seconds=130_000,
 )
 
@@ -133,25 +139,13 @@ FIGURE_1 = Figure(
 def limit(
     context: Context, network: str, alpha: float, sizes: Sequence[int], runs: int
 ) -> pd.DataFrame:
-    try:
-        estimate = ew.extrapolate_threshold(
-            model(ew.SIS, network, sizes[0], alpha),
-            sizes=sizes,
-            between=SEARCHED,
-            runs=runs,
-            **context.options("limit", network, alpha),
-        )
-    except ew.InputError as error:
-        if not hasattr(error, "scan"):
-            raise
-        # Some size has no clear peak. That leaves no limit, but the curves are still wanted.
-        tables = [context.cached(lifetime, network, n, alpha, WHOLE_HISTORY, runs) for n in sizes]
-        measured = MISSING
-    else:
-        tables = [
-            scans.estimate_rows(at_n, unit()).assign(n=n) for n, at_n in estimate.by_size.items()
-        ]
-        measured = Measured(estimate.value, estimate.low, estimate.high).times(unit())
+    """The fit of `ew.extrapolate_threshold`, to searches that Figures 1 and 3 use too."""
+    tables = [context.cached(lifetime, network, n, alpha, WHOLE_HISTORY, runs) for n in sizes]
+    peaks, measured = np.array([peak(table) for table in tables]), MISSING
+    if (bounded := np.isfinite(peaks).all(axis=1)).sum() >= 3:
+        value, low, high = peaks[bounded].T
+        found = fit_limit(np.array(sizes, float)[bounded], value, (high - low) / (2 * NORMAL_975))
+        measured = Measured(float(found.value), float(found.low), float(found.high))
     rows = pd.concat([*tables, scans.row("limit", measured)])
     return rows.assign(network=network, alpha=alpha, window=WHOLE_HISTORY)
 
@@ -170,6 +164,11 @@ def draw_finite_sizes(table: pd.DataFrame, canvas: Any) -> None:
         printed = LIMITS[network, alpha][0]
         ax.axvline(printed, color="black", linestyle=":", label="Printed for N → ∞")
         drawing.finish(ax, AXIS, LIFETIME, f"({letter}) {network}, α = {alpha}")
+
+
+def shift_of_limit(table: pd.DataFrame, network: str) -> Measured:
+    rows = select(table, quantity="limit", network=network)
+    return measurement(rows, alpha=10).minus(measurement(rows, alpha=0))
 
 
 def shift_change(table: pd.DataFrame, network: str) -> Measured:
@@ -196,6 +195,15 @@ FIGURE_2 = Figure(
         ),
         *(
             Claim(
+                f"For N → ∞ awareness leaves the threshold on {network} unchanged: "
+                "α = 10 minus α = 0, within 0.05",
+                partial(shift_of_limit, network=network),
+                near(0, within=0.05),
+            )
+            for network in NETWORKS
+        ),
+        *(
+            Claim(
                 f"The shift by awareness shrinks with size on {network}: "
                 "at the largest N minus at the smallest",
                 partial(shift_change, network=network),
@@ -211,9 +219,9 @@ FIGURE_2 = Figure(
             kind="number",
         ),
     ],
-    paper={"sizes": (5000, 10_000, 30_000, 100_000), "runs": 1000},
-    quick={"sizes": (4000, 8000, 16_000), "runs": 100},
-    tiny={"sizes": (100, 200, 300), "runs": 10},
+    paper={"sizes": (5000, 10_000, 30_000, 100_000), "runs": 1024},
+    quick={"sizes": (5000, 10_000, 30_000)},
+    tiny={"sizes": (100, 200, 300), "runs": 32},
     seconds=60_000,
 )
 
@@ -251,8 +259,7 @@ FIGURE_3 = Figure(
         )
         for network in NETWORKS
     ],
-    paper={"n": 10_000, "runs": 1000},
-    quick={"runs": 100},
-    tiny={"n": 200, "runs": 10},
+    paper={"n": 10_000, "runs": 1024},
+    tiny={"n": 200, "runs": 32},
     seconds=2200,
 )
