@@ -45,7 +45,10 @@ def _cast(cells: pa.ChunkedArray, decimal_mark: str) -> np.ndarray | None:
 
 def _floats(texts: pa.Array) -> np.ndarray:
     plain = pc.if_else(pc.match_substring_regex(texts, _PLAIN), texts, "nan")
-    return np.asarray(plain.cast(pa.float64()))
+    try:
+        return np.asarray(plain.cast(pa.float64()))
+    except pa.ArrowInvalid:  # pyarrow 23 refuses a number beyond a float's range, such as 1e999
+        return np.array([float(text or "nan") for text in plain.to_pylist()])
 
 
 def _matches(texts: pa.Array, pattern: str) -> np.ndarray:
