@@ -51,7 +51,7 @@ class AttributeTable:
     def key(self) -> str:
         """Its name among saved files: a digest of the content, its order and its types."""
         order = ascii([labels.canonical(labels.plain(each)) for each in self.frame.index.tolist()])
-        types = ascii([self.from_graph, list(map(str, self.frame.dtypes))])
+        types = ascii([self.from_graph, [_type_name(each) for _, each in self.frame.items()]])
         return hashlib.sha256(f"{self.digest} {order} {types}".encode()).hexdigest()
 
     def digest_of(self, names: Sequence[str], people: pd.Index) -> str | None:
@@ -87,6 +87,12 @@ class AttributeTable:
         if last is None or not (last[0] is people or last[0].equals(people)):
             self._matched = last = people, _match(self.frame, people)
         return last[1]
+
+
+def _type_name(column: pd.Series) -> str:
+    """Text is "str", also where pandas 2 holds it as "object", so a key survives an upgrade."""
+    is_text = pd.api.types.infer_dtype(column) == "string"
+    return "str" if is_text and column.dtype == pd.Series([""]).dtype else str(column.dtype)
 
 
 def cells(column: pd.Series) -> list[Any]:
