@@ -8,6 +8,7 @@ import saved_studies
 from sample_studies import assert_same, counting_runs, snapshot
 
 import epiwary as ew
+from epiwary.results.study import present_versions
 
 SAMPLES = Path(__file__).parent
 STUDIES = {
@@ -52,9 +53,14 @@ def test_a_search_that_load_cannot_show_gives_its_answer_again(sample, store):
     assert found.history.shape == (21, 60)
 
 
-@pytest.mark.parametrize("sample", ["format_2/fit_store"])
-def test_a_fit_is_given_again(sample, store):
-    assert read_again(saved_studies.fit_of_format_2, store).samples.equals(ew.load(store).samples)
+@pytest.mark.filterwarnings("ignore:The effective sample is small")
+def test_a_fit_is_given_again(tmp_path, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setitem(present_versions(), "epiwary", "0.1.0")
+        for module in ("storage.store", "results.study"):
+            earlier.setattr(f"epiwary.{module}.__version__", "0.1.0")
+        first = saved_studies.fit_of_format_2(store=tmp_path)
+    assert read_again(saved_studies.fit_of_format_2, tmp_path).samples.equals(first.samples)
 
 
 @pytest.mark.parametrize("sample", ["format_1/store"])

@@ -11,7 +11,8 @@ from sample_studies import batches_of, counting_runs
 
 import epiwary as ew
 from epiwary.inference.fitting.generations import Population, SequentialMonteCarlo, _has_settled
-from epiwary.inference.fitting.proposals import Accepted
+from epiwary.inference.fitting.proposals import Accepted, Mixture
+from epiwary.results.priors import Prior
 
 MEAN, WINDOW = "disease.recovery.mean", "behaviors.0.window"
 
@@ -186,6 +187,19 @@ def test_an_interruption_keeps_the_last_generation_and_a_store_resumes(tmp_path)
     assert fit(store=tmp_path, budget=5000).samples.equals(fit(budget=5000).samples)
     with pytest.raises(ew.InputError, match="other settings: counts"):
         fit([1, *COUNTS[1:]], store=tmp_path)
+
+
+def test_a_store_resumes_on_a_processor_that_rounds_otherwise(tmp_path):
+    first, density, values = fit(store=tmp_path), Mixture.log_density, Prior.values
+    with (
+        mock.patch.object(Mixture, "log_density", lambda *given: density(*given) * (1 + 1e-15)),
+        mock.patch.object(Prior, "values", lambda *given: values(*given) * (1 - 1e-15)),
+        counting_runs() as done,
+    ):
+        again = fit(store=tmp_path)
+    assert not done
+    assert not again.samples.equals(first.samples)
+    assert again.samples.to_numpy() == pytest.approx(first.samples.to_numpy())
 
 
 def test_progress_is_one_line(capsys):

@@ -65,6 +65,11 @@ class Population(NamedTuple):
         return self._replace(weights=weights / weights.sum())
 
 
+def _rounded(value: np.ndarray) -> float:
+    """Without the last digits, which depend on the processor and would reach a store's keys."""
+    return float(f"{value:.7g}") if value.dtype.kind == "f" else value.item()
+
+
 def _has_settled(populations: Sequence[Population]) -> bool:
     last = populations[-1]
     earlier = [each for each in populations if _EFFORT * each.runs <= last.runs]
@@ -108,8 +113,10 @@ class SequentialMonteCarlo:
         """Its model has the mixture's medians, for which the engine chooses a sampler."""
         seed = np.random.SeedSequence(self._manager.seed, spawn_key=(stream,)).generate_state(2)
         proposals = Proposals(self._problem, mixture, int(seed.view(np.uint64)[0]), tolerance)
-        medians = self._problem.values(quantiles(mixture.centers, mixture.weights, 0.5).clip(-5, 5))
-        typical = {path: each.item() for path, each in medians.items() if path != REPORTING}
+        # Just above a half, where equal weights would leave the choice to rounding.
+        middle = quantiles(mixture.centers, mixture.weights, 0.5 + 1e-9)
+        medians = self._problem.values(middle.clip(-5, 5))
+        typical = {path: _rounded(each) for path, each in medians.items() if path != REPORTING}
         return Task(with_values(self._model, typical), ProposalRequest(proposals), runner=Runner)
 
     def _run(self, task: Task, runs: int, before: int) -> Accepted:

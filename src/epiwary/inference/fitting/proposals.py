@@ -100,7 +100,8 @@ class ProposalRequest:
     def __post_init__(self, given: Proposals) -> None:
         self.proposals = given
         text = repr((given.request.seed, given.target.tolerance, given.problem))
-        arrays = b"".join(np.asarray(each).tobytes() for each in given.mixture)
+        # Rounded, since the last digit depends on the processor, and a fit may resume on another.
+        arrays = b"".join(np.asarray(each, np.float32).tobytes() for each in given.mixture)
         self.digest = hashlib.sha256(text.encode() + arrays).hexdigest()
 
 
