@@ -61,7 +61,7 @@ NO_EFFECT = {
 # For each figure, a row's value if the paper is right, and one that goes against every claim.
 MADE_UP = {
     1: (strengths, opposite(strengths)),
-    2: (sizes, lambda row: -sizes(row) - (row.quantity == "limit") * row.alpha),
+    2: (sizes, lambda row: -sizes(row) - (row.alpha if row.quantity == "limit" else 0)),
     3: (span, opposite(span)),
     4: (outbreaks, opposite(outbreaks)),
     5: (

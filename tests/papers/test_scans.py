@@ -2,6 +2,7 @@ import math
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import epiwary as ew
 from epiwary.papers import scans
@@ -45,3 +46,13 @@ def test_the_prevalence_is_that_of_the_runs_that_survive():
     assert 0 < len(alive) < 100
     assert rows["survivors"].tolist() == [0, len(alive)]
     assert rows["value"].tolist() == pytest.approx([0, alive.mean()])
+
+
+def test_the_interval_of_a_prevalence_is_over_the_networks_that_runs_share():
+    model = ew.Model(ew.ErdosRenyi(40, 6), ew.SIS(0.3, 0.2), initial=ew.Initial(fraction=0.5))
+    options = {"runs": 80, "runs_per_network": 16, "steps": 100, "seed": 1}
+    (row,) = scans.prevalences(model, [0.3], **options).itertuples()
+    outcomes = ew.simulate(model, **options).outcomes
+    means = outcomes["steady_prevalence"].to_numpy().reshape(5, 16).mean(axis=1)
+    assert row.survivors == 80
+    assert (row.low, row.high) == pytest.approx(stats.ttest_1samp(means, 0).confidence_interval())

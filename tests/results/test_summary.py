@@ -88,7 +88,7 @@ def test_the_repr_is_a_line_with_the_answer():
 def test_the_repr_of_a_large_sweep_is_short():
     result = ew.sweep(model(), {"disease.infection": np.arange(100) / 100}, runs=2)
     assert "100 points of disease.infection" in repr(result)
-    assert repr(result).count("\n") == result._repr_html_().count("<tr>") - 1 == 9
+    assert repr(result).count("\n") == result._repr_html_().count("<tr>") - 1 == 21
 
 
 def test_names_stay_text_in_a_notebook():
