@@ -93,7 +93,7 @@ FIGURE_2 = Figure(
         ),
     ],
     paper={"n": 1_000_000, "runs": 100, "curve_runs": 100},
-    quick={"n": 30_000, "runs": 250, "curve_runs": 25},
+    quick={"n": 30_000, "runs": 600, "curve_runs": 25},
     tiny={"n": 200, "runs": 10, "curve_runs": 3},
     seconds=2600,
 )

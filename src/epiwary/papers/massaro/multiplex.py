@@ -118,11 +118,14 @@ def phases(
     infections: list[float],
     mixings: list[float],
     count: int,
+    boundary_runs: int,
     **options: Any,
 ) -> pd.DataFrame:
     edge = pd.DataFrame(
         {"series": "boundary", "infection": infection}
-        | boundary(context, n, infection, count, **options)._asdict()
+        | boundary(
+            context, n, infection, count, runs=boundary_runs, steps=options["steps"]
+        )._asdict()
         for infection in infections
     )
     grid = strengths(context, n, "random", infections, mixings, **options)
@@ -236,15 +239,17 @@ FIGURES = [
             "infections": TENTHS[1:],
             "mixings": TENTHS,
             "count": 40,
+            "boundary_runs": 6,
             "runs": 6,
             "steps": 10_000,
         },
-        quick={"count": 25, "steps": 1000},
+        quick={"boundary_runs": 24, "steps": 1000},
         tiny={
             "n": 50,
             "infections": [0.3, 0.7, 1.0],
             "mixings": [0.0, 1.0],
             "count": 2,
+            "boundary_runs": 6,
             "steps": 20,
         },
         seconds=600,

@@ -27,15 +27,24 @@ from epiwary.papers.massaro import base
 from epiwary.papers.massaro.base import STRENGTH, TAU
 
 INSTANCES = (1, 2, 3)
+PAPER = {"runs": 6, "steps": 10_000}
+QUICK = {"runs": 15, "steps": 1000}
+TINY = {"runs": 6, "steps": 30}
 
 
 def random_networks(
-    context: Context, n: int, degrees: list[int], infections: list[float], **options: Any
+    context: Context,
+    n: int,
+    degrees: list[int],
+    infections: list[float],
+    unaware: dict[str, int],
+    **options: Any,
 ) -> pd.DataFrame:
+    """`unaware` has the runs and steps for τ_c, and `options` those for J_c."""
     rows = []
     for degree in degrees:
         network = ew.RandomLinks(n, degree // 2)
-        found = base.critical_infection(network, **options, **context.options("random", degree))
+        found = base.critical_infection(network, **unaware, **context.options("random", degree))
         rows.append({"series": "threshold", "degree": degree, **found})
         for infection in infections:
             aware, how = (
@@ -74,14 +83,16 @@ def gap_to_eq3(table: pd.DataFrame) -> Measured:
     return average(gaps).divided_by(average(field))
 
 
-def scale_free(context: Context, n: int, infections: list[float], **options: Any) -> pd.DataFrame:
+def scale_free(
+    context: Context, n: int, infections: list[float], unaware: dict[str, int], **options: Any
+) -> pd.DataFrame:
     rows = []
     for instance in INSTANCES:
         network = ew.ScaleFree(n, 2.4, 2, 300, mean_degree=4).build(seed=instance)
         degrees = [degree for _, degree in network.to_networkx().degree]
         own: dict[str, Any] = {"instance": instance}
         found = base.critical_infection(
-            network, **options, **context.options("scale-free", instance)
+            network, **unaware, **context.options("scale-free", instance)
         )
         field = exact(ew.theory.massaro.threshold(degrees))
         rows += [
@@ -161,11 +172,11 @@ FIGURES = [
             "n": 10_000,
             "degrees": [4, 6, 10],
             "infections": [0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0],
-            "runs": 6,
-            "steps": 10_000,
+            "unaware": PAPER,
+            **PAPER,
         },
-        quick={"steps": 1000},
-        tiny={"n": 100, "degrees": [6], "infections": [0.3, 1.0], "steps": 30},
+        quick=QUICK,
+        tiny={"n": 100, "degrees": [6], "infections": [0.3, 1.0], "unaware": TINY, **TINY},
         seconds=360,
     ),
     Figure(
@@ -208,11 +219,11 @@ FIGURES = [
         paper={
             "n": 10_000,
             "infections": [0.1, 0.2, 0.35, 0.5, 0.75, 1.0],
-            "runs": 6,
-            "steps": 10_000,
+            "unaware": PAPER,
+            **PAPER,
         },
-        quick={"steps": 1000},
-        tiny={"n": 400, "infections": [0.5], "steps": 20},
+        quick=QUICK,
+        tiny={"n": 400, "infections": [0.5], "unaware": TINY, **TINY},
         seconds=400,
     ),
 ]
