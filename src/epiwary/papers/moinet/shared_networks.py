@@ -97,7 +97,7 @@ FIGURE_6 = Figure(
         ),
     ],
     paper={"sizes": (1000, 10_000, 100_000), "networks": 25, "runs": 4000, "steps": 20_000},
-    quick={"sizes": (1000, 3000, 10_000), "networks": 20, "runs": 600, "steps": 14_000},
+    quick={"sizes": (1000, 3000, 10_000), "networks": 25, "runs": 2400, "steps": 14_000},
     tiny={"sizes": (50, 100), "networks": 2, "runs": 20, "steps": 2000},
     seconds=5000,
 )
