@@ -158,8 +158,7 @@ def limits():
         _, *ends, _ = model.network.contacts
 
         def passes(outcomes, steps=model.network.steps):
-            starts = outcomes["start_step"]
-            return ((starts + outcomes["duration"]).max() - starts.min()) / steps
+            return outcomes["duration"].max() / steps
 
         against_limit(work, model, np.ravel(ends, "F"), passes)
 
