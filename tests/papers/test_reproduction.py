@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import epiwary as ew
+from epiwary.common import waiting
 from epiwary.engine.simulator import Simulator
 from epiwary.execution import progress
 from epiwary.papers import reproduce
@@ -103,6 +104,8 @@ def test_paper_scale_tells_the_time_first(capsys):
 def test_each_figure_has_one_progress_line(capsys, monkeypatch):
     def twice(context, runs):
         ew.simulate(ew.Model(ew.Ring(20, 1), ew.SIR(0.5, 0.5)), runs=5, **context.options("more"))
+        with waiting.waiting("Drawing a network"):
+            waiting._say("Drawing a network")  # as its timer does after two seconds
         return attack_rate(context, runs)
 
     run("a", [FIRST], "quick", progress=False)  # compiles

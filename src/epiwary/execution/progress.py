@@ -15,6 +15,8 @@ import time
 from collections.abc import Iterator
 from typing import Any, Self
 
+from epiwary.common.waiting import waiting
+
 _FIRST_DELAY = {"terminal": 1.0, "notebook": 1.0, "log": 2.0}  # seconds
 _LONGEST_INTERVAL = 600.0
 _COMPILING = "Compiling the engine for this kind of model; later runs start at once."
@@ -203,7 +205,8 @@ def one_line(title: str, wanted: bool | None) -> Iterator[None]:
     progress, completed = _SharedProgress(title, wanted), False
     token = _shared.set(progress)
     try:
-        yield
+        with waiting(None):
+            yield
         completed = True
     finally:
         _shared.reset(token)
