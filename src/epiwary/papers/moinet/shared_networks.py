@@ -57,12 +57,12 @@ def variability(by_network: np.ndarray) -> pd.DataFrame:
 
 
 def finite_sizes(
-    context: Context, sizes: Sequence[int], networks: int, runs: int, steps: int
+    context: Context, sizes: Sequence[int], networks: Sequence[int], runs: int, steps: int
 ) -> pd.DataFrame:
-    """`runs` are those on each network."""
+    """`networks` has their number for each size, and they share out the `runs`."""
     tables = []
-    for n in sizes:
-        found = np.array([moments(context, n, number, runs, steps) for number in range(networks)])
+    for n, count in zip(sizes, networks, strict=True):
+        found = np.array([moments(context, n, each, runs // count, steps) for each in range(count)])
         for index, alpha in enumerate(ALPHAS):
             tables.append(variability(found[:, index]).assign(n=n, alpha=alpha))
     return scans.concat(tables)
@@ -94,10 +94,22 @@ FIGURE_6 = Figure(
             "That shift shrinks with size: at the largest N minus at the smallest",
             lambda table: shift_at(table, "max").minus(shift_at(table, "min")),
             below(0),
+            post_hoc=True,
         ),
     ],
-    paper={"sizes": (1000, 10_000, 100_000), "networks": 25, "runs": 4000, "steps": 20_000},
-    quick={"sizes": (1000, 3000, 10_000), "networks": 25, "runs": 2400, "steps": 14_000},
-    tiny={"sizes": (50, 100), "networks": 2, "runs": 20, "steps": 2000},
+    paper={
+        "sizes": (1000, 10_000, 100_000),
+        "networks": (25,) * 3,
+        "runs": 100_000,
+        "steps": 20_000,
+    },
+    # Small networks differ most from each other, so there are more of them.
+    quick={
+        "sizes": (1000, 3000, 10_000),
+        "networks": (150, 25, 25),
+        "runs": 60_000,
+        "steps": 14_000,
+    },
+    tiny={"sizes": (50, 100), "networks": (2, 2), "runs": 40, "steps": 2000},
     seconds=5000,
 )
