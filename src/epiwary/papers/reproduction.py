@@ -37,7 +37,7 @@ def reproduce(
         paper: "moinet-2018", "massaro-2014", "cao-2014" or "gozzi-2021".
         figure: The number of one figure, where 0 is Moinet's Table I; by default all.
         scale: "quick" for reduced sizes, which take minutes, or "paper" for the printed ones,
-            which take up to days.
+            which take up to hours.
         out: A directory for `figure-N.png`, `figure-N.csv` and `scorecard.json`. It also holds the
             finished runs, so the same call resumes. By default nothing is saved.
         workers: The number of threads; by default one for each core.

@@ -80,7 +80,7 @@ FIGURE_4 = Figure(
     paper={"n": 100_000, "runs": 1024, "curve_runs": 1024},
     quick={"n": 10_000, "curve_runs": 256},
     tiny={"n": 200, "runs": 32, "curve_runs": 3},
-    seconds=24_000,
+    seconds=380,
 )
 
 # Awareness acts on those who met the infectious and escaped, so it fades as λ nears 1 (β/μ = 0.92)
@@ -147,5 +147,5 @@ FIGURE_5 = Figure(
     paper={"n": 100_000, "shares": (1e-4, 1e-3, 0.01, 0.1), "runs": 1024, "focus": 1024},
     quick={"n": 10_000, "shares": (1e-3, 0.01, 0.1), "runs": 256, "focus": 8192},
     tiny={"n": 200, "shares": (0.01, 0.1), "runs": 3, "focus": 3},
-    seconds=7000,
+    seconds=260,
 )

@@ -132,7 +132,7 @@ FIGURE_1 = Figure(
     paper={"n": 100_000, "runs": 1024, "steady_runs": 1024, "steps": 4000},
     quick={"n": 10_000, "steady_runs": 32},
     tiny={"n": 200, "runs": 32, "steady_runs": 2, "steps": 100},
-    seconds=130_000,
+    seconds=4000,
 )
 
 
@@ -222,7 +222,7 @@ FIGURE_2 = Figure(
     paper={"sizes": (5000, 10_000, 30_000, 100_000), "runs": 1024},
     quick={"sizes": (5000, 10_000, 30_000)},
     tiny={"sizes": (100, 200, 300), "runs": 32},
-    seconds=60_000,
+    seconds=2100,
 )
 
 
@@ -261,5 +261,5 @@ FIGURE_3 = Figure(
     ],
     paper={"n": 10_000, "runs": 1024},
     tiny={"n": 200, "runs": 32},
-    seconds=2200,
+    seconds=100,
 )
