@@ -111,5 +111,5 @@ FIGURE_6 = Figure(
         "steps": 14_000,
     },
     tiny={"sizes": (50, 100), "networks": (2, 2), "runs": 40, "steps": 2000},
-    seconds=2700,
+    seconds=3000,
 )
