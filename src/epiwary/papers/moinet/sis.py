@@ -132,7 +132,7 @@ FIGURE_1 = Figure(
     paper={"n": 100_000, "runs": 1024, "steady_runs": 1024, "steps": 4000},
     quick={"n": 10_000, "steady_runs": 32},
     tiny={"n": 200, "runs": 32, "steady_runs": 2, "steps": 100},
-    seconds=4000,
+    seconds=3300,
 )
 
 
