@@ -1,4 +1,4 @@
-"""Many runs against the single runs of the last release, and each block sampler against a limit."""
+"""Many runs against the single runs of the last release, and blocks against a lower bound."""
 
 import time
 import warnings
@@ -133,24 +133,24 @@ def block_seconds(model, **options):
     return min(times), outcomes
 
 
-def against_limit(work, model, people, passes, **options):
-    """The limit is to fetch the masks of `people`, as often as `passes` gives for the outcomes."""
+def against_bound(work, model, people, passes, **options):
+    """The bound is to fetch the masks of `people`, as often as `passes` gives for the outcomes."""
     seconds, outcomes = block_seconds(model, **options)
-    limit = fetch_seconds(model.network.n, people) * passes(outcomes)
+    bound = fetch_seconds(model.network.n, people) * passes(outcomes)
     each = format_seconds(seconds / outcomes["infections"].sum())
-    print(f"{'':7}{seconds / limit:.3g}× the time of fetching the masks  {work}", flush=True)
+    print(f"{'':7}{seconds / bound:.3g}× the time of fetching the masks  {work}", flush=True)
     print(f"{'':7}{format_seconds(seconds)} a block, or {each} for each infection", flush=True)
 
 
-def limits():
+def lower_bounds():
     network = ew.ErdosRenyi(1e5, 10).build(1)
     model = ew.Model(network, ew.SIS(0.05, 0.2), initial=ONE_PERCENT)
-    against_limit("Static SIS", model, network.incoming.other, lambda _: 200, steps=200)
+    against_bound("Static SIS", model, network.incoming.other, lambda _: 200, steps=200)
 
     model = aware(False)
     _, *ends, _ = model.network.record(2000, 1).contacts
     options = {"steps": 2000, "runs_per_network": 64}
-    against_limit("Activity-driven SIS", model, np.ravel(ends, "F"), lambda _: 1, **options)
+    against_bound("Activity-driven SIS", model, np.ravel(ends, "F"), lambda _: 1, **options)
 
     if not HAS_DATA:
         return
@@ -160,7 +160,7 @@ def limits():
         def passes(outcomes, steps=model.network.steps):
             return outcomes["duration"].max() / steps
 
-        against_limit(work, model, np.ravel(ends, "F"), passes)
+        against_bound(work, model, np.ravel(ends, "F"), passes)
 
 
 def main():
@@ -173,7 +173,7 @@ def main():
         heading("Activity-driven SIS with ContactAwareness, 100,000 people, against the release")
         compare(ACTIVITY, ours, theirs)
     heading("Blocks against the speed of memory")
-    limits()
+    lower_bounds()
 
 
 if __name__ == "__main__":

@@ -59,7 +59,7 @@ def variability(by_network: np.ndarray) -> pd.DataFrame:
 def finite_sizes(
     context: Context, sizes: Sequence[int], networks: Sequence[int], runs: int, steps: int
 ) -> pd.DataFrame:
-    """`networks` has their number for each size, and they share out the `runs`."""
+    """`networks` is the number of networks at each size. `runs` is divided among them."""
     tables = []
     for n, count in zip(sizes, networks, strict=True):
         found = np.array([moments(context, n, each, runs // count, steps) for each in range(count)])
