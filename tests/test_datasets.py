@@ -7,7 +7,7 @@ import threading
 
 import pooch
 import pytest
-from forms import CLEAN, is_record, notes
+from support.forms import CLEAN, is_record, notes
 
 import epiwary as ew
 from epiwary import datasets

@@ -6,7 +6,7 @@ import shlex
 
 import pandas as pd
 import pytest
-from manual import HOWTOS, PAGES, ROOT, blocks, pictures, run_python
+from support.manual import HOWTOS, PAGES, ROOT, blocks, pictures, run_python
 
 import epiwary as ew
 from epiwary.cli import main

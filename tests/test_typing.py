@@ -9,7 +9,7 @@ import venv
 from pathlib import Path
 
 import pytest
-from manual import PAGES, ROOT, blocks
+from support.manual import PAGES, ROOT, blocks
 
 import epiwary as ew
 

@@ -3,15 +3,16 @@ from . import datasets as datasets, theory as theory
 from .common.errors import InputError as InputError
 from .common.version import __version__ as __version__
 from .common.warnings import InputWarning as InputWarning
-from .inference.estimate import Estimate as Estimate
-from .inference.finite_size import extrapolate_threshold as extrapolate_threshold
 from .inference.fitting.function import fit as fit
 from .inference.fitting.posterior import Fit as Fit
 from .inference.loading import load as load
-from .inference.solving import solve as solve
-from .inference.thresholds import threshold as threshold
-from .model.adoption import Adoption as Adoption, Trigger as Trigger
-from .model.behaviors import (
+from .inference.searching.estimate import Estimate as Estimate
+from .inference.solving.function import solve as solve
+from .inference.thresholds.finite_size import extrapolate_threshold as extrapolate_threshold
+from .inference.thresholds.function import threshold as threshold
+from .model.behaviors.adoption import Adoption as Adoption, Trigger as Trigger
+from .model.behaviors.precautions import precaution as precaution
+from .model.behaviors.protective import (
     ActivityReduction as ActivityReduction,
     ContactAwareness as ContactAwareness,
     FadingAwareness as FadingAwareness,
@@ -19,19 +20,7 @@ from .model.behaviors import (
     SocialBubbles as SocialBubbles,
     UniformPrecaution as UniformPrecaution,
 )
-from .model.diseases import (
-    SEIR as SEIR,
-    SEIRS as SEIRS,
-    SI as SI,
-    SIR as SIR,
-    SIRS as SIRS,
-    SIS as SIS,
-)
-from .model.durations import Duration as Duration
-from .model.initial import Initial as Initial
-from .model.model import Model as Model
-from .model.precautions import precaution as precaution
-from .model.reactions import (
+from .model.behaviors.reactions import (
     ContactTracing as ContactTracing,
     GroupClosure as GroupClosure,
     Isolation as Isolation,
@@ -39,7 +28,18 @@ from .model.reactions import (
     SpreadingAwareness as SpreadingAwareness,
     SymptomTesting as SymptomTesting,
 )
-from .model.stages import Disease as Disease, Stage as Stage
+from .model.diseases.classic import (
+    SEIR as SEIR,
+    SEIRS as SEIRS,
+    SI as SI,
+    SIR as SIR,
+    SIRS as SIRS,
+    SIS as SIS,
+)
+from .model.diseases.durations import Duration as Duration
+from .model.diseases.stages import Disease as Disease, Stage as Stage
+from .model.model import Model as Model
+from .model.people.initial import Initial as Initial
 from .networks.activity import ActivityDriven as ActivityDriven, Communities as Communities
 from .networks.contacts import ContactNetwork as ContactNetwork
 from .networks.distributions import PowerLaw as PowerLaw
@@ -51,7 +51,7 @@ from .networks.generators import (
     ScaleFree as ScaleFree,
     SmallWorld as SmallWorld,
 )
-from .networks.layers import MixedLayer as MixedLayer
+from .networks.information import MixedLayer as MixedLayer
 from .networks.static import StaticNetwork as StaticNetwork
 from .readers import (
     read_attributes as read_attributes,

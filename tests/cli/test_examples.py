@@ -6,7 +6,7 @@ from unittest import mock
 import numpy as np
 
 import epiwary as ew
-from epiwary.plotting.report import rerun
+from epiwary.reporting import rerun
 from epiwary.scenarios.reading import read_with
 
 

@@ -2,11 +2,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from sample_studies import counting_runs
+from support.sample_studies import counting_runs
 
 import epiwary as ew
 from epiwary.cli import series_choice, study_output
-from epiwary.plotting import exports
+from epiwary.reporting import exports
 
 SCHOOL = "run school.toml --runs 30 --set every=none --set by=none"
 RING = """

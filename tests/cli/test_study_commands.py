@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from sample_studies import counting_runs, snapshot
+from support.sample_studies import counting_runs, snapshot
 
 import epiwary as ew
 from epiwary.cli import terminal

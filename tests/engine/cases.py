@@ -5,8 +5,8 @@ import math
 from typing import NamedTuple
 
 import pytest
-from agreement import general_sampler
-from tiny import FOUR_STEPS, PERSON_0, record, static
+from support.agreement import general_sampler
+from support.tiny import FOUR_STEPS, PERSON_0, record, static
 
 import epiwary as ew
 from epiwary import Stage

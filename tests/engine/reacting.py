@@ -3,9 +3,9 @@
 import warnings
 
 import numpy as np
-from agreement import assert_engine_is_exact, from_engine, from_reference, samplers
 from engine.cases import fixed
-from tiny import PERSON_0, attributes, record, static
+from support.agreement import assert_engine_is_exact, from_engine, from_reference, samplers
+from support.tiny import PERSON_0, attributes, record, static
 
 import epiwary as ew
 

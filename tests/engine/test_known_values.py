@@ -8,7 +8,7 @@ import functools
 import math
 
 import pytest
-from agreement import assert_mean, simulator
+from support.agreement import assert_mean, simulator
 
 import epiwary as ew
 

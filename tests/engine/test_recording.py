@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from agreement import from_engine, samplers, simulator
 from engine.cases import some, stage_graphs
 from engine.reacting import model_of
 from reference.recorders import Recorders, ever_infected
 from reference.stages import Stages
+from support.agreement import from_engine, samplers, simulator
 
 import epiwary as ew
 from epiwary.engine.recording import series_columns

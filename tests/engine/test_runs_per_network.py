@@ -2,9 +2,15 @@
 
 import numpy as np
 import pytest
-from agreement import assert_exact, from_engine, from_exact, one_run_of_each_network, simulator
 from engine.cases import REMEMBERING, THREE, fixed
-from tiny import PERSON_0
+from support.agreement import (
+    assert_exact,
+    from_engine,
+    from_exact,
+    one_run_of_each_network,
+    simulator,
+)
+from support.tiny import PERSON_0
 
 import epiwary as ew
 

@@ -11,10 +11,10 @@ from concurrent.futures import ThreadPoolExecutor
 import networkx as nx
 import numpy as np
 import pytest
-from agreement import from_engine, simulator
 from engine.cases import fixed, some
 from reference import incoming, rows_of
 from reference.stages import EXPOSED, INFECTIOUS, RECOVERED, SUSCEPTIBLE
+from support.agreement import from_engine, simulator
 
 import epiwary as ew
 

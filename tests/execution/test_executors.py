@@ -11,8 +11,8 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
-import school_study
-from sample_studies import assert_same, counting_runs, model
+from support import school_study
+from support.sample_studies import assert_same, counting_runs, model
 
 import epiwary as ew
 from epiwary.common.warnings import WarningNote

@@ -4,7 +4,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pytest
-from sample_studies import batches_of, counting_runs, model
+from support.sample_studies import batches_of, counting_runs, model
 
 import epiwary as ew
 from epiwary.engine.request import Request

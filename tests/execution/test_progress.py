@@ -5,7 +5,7 @@ import threading
 import types
 
 import pytest
-from sample_studies import model
+from support.sample_studies import model
 
 import epiwary as ew
 from epiwary.execution import progress

@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from manual import run_howto
+from support.manual import run_howto
 
 import epiwary as ew
 

@@ -1,5 +1,5 @@
 import pytest
-from manual import run_howto
+from support.manual import run_howto
 
 SYNTHETIC = {
     'ew.datasets.load("thiers-2013").aggregate(weighted=False, step="1d")': (

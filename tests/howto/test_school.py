@@ -1,4 +1,4 @@
-from manual import run_howto
+from support.manual import run_howto
 
 SYNTHETIC = {
     'ew.datasets.load("thiers-2013")': 'ew.read_contacts("examples/school_contacts.csv")',

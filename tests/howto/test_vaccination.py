@@ -1,6 +1,6 @@
 import numpy as np
 import pandas as pd
-from manual import run_howto
+from support.manual import run_howto
 
 SYNTHETIC = {
     'ew.datasets.load("workplace", ': 'ew.read_contacts("office.csv", ',

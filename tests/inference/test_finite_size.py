@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
-import tiny
+from support import tiny
 
 import epiwary as ew
-from epiwary.inference.finite_size import fit_limit
+from epiwary.inference.thresholds.finite_size import fit_limit
 
 SIZES = np.array([1e2, 1e3, 1e4, 1e5, 1e6])
 SIR = ew.Model(ew.ErdosRenyi(100, 6, seed=1), ew.SIR(0.3, 1))

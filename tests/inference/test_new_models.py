@@ -6,7 +6,7 @@ import pytest
 
 import epiwary as ew
 from epiwary import Stage
-from epiwary.inference import parameters
+from epiwary.inference.searching import parameters
 
 NETWORK = ew.ErdosRenyi(300, 6, seed=1)
 SIR = ew.Model(NETWORK, ew.SIR(0.3, 1))

@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
-import tiny
 from scipy import stats
+from support import tiny
 
 import epiwary as ew
-from epiwary.inference.percolation_search import median_with_interval
+from epiwary.inference.thresholds.percolation_search import median_with_interval
 
 SIS = ew.SIS(0.3, 1, immediate_reinfection=True)
 NETWORK = ew.RandomLinks(300, 3)

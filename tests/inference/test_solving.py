@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 import pytest
-import tiny
+from support import tiny
 
 import epiwary as ew
 

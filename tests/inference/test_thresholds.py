@@ -7,7 +7,7 @@ from multiprocessing import get_context
 import numpy as np
 import pandas as pd
 import pytest
-import sample_studies
+from support import sample_studies
 
 import epiwary as ew
 
@@ -205,7 +205,7 @@ def test_a_long_preparation_is_announced(name, progress, monkeypatch, capsys):
         raise ew.InputError("stopped")
 
     monkeypatch.setattr("epiwary.common.waiting.PATIENCE", 0)
-    monkeypatch.setattr("epiwary.inference.parameters.check_path", until_the_timers_end)
+    monkeypatch.setattr("epiwary.inference.searching.parameters.check_path", until_the_timers_end)
     with pytest.raises(ew.InputError, match="stopped"):
         SEARCHES[name](progress=progress)
     assert capsys.readouterr().err == ("Preparing the search...\n" if progress is None else "")

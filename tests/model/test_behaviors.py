@@ -3,7 +3,7 @@ from functools import partial
 
 import networkx as nx
 import pytest
-from tiny import FOUR_STEPS
+from support.tiny import FOUR_STEPS
 
 import epiwary as ew
 

@@ -3,11 +3,11 @@ import warnings
 
 import pandas as pd
 import pytest
-from tiny import record
+from support.tiny import record
 
 import epiwary as ew
 from epiwary.common.warnings import WarningNote
-from epiwary.model import registry
+from epiwary.model.serialization import registry
 from epiwary.studies import grids
 
 LONG, SHORT = ew.SIR(0.1, ew.Duration("5d")), ew.SIR(0.1, ew.Duration("1d"))

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import epiwary as ew
-from epiwary.model.durations import mean_steps
+from epiwary.model.diseases.durations import mean_steps
 
 STAGES = {
     ew.SI: [],

@@ -8,7 +8,7 @@ import cloudpickle
 import numba
 import pandas as pd
 import pytest
-from tiny import FOUR_STEPS, PERSON_0
+from support.tiny import FOUR_STEPS, PERSON_0
 
 import epiwary as ew
 

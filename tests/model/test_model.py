@@ -1,7 +1,7 @@
 import networkx as nx
 import pytest
 from scipy import sparse
-from tiny import FOUR_STEPS, record
+from support.tiny import FOUR_STEPS, record
 
 import epiwary as ew
 

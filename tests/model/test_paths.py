@@ -1,5 +1,5 @@
 import pytest
-from tiny import FOUR_STEPS
+from support.tiny import FOUR_STEPS
 
 import epiwary as ew
 from epiwary.model import paths

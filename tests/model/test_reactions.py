@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import epiwary as ew
-from epiwary.model import registry
+from epiwary.model.serialization import registry
 
 TABLE = pd.DataFrame({"class": [*"aabb"], "age": [9, 10, 11, 9]})
 TESTS = ew.SymptomTesting()

@@ -15,7 +15,7 @@ from hypothesis import given, strategies as st
 
 import epiwary as ew
 from epiwary.common.components import Component
-from epiwary.model import kinds, registry, values
+from epiwary.model.serialization import kinds, registry, values
 
 ADOPTION = ew.Adoption(susceptible=0.5, infectious=0.25, order="least_active")
 MODELS = [

@@ -1,11 +1,11 @@
 import math
 from collections import Counter
 
-import exact
 import numpy as np
 import pytest
-from agreement import assert_frequencies, assert_mean
 from reference import rows_of
+from support import exact
+from support.agreement import assert_frequencies, assert_mean
 
 import epiwary as ew
 

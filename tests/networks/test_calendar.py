@@ -7,8 +7,8 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from agreement import assert_mean
-from tiny import record, static
+from support.agreement import assert_mean
+from support.tiny import record, static
 
 import epiwary as ew
 from epiwary.model import paths

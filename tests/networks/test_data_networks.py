@@ -4,7 +4,7 @@ import dataclasses
 import pickle
 
 import pytest
-from tiny import record, static
+from support.tiny import record, static
 
 RECORD = record("01 02 | 01 | | 01*3 23", n=5, step_seconds=20)
 STAR = static("01 02 03*2", n=5)

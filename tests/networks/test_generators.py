@@ -4,8 +4,8 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 import pytest
-from agreement import assert_frequencies, assert_mean
 from hypothesis import given, strategies as st
+from support.agreement import assert_frequencies, assert_mean
 
 import epiwary as ew
 from epiwary.networks import wiring

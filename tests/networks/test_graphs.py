@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy import sparse
-from tiny import static
+from support.tiny import static
 
 import epiwary as ew
 

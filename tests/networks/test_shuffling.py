@@ -6,9 +6,9 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
-from agreement import assert_frequencies, assert_mean
 from hypothesis import given, strategies as st
-from tiny import record
+from support.agreement import assert_frequencies, assert_mean
+from support.tiny import record
 
 import epiwary as ew
 from epiwary.networks.contacts import Contacts

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from redrawing import agreeing_without_any_effect, redraw, verdicts
+from support.redrawing import agreeing_without_any_effect, redraw, verdicts
 
 import epiwary as ew
 from epiwary.papers.cao import base, scale_free

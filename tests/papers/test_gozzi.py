@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from redrawing import agreeing_without_any_effect, redraw, verdicts
+from support.redrawing import agreeing_without_any_effect, redraw, verdicts
 
 from epiwary.papers.figures import Context
 from epiwary.papers.gozzi import adoption as figure_2, base, communities, reproduction_number

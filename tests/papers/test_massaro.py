@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from redrawing import agreeing_without_any_effect, redraw, verdicts
+from support.redrawing import agreeing_without_any_effect, redraw, verdicts
 
 from epiwary.papers.claims import Measured
 from epiwary.papers.massaro import base

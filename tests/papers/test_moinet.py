@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from redrawing import agreeing_without_any_effect, redraw, verdicts
+from support.redrawing import agreeing_without_any_effect, redraw, verdicts
 
 import epiwary as ew
 from epiwary.papers.claims import measurement

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from forms import edges, read, refusal, workbook
+from support.forms import edges, read, refusal, workbook
 
 import epiwary as ew
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from forms import (
+from support.forms import (
     CLEAN,
     RECORD,
     edges,

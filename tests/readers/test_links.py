@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.io
-from forms import edges, links, notes, read, refusal, rows, warning
+from support.forms import edges, links, notes, read, refusal, rows, warning
 
 import epiwary as ew
 

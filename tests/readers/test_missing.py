@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from forms import CLEAN, RECORD, edges, links, notes, read, refusal, rows, warning
+from support.forms import CLEAN, RECORD, edges, links, notes, read, refusal, rows, warning
 
 import epiwary as ew
 

@@ -5,7 +5,7 @@ import unicodedata
 
 import pandas as pd
 import pytest
-from forms import CLEAN, RECORD, edges, links, notes, read, refusal, rows, workbook
+from support.forms import CLEAN, RECORD, edges, links, notes, read, refusal, rows, workbook
 
 import epiwary as ew
 

@@ -8,8 +8,8 @@ import random
 import networkx as nx
 import pandas as pd
 import pytest
-from forms import CLEAN, PACKERS, RECORD, edges, lines, links, read, rows, workbook
 from hypothesis import given, settings, strategies as st
+from support.forms import CLEAN, PACKERS, RECORD, edges, lines, links, read, rows, workbook
 
 import epiwary as ew
 

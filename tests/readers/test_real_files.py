@@ -1,7 +1,7 @@
 """Public data, and made-up files in its forms, both kept outside the project."""
 
 import pytest
-from forms import links, notes
+from support.forms import links, notes
 
 import epiwary as ew
 

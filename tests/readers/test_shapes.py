@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from forms import edges, links, read, refusal, warning, workbook
+from support.forms import edges, links, read, refusal, warning, workbook
 
 import epiwary as ew
 

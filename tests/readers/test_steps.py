@@ -7,8 +7,8 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
-from forms import CLEAN, RECORD, is_record, lines, notes, read, refusal, rows, warning
 from hypothesis import given, settings, strategies as st
+from support.forms import CLEAN, RECORD, is_record, lines, notes, read, refusal, rows, warning
 
 import epiwary as ew
 

@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import RECORDERS, assert_same, batches_of, counting_runs, model, school
 from scipy import stats
+from support.sample_studies import RECORDERS, assert_same, batches_of, counting_runs, model, school
 
 import epiwary as ew
 from epiwary.common import memory

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import assert_same, batches_of, model
 from scipy import stats
+from support.sample_studies import assert_same, batches_of, model
 
 import epiwary as ew
 from epiwary.results import intervals

@@ -2,8 +2,8 @@ import math
 
 import numpy as np
 import pytest
-from sample_studies import model
 from scipy import stats
+from support.sample_studies import model
 
 import epiwary as ew
 from epiwary.common import memory

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import epiwary as ew
-from epiwary.model.toml_format import TomlFormat
-from epiwary.plotting.report import rerun
+from epiwary.model.serialization.toml_format import TomlFormat
+from epiwary.reporting import rerun
 from epiwary.scenarios import edits
 
 FILE = Path(__file__).parents[2] / "examples" / "contacts.csv"

@@ -9,9 +9,10 @@ import pytest
 
 import epiwary as ew
 from epiwary.common.components import Component, FrozenDict, component
-from epiwary.model import kinds, paths, registry
-from epiwary.model.behaviors import Behavior
-from epiwary.plotting.report import rerun
+from epiwary.model import paths
+from epiwary.model.behaviors.base import Behavior
+from epiwary.model.serialization import kinds, registry
+from epiwary.reporting import rerun
 
 
 def frozen(name, value):

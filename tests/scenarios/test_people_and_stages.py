@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import epiwary as ew
-from epiwary.plotting.report import rerun
+from epiwary.reporting import rerun
 
 TOP = 'step = "1d"\nattributes = "people.csv"\n'
 TABLES = """

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import assert_same
+from support.sample_studies import assert_same
 
 import epiwary as ew
 

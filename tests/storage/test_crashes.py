@@ -9,10 +9,10 @@ import subprocess
 import sys
 import time
 
-import interrupted_work
 import pytest
-from interrupted_work import RUNS, sweep
-from sample_studies import assert_same, counting_runs, snapshot
+from support import interrupted_work
+from support.interrupted_work import RUNS, sweep
+from support.sample_studies import assert_same, counting_runs, snapshot
 
 import epiwary as ew
 from epiwary.storage import checkpoints

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 import scipy.stats
-from sample_fits import INFECTION, fit, model, shared_fit
+from support.sample_fits import INFECTION, fit, model, shared_fit
 
 import epiwary as ew
 

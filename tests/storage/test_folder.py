@@ -1,5 +1,5 @@
 import pytest
-from sample_studies import snapshot
+from support.sample_studies import snapshot
 
 import epiwary as ew
 from epiwary.storage.folder import Folder

@@ -10,10 +10,10 @@ from pathlib import Path
 import networkx as nx
 import pandas as pd
 import pytest
-from sample_studies import assert_same, snapshot
+from support.sample_studies import assert_same, snapshot
 
 import epiwary as ew
-from epiwary.model import registry
+from epiwary.model.serialization import registry
 from epiwary.storage import migration
 
 SAMPLES = Path(__file__).parent / "format_1"

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from saved_studies import models_of_format_2
+from support.saved_studies import models_of_format_2
 
 import epiwary as ew
 

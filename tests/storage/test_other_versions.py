@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-import saved_studies
-from sample_studies import assert_same, counting_runs, snapshot
+from support import saved_studies
+from support.sample_studies import assert_same, counting_runs, snapshot
 
 import epiwary as ew
 from epiwary.results.study import present_versions

@@ -6,7 +6,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import RECORDERS, assert_same, batches_of, counting_runs, school
+from support.sample_studies import RECORDERS, assert_same, batches_of, counting_runs, school
 
 import epiwary as ew
 from epiwary.results.chunks import Chunk, most_runs_without_overlap

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import RECORDERS, assert_same, contact_table, model, school, snapshot
+from support.sample_studies import RECORDERS, assert_same, contact_table, model, school, snapshot
 
 import epiwary as ew
 from epiwary.common.warnings import WarningNote

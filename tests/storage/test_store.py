@@ -4,7 +4,14 @@ import shutil
 
 import pandas as pd
 import pytest
-from sample_studies import assert_same, batches_of, contact_table, counting_runs, model, snapshot
+from support.sample_studies import (
+    assert_same,
+    batches_of,
+    contact_table,
+    counting_runs,
+    model,
+    snapshot,
+)
 
 import epiwary as ew
 from epiwary.common.warnings import WarningNote

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from sample_studies import assert_same, model
+from support.sample_studies import assert_same, model
 
 import epiwary as ew
 from epiwary.studies.simulation import compare_sweeps

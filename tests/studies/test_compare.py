@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import model
 from scipy import stats
+from support.sample_studies import model
 
 import epiwary as ew
 from epiwary.studies.simulation import compare_sweeps

@@ -1,9 +1,9 @@
 """A whole study. tests/execution/test_executors.py runs it in other processes."""
 
 import pytest
-import school_study
-from sample_studies import assert_same, batches_of, counting_runs
-from school_study import OPTIONS
+from support import school_study
+from support.sample_studies import assert_same, batches_of, counting_runs
+from support.school_study import OPTIONS
 
 import epiwary as ew
 from epiwary.scenarios.reading import read_with

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import assert_same, batches_of, counting_runs, model
+from support.sample_studies import assert_same, batches_of, counting_runs, model
 
 import epiwary as ew
 from epiwary.common import memory

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from sample_studies import TABLES, assert_same, contact_table, counting_runs, model
+from support.sample_studies import TABLES, assert_same, contact_table, counting_runs, model
 
 import epiwary as ew
 from epiwary.common import memory

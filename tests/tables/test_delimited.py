@@ -1,8 +1,8 @@
 """Separators, titles, headers, comments and quotes."""
 
 import pytest
-from forms import CLEAN, RECORD, edges, is_record, lines, links, notes, read, refusal
 from hypothesis import given, settings, strategies as st
+from support.forms import CLEAN, RECORD, edges, is_record, lines, links, notes, read, refusal
 
 from epiwary.tables import delimited
 from epiwary.tables.layout import TextLayout

@@ -5,7 +5,7 @@ import gzip
 import pickle
 
 import pytest
-from forms import CLEAN, PACKERS, edges, is_record, notes, read, refusal, zipped
+from support.forms import CLEAN, PACKERS, edges, is_record, notes, read, refusal, zipped
 
 import epiwary as ew
 

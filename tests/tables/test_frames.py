@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from forms import PACKERS, RECORD, is_record, notes, read, refusal, rows, workbook, zipped
+from support.forms import PACKERS, RECORD, is_record, notes, read, refusal, rows, workbook, zipped
 
 import epiwary as ew
 

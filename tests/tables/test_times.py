@@ -3,7 +3,7 @@
 import datetime
 
 import pytest
-from forms import RECORD, is_record, notes, read, refusal, rows, warning
+from support.forms import RECORD, is_record, notes, read, refusal, rows, warning
 
 START = datetime.datetime(2024, 6, 30, 23, 58)  # the record crosses into another day and month
 

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-import tiny
+from support import tiny
 
 import epiwary as ew
 from epiwary import Stage, theory

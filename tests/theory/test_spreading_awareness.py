@@ -1,8 +1,8 @@
 import networkx as nx
 import numpy as np
 import pytest
-import tiny
 from scipy import optimize
+from support import tiny
 
 import epiwary as ew
 from epiwary import theory

@@ -9,8 +9,8 @@ import pandas as pd
 
 from epiwary.common.warnings import InputWarning, WarningNote
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.plotting.formatting import TextTable
-from epiwary.plotting.units import DAY, HOUR
+from epiwary.presentation.formatting import TextTable
+from epiwary.presentation.units import DAY, HOUR
 
 _WORKING_DAYS, _WEEK, _LONGEST_WEEKEND = 5, 7, 3
 

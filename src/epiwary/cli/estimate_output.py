@@ -13,9 +13,9 @@ import epiwary
 from epiwary.cli import running, terminal
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
-from epiwary.plotting import exports, naming
-from epiwary.plotting.formatting import TextTable
-from epiwary.plotting.report import page, rerun
+from epiwary.presentation import naming
+from epiwary.presentation.formatting import TextTable
+from epiwary.reporting import exports, page, rerun
 
 
 @dataclasses.dataclass(frozen=True)

@@ -43,7 +43,7 @@ def describe(
     if as_json:
         terminal.write_json(statistics)
         return
-    from epiwary.plotting.formatting import format_number
+    from epiwary.presentation.formatting import format_number
 
     rows = [[name, format_number(value, digits=5)] for name, value in statistics.items()]
     terminal.table(["figure", "value"], rows)
@@ -53,7 +53,7 @@ def describe(
 
 def _print_calendar(network: Any) -> None:
     from epiwary.cli import calendars
-    from epiwary.plotting import descriptions
+    from epiwary.presentation import descriptions
 
     terminal.write()
     terminal.table(["calendar", ""], list(descriptions.calendar(network).items()), 2)

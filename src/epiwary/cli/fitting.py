@@ -102,7 +102,7 @@ def _what_if(scenario: "Scenario", baseline: bool) -> Mapping[str, tuple["Model"
 
 
 def _print(found: "Fit") -> None:
-    from epiwary.plotting import fit_tables
+    from epiwary.presentation import fit_tables
 
     terminal.table(*fit_tables.table(found._data))
     terminal.write(f"\n{fit_tables.effort(found._data)}")
@@ -120,7 +120,7 @@ def _as_json(found: "Fit") -> dict[str, Any]:
 
 
 def _write(found: "Fit", out: Path, quiet: bool) -> None:
-    from epiwary.plotting import exports
+    from epiwary.reporting import exports
 
     writers = {
         running.SUMMARY: lambda path: exports.write_csv(found.summary(), path),

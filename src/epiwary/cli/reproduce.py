@@ -54,7 +54,7 @@ def reproduce(
 
 
 def _rows(claims: list[dict[str, Any]], columns: list[str]) -> list[list[str]]:
-    from epiwary.plotting.formatting import format_number
+    from epiwary.presentation.formatting import format_number
 
     def cell(value: Any) -> str:
         if isinstance(value, bool):
@@ -83,10 +83,10 @@ def _save(paper: str, out: Path, quiet: bool) -> None:
     import pandas as pd
 
     from epiwary.papers.output import RECORD
-    from epiwary.plotting import exports
-    from epiwary.plotting.formatting import TextTable
-    from epiwary.plotting.report.page import Page, Picture
-    from epiwary.plotting.report.rerun import Instructions
+    from epiwary.presentation.formatting import TextTable
+    from epiwary.reporting import exports
+    from epiwary.reporting.page import Page, Picture
+    from epiwary.reporting.rerun import Instructions
     from epiwary.storage.folder import Folder
 
     folder = Folder(out).path

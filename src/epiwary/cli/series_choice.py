@@ -9,7 +9,7 @@ from epiwary.common import durations, memory
 from epiwary.common.waiting import waiting
 from epiwary.engine import recording
 from epiwary.model.model import Model
-from epiwary.plotting.units import DAY
+from epiwary.presentation.units import DAY
 from epiwary.scenarios.scenario import Scenario
 from epiwary.storage import manifest
 from epiwary.storage.folder import Folder

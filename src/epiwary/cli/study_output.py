@@ -8,8 +8,9 @@ from pathlib import Path
 
 from epiwary.cli import running, terminal
 from epiwary.common.waiting import waiting
-from epiwary.plotting import exports, overview
-from epiwary.plotting.labeling import labeled
+from epiwary.presentation import overview
+from epiwary.presentation.labeling import labeled
+from epiwary.reporting import exports
 from epiwary.storage import saving
 from epiwary.storage.folder import Folder
 from epiwary.studies.result import Result

@@ -11,7 +11,7 @@ import numpy as np
 from epiwary.cli import calendars
 from epiwary.common.errors import InputError
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.plotting.units import DAY, format_seconds
+from epiwary.presentation.units import DAY, format_seconds
 
 # A first guess that gives an outbreak on most records: this many contacts while infectious, each
 # of which infects with this probability.

@@ -21,7 +21,7 @@ from epiwary.engine.program.program import Program
 from epiwary.engine.realization import Realization
 from epiwary.engine.recording import Recorder
 from epiwary.jit.compiling import frozen, record
-from epiwary.jit.intrinsics import BLOCK
+from epiwary.jit.intrinsics import MASK_BITS
 from epiwary.jit.randomness import GENERATOR
 from epiwary.networks.contacts import ContactNetwork
 
@@ -136,7 +136,7 @@ def empty_state(
         record(GENERATOR),
         stages,
         frozen(constants, float),
-        status=np.zeros(n + BLOCK, np.uint8),  # it is read in whole blocks
+        status=np.zeros(n + MASK_BITS, np.uint8),  # so many are read at once
         stage=np.zeros(n, np.uint8),
         queue=event_queue.empty_queue(n, cancelable=bool(parameters["cancels"])),
         transitions=np.empty(n + 1, np.int32),

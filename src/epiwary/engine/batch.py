@@ -9,7 +9,7 @@ from epiwary.common.durations import Length
 from epiwary.common.errors import InputError
 from epiwary.engine.request import Request
 from epiwary.model.model import Model
-from epiwary.networks import layers
+from epiwary.networks import information
 from epiwary.networks.activity import ActivityDriven
 
 # Called many times a second with the number of runs finished so far. It may raise, to stop.
@@ -25,9 +25,9 @@ class Batch(types.SimpleNamespace):
 
 def has_random_network(model: Model) -> bool:
     """Whether runs differ in their contacts, or in an information layer."""
-    information = (getattr(behavior, "information", None) for behavior in model.behaviors)
-    networks = [model.network, *(layer for layer in information if layer is not None)]
-    return isinstance(model.network, ActivityDriven) or any(map(layers.varies, networks))
+    layers = (getattr(behavior, "information", None) for behavior in model.behaviors)
+    networks = [model.network, *(layer for layer in layers if layer is not None)]
+    return isinstance(model.network, ActivityDriven) or any(map(information.is_random, networks))
 
 
 def request(

@@ -9,7 +9,7 @@ from epiwary.engine.core.state import LOG_ENTRY, NEVER
 from epiwary.engine.program.behavior_table import behavior_table
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
-from epiwary.networks.layers import MixedLayer
+from epiwary.networks.information import MixedLayer
 from epiwary.networks.static import StaticGenerator
 
 _PER_PERSON = 80  # if a run reaches everyone
@@ -47,7 +47,7 @@ def bytes_per_worker(model: Model, steps: int | None, runs_per_network: int = 1)
     size = n * (_PER_PERSON + 8.0 * setup.history_columns + len(rows)) + _network_bytes(
         model, steps
     )
-    for layer, _ in setup.layers:
+    for layer, _ in setup.information:
         layer = layer.virtual if isinstance(layer, MixedLayer) else layer
         if isinstance(layer, StaticGenerator):
             size += _PER_DRAWN_LINK * layer.expected_links()

@@ -18,9 +18,9 @@ from epiwary.engine.samplers.event_driven import event_driven_sampler
 from epiwary.engine.samplers.general import general_sampler
 from epiwary.jit import activity_driven
 from epiwary.jit.compiling import frozen
-from epiwary.model.behaviors import SocialBubbles
+from epiwary.model.behaviors.protective import SocialBubbles
 from epiwary.model.model import Model
-from epiwary.networks import layers
+from epiwary.networks import information
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork
@@ -44,9 +44,13 @@ class Activities(NamedTuple):
     activity: np.ndarray
 
 
-def varies(setup: Setup) -> bool:
+def differs_by_run(setup: Setup) -> bool:
     """Whether realizations differ in more than activity-driven contacts, which kernels draw."""
-    return any(map(layers.varies, [setup.model.network, *(layer for layer, _ in setup.layers)]))
+    return any(
+        map(
+            information.is_random, [setup.model.network, *(layer for layer, _ in setup.information)]
+        )
+    )
 
 
 def _draw_activities(
@@ -67,8 +71,8 @@ def _fixed_links(network: StaticGenerator) -> StaticNetwork:
 
 
 @cached_by_identity
-def _fixed_layer(layer: layers.Layer, network: Network) -> Adjacency:
-    return layers.heard_from(layer, network, np.random.default_rng(0))
+def _fixed_layer(layer: information.InformationLayer, network: Network) -> Adjacency:
+    return information.heard_from(layer, network, np.random.default_rng(0))
 
 
 def network_of(network: Network, generators: Generators) -> Any:
@@ -78,12 +82,12 @@ def network_of(network: Network, generators: Generators) -> Any:
     return network.draw(generators(0)) if network.varies else _fixed_links(network)
 
 
-def layers_of(setup: Setup, network: Network, generators: Generators) -> list[Adjacency]:
+def information_of(setup: Setup, network: Network, generators: Generators) -> list[Adjacency]:
     """A run's information layers, on its realization of the network."""
     found, given = [], setup.model.network
-    for number, (layer, by_speaker) in enumerate(setup.layers):
-        if layers.varies(layer) or (network is not given and layers.varies(given)):
-            lists = layers.heard_from(layer, network, generators(1 + number))
+    for number, (layer, by_speaker) in enumerate(setup.information):
+        if information.is_random(layer) or (network is not given and information.is_random(given)):
+            lists = information.heard_from(layer, network, generators(1 + number))
         else:
             lists = _fixed_layer(layer, network)
         if by_speaker:
@@ -176,7 +180,7 @@ def realize(program: Program, key: np.ndarray, generators: Generators) -> Realiz
         pool = np.unique(present) if present is not None and seeding.cases == 1 else pool
         immune = rows[program.immune_selection]
         selections.require_not_all_immune(immune, priority, pool, seeding.cases)
-    start, other, weight = _stacked(layers_of(program.behaviors.setup, network, generators))
+    start, other, weight = _stacked(information_of(program.behaviors.setup, network, generators))
     inputs = RunInputs(
         frozen(key, np.uint64),
         frozen(candidates, np.int32),

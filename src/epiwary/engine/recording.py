@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epiwary.engine.request import Request
+from epiwary.model.behaviors.reactions import GroupClosure, SpreadingAwareness, Testing
 from epiwary.model.model import Model
-from epiwary.model.reactions import GroupClosure, SpreadingAwareness, Testing
 from epiwary.networks.contacts import ContactNetwork
 
 # The outcomes that every model has.

@@ -142,8 +142,8 @@ class Simulator:
         self, first: int, count: int, progress: ProgressCallback | None
     ) -> dict[str, np.ndarray]:
         state, end = None, first + count
-        varies = realization.varies(self._program.behaviors.setup)
-        shared = self._program.request.runs_per_network if varies else max(end, 1)
+        differs = realization.differs_by_run(self._program.behaviors.setup)
+        shared = self._program.request.runs_per_network if differs else max(end, 1)
         changes = range(first - first % shared + shared, end, shared)
         for number, last in itertools.pairwise([first, *changes, end] if count else []):
             state, drawn = self._realize(number, count, state, last - number)

@@ -8,10 +8,10 @@ from epiwary.engine import batch
 from epiwary.engine.bit_parallel.blocks import WORD_LANES
 from epiwary.engine.percolation.runs import Percolation, Percolator
 from epiwary.engine.simulator import Simulator
-from epiwary.model.behaviors import RiskPerception
-from epiwary.model.diseases import SIR, SIS, BaseDisease
+from epiwary.model.behaviors.protective import RiskPerception
+from epiwary.model.behaviors.reactions import SymptomTesting
+from epiwary.model.diseases.classic import SIR, SIS, BaseDisease
 from epiwary.model.model import Model
-from epiwary.model.reactions import SymptomTesting
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.generators import BarabasiAlbert, Ring
 

@@ -19,8 +19,8 @@ from epiwary.common.version import __version__
 from epiwary.execution.planning import BatchTime
 from epiwary.execution.tasks import Job, JobResult, RunnerCache, Task, run_batch
 from epiwary.execution.workers import FinishedBatch, Workers, cores, limit_by_memory
-from epiwary.model.attributes import AttributeTable
-from epiwary.model.registry import LONG
+from epiwary.model.people.attributes import AttributeTable
+from epiwary.model.serialization.registry import LONG
 from epiwary.networks.base import DataNetwork
 
 _MOST_CALLS = 3  # whose inputs a pool's worker caches, since it is not told when a call ends

@@ -1,1 +1,1 @@
-"""Compiling with Numba, and compiled building blocks that know nothing of epidemics."""
+"""Compiling with Numba, and compiled code that knows nothing of epidemics."""

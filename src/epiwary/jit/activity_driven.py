@@ -19,8 +19,8 @@ _PROGRESS = np.dtype(
 )
 
 
-class ActivityDriven(Protocol):
-    """What is read of the network of that name."""
+class ActivitySettings(Protocol):
+    """What is read of an `ActivityDriven` network."""
 
     @property
     def n(self) -> int: ...
@@ -80,7 +80,7 @@ def hazards(activity: np.ndarray) -> np.ndarray:
     return np.negative(np.log1p(rates, out=rates), out=rates)
 
 
-def population_of(network: ActivityDriven, bounds: np.ndarray) -> Population:
+def population_of(network: ActivitySettings, bounds: np.ndarray) -> Population:
     several = len(bounds) > 2
     numbers = np.arange(len(bounds) - 1, dtype=np.int32)
     return Population(
@@ -110,12 +110,12 @@ def classes_of(activity: np.ndarray) -> ActivityClasses:
     )
 
 
-def most_active(network: ActivityDriven) -> int:
+def most_active(network: ActivitySettings) -> int:
     """More than are ever active, or candidates for it, in one step, but for a chance of 1e-60."""
     return min(network.n, int(2 * network.n * network.mean_activity) + 200)
 
 
-def empty_links(network: ActivityDriven) -> StepContacts:
+def empty_links(network: ActivitySettings) -> StepContacts:
     room = most_active(network) * network.links
     return StepContacts(
         record(_PROGRESS),
@@ -128,7 +128,7 @@ def empty_links(network: ActivityDriven) -> StepContacts:
     )
 
 
-def empty_ties(network: ActivityDriven) -> Ties:
+def empty_ties(network: ActivitySettings) -> Ties:
     n = network.n if network.memory else 0
     return Ties(np.zeros(n, np.int64), np.zeros(n, np.int32), np.empty(16 * n, np.int32))
 

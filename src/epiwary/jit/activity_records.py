@@ -7,7 +7,7 @@ import numpy as np
 from epiwary.jit import activity_driven
 from epiwary.jit.activity_driven import (
     ActivityClasses,
-    ActivityDriven,
+    ActivitySettings,
     Population,
     StepContacts,
     Ties,
@@ -15,7 +15,7 @@ from epiwary.jit.activity_driven import (
 from epiwary.jit.compiling import Kernel, Record, record
 from epiwary.jit.randomness import GENERATOR
 
-_BLOCK = 1 << 18  # the steps, and about the contacts, drawn between two returns to Python
+_CHUNK = 1 << 18  # the steps, and about the contacts, drawn between two returns to Python
 
 
 @Kernel
@@ -47,8 +47,8 @@ def _draw_steps(
     return step, count
 
 
-def contact_blocks(
-    network: ActivityDriven, activity: np.ndarray, bounds: np.ndarray, steps: int, key: np.ndarray
+def contact_chunks(
+    network: ActivitySettings, activity: np.ndarray, bounds: np.ndarray, steps: int, key: np.ndarray
 ) -> Iterator[np.ndarray]:
     """Rows of (step, maker, partner) after the warm-up, whole steps at a time.
 
@@ -60,10 +60,10 @@ def contact_blocks(
     )
     ties, links = activity_driven.empty_ties(network), activity_driven.empty_links(network)
     random = record(GENERATOR, **dict(zip("abcd", key, strict=True)))
-    rows = np.empty((_BLOCK + len(links.maker), 3), np.int64)
+    rows = np.empty((_CHUNK + len(links.maker), 3), np.int64)
     step = -network.warmup
     while step < steps:
-        end = min(steps, step + _BLOCK)
+        end = min(steps, step + _CHUNK)
         step, count = _draw_steps(population, classes, ties, links, random, step, end, rows)
         ties = activity_driven.with_room(ties, links)
         yield rows[np.searchsorted(rows[:count, 0], 0) : count].copy()

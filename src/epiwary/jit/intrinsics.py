@@ -9,7 +9,7 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numba.extending import intrinsic
 
 __all__ = [
-    "BLOCK",
+    "MASK_BITS",
     "VECTOR",
     "bits_below",
     "bits_where",
@@ -22,7 +22,7 @@ __all__ = [
 
 
 VECTOR = 16
-BLOCK = 64
+MASK_BITS = 64
 
 
 def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, length: int) -> Any:
@@ -32,11 +32,11 @@ def _vector_at(context: Any, builder: Any, kind: Any, array: Any, index: Any, le
     return builder.bitcast(first, vector.as_pointer())
 
 
-def _block_of(builder: Any, value: Any) -> Any:
+def _vector_of(builder: Any, value: Any) -> Any:
     """A vector that holds `value` in each place."""
-    empty = ir.VectorType(value.type, BLOCK)(ir.Undefined)
+    empty = ir.VectorType(value.type, MASK_BITS)(ir.Undefined)
     one = builder.insert_element(empty, value, ir.IntType(32)(0))
-    return builder.shuffle_vector(one, empty, ir.VectorType(ir.IntType(32), BLOCK)(None))
+    return builder.shuffle_vector(one, empty, ir.VectorType(ir.IntType(32), MASK_BITS)(None))
 
 
 @intrinsic
@@ -53,15 +53,15 @@ def copy_vector(_: Any, target: Any, place: Any, source: Any, index: Any) -> Any
 
 @intrinsic
 def bits_where(_: Any, array: Any, low: Any, mask: Any, value: Any) -> Any:
-    """For each of `BLOCK` places from `low`, a bit: `array[place] & mask == value`."""
+    """For each of `MASK_BITS` places from `low`, a bit: `array[place] & mask == value`."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        start = _vector_at(context, builder, array, values[0], values[1], BLOCK)
-        masks, wanted = (_block_of(builder, each) for each in values[2:])
+        start = _vector_at(context, builder, array, values[0], values[1], MASK_BITS)
+        masks, wanted = (_vector_of(builder, each) for each in values[2:])
         equal = builder.icmp_unsigned(
             "==", builder.and_(builder.load(start, align=1), masks), wanted
         )
-        return builder.bitcast(equal, ir.IntType(BLOCK))
+        return builder.bitcast(equal, ir.IntType(MASK_BITS))
 
     return types.uint64(array, types.intp, array.dtype, array.dtype), build
 
@@ -74,16 +74,16 @@ def bits_below(_: Any, array: Any, low: Any, scale: Any, counts: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def floats(kind: Any, value: Any) -> Any:
-            start = _vector_at(context, builder, kind, value, values[1], BLOCK)
+            start = _vector_at(context, builder, kind, value, values[1], MASK_BITS)
             return builder.uitofp(
-                builder.load(start, align=1), ir.VectorType(ir.FloatType(), BLOCK)
+                builder.load(start, align=1), ir.VectorType(ir.FloatType(), MASK_BITS)
             )
 
-        limits = _block_of(builder, values[2])
+        limits = _vector_of(builder, values[2])
         if counts != types.none:
             limits = builder.fmul(limits, floats(counts, values[3]))
         less = builder.fcmp_ordered("<", floats(array, values[0]), limits)
-        return builder.bitcast(less, ir.IntType(BLOCK))
+        return builder.bitcast(less, ir.IntType(MASK_BITS))
 
     return types.uint64(array, types.intp, types.float32, counts), build
 

@@ -7,11 +7,12 @@ from typing import Any
 from epiwary.common import durations
 from epiwary.common.errors import InputError, show
 from epiwary.model import paths
-from epiwary.model.behaviors import Behavior, SocialBubbles
-from epiwary.model.initial import DRAWN_STARTS
-from epiwary.model.precautions import Precaution
-from epiwary.model.reactions import GroupClosure, Response, Testing
-from epiwary.networks import layers
+from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.behaviors.protective import SocialBubbles
+from epiwary.model.behaviors.reactions import GroupClosure, Response, Testing
+from epiwary.model.people.initial import DRAWN_STARTS
+from epiwary.networks import information
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork
@@ -73,7 +74,7 @@ def check_behavior(path: str, behavior: Behavior, model: Any) -> None:
             "ActivityDriven(…, communities=Communities(size, within))"
         )
     if (layer := getattr(behavior, "information", None)) is not None:
-        layers.match(layer, network)
+        information.match(layer, network)
     if isinstance(behavior, Response) and not model._has(Testing):
         raise InputError(
             f"{behavior.name} acts on detections, but nothing detects anyone; add "

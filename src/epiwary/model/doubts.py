@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from epiwary.common.durations import format_duration
-from epiwary.model.diseases import BaseDisease
-from epiwary.model.durations import mean_steps
-from epiwary.model.stage_graph import reachable
-from epiwary.model.stages import Disease
+from epiwary.model.diseases.classic import BaseDisease
+from epiwary.model.diseases.durations import mean_steps
+from epiwary.model.diseases.stage_graph import reachable
+from epiwary.model.diseases.stages import Disease
 from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork
 

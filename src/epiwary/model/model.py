@@ -13,14 +13,15 @@ from epiwary.common import checks, durations
 from epiwary.common.components import Component, component
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.common.warnings import each_once, only_as_notes, warn
-from epiwary.model import compatibility, doubts, paths, people
-from epiwary.model.attributes import AttributeTable, check_attributes, with_node_attributes
-from epiwary.model.behaviors import Behavior, Graph
-from epiwary.model.diseases import BaseDisease
-from epiwary.model.durations import mean_steps
-from epiwary.model.initial import Initial
+from epiwary.model import compatibility, doubts, paths
+from epiwary.model.behaviors.base import Behavior, Graph
+from epiwary.model.diseases.classic import BaseDisease
+from epiwary.model.diseases.durations import mean_steps
 from epiwary.model.notes import notes_of
-from epiwary.model.seeding import Seeding, seeding_of
+from epiwary.model.people import choosing
+from epiwary.model.people.attributes import AttributeTable, check_attributes, with_node_attributes
+from epiwary.model.people.initial import Initial
+from epiwary.model.people.seeding import Seeding, seeding_of
 from epiwary.networks.base import Network
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.graphs import is_graph
@@ -162,7 +163,7 @@ class Model(Component):
 
     def _chosen(self, argument: str, who: Any) -> np.ndarray:
         """For each person, whether `who` means them."""
-        chosen, found = people.matching(argument, who, self.network.labels, self._groups)
+        chosen, found = choosing.matching(argument, who, self.network.labels, self._groups)
         self._doubts.extend(doubt for doubt in found if doubt not in self._doubts)
         return chosen
 
@@ -172,7 +173,7 @@ class Model(Component):
         assert self._table is not None
         known = self._table.matched(self.network.labels).groups
         if name not in known:
-            known[name] = people.values_of(column)
+            known[name] = choosing.values_of(column)
         return known[name]
 
     def _steps_per_active_day(self) -> float:

@@ -5,8 +5,8 @@ from typing import Any
 
 from epiwary.common import durations
 from epiwary.common.warnings import WarningNote
-from epiwary.model.durations import Duration
-from epiwary.networks import layers
+from epiwary.model.diseases.durations import Duration
+from epiwary.networks import information
 
 
 def notes_of(model: Any) -> Iterator[str]:
@@ -17,9 +17,9 @@ def notes_of(model: Any) -> Iterator[str]:
         yield from model._table.matched(network.labels).notes
     for behavior in model.behaviors:
         if (layer := getattr(behavior, "information", None)) is not None:
-            read = layer.virtual if isinstance(layer, layers.MixedLayer) else layer
+            read = layer.virtual if isinstance(layer, information.MixedLayer) else layer
             yield from (type(note)(f"Information layer: {note}") for note in read.notes)
-            yield from layers.match(layer, network)
+            yield from information.match(layer, network)
     for path, length in _lengths(model) if getattr(network, "skipped_steps", 0) else ():
         if isinstance(length, str):
             steps = durations.in_steps(path, length, model.step_seconds)

@@ -164,7 +164,7 @@ class ActivityDriven(Network):
             >>> ew.ActivityDriven(100, 0.1).record(50, seed=1).steps
             50
         """
-        from epiwary.jit.activity_records import contact_blocks, sorted_contacts
+        from epiwary.jit.activity_records import contact_chunks, sorted_contacts
 
         steps = checks.whole("steps", steps, low=1)
         random = np.random.default_rng(checks.seed("seed", seed))
@@ -176,6 +176,6 @@ class ActivityDriven(Network):
         )
         activity, bounds = self.draw_people(random)
         key = random.spawn(1)[0].bit_generator.random_raw(4)
-        blocks = map(sorted_contacts, contact_blocks(self, activity, bounds, steps, key))
+        blocks = map(sorted_contacts, contact_chunks(self, activity, bounds, steps, key))
         contacts = Contacts(*map(np.concatenate, zip(*blocks, strict=True)))
         return ContactNetwork(self.labels, contacts, steps=steps, repeat=False)

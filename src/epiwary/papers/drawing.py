@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiwary.plotting.plots.style import COLORS
+from epiwary.plots.style import COLORS
 
 MARKERS = "os^Dv<>"
 

@@ -11,7 +11,7 @@ import pandas as pd
 from epiwary.common.errors import InputError
 from epiwary.common.version import __version__
 from epiwary.papers.figures import Figure
-from epiwary.plotting import exports
+from epiwary.reporting import exports
 from epiwary.storage.folder import Folder, as_directory
 
 SCORECARD, RECORD, STORES = "scorecard.json", "reproduction.json", "runs"

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 import epiwary as ew
-from epiwary.inference.parameters import INFECTION, Axis
-from epiwary.inference.peak_fit import SIDES, PeakFit
-from epiwary.inference.scan import Scan, bootstrap_weights
+from epiwary.inference.searching.parameters import INFECTION, Axis
+from epiwary.inference.searching.scan import Scan, bootstrap_weights
+from epiwary.inference.thresholds.peak_fit import SIDES, PeakFit
 from epiwary.papers import drawing
 from epiwary.papers.claims import MISSING, Measured, exact, mean, measurement, select
 from epiwary.results.intervals import draws_of

@@ -1,4 +1,4 @@
-"""The content of a result, which storage and plotting work on. Users hold it as a `Result`."""
+"""The content of a result, which storage and plots work on. Users hold it as a `Result`."""
 
 import dataclasses
 import functools

@@ -1,4 +1,4 @@
-"""The content of a fit, which storage and plotting work on. Users hold it as a `Fit`."""
+"""The content of a fit, which storage and plots work on. Users hold it as a `Fit`."""
 
 import dataclasses
 import functools

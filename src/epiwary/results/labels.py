@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from epiwary.common.components import Component
-from epiwary.model import paths, registry
+from epiwary.model import paths
+from epiwary.model.serialization import registry
 from epiwary.networks.base import DataNetwork
 
 _LONGEST = 200

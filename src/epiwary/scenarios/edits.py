@@ -10,11 +10,11 @@ import pandas as pd
 from epiwary.common import checks
 from epiwary.common.errors import InputError, show
 from epiwary.model import paths
-from epiwary.model.kinds import Expected
+from epiwary.model.diseases.stages import Branches
 from epiwary.model.model import Model
-from epiwary.model.registry import check_keys
-from epiwary.model.stages import Branches
-from epiwary.model.toml_format import NONE, CommandLineText
+from epiwary.model.serialization.kinds import Expected
+from epiwary.model.serialization.registry import check_keys
+from epiwary.model.serialization.toml_format import NONE, CommandLineText
 
 MODEL = Expected.of(Model)
 _SETTING = re.compile(r'((?:"[^"]*"|[^="])*)=(.*)', re.DOTALL)

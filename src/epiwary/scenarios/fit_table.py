@@ -3,7 +3,7 @@
 from typing import Any
 
 from epiwary.common.errors import InputError, show, suggest
-from epiwary.model.registry import check_keys
+from epiwary.model.serialization.registry import check_keys
 
 _OPTIONS = ("measure", "every", "reporting", "column", "samples", "budget")
 _EXAMPLE = '"disease.infection" = [0.001, 0.1]'

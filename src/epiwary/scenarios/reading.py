@@ -12,10 +12,11 @@ from typing import Any
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import each_once
-from epiwary.model import kinds, paths
+from epiwary.model import paths
 from epiwary.model.model import Model
-from epiwary.model.registry import check_keys
-from epiwary.model.toml_format import TomlFormat
+from epiwary.model.serialization import kinds
+from epiwary.model.serialization.registry import check_keys
+from epiwary.model.serialization.toml_format import TomlFormat
 from epiwary.scenarios import edits
 from epiwary.scenarios.fit_table import read_fit_table
 from epiwary.scenarios.scenario import OPTIONS, Scenario, Sweep

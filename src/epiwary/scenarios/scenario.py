@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from epiwary.common import checks, durations
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
-from epiwary.model import registry
 from epiwary.model.model import Model
+from epiwary.model.serialization import registry
 
 if TYPE_CHECKING:
     from epiwary.studies.result import Result

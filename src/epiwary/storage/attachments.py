@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from epiwary.common import memory
 from epiwary.common.errors import InputError
 from epiwary.common.warnings import WarningNote
-from epiwary.model import registry, values
+from epiwary.model.serialization import registry, values
 from epiwary.networks.base import DataNetwork, Source
 from epiwary.networks.contacts import ContactNetwork, Contacts
 from epiwary.networks.static import StaticNetwork

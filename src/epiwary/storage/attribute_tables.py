@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 
 from epiwary.common.warnings import WarningNote
-from epiwary.model import values
-from epiwary.model.attributes import AttributeTable, cells
+from epiwary.model.people.attributes import AttributeTable, cells
+from epiwary.model.serialization import values
 from epiwary.networks import attribute_sources
 
 

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 
 from epiwary.common.errors import InputError
 from epiwary.common.warnings import WarningNote
-from epiwary.model.registry import Attachments
+from epiwary.model.serialization.registry import Attachments
 from epiwary.results.fits import UNFINISHED, FitData, Generation
 from epiwary.storage import attachments, manifest, saving
 from epiwary.storage.folder import Folder, checksum, replacing

@@ -12,7 +12,7 @@ from epiwary.common.errors import InputError
 from epiwary.common.warnings import only_as_notes
 from epiwary.engine import recording
 from epiwary.engine.request import Request
-from epiwary.model.registry import Attachments, from_spec, to_spec
+from epiwary.model.serialization.registry import Attachments, from_spec, to_spec
 from epiwary.results.study import Point, Study
 from epiwary.storage import attachments, migration
 from epiwary.storage.folder import replacing

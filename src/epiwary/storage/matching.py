@@ -5,7 +5,7 @@ from typing import Any
 
 from epiwary.common.errors import show
 from epiwary.engine import recording
-from epiwary.model.fingerprints import Fingerprint
+from epiwary.model.user_code.fingerprints import Fingerprint
 from epiwary.storage.manifest import deciding
 
 # These functions make the same kind of runs, so each may resume another's store.

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from epiwary.common.errors import InputError
 from epiwary.engine.recording import SAVED_AS, Layout, Recorder
-from epiwary.model.registry import Attachments
+from epiwary.model.serialization.registry import Attachments
 from epiwary.results import columns, tables
 from epiwary.results.data import ResultData
 from epiwary.results.study import Runs

@@ -11,7 +11,7 @@ from epiwary.common.errors import InputError
 from epiwary.common.version import __version__
 from epiwary.common.warnings import warn
 from epiwary.engine.recording import Recorders
-from epiwary.model.registry import Attachments, to_spec
+from epiwary.model.serialization.registry import Attachments, to_spec
 from epiwary.results.chunks import Chunk
 from epiwary.results.study import Point, Study
 from epiwary.storage import attachments, checkpoints, locking, manifest, matching, saving

@@ -11,8 +11,9 @@ import pandas as pd
 from epiwary.common import durations, memory
 from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import each_once
-from epiwary.model import paths, registry
+from epiwary.model import paths
 from epiwary.model.model import Model
+from epiwary.model.serialization import registry
 from epiwary.networks.graphs import is_graph
 from epiwary.networks.labels import plain
 

@@ -295,7 +295,7 @@ class Result:
             'Time (days)'
             >>> ax.figure.savefig("incidence.png")
         """
-        from epiwary.plotting.plots.selection import plot
+        from epiwary.plots.selection import plot
 
         return plot(self._data, ax, kind, outcome)
 
@@ -318,7 +318,7 @@ class Result:
             >>> result.report("ring.html").name
             'ring.html'
         """
-        from epiwary.plotting.report.result_page import write_report
+        from epiwary.reporting.result_page import write_report
 
         return write_report(self._data, path)
 

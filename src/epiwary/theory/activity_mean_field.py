@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from epiwary.model.behaviors import RiskPerception
+from epiwary.model.behaviors.protective import RiskPerception
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.theory import scope

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from epiwary.model.behaviors import Behavior, ContactAwareness, FadingAwareness
+from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.protective import ContactAwareness, FadingAwareness
 from epiwary.theory.classes import BehaviorEffects, PopulationClasses
 from epiwary.theory.numerics import HUGE, Values, log_escape, ratio
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiwary.model.behaviors import ActivityReduction, Behavior, RiskPerception, UniformPrecaution
+from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.protective import ActivityReduction, RiskPerception, UniformPrecaution
 from epiwary.theory.numerics import HUGE
 
 

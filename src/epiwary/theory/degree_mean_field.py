@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from epiwary.model.behaviors import ActivityReduction, ContactAwareness, RiskPerception
+from epiwary.model.behaviors.protective import ActivityReduction, ContactAwareness, RiskPerception
 from epiwary.model.model import Model
 from epiwary.networks.generators import ErdosRenyi, RandomLinks, ScaleFree
-from epiwary.networks.layers import MixedLayer
+from epiwary.networks.information import MixedLayer
 from epiwary.networks.static import Static
 from epiwary.theory import scope
 from epiwary.theory.awareness import AwarenessMemories

@@ -10,9 +10,9 @@ from epiwary.common import checks, durations, memory
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
-from epiwary.model.behaviors import RiskPerception
+from epiwary.model.behaviors.protective import RiskPerception
+from epiwary.model.behaviors.reactions import SpreadingAwareness
 from epiwary.model.model import Model, check_model
-from epiwary.model.reactions import SpreadingAwareness
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import Static

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 
 from epiwary.common.errors import InputError, show
-from epiwary.model.behaviors import (
+from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.protective import (
     ActivityReduction,
-    Behavior,
     ContactAwareness,
     FadingAwareness,
     RiskPerception,
     UniformPrecaution,
 )
+from epiwary.model.behaviors.reactions import SpreadingAwareness
 from epiwary.model.model import Model
-from epiwary.model.reactions import SpreadingAwareness
 
 # For each behavior that has equations, the settings at which it does nothing.
 _NO_EFFECT: dict[type, dict[str, float]] = {

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from epiwary.model.behaviors import ActivityReduction, Behavior, RiskPerception, UniformPrecaution
+from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.protective import ActivityReduction, RiskPerception, UniformPrecaution
+from epiwary.model.behaviors.reactions import SpreadingAwareness
 from epiwary.model.model import Model
-from epiwary.model.reactions import SpreadingAwareness
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticGenerator, StaticNetwork
 from epiwary.theory import scope

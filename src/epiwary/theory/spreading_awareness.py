@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from epiwary.model.reactions import SpreadingAwareness
-from epiwary.networks import layers
+from epiwary.model.behaviors.reactions import SpreadingAwareness
+from epiwary.networks import information
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import Adjacency, StaticNetwork
 from epiwary.theory import scope
@@ -21,12 +21,12 @@ def _speakers(behavior: SpreadingAwareness, network: StaticNetwork | ContactNetw
                 "SpreadingAwareness along recorded contacts", "give it a static information layer"
             )
         return network.incoming
-    if layers.varies(layer):
-        both = " and its virtual network" * isinstance(layer, layers.MixedLayer)
+    if information.is_random(layer):
+        both = " and its virtual network" * isinstance(layer, information.MixedLayer)
         raise scope.no_theory(
             "an information layer that is drawn anew for each run", f"give the layer{both} a seed"
         )
-    return layers.heard_from(layer, network, np.random.default_rng(0))  # which draws nothing
+    return information.heard_from(layer, network, np.random.default_rng(0))  # which draws nothing
 
 
 def steady_awareness(

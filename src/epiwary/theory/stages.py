@@ -8,10 +8,10 @@ import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
 from epiwary.common import memory
-from epiwary.model.diseases import BaseDisease, ClassicDisease
-from epiwary.model.durations import Duration, mean_steps
+from epiwary.model.diseases.classic import BaseDisease, ClassicDisease
+from epiwary.model.diseases.durations import Duration, mean_steps
+from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
 from epiwary.model.model import Model
-from epiwary.model.stage_graph import SUSCEPTIBLE
 from epiwary.theory import scope
 from epiwary.theory.numerics import Values, at_least_once, ratio
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from agreement import (
+from engine.cases import CASES, REMEMBERING, THREE, fixed, two_courses
+from support.agreement import (
     assert_alike,
     assert_exact,
     assert_same_outcomes,
@@ -14,8 +15,7 @@ from agreement import (
     simulator,
     tally,
 )
-from engine.cases import CASES, REMEMBERING, THREE, fixed, two_courses
-from tiny import PERSON_0
+from support.tiny import PERSON_0
 
 import epiwary as ew
 from epiwary.engine.bit_parallel.choice import supporting

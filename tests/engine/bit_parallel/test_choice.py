@@ -5,7 +5,7 @@ import math
 
 import pandas as pd
 import pytest
-from tiny import random_record, record, static
+from support.tiny import random_record, record, static
 
 import epiwary as ew
 from epiwary.common import memory

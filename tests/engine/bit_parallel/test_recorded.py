@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from agreement import (
+from engine.cases import CASES, diseases, fixed, two_courses
+from support.agreement import (
     assert_alike,
     assert_exact,
     assert_frequencies,
@@ -15,8 +16,7 @@ from agreement import (
     simulator,
     tally,
 )
-from engine.cases import CASES, diseases, fixed, two_courses
-from tiny import FOUR_STEPS, PERSON_0, random_record, record
+from support.tiny import FOUR_STEPS, PERSON_0, random_record, record
 
 import epiwary as ew
 from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS

@@ -9,9 +9,9 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from agreement import FALSE_ALARM, assert_mean, simulator
 from scipy import stats
-from tiny import PERSON_0, random_record, record, static
+from support.agreement import FALSE_ALARM, assert_mean, simulator
+from support.tiny import PERSON_0, random_record, record, static
 
 import epiwary as ew
 from epiwary.engine.bit_parallel import runner

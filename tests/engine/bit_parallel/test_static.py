@@ -5,7 +5,9 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from agreement import (
+from engine.cases import CASES, diseases
+from scipy import stats
+from support.agreement import (
     assert_alike,
     assert_exact,
     assert_frequencies,
@@ -17,9 +19,7 @@ from agreement import (
     simulator,
     tally,
 )
-from engine.cases import CASES, diseases
-from scipy import stats
-from tiny import PERSON_0, static
+from support.tiny import PERSON_0, static
 
 import epiwary as ew
 from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from agreement import assert_engine_is_exact, assert_frequencies, simulator
 from engine.cases import some
 from engine.reacting import model_of
-from tiny import record, static
+from support.agreement import assert_engine_is_exact, assert_frequencies, simulator
+from support.tiny import record, static
 
 import epiwary as ew
 

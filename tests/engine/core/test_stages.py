@@ -2,10 +2,16 @@
 
 import numpy as np
 import pytest
-from agreement import assert_engine_is_exact, assert_frequencies, assert_mean, from_engine, samplers
 from engine.cases import ARROWS, REMEMBERING, SHORT, THREE, TRIANGLE, WEIGHTED, fixed, stage_graphs
 from engine.reacting import model_of, only_run
-from tiny import record, static
+from support.agreement import (
+    assert_engine_is_exact,
+    assert_frequencies,
+    assert_mean,
+    from_engine,
+    samplers,
+)
+from support.tiny import record, static
 
 import epiwary as ew
 from epiwary import Stage

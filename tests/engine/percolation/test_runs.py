@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-import tiny
+from support import tiny
 
 import epiwary as ew
 from epiwary.engine import realization

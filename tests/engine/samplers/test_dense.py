@@ -3,8 +3,8 @@
 import networkx as nx
 import numpy as np
 import pytest
-from agreement import assert_mean, simulator
 from engine.cases import sampled
+from support.agreement import assert_mean, simulator
 
 import epiwary as ew
 from epiwary.engine.program import sampler_choice

@@ -1,10 +1,10 @@
 """Each sampler of the engine, and the plain reference, against every way that a tiny run can go."""
 
 import pytest
-from agreement import assert_exact, from_engine, from_exact, from_reference
 from engine.cases import CASES, sampled
 from reference.stages import INFECTIOUS
-from tiny import FOUR_STEPS, KNOWN_VALUES, PERSON_0
+from support.agreement import assert_exact, from_engine, from_exact, from_reference
+from support.tiny import FOUR_STEPS, KNOWN_VALUES, PERSON_0
 
 import epiwary as ew
 

@@ -3,10 +3,10 @@
 import networkx as nx
 import numpy as np
 import pytest
-from agreement import assert_engine_is_exact, assert_mean, samplers, simulator
 from engine.cases import fixed, sampled
 from engine.reacting import model_of
-from tiny import record, static
+from support.agreement import assert_engine_is_exact, assert_mean, samplers, simulator
+from support.tiny import record, static
 
 import epiwary as ew
 from epiwary.engine.core.state import ALL_CONTACTS, ATTEMPTS

@@ -2,15 +2,21 @@
 
 import math
 
-import exact
 import networkx as nx
 import numpy as np
 import pytest
 import reference
-from agreement import assert_frequencies, assert_mean, assert_same_outcomes, from_engine, simulator
 from engine.cases import fixed, some
 from scipy import sparse
-from tiny import PERSON_0, record, static
+from support import exact
+from support.agreement import (
+    assert_frequencies,
+    assert_mean,
+    assert_same_outcomes,
+    from_engine,
+    simulator,
+)
+from support.tiny import PERSON_0, record, static
 
 import epiwary as ew
 

@@ -5,19 +5,12 @@ import math
 
 import numpy as np
 import pytest
-from agreement import (
-    assert_alike,
-    from_engine,
-    from_reference,
-    pooled,
-    samplers,
-    tally,
-)
 from engine.cases import fixed, some, stage_graphs
 from engine.reacting import model_of
 from reference.recorders import Recorders
 from reference.stages import Stages
-from tiny import record, static
+from support.agreement import assert_alike, from_engine, from_reference, pooled, samplers, tally
+from support.tiny import record, static
 
 import epiwary as ew
 

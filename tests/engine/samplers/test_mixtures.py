@@ -5,10 +5,10 @@ import math
 from random import Random
 
 import pytest
-from agreement import assert_engine_is_exact
 from engine.cases import fixed, some, stage_graphs
 from engine.reacting import model_of
-from tiny import record, static
+from support.agreement import assert_engine_is_exact
+from support.tiny import record, static
 
 import epiwary as ew
 

@@ -6,8 +6,8 @@ from unittest import mock
 import numpy as np
 import pytest
 import scipy.stats
-from sample_fits import COUNTS, INFECTION, STRENGTH, fit, model, shared_fit
-from sample_studies import batches_of, counting_runs
+from support.sample_fits import COUNTS, INFECTION, STRENGTH, fit, model, shared_fit
+from support.sample_studies import batches_of, counting_runs
 
 import epiwary as ew
 from epiwary.inference.fitting.generations import Population, SequentialMonteCarlo, _has_settled

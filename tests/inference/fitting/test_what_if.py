@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from sample_fits import COUNTS, INFECTION, STRENGTH, fit, model, shared_fit
-from sample_studies import assert_same
+from support.sample_fits import COUNTS, INFECTION, STRENGTH, fit, model, shared_fit
+from support.sample_studies import assert_same
 
 import epiwary as ew
 

@@ -15,10 +15,10 @@ from epiwary.engine.program import contact_layouts, selections
 from epiwary.engine.program.stage_table import leaving_probability
 from epiwary.engine.samplers.contact_index import MOST_STEPS
 from epiwary.jit.activity_driven import most_active
-from epiwary.model.behaviors import ContactAwareness, RiskPerception, UniformPrecaution
-from epiwary.model.durations import mean_steps
+from epiwary.model.behaviors.protective import ContactAwareness, RiskPerception, UniformPrecaution
+from epiwary.model.diseases.durations import mean_steps
+from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
 from epiwary.model.model import Model
-from epiwary.model.stage_graph import SUSCEPTIBLE
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import Static, StaticGenerator, StaticNetwork

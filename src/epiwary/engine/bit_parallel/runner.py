@@ -26,7 +26,7 @@ from epiwary.engine.samplers.contact_index import ContactIndex
 from epiwary.jit import randomness
 from epiwary.jit.compiling import Kernel, frozen, record
 from epiwary.jit.randomness import GENERATOR
-from epiwary.model.behaviors import RiskPerception, UniformPrecaution
+from epiwary.model.behaviors.protective import RiskPerception, UniformPrecaution
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import StaticNetwork

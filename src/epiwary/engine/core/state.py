@@ -159,9 +159,9 @@ class RunInputs(NamedTuple):
     present_start: np.ndarray  # for each of those, where in `present` its candidates begin
     present: np.ndarray
     priority: np.ndarray  # by selection and person
-    layer_start: np.ndarray  # the information layers, one after another
-    layer_other: np.ndarray
-    layer_weight: np.ndarray
+    information_start: np.ndarray  # the information layers, one after another
+    information_other: np.ndarray
+    information_weight: np.ndarray
 
 
 class Output(NamedTuple):

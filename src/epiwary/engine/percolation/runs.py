@@ -16,8 +16,8 @@ from epiwary.engine.program import contact_layouts
 from epiwary.engine.program.behavior_table import behavior_table
 from epiwary.engine.program.stage_table import leaving_probability
 from epiwary.jit import randomness
-from epiwary.jit.activity_records import contact_blocks
-from epiwary.model.behaviors import UniformPrecaution
+from epiwary.jit.activity_records import contact_chunks
+from epiwary.model.behaviors.protective import UniformPrecaution
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import Contacts
@@ -144,7 +144,9 @@ class Percolator:
         network, heard = realization.network_of(model.network, generators), None
         if request.perception:
             present = network.incoming if isinstance(network, StaticNetwork) else None
-            heard = next(iter(realization.layers_of(self._setup, network, generators)), present)
+            heard = next(
+                iter(realization.information_of(self._setup, network, generators)), present
+            )
         keys, schedules = self.draw(network, generators)
         values, step = self._start(network.n, generators(_STREAM + 1)), 0
         yield 0, values[0]
@@ -167,13 +169,13 @@ class Percolator:
     def draw(
         self, network: Any, generators: realization.Generators
     ) -> tuple[Keys, Iterator[tuple[Schedule, int]]]:
-        """A run's random keys, and its contacts in blocks, each with the step at which it ends."""
+        """A run's random keys, and its contacts in chunks, each with the step at which it ends."""
         random, steps = generators(_STREAM), self._request.steps
         words = random.bit_generator.random_raw(6)
         keys = Keys(words[0], words[1], self._staying)
         if isinstance(network, ActivityDriven):
-            blocks = contact_blocks(network, *network.draw_people(generators(0)), steps, words[2:])
-            return keys, _drawn_schedules(blocks, steps)
+            chunks = contact_chunks(network, *network.draw_people(generators(0)), steps, words[2:])
+            return keys, _drawn_schedules(chunks, steps)
         contacts, period = contact_layouts.by_step(network), getattr(network, "steps", 1)
         if (offset := self._model.first_step()) is None:
             offset = random.choice(period if self._model.initial.at == "uniform" else contacts.busy)
@@ -212,8 +214,8 @@ def _advance_largest(values: np.ndarray, advance_to: Callable[..., States], end:
             return
 
 
-def _drawn_schedules(blocks: Iterator[np.ndarray], steps: int) -> Iterator[tuple[Schedule, int]]:
-    for rows in blocks:
+def _drawn_schedules(chunks: Iterator[np.ndarray], steps: int) -> Iterator[tuple[Schedule, int]]:
+    for rows in chunks:
         if len(rows):
             yield _schedule_of_rows(rows, steps), int(rows[-1, 0]) + 1
     yield _schedule_of_rows(_NO_CONTACTS, steps), steps

@@ -11,10 +11,10 @@ from epiwary.engine.core.behaviors.base import Setup
 from epiwary.engine.core.behaviors.reaction_state import SHARED_COLUMNS
 from epiwary.engine.core.behaviors.registry import MODULES, ROW
 from epiwary.engine.core.state import NEVER
-from epiwary.engine.program.patches import RUNS, Number, Patch, fill, varies
-from epiwary.model.behaviors import Behavior
+from epiwary.engine.program.patches import RUNS, Number, Patch, fill, is_array
+from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.reactions import Response
 from epiwary.model.model import Model
-from epiwary.model.reactions import Response
 
 _KINDS = {module.__name__.rpartition(".")[2]: kind for kind, module in enumerate(MODULES)}
 
@@ -37,7 +37,7 @@ class BehaviorTable(NamedTuple):
 
 def fewest_people(share: Number, n: int) -> Number:
     """The fewest of `n` people whose share, as a float, reaches this one."""
-    near = np.ceil(share * n).astype(np.int64) if varies(share) else math.ceil(share * n)
+    near = np.ceil(share * n).astype(np.int64) if is_array(share) else math.ceil(share * n)
     return near + 1 - (near / n >= share) - ((near - 1) / n >= share)
 
 
@@ -70,12 +70,14 @@ def _fields(behavior: Behavior, setup: Setup) -> dict[str, Any]:
         fields |= {"above": fewest_people(trigger.above, n), "below": fewest_people(below, n)}
         delay = trigger.delay
         fields["trigger_delay"] = (
-            delay if varies(delay) else durations.whole_steps("", delay, clock)
+            delay if is_array(delay) else durations.whole_steps("", delay, clock)
         )
     setup.reacts |= trigger is not None or getattr(module, "REACTS", False)
     if isinstance(behavior, Response):
         steps = fields["duration"]
-        setup.absences += [max(int(steps.min()), 1), int(steps.max())] if varies(steps) else [steps]
+        setup.absences += (
+            [max(int(steps.min()), 1), int(steps.max())] if is_array(steps) else [steps]
+        )
     fields |= module.configure(behavior, setup) if hasattr(module, "configure") else {}
     if fields.get("sees_present") or fields.get("sees_past"):
         past = int(np.max(fields["window"])) if fields.get("sees_past") else 0

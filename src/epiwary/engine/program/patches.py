@@ -13,9 +13,9 @@ import numpy as np
 
 from epiwary.common.components import Component
 from epiwary.model import paths
+from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.diseases.stages import Branches
 from epiwary.model.model import Model
-from epiwary.model.precautions import Precaution
-from epiwary.model.stages import Branches
 
 RUNS = slice(3, None)
 Number = Any  # a number, or such an array
@@ -26,19 +26,21 @@ class Patch(NamedTuple):
     values: np.ndarray  # the bits of each run's value
 
 
-def varies(value: Any) -> bool:
+def is_array(value: Any) -> bool:
     return isinstance(value, np.ndarray) and value.ndim > 0
 
 
 def rounded(value: Number) -> Number:
-    return np.rint(value).astype(np.int64) if varies(value) else round(value)
+    return np.rint(value).astype(np.int64) if is_array(value) else round(value)
 
 
 def largest(values: Iterable[Number]) -> Number:
     """For each run, the largest of these numbers; 0 if there are none."""
     found = 0.0
     for value in values:
-        found = np.maximum(found, value) if varies(found) or varies(value) else max(found, value)
+        found = (
+            np.maximum(found, value) if is_array(found) or is_array(value) else max(found, value)
+        )
     return found
 
 
@@ -46,7 +48,7 @@ def fill(table: np.ndarray, index: int, fields: Mapping[str, Number]) -> list[Pa
     """Write a row of a table."""
     patches, row = [], table[index]
     for name, value in fields.items():
-        if varies(value):
+        if is_array(value):
             kind, offset = table.dtype.fields[name][:2]  # type: ignore[index]
             word = (index * table.itemsize + offset) // 8
             patches.append(Patch(word, value[RUNS].astype(kind).view(np.int64)))
@@ -60,9 +62,9 @@ def listed(numbers: Sequence[Number], start: int) -> tuple[np.ndarray, list[Patc
     patches = [
         Patch(start + index, value[RUNS].astype(float).view(np.int64))
         for index, value in enumerate(numbers)
-        if varies(value)
+        if is_array(value)
     ]
-    return np.array([each[0] if varies(each) else each for each in numbers], float), patches
+    return np.array([each[0] if is_array(each) else each for each in numbers], float), patches
 
 
 def can_patch(model: Model, path: str) -> bool:

@@ -12,10 +12,10 @@ import numpy as np
 from epiwary.common.errors import InputError, show
 from epiwary.engine.core.behaviors.precaution import PAST_PREVALENCE, RESULT, STAGE
 from epiwary.jit.compiling import require_jit
-from epiwary.model.fingerprints import CompiledHelpers
+from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.model import Model
-from epiwary.model.precautions import Precaution
-from epiwary.model.situation import EXTRA_FIELDS, Situation
+from epiwary.model.user_code.fingerprints import CompiledHelpers
+from epiwary.model.user_code.situation import EXTRA_FIELDS, Situation
 
 _SIGNATURE = "float64(CPointer(float64), CPointer(float64))"
 _ADAPTER = f"""

@@ -13,14 +13,14 @@ from epiwary.engine.core.rates import hazard_of
 from epiwary.engine.core.state import NEVER
 from epiwary.engine.program import patches, selections
 from epiwary.engine.program.behavior_table import behavior_table, fewest_people
-from epiwary.engine.program.patches import Number, Patch, varies
+from epiwary.engine.program.patches import Number, Patch, is_array
 from epiwary.engine.program.sampler_choice import choose_sampler
 from epiwary.engine.program.stage_table import leaving_probability, stage_table
 from epiwary.engine.request import REPORTING, Request
 from epiwary.engine.target import Target
 from epiwary.jit.compiling import frozen
+from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.model import Model
-from epiwary.model.precautions import Precaution
 from epiwary.networks.activity import ActivityDriven
 
 
@@ -110,13 +110,13 @@ class Program:
         """As `seeding_of` counts them, for a model without `who`."""
         initial: Any = self.numbers.initial
         n, cases, immune = self.model.network.n, *self.model._seeding[:2]
-        if varies(initial.count):
+        if is_array(initial.count):
             cases = initial.count
-        elif varies(initial.fraction):
+        elif is_array(initial.fraction):
             cases = patches.rounded(initial.fraction * n)
-        if varies(cases) or varies(initial.immune):
+        if is_array(cases) or is_array(initial.immune):
             immune = np.minimum(patches.rounded(initial.immune * n), n - cases)
-        first_step = initial.at if varies(initial.at) else self.model.first_step()
+        first_step = initial.at if is_array(initial.at) else self.model.first_step()
         drawn = state.UNIFORM_START if self.model.initial.at == "uniform" else state.BUSY_START
         return {
             "cases": cases,
@@ -140,7 +140,7 @@ class Program:
         susceptibilities = [
             each.susceptibility for each in self.numbers.disease.graph.nodes.values()
         ]
-        differ = any(map(varies, susceptibilities)) or len({*susceptibilities} - {0}) > 1
+        differ = any(map(is_array, susceptibilities)) or len({*susceptibilities} - {0}) > 1
         thins = differ or rows["protects"].any()
         # Without thinning, an attempt on someone who can be infected always infects them.
         certain = state.HAS_EXPOSURE if self.mode == state.ATTEMPTS and not thins else 0

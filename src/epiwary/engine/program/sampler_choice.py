@@ -11,8 +11,8 @@ from epiwary.engine.core.rates import hazard_of
 from epiwary.engine.core.state import ALL_CONTACTS, ATTEMPTS, PROPOSALS
 from epiwary.engine.program.behavior_table import BehaviorTable
 from epiwary.engine.samplers.contact_index import MOST_STEPS
-from epiwary.model.behaviors import FadingAwareness
-from epiwary.model.durations import mean_steps
+from epiwary.model.behaviors.protective import FadingAwareness
+from epiwary.model.diseases.durations import mean_steps
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.base import Network

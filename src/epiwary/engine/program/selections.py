@@ -7,8 +7,8 @@ import numpy as np
 
 from epiwary.common.errors import InputError
 from epiwary.engine.core.state import SELECTION
-from epiwary.engine.program.patches import RUNS, Number, Patch, rounded, varies
-from epiwary.model.behaviors import Behavior
+from epiwary.engine.program.patches import RUNS, Number, Patch, is_array, rounded
+from epiwary.model.behaviors.base import Behavior
 from epiwary.model.model import Model
 
 
@@ -25,7 +25,7 @@ def adopters(model: Model, behavior: Behavior) -> Selection | None:
     members = None if behavior.who is None else model._chosen("who", behavior.who)
     pool, adoption = model.network.n if members is None else int(members.sum()), behavior.adoption
     sizes = rounded(adoption.susceptible * pool), rounded(adoption.infectious * pool)
-    is_everyone = all(not varies(size) and size == model.network.n for size in sizes)
+    is_everyone = all(not is_array(size) and size == model.network.n for size in sizes)
     return None if is_everyone else Selection(sizes, adoption.order, members)
 
 
@@ -51,7 +51,7 @@ def rank(
     rows = np.zeros(len(selections), SELECTION)
     priorities: list[np.ndarray] = []
     for row, (given, order, members) in zip(rows, selections, strict=True):
-        sizes = [size[0] if varies(size) else size for size in given]
+        sizes = [size[0] if is_array(size) else size for size in given]
         row["priority"], row["tied"], row["wanted"] = -1, n, sizes
         if order == "random" and members is None:
             continue
@@ -75,7 +75,7 @@ def patches(
     found = []
     for index, (selection, row) in enumerate(zip(selections, rows, strict=True)):
         for which, size in enumerate(selection.sizes):
-            if not varies(size):
+            if not is_array(size):
                 continue
             fields = {"wanted": (size := size[RUNS][runs])}
             if row["priority"] >= 0:

@@ -8,11 +8,11 @@ import numpy as np
 
 from epiwary.engine.core import state
 from epiwary.engine.core.rates import hazard_of, spacing_of
-from epiwary.engine.program.patches import Number, Patch, fill, largest, varies
+from epiwary.engine.program.patches import Number, Patch, fill, is_array, largest
 from epiwary.engine.recording import stage_columns
-from epiwary.model.durations import Duration, mean_steps
+from epiwary.model.diseases.durations import Duration, mean_steps
+from epiwary.model.diseases.stage_graph import Node
 from epiwary.model.model import Model
-from epiwary.model.stage_graph import Node
 
 
 class StageTable(NamedTuple):
@@ -27,7 +27,7 @@ _ALMOST_ONE = math.nextafter(1, 0)
 
 
 def _mean_steps(duration: Duration, clock: float | None) -> Number:
-    return duration.mean if varies(duration.mean) else mean_steps("", duration, clock)
+    return duration.mean if is_array(duration.mean) else mean_steps("", duration, clock)
 
 
 def leaving_probability(duration: Number | Duration | None, step_seconds: float | None) -> Number:
@@ -41,7 +41,7 @@ def _scale_and_shape(duration: Number | Duration | None, clock: float | None) ->
     if not isinstance(duration, Duration) or duration.shape is None:
         return spacing_of(leaving_probability(duration, clock)), 0.0
     mean, shape = _mean_steps(duration, clock), duration.shape
-    return mean if not varies(shape) and shape == math.inf else mean / shape, shape
+    return mean if not is_array(shape) and shape == math.inf else mean / shape, shape
 
 
 def _flags(node: Node) -> int:
@@ -58,8 +58,8 @@ def _flags(node: Node) -> int:
 def _levels(numbers: Model, infectious: list[str]) -> tuple[list[Number], dict[str, int]]:
     """The different values of infectiousness, and each infectious stage's place among them."""
     values = {name: numbers.disease.graph.nodes[name].infectiousness for name in infectious}
-    levels: list[Number] = sorted({each for each in values.values() if not varies(each)})
-    places = {name: levels.index(each) for name, each in values.items() if not varies(each)}
+    levels: list[Number] = sorted({each for each in values.values() if not is_array(each)})
+    places = {name: levels.index(each) for name, each in values.items() if not is_array(each)}
     for name in infectious:
         if name not in places:
             places[name] = len(levels)
@@ -69,7 +69,7 @@ def _levels(numbers: Model, infectious: list[str]) -> tuple[list[Number], dict[s
 
 def _below_one(probability: Number) -> Number:
     """One sampling mode serves all runs, and attempts cannot be sampled at an infinite hazard."""
-    return np.minimum(probability, _ALMOST_ONE) if varies(probability) else min(probability, 1.0)
+    return np.minimum(probability, _ALMOST_ONE) if is_array(probability) else min(probability, 1.0)
 
 
 def stage_table(model: Model, numbers: Model) -> StageTable:

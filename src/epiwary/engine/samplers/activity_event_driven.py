@@ -27,7 +27,7 @@ from epiwary.engine.core.state import HAS_EXPOSURE, INFECTIOUS, NEVER, State, is
 from epiwary.engine.samplers.activity_general import count_links
 from epiwary.jit import activity_driven
 from epiwary.jit.activity_driven import (
-    ActivityDriven,
+    ActivitySettings,
     Population,
     StepContacts,
     bounds_of,
@@ -218,7 +218,7 @@ def hazards_of(activity: np.ndarray) -> Hazards:
 
 
 def activity_event_driven_sampler(
-    network: ActivityDriven, population: Population, hazards: Hazards, bubbles: Sequence[float]
+    network: ActivitySettings, population: Population, hazards: Hazards, bubbles: Sequence[float]
 ) -> ActivityEventDriven:
     """`bubbles` are the values that `within` can take for someone who is not infectious."""
     withins = [population.within, *bubbles]

@@ -11,7 +11,7 @@ from epiwary.engine.core.state import State
 from epiwary.jit import activity_driven
 from epiwary.jit.activity_driven import (
     ActivityClasses,
-    ActivityDriven,
+    ActivitySettings,
     Population,
     StepContacts,
     Ties,
@@ -89,7 +89,10 @@ def count_links(state: State, links: StepContacts) -> None:
 
 
 def activity_general_sampler(
-    network: ActivityDriven, population: Population, classes: ActivityClasses, runs_per_network: int
+    network: ActivitySettings,
+    population: Population,
+    classes: ActivityClasses,
+    runs_per_network: int,
 ) -> ActivityGeneral:
     warmup = record(np.dtype([("steps", "i8"), ("made", "i8")]), steps=network.warmup)
     ties, links = activity_driven.empty_ties(network), activity_driven.empty_links(network)

@@ -24,7 +24,7 @@ from epiwary.engine.core.state import (
 )
 from epiwary.jit.compiling import Record, frozen, helper
 from epiwary.jit.intrinsics import (
-    BLOCK,
+    MASK_BITS,
     VECTOR,
     bits_below,
     bits_where,
@@ -68,7 +68,7 @@ class Dense(NamedTuple):
             self.random_words[uint64(index)] = hashed(key, index)
         each = _BYTE * state.parameters.infection + _MARGIN
         recovery, again = self.recovery, state.parameters.immediate_reinfection
-        for low in range(0, n, BLOCK):
+        for low in range(0, n, MASK_BITS):
             exposed = bits_where(status, low, NOT_SUSCEPTIBLE, 0)
             exposed &= bits_below(draws, low, each, self.neighbors)
             recovering = bits_where(status, low, INFECTIOUS, INFECTIOUS)
@@ -129,9 +129,12 @@ def _falls_below(whole: np.uint8, limit: float, random: Record) -> bool:
 def _list_changes(sampler: Dense, status: np.ndarray) -> int:
     """List in `changes` those whom `neighbors` has yet to count or take out; give their number."""
     count = 0
-    for block in range(len(sampler.counted)):
-        low, now = uint64(block * BLOCK), bits_where(status, block * BLOCK, INFECTIOUS, INFECTIOUS)
-        changed, sampler.counted[block] = now ^ sampler.counted[block], now
+    for word in range(len(sampler.counted)):
+        low, now = (
+            uint64(word * MASK_BITS),
+            bits_where(status, word * MASK_BITS, INFECTIOUS, INFECTIOUS),
+        )
+        changed, sampler.counted[word] = now ^ sampler.counted[word], now
         while changed:
             sampler.changes[uint64(count)] = low + trailing_zeros(changed)
             changed &= changed - uint64(1)
@@ -175,7 +178,7 @@ def dense_sampler(network: Any, infection: float, recovery: float) -> Dense:
     with np.errstate(divide="ignore"):
         chances = -np.expm1(neighbors * np.log1p(-infection))
     kind, count = (Dense, np.uint8) if len(neighbors) < 256 else (DenseWithHubs, np.uint32)
-    padded = network.n + BLOCK  # the pass reads whole blocks
+    padded = network.n + MASK_BITS  # the pass reads `MASK_BITS` people at once
     words = np.empty(padded // 8, uint64)
     return kind(
         frozen(network.outgoing.start, np.int64),
@@ -187,7 +190,7 @@ def dense_sampler(network: Any, infection: float, recovery: float) -> Dense:
         words.view(np.uint8),
         words,
         np.zeros(padded, count),
-        np.zeros(-(-network.n // BLOCK), uint64),
+        np.zeros(-(-network.n // MASK_BITS), uint64),
         np.empty(network.n, np.uint32),
         np.empty(2 * _LOSSES, np.uint32),
     )

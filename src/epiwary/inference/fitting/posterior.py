@@ -15,7 +15,7 @@ from epiwary.common.errors import counted
 from epiwary.common.waiting import waiting
 from epiwary.inference.fitting import what_if
 from epiwary.model.model import Model
-from epiwary.plotting import fit_checks, fit_tables
+from epiwary.presentation import fit_checks, fit_tables
 from epiwary.results.fits import UNFINISHED, FitData, Generation
 from epiwary.studies.result import Result
 
@@ -285,7 +285,7 @@ class Fit:
             >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
             >>> fit.plot().figure.savefig("fit.png")
         """
-        from epiwary.plotting.plots.fits import plot
+        from epiwary.plots.fits import plot
 
         return plot(self._data, ax, parameter)
 
@@ -305,7 +305,7 @@ class Fit:
             >>> fit.report("fit.html").name
             'fit.html'
         """
-        from epiwary.plotting.report.fit_page import write_fit_report
+        from epiwary.reporting.fit_page import write_fit_report
 
         return write_fit_report(self._data, path)
 

@@ -11,11 +11,12 @@ from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import WarningNote, only_as_notes
 from epiwary.engine.request import REPORTING
 from epiwary.model import paths
-from epiwary.model.behaviors import Behavior, Trigger
-from epiwary.model.durations import Duration
-from epiwary.model.initial import DRAWN_STARTS, Initial
+from epiwary.model.behaviors.adoption import Trigger
+from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.diseases.durations import Duration
 from epiwary.model.model import Model
-from epiwary.model.precautions import Precaution
+from epiwary.model.people.initial import DRAWN_STARTS, Initial
 from epiwary.results.priors import SCORES, Prior, share_below
 
 _EXAMPLE = '{"disease.infection": (0.001, 0.1)}'

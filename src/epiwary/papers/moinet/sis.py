@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import epiwary as ew
-from epiwary.inference.finite_size import fit_limit
+from epiwary.inference.thresholds.finite_size import fit_limit
 from epiwary.papers import drawing, scans
 from epiwary.papers.claims import (
     MISSING,

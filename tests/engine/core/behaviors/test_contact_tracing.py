@@ -1,10 +1,10 @@
 """The event-driven sampler traces through an index of pairs, and the general ones through a log."""
 
 import pytest
-from agreement import simulator
 from engine.cases import some
 from engine.reacting import ALWAYS, NETWORKS, assert_exact_with, ill_for, model_of, only_run
-from tiny import record, static
+from support.agreement import simulator
+from support.tiny import record, static
 
 import epiwary as ew
 from epiwary.engine import allocation

@@ -1,7 +1,7 @@
 import pytest
 from engine.cases import some
 from engine.reacting import ALWAYS, NETWORKS, assert_exact_with, ill_for, only_run
-from tiny import static
+from support.tiny import static
 
 import epiwary as ew
 

@@ -5,7 +5,6 @@ import pickle
 
 import numba
 import pytest
-from agreement import assert_exact, from_engine, from_exact, samplers, simulator
 from engine.cases import (
     ARROWS,
     DENSE_SIS,
@@ -19,10 +18,11 @@ from engine.cases import (
     stage_graphs,
 )
 from engine.reacting import assert_exact_with
-from tiny import FOUR_STEPS, PERSON_0
+from support.agreement import assert_exact, from_engine, from_exact, samplers, simulator
+from support.tiny import FOUR_STEPS, PERSON_0
 
 import epiwary as ew
-from epiwary.model.precautions import Precaution, Situation
+from epiwary.model.behaviors.precautions import Precaution, Situation
 
 FIELDS = Situation._fields
 

@@ -7,10 +7,10 @@ from random import Random
 import numpy as np
 import pandas as pd
 import pytest
-from agreement import assert_mean, assert_same_outcomes, from_reference, samplers, simulator
 from engine.cases import fixed, some, stage_graphs
 from engine.reacting import ALWAYS, ill_for, model_of, only_run
-from tiny import PERSON_0, record
+from support.agreement import assert_mean, assert_same_outcomes, from_reference, samplers, simulator
+from support.tiny import PERSON_0, record
 
 import epiwary as ew
 from epiwary import Stage

@@ -1,7 +1,7 @@
 import pytest
 from engine.cases import LAYER, fixed, sampled, some, stage_graphs
 from engine.reacting import ALWAYS, NETWORKS, assert_exact_with, ill_for, only_run
-from tiny import record, static
+from support.tiny import record, static
 
 import epiwary as ew
 

@@ -1,7 +1,7 @@
 import pytest
 from engine.cases import LAYER, TRIANGLE, grouped, stage_graphs
 from engine.reacting import NETWORKS, assert_exact_with, ill_for, only_run
-from tiny import record, static
+from support.tiny import record, static
 
 import epiwary as ew
 

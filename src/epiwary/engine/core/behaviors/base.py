@@ -15,7 +15,7 @@ class Setup:
     runs: Any = ...  # where a setting is an array, the slice of it that belongs to runs
     history_columns: int = 0  # of `BehaviorState.history`
     memory_columns: int = 0  # of `Reactions.memory`, after those that all reactions share
-    layers: list[tuple[Any, bool]] = dataclasses.field(default_factory=list)
+    information: list[tuple[Any, bool]] = dataclasses.field(default_factory=list)
     reduces: bool = False  # whether any cancels contacts by reduced activity
     reacts: bool = False  # whether any needs the code of reactions
     needs_contacts: bool = False  # whether any needs every contact that takes place
@@ -33,14 +33,14 @@ class Setup:
         self.memory_columns += columns
         return self.memory_columns - columns
 
-    def add_layer(self, layer: Any, *, by_speaker: bool = False) -> int:
-        """Reserve an information layer, and give its first row of `RunInputs.layer_start`.
+    def add_information(self, layer: Any, *, by_speaker: bool = False) -> int:
+        """Reserve an information layer, and give its first row of `RunInputs.information_start`.
 
         A row lists whom a person hears from; or `by_speaker`, their listeners, with cumulative
         weights.
         """
-        self.layers.append((layer, by_speaker))
-        return (len(self.layers) - 1) * (self.model.network.n + 1)
+        self.information.append((layer, by_speaker))
+        return (len(self.information) - 1) * (self.model.network.n + 1)
 
 
 class Seen(NamedTuple):

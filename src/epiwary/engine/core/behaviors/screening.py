@@ -6,7 +6,7 @@ from epiwary.engine.core.behaviors.base import in_force
 from epiwary.engine.core.behaviors.reaction_state import OWN, POSITIVE, schedule, test_positive
 from epiwary.engine.core.state import INFECTIOUS, State
 from epiwary.jit.compiling import Record, helper
-from epiwary.jit.intrinsics import BLOCK, bits_where, trailing_zeros
+from epiwary.jit.intrinsics import MASK_BITS, bits_where, trailing_zeros
 from epiwary.jit.randomness import uniform
 
 FIELDS = {"every": "i8", "sensitivity": "f8", "delay": "i8", "first": "i8", "round": "i8"}
@@ -32,7 +32,7 @@ def on_tests(state: State, row: Record) -> None:
     reactions, step = state.reactions, state.run.step
     if step != row.round:
         return
-    for low in range(0, state.parameters.n, BLOCK):
+    for low in range(0, state.parameters.n, MASK_BITS):
         infectious = bits_where(state.status, low, INFECTIOUS, INFECTIOUS)
         while infectious:
             person = low + int(np.int64(trailing_zeros(infectious)))

@@ -24,7 +24,7 @@ FIELDS = {
     "spread": "f8",
     "spacing": "f8",
     "forgetting_scale": "f8",
-    "layer": "i8",
+    "first_list": "i8",
 }
 REACTS = True
 _FROM, _UNTIL, _HAS_EVENT = range(3)
@@ -35,7 +35,9 @@ def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
     setup.needs_contacts |= on_contacts
     return {
         "column": setup.add_memory(3),
-        "layer": -1 if on_contacts else setup.add_layer(behavior.information, by_speaker=True),
+        "first_list": -1
+        if on_contacts
+        else setup.add_information(behavior.information, by_speaker=True),
         "spacing": spacing_of(behavior.spread),
         "forgetting_scale": spacing_of(behavior.forgetting),
     }
@@ -55,9 +57,9 @@ def _forgets(row: Record, step: int, random: Record) -> int:
 @helper
 def _schedule_success(state: State, row: Record, speaker: int, position: float) -> None:
     """For a position counted from the start of the next step."""
-    start = state.inputs.layer_start[row.layer + speaker :]
+    start = state.inputs.information_start[row.first_list + speaker :]
     if start[0] < start[1]:
-        length = state.inputs.layer_weight[start[1] - 1]
+        length = state.inputs.information_weight[start[1] - 1]
         steps = np.floor(position / length)
         if steps < NEVER / 2:
             due, left = state.run.step + 1 + int(steps), max(position - steps * length, 0.0)
@@ -70,7 +72,7 @@ def _become_aware(state: State, row: Record, person: int, until: int) -> None:
     own = state.reactions.memory[person, row.column :]
     mark_for_reset(state.status, state.to_reset, state.run, person)
     own[_FROM], own[_UNTIL] = state.run.step + 1, until
-    if row.layer >= 0 and not own[_HAS_EVENT] and not math.isinf(row.spacing):
+    if row.first_list >= 0 and not own[_HAS_EVENT] and not math.isinf(row.spacing):
         own[_HAS_EVENT] = True
         _schedule_success(state, row, person, exponential(state.random) * row.spacing)
 
@@ -94,7 +96,7 @@ def on_transition(state: State, row: Record, person: int, before: int) -> None:
 def on_contact(state: State, row: Record, speaker: int, listener: int, weight: float) -> None:
     memory, step = state.reactions.memory, state.run.step
     if (
-        row.layer < 0
+        row.first_list < 0
         and memory[listener, row.column + _UNTIL] <= step
         and is_aware(memory, row, speaker, step)
         and uniform(state.random) < chance_of_any(row.spread, weight)
@@ -115,16 +117,16 @@ def on_event(state: State, row: Record, event: Record) -> None:
         return
     speaks = is_aware(memory, row, speaker, step)  # or else they have just heard again
     index, high = (
-        inputs.layer_start[row.layer + speaker],
-        inputs.layer_start[row.layer + speaker + 1],
+        inputs.information_start[row.first_list + speaker],
+        inputs.information_start[row.first_list + speaker + 1],
     )
-    position, length = event.position, inputs.layer_weight[high - 1]
+    position, length = event.position, inputs.information_weight[high - 1]
     while position < length and index < high:
-        index = first_above(inputs.layer_weight, index, high - 1, position)
-        listener = inputs.layer_other[index]
+        index = first_above(inputs.information_weight, index, high - 1, position)
+        listener = inputs.information_other[index]
         if speaks and memory[listener, row.column + _UNTIL] <= step:
             _become_aware(state, row, listener, _forgets(row, step + 1, state.random))
-        position = inputs.layer_weight[index] + exponential(state.random) * row.spacing
+        position = inputs.information_weight[index] + exponential(state.random) * row.spacing
         index += 1
         state.run.effort += 1
     _schedule_success(state, row, speaker, max(position - length, 0.0))

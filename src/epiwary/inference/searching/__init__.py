@@ -1,0 +1,1 @@
+"""What `threshold` and `solve` share: the parameter, its scan, and the estimate."""

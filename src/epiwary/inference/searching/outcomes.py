@@ -1,0 +1,74 @@
+"""The outcomes that `solve` can aim at."""
+
+from typing import Any
+
+from epiwary.common import checks, durations
+from epiwary.common.errors import InputError
+from epiwary.engine import recording
+from epiwary.inference.searching.scan import Measure
+from epiwary.model.model import Model
+from epiwary.presentation.scaled import ScaledQuantity
+from epiwary.presentation.units import format_share
+
+LARGE = 0.1
+SHARES = (*recording.SHARES, "large_outbreak")
+_OF_INDIVIDUALS = ("index_offspring", "generation_time")
+_TIMES = {
+    "duration": "mean duration of an outbreak",
+    "peak_step": "mean time of the peak",
+    "absence": "mean absence per person",
+    "generation_time": "mean generation time",
+}
+_NAMES = {
+    "infections": "mean number of infections",
+    "extinct": "share of runs that die out",
+    "detections": "mean number of detections",
+    "days_missed": "mean number of days missed per person",
+    "closures": "mean number of closures",
+    "index_offspring": "mean number infected by an index case",
+}
+_DETECTION = "a means of detection; add SymptomTesting(…) or Screening(…) to the behaviors"
+_NEEDS = {
+    "detections": _DETECTION,
+    "absence": _DETECTION,
+    "days_missed": 'a means of detection, and a record with a clock; "absence" counts steps',
+    "closures": "a GroupClosure(…) among the behaviors",
+}
+
+
+def measure_of(model: Model, outcome: Any, large: Any) -> Measure:
+    known = [*(recording.outcome_dtype(model).names or ()), *_OF_INDIVIDUALS, "large_outbreak"]
+    if isinstance(outcome, str) and outcome in _NEEDS and outcome not in known:
+        raise InputError(f"outcome={outcome!r} needs {_NEEDS[outcome]}")
+    checks.choice("outcome", outcome, known)
+    large = checks.share("large", large)
+    if outcome == "large_outbreak":
+        return Measure("attack_rate", at_least=large)
+    if large != LARGE:
+        raise InputError(f'large={large:g} is for outcome="large_outbreak", not {outcome!r}')
+    return Measure(outcome, individuals=outcome in _OF_INDIVIDUALS)
+
+
+def check_target(model: Model, outcome: str, target: Any) -> float:
+    """In the outcome's own unit, which for a time is steps."""
+    if outcome in _TIMES:
+        return durations.in_steps("target", target, model.step_seconds)
+    target = checks.number("target", target, low=0)
+    if outcome in SHARES and target > 1:
+        raise InputError(f"target={target:g} is above 1, but {outcome} is a share; 5% is 0.05")
+    return target
+
+
+def quantity(model: Model, outcome: str, target: float, large: float) -> ScaledQuantity:
+    """How to show the outcome's mean."""
+    if outcome in _TIMES:
+        return ScaledQuantity.of_time(_TIMES[outcome], model, target)
+    name = _NAMES.get(outcome, f"mean {outcome.replace('_', ' ')}")
+    if outcome == "large_outbreak":
+        name = f"share of runs that infect {format_share(large)} or more"
+    return ScaledQuantity(name, is_share=outcome in SHARES)
+
+
+def meeting_sign(outcome: str) -> int:
+    """1 if a mean above the target meets it, and -1 if one below does."""
+    return 1 if outcome == "extinct" else -1

@@ -1,0 +1,1 @@
+"""`threshold` and `extrapolate_threshold`."""

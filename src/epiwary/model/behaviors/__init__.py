@@ -1,0 +1,1 @@
+"""Behaviors: what people do about a disease, and who does it when."""

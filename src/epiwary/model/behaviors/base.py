@@ -1,0 +1,92 @@
+"""What all behaviors share."""
+
+from collections.abc import Mapping
+from dataclasses import KW_ONLY
+from typing import Any, ClassVar
+
+import numpy as np
+
+from epiwary.common import durations
+from epiwary.common.components import Component, component
+from epiwary.common.durations import Length
+from epiwary.common.errors import InputError, show
+from epiwary.model.behaviors.adoption import Adoption, Trigger
+from epiwary.model.people.choosing import Who, check_who
+from epiwary.networks.information import InformationLayer, MixedLayer
+from epiwary.networks.static import as_static
+
+EVERYONE = Adoption()
+Graph = Any  # a networkx graph or a SciPy sparse matrix
+
+
+@component
+class Behavior(Component):
+    """A behavior is in force, for those who adopt it, in the steps `start` ≤ t < `stop`."""
+
+    _internal: ClassVar[tuple[str, ...]] = ("name", "period", "window_steps")
+    # Why `adoption.infectious` has no meaning; empty if it has one.
+    _one_share: ClassVar[str] = "only protects the susceptible"
+    # The settings that are durations, besides `start` and `stop`, each with its fewest steps.
+    _durations: ClassVar[dict[str, int]] = {}
+
+    _: KW_ONLY
+    who: Who | None = None
+    adoption: Adoption = EVERYONE
+    start: Length = 0
+    stop: Length | None = None
+    when: Trigger | None = None
+
+    def __post_init__(self) -> None:
+        self._check("who", check_who)
+        if not isinstance(self.adoption, Adoption):
+            raise InputError(
+                f"adoption={show(self.adoption)} is not an Adoption; "
+                "write Adoption(susceptible=…, infectious=…)"
+            )
+        if self._one_share and self.adoption.infectious < 1:
+            raise InputError(
+                f"adoption.infectious={self.adoption.infectious:g} would change nothing, since "
+                f"{self.name} {self._one_share}; set adoption.susceptible alone"
+            )
+        if not isinstance(self.when, Trigger | None):
+            raise InputError(f"when={show(self.when)} is not a Trigger; write Trigger(above=…)")
+        optional = {
+            name for name, field in self.__dataclass_fields__.items() if field.default is None
+        }
+        for name, fewest in self._fewest_steps().items():
+            if getattr(self, name) is not None or name not in optional:
+                self._check(name, durations.check, low=fewest)
+        if not isinstance(self.start, str) and not isinstance(self.stop, str):
+            self.period(None)
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__
+
+    def _fewest_steps(self) -> dict[str, int]:
+        return {"start": 0, "stop": 0, **self._durations}
+
+    def _steps(self, name: str, step_seconds: float | None) -> Any:
+        """A setting that is a duration, in whole steps; None stays None."""
+        # An array, of steps, is the engine's for a batch of runs.
+        if (value := getattr(self, name)) is None or isinstance(value, np.ndarray):
+            return value
+        return durations.whole_steps(name, value, step_seconds, low=self._fewest_steps()[name])
+
+    def period(self, step_seconds: float | None) -> tuple[int, int | None]:
+        """`start` and `stop` in steps."""
+        start, stop = self._steps("start", step_seconds), self._steps("stop", step_seconds)
+        if stop is not None and stop < start:
+            raise InputError(f"stop={self.stop!r} is before start={self.start!r}")
+        return start, stop
+
+    def window_steps(self, step_seconds: float | None) -> int | None:
+        """The `window` in steps; None where there is none, or it is the whole run."""
+        return self._steps("window", step_seconds) if "window" in self._durations else None
+
+    def _attributes_named(self) -> list[str]:
+        return list(self.who) if isinstance(self.who, Mapping) else []
+
+
+def check_information(name: str, value: Any) -> InformationLayer | None:
+    return value if isinstance(value, MixedLayer | None) else as_static(name, value)

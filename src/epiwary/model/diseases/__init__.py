@@ -1,0 +1,1 @@
+"""Diseases: their stages, and how long those last."""

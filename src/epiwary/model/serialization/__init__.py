@@ -1,0 +1,1 @@
+"""Model components as plain data and as TOML, and back."""

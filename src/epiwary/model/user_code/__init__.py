@@ -1,0 +1,1 @@
+"""Users' functions: what they read, and whether they have changed."""

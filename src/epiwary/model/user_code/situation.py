@@ -1,0 +1,67 @@
+"""What a precaution's function can know, and which parts of that its code reads."""
+
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+import pandas as pd
+
+from epiwary.common.errors import InputError, suggest
+from epiwary.model.user_code import bytecode
+
+# Fields that a situation has only if the code names one, so that it still unpacks into seven.
+EXTRA_FIELDS = ("past_prevalence", "stage", "attributes")
+
+
+class Situation(NamedTuple):
+    """What a susceptible person knows in a step. Contacts count with their weight."""
+
+    step: int
+    person: int  # their position among the network's labels
+    prevalence: float  # the visibly ill share of everyone, at the start of the step
+    contacts: float  # in this step
+    infectious_contacts: float
+    past_contacts: float  # in the `window` steps before this one
+    past_infectious_contacts: float
+
+
+def fields_read(function: Callable[..., float]) -> set[str]:
+    """The fields that a function may read, so that the engine can spare itself the others."""
+    if (fields := bytecode.attributes_read(function)) is not None:
+        return set(fields)
+    if ("UNPACK_SEQUENCE", len(Situation._fields)) in bytecode.operations(function):
+        return set(Situation._fields)
+    return {*Situation._fields, *bytecode.attribute_names(function) & {*EXTRA_FIELDS}}
+
+
+def check_stages(function: Callable[..., float], title: str, stages: Collection[str]) -> None:
+    """A comparison with a misspelled stage would never be true."""
+    for compared in bytecode.after_attribute(function, "stage", "LOAD_CONST"):
+        for name in compared if isinstance(compared, tuple | frozenset) else [compared]:
+            if name not in stages:
+                raise InputError(
+                    f"the precaution {title} compares `stage` with {name!r}, which is not the "
+                    f"name of a stage; {suggest(name, stages)}"
+                )
+
+
+def attributes_read(
+    function: Callable[..., float], title: str, table: pd.DataFrame | None
+) -> list[str]:
+    """The numeric columns of a model's attributes that a function may read."""
+    numeric = [] if table is None else [n for n in table if table[n].dtype.kind in "biuf"]
+    named = bytecode.attribute_names(function)
+    direct = bytecode.after_attribute(function, "attributes", "LOAD_ATTR")
+    wrong = [name for name in direct if name not in numeric]
+    if not wrong and (read := [name for name in numeric if name in named]):
+        return read
+    hint = "this model has none; give it a table with attributes=…"
+    if wrong and table is not None and wrong[0] in table:
+        hint = "turn its values into numbers, or choose people by it with who="
+    elif numeric:
+        hint = suggest(wrong[0] if wrong else "", numeric)
+    fault = (
+        f"the attribute {wrong[0]!r}, which is not a numeric one"
+        if wrong
+        else "attributes, but names no numeric one, as in seen.attributes.age"
+    )
+    raise InputError(f"the precaution {title} reads {fault}; {hint}")

@@ -1,0 +1,187 @@
+"""Plots over time. Means and bands come from the series, which has all runs."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
+from epiwary.plots import style
+from epiwary.presentation.labeling import LabeledPoint
+from epiwary.presentation.timelines import Timelines
+from epiwary.presentation.units import TimeScale, format_length
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_TIMES, _MOST_SINGLE_RUNS = 400, 60
+_MOST_WITH_BANDS = 2  # the bands of more lines hide each other, and flatten the means
+_QUANTILES = (0.025, 0.25, 0.75, 0.975)
+
+# A value for each run at a step, as a share of people; NaN where it is not known.
+Reading = Callable[[Timelines, int], np.ndarray]
+
+
+class Line(NamedTuple):
+    name: str
+    point: LabeledPoint
+    read: Reading
+
+
+def _infectious(runs: Timelines, step: int) -> np.ndarray:
+    return runs.share(runs.model.disease.graph.infectious, step)
+
+
+def _counted(column: str) -> Reading:
+    return lambda runs, step: runs.share([column], step)
+
+
+def _stride(runs: Timelines, last: int) -> int:
+    """The steps between two times that are drawn: a multiple of the series' interval."""
+    return runs.every * max(math.ceil(last / runs.every / _MOST_TIMES), 1)
+
+
+def _steps(runs: Timelines, last: int) -> np.ndarray:
+    stride = _stride(runs, last)
+    return np.unique(np.minimum(np.arange(0, last + stride, stride), max(last, 0)))
+
+
+def _last_of_interest(runs: Timelines, columns: Sequence[str]) -> int:
+    """The end of the time axis, which leaves out a long tail with very few people in `columns`."""
+    if not runs.is_series or runs.count == 1:
+        return runs.last_step
+    steps = _steps(runs, runs.last_step)
+    means = np.array([runs.share(columns, step).mean() for step in steps])
+    if not runs.all_died_out:  # the mean ends where the first run was cut off
+        return int(steps[~np.isnan(means)][-1])
+    shown = steps[means > 0.01 * means.max()]
+    return min(runs.last_step, math.ceil(1.1 * shown.max(initial=0)) + runs.every)
+
+
+def _time_axis(
+    points: Iterable[LabeledPoint], column: str | None = None
+) -> tuple[TimeScale, float]:
+    """The unit of time, and where the outbreaks end in it, or else this column's counts."""
+    spans = []
+    for point in points:
+        graph = point.model.disease.graph
+        columns = [name for name in graph.active if name != SUSCEPTIBLE]
+        spans.append(
+            (point.model, _last_of_interest(point.timelines, [column] if column else columns))
+        )
+    scale = TimeScale.of(spans)
+    return scale, max(max(last, 1) * scale.per_step(model) for model, last in spans)
+
+
+def _mean_with_bands(
+    ax: "Axes", times: Any, statistics: np.ndarray, many: bool, **look: Any
+) -> Any:
+    mean, lowest, low, high, highest = statistics.T
+    for bounds, alpha in (
+        ((lowest, highest), 0.05 if many else 0.12),
+        ((low, high), 0.18 if many else 0.28),
+    ):
+        ax.fill_between(times, *bounds, color=look["color"], alpha=alpha, lw=0)
+    if many:  # overlapping bands cannot be told apart without their edges
+        ax.plot(times, highest, linewidth=0.6, alpha=0.8, **look)
+    return ax.plot(times, mean, linewidth=2, zorder=3, **look)[0]
+
+
+def _draw(
+    lines: Sequence[Line], y_label: str, ax: "Axes", *, bands: bool = True, until: str | None = None
+) -> None:
+    scale, end = _time_axis({line.point for line in lines}, until)
+    handles = []
+    for index, (line, color) in enumerate(zip(lines, style.colors(len(lines)), strict=True)):
+        runs, per_step = line.point.timelines, scale.per_step(line.point.model)
+        last = runs.every * math.ceil(end / per_step / runs.every - 1e-9)
+        steps = _steps(runs, last if runs.all_died_out else min(last, runs.last_step))
+        readings = (line.read(runs, step) for step in steps)
+        look = {"color": color, "linestyle": style.dashes(index)}
+        if not runs.is_series or runs.count == 1:
+            shown = max(_MOST_SINGLE_RUNS // len(lines), 1)
+            shares = np.array([each[:shown] for each in readings])
+            alpha = max(1 / math.sqrt(shares.shape[1]), 0.45)
+            handles.append(ax.plot(steps * per_step, shares, c=color, lw=0.9, alpha=alpha)[0])
+            remark = f"Each line is one run: {shares.shape[1]:,} of {len(line.point):,}"
+        elif bands and len(lines) <= _MOST_WITH_BANDS:
+            found = np.array([[each.mean(), *np.quantile(each, _QUANTILES)] for each in readings])
+            handles.append(_mean_with_bands(ax, steps * per_step, found, len(lines) > 1, **look))
+            remark = f"Mean of {runs.count:,} runs; bands hold half and 95% of them"
+        else:
+            handles += ax.plot(steps * per_step, [each.mean() for each in readings], lw=2, **look)
+            remark = f"Mean of {runs.count:,} runs"
+    if len({len(line.point) for line in lines}) > 1:
+        remark = remark.replace(f"{len(lines[-1].point):,}", "all", 1) if runs.is_series else remark
+    style.legend_above(ax, handles, [line.name for line in lines], remark)
+    style.finish(ax, scale.label("Time"), style.label(y_label, 36))
+    style.percent(ax.yaxis)
+    ax.set(xlim=(0, end), ylim=(0, None))
+    ax.locator_params(
+        axis="x", integer=end > 5 or scale.unit == "step", nbins=7, steps=[1, 2, 5, 10]
+    )
+
+
+def _for_each(points: Sequence[LabeledPoint], name: str, read: Reading) -> list[Line]:
+    return [Line(point.name or name, point, read) for point in points]
+
+
+def prevalence(points: Sequence[LabeledPoint], ax: "Axes") -> None:
+    """The share of people in any infectious stage."""
+    _draw(_for_each(points, "infectious", _infectious), "share of people infectious", ax)
+
+
+def stage(points: Sequence[LabeledPoint], name: str, ax: "Axes") -> None:
+    _draw(_for_each(points, name, _counted(name)), f'share of people in the stage "{name}"', ax)
+
+
+def state(points: Sequence[LabeledPoint], name: str, ax: "Axes") -> None:
+    """The share of people who are "absent" or "aware"."""
+    lines = _for_each(points, name, _counted(name))
+    is_seen = name == "absent" and any(point.statistics("absence").mean for point in points)
+    _draw(lines, f"share of people {name}", ax, until=name if is_seen else None)
+
+
+def passing_stages(point: LabeledPoint) -> list[str]:
+    """The stages of an illness. Those after it gather everyone, and would flatten the others."""
+    graph = point.model.disease.graph
+    ill = graph.active | {name for name in graph.visible if graph.nodes[name].ends}
+    return [name for name in graph.nodes if name in ill & graph.entered and name != SUSCEPTIBLE]
+
+
+def stages(point: LabeledPoint, ax: "Axes") -> None:
+    lines = [Line(name, point, _counted(name)) for name in passing_stages(point)]
+    _draw(lines, "share of people", ax, bands=False)
+
+
+def cumulative(points: Sequence[LabeledPoint], ax: "Axes") -> None:
+    """All infections so far, those of the index cases included."""
+    reinfects = any(point.model.disease.reinfects for point in points)
+    label = "infections so far, as a share of people" if reinfects else "share of people infected"
+
+    def read(runs: Timelines, step: int) -> np.ndarray:
+        return runs.total("infections", step) + runs.model._seeding.cases / runs.model.network.n
+
+    lines = _for_each(points, "infected so far", read)
+    _draw(lines, label + " so far" * (not reinfects), ax)
+
+
+def incidence(points: Sequence[LabeledPoint], column: str, ax: "Axes") -> None:
+    """New "infections" or "detections" in the interval that ends at each time."""
+    first = points[0]
+    scale, end = _time_axis(points)
+    interval = _stride(first.timelines, math.ceil(end / scale.per_step(first.model)))
+
+    def read(runs: Timelines, step: int) -> np.ndarray:
+        # Where clocks differ, or the last interval is short, the count is scaled to `interval`.
+        wanted = interval * scale.per_step(first.model) / scale.per_step(runs.model)
+        stride = runs.every * max(round(wanted / runs.every), 1)
+        before = max(runs.every * math.ceil(step / runs.every) - stride, 0)
+        if step == 0:
+            return np.full(runs.count, np.nan)
+        return (runs.total(column, step) - runs.total(column, before)) * wanted / (step - before)
+
+    length = format_length(interval, None if scale.unit == "step" else first.model.step_seconds)
+    label = f"new {column} per {length.removeprefix('1 ')} (share of people)"
+    _draw(_for_each(points, f"new {column}", read), label, ax)

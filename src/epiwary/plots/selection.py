@@ -1,0 +1,276 @@
+"""The kinds of picture: what each needs, draws and says. `plot()` and the report both use them."""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from epiwary.common.errors import InputError, show, suggest
+from epiwary.model.behaviors.reactions import SpreadingAwareness, Testing
+from epiwary.plots import costs, courses, distributions, people, style, sweeps, trees
+from epiwary.presentation import outcomes, overview
+from epiwary.presentation.labeling import LabeledPoint, labeled, main_outcome, realizations
+from epiwary.presentation.naming import capitalized
+from epiwary.presentation.units import format_count
+from epiwary.results.data import ResultData
+
+_MOST_POINTS = len(style.COLORS)
+_SERIES = 'every="1d", or another interval such as every=10 steps'
+_DETECTION = "add SymptomTesting or Screening to the behaviors"
+
+
+class Plot(NamedTuple):
+    title: str
+    caption: str
+    draw: Callable[[Any], object]
+    height: float = 0  # in inches, where it needs more than usual
+
+
+class UnavailableError(InputError):
+    """The result lacks what a kind of picture needs."""
+
+
+def _choose(kind: str, outcome: str | None, allowed: Iterable[str]) -> str:
+    """The outcome that was asked for, or else the first that is allowed."""
+    allowed = list(dict.fromkeys(allowed))
+    if outcome is None or outcome in allowed:
+        return outcome or allowed[0]
+    if outcome in outcomes.RECORDED_WITH:
+        needs = outcomes.RECORDED_WITH[outcome]
+        if kind in ("sweep", "distribution"):
+            raise UnavailableError(f"these runs have no outcome {outcome!r}; it needs {needs}")
+    raise InputError(
+        f"outcome={show(outcome)} is not one that kind={kind!r} draws here; "
+        f"{suggest(outcome, allowed)}"
+    )
+
+
+class Pictures:
+    """The pictures of the points that have runs. Each kind is a method that takes an outcome."""
+
+    def __init__(self, points: Sequence[LabeledPoint]) -> None:
+        self.points = self._shown = list(points)
+        self._main, self._which = main_outcome(points), ""
+        if len(points) > _MOST_POINTS >= len(rows := realizations(points)):
+            self._shown = [row[0] for row in rows]
+            self._which = " Of networks that differ only in their seed, this is the first."
+        elif len(points) > _MOST_POINTS:
+            ranked = sorted(points, key=lambda point: point.interval(self._main)[0])
+            self._shown = [ranked[-1], ranked[len(ranked) // 2], ranked[0]]
+            self._which = (
+                f" Of {len(points):,} points, these are the worst, the middle and the best."
+            )
+        self._request = points[0].runs.request
+
+    def _plot(
+        self, title: str, caption: str, draw: Any, *arguments: Any, height: float = 0
+    ) -> Plot:
+        draw = functools.partial(draw, self._shown, *arguments)
+        return Plot(title, caption + self._which, draw, height)
+
+    def _outcomes(self) -> list[str]:
+        return [self._main, *(name for point in self.points for name in point.summary)]
+
+    def _outcome_of_runs(self, kind: str, outcome: str | None) -> str:
+        outcome = _choose(kind, outcome, self._outcomes())
+        if not any(len(point.values(outcome)) for point in self.points):
+            needs = outcomes.RECORDED_WITH.get(outcome, "other runs")
+            raise UnavailableError(f"no run has a value of {outcome!r}; it needs {needs}")
+        return outcome
+
+    def _require_series(self, kind: str) -> None:
+        if self._request.every is None:
+            raise UnavailableError(f"kind={kind!r} needs a series; run again with {_SERIES}")
+
+    def _about_runs(self) -> str:
+        if self._request.every is None:
+            return f" For the mean of all runs, record a series with {_SERIES}."
+        if all(point.timelines.all_died_out for point in self._shown):
+            return " Runs that died out count in the mean."
+        return " Runs that died out count in the mean, which ends where a run was first cut off."
+
+    def benefit(self, outcome: str | None) -> Plot:
+        if self.points[0].scenario is None or len(self.points) < 2:
+            raise UnavailableError(
+                'kind="benefit" needs a comparison; use compare, with the baseline first'
+            )
+        if (cost := outcomes.cost(self.points)) is None:
+            raise UnavailableError(f'kind="benefit" needs absence as a cost; {_DETECTION}')
+        cost = _choose("benefit", outcome, [cost, "absence", "detections"])
+        clocks = {point.model.step_seconds for point in self.points}
+        if cost == "absence" and len(clocks) > 1 and self.points[0].statistics(cost).mean > 0:
+            raise UnavailableError("absence is counted in steps; give the scenarios the same step")
+        caption = "Higher is fewer infections, and further left is less cost."
+        draw = functools.partial(costs.benefit_against_cost, self.points, cost)
+        return Plot("Benefit against cost", caption, draw)
+
+    def sweep(self, outcome: str | None) -> Plot:
+        if not any(point.settings for point in self.points):
+            raise UnavailableError(
+                'kind="sweep" needs the result of a sweep; use sweep(model, grid)'
+            )
+        outcome = self._outcome_of_runs("sweep", outcome)
+        title = capitalized(outcomes.measure(outcome, self.points).name)
+        draw = functools.partial(sweeps.sweep, self.points, outcome)
+        return Plot(title, "Each value is the mean of a point's runs.", draw)
+
+    def distribution(self, outcome: str | None) -> Plot:
+        outcome = self._outcome_of_runs("distribution", outcome)
+        name = outcomes.measure(outcome, self.points).name
+        title = "Outbreak sizes" if outcome == "attack_rate" else capitalized(name)
+        caption = "The interval says how well the mean is known, and the gray bar how runs differ."
+        height = 0.65 * len(self._shown) + 1
+        return self._plot(title, caption, distributions.distributions, outcome, height=height)
+
+    def chance(self, outcome: str | None) -> Plot:
+        _choose("chance", outcome, ["attack_rate"])
+        caption = f"The share of runs that reach each size. Large is {overview.LARGE:.0%} or more."
+        return self._plot("The chance of a large outbreak", caption, distributions.chances)
+
+    def curves(self, outcome: str | None) -> Plot:
+        if not all(point.has_timelines for point in self._shown):
+            raise UnavailableError(
+                f'kind="curves" needs a series or kept curves; run again with {_SERIES}'
+            )
+        if outcome is None:
+            caption = "The share of people in any infectious stage." + self._about_runs()
+            return self._plot("Prevalence", caption, courses.prevalence)
+        stages = (name for point in self._shown for name in point.timelines.stages)
+        outcome = _choose("curves", outcome, stages)
+        return self._plot(outcome, self._about_runs(), courses.stage, outcome)
+
+    def stages(self, outcome: str | None) -> Plot:
+        point = self._shown[0]
+        _refuse("stages", outcome, 'for one stage, use kind="curves"')
+        self._require_series("stages")
+        if len(courses.passing_stages(point)) < 2:
+            raise UnavailableError('this disease has one stage of illness; use kind="curves"')
+        caption = f"The stages of illness {overview.format_point(point)}".strip() + "."
+        return Plot("Stages", caption, functools.partial(courses.stages, point))
+
+    def incidence(self, outcome: str | None) -> Plot:
+        self._require_series("incidence")
+        detects = any(point.has("detections") for point in self._shown)
+        if outcome == "detections" and not detects:
+            raise UnavailableError(f"nothing detects anyone in these runs; {_DETECTION}")
+        outcome = _choose("incidence", outcome, ["infections", *["detections"] * detects])
+        caption = f"The {outcome} in the interval that ends at each time, without the index cases."
+        return self._plot("Incidence", caption, courses.incidence, outcome)
+
+    def cumulative(self, outcome: str | None) -> Plot:
+        self._require_series("cumulative")
+        _choose("cumulative", outcome, ["infections"])
+        return self._plot("Infections so far", "Index cases are included.", courses.cumulative)
+
+    def _state(self, name: str, outcome: str | None, kind: type, hint: str, caption: str) -> Plot:
+        _choose(name, outcome, [name])
+        if not any(point.model._has(kind) for point in self._shown):
+            raise UnavailableError(f"nobody is {name} in these runs; {hint}")
+        self._require_series(name)
+        return self._plot(f"The {name}", caption, courses.state, name)
+
+    def absent(self, outcome: str | None) -> Plot:
+        caption = "Those who stay away, until a run's last infection is over."
+        return self._state("absent", outcome, Testing, f"{_DETECTION}, and Isolation", caption)
+
+    def aware(self, outcome: str | None) -> Plot:
+        caption = "Those who have heard of the disease. A run that died out keeps its last count."
+        hint = "add SpreadingAwareness to the behaviors"
+        return self._state("aware", outcome, SpreadingAwareness, hint, caption)
+
+    def groups(self, outcome: str | None) -> Plot:
+        if (by := self._request.by) is None:
+            raise UnavailableError(
+                'kind="groups" needs groups; run again with an attribute, as in by="class"'
+            )
+        others = ("days_missed", "absence")
+        recorded = [name for name in others if any(point.has(name) for point in self._shown)]
+        outcome = _choose("groups", outcome, ["attack_rate", *recorded])
+        title = f"{capitalized(outcomes.measure(outcome, self.points).name)} by {by}"
+        rows = len(people.shown_groups(self._shown, outcome))
+        height = 1.3 + rows * (0.16 + 0.045 * len(self._shown))
+        caption = "The mean over all runs, in each group."
+        return self._plot(title, caption, people.groups, outcome, height=height)
+
+    def risk(self, outcome: str | None) -> Plot:
+        if not self._request.individuals:
+            raise UnavailableError('kind="risk" needs each person; run again with individuals=True')
+        if not all(people.has_fixed_contacts(point.model.network) for point in self._shown):
+            raise UnavailableError(
+                'kind="risk" needs the same contacts in every run; use the network\'s build(seed) '
+                "or record(steps, seed)"
+            )
+        outcome = _choose("risk", outcome, people.INDIVIDUAL_LABELS)
+        if any(point.individuals[outcome].isna().all() for point in self._shown):
+            raise UnavailableError(f"nobody has a value of {outcome!r}; use fewer index cases")
+        caption = "Risk is the share of runs that infected a person, of those they did not start."
+        return self._plot("Risk against number of contacts", caption, people.risks, outcome)
+
+    def tree(self, outcome: str | None, point: LabeledPoint | None = None) -> Plot:
+        _refuse("tree", outcome, "leave it out")
+        point = point or self.points[0]
+        if not len(point.runs.transmissions):
+            raise UnavailableError(
+                'kind="tree" needs transmissions; run again with transmissions=10'
+            )
+        run, kept = trees.largest_run(point), min(self._request.transmissions, len(point))
+        rows = trees.early_cases(run)
+        caption = f"Run {run[0, 0]}" + f", the largest of the {kept:,} that were kept" * (kept > 1)
+        caption += f": {f'{len(rows)} early ones of ' * (len(rows) < len(run))}"
+        caption += f"{format_count(len(run), 'case')}."
+        draw = functools.partial(trees.tree, point, rows)
+        return Plot("Transmission tree", caption, draw, 0.125 * min(len(rows), 40) + 0.8)
+
+    def default_kinds(self, outcome: str | None) -> list[str]:
+        """The kinds that suit the result and an outcome, the best first."""
+        first = self.points[0]
+        if outcome in ("absent", "aware"):
+            return [outcome]
+        if outcome in people.INDIVIDUAL_LABELS:
+            return ["risk"]
+        stages = [name for point in self.points for name in point.model.disease.graph.nodes]
+        if outcome in stages and outcome not in self._outcomes():
+            return ["curves"]
+        if any(point.settings for point in self.points):
+            return ["sweep"]
+        if outcome is not None:
+            return ["distribution"]
+        over_time = first.scenario is None or self._request.every is not None
+        return ["benefit", *["curves"] * over_time, "distribution"]
+
+
+KINDS = (
+    "benefit", "sweep", "distribution", "chance", "curves", "stages", "incidence", "cumulative",
+    "absent", "aware", "groups", "risk", "tree",
+)  # fmt: skip
+
+
+def _refuse(kind: str, outcome: str | None, hint: str) -> None:
+    if outcome is not None:
+        raise InputError(f"kind={kind!r} takes no outcome; {hint}")
+
+
+def plot(result: ResultData, ax: Any, kind: str | None, outcome: str | None) -> Any:
+    """Draw on `ax`, or on a new pyplot figure, and give the axes."""
+    if ax is not None and not hasattr(ax, "fill_between"):
+        hint = f"; write kind={ax!r}" if isinstance(ax, str) and ax in KINDS else ""
+        raise InputError(f"ax={show(ax)} is not one matplotlib Axes{hint}")
+    if kind is not None and (not isinstance(kind, str) or kind not in KINDS):
+        raise InputError(f"kind={show(kind)} is not a kind of plot; {suggest(kind, KINDS)}")
+    if not isinstance(outcome, str | None):
+        raise InputError(f'outcome={show(outcome)} is not a name, such as "peak_prevalence"')
+    points = [point for point in labeled(result) if len(point)]
+    if not points:
+        raise InputError("no run of this result is finished yet, so there is nothing to plot")
+    pictures = Pictures(points)
+    *preferred, last = [kind] if kind else pictures.default_kinds(outcome)
+    found = (available(pictures, each, outcome) for each in preferred)
+    chosen = next(filter(None, found), None) or getattr(pictures, last)(outcome)
+    chosen.draw(ax := style.axes(ax))
+    return ax
+
+
+def available(pictures: Pictures, kind: str, outcome: str | None = None) -> Plot | None:
+    try:
+        return getattr(pictures, kind)(outcome)
+    except UnavailableError:
+        return None

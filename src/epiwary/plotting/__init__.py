@@ -1,1 +1,0 @@
-"""Plots, the report, and the formatting of numbers."""

@@ -1,0 +1,93 @@
+"""A fit's estimates and history, in words."""
+
+from typing import NamedTuple
+
+from epiwary.common.errors import counted
+from epiwary.engine.request import REPORTING
+from epiwary.presentation import naming
+from epiwary.presentation.formatting import TextTable, format_number
+from epiwary.presentation.scaled import ScaledQuantity
+from epiwary.results import fits
+from epiwary.results.fits import FitData
+from epiwary.results.intervals import NORMAL_975
+from epiwary.results.priors import Prior
+
+_ENDINGS = {
+    fits.SETTLED: "It ended when the posterior had settled.",
+    fits.EXACT: "It ended when the runs matched the data exactly.",
+    fits.BUDGET: "It ended when the budget ran out.",
+    fits.UNFINISHED: "It was stopped before its end.",
+}
+_REPORTING = ScaledQuantity("probability that a case is counted", is_share=True)
+
+
+class Parameter(NamedTuple):
+    """A fitted path, with its estimate in words."""
+
+    path: str
+    quantity: ScaledQuantity
+    prior: Prior
+    median: float
+    low: float
+    high: float
+
+    @property
+    def name(self) -> str:
+        return self.quantity.name
+
+    def _number(self, value: float) -> str:
+        """With three digits, or as many as tell the ends of the interval apart."""
+        value, *ends = map(self.quantity.shown, (value, self.low, self.high))
+        digits = next((n for n in range(3, 7) if len({f"{end:.{n - 1}g}" for end in ends}) > 1), 3)
+        return format_number(float(f"{value:.{digits}g}"), digits)
+
+    def estimate(self) -> str:
+        return self.quantity.with_unit(self._number(self.median))
+
+    def interval(self) -> str:
+        return self.quantity.format_range(self._number(self.low), self._number(self.high))
+
+    def format(self) -> str:
+        return f"{self.estimate()} ({self.interval()})"
+
+    def format_prior(self) -> str:
+        """A distribution's name, with the range that holds 95% of it; or a range alone."""
+        prior, quantity = self.prior, self.quantity
+        if not prior.distribution:
+            return quantity.format_range(*(format_number(quantity.shown(x)) for x in prior.ends))
+        ends = prior.values([-NORMAL_975, NORMAL_975]).tolist()
+        low, high = (format_number(quantity.shown(end), 3) for end in ends)
+        return f"{prior.distribution.partition('(')[0]}, mostly {quantity.format_range(low, high)}"
+
+
+def estimates(data: FitData) -> list[Parameter]:
+    found, model = [], data.median_model()
+    for path, median, low, high in data.summary().itertuples(index=False):
+        prior, quantity = data.problem.priors[path], _REPORTING
+        if path != REPORTING:
+            quantity = ScaledQuantity.of_path(path, model, high, is_time=prior.is_duration)
+        found.append(Parameter(path, quantity, prior, median, low, high))
+    return found
+
+
+def headline(data: FitData) -> str:
+    first, *others = estimates(data)
+    parts = [f"the {first.name} is {first.estimate()} (95% interval {first.interval()})"]
+    parts += [f"the {each.name} is {each.format()}" for each in others[:2]]
+    return f"Fitted to the data, {naming.joined(parts)}."
+
+
+def table(data: FitData) -> TextTable:
+    rows = [
+        [naming.capitalized(each.name), each.estimate(), each.interval(), each.format_prior()]
+        for each in estimates(data)
+    ]
+    return TextTable(["parameter", "median", "95% interval", "prior"], rows)
+
+
+def effort(data: FitData) -> str:
+    return (
+        f"The fit made {counted(data.runs, 'run')} in "
+        f"{counted(len(data.generations), 'generation')}, for {len(data.weights):,} samples that "
+        f"count as {fits.effective_size(data.weights):,.0f}. {_ENDINGS[data.ending]}"
+    )

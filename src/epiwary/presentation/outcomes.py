@@ -1,0 +1,76 @@
+"""The outcomes of runs, in words and in a reader's units."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from epiwary.model.model import Model
+from epiwary.presentation.labeling import LabeledPoint
+from epiwary.presentation.units import TimeScale
+
+_SHARES = {
+    "attack_rate": ("attack rate", "share ever infected"),
+    "steady_prevalence": ("steady prevalence", "share infectious"),
+    "peak_prevalence": ("peak prevalence", "share infectious"),
+    "extinct": ("share of runs that die out", ""),
+}
+_TIMES = {
+    "duration": "duration of an outbreak",
+    "peak_step": "time of the peak",
+    "generation_time": "generation time",
+    "absence": "absence per person",
+}
+_COUNTS = {
+    "infections": "infections per outbreak",
+    "detections": "detections per outbreak",
+    "closures": "closures per outbreak",
+    "days_missed": "days missed per person",
+    "index_offspring": "people infected by an index case",
+}
+_DETECTION = "SymptomTesting or Screening among the behaviors"
+# What a model or a call needs, for the outcomes that not all runs have.
+RECORDED_WITH = {
+    "index_offspring": "individuals=True",
+    "generation_time": "individuals=True, and outbreaks that outlast their index cases",
+    "steady_prevalence": "a run that is limited by steps=…",
+    "detections": _DETECTION,
+    "absence": _DETECTION,
+    "days_missed": f"recorded contacts with a clock, and {_DETECTION}",
+    "closures": "GroupClosure among the behaviors",
+}
+
+
+class Measure(NamedTuple):
+    """How an outcome is shown. Only one that is in steps has a `scale`."""
+
+    name: str
+    remark: str = ""
+    is_share: bool = False
+    scale: TimeScale | None = None
+
+    @property
+    def label(self) -> str:
+        if self.scale:
+            return self.scale.label(self.name)
+        return self.name + f" ({self.remark})" * bool(self.remark)
+
+    def factor(self, model: Model) -> float:
+        return self.scale.per_step(model) if self.scale else 1.0
+
+
+def measure(outcome: str, points: Sequence[LabeledPoint]) -> Measure:
+    if outcome in _SHARES:
+        return Measure(*_SHARES[outcome], is_share=True)
+    if outcome in _TIMES:
+        spans = [(point.model, np.nan_to_num(point.statistics(outcome).q975)) for point in points]
+        return Measure(_TIMES[outcome], scale=TimeScale.of(spans))
+    return Measure(_COUNTS.get(outcome) or outcome.replace("_", " "))
+
+
+def cost(points: Sequence[LabeledPoint]) -> str | None:
+    """The outcome that says what reactions cost; None if nobody can be detected."""
+    detecting = [point for point in points if point.has("absence")]
+    if not detecting:
+        return None
+    return "days_missed" if all(point.has("days_missed") for point in detecting) else "absence"

@@ -1,0 +1,103 @@
+"""The report of a result: one HTML page that works offline, and can be mailed."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from epiwary.common.errors import InputError, show
+from epiwary.common.waiting import waiting
+from epiwary.plots.selection import Pictures, available
+from epiwary.presentation import outcomes, overview
+from epiwary.presentation.labeling import LabeledPoint, labeled
+from epiwary.reporting import exports, page, rerun
+from epiwary.results.data import ResultData
+from epiwary.storage.folder import replacing
+
+_MOST_TREES = 4
+_SECTIONS = {
+    "Outbreaks": ("benefit", "sweep", "distribution", "chance"),
+    "Over time": ("curves", "incidence", "cumulative", "stages", "absent", "aware"),
+    "Who is infected": ("groups", "risk"),
+}
+
+
+def write_report(result: ResultData, path: str | os.PathLike[str]) -> Path:
+    return write_page(lambda: _page(result), path)
+
+
+def write_page(make: Callable[[], page.Page], path: str | os.PathLike[str]) -> Path:
+    """Write a page, whole or not at all, and give its path."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f'path={show(path)} is not the name of a file, such as "report.html"')
+    file = Path(os.path.expanduser(path))
+    if file.is_dir():
+        raise InputError(f"path={show(str(path))} is a directory; name a file, such as report.html")
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"path={show(str(path))} does not end in .html; a report is an HTML page")
+    with waiting("Drawing the report"):
+        content = make()
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(file) as unfinished:
+        content.write(unfinished)
+    return file
+
+
+def _page(result: ResultData) -> page.Page:
+    points = labeled(result)
+    models = [point.model for point in points]
+    (table, caption), *others = overview.tables(points)
+    return page.Page(
+        headline=overview.headline(points),
+        subject=page.subject(models, result.study.seed),
+        table=table,
+        table_caption=caption,
+        further_tables=others,
+        pictures=_pictures([point for point in points if len(point)]),
+        model=page.model_sections(result.study.models, swept=_swept(points)),
+        networks=page.networks(models),
+        notes=result.notes,
+        instructions=_instructions(result),
+        downloads={"summary.csv": exports.csv_url(result.summary())},
+        versions=result.study.versions,
+    )
+
+
+def _instructions(result: ResultData) -> rerun.Instructions:
+    """No scenario file holds the posterior from which runs may have drawn their values."""
+    found = rerun.for_study(result.study)
+    is_fitted = any(point.request.posterior for point in result.study.points)
+    return found._replace(complete=found.complete and not is_fitted)
+
+
+def _swept(points: Sequence[LabeledPoint]) -> list[str]:
+    names = (each.quantity.name for point in points for each in point.settings.values())
+    return list(dict.fromkeys(names))
+
+
+def _blank_kinds(points: Sequence[LabeledPoint]) -> set[str]:
+    """The kinds of picture that would show nothing, since it never happened."""
+    blank: set[str] = set()
+    if not any(point.has("absence") and point.statistics("absence").mean for point in points):
+        blank |= {"absent", "benefit"}
+    if not any(point.statistics("infections").mean for point in points):
+        blank |= {"incidence", "cumulative", "risk"}
+    if not any(point.statistics("peak_prevalence").mean for point in points):
+        blank |= {"curves"}
+    return blank
+
+
+def _pictures(points: Sequence[LabeledPoint]) -> dict[str, list[page.Picture]]:
+    if not points:
+        return {}
+    pictures, blank = Pictures(points), _blank_kinds(points)
+    plots = {
+        heading: [available(pictures, kind) for kind in kinds if kind not in blank]
+        for heading, kinds in _SECTIONS.items()
+    }
+    if (cost := outcomes.cost(points)) and "absent" not in blank:
+        plots["Outbreaks"].insert(2, available(pictures, "sweep", cost))
+    with_trees = [point for point in points if (point.runs.transmissions[:, 2] >= 0).any()]
+    plots["Who infected whom"] = [pictures.tree(None, each) for each in with_trees[:_MOST_TREES]]
+    return {
+        heading: [page.picture(*plot) for plot in found if plot] for heading, found in plots.items()
+    }
