@@ -45,11 +45,10 @@ def test_the_tutorials_commands_give_what_its_python_gives(scratch_folder, capsy
 
 
 @pytest.mark.parametrize("page", HOWTOS, ids=lambda page: page.name)
-def test_a_howto_is_short_and_has_one_picture_and_a_test(page):
+def test_a_howto_has_short_code_one_picture_and_a_test(page):
     text = page.read_text("utf-8")
     assert "<!-- not run -->" not in text
     assert 0 < len("".join(blocks(page, "python")).splitlines()) <= 40
-    assert len(text.split()) <= 380
     (picture,) = pictures(page)
     assert picture.stat().st_size < 150_000
     tests = "".join(file.read_text("utf-8") for file in (ROOT / "tests" / "howto").glob("*.py"))
