@@ -21,7 +21,7 @@ from epiwary.inference.fitting.priors import check_priors, with_values
 from epiwary.model.model import Model, check_model
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.presentation import fit_checks
-from epiwary.readers.case_counts import read_counts
+from epiwary.readers.counts.reading import read_counts
 from epiwary.results import fits
 from epiwary.results.fits import FitData, Problem
 from epiwary.storage import fits as storage

@@ -107,7 +107,7 @@ def check_attributes(name: str, value: Any) -> AttributeTable | None:
     if value is None or isinstance(value, AttributeTable):
         return value
     if isinstance(value, str | os.PathLike):
-        from epiwary.readers.attributes import read_attributes
+        from epiwary.readers.attributes.reading import read_attributes
 
         value = read_attributes(value)
     if isinstance(value, pd.Series) and value.name is not None:

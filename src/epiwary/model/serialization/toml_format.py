@@ -94,7 +94,7 @@ class TomlFormat(Format):
         return str(data) if isinstance(data, str) else data
 
     def _read_attributes(self, data: Any, where: str) -> AttributeTable | None:
-        from epiwary.readers.attributes import read_attributes
+        from epiwary.readers.attributes.reading import read_attributes
 
         table = data if isinstance(data, dict) else {"path": data}
         check_keys(where, table, ["path", "names", "dataset"])

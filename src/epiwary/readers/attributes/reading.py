@@ -15,10 +15,11 @@ from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, counted, show
 from epiwary.common.warnings import WarningNote
 from epiwary.networks import attribute_sources, labels as label_index
-from epiwary.readers import column_names, graph_files, shared
-from epiwary.readers.column_values import is_row_counter
+from epiwary.readers import column_names
 from epiwary.readers.labels import read_labels
-from epiwary.readers.matrices import TOTALS
+from epiwary.readers.networks import graph_files, shared
+from epiwary.readers.networks.column_values import is_row_counter
+from epiwary.readers.networks.matrices import TOTALS
 from epiwary.tables import files
 from epiwary.tables.cells import NO_VALUE, kind_of
 from epiwary.tables.headers import SAMPLE_ROWS, Header, HeaderTest

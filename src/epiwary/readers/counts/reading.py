@@ -15,8 +15,10 @@ import pyarrow.compute as pc
 from epiwary.common import checks
 from epiwary.common.errors import InputError, counted, show, suggest
 from epiwary.common.warnings import WarningNote
-from epiwary.readers import column_names, count_times, shared
-from epiwary.readers.matrices import TOTALS
+from epiwary.readers import column_names
+from epiwary.readers.counts import times as count_times
+from epiwary.readers.networks import shared
+from epiwary.readers.networks.matrices import TOTALS
 from epiwary.tables import files
 from epiwary.tables.cells import NO_VALUE, kind_of
 from epiwary.tables.headers import SAMPLE_ROWS, Header, HeaderTest, title_note

@@ -14,11 +14,12 @@ from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import WarningNote
 from epiwary.networks import calendar
 from epiwary.networks.contacts import ContactNetwork, Contacts
-from epiwary.readers import column_names, graph_files, recognition, roles, shared
-from epiwary.readers.people import read_pairs
-from epiwary.readers.roles import Roles
-from epiwary.readers.spells import read_spells
-from epiwary.readers.steps import TimeAxis
+from epiwary.readers import column_names
+from epiwary.readers.networks import graph_files, recognition, roles, shared
+from epiwary.readers.networks.people import read_pairs
+from epiwary.readers.networks.roles import Roles
+from epiwary.readers.networks.spells import read_spells
+from epiwary.readers.networks.steps import TimeAxis
 from epiwary.tables.files import File
 from epiwary.tables.table import Table
 from epiwary.tables.times import DEFAULT_UNIT, Times, exact, read_times

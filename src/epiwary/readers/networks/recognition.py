@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from epiwary.common.errors import InputError
-from epiwary.readers import column_names, matrices, pair_columns, shapes
-from epiwary.readers.column_values import ColumnOrder, ValueTests
-from epiwary.readers.pair_columns import has_columns, has_sure_names
-from epiwary.readers.roles import Roles, given_roles
-from epiwary.readers.spells import is_open
+from epiwary.readers import column_names
+from epiwary.readers.networks import matrices, pair_columns, shapes
+from epiwary.readers.networks.column_values import ColumnOrder, ValueTests
+from epiwary.readers.networks.pair_columns import has_columns, has_sure_names
+from epiwary.readers.networks.roles import Roles, given_roles
+from epiwary.readers.networks.spells import is_open
 from epiwary.tables.table import Column, Table
 from epiwary.tables.times import Field
 

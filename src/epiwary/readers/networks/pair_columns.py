@@ -10,8 +10,8 @@ from epiwary.common.errors import InputError
 from epiwary.common.warnings import WarningNote
 from epiwary.readers import column_names
 from epiwary.readers.column_names import SURE_RANK
-from epiwary.readers.column_values import ValueTests, is_row_counter
-from epiwary.readers.roles import Roles, listed
+from epiwary.readers.networks.column_values import ValueTests, is_row_counter
+from epiwary.readers.networks.roles import Roles, listed
 from epiwary.tables.delimited import SPACES_IN_NAMES
 from epiwary.tables.table import Column, Table
 

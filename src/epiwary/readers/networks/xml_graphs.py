@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 
 from epiwary.common.errors import InputError
 from epiwary.common.warnings import WarningNote
-from epiwary.readers.graphs import Edge, Graph
+from epiwary.readers.networks.graphs import Edge, Graph
 from epiwary.tables import markup
 from epiwary.tables.cells import NO_VALUE
 from epiwary.tables.files import File

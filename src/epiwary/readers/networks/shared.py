@@ -12,11 +12,12 @@ from epiwary.common import checks
 from epiwary.common.errors import InputError, counted, show
 from epiwary.common.warnings import WarningNote, warn
 from epiwary.networks.base import Source
-from epiwary.readers import column_names, roles, shapes
-from epiwary.readers.graphs import DIRECTION_IGNORED
+from epiwary.readers import column_names
 from epiwary.readers.labels import check_missing
-from epiwary.readers.people import Pairs, check_people
-from epiwary.readers.roles import Roles
+from epiwary.readers.networks import roles, shapes
+from epiwary.readers.networks.graphs import DIRECTION_IGNORED
+from epiwary.readers.networks.people import Pairs, check_people
+from epiwary.readers.networks.roles import Roles
 from epiwary.tables import files
 from epiwary.tables.delimited import SPACES_IN_NAMES, UnevenRows
 from epiwary.tables.numbers import read_numbers, to_floats

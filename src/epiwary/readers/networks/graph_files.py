@@ -10,9 +10,9 @@ import numpy as np
 from epiwary.common import memory
 from epiwary.common.errors import InputError, show
 from epiwary.networks.labels import MOST_PEOPLE
-from epiwary.readers import xml_graphs
-from epiwary.readers.graphs import Graph
 from epiwary.readers.labels import as_label
+from epiwary.readers.networks import xml_graphs
+from epiwary.readers.networks.graphs import Graph
 from epiwary.tables import encodings, limits, markup
 from epiwary.tables.files import File, wrap_parse_errors
 from epiwary.tables.lines import SPACES, read_lines

@@ -9,8 +9,8 @@ from epiwary.common import checks, durations
 from epiwary.common.errors import InputError, counted
 from epiwary.common.warnings import WarningNote
 from epiwary.networks.contacts import Contacts
-from epiwary.readers import merging
-from epiwary.readers.grid import Grid, find_grid, find_jitter
+from epiwary.readers.networks import merging
+from epiwary.readers.networks.grid import Grid, find_grid, find_jitter
 from epiwary.tables.times import exact
 
 _NOTABLE_GAP_SECONDS = 4 * 3600

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from epiwary.common.errors import InputError, show
 from epiwary.readers import column_names
-from epiwary.readers.column_values import ValueTests
-from epiwary.readers.matrices import MARKS
+from epiwary.readers.networks.column_values import ValueTests
+from epiwary.readers.networks.matrices import MARKS
 from epiwary.tables.cells import NO_VALUE, kind_of
 from epiwary.tables.delimited import SPACES_IN_NAMES, UnevenRows
 from epiwary.tables.dictionaries import DICTIONARY

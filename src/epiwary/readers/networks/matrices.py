@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 
 from epiwary.common.errors import counted
 from epiwary.common.warnings import WarningNote
-from epiwary.readers.graphs import Graph
 from epiwary.readers.labels import is_missing
+from epiwary.readers.networks.graphs import Graph
 from epiwary.tables.cells import NO_VALUE, kind_of
 from epiwary.tables.numbers import to_floats
 from epiwary.tables.table import Column, Table, as_text, distinct, is_integers

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from epiwary.common.errors import InputError, counted
 from epiwary.common.warnings import WarningNote
-from epiwary.readers.roles import Roles
+from epiwary.readers.networks.roles import Roles
 from epiwary.tables.cells import INFINITE, NO_VALUE
 from epiwary.tables.table import Column, Table, as_text
 from epiwary.tables.times import Field, Times, read_times

@@ -11,9 +11,10 @@ from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
 from epiwary.common.warnings import WarningNote
 from epiwary.networks.static import StaticNetwork
-from epiwary.readers import column_names, graph_files, matrices, merging, recognition, shared
-from epiwary.readers.people import Pairs, read_pairs
-from epiwary.readers.roles import Roles, given_roles
+from epiwary.readers import column_names
+from epiwary.readers.networks import graph_files, matrices, merging, recognition, shared
+from epiwary.readers.networks.people import Pairs, read_pairs
+from epiwary.readers.networks.roles import Roles, given_roles
 from epiwary.tables.files import File
 from epiwary.tables.table import Table, as_text
 

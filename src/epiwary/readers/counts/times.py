@@ -5,7 +5,7 @@ import numpy as np
 from epiwary.common.durations import format_duration
 from epiwary.common.errors import InputError, show
 from epiwary.readers import column_names
-from epiwary.readers.column_values import is_row_counter
+from epiwary.readers.networks.column_values import is_row_counter
 from epiwary.tables.cells import ORDERS, date_readings
 from epiwary.tables.numbers import read_numbers, to_floats
 from epiwary.tables.table import Column, Table, as_text

@@ -6,7 +6,7 @@ import pytest
 
 import epiwary as ew
 from epiwary.common.warnings import WarningNote
-from epiwary.readers.case_counts import read_counts
+from epiwary.readers.counts.reading import read_counts
 
 DAY, NAN = 86_400, math.nan
 DATES = pd.date_range("2024-03-30", periods=3, tz="Europe/Paris")  # over a change of the clocks

@@ -1,0 +1,1 @@
+"""A table → people's attributes."""

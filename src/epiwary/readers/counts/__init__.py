@@ -1,0 +1,1 @@
+"""A table → observed counts, one for each interval."""

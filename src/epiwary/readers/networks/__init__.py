@@ -1,0 +1,1 @@
+"""A table or a graph file → a network."""
