@@ -30,3 +30,19 @@ def uniform_rows(seed: int, stream: int, first: int, count: int, width: int) -> 
     """For each of these runs, `width` uniform numbers that depend on no other run."""
     source = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(stream,)))
     return np.random.Generator(source.advance(first * width)).random((count, width))
+
+
+class Draws:
+    """Each run draws one of the samples of `Request.posterior`, whichever of its paths are kept."""
+
+    def __init__(self, posterior: Mapping[str, tuple[float, ...]]) -> None:
+        self._columns = {path: np.array(values) for path, values in posterior.items()}
+        self._cumulative = np.cumsum(self._columns.pop(WEIGHT))
+
+    def ranges(self) -> Mapping[str, tuple[float, float]]:
+        return {path: (values.min(), values.max()) for path, values in self._columns.items()}
+
+    def of_runs(self, seed: int, first: int, count: int) -> Mapping[str, np.ndarray]:
+        draws = uniform_rows(seed, 0, first, count, 1)[:, 0] * self._cumulative[-1]
+        rows = np.searchsorted(self._cumulative, draws)
+        return {path: values[rows] for path, values in self._columns.items()}

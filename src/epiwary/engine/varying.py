@@ -9,7 +9,7 @@ from epiwary.engine import recording
 from epiwary.engine.batch import Batch, ProgressCallback
 from epiwary.engine.program.patches import can_patch
 from epiwary.engine.recording import Layout
-from epiwary.engine.request import REPORTING, WEIGHT, Request, uniform_rows
+from epiwary.engine.request import REPORTING, Draws, Request
 from epiwary.engine.simulator import Simulator
 from epiwary.engine.target import Target
 from epiwary.model import paths
@@ -26,22 +26,6 @@ class Values(Protocol):
 
     def of_runs(self, seed: int, first: int, count: int) -> Mapping[str, np.ndarray]:
         """The values of these runs, which are the same however they are batched."""
-
-
-class Draws:
-    """Each run draws one of the samples of `Request.posterior`, whichever of its paths are kept."""
-
-    def __init__(self, posterior: Mapping[str, tuple[float, ...]]) -> None:
-        self._columns = {path: np.array(values) for path, values in posterior.items()}
-        self._cumulative = np.cumsum(self._columns.pop(WEIGHT))
-
-    def ranges(self) -> Mapping[str, tuple[float, float]]:
-        return {path: (values.min(), values.max()) for path, values in self._columns.items()}
-
-    def of_runs(self, seed: int, first: int, count: int) -> Mapping[str, np.ndarray]:
-        draws = uniform_rows(seed, 0, first, count, 1)[:, 0] * self._cumulative[-1]
-        rows = np.searchsorted(self._cumulative, draws)
-        return {path: values[rows] for path, values in self._columns.items()}
 
 
 class VaryingSimulator:

@@ -15,6 +15,7 @@ from epiwary.results.priors import Prior
 _ENDINGS = {
     fits.SETTLED: "It ended when the posterior had settled.",
     fits.EXACT: "It ended when the runs matched the data exactly.",
+    fits.TIED: "It ended when no run came closer to the data.",
     fits.BUDGET: "It ended when the budget ran out.",
     fits.UNFINISHED: "It was stopped before its end.",
 }

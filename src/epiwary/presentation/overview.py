@@ -58,7 +58,7 @@ def _is_fitted(points: Sequence[LabeledPoint]) -> bool:
 
 
 def _format_spread(point: LabeledPoint, outcome: str) -> str:
-    """The mean difference, and what holds 95% of those between paired runs."""
+    """The mean difference, and what holds it at 95% of the draws."""
     found = point.statistics(outcome)
     spread = found.difference, found.difference_q025, found.difference_q975
     return formatting.format_difference(spread)
@@ -83,8 +83,8 @@ def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
             "" if _is_baseline(each, points) else _format_spread(each, outcome) for each in points
         ]
         caption += (
-            " The difference is in points, and its range holds 95% of paired runs. Only the ranges"
-            " keep the uncertainty of the fit."
+            " The difference is in points, and its range holds the mean difference at 95% of the"
+            " fitted values. Only the ranges keep the uncertainty of the fit."
         )
     elif points[0].scenario is not None and not outcomes.cost(points):
         cells["difference (points)"] = [

@@ -4,13 +4,14 @@ import functools
 import json
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from epiwary.common.durations import format_duration
 from epiwary.plots import fits as plots
-from epiwary.presentation import fit_checks, fit_tables, naming
+from epiwary.presentation import fit_tables, naming
 from epiwary.reporting import exports, page, rerun
 from epiwary.reporting.result_page import write_page
 from epiwary.results.fits import FitData
@@ -23,11 +24,11 @@ _BANDS = (
 )
 
 
-def write_fit_report(data: FitData, path: str | os.PathLike[str]) -> Path:
-    return write_page(functools.partial(_page, data), path)
+def write_fit_report(data: FitData, notes: Sequence[str], path: str | os.PathLike[str]) -> Path:
+    return write_page(functools.partial(_page, data, notes), path)
 
 
-def _page(data: FitData) -> page.Page:
+def _page(data: FitData, notes: Sequence[str]) -> page.Page:
     model = data.median_model()
     posteriors = [
         page.picture(
@@ -51,7 +52,7 @@ def _page(data: FitData) -> page.Page:
         pictures={"The fit": [counts], "Posteriors and priors": posteriors},
         model={f"{title}, at the medians": terms for title, terms in sections.items()},
         networks=page.networks([model]),
-        notes=fit_checks.notes_of(data),
+        notes=notes,
         instructions=_instructions(data),
         downloads={
             "summary.csv": exports.csv_url(data.summary()),

@@ -18,6 +18,7 @@ from epiwary.results.study import Study
 FIT = "fit"  # the function of its study
 # Why a fit ended. Until then it is unfinished.
 SETTLED, EXACT, BUDGET, UNFINISHED = "settled", "exact", "budget", "unfinished"
+TIED = "tied"  # the samples all have one distance, and no run came closer
 
 
 def quantiles(values: np.ndarray, weights: np.ndarray, shares: Any) -> np.ndarray:

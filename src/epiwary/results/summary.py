@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiwary.results import tables
+from epiwary.results import effects, tables
 from epiwary.results.points import LARGE_OUTBREAK, PointResult, outcome_interval
 from epiwary.results.study import SCENARIO, Study
 
 _STATISTICS = ("mean", "low", "high", "median", "q025", "q975")
 _DIFFERENCES = ("difference", "difference_low", "difference_high")
-# Of paired runs, which share a draw from a posterior: they keep its uncertainty.
+# Of the mean difference at each draw from a posterior: they keep its uncertainty.
 _SPREAD = ("difference_q025", "difference_q975")
 _NOT_AVERAGED = ("start_step",)
 
@@ -23,11 +23,6 @@ def _statistics(name: str, values: np.ndarray, draws: np.ndarray | None) -> list
     if len(known) == 0:
         return [math.nan] * len(_STATISTICS)
     return [*outcome_interval(name, values, draws), *np.quantile(known, [0.5, 0.025, 0.975])]
-
-
-def _spread(differences: np.ndarray) -> list[float]:
-    known = differences[~np.isnan(differences)]
-    return np.quantile(known, [0.025, 0.975]).tolist() if len(known) else [math.nan] * 2
 
 
 def baselines(study: Study) -> list[int | None]:
@@ -65,7 +60,7 @@ def summarize(
             if baseline is not None:
                 rows[-1] += point.difference(points[baseline], name, large)
                 if is_fitted:
-                    rows[-1] += _spread(point.paired(points[baseline], name, large)[1])
+                    rows[-1] += effects.effect_range(point, points[baseline], name, large)
             rows[-1] += [math.nan] * (len(names) - len(rows[-1]))
     columns = {
         "outcome": outcomes * len(points),

@@ -4,6 +4,7 @@ The table has a row for each sample, and the fit's history in its metadata. So o
 replaces a store's last generation.
 """
 
+import dataclasses
 import json
 import os
 from collections.abc import Mapping
@@ -15,9 +16,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from epiwary.common.errors import InputError
-from epiwary.common.warnings import WarningNote
+from epiwary.common.warnings import WarningNote, only_as_notes
+from epiwary.model import paths
+from epiwary.model.model import Model
 from epiwary.model.serialization.registry import Attachments
-from epiwary.results.fits import UNFINISHED, FitData, Generation
+from epiwary.results.fits import FIT, UNFINISHED, FitData, Generation, Problem
 from epiwary.storage import attachments, manifest, saving
 from epiwary.storage.folder import Folder, checksum, replacing
 
@@ -51,10 +54,33 @@ def write_to_store(data: FitData, directory: str | os.PathLike[str]) -> None:
             _write(data, path)
 
 
+def as_stored(model: Model, problem: Problem, directory: str | os.PathLike[str]) -> Model:
+    """The model with a store's values at the fitted paths, since a fit does not use them."""
+    path = Folder(directory).path
+    found = manifest.find(path) if path.is_dir() else None
+    if not found or found["holds"] != "store" or found.get("function") != FIT:
+        return model
+    with manifest.wrap_parse_errors(path):
+        stored = manifest.read_study(path, found).models[""]
+    changes = {
+        each: paths.get(stored, each)
+        for each in problem.priors
+        if paths.has(model, each) and paths.has(stored, each)
+    }
+    try:
+        with only_as_notes():
+            return model.replace(changes)
+    except InputError:  # then the models differ elsewhere too, which the store will say
+        return model
+
+
 def save(data: FitData, directory: str | os.PathLike[str]) -> None:
     folder, attached = Folder(directory), Attachments()
     old = manifest.find(folder.path) or {}
-    new = manifest.describe(data.study, "result", attached)
+    study = dataclasses.replace(
+        data.study, models={"": as_stored(data.model, data.problem, directory)}
+    )
+    new = manifest.describe(study, "result", attached)
     if old.get("holds") == "store":
         manifest.require_same_version(folder.path, old, data.study)
         if any(old.get(name) != new[name] for name in ("function", "seed", "settings")) or (

@@ -84,10 +84,6 @@ ONE = {"priors": {INFECTION: (0.02, 0.6)}, "samples": 150, "budget": 10_000}
             {**ONE, "data": [25], "priors": {INFECTION: (0, 1), "initial.count": (2, 30)}},
             "trade off",
         ),
-        (
-            {"changes": {"disease": ew.SIRS(0.1, 0.5, 0.1)}, "measure": "recovered", "budget": 240},
-            'those in the stage "recovered" then stay in it',
-        ),
         ({}, "effective sample is small"),
         ({"budget": 500}, "budget ran out"),
         ({"data": [2, 9, 25, 40, 47, 49, 49], "budget": 240}, "running totals"),
@@ -106,6 +102,31 @@ def test_warnings_are_issued_and_a_sound_fit_has_none():
         found = ew.fit(model(), COUNTS, ONE["priors"], every=1, samples=20, budget=80, seed=1)
     assert [str(each.message) for each in issued] == list(found.notes)
     assert fit(**ONE | {"budget": None}).notes == ()
+
+
+@pytest.mark.parametrize("budget", [240, 60_000])
+def test_a_fit_whose_runs_all_have_one_distance_stops_and_says_so(budget):
+    found = fit(priors={STRENGTH: (0, 10)}, changes={INFECTION: 0}, budget=budget)
+    assert found._data.runs < 5000
+    assert any("all have the same distance" in note for note in found.notes)
+    assert not any("Raise `budget`" in note for note in found.notes)
+
+
+def test_a_store_resumes_whatever_the_model_has_at_the_fitted_paths(tmp_path):
+    disease = ew.Disease(
+        0.1, {"ill": ew.Stage(0.5, then="well", infectiousness=1), "well": ew.Stage()}
+    )
+    path = "disease.stages.ill.duration"
+    options = {"priors": {path: (0.1, 0.9), STRENGTH: (0, 10)}, "budget": 240, "store": tmp_path}
+    first = fit(changes={"disease": disease}, **options)
+    with counting_runs() as done:
+        again = fit(changes={"disease": disease, path: 0.2, STRENGTH: 3}, **options)
+    assert not done
+    assert again.samples.equals(first.samples)
+    assert again.model.behaviors[0].strength == 3
+    again.save(tmp_path)
+    with pytest.raises(ew.InputError, match=r"another model: disease\.infection is 0\.1 there"):
+        fit(changes={"disease": disease, INFECTION: 0.2}, **options)
 
 
 def test_one_heavy_sample_does_not_decide_whether_the_posterior_has_settled():

@@ -56,6 +56,39 @@ def test_runs_of_different_sizes_record_no_people():
     assert len(found.simulate({"network.n": 60}, runs=2, individuals=True).individuals) == 60
 
 
+def effect(changes, runs=1000):
+    summary = shared_fit().compare({"as fitted": {}, "changed": changes}, runs=runs).summary()
+    return summary.query("outcome == 'attack_rate'").iloc[1]
+
+
+def test_the_range_of_an_effect_is_that_of_the_mean_difference_at_each_draw():
+    without, samples = model().replace({"behaviors": []}), shared_fit().samples
+    means = []
+    for infection, strength, _ in samples.to_numpy():
+        pair = {"a": model().replace({INFECTION: infection, STRENGTH: strength})}
+        pair["b"] = without.replace({INFECTION: infection})
+        rates = ew.compare(pair, runs=300, seed=1, curves=0).outcomes["attack_rate"]
+        means.append(rates[300:].mean() - rates[:300].mean())
+    ends = np.quantile(means, [0.025, 0.975], weights=samples["weight"], method="inverted_cdf")
+    found = effect({"behaviors": []}, runs=4000)
+    # Pairs differ by 0.15, so a mean has an error of 0.01, and one over 2.5% of 4,000 of 0.015.
+    assert [found.difference_q025, found.difference_q975] == pytest.approx(ends, abs=3 * 0.018)
+    assert ends[1] - ends[0] > 6 * 0.018  # so no single number would pass
+
+
+def test_the_drift_of_two_random_streams_is_no_effect():
+    nothing = effect(
+        {
+            "behaviors": [
+                AWARENESS,
+                ew.UniformPrecaution(1e-9, adoption=ew.Adoption(susceptible=0.5)),
+            ]
+        }
+    )
+    assert -0.02 < nothing.difference_q025 < 0 < nothing.difference_q975 < 0.02
+    assert effect({"behaviors": [AWARENESS, ew.UniformPrecaution(0.15)]}).difference_q975 < 0
+
+
 def test_the_comparison_without_behaviors_is_an_ordinary_result(tmp_path):
     scenarios = {"without": {"behaviors": []}, "as fitted": {}}
     result = shared_fit().compare(scenarios, runs=300, individuals=True, store=tmp_path / "store")

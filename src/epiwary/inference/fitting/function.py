@@ -1,5 +1,6 @@
 """`fit`: checking what is asked, and making the generations."""
 
+import dataclasses
 import math
 import os
 from collections.abc import Iterator, Mapping
@@ -15,17 +16,17 @@ from epiwary.common.warnings import WarningNote, warn
 from epiwary.engine import batch, recording
 from epiwary.engine.request import REPORTING
 from epiwary.execution.manager import RunManager
+from epiwary.inference.fitting import diagnostics
 from epiwary.inference.fitting.generations import SequentialMonteCarlo
 from epiwary.inference.fitting.posterior import Fit
-from epiwary.inference.fitting.priors import check_priors, with_values
 from epiwary.model.model import Model, check_model
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.presentation import fit_checks
 from epiwary.readers.counts.reading import read_counts
 from epiwary.results import fits
 from epiwary.results.fits import FitData, Problem
 from epiwary.storage import fits as storage
 from epiwary.storage.folder import Folder
+from epiwary.studies.priors import check_priors, with_values
 
 _RUNS_PER_SAMPLE = 1000  # in the default budget
 _FEWEST_SAMPLES = 20
@@ -110,9 +111,9 @@ def fit(
     how: dict[str, Any] = {
         "seed": seed, "workers": workers, "executor": executor, "store": store, "progress": progress
     }  # fmt: skip
-    found = None
+    found, stored = None, model if store is None else storage.as_stored(model, problem, store)
     try:
-        with RunManager(fits.FIT, {"": model}, settings=problem.settings(), **how) as manager:
+        with RunManager(fits.FIT, {"": stored}, settings=problem.settings(), **how) as manager:
             for found in _generations(
                 SequentialMonteCarlo(model, problem, manager, budget), manager, notes
             ):
@@ -123,9 +124,10 @@ def fit(
         if found is None:
             raise
     assert found is not None
-    for text in fit_checks.warnings_of(found):
+    for text in diagnostics.warnings_of(found):
         warn(text)
-    return Fit(found)
+    study = dataclasses.replace(found.study, models={"": model})
+    return Fit(dataclasses.replace(found, study=study))
 
 
 def _generations(
@@ -177,15 +179,6 @@ def _problem(
             WarningNote(
                 f'The counts never fall and then level off, as running totals do, but "{measure}" '
                 "are counted within each interval. If they are totals, give their differences."
-            )
-        )
-    graph = typical.disease.graph
-    if measure in graph.nodes and measure not in graph.active and graph.nodes[measure].ends:
-        notes.append(
-            WarningNote(
-                f'A run ends once nobody can infect any more, and those in the stage "{measure}" '
-                "then stay in it, so late counts may come out too high. Leave those counts out, or "
-                "give the stage a small infectiousness, which keeps the run going."
             )
         )
     # Intervals after the last count would only make runs longer.

@@ -14,7 +14,6 @@ import numpy as np
 from epiwary.engine.request import REPORTING
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
-from epiwary.inference.fitting.priors import with_values
 from epiwary.inference.fitting.proposals import (
     Accepted,
     Mixture,
@@ -25,6 +24,7 @@ from epiwary.inference.fitting.proposals import (
 from epiwary.model.model import Model
 from epiwary.results import fits
 from epiwary.results.fits import Generation, Problem, effective_size, quantiles
+from epiwary.studies.priors import with_values
 
 _KEPT = 1 / 3  # the share of a generation that meets the next tolerance
 _MOST_KEPT = 0.75  # if the budget needs more, another generation is not worth it
@@ -48,6 +48,10 @@ class Population(NamedTuple):
     def tolerance(self) -> float:
         """Squared."""
         return float(self.accepted.distances.max())
+
+    @property
+    def is_tied(self) -> bool:
+        return bool(self.accepted.distances.min() == self.tolerance)
 
     def generation(self) -> Generation:
         return Generation(math.sqrt(self.tolerance), self.runs, effective_size(self.weights))
@@ -126,16 +130,22 @@ class SequentialMonteCarlo:
         return task.request.proposals.accepted(arrays["accepted"])
 
     def _sample(self, mixture: Mixture, tolerance: float, wanted: int) -> Population | None:
-        """Begin with `wanted` runs, and add as many as seem needed. None if the budget ends."""
+        """Begin with `wanted` runs, and add as many as seem needed. None if that is in vain."""
         samples, number = self._problem.samples, len(self.populations) + 1
         task, runs, found = self._task(mixture, tolerance, number), 0, 0
         self._manager.label(f"generation {number}, ")
         while found < samples:
             if self._left < max(wanted / 2, samples - found):
+                self.ending = fits.BUDGET
                 return None
             before, runs = runs, runs + min(wanted, self._left)
             accepted = self._run(task, runs, before)
             found = len(accepted.distances)
+            # After a tie there may be no closer run. By the rule of three, under 3 in `runs` are.
+            is_tied = found == 0 and self.populations[-1].is_tied
+            if is_tied and (samples * runs > 3 * self._left):
+                self.ending = fits.TIED
+                return None
             missing = max(samples - found, 0)
             wanted = min(math.ceil((missing + math.sqrt(missing)) * runs / max(found, 1)), 3 * runs)
         # Any that were accepted beyond `samples` lower the tolerance further.
@@ -157,10 +167,10 @@ class SequentialMonteCarlo:
                 self.ending = fits.SETTLED if last.tolerance else fits.EXACT
                 return
             if (share := max(_KEPT, 1.15 * last.runs / max(self._left, 1))) > _MOST_KEPT:
-                break
+                self.ending = fits.TIED if last.is_tied else fits.BUDGET
+                return
             tolerance = _next_tolerance(last, share)
             last = self._sample(_next_mixture(last, tolerance), tolerance, last.runs)
-        self.ending = fits.BUDGET
 
     def predict(self) -> np.ndarray:
         """The counts of new runs, with values drawn from the last generation."""

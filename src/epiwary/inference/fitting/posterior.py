@@ -13,9 +13,9 @@ from epiwary.common.console import printable
 from epiwary.common.durations import Length
 from epiwary.common.errors import counted
 from epiwary.common.waiting import waiting
-from epiwary.inference.fitting import what_if
+from epiwary.inference.fitting import diagnostics, what_if
 from epiwary.model.model import Model
-from epiwary.presentation import fit_checks, fit_tables
+from epiwary.presentation import fit_tables
 from epiwary.results.fits import UNFINISHED, FitData, Generation
 from epiwary.studies.result import Result
 
@@ -94,7 +94,7 @@ class Fit:
         - Two parameters trade off: their rank correlation is beyond ±0.8.
         - The effective sample is under 100.
         - The budget ran out before the posterior had settled.
-        - The counted stage follows the infectious ones, so a run ends before that stage is empty.
+        - The closest runs all have one distance from the data, and no run came closer.
 
         Example:
             >>> import epiwary as ew
@@ -103,7 +103,7 @@ class Fit:
             >>> [note for note in fit.notes if "outside" in note]
             []
         """
-        return fit_checks.notes_of(self._data)
+        return diagnostics.notes_of(self._data)
 
     @functools.cached_property
     def samples(self) -> pd.DataFrame:
@@ -173,7 +173,9 @@ class Fit:
     ) -> Result:
         """Simulate the fitted model, with values drawn from the posterior for each run.
 
-        The result counts all cases, whatever `reporting` is.
+        This replays the outbreak from its start, and is no forecast: a run keeps the fitted values
+        but not the counts so far, and may end below them. The result counts all cases, whatever
+        `reporting` is.
 
         Args:
             changes: Paths and new values, as for `Model.replace`. A fitted path that they set or
@@ -231,6 +233,10 @@ class Fit:
         progress: bool | None = None,
     ) -> Result:
         """Compare changes to the fitted model. Run k of each has the same draw from the posterior.
+
+        Like `simulate`, this replays the outbreak from its start. In `summary()`, `difference_q025`
+        to `difference_q975` holds the mean difference at 95% of the draws: how uncertain the effect
+        is.
 
         Args:
             scenarios: Two or more names, each with its `changes` as for `simulate`; `{}` for the
@@ -307,7 +313,7 @@ class Fit:
         """
         from epiwary.reporting.fit_page import write_fit_report
 
-        return write_fit_report(self._data, path)
+        return write_fit_report(self._data, self.notes, path)
 
     def save(self, directory: Directory) -> None:
         """Write `samples.parquet` and `manifest.json`, which `load` opens.

@@ -9,10 +9,10 @@ from epiwary.common import durations
 from epiwary.common.components import FrozenDict
 from epiwary.common.errors import InputError, show
 from epiwary.engine.request import REPORTING, WEIGHT
-from epiwary.inference.fitting.priors import with_values
 from epiwary.model import paths
 from epiwary.model.model import Model
 from epiwary.results.fits import FitData, quantiles
+from epiwary.studies.priors import with_values
 from epiwary.studies.result import Result
 from epiwary.studies.running import run_study
 

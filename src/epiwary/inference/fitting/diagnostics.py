@@ -9,7 +9,7 @@ from epiwary.common.errors import counted
 from epiwary.common.warnings import WarningNote
 from epiwary.presentation.fit_tables import Parameter, estimates
 from epiwary.presentation.units import format_length
-from epiwary.results.fits import BUDGET, UNFINISHED, FitData, effective_size, quantiles
+from epiwary.results.fits import BUDGET, TIED, UNFINISHED, FitData, effective_size, quantiles
 from epiwary.results.priors import share_below
 
 _TYPICAL = 0.995  # data that are more unusual than this share of the runs are outside them
@@ -99,6 +99,13 @@ def _about_sampling(data: FitData) -> Iterator[str]:
         yield (
             f"The budget ran out after {data.runs:,} runs in {generations}, before the posterior "
             "had settled, so its intervals may be too wide. Raise `budget`."
+        )
+    elif data.ending == TIED:
+        yield (
+            "The closest runs all have the same distance from the data, and none of "
+            f"{data.runs:,} runs came closer. The counts may not depend on the fitted values, or "
+            "the model may be unable to give them; check what was counted, the index cases and "
+            "the priors."
         )
     if (effective := effective_size(data.weights)) < _FEWEST_EFFECTIVE:
         yield (
