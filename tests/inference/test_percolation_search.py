@@ -148,8 +148,11 @@ def test_no_strength_suffices_when_the_layers_differ_too_much():
             }.items()
         ),
         ({"initial": ew.Initial(who=[1])}, "everyone infected"),
-        ({"behaviors": [ew.UniformPrecaution(0.1, who=[1])]}, "not only who="),
-        ({"behaviors": [ew.UniformPrecaution(0.1, when=ew.Trigger(0.1))]}, "without when="),
+        ({"behaviors": [ew.UniformPrecaution(0.1, who=[1])]}, r"behaviors.0.who=\(1,\).*everyone"),
+        (
+            {"behaviors": [ew.UniformPrecaution(0.1, when=ew.Trigger(0.1))]},
+            "behaviors.0.when=.*throughout",
+        ),
         ({"behaviors": [ew.SymptomTesting(), ew.Isolation(1)]}, "behaviors.0=SymptomTesting"),
         ({"behaviors": [ew.SpreadingAwareness(1, 1, 1)]}, "behaviors.0=SpreadingAwareness"),
         ({"disease": ew.Disease(0.5, {"ill": ew.Stage(infectiousness=1)})}, "only for SIS"),

@@ -10,7 +10,6 @@ from epiwary.common.errors import InputError
 from epiwary.engine.request import Request
 from epiwary.model.model import Model
 from epiwary.networks import information
-from epiwary.networks.activity import ActivityDriven
 
 # Called many times a second with the number of runs finished so far. It may raise, to stop.
 ProgressCallback = Callable[[int], None]
@@ -27,7 +26,7 @@ def has_random_network(model: Model) -> bool:
     """Whether runs differ in their contacts, or in an information layer."""
     layers = (getattr(behavior, "information", None) for behavior in model.behaviors)
     networks = [model.network, *(layer for layer in layers if layer is not None)]
-    return isinstance(model.network, ActivityDriven) or any(map(information.is_random, networks))
+    return model.network._draws_contacts or any(map(information.is_random, networks))
 
 
 def request(
@@ -48,10 +47,11 @@ def request(
     `runs_per_network` becomes 1 where the network is not random, since such runs are independent.
     """
     from epiwary.engine.footprint import require_memory
+    from epiwary.engine.program.sampler_choice import require_sampler
 
     if steps is not None:
         steps = durations.whole_steps("steps", steps, model.step_seconds, low=1)
-    elif not model.disease.burns_out and getattr(model.network, "repeat", True):
+    elif not model.disease.burns_out and model.network._repeats:
         raise InputError(
             f"a run of {model.disease!r} might never end; say how long to run with steps=…"
         )
@@ -63,8 +63,7 @@ def request(
         raise InputError(f"by={by!r} gives no groups: everyone's value of it is missing")
     sharing = checks.whole("runs_per_network", runs_per_network, low=1)
     sharing = sharing if has_random_network(model) else 1
-    require_memory(model, steps, sharing)
-    return Request(
+    asked = Request(
         seed,
         steps,
         max_attack_rate,
@@ -75,3 +74,6 @@ def request(
         checks.flag("individuals", individuals),
         sharing,
     )
+    require_sampler(model, asked)
+    require_memory(model, steps, sharing)
+    return asked

@@ -52,7 +52,7 @@ class Simulator:
         self._key = randomness.key_of(request.seed)
         self.sampler = self._program.sampler
         off = general or arrays or target or bit_parallel is False or choice.is_switched_off()
-        self.block_sampler = None if off else choice.supporting(model, request.runs_per_network)
+        self.block_sampler = None if off else choice.supporting(model, request)
         self.blocks = choice.numbering(model, request.runs_per_network)
         self._uses_blocks = self.block_sampler is not None and bit_parallel  # None until known
         self._lock = threading.Lock()

@@ -1,6 +1,7 @@
 """Activity-driven networks: contacts that are made anew in each step."""
 
 import functools
+import math
 from dataclasses import KW_ONLY
 from typing import Any
 
@@ -99,6 +100,9 @@ class ActivityDriven(Network):
         10000
     """
 
+    _layout = "ActivityDriven"
+    _draws_contacts = True
+
     n: checks.Count
     activity: checks.Converted[ArrayLike | PowerLaw, float | PowerLaw | tuple[float, ...]]
     _: KW_ONLY
@@ -135,6 +139,23 @@ class ActivityDriven(Network):
         if isinstance(self.activity, PowerLaw):
             return self.activity.moment(1)
         return float(np.mean(self.activity))
+
+    def _mean_contacts(self) -> float:
+        return 2 * self.mean_activity * self.links
+
+    def _contacts_by_person(self) -> tuple[np.ndarray, str] | None:
+        if not isinstance(self.activity, tuple):
+            return None
+        return np.array(self.activity), "activity (probability per step)"
+
+    def _bytes(self, steps: int | None) -> float:
+        made = self.mean_activity * self.links
+        per_person = 30 + 20 * made
+        if self.memory:
+            # Someone who has made c contacts has met about √(2c) strangers.
+            met = math.sqrt(2 * made * (self.warmup + (steps or 0)))
+            per_person += 30 + 24 * min(met, self.n)
+        return self.n * per_person
 
     def draw_people(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Everyone's activity and the communities' bounds. Its own seed overrides `random`."""

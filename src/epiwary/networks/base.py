@@ -15,7 +15,13 @@ from epiwary.networks.labels import canonical
 
 
 class Network(Component):
-    """Every network has `n` people, their `labels`, `notes`, and a clock or `step_seconds=None`."""
+    """Every network has `n` people, their `labels`, `notes`, and a clock or `step_seconds=None`.
+
+    The rest of the package asks a network the questions below, and does not test its class. The
+    answers given here are those of a static network that is the same in every run.
+    """
+
+    _internal: ClassVar[tuple[str, ...]] = ("node_attributes", "varies")
 
     n: int
     step_seconds: float | None = None
@@ -31,6 +37,79 @@ class Network(Component):
             [0, 1, 2, 3, 4]
         """
         return pd.RangeIndex(self.n)
+
+    @property
+    def _layout(self) -> str:
+        """Its name among a model's features. Classes that samplers read alike share one."""
+        return type(self).__name__
+
+    @property
+    def varies(self) -> bool:
+        """Whether runs differ in what is drawn before they start."""
+        return False
+
+    @property
+    def _draws_contacts(self) -> bool:
+        """Whether its contacts are drawn anew in each step, so that nobody has fixed partners."""
+        return False
+
+    def _realize(self, random: np.random.Generator) -> Any:
+        """The network of one run, with its links drawn from `random` if they vary."""
+        return self
+
+    @property
+    def _parts(self) -> tuple["Network", ...]:
+        """The networks that hold its contacts: itself, unless it is made of others."""
+        return (self,)
+
+    @property
+    def _record(self) -> Any:
+        """The `ContactNetwork` whose timeline a run follows; None if there is none."""
+        return None
+
+    @property
+    def _period(self) -> int:
+        """The steps of that timeline."""
+        return 1 if self._record is None else self._record.steps
+
+    @property
+    def _repeats(self) -> bool:
+        """Whether the timeline begins again after its last step. If not, a run ends there."""
+        return self._record is None or self._record.repeat
+
+    @property
+    def _skips_gaps(self) -> bool:
+        """Whether time was removed from the timeline, so that its steps do not tell the time."""
+        return self._record is not None and self._record.skipped_steps > 0
+
+    @property
+    def _weights(self) -> np.ndarray | None:
+        """The weights that its contacts have; None if all are 1."""
+        return None
+
+    @property
+    def node_attributes(self) -> pd.DataFrame | None:
+        """The attributes of people that came with the network."""
+        return None
+
+    def _mean_contacts(self) -> float:
+        """The contacts per step that could infect a person, by weight, averaged over everyone."""
+        raise NotImplementedError
+
+    def _contacts_by_person(self) -> tuple[np.ndarray, str] | None:
+        """How well connected each person is, and by what measure; None if that varies by run."""
+        return None
+
+    def _bytes(self, steps: int | None) -> float:
+        """The memory that a worker needs for it in a run, besides the arrays that it holds."""
+        return 0.0
+
+    def _summary(self) -> dict[str, Any]:
+        """What a report says of it. Nothing is drawn for this, since that may take long."""
+        settings = self._settings().items()
+        return {
+            "people" if name == "n" else name: each for name, each in settings if each is not None
+        }
 
 
 @dataclasses.dataclass(frozen=True)
@@ -71,6 +150,12 @@ class DataNetwork(Network):
             ['Ada', 'Ari']
         """
         return self._labels
+
+    def describe(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _summary(self) -> dict[str, Any]:
+        return {name: each for name, each in self.describe().items() if name != "step_seconds"}
 
     def _arrays(self) -> tuple[np.ndarray | None, ...]:
         raise NotImplementedError

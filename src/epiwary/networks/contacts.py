@@ -64,6 +64,8 @@ class ContactNetwork(Transformable):
         <ContactNetwork: 40 people, 2,546 contacts, 3,359 steps of 1min>
     """
 
+    _layout = "Recorded"
+
     contacts: Contacts
     steps: int
     repeat: bool
@@ -104,6 +106,25 @@ class ContactNetwork(Transformable):
             notes=tuple(notes),
             source=source,
         )
+
+    @property
+    def _record(self) -> Self:
+        return self
+
+    @property
+    def _weights(self) -> np.ndarray | None:
+        return self.contacts.weight
+
+    def _mean_contacts(self) -> float:
+        step, _, _, weight = self.contacts
+        total = len(step) if weight is None else float(weight.sum())
+        return total * (1 if self.directed else 2) / self.steps / self.n
+
+    def _contacts_by_person(self) -> tuple[np.ndarray, str]:
+        _, first, second, weight = self.contacts
+        ends = [second] if self.directed else [first, second]
+        counts = sum(np.bincount(each, weight, self.n) for each in ends)
+        return np.asarray(counts), "number of contacts in the record"
 
     def _arrays(self) -> tuple[np.ndarray | None, ...]:
         return tuple(self.contacts)

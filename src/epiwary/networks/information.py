@@ -14,7 +14,6 @@ from epiwary.networks.labels import find
 from epiwary.networks.static import (
     Adjacency,
     Static,
-    StaticGenerator,
     StaticNetwork,
     adjacency,
     as_static,
@@ -66,7 +65,7 @@ class MixedLayer(Component):
             <StaticNetwork: 10 people, 40 directed links>
         """
         random = np.random.default_rng(checks.seed("seed", seed))
-        network = realize(as_static("physical", physical), random)
+        network = as_static("physical", physical)._realize(random)
         notes = match(self, network)
         lists = heard_from(self if seed is None else self._with({"seed": None}), network, random)
         return StaticNetwork.from_links(
@@ -81,14 +80,7 @@ def is_random(source: Network | MixedLayer) -> bool:
     """Whether runs differ in this network or layer."""
     if isinstance(source, MixedLayer):
         return source.seed is None or is_random(source.virtual)
-    return getattr(source, "varies", False)
-
-
-def realize(network: Static, random: np.random.Generator) -> StaticNetwork:
-    """The links of one run: given, drawn from the generator's own seed, or from `random`."""
-    if isinstance(network, StaticGenerator):
-        return network.draw(random) if network.varies else network.build()
-    return network
+    return source.varies
 
 
 def match(layer: InformationLayer, network: Network) -> list[str]:
@@ -119,7 +111,7 @@ def match(layer: InformationLayer, network: Network) -> list[str]:
 def heard_from(layer: InformationLayer, network: Network, random: np.random.Generator) -> Adjacency:
     """For each person of `network`, which is already drawn, whom they hear from in one run."""
     if not isinstance(layer, MixedLayer):
-        return _renumber(realize(layer, random), network)
+        return _renumber(layer._realize(random), network)
     assert isinstance(network, StaticNetwork)
     virtual = heard_from(layer.virtual, network, random)
     if layer.seed is not None:

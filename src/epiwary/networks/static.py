@@ -15,6 +15,9 @@ from epiwary.networks.base import DataNetwork, Network, Source
 from epiwary.networks.graphs import graph_links, is_graph
 from epiwary.networks.node_attributes import NodeData, as_frame
 
+STATIC = "Static"  # the layout of given and of generated links
+_BYTES_PER_DRAWN_LINK = 80  # while the links are sorted
+
 
 class Adjacency(NamedTuple):
     """Neighbor lists in CSR form: person i's are `other[start[i]:start[i + 1]]`, sorted."""
@@ -81,7 +84,8 @@ class StaticNetwork(DataNetwork):
         <StaticNetwork: 34 people, 78 links>
     """
 
-    _internal = ("from_links", "incoming", "links", "node_attributes")
+    _internal = ("from_links", "incoming", "links")
+    _layout = STATIC
 
     outgoing: Adjacency
     _node_data: NodeData | None = None
@@ -154,6 +158,18 @@ class StaticNetwork(DataNetwork):
         once = first < second
         return first[once], second[once], None if weight is None else weight[once]
 
+    @property
+    def _weights(self) -> np.ndarray | None:
+        return self.outgoing.weight
+
+    def _mean_contacts(self) -> float:
+        _, other, weight = self.outgoing
+        return (len(other) if weight is None else float(weight.sum())) / self.n
+
+    def _contacts_by_person(self) -> tuple[np.ndarray, str]:
+        weighted = self._weights is not None
+        return self.incoming.strengths(), "number of contacts" + ", by weight" * weighted
+
     def _link_count(self) -> int:
         return len(self.outgoing.other) // (1 if self.directed else 2)
 
@@ -213,12 +229,25 @@ class StaticNetwork(DataNetwork):
 class StaticGenerator(Network):
     """A model of random static networks. With `seed=None` each run has its own realization."""
 
+    _layout = STATIC
+
     seed: int | None
 
     @property
     def varies(self) -> bool:
-        """Whether runs differ in their network."""
         return self.seed is None
+
+    def _realize(self, random: np.random.Generator) -> StaticNetwork:
+        return self.draw(random) if self.varies else self.build()
+
+    def _mean_contacts(self) -> float:
+        return 2 * self.expected_links() / self.n
+
+    def _contacts_by_person(self) -> tuple[np.ndarray, str] | None:
+        return None if self.varies else self.build()._contacts_by_person()
+
+    def _bytes(self, steps: int | None) -> float:
+        return _BYTES_PER_DRAWN_LINK * self.expected_links()
 
     def expected_links(self) -> float:
         raise NotImplementedError
@@ -228,7 +257,7 @@ class StaticGenerator(Network):
 
     def draw(self, random: np.random.Generator) -> StaticNetwork:
         """One realization, from the given random numbers."""
-        memory.require(80 * self.expected_links() + 24 * self.n, repr(self), "use a smaller n")
+        memory.require(self._bytes(None) + 24 * self.n, repr(self), "use a smaller n")
         return StaticNetwork.from_links(self.labels, *self._draw_links(random))
 
     def build(self, seed: int | None = None) -> StaticNetwork:

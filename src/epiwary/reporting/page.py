@@ -132,7 +132,7 @@ def _statistics(network: Network) -> dict[str, str]:
             for name, value in settings.items()
             if value is not None
         }
-    described = network.describe()  # type: ignore[attr-defined]
+    described = network.describe()
     statistics = {
         _STATISTICS.get(name) or name.replace("_", " "): format_number(value)
         for name, value in described.items()

@@ -28,10 +28,7 @@ class PopulationMeans(NamedTuple):
 
 class ActivityMeanField(MeanField):
     def __init__(self, model: Model, network: ActivityDriven) -> None:
-        if network.memory:
-            raise scope.no_theory("an activity-driven network with memory=True")
-        if network.communities is not None:
-            raise scope.no_theory("an activity-driven network with communities")
+        scope.require_covered(scope.ACTIVITY_CLASSES, model)
         behaviors = scope.active_behaviors(model)
         if any(isinstance(b, RiskPerception) and b.information is not None for b in behaviors):
             raise scope.no_theory("an information layer over an activity-driven network")

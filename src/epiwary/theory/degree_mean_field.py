@@ -34,6 +34,7 @@ class DegreeMeanField(MeanField):
     """For diseases with reinfection: Massaro and Bagnoli eqs 2 and 4, and Cao's footnote 3."""
 
     def __init__(self, model: Model, network: Static) -> None:
+        scope.require_covered(scope.DEGREE_CLASSES, model)
         super().__init__(model, *degree_classes(network))
         self.degree = self.classes.level
         # The probability that a link leads to each class.

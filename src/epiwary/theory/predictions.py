@@ -14,8 +14,7 @@ from epiwary.model.behaviors.protective import RiskPerception
 from epiwary.model.behaviors.reactions import SpreadingAwareness
 from epiwary.model.model import Model, check_model
 from epiwary.networks.activity import ActivityDriven
-from epiwary.networks.contacts import ContactNetwork
-from epiwary.networks.static import Static
+from epiwary.networks.static import STATIC, Static
 from epiwary.theory import scope
 from epiwary.theory.activity_mean_field import ActivityMeanField
 from epiwary.theory.degree_mean_field import DegreeMeanField, EdgeBasedMeanField
@@ -31,15 +30,18 @@ def _mean_field(model: Model) -> MeanField:
         return ActivityMeanField(model, network)
     if isinstance(network, Static):
         return (DegreeMeanField if model.disease.reinfects else EdgeBasedMeanField)(model, network)
+    what = "recorded contacts" if network._layout == "Recorded" else network._layout
     raise scope.no_theory(
-        "recorded contacts in the mean field", 'ask for the threshold or r0 with method="spectral"'
+        f"{what} in the mean field", 'ask for the threshold or r0 with method="spectral"'
     )
 
 
 def _threshold_theory(model: Model, method: str | None) -> MeanField | SpectralTheory:
     network = check_model(model).network
     if method is None:
-        by_person = isinstance(network, ContactNetwork) or model._has(SpreadingAwareness)
+        by_person = network._layout not in (STATIC, "ActivityDriven") or model._has(
+            SpreadingAwareness
+        )
         method = "spectral" if by_person else "mean_field"
     checks.choice("method", method, ("mean_field", "spectral"))
     scope.require_constant(scope.active_behaviors(model), model.step_seconds)

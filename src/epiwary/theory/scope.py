@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from epiwary.common.errors import InputError, show
+from epiwary.model import features
 from epiwary.model.behaviors.base import Behavior
 from epiwary.model.behaviors.protective import (
     ActivityReduction,
@@ -23,12 +24,37 @@ _NO_EFFECT: dict[type, dict[str, float]] = {
     SpreadingAwareness: {"reduction": 0},
     UniformPrecaution: {"reduction": 0},
 }
+# Each theory adds conditions of its own, such as on the disease's stages.
+_SHARED = {
+    *features.DISEASES,
+    *features.INITIAL,
+    *features.ADOPTION,
+    "SIS.immediate_reinfection",
+    "ActivityReduction",
+    "FadingAwareness",
+    "UniformPrecaution",
+    *features.kind("ContactAwareness", "window"),
+    *features.informed("RiskPerception"),
+    *features.informed("SpreadingAwareness"),
+}
+DEGREE_CLASSES = {*_SHARED, "Static"}
+ACTIVITY_CLASSES = {
+    *_SHARED,
+    *features.kind("ActivityDriven", "activity=PowerLaw", "links", "seed"),
+    "PowerLaw.high",
+}
+SPECTRAL = {*_SHARED, "Static", "Recorded"}
 
 
 def no_theory(what: str, hint: str = "") -> InputError:
     """The error for a model that no equation covers."""
     first = f"{hint}, or " if hint else ""
     return InputError(f"there is no theory for {what}; {first}use ew.threshold or ew.simulate")
+
+
+def require_covered(covered: set[str], model: Model) -> None:
+    for setting in features.uncovered(covered, model):
+        raise no_theory(setting)
 
 
 def active_behaviors(model: Model) -> list[Behavior]:

@@ -26,6 +26,7 @@ class SpectralTheory:
 
     def __init__(self, model: Model) -> None:
         self.model, self.network = model, _given_network(model)
+        scope.require_covered(scope.SPECTRAL, model)
         self.behaviors = scope.active_behaviors(model)
         for behavior in self.behaviors:
             _require_linear(behavior)

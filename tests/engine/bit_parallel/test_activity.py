@@ -19,6 +19,7 @@ from support.tiny import PERSON_0
 
 import epiwary as ew
 from epiwary.engine.bit_parallel.choice import supporting
+from epiwary.engine.request import Request
 
 SAMPLER = "bit_parallel_activity"
 ONE_NETWORK = {"runs_per_network": 10**6}
@@ -45,7 +46,15 @@ def test_runs_have_the_exact_distribution(name):
 
 @pytest.mark.validate
 @pytest.mark.parametrize(
-    "name", [*SMALL, *(each for each in SHARED if supporting(SHARED[each][0], 2) == SAMPLER)]
+    "name",
+    [
+        *SMALL,
+        *(
+            each
+            for each in SHARED
+            if supporting(SHARED[each][0], Request(0, runs_per_network=2)) == SAMPLER
+        ),
+    ],
 )
 def test_many_runs_of_every_supported_case_have_the_exact_distribution(name):
     assert_exact_over_networks(*(SMALL | SHARED)[name], 5000)

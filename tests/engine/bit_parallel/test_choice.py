@@ -185,8 +185,9 @@ def test_each_run_is_in_one_block(blocks):
 )
 def test_what_blocks_cannot_do_on_shared_activities_gets_single_runs(change):
     model = ew.Model(ew.ActivityDriven(500, 0.1), SIS, behaviors=[ew.ContactAwareness(1)])
-    assert choice.supporting(model, 64) == "bit_parallel_activity"
-    assert choice.supporting(model.replace(change), 64) is None
+    shared = Request(0, runs_per_network=64)
+    assert choice.supporting(model, shared) == "bit_parallel_activity"
+    assert choice.supporting(model.replace(change), shared) is None
 
 
 def test_the_default_number_of_runs_needs_no_trial_and_no_block(blocks_made, monkeypatch):

@@ -17,6 +17,7 @@ import epiwary as ew
 from epiwary.engine.bit_parallel import runner
 from epiwary.engine.bit_parallel.blocks import LANES, SINGLE_RUNS
 from epiwary.engine.bit_parallel.choice import supporting
+from epiwary.engine.request import Request
 
 PEOPLE = 70
 CLASSES = pd.DataFrame({"class": [None, *"abc" * 23]})
@@ -66,7 +67,7 @@ EVERYTHING = {
 def in_blocks(model, **options):
     """All runs have the same network."""
     options = {"steps": STEPS, "runs_per_network": 10**6, **options}
-    return simulator(model, supporting(model, 10**6), **options)
+    return simulator(model, supporting(model, Request(0, runs_per_network=10**6)), **options)
 
 
 def assert_equal(found, expected):

@@ -34,7 +34,8 @@ IN_256 = [0.3, 1, 1.5, 255.5]
     ("infection", "recovery", "again"), sampled(3, IN_256, IN_256, [False, True])
 )
 def test_probabilities_finer_than_a_random_byte(infection, recovery, again, monkeypatch):
-    monkeypatch.setitem(sampler_choice._TUNED, "dense", (sampler_choice._dense_supports,))
+    always = sampler_choice.SAMPLERS["dense"]._replace(conditions=(sampler_choice._dense_supports,))
+    monkeypatch.setitem(sampler_choice.SAMPLERS, "dense", always)
     infection, recovery, network = infection / 256, recovery / 256, ew.ErdosRenyi(5003, 4).build(1)
     ill = np.arange(network.n) % 2 == 0
     neighbors = nx.to_scipy_sparse_array(network.to_networkx(), range(network.n))

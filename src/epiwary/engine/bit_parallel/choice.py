@@ -9,19 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epiwary.engine.bit_parallel import awareness, transitions
+from epiwary.engine.bit_parallel import awareness, support, transitions
 from epiwary.engine.bit_parallel.blocks import LANES, WORD_LANES, Blocks
-from epiwary.engine.program import contact_layouts, selections
-from epiwary.engine.program.stage_table import leaving_probability
-from epiwary.engine.samplers.contact_index import MOST_STEPS
+from epiwary.engine.program import contact_layouts
+from epiwary.engine.request import Request
 from epiwary.jit.activity_driven import most_active
-from epiwary.model.behaviors.protective import ContactAwareness, RiskPerception, UniformPrecaution
+from epiwary.model.behaviors.protective import ContactAwareness
 from epiwary.model.diseases.durations import mean_steps
 from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.networks.static import Static, StaticGenerator, StaticNetwork
+from epiwary.networks.static import STATIC, StaticNetwork
 
 MOST_BYTES = 1 << 29  # for one block; a network that would need more gets single runs
 # Costs are in nanoseconds, roughly. Only their ratios matter.
@@ -29,6 +28,7 @@ _BLOCK_COST = 500_000  # outside the kernels
 _LEAST_RUN_COST = 50_000  # below which blocks would hardly repay the time for compiling
 _LEAST_GAIN = 2
 _LARGE_NETWORK = 10_000  # people, among whom 100 single runs would take most of a call's time
+_PLAIN = Request(0)
 
 _switches: list[None] = []
 
@@ -56,51 +56,10 @@ class Trial(NamedTuple):
 
 
 class BlockSampler(NamedTuple):
-    supports: Callable[[Model, bool], bool]  # given whether runs share a random network
+    supports: Callable[[Model, Request], bool]
     size: Callable[[Model], int]  # of a block, in bytes
     # Of a single run and of a block; None if blocks are always quicker.
     costs: Callable[[Model, Any, Trial], tuple[float, float]] | None
-
-
-def _has_constant_factors(model: Model, *kinds: type) -> bool:
-    """Whether all behaviors are of these kinds, and in force for everyone at all times."""
-    return all(
-        type(behavior) in kinds
-        and getattr(behavior, "information", None) is None
-        and behavior.when is None
-        and behavior.period(model.step_seconds) == (0, None)
-        and selections.adopters(model, behavior) is None
-        for behavior in model.behaviors
-    )
-
-
-def _infects_only_the_susceptible(model: Model) -> bool:
-    _, *later = model.disease.graph.nodes.values()
-    immediate = getattr(model.disease, "immediate_reinfection", False)
-    return not immediate and not any(node.susceptibility for node in later)
-
-
-def _is_shared_and_unweighted(network: Any, shared: bool) -> bool:
-    if isinstance(network, StaticGenerator):
-        return shared or not network.varies
-    return isinstance(network, StaticNetwork) and network.outgoing.weight is None
-
-
-def _static_supports(model: Model, shared: bool) -> bool:
-    graph = model.disease.graph
-    return (
-        _is_shared_and_unweighted(model.network, shared)
-        and _infects_only_the_susceptible(model)
-        and len(graph.infectious) == 1
-        and graph.infectious[0] in graph.entered
-        and all(
-            len(node.successors) <= 1
-            and (not node.ends or leaving_probability(node.duration, model.step_seconds) > 0)
-            for node in graph.nodes.values()
-        )
-        and _has_constant_factors(model, RiskPerception, UniformPrecaution)
-        and (graph.visible == graph.infectious or not model._has(RiskPerception))
-    )
 
 
 def _static_costs(model: Model, network: StaticNetwork, trial: Trial) -> tuple[float, float]:
@@ -108,18 +67,6 @@ def _static_costs(model: Model, network: StaticNetwork, trial: Trial) -> tuple[f
     per_infection = (1 if graph.reinfects else 3) * (15 + 3 * links / network.n)
     per_step = 40 * (network.n + LANES // 4) + 4 * links
     return trial.infections * per_infection, trial.steps * per_step
-
-
-def _recorded_supports(model: Model, shared: bool) -> bool:
-    network = model.network
-    return (
-        isinstance(network, ContactNetwork)
-        and len(network.contacts.step) > 0
-        and network.steps <= MOST_STEPS
-        and len(model.disease.graph.infectious) > 0
-        and _infects_only_the_susceptible(model)
-        and _has_constant_factors(model, UniformPrecaution)
-    )
 
 
 def _recorded_costs(model: Model, network: ContactNetwork, trial: Trial) -> tuple[float, float]:
@@ -133,20 +80,6 @@ def _recorded_costs(model: Model, network: ContactNetwork, trial: Trial) -> tupl
     gammas = sum(shape not in (None, np.inf) for shape in shapes)
     per_infection = 200 * stages + 100 * gammas + 10 * min(trial.reproduction, 100)
     return trial.infections * per_infection, walk + LANES * trial.infections * 40 * stages
-
-
-def _activity_supports(model: Model, shared: bool) -> bool:
-    graph = model.disease.graph
-    aware = [each for each in model.behaviors if isinstance(each, ContactAwareness)]
-    return (
-        isinstance(model.network, ActivityDriven)
-        and shared
-        and len(graph.infectious) > 0
-        and _infects_only_the_susceptible(model)
-        and _has_constant_factors(model, ContactAwareness, UniformPrecaution)
-        and len({each.window_steps(model.step_seconds) for each in aware}) <= 1
-        and (graph.visible == graph.infectious or not aware)
-    )
 
 
 def awareness_of(model: Model) -> tuple[float, int]:
@@ -170,27 +103,27 @@ def _static_size(model: Model) -> int:
 
 
 SAMPLERS = {
-    "bit_parallel_static": BlockSampler(_static_supports, _static_size, _static_costs),
+    "bit_parallel_static": BlockSampler(support.static, _static_size, _static_costs),
     "bit_parallel_recorded": BlockSampler(
-        _recorded_supports,
+        support.recorded,
         lambda model: model.network.n * LANES * transitions.BYTES,
         _recorded_costs,
     ),
     # Single runs that share their contacts would each draw them all again.
-    "bit_parallel_activity": BlockSampler(_activity_supports, _activity_size, None),
+    "bit_parallel_activity": BlockSampler(support.activity, _activity_size, None),
 }
 
 
-def supporting(model: Model, runs_per_network: int = 1) -> str | None:
+def supporting(model: Model, request: Request = _PLAIN) -> str | None:
     """The sampler that can run a model within `MOST_BYTES`, if there is one."""
     for name, sampler in SAMPLERS.items():
-        if sampler.supports(model, runs_per_network > 1):
+        if sampler.supports(model, request):
             return name if sampler.size(model) <= MOST_BYTES else None
     return None
 
 
 def block_bytes(model: Model, runs_per_network: int) -> int:
-    name = supporting(model, runs_per_network)
+    name = supporting(model, Request(0, runs_per_network=runs_per_network))
     return 0 if name is None else SAMPLERS[name].size(model)
 
 
@@ -198,9 +131,9 @@ def numbering(model: Model, runs_per_network: int) -> Blocks:
     """The blocks that a model has, if it is run in blocks at all."""
     network = model.network
     if runs_per_network > 1:
-        lanes = WORD_LANES if isinstance(network, ActivityDriven) else LANES
+        lanes = WORD_LANES if network._draws_contacts else LANES
         return Blocks(0, min(lanes, runs_per_network), runs_per_network)
-    if isinstance(network, Static) and network.n >= _LARGE_NETWORK:
+    if network._layout == STATIC and network.n >= _LARGE_NETWORK:
         # A block costs as much as about 50 single runs with reinfection, and 80 without.
         return Blocks(16 if model.disease.graph.reinfects else 50)
     return Blocks()
@@ -209,15 +142,9 @@ def numbering(model: Model, runs_per_network: int) -> Blocks:
 def _reproduction_number(model: Model, network: Any) -> float:
     """By the mean field, and without any behavior."""
     graph = model.disease.graph
-    if isinstance(network, ContactNetwork):
-        step, _, _, weight = network.contacts
-        total = len(step) if weight is None else weight.sum()
-        contacts = total * (1 if network.directed else 2) / network.steps
-    else:
-        contacts = len(network.outgoing.other)
     steps = graph.steps_in_stages(model.step_seconds)
     ill = sum(steps.get(name, 0) * graph.nodes[name].infectiousness for name in graph.infectious)
-    return model.disease.infection * ill * contacts / network.n
+    return model.disease.infection * ill * network._mean_contacts()
 
 
 def pays(

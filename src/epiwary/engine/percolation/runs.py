@@ -19,9 +19,8 @@ from epiwary.jit import randomness
 from epiwary.jit.activity_records import contact_chunks
 from epiwary.model.behaviors.protective import UniformPrecaution
 from epiwary.model.model import Model
-from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.contacts import Contacts
-from epiwary.networks.static import Adjacency, StaticNetwork
+from epiwary.networks.static import STATIC, Adjacency
 
 _STREAM = 1 << 20  # of a run's random numbers; the first ones draw its network and layers
 _EFFORT = 10_000_000  # contacts between two returns to Python
@@ -69,7 +68,7 @@ def index_cases(model: Model) -> int:
 class Percolator:
     """A model made ready to percolate. Run k has the network and layer of simulated run k.
 
-    The model must have passed the checks of `inference/percolation_runs.py`.
+    The model must have passed the checks of `inference/thresholds/percolation_runs.py`.
     """
 
     kind = "percolation"
@@ -143,7 +142,7 @@ class Percolator:
         generators = functools.partial(randomness.numpy_generator, request.seed, run)
         network, heard = realization.network_of(model.network, generators), None
         if request.perception:
-            present = network.incoming if isinstance(network, StaticNetwork) else None
+            present = network.incoming if network._layout == STATIC else None
             heard = next(
                 iter(realization.information_of(self._setup, network, generators)), present
             )
@@ -173,10 +172,11 @@ class Percolator:
         random, steps = generators(_STREAM), self._request.steps
         words = random.bit_generator.random_raw(6)
         keys = Keys(words[0], words[1], self._staying)
-        if isinstance(network, ActivityDriven):
-            chunks = contact_chunks(network, *network.draw_people(generators(0)), steps, words[2:])
+        if network._draws_contacts:
+            activity, bounds = network.draw_people(generators(0))
+            chunks = contact_chunks(network, activity, bounds, steps, words[2:])
             return keys, _drawn_schedules(chunks, steps)
-        contacts, period = contact_layouts.by_step(network), getattr(network, "steps", 1)
+        contacts, period = contact_layouts.by_step(network), network._period
         if (offset := self._model.first_step()) is None:
             offset = random.choice(period if self._model.initial.at == "uniform" else contacts.busy)
         whole = Schedule(contacts, int(offset), period)

@@ -21,7 +21,6 @@ from epiwary.engine.target import Target
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.model import Model
-from epiwary.networks.activity import ActivityDriven
 
 
 class Program:
@@ -45,10 +44,9 @@ class Program:
         self._reporting = arrays.pop(REPORTING, target.reporting if target else 1.0)
         self.numbers: Model = patches.with_arrays(model, arrays)
         self.behaviors = behavior_table(self.numbers)
-        # Only the general sampler draws contacts that do not depend on who is infectious.
-        general |= request.runs_per_network > 1 and isinstance(model.network, ActivityDriven)
         self.sampler, self.mode, self.looks_back = choose_sampler(
             model,
+            request,
             self.behaviors,
             general=general,
             disease_varies=self.numbers.disease is not model.disease,
@@ -174,8 +172,8 @@ class Program:
             steps=steps,
             half=steps // 2,
             most_infected=network.n + 1 if most is None else fewest_people(most, network.n),
-            period=getattr(network, "steps", 1),
-            repeats=getattr(network, "repeat", True),
+            period=network._period,
+            repeats=network._repeats,
             curves=request.curves,
             transmissions=request.transmissions,
             every=request.every or 0,

@@ -7,18 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from epiwary.common.cache import cached_by_identity
+from epiwary.common.errors import InputError, show
 from epiwary.engine.core.rates import hazard_of
 from epiwary.engine.core.state import ALL_CONTACTS, ATTEMPTS, PROPOSALS
 from epiwary.engine.program.behavior_table import BehaviorTable
+from epiwary.engine.request import Request
 from epiwary.engine.samplers.contact_index import MOST_STEPS
+from epiwary.model import features
 from epiwary.model.behaviors.protective import FadingAwareness
 from epiwary.model.diseases.durations import mean_steps
+from epiwary.model.features import kind, settings
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.base import Network
-from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.distributions import PowerLaw
-from epiwary.networks.static import Static, StaticNetwork
 
 # The dense sampler wins once one person in 50 would have a transmission attempt in each step.
 _ATTEMPTS_PER_PERSON = 0.02
@@ -37,14 +39,8 @@ class Choice(NamedTuple):
 
 
 @cached_by_identity
-def _mean_weight(network: Network) -> float | None:
-    """None if there are no weights."""
-    weight = None
-    if isinstance(network, ContactNetwork):
-        weight = network.contacts.weight
-    elif isinstance(network, StaticNetwork):
-        weight = network.outgoing.weight
-    return None if weight is None else float(np.mean(weight))
+def _mean_weight(network: Network) -> float:
+    return 1.0 if network._weights is None else float(np.mean(network._weights))
 
 
 def _sees_only_the_infectious(model: Model, table: BehaviorTable) -> bool:
@@ -57,8 +53,7 @@ def _sees_only_the_infectious(model: Model, table: BehaviorTable) -> bool:
 def _dense_supports(model: Model, table: BehaviorTable) -> bool:
     graph, setup = model.disease.graph, table.setup
     return (
-        isinstance(model.network, Static)
-        and _mean_weight(model.network) is None
+        model.network._weights is None
         and graph.reinfects
         and len(graph.infectious) == 1
         and graph.nodes[graph.infectious[0]].susceptibility == 0
@@ -70,11 +65,7 @@ def _dense_supports(model: Model, table: BehaviorTable) -> bool:
 def _is_dense(model: Model, table: BehaviorTable) -> bool:
     """Whether, by the mean field, much of the network will be ill for long."""
     network, graph, clock = model.network, model.disease.graph, model.step_seconds
-    assert isinstance(network, Static)
-    if isinstance(network, StaticNetwork):
-        degree = len(network.outgoing.other) / network.n
-    else:
-        degree = 2 * network.expected_links() / network.n
+    degree = network._mean_contacts()
     infection = model.disease.infection * graph.largest_factor
     ill = mean_steps("", graph.nodes[graph.infectious[0]].duration, clock)
     reproduction = infection * degree * ill
@@ -91,8 +82,7 @@ def _event_driven_supports(model: Model, table: BehaviorTable) -> bool:
     untraceable = setup.reduces or table.past_absences(False) > _MOST_PAST_ABSENCES
     uncountable = setup.reduces or (setup.absences and not _looks_back(model, table))
     return (
-        not isinstance(model.network, ActivityDriven)
-        and getattr(model.network, "steps", 1) <= MOST_STEPS
+        model.network._period <= MOST_STEPS
         and _sees_only_the_infectious(model, table)
         and not (table.counts_contacts and uncountable)
         and not (setup.traced_steps and untraceable)
@@ -100,11 +90,8 @@ def _event_driven_supports(model: Model, table: BehaviorTable) -> bool:
 
 
 def _activity_event_driven_supports(model: Model, table: BehaviorTable) -> bool:
-    return (
-        isinstance(model.network, ActivityDriven)
-        and _sees_only_the_infectious(model, table)
-        and not (model.network.memory or table.counts_contacts or table.setup.traced_steps)
-    )
+    needs_past = table.counts_contacts or table.setup.traced_steps
+    return _sees_only_the_infectious(model, table) and not needs_past
 
 
 def _has_large_outside(model: Model, table: BehaviorTable) -> bool:
@@ -118,24 +105,74 @@ def _has_large_outside(model: Model, table: BehaviorTable) -> bool:
 
 
 Condition = Callable[[Model, BehaviorTable], bool]
-# The tuned samplers: whether each supports a model, and whether it is then the fastest. The first
-# with both runs it, and otherwise a general sampler, which supports everything.
-_TUNED: dict[str, tuple[Condition, Condition]] = {
-    "dense": (_dense_supports, _is_dense),
-    "event_driven": (_event_driven_supports, lambda model, table: True),
-    "activity_event_driven": (_activity_event_driven_supports, _has_large_outside),
+
+
+class Sampler(NamedTuple):
+    covers: set[str]  # the features of models and requests; see `model/features.py`
+    # What must hold besides, for it to be exact and the fastest. A general sampler has none.
+    conditions: tuple[Condition, ...] = ()
+
+
+_SHARED = {
+    *features.DISEASES,
+    *features.INITIAL,
+    *features.ADOPTION,
+    *settings("Request", "steps", "max_attack_rate", "posterior"),
+    *settings("Request", "curves", "transmissions", "every", "by", "individuals"),
+    "SIS.immediate_reinfection",
+    "ActivityReduction",
+    "FadingAwareness",
+    "Isolation",
+    "GroupClosure",
+    "UniformPrecaution",
+    *kind("ContactAwareness", "window"),
+    *kind("ContactTracing", "probability", "delay", "min_contacts"),
+    *kind("Precaution", "window", "delay"),
+    *kind("Screening", "sensitivity", "delay", "first"),
+    *kind("SymptomTesting", "probability", "delay"),
+    *features.informed("RiskPerception"),
+    *features.informed("SpreadingAwareness"),
 }
+_STATIC = {*_SHARED, "Static", "Request.runs_per_network"}
+_ACTIVITY = {*_SHARED, *features.ACTIVITY_DRIVEN, "SocialBubbles"}
+# The first that covers a model, and whose conditions hold, runs it.
+SAMPLERS = {
+    "dense": Sampler(_STATIC, (_dense_supports, _is_dense)),
+    "event_driven": Sampler({*_STATIC, "Recorded"}, (_event_driven_supports,)),
+    "general": Sampler({*_STATIC, "Recorded"}),
+    # Its contacts depend on who is infectious, so runs cannot share them.
+    "activity_event_driven": Sampler(
+        _ACTIVITY - settings("ActivityDriven", "memory", "warmup"),
+        (_activity_event_driven_supports, _has_large_outside),
+    ),
+    "activity_general": Sampler({*_ACTIVITY, "Request.runs_per_network"}),
+}
+
+
+def require_sampler(model: Model, request: Request) -> None:
+    """Refuse what no general sampler covers, by the settings that the nearest one lacks."""
+    general = [each.covers for each in SAMPLERS.values() if not each.conditions]
+    if any(features.covers(covered, model, request) for covered in general):
+        return
+    nearest = [covered for covered in general if model.network._layout in covered]
+    if not nearest:
+        raise InputError(f"network={show(model.network)} is of a kind that cannot be simulated")
+    setting, *_ = min((features.uncovered(each, model, request) for each in nearest), key=len)
+    raise InputError(
+        f"{setting} cannot be simulated on {show(model.network)}; leave it out, or use another "
+        "kind of network"
+    )
 
 
 def _attempts_per_contact(model: Model) -> float:
     infection = min(model.disease.infection * model.disease.graph.largest_factor, 1.0)
-    return hazard_of(infection) * (_mean_weight(model.network) or 1.0)
+    return hazard_of(infection) * _mean_weight(model.network)
 
 
 def _looks_back(model: Model, table: BehaviorTable) -> bool:
     """Looking back needs each person to be visibly ill at most once, and pays if it is short."""
-    network, graph = model.network, model.disease.graph
-    if not isinstance(network, ContactNetwork) or not table.counts_contacts:
+    network, graph = model.network._record, model.disease.graph
+    if network is None or not table.counts_contacts:
         return False
     if not graph.has_one_visible_period or model._has(FadingAwareness):
         return False
@@ -152,18 +189,23 @@ def _looks_back(model: Model, table: BehaviorTable) -> bool:
 
 
 def choose_sampler(
-    model: Model, table: BehaviorTable, *, general: bool = False, disease_varies: bool = False
+    model: Model,
+    request: Request,
+    table: BehaviorTable,
+    *,
+    general: bool = False,
+    disease_varies: bool = False,
 ) -> Choice:
     """The dense sampler keeps the disease's numbers to itself, so they cannot vary by run."""
-    name = "activity_general" if isinstance(model.network, ActivityDriven) else "general"
-    if not general:
-        fitting = (
-            each
-            for each, tests in _TUNED.items()
-            if not (each == "dense" and disease_varies)
-            and all(test(model, table) for test in tests)
-        )
-        name = next(fitting, name)
+    require_sampler(model, request)
+    name = next(
+        name
+        for name, (covered, conditions) in SAMPLERS.items()
+        if not (general and conditions)
+        and not (name == "dense" and disease_varies)
+        and features.covers(covered, model, request)
+        and all(holds(model, table) for holds in conditions)
+    )
     if name != "event_driven":
         return Choice(name, PROPOSALS if name == "dense" else ALL_CONTACTS)
     if _looks_back(model, table):

@@ -7,14 +7,14 @@ from typing import Any, NoReturn
 import numpy as np
 
 from epiwary.common import memory
-from epiwary.common.errors import InputError, show
+from epiwary.common.errors import InputError
 from epiwary.engine import batch
 from epiwary.engine.percolation.runs import Percolation, Percolator, index_cases
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.inference.searching.parameters import INFECTION
-from epiwary.model.behaviors.base import Behavior
-from epiwary.model.behaviors.protective import RiskPerception, UniformPrecaution
+from epiwary.model import features
+from epiwary.model.behaviors.protective import RiskPerception
 from epiwary.model.diseases.classic import SIS
 from epiwary.model.diseases.durations import Duration
 from epiwary.model.model import Model
@@ -22,6 +22,18 @@ from epiwary.model.people.initial import Initial
 
 _STEPS = 10_000
 _DIRECT_INDEX_CASES = 0.1
+# Behaviors must be in force for everyone at all times. The order of adoption then has no effect.
+COVERED = {
+    "Static",
+    "Recorded",
+    *features.ACTIVITY_DRIVEN,
+    *features.INITIAL,
+    *features.kind("SIS", "immediate_reinfection", "recovery=Duration"),
+    "UniformPrecaution",
+    *features.informed("RiskPerception"),
+    "Behavior.adoption=Adoption",
+    "Adoption.order",
+}
 
 
 def _refuse(what: str, hint: str = "") -> NoReturn:
@@ -44,25 +56,12 @@ def _check_disease(model: Model) -> None:
         raise InputError("with recovery=0 the disease never dies out, so it has no threshold")
 
 
-def _check_behavior(index: int, behavior: Behavior, path: str) -> None:
-    name = f"behaviors.{index}"
-    if isinstance(behavior, RiskPerception) and path != f"{name}.strength":
-        if behavior.strength == 0 and path == INFECTION:
-            return
+def _check_perception(name: str, behavior: RiskPerception, path: str) -> None:
+    if path != f"{name}.strength" and not (behavior.strength == 0 and path == INFECTION):
         _refuse(
             f"cannot hold {name}={behavior!r} fixed while it varies something else",
             f'search its strength alone with parameter="{name}.strength"',
         )
-    if not isinstance(behavior, RiskPerception | UniformPrecaution):
-        _refuse(f"knows only RiskPerception and UniformPrecaution, not {name}={behavior!r}")
-    if behavior.who is not None:
-        _refuse(f"needs everyone to adopt {name}, not only who={show(behavior.who)}")
-    if behavior.when is not None:
-        _refuse(f"needs {name} in force throughout, without when={behavior.when!r}")
-    if behavior.adoption.susceptible < 1:
-        _refuse(f"needs everyone to adopt {name}, not {behavior.adoption!r}")
-    if behavior.start != 0 or behavior.stop is not None:
-        _refuse(f"needs {name} in force throughout, without start or stop")
 
 
 def check_supported(model: Model, path: str) -> None:
@@ -75,7 +74,14 @@ def check_supported(model: Model, path: str) -> None:
         _refuse(f"varies only {INFECTION} or the strength of RiskPerception, not {path!r}")
     _check_disease(model)
     for index, behavior in enumerate(model.behaviors):
-        _check_behavior(index, behavior, path)
+        if isinstance(behavior, RiskPerception):
+            _check_perception(f"behaviors.{index}", behavior, path)
+    for setting in features.uncovered(COVERED, model):
+        _refuse(
+            f"does not cover {setting}",
+            "keep to RiskPerception and UniformPrecaution, in force throughout for everyone to "
+            "adopt" * setting.startswith("behaviors."),
+        )
     initial, n = model.initial, model.network.n
     if initial != Initial(at=initial.at) and model._seeding.cases != n:
         if path == INFECTION:
@@ -91,14 +97,14 @@ def starts_from_everyone(model: Model) -> bool:
 def check_steps(model: Model, steps: int | None, history: bool) -> int:
     """The steps that the disease has to survive."""
     most = math.inf
-    if not getattr(model.network, "repeat", True):
+    if not model.network._repeats:
         if (first := model.first_step()) is None:
             _refuse(
                 "needs runs of one length, but a record that does not repeat ends sooner after "
                 "a later start",
                 "set Initial(at=0)",
             )
-        most = model.network.steps - first  # type: ignore[attr-defined]
+        most = model.network._period - first
     steps = steps or int(min(_STEPS, most))
     if steps > most:
         raise InputError(
