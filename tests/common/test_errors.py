@@ -18,3 +18,10 @@ def test_suggestions():
     assert suggest("sirs", ["SIS", "SIRS"]) == "did you mean 'SIRS'? The choices are SIS, SIRS"
     assert suggest("flu", ["SIS", "SIRS"]) == "the choices are SIS, SIRS"
     assert suggest("flu", range(1000)).endswith("18, 19, …")
+
+
+def test_a_name_that_only_looks_alike_gets_no_hint():
+    for given, known in {"specificity": "sensitivity", "detections": "infections"}.items():
+        assert suggest(given, [known]) == f"the choices are {known}"
+    for given, known in {"sensitivty": "sensitivity", "degree": "mean_degree"}.items():
+        assert suggest(given, [known]).startswith(f"did you mean {known!r}?")

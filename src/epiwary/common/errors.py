@@ -5,6 +5,8 @@ import reprlib
 from collections.abc import Iterable
 from typing import Any
 
+_MISSPELLED = 0.75  # the least similarity: that of four letters, of which one is wrong
+
 
 class InputError(ValueError):
     """A wrong value, name, combination or file. The message says what is allowed.
@@ -40,11 +42,21 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that this is a misspelling or a part of, or that is a part of it.
+
+    A name that merely looks alike, as "sensitivity" and "specificity" do, means something else.
+    """
+    name, folded = name.lower(), {each.lower(): each for each in known}
+    misspelled = difflib.get_close_matches(name, folded, n=1, cutoff=_MISSPELLED)
+    parts = [each for each in folded if each in name or name in each]
+    found = misspelled or difflib.get_close_matches(name, parts, n=1)
+    return folded[found[0]] if found else None
+
+
 def suggest(name: object, known: Iterable[object]) -> str:
     """The end of a message about an unknown name: the nearest known one, and the choices."""
     names = [str(each) for each in known]
-    folded = {each.lower(): each for each in names}
-    nearest = difflib.get_close_matches(str(name).lower(), folded, n=1)
-    hint = f"did you mean {folded[nearest[0]]!r}? " if nearest else ""
+    hint = f"did you mean {meant!r}? " if (meant := nearest(str(name), names)) else ""
     more = ", …" if len(names) > 20 else ""
     return f"{hint}{'The' if hint else 'the'} choices are {', '.join(names[:20])}{more}"

@@ -1,10 +1,11 @@
 """Models that are valid, but probably not what was meant."""
 
+import math
 from collections.abc import Iterator
 
 from epiwary.common.durations import format_duration
 from epiwary.model.diseases.classic import BaseDisease
-from epiwary.model.diseases.durations import mean_steps
+from epiwary.model.diseases.durations import Duration, mean_steps
 from epiwary.model.diseases.stage_graph import reachable
 from epiwary.model.diseases.stages import Disease
 from epiwary.networks.base import Network
@@ -12,6 +13,7 @@ from epiwary.networks.contacts import ContactNetwork
 
 _DAY = 86_400
 _BRIEF = 600  # seconds
+_MUCH_LONGER = 0.1  # the share by which rounding up may raise a mean without a warning
 
 
 def _roughly(seconds: float) -> str:
@@ -51,6 +53,25 @@ def about_the_calendar(
                 f"{_roughly(span)}. Numbers without a unit refer to steps of "
                 f'{format_duration(step_seconds)}; for days, write Duration("5d").'
             )
+
+
+def about_rounding(disease: BaseDisease, step_seconds: float | None) -> Iterator[str]:
+    """A gamma duration of under a step is rounded up, which adds under a step to its mean."""
+    for path, duration in disease.durations().items():
+        if not isinstance(duration, Duration) or duration.shape in (None, math.inf):
+            continue
+        mean, shape = mean_steps(path, duration, step_seconds), duration.shape or 0.0
+        if _MUCH_LONGER * mean < 1:
+            from scipy.special import gammainc
+
+            short = gammainc(shape, shape / mean)
+            added = short - mean * gammainc(shape + 1, shape / mean)
+            if added > _MUCH_LONGER * mean:
+                yield (
+                    f"disease.{path} is {duration!r}, of which {short:.0%} would last under a "
+                    f"step. Those are rounded up to one, which raises the mean from {mean:.3g} to "
+                    f"{mean + added:.3g} steps. Use a larger shape, or shorter steps."
+                )
 
 
 def about_the_stages(disease: BaseDisease) -> Iterator[str]:

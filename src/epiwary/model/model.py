@@ -129,6 +129,7 @@ class Model(Component):
         self._doubts.extend(
             doubts.about_the_calendar(self.network, self.disease, self.step_seconds)
         )
+        self._doubts.extend(doubts.about_rounding(self.disease, self.step_seconds))
         self._doubts.extend(doubts.about_the_stages(self.disease))
         for doubt in self._doubts:
             warn(doubt)
