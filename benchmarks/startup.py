@@ -12,22 +12,19 @@ from pathlib import Path
 from measure import best_times, heading, report
 
 ROOT = Path(__file__).resolve().parents[1]
-# Put before a program, it prints the processor time that each kernel takes to compile.
+DEMO = "run examples/school.toml --runs 2000 --individuals --out demo"
+# Put before a program, it prints the seconds of each wait for the compiler.
 STOPWATCH = """
 import sys, time
-from numba.core import event
+from epiwary.jit import compiling
 
-class Stopwatch(event.Listener):
-    def on_start(self, started):
-        if started.data["dispatcher"].targetoptions.get("nogil"):
-            self.began = time.thread_time()
+def note(begins, began=[]):
+    if begins:
+        began.append(time.perf_counter())
+    else:
+        print(f"\\nwaited {time.perf_counter() - began.pop()}", file=sys.stderr)
 
-    def on_end(self, ended):
-        if (dispatcher := ended.data["dispatcher"]).targetoptions.get("nogil"):
-            seconds, function = time.thread_time() - self.began, dispatcher.py_func
-            print(f"\\nkernel {function.__module__} {seconds}", file=sys.stderr)
-
-event.register("numba:compile", Stopwatch())
+(listening := compiling.announce(note)).__enter__()
 """
 
 
@@ -60,27 +57,23 @@ def main(folder):
     def kernels():
         return {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")}
 
-    heading("Waiting for the compiler: a newcomer's steps in order, from an empty cache")
-    (folder / "new.toml").write_text(epiwary("new"))
-    steps = {
-        "make demo": command("run examples/school.toml --runs 2000 --individuals --out demo"),
-        "the README's example": python_of("README.md"),
-        "the tutorial": python_of("docs/tutorial.md"),
-        "the scenario of epiwary new": command("run new.toml"),
-    }
-    count = 0
-    for name, program in steps.items():
+    def waits(program):
         said = python("-c", STOPWATCH + program).stderr
-        assert count or "Compiling" in said, "a first run must say that it compiles"
-        waits = re.findall(r"^kernel epiwary\.(\S+) (\S+)$", said, re.MULTILINE)
-        for module, seconds in waits:
-            report(f"{name}: a kernel of {module}", float(seconds), at_most=15, unit=" s")
-        if not waits:
-            print(f"{'':7}{name} compiles nothing more", flush=True)
-        count += len(waits)
+        return [float(each) for each in re.findall(r"^waited (\S+)$", said, re.MULTILINE)]
+
+    heading("Waiting for the compiler, from an empty cache")
+    in_turn = waits(command(f"{DEMO}-in-turn --workers 1"))
+    detail = "in turn, they take " + ", ".join(f"{each:.1f}" for each in in_turn) + " s"
+    report("the slowest kernel of make demo", max(in_turn), at_most=15, unit=" s", detail=detail)
+    shutil.rmtree(cache)
+    together = waits(command(DEMO))
+    report("make demo, on all cores", sum(together), at_most=15, unit=" s")
+    report("its waits", len(together), at_most=1, unit="")
+    (folder / "new.toml").write_text(epiwary("new"))
+    later = python_of("README.md"), python_of("docs/tutorial.md"), command("run new.toml")
+    seconds = sum(sum(waits(each)) for each in later)
+    report("then the README, the tutorial and epiwary new", seconds, at_most=5, unit=" s")
     compiled = kernels()
-    assert len(compiled) == count, "a kernel was not timed"
-    report("kernels compiled in all", count, at_most=5, unit="")
 
     heading("Starting up")
     (seconds,) = best_times(lambda: epiwary("--help"), rounds=5)

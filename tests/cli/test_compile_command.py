@@ -1,9 +1,13 @@
+import errno
+import os
+from pathlib import Path
+
 import pytest
 
 from epiwary.engine.bit_parallel import choice
 from epiwary.engine.simulator import Simulator
 from epiwary.execution import precompiling
-from epiwary.jit.compiling import Kernel
+from epiwary.jit import kernel_cache
 
 COMMON = {"event_driven", "dense", "activity_event_driven", "activity_general", *choice.SAMPLERS}
 
@@ -21,14 +25,15 @@ def samplers(monkeypatch):
             noted.add(self.block_sampler)
 
     monkeypatch.setattr(Simulator, "run", note)
+    monkeypatch.setattr(Simulator, "missing_kernels", lambda self, runs: [])
     monkeypatch.setattr(precompiling, "_percolate", lambda: noted.add("percolation"))
+    monkeypatch.setattr(kernel_cache, "write_errors", [])
     return noted
 
 
 def test_the_common_kernels_are_those_of_each_tuned_sampler(epiwary, samplers):
     printed = epiwary("compile")
     assert (printed.status, printed.out) == (0, "The kernels are ready.\n")
-    assert "1 of 9: recorded contacts" in printed.err
     assert samplers == COMMON
 
 
@@ -37,14 +42,21 @@ def test_all_kernels_are_those_of_every_sampler(epiwary, samplers):
     assert samplers == {*COMMON, "general", "percolation"}
 
 
-@pytest.mark.parametrize("kind", ["recorded contacts", "activity-driven networks that runs share"])
-def test_a_preparation_reaches_its_block_kernel(kind, monkeypatch):
-    modules, compiled = set(), Kernel.compiled
+def test_a_full_disk_is_an_error(epiwary, samplers, monkeypatch, tmp_path):
+    def full(path, content):
+        path.touch()
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    def noting(self, *arguments):
-        modules.add(self._function.__module__.rpartition(".")[2])
-        return compiled(self, *arguments)
+    def run(self, first, count):
+        with monkeypatch.context() as patch:
+            patch.setattr(kernel_cache, "_folders", lambda: [tmp_path / "kernels"])
+            patch.setattr(Path, "write_bytes", full)
+            kernel_cache.write("kernel", b"code")
 
-    monkeypatch.setattr(Kernel, "compiled", noting)
-    precompiling.preparations(everything=False)[kind]()
-    assert modules >= ({"loop", "recorded"} if kind == "recorded contacts" else {"activity"})
+    monkeypatch.setattr(Simulator, "run", run)
+    printed = epiwary("compile")
+    assert (printed.status, printed.out) == (1, "")
+    assert printed.err.startswith(f"Error: {tmp_path / 'kernels'}: the compiled kernels cannot be")
+    assert "No space left" in printed.err
+    assert "NUMBA_CACHE_DIR" in printed.err
+    assert not any((tmp_path / "kernels").iterdir())

@@ -99,11 +99,12 @@ def test_stored_runs_count_as_done(tmp_path, capsys):
 
 @pytest.mark.parametrize(("wanted", "times"), [(None, 1), (False, 0)])
 def test_compiling_is_announced_once(capsys, wanted, times):
-    import numba
+    from epiwary.jit.compiling import announced
 
     with RunManager("simulate", {"": model()}, progress=wanted):
         for _ in range(2):
-            numba.njit(nogil=True)(lambda: 1)()
+            with announced():
+                pass
     assert capsys.readouterr().err.count("Compiling") == times
 
 

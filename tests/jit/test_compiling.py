@@ -6,12 +6,13 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import pytest
 
 import epiwary
-from epiwary.jit import compiling
+from epiwary.jit import compiling, kernel_cache
 
 PROGRAM = """
 from epiwary.jit import compiling
@@ -68,6 +69,7 @@ def make_package(directory, statement):
         "jit/kernel_cache.py",
         "jit/pipelines.py",
         "jit/references.py",
+        "jit/side_by_side.py",
         "common/errors.py",
     ):
         shutil.copy(Path(epiwary.__file__).parent / name, package / name)
@@ -172,22 +174,142 @@ def flip_a_bit(content):
     return content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :]
 
 
-@pytest.mark.parametrize("suffix", ["nbc", "nbi"])
+@pytest.fixture
+def folders(tmp_path, monkeypatch):
+    """In the place of those that hold kernels, in order of preference."""
+    found = [tmp_path / "first", tmp_path / "second"]
+    monkeypatch.setattr(kernel_cache, "_folders", lambda: found)
+    monkeypatch.setattr(kernel_cache, "write_errors", [])
+    return found
+
+
+def compiles():
+    calls = []
+    with compiling.announce(calls.append):
+        assert compiling.Kernel(triple)(2) == 6
+    return bool(calls)
+
+
 @pytest.mark.parametrize("damage", [lambda old: old[: len(old) // 2], lambda old: b"", flip_a_bit])
-def test_a_damaged_entry_is_compiled_again_and_replaced(tmp_path, monkeypatch, suffix, damage):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-
-    def compiles():
-        calls = []
-        with compiling.announce(calls.append):
-            assert compiling.Kernel(triple)(2) == 6
-        return bool(calls)
-
+def test_a_damaged_entry_is_compiled_again_and_replaced(folders, damage):
     assert [compiles(), compiles()] == [True, False]
-    (file,) = tmp_path.rglob(f"*.{suffix}")
+    (file,) = folders[0].iterdir()
     file.write_bytes(damage(file.read_bytes()))
     assert [compiles(), compiles()] == [True, False]
+
+
+@pytest.mark.parametrize("read_only", [[0], [1], [0, 1]])
+def test_kernels_in_a_read_only_folder_are_used(folders, monkeypatch, read_only):
+    assert compiles()
+    folders[0].rename(folders[read_only[0]])
+    closed = [folders[each] for each in read_only]
+    for folder in closed:
+        folder.mkdir(exist_ok=True)
+    monkeypatch.setattr(os, "access", lambda path, _: path not in closed)  # root may write anywhere
+    assert not compiles()
+
+
+def test_an_empty_folder_that_is_preferred_gives_a_fresh_start(folders):
+    assert compiles()
+    folders[0].rename(folders[1])
+    assert compiles()
+
+
+def test_a_kernel_that_cannot_be_kept_still_runs(folders):
+    for folder in folders:
+        folder.write_text("not a folder")
+    assert [compiles(), compiles()] == [True, True]
+    assert [error.filename for error in kernel_cache.write_errors] == 2 * [str(folders[0])]
+
+
+class One(NamedTuple):
+    value: object
+
+
+class Other(NamedTuple):
+    value: object
+
+
+def same(value):
+    return value
+
+
+def test_unlike_nested_tuples_get_a_variant_each(folders):
+    kernel = compiling.Kernel(same)
+    for value in (
+        (One(One(1)), 2),
+        (One(Other(1)), 2),  # differs only at the third level
+        (2, One(One(1))),  # and only in order
+    ):
+        assert repr(kernel(value)) == repr(value)
+
+
+SIDE_BY_SIDE = """
+import sys
+from epiwary.jit import compiling, side_by_side
+from epiwary.kernel import answer
+
+{}
+with compiling.announce(lambda begins: begins and print("compiling")):
+    variants = [answer.variant(1), answer.variant(0.25)]
+    side_by_side.compile_all([each for each in variants if not each.load()], 2)
+    print(answer(1), answer(0.25))
+"""
+
+
+def test_kernels_are_compiled_elsewhere_in_one_wait_and_kept(tmp_path):
+    make_package(tmp_path, IMPORTS["absolute"])
+    program = SIDE_BY_SIDE.format("del compiling.Variant.compile")
+    assert printed(tmp_path, program) == ["compiling", "2", "0.5"]
+    assert printed(tmp_path, program) == ["2", "0.5"]
+
+
+HOOKS = """
+from epiwary.jit.compiling import hooks
+
+@hooks
+class Defaults:
+    def half(self):
+        return self.value / 2
+"""
+HOOKED = """
+from typing import NamedTuple
+from epiwary.jit.compiling import Kernel
+
+class Box(NamedTuple):
+    value: float
+
+@Kernel
+def kernel(box):
+    return box.half()
+
+def answer(value):
+    return kernel(Box(value))
+
+answer.variant = lambda value: kernel.variant(Box(value))
+"""
+
+
+def test_another_process_has_the_hooks_that_a_kernel_does_not_import(tmp_path):
+    package = make_package(tmp_path, "")
+    (package / "kernel.py").write_text(HOOKED)
+    (package / "defaults.py").write_text(HOOKS)
+    program = SIDE_BY_SIDE.format("import epiwary.defaults; del compiling.Variant.compile")
+    assert printed(tmp_path, program) == ["compiling", "0.5", "0.125"]
+
+
+@pytest.mark.parametrize(
+    "trouble",
+    [
+        "sys.executable += '-missing'",
+        "side_by_side._PROGRAM = 'print(1)'",
+        "open('epiwary/values/constants.py', 'w').write('FACTOR = 3')",
+    ],
+    ids=["no start", "no answer", "upgraded meanwhile"],
+)
+def test_what_another_process_cannot_compile_is_compiled_here(tmp_path, trouble):
+    make_package(tmp_path, IMPORTS["absolute"])
+    assert printed(tmp_path, SIDE_BY_SIDE.format(trouble)) == [*3 * ["compiling"], "2", "0.5"]
 
 
 def test_disabling_the_compiler_is_a_one_line_error():

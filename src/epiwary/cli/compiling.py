@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from epiwary.cli import terminal
+from epiwary.common.waiting import waiting
 
 
 def compile_kernels(
@@ -14,13 +15,12 @@ def compile_kernels(
 ) -> None:
     """Compile the common kernels now, as for a container image or a cluster.
 
-    Each takes 5 to 30 seconds, once. They are kept beside the package, or else in the user's
-    cache, or in NUMBA_CACHE_DIR if that is set. They serve machines with the same processor.
+    This takes about a minute on two cores, once. They are kept beside the package, or else in the
+    user's cache, or in NUMBA_CACHE_DIR if that is set, and are still used once that folder is
+    read-only. They serve machines with the same processor.
     """
-    from epiwary.execution.precompiling import preparations
+    from epiwary.execution.precompiling import compile_ahead
 
-    work = preparations(everything=everything)
-    for number, (name, prepare) in enumerate(work.items(), 1):
-        terminal.write_error(f"{number} of {len(work)}: {name}")
-        prepare()
+    with waiting("Compiling, which takes a minute or two"):
+        compile_ahead(everything=everything)
     terminal.write("The kernels are ready.")

@@ -21,10 +21,11 @@ from epiwary.engine.request import Request
 from epiwary.engine.samplers.activity_general import ActivityGeneral
 from epiwary.engine.target import Target
 from epiwary.jit import activity_driven, randomness
+from epiwary.jit.compiling import Variant
 from epiwary.model.model import Model
 
-# The kernels that are ready: a sampler and whether it reacts, or a bit-parallel sampler.
-_loaded: set[tuple[str, bool] | str | None] = set()
+# The kernels of a sampler and whether it reacts, or of a bit-parallel sampler, once they are known.
+_kernels: dict[tuple[str, bool] | str | None, list[Variant]] = {}
 
 
 class Simulator:
@@ -71,24 +72,43 @@ class Simulator:
         served = slice(start, start + stride)
         return allocation.on_realization(state, program, drawn, served), drawn
 
+    def _kernel(self) -> Variant:
+        """That of single runs."""
+        if (kind := (self.sampler, self._program.behaviors.setup.reacts)) not in _kernels:
+            state, drawn = self._realize(0, 0, None)
+            _kernels[kind] = [make_runs.variant(state, drawn.sampler)]
+        return _kernels[kind][0]
+
+    def _block_kernels(self) -> list[Variant]:
+        if self.block_sampler not in _kernels:
+            _kernels[self.block_sampler] = self._block_runner.kernels(*self._realize(0, 0, None))
+        return _kernels[self.block_sampler]
+
+    def missing_kernels(self, runs: int) -> list[Variant]:
+        """Those that so many runs may need, and that must be compiled first."""
+        if self.blocks.single_runs == 0 and self.block_sampler:
+            needed = self._block_kernels()
+        elif self._kernel().load() and not self._uses_blocks:
+            needed = []
+        else:
+            # Trial runs will tell whether blocks pay. Compiling them meanwhile costs no wait.
+            may_use_blocks = self.block_sampler and runs > self.blocks.single_runs
+            needed = [self._kernel(), *(self._block_kernels() if may_use_blocks else ())]
+        return [each for each in needed if not each.load()]
+
     def compile(self) -> None:
         """Load or compile the kernel now, and not within the first batch."""
         _ = self._program.linked
-        if self.blocks.single_runs == 0 and self.uses_blocks():
-            return
-        if (kernel := (self.sampler, self._program.behaviors.setup.reacts)) not in _loaded:
-            state, drawn = self._realize(0, 0, None)
-            make_runs.compiled(state, drawn.sampler)
-            _loaded.add(kernel)
+        if self.blocks.single_runs or not self.uses_blocks():
+            self._kernel().compiled()
 
     def uses_blocks(self, progress: Callable[[], None] = lambda: None) -> bool:
         """Whether a batch had better not divide a block. Finding out may take a few single runs."""
         with self._lock:
             if self._uses_blocks is None:
                 self._uses_blocks = self._blocks_pay(progress)
-            if self._uses_blocks and self.block_sampler not in _loaded:
-                self._block_runner.compile(*self._realize(0, 0, None))
-                _loaded.add(self.block_sampler)
+            for kernel in self._block_kernels() if self._uses_blocks else ():
+                kernel.compiled()
             return self._uses_blocks
 
     def _blocks_pay(self, progress: Callable[[], None]) -> bool:

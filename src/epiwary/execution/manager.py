@@ -174,6 +174,10 @@ class RunManager:
         if incomplete:
             if self._store:
                 self._store.require_writable()
+            if isinstance(self._workers, Threads):
+                from epiwary.execution.precompiling import compile_for
+
+                compile_for({task: most[task] for task in incomplete}, self._count)
             self._work(incomplete)
         self._progress.activity = "analyzing the runs"
         joined = {task: Chunk(0, runs, self._runs[task].arrays()) for task, runs in most.items()}

@@ -1,13 +1,17 @@
-"""Compiling kernels ahead of their first use, by making a few runs of small models."""
+"""Compiling kernels ahead of their first use: those of a call, or those of all common models."""
 
-import functools
-from collections.abc import Callable
+from collections.abc import Mapping
 
+from epiwary.common import memory
 from epiwary.common.components import Component
 from epiwary.engine import batch
-from epiwary.engine.bit_parallel.blocks import WORD_LANES
+from epiwary.engine.bit_parallel.blocks import SINGLE_RUNS, WORD_LANES
 from epiwary.engine.percolation.runs import Percolation, Percolator
 from epiwary.engine.simulator import Simulator
+from epiwary.execution.tasks import Task
+from epiwary.execution.workers import cores
+from epiwary.jit import kernel_cache, side_by_side
+from epiwary.jit.compiling import Variant
 from epiwary.model.behaviors.protective import RiskPerception
 from epiwary.model.behaviors.reactions import SymptomTesting
 from epiwary.model.diseases.classic import SIR, SIS, BaseDisease
@@ -15,19 +19,45 @@ from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.generators import BarabasiAlbert, Ring
 
+_BYTES_PER_PROCESS = 1 << 30  # twice what the largest kernel takes to compile
+_PAST_SINGLE_RUNS = SINGLE_RUNS + 1
+_kinds_seen: set[object] = set()
 
-def _simulate(
+
+def _compile(variants: list[Variant], workers: int) -> None:
+    if variants:
+        processes = min(workers, cores(), memory.installed() / _BYTES_PER_PROCESS - 1)
+        side_by_side.compile_all(variants, int(processes))
+
+
+def _kind(task: Task) -> object:
+    """Models of one kind mostly share their kernels. Any other is compiled when it is called."""
+    model = task.model
+    return type(model.network), type(model.disease), *map(type, model.behaviors)
+
+
+def compile_for(runs: Mapping[Task, int], workers: int) -> None:
+    """Compile side by side the kernels that so many runs of each task will need."""
+    new = {_kind(task): task for task in runs if task.runner is None}
+    missing = []
+    for kind in new.keys() - _kinds_seen if workers > 1 else ():
+        task = new[kind]
+        missing += Simulator(task.model, task.request).missing_kernels(runs[task])
+    _compile(missing, workers)
+    _kinds_seen.update(new)
+
+
+def _simulator(
     network: Component,
     disease: BaseDisease,
     *,
     reacts: bool = False,
     general: bool = False,
     runs_per_network: int = 1,
-) -> None:
+) -> Simulator:
     model = Model(network, disease, behaviors=[SymptomTesting()] * reacts)
     request = batch.request(model, seed=0, steps=2, runs_per_network=runs_per_network)
-    simulator = Simulator(model, request, general=general, bit_parallel=True)
-    simulator.run(0, simulator.blocks.single_runs + 1)
+    return Simulator(model, request, general=general, bit_parallel=True)
 
 
 def _percolate() -> None:
@@ -38,29 +68,47 @@ def _percolate() -> None:
         Percolator(model, Percolation(0, 2, perception)).run(0, 1)
 
 
-def preparations(*, everything: bool) -> dict[str, Callable[[], None]]:
-    """For the common kinds of model, or for all, a function that compiles or loads the kernels."""
+def simulators(*, everything: bool) -> list[Simulator]:
+    """One for each of the common kinds of model, or for each of all."""
     sir, sis, activity = SIR(0.3, 0.1), SIS(0.3, 0.1), ActivityDriven(10, 0.5)
     record, ring = activity.record(20, seed=0), Ring(100, 3)
-    # Each with whether it is common without reactions, and with them.
-    kinds = {
-        "recorded contacts": (record, sir, False, True, True),
-        "static networks": (ring, sir, False, True, True),
-        "weighted networks": (record.aggregate(), sir, False, True, False),
-        "reinfection on static networks": (ring, sis, False, True, False),
-        "reinfection among hubs": (BarabasiAlbert(300, 256, seed=0), sis, False, False, False),
-        "behaviors that need every contact": (record, sir, True, False, False),
-        "activity-driven networks": (activity, sir, False, True, False),
-        "activity-driven networks with memory or awareness": (activity, sir, True, True, False),
-    }
-    found: dict[str, Callable[[], None]] = {}
-    for name, (network, disease, general, *is_common) in kinds.items():
-        for reacts in (False, True):
-            if everything or is_common[reacts]:
-                found[name + ", with reactions" * reacts] = functools.partial(
-                    _simulate, network, disease, reacts=reacts, general=general
-                )
-    found["activity-driven networks that runs share"] = functools.partial(
-        _simulate, activity, sir, runs_per_network=WORD_LANES
-    )
-    return found | ({"percolation": _percolate} if everything else {})
+    weighted, hubs = record.aggregate(), BarabasiAlbert(300, 256, seed=0)
+    # Each with whether it needs every contact, and is common without reactions and with them.
+    kinds = [
+        (record, sir, False, True, True),
+        (ring, sir, False, True, True),
+        (weighted, sir, False, True, False),
+        (ring, sis, False, True, False),
+        (hubs, sis, False, False, False),
+        (record, sir, True, False, False),
+        (activity, sir, False, True, False),
+        (activity, sir, True, True, False),
+    ]
+    return [_simulator(activity, sir, runs_per_network=WORD_LANES)] + [
+        _simulator(network, disease, reacts=reacts, general=general)
+        for network, disease, general, *is_common in kinds
+        for reacts in (False, True)
+        if everything or is_common[reacts]
+    ]
+
+
+def _require_kept() -> None:
+    for error in kernel_cache.write_errors:
+        raise OSError(
+            error.errno,
+            f"the compiled kernels cannot be kept ({error.strerror}); make room or allow writing "
+            "there, or set NUMBA_CACHE_DIR to another folder",
+            error.filename,
+        )
+
+
+def compile_ahead(*, everything: bool) -> None:
+    """Put the common kernels on disk, or all. Raises OSError if they cannot be kept."""
+    ready = simulators(everything=everything)
+    _require_kept()  # those models took a few small kernels, so a failure shows before the wait
+    _compile([each for one in ready for each in one.missing_kernels(_PAST_SINGLE_RUNS)], cores())
+    for simulator in ready:
+        simulator.run(0, _PAST_SINGLE_RUNS)
+    if everything:
+        _percolate()
+    _require_kept()

@@ -10,21 +10,24 @@ import functools
 import gc
 import hashlib
 import importlib.util
-import threading
+import pickle
+import sys
 import types
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
+import llvmlite
 import numba
 import numpy as np
-from numba.core import event
-from numba.core.compiler import Compiler
+from numba.core import caching, serialize
+from numba.core.compiler import Compiler, CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import overload_method, register_jitable
 
 from epiwary.common.errors import InputError
-from epiwary.jit.kernel_cache import KernelCache
+from epiwary.jit import kernel_cache
 from epiwary.jit.references import Reference
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -35,6 +38,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
 # Read at import. After an upgrade, a running program must not cache old code under a new digest.
 _SOURCES = {path: path.read_bytes() for path in _PACKAGE.rglob("*.py")}
+hook_modules: set[str] = set()  # a kernel may need them without importing them
 
 
 @functools.cache
@@ -76,6 +80,7 @@ def hooks(defaults: type) -> type:
 
     The method is chosen when compiling, so a kernel is written once and costs no dispatch.
     """
+    hook_modules.add(defaults.__module__)
     for name, default in vars(defaults).items():
         if isinstance(default, types.FunctionType) and not name.startswith("_"):
             _add_method(name, default)
@@ -140,10 +145,15 @@ def source_digest(module: str) -> str:
     return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()
 
 
-def _classes(arguments: tuple[Any, ...]) -> tuple[type, ...]:
-    """The classes of the arguments, and of the fields of those that are tuples."""
-    fields = [field for each in arguments if isinstance(each, tuple) for field in each]
-    return (*map(type, arguments), *(type(each) for each in fields if isinstance(each, tuple)))
+def _classes(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    """The class of a tuple and those of its fields, nested as they are."""
+    return type(values), *[_classes(v) if isinstance(v, tuple) else type(v) for v in values]
+
+
+def _modules(kind: Any) -> set[str]:
+    """The modules that define the named tuples in a Numba type, and so their methods."""
+    own = {kind.instance_class.__module__} if hasattr(kind, "instance_class") else set()
+    return own.union(*map(_modules, kind if isinstance(kind, numba.types.BaseTuple) else ()))
 
 
 def require_jit() -> None:
@@ -154,7 +164,8 @@ def require_jit() -> None:
 def _target() -> tuple[Any, ...]:
     """What machine code depends on beside its source. Unlike machines may share a home folder."""
     processor = cpu_target.target_context.codegen().magic_tuple()  # platform, model and features
-    return processor, numba.__version__, numba.config.BOUNDSCHECK
+    versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
+    return processor, versions, numba.config.BOUNDSCHECK
 
 
 @contextlib.contextmanager
@@ -169,71 +180,133 @@ def _without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
-class Kernel:
-    """A function that Python calls, compiled on first use, which runs without the GIL.
+_listeners: list[Callable[[bool], None]] = []
+
+
+@contextlib.contextmanager
+def announce(callback: Callable[[bool], None]) -> Iterator[None]:
+    """Call back with True before compiling kernels that are not on disk, and with False after."""
+    _listeners.append(callback)
+    try:
+        yield
+    finally:
+        _listeners.remove(callback)
+
+
+@contextlib.contextmanager
+def announced() -> Iterator[None]:
+    for callback in (listeners := _listeners.copy()):
+        callback(True)
+    try:
+        yield
+    finally:
+        for callback in listeners:
+            callback(False)
+
+
+class _Given(caching.NullCache):
+    """In the place of a dispatcher's cache, it hands over code that was compiled elsewhere."""
+
+    def __init__(self, code: bytes) -> None:
+        self._code = code
+
+    def load_overload(self, signature: Any, context: Any) -> CompileResult:
+        context.refresh()
+        return CompileResult._rebuild(context, *pickle.loads(self._code))
+
+
+class Variant:
+    """A kernel for arguments of certain types. It can be sent to another process.
 
     Numba's cache notices a change to a kernel's own file only, and two processes that add
-    different signatures to one entry can mix them up. So each signature gets an entry of its
-    own, named after a digest of all the source that it may use, and of the processor.
+    different signatures to one entry can mix them up. So each variant is kept on its own, and is
+    named after a digest of all the source that it may use, and of the processor.
     """
 
-    _pipeline: Any = Compiler
+    def __init__(self, kernel: "Kernel", signature: tuple[Any, ...]) -> None:
+        self.kernel, self._signature, function = kernel, signature, kernel.function
+        modules = sorted({function.__module__}.union(*map(_modules, signature)))
+        digests = [source_digest(name) for name in modules if name.startswith("epiwary.")]
+        identity = repr((modules, digests, function.__code__.co_code, str(signature), _target()))
+        self.name = f"{function.__name__}_{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
+        self._dispatcher: Any = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Variant, (self.kernel, self._signature)
+
+    def _make(self, code: bytes | None) -> None:
+        original, pipeline = self.kernel.function, self.kernel.pipeline
+        copy = types.FunctionType(original.__code__, original.__globals__)
+        copy.__qualname__ = self.name
+        dispatcher = numba.njit(**_OPTIONS, nogil=True, pipeline_class=pipeline)(copy)
+        if code is not None:
+            dispatcher._cache = _Given(code)
+        with _without_garbage_collection():
+            dispatcher.compile(self._signature)
+        dispatcher.disable_compile()
+        self._dispatcher = dispatcher
+
+    def load(self) -> bool:
+        """Whether it is ready, after looking on disk if need be."""
+        with global_compiler_lock:
+            if self._dispatcher is None and (code := kernel_cache.read(self.name)):
+                self._make(code)
+        return self._dispatcher is not None
+
+    def compile(self) -> bytes:
+        """Compile it in this process, and give the code for others."""
+        self._make(None)
+        (result,) = self._dispatcher.overloads.values()
+        assert not result.library.has_dynamic_globals, "its addresses are those of this process"
+        return serialize.dumps(result._reduce())
+
+    def keep(self, code: bytes) -> None:
+        """Load and save the code that another process has compiled."""
+        kernel_cache.write(self.name, code)
+        with global_compiler_lock:
+            if self._dispatcher is None:
+                self._make(code)
+
+    def compiled(self) -> Callable[..., Any]:
+        """The machine code, loaded or compiled if need be."""
+        if self._dispatcher is None:
+            with global_compiler_lock:
+                if not self.load():
+                    with announced():
+                        kernel_cache.write(self.name, self.compile())
+        return self._dispatcher
+
+
+class Kernel:
+    """A function that Python calls, compiled on first use, which runs without the GIL."""
+
+    pipeline: Any = Compiler
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-        self._variants: dict[tuple[Any, ...], Any] = {}
-        self._lock = threading.Lock()
+        self.function, self.__module__ = function, function.__module__
+        self._by_classes: dict[tuple[Any, ...], Variant] = {}
+        self._by_name: dict[str, Variant] = {}  # unlike classes may be one type to Numba
+
+    def __reduce__(self) -> str:
+        return self.function.__name__
 
     def __call__(self, *arguments: Any) -> Any:
         return self.compiled(*arguments)(*arguments)
 
     def compiled(self, *arguments: Any) -> Callable[..., Any]:
         """The machine code for arguments of these classes, loaded or compiled if need be."""
-        classes = _classes(arguments)
-        with self._lock:
-            if classes not in self._variants:
-                self._variants[classes] = self._compile(arguments)
-            return self._variants[classes]
+        return self.variant(*arguments).compiled()
 
-    def _compile(self, arguments: tuple[Any, ...]) -> Any:
-        require_jit()
-        original = self._function
-        signature = tuple(map(numba.typeof, arguments))
-        modules = {original.__module__, *(each.__module__ for each in _classes(arguments))}
-        digests = [source_digest(name) for name in sorted(modules) if name.startswith("epiwary.")]
-        digest = hashlib.sha256(f"{digests}{signature}{_target()}".encode()).hexdigest()
-        copy = types.FunctionType(original.__code__, original.__globals__)
-        copy.__qualname__ = f"{original.__name__}_{digest[:16]}"
-        dispatcher = numba.njit(**_OPTIONS, nogil=True, pipeline_class=self._pipeline)(copy)
-        with contextlib.suppress(RuntimeError):  # no folder can be written
-            dispatcher._cache = KernelCache(copy)
-        with _without_garbage_collection():
-            dispatcher.compile(signature)
-        dispatcher.disable_compile()
-        return dispatcher
+    def variant(self, *arguments: Any) -> Variant:
+        classes = _classes(arguments)
+        if classes not in self._by_classes:
+            require_jit()
+            variant = Variant(self, tuple(map(numba.typeof, arguments)))
+            self._by_classes[classes] = self._by_name.setdefault(variant.name, variant)
+        return self._by_classes[classes]
 
 
 class LargeKernel(Kernel):
     """A kernel with many short loops, which is quicker to compile because none is unrolled."""
 
-    _pipeline = staticmethod(_large_kernel_compiler)
-
-
-class _Announcer(event.Listener):
-    def __init__(self, callback: Callable[[bool], None]) -> None:
-        self._callback = callback
-
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].targetoptions.get("nogil"):
-            self._callback(True)
-
-    def on_end(self, ended: Any) -> None:
-        if ended.data["dispatcher"].targetoptions.get("nogil"):
-            self._callback(False)
-
-
-@contextlib.contextmanager
-def announce(callback: Callable[[bool], None]) -> Iterator[None]:
-    """Call back with True before compiling a kernel that is not on disk, and with False after."""
-    with event.install_listener("numba:compile", _Announcer(callback)):
-        yield
+    pipeline = staticmethod(_large_kernel_compiler)

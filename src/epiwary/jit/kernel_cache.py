@@ -1,59 +1,67 @@
-"""Kernels on disk: Numba's cache, with a checksum so that a damaged file is never loaded."""
+"""Compiled kernels on disk, each with a checksum so that a damaged file is never loaded.
+
+A kernel's name holds all that its code depends on, so file times and paths do not matter.
+"""
 
 import contextlib
+import errno
 import hashlib
-import pickle
+import os
 import uuid
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from numba.core import caching, serialize
+import numba
+from numba.misc.appdirs import AppDirs
+
+# Why kernels of this process were not kept. To a simulation, that only costs another compilation.
+write_errors: list[OSError] = []
 
 
-def _write_atomically(path: Path, content: bytes) -> None:
-    unfinished = path.with_name(f"{uuid.uuid4().hex[:16]}.tmp")
+def _folders() -> list[Path]:
+    """In order of preference: `NUMBA_CACHE_DIR`, the package, and the user's cache."""
+    chosen, own = numba.config.CACHE_DIR, AppDirs("numba", appauthor=False).user_cache_dir
+    usual = [Path(__file__).parent / "__pycache__", Path(own, "epiwary")]
+    return [Path(chosen, "epiwary").absolute(), *usual] if chosen else usual
+
+
+def _is_writable(folder: Path) -> bool:
+    nearest = next(filter(os.path.exists, (folder, *folder.parents)), folder)
+    return os.path.isdir(nearest) and os.access(nearest, os.W_OK)
+
+
+def _writable_folder() -> Path | None:
+    return next(filter(_is_writable, _folders()), None)
+
+
+def _checksum(name: str, code: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + code).digest()
+
+
+def read(name: str) -> bytes | None:
+    """From the folder that is written to, or from a read-only one, as in a container image."""
+    writable = _writable_folder()
+    for folder in _folders():
+        if folder == writable or not _is_writable(folder):
+            with contextlib.suppress(OSError):
+                content = (folder / f"{name}.nbc").read_bytes()
+                if content[:32] == _checksum(name, content[32:]):
+                    return content[32:]
+    return None
+
+
+def write(name: str, code: bytes) -> None:
+    """A failure is only noted, in `write_errors`."""
+    folder = _writable_folder()
+    if folder is None:
+        write_errors.append(OSError(errno.EACCES, "The folder is read-only", str(_folders()[0])))
+        return
+    unfinished = folder / f"{uuid.uuid4().hex[:16]}.tmp"
     try:
-        unfinished.write_bytes(content)
-        unfinished.replace(path)
+        folder.mkdir(parents=True, exist_ok=True)
+        unfinished.write_bytes(_checksum(name, code) + code)
+        unfinished.replace(folder / f"{name}.nbc")
+    except OSError as error:
+        write_errors.append(OSError(error.errno, error.strerror, str(folder)))
     finally:
-        unfinished.unlink(missing_ok=True)
-
-
-class _Entry:
-    """One compiled signature. The .nbc file holds the code, and the .nbi file its checksum.
-
-    Numba's own `key` and file times are not needed: `Kernel` puts all that matters into the name.
-    """
-
-    def __init__(self, folder: Path, name: str) -> None:
-        self._code, self._index = folder / f"{name}.nbc", folder / f"{name}.nbi"
-        self._identity = name.encode()
-
-    def _checksum(self, code: bytes) -> bytes:
-        return hashlib.sha256(self._identity + code).hexdigest().encode()
-
-    def load(self, key: Any) -> Any:
-        """The saved data; None if it is absent, out of date or damaged."""
         with contextlib.suppress(OSError):
-            code = self._code.read_bytes()
-            if self._index.read_bytes() == self._checksum(code):
-                return pickle.loads(code)
-        return None
-
-    def save(self, key: Any, data: Any) -> None:
-        code = serialize.dumps(data)
-        _write_atomically(self._code, code)
-        _write_atomically(self._index, self._checksum(code))
-
-
-class KernelCache(caching.FunctionCache):
-    """Lives where Numba's own cache would. Raises RuntimeError if no folder can be written."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _Entry(Path(self.cache_path), self._impl.filename_base)
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with contextlib.suppress(OSError):  # a full disk only costs the next process a compilation
-            super().save_overload(signature, result)
+            unfinished.unlink()

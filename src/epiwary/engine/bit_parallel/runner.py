@@ -24,7 +24,7 @@ from epiwary.engine.realization import Realization
 from epiwary.engine.recording import Recorder
 from epiwary.engine.samplers.contact_index import ContactIndex
 from epiwary.jit import randomness
-from epiwary.jit.compiling import Kernel, frozen, record
+from epiwary.jit.compiling import Kernel, Variant, frozen, record
 from epiwary.jit.randomness import GENERATOR
 from epiwary.model.behaviors.protective import RiskPerception, UniformPrecaution
 from epiwary.networks.activity import ActivityDriven
@@ -50,11 +50,9 @@ class BlockRunner:
         levels = self._stages.constants[: 2 * self._stages.levels : 2]
         self._infections = [infection * factor for infection in levels]
 
-    def compile(self, state: State, drawn: Realization) -> None:
-        """Load or compile the kernels now, and not within the first block."""
+    def kernels(self, state: State, drawn: Realization) -> list[Variant]:
         block, kernel, make_sampler = self._prepare(range(1), range(1), state, drawn)
-        seed_lanes.compiled(block, state)
-        kernel.compiled(block, make_sampler())
+        return [kernel.variant(block, make_sampler()), seed_lanes.variant(block, state)]
 
     def run(
         self,
