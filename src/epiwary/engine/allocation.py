@@ -128,7 +128,7 @@ def empty_state(
         words[start:stop].view(table.dtype)
         for table, (start, stop) in zip(tables, itertools.pairwise(_starts(tables)), strict=True)
     )
-    n, levels = program.model.network.n, program.stages.levels
+    n = program.model.network.n
     return State(
         parameters,
         record(state.RUN, step=-1, first=first),
@@ -143,7 +143,6 @@ def empty_state(
         due_contacts=np.empty(n, event_queue.EVENT),
         exposures=np.empty(n, state.EXPOSURE),
         exposure_index=np.empty(n, np.int32),
-        by_level=np.empty((n, levels if levels > 1 else 0)),
         to_reset=np.empty(n // 8 + 1, np.int32),
         behaviors=BehaviorState(
             rows,

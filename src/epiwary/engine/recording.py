@@ -130,17 +130,29 @@ def _per_run(dtype: np.dtype, *shape: int) -> Recorder:
     return Recorder(Layout.PER_RUN, dtype.names or (), dtype, (0, *shape))
 
 
+def group_means(sums: np.ndarray, group_of: np.ndarray, dtype: np.dtype) -> np.ndarray:
+    """The array `groups`, from the `GROUP_SUMS` that kernels write."""
+    means, sizes = np.zeros(sums.shape, dtype), np.bincount(group_of[group_of >= 0])
+    for column in (dtype.names or ())[:-1]:
+        means[column] = sums[column] / sizes
+    with np.errstate(invalid="ignore"):
+        cases = sums["index_cases"]
+        means["secondary_attack_rate"] = (sums["attack_rate"] - cases) / (sizes - cases)
+    return means
+
+
 def recorders(model: Model, request: Request) -> dict[str, Recorder]:
     """The arrays of a batch, by name.
 
     - `curves` has a row for step 0, for each step whose counts differ from the step before, and
-      for a run's last step.
+      for a run's `duration`. Only those of a `Disease` go beyond that.
     - `transmissions` has people as positions among the network's labels. `step` is that of the
       contact, and index cases have step 0 and source -1.
     - `series` has a row for step 0, for each multiple of `every` that a run reaches, and for its
       last step. `infections` and `detections` are those since the row before, `absent` counts the
       step before the row's, and the other counts are those at its start.
     - `groups` has, for each run and each value of `Model._groups(by)`, the means over its people.
+      `secondary_attack_rate` is over those who were no index case, and NaN if there are none.
     - `individuals` counts the runs that a person `started`, the other runs in which they were
       `infected`, all their `infections`, and the people whom they infected.
     """
@@ -154,7 +166,8 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
             setting=request.every, hint="use a longer `every`, or fewer runs, steps or points"
         )
     if request.by is not None:
-        dtype = np.dtype([(name, "f8") for name in ("attack_rate", *_absence_columns(model))])
+        names = ("attack_rate", *_absence_columns(model), "secondary_attack_rate")
+        dtype = np.dtype([(name, "f8") for name in names])
         group_of, values = model._groups(request.by)
         found["groups"] = _per_run(dtype, len(values))._replace(
             setting=hashlib.sha256(group_of.astype("<i8").data).hexdigest()[:32],

@@ -202,9 +202,9 @@ class Simulator:
             return written[: state.run[name]].copy()
         if recorder.layout is Layout.SUMS:
             return np.column_stack([written[column] for column in recorder.columns])
-        array, group_of = np.zeros(written.shape, recorder.dtype), state.output.group_of
+        if name == "groups":
+            return recording.group_means(written, state.output.group_of, recorder.dtype)
+        array = np.zeros(written.shape, recorder.dtype)
         for column in recorder.columns:
             array[column] = written[column]
-            if name == "groups":
-                array[column] /= np.bincount(group_of[group_of >= 0])
         return array

@@ -34,7 +34,9 @@ def as_records(records: np.ndarray, dtype: np.dtype) -> np.ndarray:
     for name in dtype.names or ():
         if name in own:
             converted[name] = records[name]
-        elif name == "days_missed" and "absence" in own:  # people were absent, on unknown days
+        elif (
+            name == "days_missed" and "absence" in own
+        ) or name == "secondary_attack_rate":  # people were absent, on unknown days
             converted[name] = np.nan
     return converted
 

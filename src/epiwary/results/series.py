@@ -59,7 +59,7 @@ class Series:
         values, filled = self.rows[:, self.recorded.index(column)], np.zeros(self.shape, np.int64)
         if column not in FLOWS:
             filled[:] = values[self._first_rows + counts - 1, None]
-        if column == "absent":  # absences end, but a run that has died out does not see that
+        if column == "absent":  # runs of version 0.2.0 stopped at extinction, with people absent
             filled[self.died_out] = 0
         filled[np.arange(places) < counts[:, None]] = values
         return filled

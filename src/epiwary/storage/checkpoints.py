@@ -21,6 +21,7 @@ from epiwary.engine.recording import Layout, Recorder, Recorders
 from epiwary.results import columns
 from epiwary.results.chunks import Chunk, most_runs_without_overlap, named, rows_of
 from epiwary.storage.folder import replacing
+from epiwary.storage.migration import ADDED_COLUMNS
 
 BATCHES = "batches"
 
@@ -38,7 +39,8 @@ class StoredChunk(NamedTuple):
         """Whether the runs were made with this recorder, or with one that has more columns."""
         array = self.chunk.arrays.get(name)
         if recorder.layout is Layout.PER_RUN:
-            found = array is not None and set(recorder.columns) <= set(array.dtype.names or ())
+            needed = set(recorder.columns) - ADDED_COLUMNS
+            found = array is not None and needed <= set(array.dtype.names or ())
         else:
             found = name in self.kept
         return found and self.settings.get(name) == recorder.setting

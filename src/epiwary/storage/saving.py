@@ -18,6 +18,7 @@ from epiwary.results.data import ResultData
 from epiwary.results.study import Runs
 from epiwary.storage import attachments, manifest, verification
 from epiwary.storage.folder import Folder, checksum, replacing
+from epiwary.storage.migration import ADDED_COLUMNS
 
 _FILES = {name: f"{table}.parquet" for name, table in SAVED_AS.items()}
 TABLES = tuple(_FILES.values())  # all that a saved result may have
@@ -67,7 +68,7 @@ def _array(table: Table, recorder: Recorder, point: int) -> np.ndarray:
         return np.column_stack([table[name][rows] for name in recorder.columns])
     records = np.zeros(rows.stop - rows.start, recorder.dtype)
     for name in recorder.columns:
-        records[name] = table[name][rows]
+        records[name] = np.nan if name in ADDED_COLUMNS - table.keys() else table[name][rows]
     return records.reshape(-1, *recorder.shape[1:])
 
 

@@ -6,12 +6,10 @@ import numpy as np
 from numpy import uint32, uint64
 
 from epiwary.engine.core import event_queue, recorders
-from epiwary.engine.core.behaviors.effects import forget, memorize, relative_susceptibility
-from epiwary.engine.core.exposure import chance_at_least, chance_at_most, chance_of_infection
+from epiwary.engine.core.behaviors.effects import forget, memorize
 from epiwary.engine.core.rates import draw_duration
 from epiwary.engine.core.seeding import seed_run
 from epiwary.engine.core.state import (
-    ALL_CONTACTS,
     EVER_INFECTED,
     HAS_EXPOSURE,
     INFECTIOUS,
@@ -24,6 +22,7 @@ from epiwary.engine.core.state import (
     State,
     mark_for_reset,
 )
+from epiwary.engine.core.transmission import settle_exposures
 from epiwary.jit.compiling import LargeKernel, Record, helper, hooks
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import uniform
@@ -50,21 +49,34 @@ class Sampler:
         return NEVER
 
     def draw_contacts(self, state: State) -> None:
-        """Sum this step's contacts in `state.exposures`. Every sampler defines this."""
+        """Count this step's contacts in `state.exposures`, if behaviors need that, and then pass
+        its hits to `transmission.add_hit`. Every sampler defines this."""
         return None
 
     def look_back(self, state: State, person: int, start: int, stop: int) -> tuple[float, float]:
         """A person's contacts in these steps that no exposure counts: all, and visible ones."""
         return 0.0, 0.0
 
-    def source_of(self, state: State, exposure: Record) -> int:
-        return exposure.source
+    def counted_contacts(self, state: State, person: int) -> tuple[float, float]:
+        """Likewise those of this step that `draw_contacts` has counted."""
+        if not state.status[person] & HAS_EXPOSURE:
+            return 0.0, 0.0
+        exposure = state.exposures[state.exposure_index[person]]
+        return exposure.contacts, exposure.visible
+
+    def offer_sources(self, state: State) -> None:
+        """Pass to `transmission.offer_source` each infectious contact, in this step, of those who
+        have the flag `HAS_EXPOSURE`. It is called only if probabilities differ."""
+        return None
 
     def remember(self, state: State) -> None:
         """Add this step's contacts to the contact history."""
-        for index in range(state.run.exposures):
+        count, history = state.run.exposures, state.behaviors.history
+        for index in range(count):
+            prefetch(history, state.exposures[min(index + 8, count - 1)].person * history.shape[1])
             exposure = state.exposures[index]
-            memorize(state, exposure.person, exposure.contacts, exposure.visible)
+            if exposure.contacts > 0 or exposure.visible > 0:
+                memorize(state, exposure.person, exposure.contacts, exposure.visible)
 
     def enter_stage(self, state: State, person: int, before: int, until: int) -> None:
         """Someone whose status was `before` is in a new stage, through step `until`."""
@@ -94,7 +106,7 @@ def make_runs(state_tuple: State, sampler_tuple: Any) -> None:
             sampler.begin_run(state)
             reactions.start_reactions(state)
             recorders.begin_run(state)
-        elif _is_over(state.parameters, run):
+        elif run.step >= _last_step(state):
             recorders.finish_run(state)
             run.number, run.step = run.number + 1, -1
             continue
@@ -106,8 +118,10 @@ def make_runs(state_tuple: State, sampler_tuple: Any) -> None:
             if run.exhausted:
                 _drop_contacts(state)
             else:
+                if state.parameters.logs:
+                    forget(state.behaviors, run)
                 sampler.draw_contacts(state)
-                _transmit(state, sampler)
+                settle_exposures(state, sampler)
                 if state.parameters.remembers:
                     sampler.remember(state)
         else:
@@ -121,18 +135,28 @@ def make_runs(state_tuple: State, sampler_tuple: Any) -> None:
 
 
 @helper
-def _is_over(parameters: Record, run: Record) -> bool:
-    enough = run.ever_infected >= parameters.most_infected
-    return (run.active == 0) | (run.step >= run.end) | enough
+def _last_step(state: State) -> int:
+    """The step before which the run stops, as things stand.
+
+    After extinction it goes on only while something that is recorded can still change.
+    """
+    parameters, run = state.parameters, state.run
+    if run.ever_infected >= parameters.most_infected:
+        return run.step
+    curves = parameters.follows_curves and run.number < parameters.curves
+    if run.active or (run.transient and (parameters.follows_stages or curves)):
+        return run.end
+    return min(state.reactions.last_change(state), run.end)
 
 
 @helper
 def _skip_to_next_event(state: State, sampler: Any) -> bool:
     """Move to the next step in which anything can happen, and list who is due in it."""
     run, queue, parameters = state.run, state.queue, state.parameters
-    limit = run.end if run.exhausted else min(sampler.next_step(state), run.end)
+    last = _last_step(state)
+    limit = last if run.exhausted else min(sampler.next_step(state), last)
     step = event_queue.earliest(queue, state.reactions.next_reaction(state, limit))
-    if not recorders.pass_time(state, step) or step == run.end:
+    if not recorders.pass_time(state, step) or step == last:
         return False
     transitions = contacts = 0
     end = event_queue.take_slot(queue.wheels, 0, step & 63)
@@ -165,52 +189,6 @@ def _drop_contacts(state: State) -> None:
         if state.run.step < event.until < NEVER:
             until = event.until
             event_queue.schedule(state.queue, event.person, event.owner, 0, until, until, -1.0)
-
-
-@helper
-def _transmit(state: State, sampler: Any) -> None:
-    parameters, run, status = state.parameters, state.run, state.status
-    if parameters.logs:
-        forget(state.behaviors, run)
-    # Counts are kept in variables: a record's fields are read again after each change of a status.
-    exposures, transitions, infections = run.exposures, run.transitions, 0
-    for index in range(exposures):
-        exposure = state.exposures[uint64(index)]
-        person = uint32(exposure.person)
-        if parameters.remembers:
-            soon = state.exposures[min(index + 8, exposures - 1)].person
-            prefetch(state.behaviors.history, soon * state.behaviors.history.shape[1])
-        status[person] = before = status[person] & ~HAS_EXPOSURE
-        if before & NOT_SUSCEPTIBLE or exposure.infectious == 0:
-            continue
-        if (parameters.thins or parameters.mode == ALL_CONTACTS) and _escapes(
-            state, sampler, index
-        ):
-            continue
-        state.transitions[uint64(transitions)] = person
-        transitions += before & TRANSITION_DUE == 0
-        status[person] = before | NEWLY_INFECTED
-        infections += 1
-        if run.finds_sources:
-            recorders.record_transmission(state, sampler.source_of(state, exposure), person)
-    run.transitions = transitions
-    run.infections += infections
-    run.effort += exposures
-
-
-@helper
-def _escapes(state: State, sampler: Any, index: int) -> bool:
-    parameters, exposure = state.parameters, state.exposures[uint64(index)]
-    draw, factor = uniform(state.random), 1.0
-    if parameters.susceptibility_varies:
-        factor = state.stages[state.stage[exposure.person]].susceptibility
-    if draw >= chance_at_most(parameters, exposure.infectious, factor):
-        return True
-    factor *= relative_susceptibility(state, sampler, exposure)
-    if draw >= chance_at_most(parameters, exposure.infectious, factor):
-        return True
-    undecided = draw >= chance_at_least(parameters, factor)
-    return undecided and draw >= chance_of_infection(state, index, factor)
 
 
 @helper
@@ -289,12 +267,15 @@ def _prepare_transition(state: State, person: uint32, before: int, new: int) -> 
 
 @helper
 def _count_people(parameters: Record, run: Record, stages: np.ndarray) -> None:
-    infectious = visible = active = 0
+    infectious = visible = active = transient = 0
     for number in range(len(stages)):
         stage = stages[number]
         infectious += stage.count * (stage.flags & INFECTIOUS != 0)
         visible += stage.count * (stage.flags & VISIBLE != 0)
         active += stage.count * stage.active
-    run.infectious, run.visible, run.active = infectious, visible, active
-    if stages[SUSCEPTIBLE].count == 0 and parameters.lost and not parameters.needs_contacts:
-        run.exhausted = True
+        transient += stage.count * stage.transient
+    run.infectious, run.visible, run.active, run.transient = infectious, visible, active, transient
+    if active == 0:
+        run.extinction = min(run.extinction, run.step + 1)
+    if active == 0 or (stages[SUSCEPTIBLE].count == 0 and parameters.lost):
+        run.exhausted = not parameters.needs_contacts

@@ -31,6 +31,10 @@ class NoReactions(NamedTuple):
         """A step, at most `limit`, before which no reaction is due."""
         return limit
 
+    def last_change(self, state: State) -> int:
+        """After extinction, the last step at whose start a count of reactions may change."""
+        return 0
+
     def react(self, state: State) -> None:
         """At the start of a step: triggers, tests and detections."""
         return None

@@ -19,7 +19,9 @@ ALL_OUTCOMES = np.dtype(
     ]
 )
 # Sums over a group's people: of 1 if ever infected, of steps absent, and of those with contacts.
-GROUP_SUMS = np.dtype([(name, "f8") for name in ("attack_rate", "absence", "days_missed")])
+GROUP_SUMS = np.dtype(
+    [(name, "f8") for name in ("attack_rate", "absence", "days_missed", "index_cases")]
+)
 # The last field is the step of a person's latest infection, and -1 for an index case's first.
 PERSON_SUMS = np.dtype(integers("started infected infections offspring infected_at"))
 
@@ -87,7 +89,9 @@ def record_infection(state: State, person: Index, before: int) -> None:
         sums.started += run.step < 0
         sums.infected += first and run.step >= 0
     if first and len(output.group_of) and output.group_of[person] >= 0:
-        output.groups[run.number - run.first, output.group_of[person]].attack_rate += 1
+        group = output.groups[run.number - run.first, output.group_of[person]]
+        group.attack_rate += 1
+        group.index_cases += run.step < 0
 
 
 @rare_helper
@@ -135,8 +139,8 @@ def record_counts(state: State) -> None:
         run.peak, run.peak_step = run.infectious, run.step
     if run.step > parameters.half:
         run.steady += run.infectious
-    if run.number < parameters.curves:
-        _write_curve(run, state.stages, state.output.curves, run.step == 0)
+    if run.number < parameters.curves and (parameters.follows_curves or run.step <= run.extinction):
+        _write_curve(run, state.stages, state.output.curves, run.step in (0, run.extinction))
 
 
 @helper
@@ -162,7 +166,7 @@ def finish_run(state: State) -> None:
     outcome = state.output.outcomes[run.number - run.first]
     outcome.attack_rate = run.ever_infected / parameters.n
     outcome.infections = run.infections
-    outcome.duration = run.step
+    outcome.duration = min(run.step, run.extinction)
     outcome.extinct = run.active == 0
     outcome.peak_prevalence = run.peak / parameters.n
     outcome.peak_step = run.peak_step
@@ -173,7 +177,7 @@ def finish_run(state: State) -> None:
     outcome.index_offspring = run.index_offspring / parameters.cases
     outcome.generation_time = run.generation_steps / run.generations if run.generations else np.nan
     state.reactions.write_outcomes(state, outcome)
-    if run.number < parameters.curves and run.last_curve_step != run.step:
+    if run.number < parameters.curves and run.last_curve_step < outcome.duration:
         _write_curve(run, state.stages, state.output.curves, True)
     if parameters.every and run.last_series_step != run.step:
         _write_series(state, run.step)

@@ -5,6 +5,7 @@ import numpy as np
 from epiwary.engine.core import event_queue
 from epiwary.engine.core.state import (
     BUSY_START,
+    NEVER,
     NEWLY_INFECTED,
     NOT_SUSCEPTIBLE,
     SUSCEPTIBLE,
@@ -14,7 +15,7 @@ from epiwary.engine.core.state import (
     mark_for_reset,
 )
 from epiwary.jit.compiling import Record, helper, rare_helper
-from epiwary.jit.randomness import below, bits, reseed, uniform
+from epiwary.jit.randomness import below, bits, exponential, reseed, uniform
 
 
 @rare_helper
@@ -128,7 +129,7 @@ def seed_run(state: State) -> None:
         state.words[patches[0, index]] = patches[run.number - run.last, index]
     _reset(state)
     reseed(random, inputs.key, run.number, 0)
-    run.key = bits(random)
+    run.key, run.hazard_left, run.extinction = bits(random), exponential(random), NEVER
 
     taken = 0
     if first >= 0:

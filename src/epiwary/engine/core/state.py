@@ -21,10 +21,9 @@ EVER_INFECTED = 32  # was infected in this run
 NEEDS_RESET = 64  # is listed in `to_reset`
 TRANSITION_DUE = 128  # is listed in `transitions`; set only if such a person can be infected
 
-# Sampling modes: what a sampler puts in an exposure's `infectious`.
-ALL_CONTACTS = 0  # the weight of all the person's infectious contacts
-ATTEMPTS = 1  # the number of transmission attempts: a Poisson process along those contacts
-PROPOSALS = 2  # that weight, but only for those who would be infected at full susceptibility
+# The modes of the event-driven sampler: which contacts of the infectious it visits.
+ALL_CONTACTS = 0
+ATTEMPTS = 1  # those on which a Poisson process at their hazard has a point
 
 # In place of a first step:
 BUSY_START, UNIFORM_START = -1, -2
@@ -38,14 +37,11 @@ def integers(names: str) -> list[tuple[str, str]]:
 PARAMETERS = np.dtype(
     [
         ("n", "i8"),
-        ("infection", "f8"),  # the largest probability with which a contact can infect
-        ("hazard", "f8"),  # -ln(1 - infection)
-        ("levels", "i8"),  # different values of infectiousness; their probabilities and hazards
-        # are the first constants
+        ("probabilities_differ", "i8"),  # whether they do between the contacts of one person
         ("mode", "i8"),
         ("ignored", "i8"),  # status flags of people whose contacts need not be counted
         ("lost", "i8"),  # status flags of people who can never be infected again
-        ("counted", "i8"),  # status flags of people whose contacts are counted by others
+        ("counts_visible", "i8"),  # whether contacts with the visibly ill go into exposures
         ("counts_contacts", "i8"),  # whether contacts with everyone else are counted too
         ("needs_contacts", "i8"),  # whether reactions need every contact that takes place
         ("thins", "i8"),  # whether anyone's susceptibility can be below the largest
@@ -68,6 +64,9 @@ PARAMETERS = np.dtype(
         ("first_step", "i8"),  # of the record, or how it is drawn
         # What is recorded:
         *integers("curves transmissions every individuals"),
+        ("follows_stages", "i8"),  # whether changes of stage after extinction matter in all runs
+        ("follows_curves", "i8"),  # whether curves go on after extinction
+        ("follows_awareness", "i8"),  # whether the series' count of the aware does
         ("records_people", "i8"),  # whether `individuals` or `groups` is
         *integers("detections_column aware_column absent_column"),  # in the series; 0 if none
         # How runs are compared with `State.observed`:
@@ -84,10 +83,13 @@ STAGE = np.dtype(
         ("next", "i8"),  # the next stage; negative if it is drawn or there is none
         ("scale", "f8"),  # of the duration; infinite if no event ends the stage
         ("shape", "f8"),  # 0 for a geometric duration
-        ("spacing", "f8"),  # the mean weight of contacts between two transmission attempts
-        ("level", "i8"),  # of infectiousness
+        ("infection", "f8"),  # the probability that a contact infects the most susceptible
+        ("hazard", "f8"),  # -ln(1 - infection)
+        ("spacing", "f8"),  # 1 / hazard: the mean weight of contacts between two attempts
+        ("level", "i8"),  # for blocks: its place among the different values of `infection`
         ("susceptibility", "f8"),  # as a share of the largest
         ("active", "i8"),  # whether it is infectious, or can lead to a stage that is
+        ("transient", "i8"),  # whether a run that follows stages waits for people to leave it
         ("branches", "i8"),  # where pairs of a cumulative probability and a stage begin, or -1
         ("column", "i8"),  # among the counts in curves and series
     ]
@@ -99,11 +101,13 @@ RUN = np.dtype(
         ("last", "i8"),  # the kernel stops before this number
         ("step", "i8"),  # the steps made; -1 until the index cases are in their stages
         ("end", "i8"),
+        ("extinction", "i8"),  # the first step that began with nobody active, or `NEVER`
         ("offset", "i8"),  # the record's step at which the run began
         ("key", "u8"),  # of this run's draws by counter
         ("finds_sources", "i8"),  # whether anything records who infected whom
         ("exhausted", "i8"),  # whether no contact can matter any more
-        *integers("infectious visible active"),  # numbers of people
+        ("hazard_left", "f8"),  # until the next hit among contacts that are visited one by one
+        *integers("infectious visible active transient"),  # numbers of people
         *integers("ever_infected infections peak peak_step"),
         ("steady", "f8"),  # infectious person-steps in the second half
         *integers("index_offspring generations"),
@@ -117,14 +121,15 @@ RUN = np.dtype(
         *integers("transitions due_contacts exposures to_reset log curves transmissions series"),
     ]
 )
-# One person's contacts of one step, by weight: with the infectious, the visible, and anyone.
+# What one person's contacts of one step come to, if behaviors or recorders need it.
 EXPOSURE = np.dtype(
     [
         ("person", "i4"),
-        ("source", "i4"),
-        ("infectious", "f8"),
-        ("visible", "f8"),
-        ("contacts", "f8"),
+        ("source", "i4"),  # the one with the earliest `time`; see `transmission.py`
+        ("layer", "i8"),
+        ("time", "f8"),
+        ("visible", "f8"),  # the weight of contacts with the visibly ill
+        ("contacts", "f8"),  # and with anyone
     ]
 )
 LOG_ENTRY = np.dtype([("step", "i8"), ("person", "i8"), ("visible", "f8"), ("contacts", "f8")])
@@ -191,7 +196,6 @@ class State(NamedTuple):
     due_contacts: np.ndarray  # the events of those who have a contact in this step
     exposures: np.ndarray
     exposure_index: np.ndarray  # each person's place in `exposures`
-    by_level: np.ndarray  # by exposure and level, its `infectious`; empty with one level
     to_reset: np.ndarray  # the first of those to reset; if it overflows, everyone is reset
     behaviors: BehaviorState
     reactions: Any  # a named tuple with the hooks of `reaction_hooks.NoReactions`

@@ -9,7 +9,6 @@ import numpy as np
 from epiwary.engine import recording
 from epiwary.engine.core import state
 from epiwary.engine.core.behaviors.registry import MODULES
-from epiwary.engine.core.rates import hazard_of
 from epiwary.engine.core.state import NEVER
 from epiwary.engine.program import patches, selections
 from epiwary.engine.program.behavior_table import behavior_table, fewest_people
@@ -20,6 +19,8 @@ from epiwary.engine.request import REPORTING, Request
 from epiwary.engine.target import Target
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.behaviors.reactions import SymptomTesting
+from epiwary.model.diseases.stages import Disease
 from epiwary.model.model import Model
 
 
@@ -57,7 +58,7 @@ class Program:
         self.logs_contacts = (
             self.behaviors.setup.traced_steps > 0 and self.sampler != "event_driven"
         )
-        self.stages = stage_table(model, self.numbers)
+        self.stages = stage_table(model, self.numbers, limited=request.steps is not None)
         self.recovery_in_pass = self._recovery_in_pass() if self.sampler == "dense" else 0.0
 
         self.selections: list[selections.Selection] = []
@@ -139,24 +140,19 @@ class Program:
             each.susceptibility for each in self.numbers.disease.graph.nodes.values()
         ]
         differ = any(map(is_array, susceptibilities)) or len({*susceptibilities} - {0}) > 1
-        thins = differ or rows["protects"].any()
-        # Without thinning, an attempt on someone who can be infected always infects them.
-        certain = state.HAS_EXPOSURE if self.mode == state.ATTEMPTS and not thins else 0
         steps, most = request.steps or NEVER, request.max_attack_rate
         columns = recording.series_columns(model) if request.every else ()
         return dict(
             n=network.n,
-            infection=self.stages.infection,
-            hazard=hazard_of(self.stages.infection),
-            levels=self.stages.levels,
+            probabilities_differ=self.stages.levels > 1,
             mode=self.mode,
             # A contact history matters only for those who can be infected later.
             ignored=0 if graph.reinfects and setup.history_columns else state.NOT_SUSCEPTIBLE,
-            lost=0 if graph.reinfects else state.NOT_SUSCEPTIBLE | certain,
-            counted=state.INFECTIOUS | state.VISIBLE * table.counts_visible,
+            lost=0 if graph.reinfects else state.NOT_SUSCEPTIBLE | state.NEWLY_INFECTED,
+            counts_visible=table.counts_visible,
             counts_contacts=table.counts_contacts,
             needs_contacts=setup.needs_contacts or self.logs_contacts,
-            thins=thins,
+            thins=differ or rows["protects"].any(),
             susceptibility_varies=differ,
             looks_back=self.looks_back,
             remembers=setup.history_columns > 0,
@@ -178,6 +174,9 @@ class Program:
             transmissions=request.transmissions,
             every=request.every or 0,
             individuals=request.individuals,
+            follows_stages=request.every is not None or model._has(SymptomTesting),
+            follows_curves=isinstance(model.disease, Disease),
+            follows_awareness="aware" in columns and request.steps is not None,
             records_people=request.individuals or request.by is not None,
             **self._seeding(),
             **self._comparison(columns),

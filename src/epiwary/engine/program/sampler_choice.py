@@ -9,7 +9,7 @@ import numpy as np
 from epiwary.common.cache import cached_by_identity
 from epiwary.common.errors import InputError, show
 from epiwary.engine.core.rates import hazard_of
-from epiwary.engine.core.state import ALL_CONTACTS, ATTEMPTS, PROPOSALS
+from epiwary.engine.core.state import ALL_CONTACTS, ATTEMPTS
 from epiwary.engine.program.behavior_table import BehaviorTable
 from epiwary.engine.request import Request
 from epiwary.engine.samplers.contact_index import MOST_STEPS
@@ -207,7 +207,7 @@ def choose_sampler(
         and all(holds(model, table) for holds in conditions)
     )
     if name != "event_driven":
-        return Choice(name, PROPOSALS if name == "dense" else ALL_CONTACTS)
+        return Choice(name, ALL_CONTACTS)
     if _looks_back(model, table):
         return Choice(name, ATTEMPTS, looks_back=True)
     visits_all = table.counts_visible or _attempts_per_contact(model) > _ATTEMPTS_PER_CONTACT

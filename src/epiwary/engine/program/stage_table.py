@@ -17,7 +17,7 @@ from epiwary.model.model import Model
 
 class StageTable(NamedTuple):
     rows: np.ndarray
-    constants: list[Number]  # each level's probability and hazard, and then the branches
+    constants: list[Number]  # for blocks each level's probability and hazard, and then the branches
     levels: int
     infection: Number  # the largest probability with which a contact can infect
     patches: list[Patch]
@@ -72,8 +72,11 @@ def _below_one(probability: Number) -> Number:
     return np.minimum(probability, _ALMOST_ONE) if is_array(probability) else min(probability, 1.0)
 
 
-def stage_table(model: Model, numbers: Model) -> StageTable:
-    """`model` says which stages lead where, and `numbers` is the same with its arrays."""
+def stage_table(model: Model, numbers: Model, *, limited: bool = True) -> StageTable:
+    """`model` says which stages lead where, and `numbers` is the same with its arrays.
+
+    A run that is not `limited` by `steps` does not wait for people who change stages for ever.
+    """
     graph, columns = model.disease.graph, stage_columns(model)
     nodes, places = numbers.disease.graph.nodes, {name: at for at, name in enumerate(graph.nodes)}
     susceptibility = largest(node.susceptibility for node in nodes.values())
@@ -92,15 +95,19 @@ def stage_table(model: Model, numbers: Model) -> StageTable:
             for share, place in zip(shares, following, strict=True):
                 constants += [share / shares[-1], place]
         scale, shape = _scale_and_shape(own.duration, model.step_seconds)
+        infection = infections[level] if level >= 0 else 0.0
         fields = {
             "flags": _flags(node),
             "next": following[0] if len(following) == 1 else -1,
             "scale": scale,
             "shape": shape,
-            "spacing": spacing_of(infections[level]) if level >= 0 else math.inf,
+            "infection": infection,
+            "hazard": hazard_of(infection),
+            "spacing": spacing_of(infection),
             "level": level,
             "susceptibility": own.susceptibility / susceptibility,
             "active": is_stage and name in graph.active,
+            "transient": node.ends and (limited or graph.settles(name)),
             "branches": branches,
             "column": columns.index(name) if name in columns else 0,
         }

@@ -24,7 +24,7 @@ from epiwary.engine.core import event_queue
 from epiwary.engine.core.behaviors.effects import contact_change
 from epiwary.engine.core.exposure import exposure_of
 from epiwary.engine.core.state import HAS_EXPOSURE, INFECTIOUS, NEVER, State, is_infectious
-from epiwary.engine.samplers.activity_general import count_links
+from epiwary.engine.samplers.activity_general import count_links, visit_links
 from epiwary.jit import activity_driven
 from epiwary.jit.activity_driven import (
     ActivitySettings,
@@ -84,6 +84,10 @@ class ActivityEventDriven(NamedTuple):
             _accept(self, state, proposal.person, proposal.source)
         run.exposures = 0
         count_links(state, self.links)
+        visit_links(state, self, self.links, False)
+
+    def offer_sources(self, state: State) -> None:
+        visit_links(state, self, self.links, True)
 
 
 @helper
@@ -159,9 +163,9 @@ def _propose(
             kept = (1 - within) / (n - (high - low)) / sampler.most_outside
         if kept < 1 and uniform(state.random) >= kept:
             return
-    proposal = state.exposures[exposure_of(state, other)]
-    proposal.infectious += 1
-    if proposal.infectious == 1 or uniform(state.random) * proposal.infectious < 1:
+    proposal = exposure_of(state, other)
+    proposal.contacts += 1
+    if proposal.contacts == 1 or uniform(state.random) * proposal.contacts < 1:
         proposal.source = person
 
 

@@ -1,6 +1,6 @@
 """The general sampler on activity-driven networks: the contacts of all who are active."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from epiwary.engine.core.behaviors.effects import contact_change
 from epiwary.engine.core.exposure import count_contact
 from epiwary.engine.core.loop import EFFORT
 from epiwary.engine.core.state import State
+from epiwary.engine.core.transmission import visit_contact
 from epiwary.jit import activity_driven
 from epiwary.jit.activity_driven import (
     ActivityClasses,
@@ -50,6 +51,10 @@ class ActivityGeneral(NamedTuple):
     def draw_contacts(self, state: State) -> None:
         _draw_links(self, state, state.run.step)
         count_links(state, self.links)
+        visit_links(state, self, self.links, False)
+
+    def offer_sources(self, state: State) -> None:
+        visit_links(state, self, self.links, True)
 
 
 @helper
@@ -77,15 +82,29 @@ def _draw_links(sampler: ActivityGeneral, state: State, step: int) -> None:
 
 
 @helper
+def _are_present(state: State, first: int, second: int) -> bool:
+    reactions, step = state.reactions, state.run.step
+    return not (reactions.is_absent(first, step) or reactions.is_absent(second, step))
+
+
+@helper
 def count_links(state: State, links: StepContacts) -> None:
-    count, step = links.progress.contacts, state.run.step
+    count = links.progress.contacts
     for index in range(count):
         prefetch(state.status, links.partner[min(index + 8, count - 1)])
         maker, partner = links.maker[index], links.partner[index]
-        if state.reactions.is_absent(maker, step) or state.reactions.is_absent(partner, step):
-            links.new[index] = False  # they do not meet, so strangers stay strangers
-        else:
+        if _are_present(state, maker, partner):
             count_contact(state, maker, partner, 1.0, True)
+        else:
+            links.new[index] = False  # they do not meet, so strangers stay strangers
+
+
+@helper
+def visit_links(state: State, sampler: Any, links: StepContacts, offering: bool) -> None:
+    for index in range(links.progress.contacts):
+        maker, partner = links.maker[index], links.partner[index]
+        if _are_present(state, maker, partner):
+            visit_contact(state, sampler, maker, partner, 1.0, True, offering)
 
 
 def activity_general_sampler(

@@ -9,6 +9,7 @@ Its whole part is one random byte, and vector instructions compare 64 such bytes
 at once. Only those below it are visited one by one, and the fraction is drawn only if it decides.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from epiwary.engine.core.state import (
     State,
     is_infectious,
 )
+from epiwary.engine.core.transmission import add_hit
 from epiwary.jit.compiling import Record, frozen, helper
 from epiwary.jit.intrinsics import (
     MASK_BITS,
@@ -45,12 +47,13 @@ class Dense(NamedTuple):
     incoming_start: np.ndarray
     incoming: np.ndarray
     chances: np.ndarray  # in 256, of infection at full susceptibility, by infectious neighbors
+    infection: float
     recovery: float  # in 256; 0 where it is left to the event queue
     random_bytes: np.ndarray  # one for each person
     random_words: np.ndarray  # the same memory, by eight
     neighbors: np.ndarray  # each person's number of infectious neighbors
     counted: np.ndarray  # a bit for each person who is counted there
-    changes: np.ndarray
+    changes: np.ndarray  # those to be counted anew, and later in a step those with a hit
     updates: np.ndarray  # those who gain such a neighbor, and from `_LOSSES` on those who lose one
 
     def begin_run(self, state: State) -> None:
@@ -63,10 +66,10 @@ class Dense(NamedTuple):
     def draw_contacts(self, state: State) -> None:
         _count_changes(self, state.status)
         run, status, n, draws = state.run, state.status, state.parameters.n, self.random_bytes
-        key, exposures, transitions = hashed(run.key, run.step), 0, run.transitions
+        key, hits, transitions = hashed(run.key, run.step), 0, run.transitions
         for index in range(len(self.random_words)):
             self.random_words[uint64(index)] = hashed(key, index)
-        each = _BYTE * state.parameters.infection + _MARGIN
+        each = _BYTE * self.infection + _MARGIN
         recovery, again = self.recovery, state.parameters.immediate_reinfection
         for low in range(0, n, MASK_BITS):
             exposed = bits_where(status, low, NOT_SUSCEPTIBLE, 0)
@@ -86,24 +89,18 @@ class Dense(NamedTuple):
             while exposed:
                 person = uint64(low) + trailing_zeros(exposed)
                 exposed &= exposed - uint64(1)
-                exposure, count = state.exposures[uint64(exposures)], self.neighbors[person]
-                exposure.person, exposure.contacts = person, 0
-                exposure.infectious = exposure.visible = count
-                exposures += _falls_below(draws[person], self.chances[count], state.random)
-        run.exposures, run.transitions = exposures, transitions
-        run.effort += n >> 4
+                self.changes[uint64(hits)], count = person, self.neighbors[person]
+                hits += _falls_below(draws[person], self.chances[count], state.random)
+        run.transitions = transitions
+        _add_hits(self, state, hits)
+        run.effort += (n >> 4) + hits
 
     def look_back(self, state: State, person: int, start: int, stop: int) -> tuple[float, float]:
         degree = self.incoming_start[person + 1] - self.incoming_start[person]
         return float(stop - start) * degree, 0.0
 
-    def source_of(self, state: State, exposure: Record) -> int:
-        index = self.incoming_start[exposure.person] - 1
-        for _ in range(1 + below(state.detail_random, self.neighbors[exposure.person])):
-            index += 1
-            while not is_infectious(state.status, self.incoming[index]):
-                index += 1
-        return self.incoming[index]
+    def counted_contacts(self, state: State, person: int) -> tuple[float, float]:
+        return 0.0, float(self.neighbors[person])
 
     def remember(self, state: State) -> None:
         history = state.behaviors.history
@@ -123,6 +120,27 @@ def _falls_below(whole: np.uint8, limit: float, random: Record) -> bool:
     """Whether `whole` and a uniform fraction are together less than `limit`."""
     room = limit - float(whole)
     return uniform(random) < room if abs(room - 0.5) <= 0.5 else room > 0
+
+
+@helper
+def _add_hits(sampler: Dense, state: State, hits: int) -> None:
+    """All of a person's infectious neighbors are one contact, whose weight is their number."""
+    history = state.behaviors.history
+    for index in range(hits):
+        if state.parameters.remembers:
+            prefetch(history, sampler.changes[min(index + 8, hits - 1)] * history.shape[1])
+        person, draw, source = sampler.changes[uint64(index)], 0.0, -1
+        count = sampler.neighbors[person]
+        if state.parameters.thins:  # an exponential, given that it makes a hit
+            draw = -math.log1p(-uniform(state.random) * sampler.chances[count] / _BYTE)
+        if state.run.finds_sources:
+            place = sampler.incoming_start[person] - 1
+            for _ in range(1 + below(state.detail_random, count)):
+                place += 1
+                while not is_infectious(state.status, sampler.incoming[place]):
+                    place += 1
+            source = sampler.incoming[place]
+        add_hit(state, sampler, source, person, 0, sampler.infection, float(count), draw)
 
 
 @helper
@@ -186,6 +204,7 @@ def dense_sampler(network: Any, infection: float, recovery: float) -> Dense:
         frozen(network.incoming.start, np.int64),
         frozen(network.incoming.other, np.int32),
         frozen(np.append(0, _BYTE * chances), float),
+        infection,
         _BYTE * recovery,
         words.view(np.uint8),
         words,

@@ -3,10 +3,10 @@
 Laid end to end, repeat after repeat, a person's contacts form a line. Each infectious person has a
 position on their line, and an event for the step of the contact there. In the mode `ATTEMPTS`,
 positions are those of a Poisson process, which falls on a contact of weight w with probability
-1 - (1 - p)^w, for the largest probability p with which their stage can infect. So the contacts that
-would not infect are never visited. Behaviors that count contacts then look back from each attempt,
-to who was visibly ill at the time. Where that would be slow, the sampler visits every contact of
-the infectious, and people keep a contact history.
+1 - (1 - p)^w, for the largest probability p with which their stage can infect. The first point on a
+contact gives its draw, and the contacts that would not infect are never visited. Behaviors that
+count contacts then look back from each hit, to who was visibly ill at the time. Where that would be
+slow, the sampler visits every contact of the infectious, and people keep a contact history.
 """
 
 from typing import NamedTuple
@@ -15,10 +15,11 @@ import numpy as np
 from numpy import uint32, uint64
 
 from epiwary.engine.core import event_queue
-from epiwary.engine.core.behaviors.effects import contact_chance
-from epiwary.engine.core.exposure import add_source, exposure_of
+from epiwary.engine.core.behaviors.effects import takes_place
+from epiwary.engine.core.exposure import exposure_of
 from epiwary.engine.core.state import (
     ATTEMPTS,
+    HAS_EXPOSURE,
     NEVER,
     NOT_SUSCEPTIBLE,
     VISIBLE,
@@ -26,10 +27,11 @@ from epiwary.engine.core.state import (
     is_infectious,
     is_visible,
 )
+from epiwary.engine.core.transmission import add_hit, next_draw, offer_source
 from epiwary.engine.samplers.contact_index import ContactIndex, place_of, weight_before
 from epiwary.jit.compiling import Index, Record, helper, rare_helper, record
 from epiwary.jit.intrinsics import prefetch
-from epiwary.jit.randomness import as_uniform, exponential, hashed, uniform
+from epiwary.jit.randomness import exponential
 from epiwary.jit.searching import first_above
 
 _FEWEST_MISSES, _MOST_MISSES = 16, 30_000  # an event counts them in 16 bits
@@ -50,6 +52,8 @@ class EventDriven(NamedTuple):
 
     def draw_contacts(self, state: State) -> None:
         due, count, contacts = state.due_contacts, state.run.due_contacts, self.outgoing
+        for index in range(count * state.parameters.counts_visible):
+            _count_contacts(self, state, due[uint64(index)])
         for index in range(count):
             if index + 24 < count:  # each of these loads needs the one before it
                 far, nearer, near = due[index + 24], due[index + 16], due[index + 8]
@@ -59,7 +63,6 @@ class EventDriven(NamedTuple):
                     contacts.start[near.person] + int(near.position), len(contacts.other) - 1
                 )
                 prefetch(state.status, contacts.other[link])
-                prefetch(state.exposure_index, contacts.other[link])
             _make_contacts(self, state, due[uint64(index)])
 
     def prefetch_person(self, person: int) -> None:
@@ -102,23 +105,22 @@ class EventDriven(NamedTuple):
                 return total, visible
             index, lap = high, lap - period
 
-    def source_of(self, state: State, exposure: Record) -> int:
-        """Attempts are in proportion to hazards, but a source to weight times infectiousness."""
-        parameters, contacts, person = state.parameters, self.incoming, exposure.person
-        if parameters.levels <= 1 or parameters.mode != ATTEMPTS:
-            return exposure.source
-        index = place_of(contacts, person, state.run.offset + state.run.step, parameters.period)[1]
-        source, total, now = exposure.source, 0.0, _step_of(contacts, index)
-        while index < contacts.start[person + 1] and _step_of(contacts, index) == now:
-            other = contacts.other[index]
-            if is_infectious(state.status, other) and _takes_place(self, state, other, person):
-                level = state.stages[state.stage[other]].level
-                share = state.constants[2 * level]
-                share *= contacts.weight[index] if len(contacts.weight) else 1.0
-                total += share
-                source = other if uniform(state.detail_random) * total < share else source
-            index += 1
-        return source
+    def offer_sources(self, state: State) -> None:
+        contacts, moment = self.incoming, state.run.offset + state.run.step
+        for place in range(state.run.exposures):
+            person = state.exposures[place].person
+            if not state.status[person] & HAS_EXPOSURE:
+                continue
+            index = place_of(contacts, person, moment, state.parameters.period)[1]
+            now = _step_of(contacts, index)
+            while index < contacts.start[person + 1] and _step_of(contacts, index) == now:
+                other = contacts.other[index]
+                if is_infectious(state.status, other) and takes_place(
+                    state, other, person, self.mutual
+                ):
+                    rate = _weight_of(contacts, index) * state.stages[state.stage[other]].infection
+                    offer_source(state, other, person, 0, rate)
+                index += 1
 
 
 @helper
@@ -169,6 +171,11 @@ def _contact_at(
 @helper
 def _step_of(contacts: ContactIndex, index: int) -> int:
     return contacts.step[uint64(index)] if len(contacts.step) else 0
+
+
+@helper
+def _weight_of(contacts: ContactIndex, index: int) -> float:
+    return contacts.weight[uint64(index)] if len(contacts.weight) else 1.0
 
 
 @helper
@@ -259,52 +266,48 @@ def _is_absent(state: State, person: int, other: Index, step: int) -> bool:
 
 
 @helper
-def _takes_place(sampler: EventDriven, state: State, person: int, other: Index) -> bool:
-    step = state.run.step
-    if _is_absent(state, person, other, step):
-        return False
-    if not state.parameters.reduces:
-        return True
-    # Hash (step, pair), so that every attempt on this contact gets the same draw, either way.
-    first, second = np.int64(person), np.int64(other)
-    if sampler.mutual:
-        first, second = min(first, second), max(first, second)
-    draw = as_uniform(hashed(hashed(state.run.key, step), np.uint64(first << 32 | second)))
-    return draw < contact_chance(state.behaviors, state.status, step, person, other)
+def _count_contacts(sampler: EventDriven, state: State, event: Record) -> None:
+    """Add a visibly ill person's contacts of this step to the others' exposures."""
+    contacts, person = sampler.outgoing, event.person
+    if not is_visible(state.status, person):
+        return
+    high = contacts.start[uint64(person + 1)]
+    index = min(contacts.start[uint64(person)] + int(event.position), high - 1)
+    now = _step_of(contacts, index)
+    while index < high and _step_of(contacts, index) == now:
+        other = uint32(contacts.other[uint64(index)])
+        if not state.status[other] & state.parameters.ignored and takes_place(
+            state, person, other, sampler.mutual
+        ):
+            exposure_of(state, other).visible += _weight_of(contacts, index)
+        index += 1
 
 
 @helper
 def _make_contacts(sampler: EventDriven, state: State, event: Record) -> None:
-    """Make a person's contacts of this step, and schedule their next."""
+    """Make a person's hits of this step, and schedule their next contact."""
     contacts, parameters, run, person = sampler.outgoing, state.parameters, state.run, event.person
-    low, high, position = (
-        contacts.start[uint64(person)],
-        contacts.start[uint64(person + 1)],
-        event.position,
-    )
-    length, spacing = (
-        _position_of(contacts, parameters, low, high),
-        state.stages[uint64(event.owner)].spacing,
-    )
-    index = _contact_at(contacts, parameters, low, high, position)
+    low, high = contacts.start[uint64(person)], contacts.start[uint64(person + 1)]
+    length, position = _position_of(contacts, parameters, low, high), event.position
+    stage, attempts = state.stages[uint64(event.owner)], parameters.mode == ATTEMPTS
+    index, spacing = _contact_at(contacts, parameters, low, high, position), stage.spacing
     now, misses = _step_of(contacts, index), 0
     misses += event.tag
     while True:
-        other = uint32(contacts.other[uint64(index)])
-        if state.status[other] & parameters.ignored:
-            misses += 1
-        elif _takes_place(sampler, state, person, other):
-            weighted = len(contacts.weight) and parameters.mode != ATTEMPTS
-            weight, exposure = (
-                contacts.weight[index] if weighted else 1.0,
-                exposure_of(state, other),
-            )
-            add_source(state, exposure, person, weight)
-            if parameters.counted & VISIBLE and is_visible(state.status, person):
-                state.exposures[exposure].visible += weight
-            misses = 0
+        other, weight = uint32(contacts.other[uint64(index)]), _weight_of(contacts, index)
+        status = state.status[other]
+        misses = misses + 1 if status & parameters.ignored else 0
+        if not status & NOT_SUSCEPTIBLE:
+            if attempts:
+                draw = max(position - weight_before(contacts, low, index), 0.0) * stage.hazard
+            else:
+                draw = next_draw(state, weight * stage.hazard)
+            if draw < weight * stage.hazard and takes_place(state, person, other, sampler.mutual):
+                add_hit(state, sampler, person, other, 0, stage.infection, weight, draw)
         run.effort += 1
-        position += _gap(parameters, spacing, state.random)
+        position = _position_of(contacts, parameters, low, index + 1)
+        if attempts:
+            position += exponential(state.random) * spacing
         if not position < length:
             break
         index = _contact_at(contacts, parameters, low, high, position)
@@ -322,7 +325,6 @@ def _make_contacts(sampler: EventDriven, state: State, event: Record) -> None:
         )
     elif misses >= min(_FEWEST_MISSES + (high - low) // 4, _MOST_MISSES) and parameters.lost:
         index = first_above(contacts.step, low, high, now) if len(contacts.step) else high
-        attempts = parameters.mode == ATTEMPTS
         gap = exponential(state.random) * spacing if attempts else 0.0
         weighted = attempts and len(contacts.weight) > 0
         position, misses = _skip_misses(contacts, state.status, weighted, person, index, gap), 0

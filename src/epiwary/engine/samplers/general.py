@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint32, uint64
 
-from epiwary.engine.core.behaviors.effects import contact_chance
+from epiwary.engine.core.behaviors.effects import takes_place
 from epiwary.engine.core.exposure import count_contact
-from epiwary.engine.core.state import NOT_SUSCEPTIBLE, State
+from epiwary.engine.core.state import INFECTIOUS, NOT_SUSCEPTIBLE, State
+from epiwary.engine.core.transmission import visit_contact
 from epiwary.engine.samplers.contact_index import ContactsByStep
 from epiwary.jit.compiling import Record, helper, record
-from epiwary.jit.randomness import uniform
 from epiwary.jit.searching import first_above
 
 _CURSOR = np.dtype(
@@ -45,20 +46,31 @@ class General(NamedTuple):
         if len(contacts.busy) == 0 or cursor.lap + contacts.busy[cursor.index] != run.step:
             return
         low, high = contacts.start[cursor.index], contacts.start[cursor.index + 1]
-        for index in range(low, high):
-            first, second = contacts.first[index], contacts.second[index]
-            if state.reactions.is_absent(first, run.step) or state.reactions.is_absent(
-                second, run.step
-            ):
-                continue
-            if state.parameters.reduces:
-                chance = contact_chance(state.behaviors, state.status, run.step, first, second)
-                if uniform(state.random) >= chance:
-                    continue
-            weight = contacts.weight[index] if len(contacts.weight) else 1.0
-            count_contact(state, first, second, weight, contacts.mutual)
+        if state.parameters.counts_visible or state.parameters.needs_contacts:
+            for index in range(low, high):
+                first, second = contacts.first[index], contacts.second[index]
+                if takes_place(state, first, second, contacts.mutual):
+                    weight = contacts.weight[index] if len(contacts.weight) else 1.0
+                    count_contact(state, first, second, weight, contacts.mutual)
         cursor.index += 1
         run.effort += (high - low) >> 2
+        _visit_contacts(self, state, False)
+
+    def offer_sources(self, state: State) -> None:
+        _visit_contacts(self, state, True)
+
+
+@helper
+def _visit_contacts(sampler: General, state: State, offering: bool) -> None:
+    """Those of the step that the cursor has just passed."""
+    contacts, status, place = sampler.contacts, state.status, sampler.cursor.index
+    for index in range(contacts.start[place - 1], contacts.start[place]):
+        first, second = contacts.first[uint64(index)], contacts.second[uint64(index)]
+        if (status[uint32(first)] | status[uint32(second)]) & INFECTIOUS and takes_place(
+            state, first, second, contacts.mutual
+        ):
+            weight = contacts.weight[index] if len(contacts.weight) else 1.0
+            visit_contact(state, sampler, first, second, weight, contacts.mutual, offering)
 
 
 @helper

@@ -91,6 +91,10 @@ class StageGraph:
         """Whether every infection comes to an end."""
         return all(reachable([name], self._later) - self.active for name in self.entered)
 
+    def settles(self, name: str) -> bool:
+        """Whether people can get from this stage to one that never ends."""
+        return any(not self.nodes[each].ends for each in reachable([name], self._later))
+
     @functools.cached_property
     def has_one_visible_period(self) -> bool:
         """Whether nobody can become visible a second time."""

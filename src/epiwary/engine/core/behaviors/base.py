@@ -63,7 +63,7 @@ def is_on(row: Record, step: int) -> bool:
 
 
 @helper
-def in_force(behaviors: BehaviorState, row: Record, step: int, person: int) -> bool:
+def in_force(behaviors: BehaviorState, row: Record, step: int, person: Index) -> bool:
     """For a behavior with one set of adopters."""
     return is_on(row, step) and adopts(behaviors, row, person, False)
 

@@ -9,6 +9,7 @@ from epiwary.engine.core.behaviors import registry
 from epiwary.engine.core.behaviors.base import Seen, adopts, in_force, is_on
 from epiwary.engine.core.state import NEVER, BehaviorState, State, is_visible, mark_for_reset
 from epiwary.jit.compiling import Index, Record, helper
+from epiwary.jit.randomness import as_uniform, hashed
 
 # The columns of a history of counts. Only a window needs the last two: numbers of log entries,
 # by which a sum returns to exactly zero.
@@ -16,13 +17,13 @@ _CONTACTS, _VISIBLE, _ENTRIES, _VISIBLE_ENTRIES = range(4)
 
 
 @helper
-def _seen(state: State, sampler: Any, row: Record, exposure: Record) -> Seen:
-    person, step, looks_back = exposure.person, state.run.step, state.parameters.looks_back
+def _seen(state: State, sampler: Any, row: Record, person: Index) -> Seen:
+    step, looks_back = state.run.step, state.parameters.looks_back
     contacts = visible = past_contacts = past_visible = 0.0
     if row.sees_present:
         contacts, visible = sampler.look_back(state, person, step, step + 1)
-        if not looks_back:
-            contacts, visible = contacts + exposure.contacts, exposure.visible
+        more, more_visible = sampler.counted_contacts(state, person)
+        contacts, visible = contacts + more, visible + more_visible
     if row.keeps_counts:
         past_contacts = state.behaviors.history[person, row.column + _CONTACTS]
         past_visible = state.behaviors.history[person, row.column + _VISIBLE]
@@ -33,14 +34,14 @@ def _seen(state: State, sampler: Any, row: Record, exposure: Record) -> Seen:
 
 
 @helper
-def relative_susceptibility(state: State, sampler: Any, exposure: Record) -> float:
+def relative_susceptibility(state: State, sampler: Any, person: Index, layer: int) -> float:
     """The product of a person's factors in this step."""
-    behaviors, run, person = state.behaviors, state.run, exposure.person
+    behaviors, run = state.behaviors, state.run
     product, exponent = 1.0, 0.0
     for number in range(len(behaviors.rows)):
         row = behaviors.rows[number]
         if row.protects and not run.failed and in_force(behaviors, row, run.step, person):
-            seen = _seen(state, sampler, row, exposure)
+            seen = _seen(state, sampler, row, person)
             factor, caution = registry.susceptibility(state, row, person, seen)
             product *= factor * state.reactions.reacting_susceptibility(state, row, person)
             exponent += caution
@@ -63,12 +64,20 @@ def contact_change(
 
 
 @helper
-def contact_chance(
-    behaviors: BehaviorState, status: np.ndarray, step: int, first: int, second: Index
-) -> float:
-    """The chance that a recorded or static contact takes place in spite of reduced activity."""
-    first_share = contact_change(behaviors, status, step, first)[0]
-    return (first_share + contact_change(behaviors, status, step, second)[0]) / 2
+def takes_place(state: State, first: Index, second: Index, mutual: bool) -> bool:
+    """Whether a recorded or static contact of this step does, in spite of absence and reduced
+    activity. The draw is a hash of the step and the pair, so every visit gets the same answer."""
+    step, reactions = state.run.step, state.reactions
+    if reactions.is_absent(first, step) or reactions.is_absent(second, step):
+        return False
+    if not state.parameters.reduces:
+        return True
+    low, high = np.int64(first), np.int64(second)
+    chance = contact_change(state.behaviors, state.status, step, low)[0]
+    chance += contact_change(state.behaviors, state.status, step, high)[0]
+    if mutual:
+        low, high = min(low, high), max(low, high)
+    return as_uniform(hashed(hashed(state.run.key, step), np.uint64(low << 32 | high))) < chance / 2
 
 
 @helper

@@ -25,6 +25,8 @@ TOTALS = np.dtype(
         # How far the arrays of the same names are filled:
         *integers("onsets detected"),
         ("events", "i8"),  # in the queue
+        ("pending", "i8"),  # the detections and absences among them
+        ("last_change", "i8"),  # the last step known in which the series' absent or aware change
         ("most_events", "i8"),  # for which the queue has room, if one more step is to fit
         *integers("log_start log_end"),  # counted on through the ring and through all runs
         ("step_contacts", "i8"),  # the most entries that one step adds to the log
@@ -73,6 +75,7 @@ def schedule(
     if due < NEVER:
         event_queue.schedule(reactions.queue, person, row.number, kind, due, value, position)
         reactions.totals.events += 1
+        reactions.totals.pending += kind >= DETECTION
 
 
 @helper
@@ -136,6 +139,8 @@ def begin_absence(state: State, person: int, duration: int) -> None:
             past[0] = run.step
         past[1] = stop
     memory[ABSENT_UNTIL] = stop
+    if state.parameters.absent_column:  # which counts the step before its own
+        totals.last_change = max(totals.last_change, stop + 1)
     days = 0.0
     if totals.days_per_step:
         before = memory[BUSY_BEFORE] if start > run.step else _busy_before(state, 0, start)

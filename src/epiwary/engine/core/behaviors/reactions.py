@@ -17,7 +17,7 @@ from epiwary.engine.core.behaviors.reaction_state import (
     schedule,
 )
 from epiwary.engine.core.seeding import reset_rows
-from epiwary.engine.core.state import NEWLY_INFECTED, VISIBLE, State, is_visible
+from epiwary.engine.core.state import NEVER, NEWLY_INFECTED, VISIBLE, State, is_visible
 from epiwary.jit.compiling import Record, helper
 
 
@@ -26,7 +26,7 @@ class Reactions(ReactionState):
         totals = self.totals
         reset_rows(self.memory, state.to_reset, state.run.to_reset)
         event_queue.clear(self.queue.wheels)
-        totals.onsets = totals.events = totals.visible = 0
+        totals.onsets = totals.events = totals.pending = totals.last_change = totals.visible = 0
         totals.detections = totals.series_detections = totals.closures = 0
         totals.absence = totals.days_missed = 0.0
         totals.log_start = totals.log_end
@@ -49,6 +49,11 @@ class Reactions(ReactionState):
             return state.run.step
         # The bound is where a slot of the queue begins, which may be in the past.
         return max(event_queue.none_before(self.queue.wheels, limit), state.run.step)
+
+    def last_change(self, state: State) -> int:
+        totals = self.totals
+        speaks = state.parameters.follows_awareness and state.run.visible
+        return NEVER if totals.onsets or totals.pending or speaks else totals.last_change
 
     def react(self, state: State) -> None:
         totals, rows, step = self.totals, state.behaviors.rows, state.run.step
@@ -152,6 +157,7 @@ class Reactions(ReactionState):
 def _handle(state: State, event: Record) -> None:
     row = state.behaviors.rows[event.owner]
     state.reactions.totals.events -= 1
+    state.reactions.totals.pending -= event.tag >= DETECTION
     state.run.effort += 1
     if event.tag == SWITCH:
         row.on = event.until

@@ -49,9 +49,12 @@ def is_aware(memory: np.ndarray, row: Record, person: int, step: int) -> bool:
 
 
 @helper
-def _forgets(row: Record, step: int, random: Record) -> int:
+def _forgets(state: State, row: Record, step: int) -> int:
     """The first unaware step of someone who can forget from this step on."""
-    return min(step + draw_duration(row.forgetting_scale, 0.0, random), NEVER)
+    until = min(step + draw_duration(row.forgetting_scale, 0.0, state.random), NEVER)
+    if state.parameters.follows_awareness:
+        state.reactions.totals.last_change = max(state.reactions.totals.last_change, until)
+    return until
 
 
 @helper
@@ -88,7 +91,7 @@ def on_transition(state: State, row: Record, person: int, before: int) -> None:
     if is_visible(state.status, person):
         _become_aware(state, row, person, NEVER)
     elif before & VISIBLE:
-        until = _forgets(row, state.run.step, state.random)
+        until = _forgets(state, row, state.run.step)
         state.reactions.memory[person, row.column + _UNTIL] = until
 
 
@@ -101,7 +104,7 @@ def on_contact(state: State, row: Record, speaker: int, listener: int, weight: f
         and is_aware(memory, row, speaker, step)
         and uniform(state.random) < chance_of_any(row.spread, weight)
     ):
-        _become_aware(state, row, listener, _forgets(row, step + 1, state.random))
+        _become_aware(state, row, listener, _forgets(state, row, step + 1))
 
 
 @helper
@@ -125,7 +128,7 @@ def on_event(state: State, row: Record, event: Record) -> None:
         index = first_above(inputs.information_weight, index, high - 1, position)
         listener = inputs.information_other[index]
         if speaks and memory[listener, row.column + _UNTIL] <= step:
-            _become_aware(state, row, listener, _forgets(row, step + 1, state.random))
+            _become_aware(state, row, listener, _forgets(state, row, step + 1))
         position = inputs.information_weight[index] + exponential(state.random) * row.spacing
         index += 1
         state.run.effort += 1
