@@ -74,14 +74,14 @@ def test_recorders_do_not_depend_on_batches(model):
 def test_a_series_has_the_sums_within_each_interval_and_the_counts_at_its_end(model, every):
     runs, recorders = from_engine(model, None, RUNS, steps=STEPS), Recorders(model, Stages(model))
     expected = []
-    for run, curve in enumerate(runs.curves):
-        duration = int(runs.outcomes[run, 2])
+    for run, curve in enumerate(map(runs.curve, range(RUNS))):
+        last = len(curve) - 1
         own = runs.transmissions[
             (runs.transmissions[:, 0] == run) & (runs.transmissions[:, 2] >= 0)
         ]
         counts = dict(zip(recorders.columns, curve.T, strict=True))
-        counts["infections"] = np.bincount(own[:, 1] + 1, minlength=duration + 1)
-        ends = sorted({*range(0, duration, every), duration})
+        counts["infections"] = np.bincount(own[:, 1] + 1, minlength=last + 1)
+        ends = sorted({*range(0, last, every), last})
         columns = {"run": [run] * len(ends), "step": ends}
         for name, values in counts.items():
             summed = name in ("infections", "detections")
@@ -98,7 +98,7 @@ def test_groups_and_individuals_follow_from_the_transmissions(model):
         runs, people = from_engine(model, sampler, RUNS, **options), np.zeros((N, 4), int)
         for run, outcome in enumerate(runs.outcomes):
             rows = runs.transmissions[runs.transmissions[:, 0] == run, 1:].tolist()
-            expected = recorders.run(runs.curves[run, : int(outcome[2]) + 1].tolist(), rows).outcome
+            expected = recorders.run(runs.curve(run).tolist(), rows).outcome
             found = [outcome[runs.names.index(name)] for name in expected]
             assert found == pytest.approx([*map(float, expected.values())], nan_ok=True)
             cases = {target for _, source, target in rows if source < 0}

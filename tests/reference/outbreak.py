@@ -50,14 +50,21 @@ class Outbreak:
             t = len(curve)
             curve.append(recorders.row(t, self.names, self.memory))
             if (
-                self.stages.active.isdisjoint(self.names)
-                or len(ever_infected(self.transmissions)) / len(self.names) >= enough
+                len(ever_infected(self.transmissions)) / len(self.names) >= enough
                 or t == recorders.steps
                 or self.network.ends(self.at + t)
+                or (recorders.steps is None and self.is_settled(t))
             ):
                 at_the_end = recorders.at_the_end(t, self.at, self.memory)
                 return recorders.run(curve, self.transmissions, at_the_end)
             self.step(t)
+
+    def is_settled(self, t):
+        """Whether a run without `steps` is over."""
+        visible = self.stages.visible(self.names)
+        return self.stages.are_final(self.names) and not reactions.is_pending(
+            self.memory, self.rules, t, visible
+        )
 
     def step(self, t):
         stages, draws, names = self.stages, self.draws, tuple(self.names)

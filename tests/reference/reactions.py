@@ -45,6 +45,18 @@ def absent(memory, t):
     return {person for person, first, back in memory.absences if first <= t < back}
 
 
+def is_pending(memory, rules, t, visible):
+    """Whether a test or a detection lies ahead, or the counts have yet to show someone's return."""
+    untested = any(rule.kind is ew.SymptomTesting for rule in rules) and bool(
+        visible - memory.still_visible
+    )
+    return (
+        untested
+        or any(step >= t for step, _ in memory.results)
+        or any(first < back >= t for _, first, back in memory.absences)
+    )
+
+
 def detect_and_respond(memory, now, at, stages, draws):
     """`now` is the step's `InForce`, and `at` the record's step at which the run started."""
     for rule in now.of(*TESTS):

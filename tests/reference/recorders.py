@@ -9,8 +9,10 @@ from reference import reactions
 from reference.people import values_of
 
 # outcome: {column: value}, with a group's as "column of value". curve: a row of `Recorders.columns`
-# for steps 0, 1, … transmissions: (step, source, target), where index cases have the source -1.
+# for steps 0, 1, … up to `duration` or the last change. transmissions: (step, source, target),
+# where index cases have the source -1.
 Run = namedtuple("Run", "outcome curve transmissions")
+FLOWS = ("detections",)  # the columns of a curve that count the events of a step
 
 
 def ever_infected(transmissions):
@@ -54,7 +56,7 @@ class Recorders:
             row += (len(reactions.aware(memory, self.stages.visible(names))),)
         return row
 
-    def at_the_end(self, duration, at, memory):
+    def at_the_end(self, end, at, memory):
         """The outcomes that do not follow from a run's curve and transmissions, as pairs."""
         found = {"start_step": at} if self.individuals else {}
         if ew.GroupClosure in self.kinds:
@@ -64,7 +66,7 @@ class Recorders:
         away = {
             (person, step)
             for person, first, back in memory.absences
-            if first < duration
+            if first < end
             for step in range(first, back)
         }
         network = self.model.network
@@ -81,8 +83,22 @@ class Recorders:
     def total(self, row, names):
         return sum(count for name, count in zip(self.columns, row, strict=True) if name in names)
 
+    def duration(self, curve):
+        extinct = (t for t, row in enumerate(curve) if not self.total(row, self.stages.active))
+        return next(extinct, len(curve) - 1)
+
+    def trimmed(self, curve):
+        """Without the last steps, if they follow extinction and nothing happens in them."""
+        last, duration = len(curve) - 1, self.duration(curve)
+        while last > duration and all(
+            now == (0 if name in FLOWS else before)
+            for name, before, now in zip(self.columns, *curve[last - 1 : last + 1], strict=True)
+        ):
+            last -= 1
+        return curve[: last + 1]
+
     def run(self, curve, transmissions, at_the_end=()):
-        n, duration, steps = self.n, len(curve) - 1, self.steps
+        n, duration, steps, curve = self.n, self.duration(curve), self.steps, self.trimmed(curve)
         ill = [self.total(row, self.stages.infectious) for row in curve]
         extinct = self.total(curve[-1], self.stages.active) == 0
         steady = math.nan
@@ -106,6 +122,11 @@ class Recorders:
             cases = len(transmissions) - outcome["infections"]
             outcome["index_offspring"] = (outcome["infections"] - len(times)) / cases
             outcome["generation_time"] = statistics.fmean(times) if times else math.nan
+        index_cases = {target for _, source, target in transmissions if source < 0}
         for suffix, people in self.groups.items():
+            others = set(people) - index_cases
             outcome["attack_rate" + suffix] = len(infected & set(people)) / len(people)
+            outcome["secondary_attack_rate" + suffix] = (
+                len(infected & others) / len(others) if others else math.nan
+            )
         return Run(outcome, curve, transmissions)

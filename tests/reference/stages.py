@@ -56,6 +56,10 @@ class Stages(dict):
             name = draws.weighted(self[name].then)
         return name
 
+    def are_final(self, names):
+        """Whether nobody is infectious, or in a stage that ends."""
+        return not any(name in self.active or self[name].duration for name in names)
+
     def susceptibility(self, name, ends):
         """In a step that begins in this stage, and may be its last."""
         return 1 if ends and self.immediate_reinfection else self[name].susceptibility

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import reference
-from reference.recorders import Recorders
+from reference.recorders import FLOWS, Recorders
 from reference.stages import Stages
 from scipy import stats
 from support import exact
@@ -26,10 +26,16 @@ _MARKS = np.random.default_rng(1).integers(2**64, size=(128, 40, 40), dtype=np.u
 
 class Runs(NamedTuple):
     outcomes: np.ndarray  # run × column
-    curves: np.ndarray  # run × step × (stage, then the reactions' columns); zero after a run's end
+    curves: (
+        np.ndarray
+    )  # run × step × (stage, then the reactions' columns); zero after the last change
     transmissions: np.ndarray  # rows of run, step, source, target
     names: tuple = OUTCOME.names  # of the outcomes; any others follow these, sorted
     stages: int = 4
+
+    def curve(self, run):
+        """The rows of one run, up to its `duration` or its last change."""
+        return self.curves[run, self.curves[run].any(axis=1)]
 
 
 def general_sampler(model):
@@ -53,35 +59,58 @@ def _in_order(names):
     return (*OUTCOME.names, *sorted(set(names) - set(OUTCOME.names)))
 
 
-def _by_step(rows, duration):
-    """Rows of run, step and counts as run × step × count. A row holds until the next."""
+def _by_step(rows, flows=()):
+    """Rows of run, step and counts as run × step × count. A row holds until the next, but for the
+    columns in `flows`. Gives each run's last step too."""
     run, step = rows[:, :2].T
-    row = np.full((len(duration), duration.max() + 1), -1)
+    row = np.full((run.max() + 1, step.max() + 1), -1)
     row[run, step] = np.arange(len(run))
-    assert (row >= 0).sum() == len(run), "a step has two rows"
-    assert (row[:, 0] >= 0).all(), "a curve lacks its start"
+    given = row >= 0
+    assert given.sum() == len(run), "a step has two rows"
+    assert given[:, 0].all(), "a curve lacks its start"
     row = np.maximum.accumulate(row, axis=1)
-    assert (step[row[:, -1]] == duration).all(), "a curve does not end with its run"
-    alive = np.arange(row.shape[1]) <= duration[:, None]
-    return rows[row, 2:] * alive[:, :, None]
+    counts = rows[row, 2:]
+    counts[:, :, list(flows)] *= given[:, :, None]
+    return counts, step[row[:, -1]]
+
+
+def _last_change(counts, duration, flows=()):
+    """For each run, the last step in which something happens, or `duration` if that is later."""
+    before = counts[:, :-1].copy()
+    before[:, :, list(flows)] = 0
+    changes = (counts[:, 1:] != before).any(axis=2) * np.arange(1, counts.shape[1])
+    return np.maximum(changes.max(axis=1, initial=0), duration)
+
+
+def _up_to(counts, last):
+    steps = np.arange(last.max() + 1)
+    return counts[:, steps] * (steps <= last[:, None])[:, :, None]
 
 
 def from_engine(model, sampler, runs, **options):
     recorders = Recorders(model, Stages(model), by=options.get("by"))
-    stages = len(recorders.stages.columns)
+    stages, is_classic = len(recorders.stages.columns), not isinstance(model.disease, ew.Disease)
     in_series = [series_columns(model).index(name) for name in recorders.columns]
-    recording = {"curves": runs, "transmissions": runs, "every": 1 if in_series[stages:] else None}
+    needs_series = in_series[stages:] or hasattr(model.disease, "waning")
+    recording = {"curves": runs, "transmissions": runs, "every": 1 if needs_series else None}
     batch = simulator(model, sampler, **recording, **options).run(0, runs)
     columns = {name: batch.outcomes[name] for name in batch.outcomes.dtype.names}
-    curves = _by_step(batch.curves, columns["duration"])
-    if recording["every"]:
-        series = _by_step(batch.series[:, [0, 1, *in_series]], columns["duration"])
-        assert np.array_equal(series[:, :, :stages], curves)
+    (counts, ends), duration = _by_step(batch.curves), columns["duration"]
+    last = duration if is_classic else _last_change(counts, duration)
+    assert (ends == last if is_classic else ends >= last).all(), "a curve ends at the wrong step"
+    curves = _up_to(counts, last)
+    if needs_series:
+        flows = [column for column, name in enumerate(recorders.columns) if name in FLOWS]
+        series, ends = _by_step(batch.series[:, [0, 1, *in_series]], flows)
+        assert (ends >= last).all(), "a series ends before its curve"
+        if not is_classic:
+            assert np.array_equal(_last_change(series[:, :, :stages], duration), last)
+        assert np.array_equal(_up_to(series, last)[:, :, :stages], curves)
         # A series visits every step, which would hide a fault in skipping the idle ones.
         plain = simulator(model, sampler, **options).run(0, min(runs, 1000)).outcomes
         for name in plain.dtype.names:
             np.testing.assert_array_equal(plain[name], columns[name][:1000], err_msg=name)
-        curves = series
+        curves = _up_to(series, _last_change(series, duration, flows))
     for group, suffix in enumerate(recorders.groups):
         columns |= {
             name + suffix: batch.groups[name][:, group] for name in batch.groups.dtype.names

@@ -138,12 +138,13 @@ def enumerate_runs(model, *, max_attack_rate=None, **recording):
     while going:
         later = defaultdict(lambda: defaultdict(float))
         for state, histories in going.items():
-            over = t == recorders.steps or process.is_over(state, t)
+            over = t == recorders.steps or process.is_over(state, t, recorders.steps)
             if over or max_attack_rate is not None:
                 at_the_end = recorders.at_the_end(t, state.at, state.memory)
                 for history in list(histories):
                     if over or len(ever_infected(history[1])) / process.n >= enough:
-                        ended[*history, at_the_end] += histories.pop(history)
+                        curve = recorders.trimmed(history[0])
+                        ended[curve, history[1], at_the_end] += histories.pop(history)
             moves = process.step(state, t, last=t + 1 == recorders.steps) if histories else {}
             for (after, infections), q in moves.items():
                 there, row = later[after], recorders.row(t + 1, names_of(after), after.memory)
@@ -194,8 +195,13 @@ class Process:
             for ((at, cases, names), sets, met), p in jointly([seeding, adopters, known]).items()
         }
 
-    def is_over(self, state, t):
-        return self.network.ends(state.at + t) or self.stages.active.isdisjoint(names_of(state))
+    def is_over(self, state, t, steps):
+        names = names_of(state)
+        return self.network.ends(state.at + t) or (
+            steps is None
+            and self.stages.are_final(names)
+            and not reactions.is_pending(state.memory, self.rules, t, self.stages.visible(names))
+        )
 
     def step(self, state, t, last):
         """The distribution of the next state and the step's transmissions."""

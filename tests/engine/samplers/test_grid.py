@@ -111,7 +111,7 @@ def models(network, behaviors, every=1):
 def assert_outcomes_follow_from_the_detail(model, runs, how_many=5):
     recorders = Recorders(model, Stages(model), steps=STEPS, individuals=True)
     for run, outcome in enumerate(runs.outcomes[:how_many]):
-        curve = runs.curves[run, : int(outcome[2]) + 1].tolist()
+        curve = runs.curve(run).tolist()
         transmissions = runs.transmissions[runs.transmissions[:, 0] == run, 1:].tolist()
         expected = recorders.run(curve, transmissions).outcome
         found = [outcome[runs.names.index(name)] for name in expected]

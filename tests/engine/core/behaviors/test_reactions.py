@@ -32,15 +32,15 @@ TESTS, ISOLATION = ew.SymptomTesting(0.8, delay=1), ew.Isolation(5)
 KNOWN_VALUES = {
     "none": ([], 0.6876),
     "awareness": ([ew.ContactAwareness(4, window=3)], 0.6700),
-    "isolation": ([TESTS, ISOLATION], 0.5982, 1.962, 1.635),
-    "screening": ([ew.Screening(4, sensitivity=0.7, delay=1), ISOLATION], 0.4201, 1.853, 1.544),
+    "isolation": ([TESTS, ISOLATION], 0.5982, 2.020, 1.684),
+    "screening": ([ew.Screening(4, sensitivity=0.7, delay=1), ISOLATION], 0.4201, 1.927, 1.606),
     "tracing": (
         [TESTS, ISOLATION, ew.ContactTracing(4, 5, probability=0.9, delay=1)],
-        *(0.4970, 1.601, 3.036),
+        *(0.4970, 1.666, 3.204),
     ),
     "closure": (
         [TESTS, ew.GroupClosure("group", cases=2, within=6, duration=8)],
-        *(0.6261, 2.064, 2.252),
+        *(0.6261, 2.126, 2.314),
     ),
     "trigger": ([ew.UniformPrecaution(0.9, when=ew.Trigger(0.3, below=0.1, delay=2))], 0.6212),
     "spreading": ([ew.SpreadingAwareness(0.9, 0.6, 0.2)], 0.6390),

@@ -48,12 +48,6 @@ def test_nobody_is_tested_at_the_step_at_which_the_run_ends(steps, detections):
     assert (run["detections"], run["absence"]) == (detections, detections)
 
 
-@pytest.mark.parametrize(("delay", "detections"), [(4, 1), (5, 0)])
-def test_a_result_that_is_pending_at_extinction_is_dropped(delay, detections):
-    run = only_run(ALONE, ill_for(5), ew.SymptomTesting(delay=delay))
-    assert (run["duration"], run["detections"]) == (5, detections)
-
-
 def test_a_result_arrives_after_recovery_and_after_testing_has_stopped():
     tests = ew.SymptomTesting(delay=3, stop=1)
     run = only_run(static("01 12 23 34"), ill_for(1), tests, ew.Isolation(2))
@@ -63,6 +57,6 @@ def test_a_result_arrives_after_recovery_and_after_testing_has_stopped():
 @pytest.mark.parametrize(("delays", "detections"), [((0, 9), 1), ((9, 0), 0)])
 def test_the_first_test_in_the_list_finds_a_case(delays, detections):
     tests = [ew.SymptomTesting(delay=delays[0]), ew.Screening(1, delay=delays[1])]
-    assert only_run(ALONE, ill_for(5), *tests)["detections"] == detections
+    assert only_run(ALONE, ill_for(5), *tests, steps=5)["detections"] == detections
     tests = [ew.Screening(1, delay=delays[0]), ew.SymptomTesting(delay=delays[1])]
-    assert only_run(ALONE, ill_for(5), *tests)["detections"] == detections
+    assert only_run(ALONE, ill_for(5), *tests, steps=5)["detections"] == detections
