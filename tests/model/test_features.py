@@ -41,15 +41,24 @@ def name_of(cls):
     return object.__new__(cls)._layout if issubclass(cls, Network) else cls.__name__
 
 
-def test_every_class_and_field_is_classified():
-    """If this fails, list the feature for each back end that reads it; see model/features.py."""
+def unclassified(classes):
+    """Their names and optional fields that no back end lists."""
     known = {part for feature in LISTED for part in feature.split("=")} | features.NEUTRAL
-    names = {name_of(cls) for cls in all_classes()} - {"Model", "Request"}
-    for cls in all_classes():
+    names = {name_of(cls) for cls in classes} - {"Model", "Request"}
+    for cls in classes:
         fields = features.fields_of(cls).items()
         names |= {name for name, field in fields if not features.is_required(field)}
-    assert {"Static", "Precaution.window", "Behavior.when", "Request.every"} <= names
-    assert names - known == {"Model.behaviors"}  # whose items go by their classes
+    return names - known - {"Model.behaviors"}  # whose items go by their classes
+
+
+def test_every_class_and_field_is_classified():
+    """If this fails, list the feature for each back end that reads it; see model/features.py."""
+    assert {ew.Ring, ew.Model, ew.Trigger, Request, *kinds.classes().values()} <= {*all_classes()}
+    assert unclassified(all_classes()) == set()
+
+
+def test_a_new_class_and_its_field_are_unclassified():
+    assert unclassified([FUTURE_INITIAL]) == {"FutureInitial", "FutureInitial.season"}
 
 
 def test_all_that_is_listed_exists():

@@ -46,15 +46,15 @@ SAME = {
 
 
 @pytest.mark.parametrize("long", [0, delimited.LONG_BYTES])
-@pytest.mark.parametrize("block", [1, 1 << 18])
+@pytest.mark.parametrize("piece", [1, 1 << 18])
 @pytest.mark.parametrize("form", SAME)
-def test_each_form_gives_the_same_record(form, block, long, monkeypatch):
-    monkeypatch.setattr(delimited, "BLOCK_BYTES", block)
+def test_each_form_gives_the_same_record(form, piece, long, monkeypatch):
+    monkeypatch.setattr(delimited, "PIECE_BYTES", piece)
     monkeypatch.setattr(delimited, "LONG_BYTES", long)
     assert is_record(read(SAME[form]))
 
 
-@pytest.mark.parametrize("block", [1, 30, 1 << 18])
+@pytest.mark.parametrize("piece", [1, 30, 1 << 18])
 @pytest.mark.parametrize(
     ("last", "message"),
     [
@@ -66,8 +66,8 @@ def test_each_form_gives_the_same_record(form, block, long, monkeypatch):
         ("#N/A,1,2", "'#N/A'"),
     ],
 )
-def test_a_message_counts_every_line(last, message, block, monkeypatch):
-    monkeypatch.setattr(delimited, "BLOCK_BYTES", block)
+def test_a_message_counts_every_line(last, message, piece, monkeypatch):
+    monkeypatch.setattr(delimited, "PIECE_BYTES", piece)
     above = 'Title\n\ntime,i,j,note\n# one\n0,1,2,"a\nb"\n,,,\n\n' + lines("{t},{i},{j},")
     description = refusal(f"{above}{last}\n260,1,2,\n")
     assert "line 21:" in description
@@ -118,10 +118,10 @@ CELL = st.one_of(
     st.lists(st.tuples(CELL, CELL), min_size=1, max_size=3), st.sampled_from(", \t"), st.booleans()
 )
 def test_the_block_parsers_agree_with_the_line_parser(table, separator, long):
-    block = "".join(separator.join(row) + "\n" for row in table).encode()
-    arrays = delimited._parse_block(
-        block, TextLayout(separator, None, 2, 0, 1, [], [], False), long
+    piece = "".join(separator.join(row) + "\n" for row in table).encode()
+    arrays = delimited._parse_piece(
+        piece, TextLayout(separator, None, 2, 0, 1, [], [], False), long
     )
     if arrays is not None:
         quick = zip(*(array.cast("string").to_pylist() for array in arrays), strict=True)
-        assert list(map(list, quick)) == [line.cells for line in read_lines(block, separator)]
+        assert list(map(list, quick)) == [line.cells for line in read_lines(piece, separator)]

@@ -105,12 +105,14 @@ class EstimateOutput:
 @waiting("Computing the threshold from theory")
 def _theory(model: epiwary.Model, parameter: str) -> tuple[float | None, str | None]:
     """What theory gives for this parameter, and which theory; None where there is none."""
+    from epiwary.theory.predictions import default_method
+
     perceptions = [
         f"behaviors.{index}.strength"
         for index, behavior in enumerate(model.behaviors)
         if isinstance(behavior, epiwary.RiskPerception)
     ]
-    own = "spectral" if isinstance(model.network, epiwary.ContactNetwork) else "mean_field"
+    own = default_method(model)
     if parameter == "disease.infection":
         for method in dict.fromkeys([own, "spectral"]):  # weighted links have only the second
             with contextlib.suppress(InputError):

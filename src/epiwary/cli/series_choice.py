@@ -33,7 +33,7 @@ class SeriesChoice(NamedTuple):
 
 def _limit(model: Model, steps: Any) -> float:
     """The most steps that a run can take."""
-    limit = math.inf if getattr(model.network, "repeat", True) else model.network.steps  # type: ignore[attr-defined]
+    limit = math.inf if model.network._repeats else model.network._period
     if steps is None:
         return limit
     return min(limit, durations.whole_steps("steps", steps, model.step_seconds, low=1))

@@ -95,8 +95,8 @@ def for_file(file: Path, network: Any, arguments: dict[str, Any]) -> str:
         f"# {network.n:,} people. A relative path is taken from this file's folder.",
         *(f"{name} = {_toml(value)}" for name, value in {"path": path, **arguments}.items()),
     ]
-    if not isinstance(network, ContactNetwork):
-        per_step = float(network.outgoing.strengths().mean())
+    if network._record is None:
+        per_step = network._mean_contacts()
         values = {"infection": _infection(5 * per_step), "strength": 8, **_in_steps(5, None)}
     elif (
         not calendars.spans_days(network)

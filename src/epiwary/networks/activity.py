@@ -197,6 +197,6 @@ class ActivityDriven(Network):
         )
         activity, bounds = self.draw_people(random)
         key = random.spawn(1)[0].bit_generator.random_raw(4)
-        blocks = map(sorted_contacts, contact_chunks(self, activity, bounds, steps, key))
-        contacts = Contacts(*map(np.concatenate, zip(*blocks, strict=True)))
+        chunks = map(sorted_contacts, contact_chunks(self, activity, bounds, steps, key))
+        contacts = Contacts(*map(np.concatenate, zip(*chunks, strict=True)))
         return ContactNetwork(self.labels, contacts, steps=steps, repeat=False)

@@ -160,6 +160,10 @@ class DataNetwork(Network):
     def _arrays(self) -> tuple[np.ndarray | None, ...]:
         raise NotImplementedError
 
+    def _columns(self) -> dict[str, np.ndarray | None]:
+        """Its contacts or links as a table, with each of them once."""
+        raise NotImplementedError
+
     def _scalars(self) -> tuple[Any, ...]:
         """What else affects a run, besides the labels and the arrays."""
         return (self.directed,)

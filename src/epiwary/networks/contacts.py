@@ -129,6 +129,9 @@ class ContactNetwork(Transformable):
     def _arrays(self) -> tuple[np.ndarray | None, ...]:
         return tuple(self.contacts)
 
+    def _columns(self) -> dict[str, np.ndarray | None]:
+        return self.contacts._asdict()
+
     def _scalars(self) -> tuple[Any, ...]:
         return (self.directed, self.steps, self.step_seconds, self.repeat)
 

@@ -136,6 +136,9 @@ class StaticNetwork(DataNetwork):
     def _arrays(self) -> tuple[np.ndarray | None, ...]:
         return tuple(self.outgoing)
 
+    def _columns(self) -> dict[str, np.ndarray | None]:
+        return dict(zip(("first", "second", "weight"), self.links(), strict=True))
+
     def _scalars(self) -> tuple[Any, ...]:
         return (self.directed, *self.optional_arguments().values())
 

@@ -155,7 +155,7 @@ def people(model: Model) -> dict[str, str]:
         found["immune"] = f"{format_share(initial.immune)}, {_ORDERS[initial.immune_order]}"
     elif initial.immune:
         found["immune"] = naming.format_people(initial.immune)
-    if isinstance(model.network, ContactNetwork):
+    if model.network._record is not None:
         found["start"] = _start(model)
     return found
 

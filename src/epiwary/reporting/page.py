@@ -9,7 +9,6 @@ from epiwary.common.components import Component
 from epiwary.common.warnings import WarningNote
 from epiwary.model.model import Model
 from epiwary.networks.base import DataNetwork, Network
-from epiwary.networks.contacts import ContactNetwork
 from epiwary.presentation import descriptions, naming
 from epiwary.presentation.formatting import TextTable, format_number
 from epiwary.presentation.units import format_length
@@ -124,24 +123,17 @@ def networks(models: Iterable[Model]) -> Sections:
 
 
 def _statistics(network: Network) -> dict[str, str]:
-    """A generated network is described by its settings, since drawing one may take long."""
-    if not isinstance(network, DataNetwork):
-        settings = network._settings()
-        return {
-            "people" if name == "n" else name.replace("_", " "): _format_setting(value)
-            for name, value in settings.items()
-            if value is not None
-        }
-    described = network.describe()
+    summary = network._summary()
     statistics = {
-        _STATISTICS.get(name) or name.replace("_", " "): format_number(value)
-        for name, value in described.items()
-        if name != "step_seconds"
+        _STATISTICS.get(name) or name.replace("_", " "): _format_setting(value)
+        for name, value in summary.items()
     }
-    if isinstance(network, ContactNetwork):
-        length = format_length(described["mean_contact_duration"], network.step_seconds)
-        statistics |= {"mean contact duration": length, **descriptions.calendar(network)}
-    return statistics | ({"file's SHA-256": network.source.sha256} if network.source else {})
+    if "mean_contact_duration" in summary:
+        length = format_length(summary["mean_contact_duration"], network.step_seconds)
+        statistics |= {"mean contact duration": length, **descriptions.calendar(network._record)}
+    if isinstance(network, DataNetwork) and network.source:
+        statistics["file's SHA-256"] = network.source.sha256
+    return statistics
 
 
 def _format_setting(value: object) -> str:

@@ -72,18 +72,13 @@ def _labels(columns: dict[str, np.ndarray]) -> pd.Index:
 
 
 def _links(network: DataNetwork) -> dict[str, Any]:
-    if isinstance(network, ContactNetwork):
-        columns = network.contacts._asdict()
-    else:
-        assert isinstance(network, StaticNetwork)
-        columns = dict(zip(("first", "second", "weight"), network.links(), strict=True))
-    return {name: column for name, column in columns.items() if column is not None}
+    return {name: column for name, column in network._columns().items() if column is not None}
 
 
 def _tables(attached: registry.Attachments) -> Iterator[tuple[str, Any]]:
     """Each file's name, and a function that gives its columns."""
     for digest, network in attached.networks.items():
-        table = "contacts" if isinstance(network, ContactNetwork) else "links"
+        table = "links" if network._record is None else "contacts"
         yield _name(digest, "people"), lambda of=network: _people(of.labels, attached.encoder)
         yield _name(digest, table), lambda of=network: _links(of)
     for digest, each in attached.attributes.items():

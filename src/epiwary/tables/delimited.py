@@ -1,4 +1,4 @@
-"""Parsing delimited text: regular blocks with Arrow, and irregular ones line by line."""
+"""Parsing delimited text: regular pieces with Arrow, and irregular ones line by line."""
 
 import bisect
 import contextlib
@@ -20,7 +20,7 @@ from epiwary.tables.layout import TextLayout, find_layout
 from epiwary.tables.lines import SPACES, Line, read_lines, split
 from epiwary.tables.table import Column, Table
 
-BLOCK_BYTES = 1 << 20  # small enough for the processor's cache
+PIECE_BYTES = 1 << 20  # small enough for the processor's cache
 LONG_BYTES = 1 << 24  # from here on, a compiled parser makes up for the time to load it
 _SEPARATOR_NAMES = {SPACES: "spaces or tabs", "\t": "tabs", ",": "commas", ";": "semicolons"}
 _BLANK = re.compile(r"\n[^\S\n]+\n")
@@ -45,7 +45,7 @@ def read_text(name: str, content: bytes, test: headers.HeaderTest, notes: list[s
     if layout is None:
         return Table(name, [], str, notes)
     reader = _Reader(name, content, layout)
-    chunks = list(reader.blocks())
+    chunks = list(reader.pieces())
     columns = [
         Column(at, title, _joined([chunk[at] for chunk in chunks]))
         for at, title in enumerate(layout.names or [""] * layout.width)
@@ -76,7 +76,7 @@ def _narrow(integers: np.ndarray) -> pa.Array:
 class _Reader:
     def __init__(self, name: str, content: bytes, layout: TextLayout) -> None:
         self.name, self.content, self.layout = name, content, layout
-        self.first_rows: list[int] = []  # of each block
+        self.first_rows: list[int] = []  # of each piece
         self.starts: list[int] = []
         self.comments = len(layout.comments)
         self.commented_row: Line | None = None
@@ -85,14 +85,14 @@ class _Reader:
         self.first_short = 0
         self._counted = (layout.start, layout.first_line)
 
-    def blocks(self) -> Iterator[list[pa.Array]]:
+    def pieces(self) -> Iterator[list[pa.Array]]:
         start, rows = self.layout.start, 0
-        size = BLOCK_BYTES * min(1 + self.layout.width // 32, 64)  # each column has a fixed cost
+        size = PIECE_BYTES * min(1 + self.layout.width // 32, 64)  # each column has a fixed cost
         while start < len(self.content):
             end = self.content.find(b"\n", start + size) + 1 or len(self.content)
             self.starts.append(start)
             self.first_rows.append(rows)
-            arrays = _parse_block(
+            arrays = _parse_piece(
                 self.content[start:end], self.layout, len(self.content) >= LONG_BYTES
             )
             if arrays is None:
@@ -107,9 +107,9 @@ class _Reader:
 
     def locate(self, row: int) -> str:
         """Lines are counted only when a message needs one."""
-        block = bisect.bisect_right(self.first_rows, row) - 1
-        rows = (each for each in self._lines(self.starts[block]) if each.cells is not None)
-        return f"line {next(itertools.islice(rows, row - self.first_rows[block], None)).number}"
+        piece = bisect.bisect_right(self.first_rows, row) - 1
+        rows = (each for each in self._lines(self.starts[piece]) if each.cells is not None)
+        return f"line {next(itertools.islice(rows, row - self.first_rows[piece], None)).number}"
 
     def _parse_lines(self, start: int, end: int) -> tuple[list[pa.Array], int]:
         rows, width = [], self.layout.width
@@ -180,47 +180,47 @@ class _Reader:
         return notes
 
 
-def _parse_block(block: bytes, layout: TextLayout, long: bool) -> list[pa.Array] | None:
-    """The block's columns, or None unless Arrow is sure to read it as `read_lines` would."""
+def _parse_piece(piece: bytes, layout: TextLayout, long: bool) -> list[pa.Array] | None:
+    """The piece's columns, or None unless Arrow is sure to read it as `read_lines` would."""
     separator = layout.separator
     if len(separator.encode()) > 1 or layout.width == 1:
         return None
-    if (b"#" in block or b"%" in block) and _COMMENT.search(b"\n" + block):
+    if (b"#" in piece or b"%" in piece) and _COMMENT.search(b"\n" + piece):
         return None
-    if b"{" in block and (separator == SPACES or f"{separator}{{'".encode() in block):
-        return _parse_dictionary_lines(block, separator) if layout.width == 3 else None
-    quoted = b'"' in block
+    if b"{" in piece and (separator == SPACES or f"{separator}{{'".encode() in piece):
+        return _parse_dictionary_lines(piece, separator) if layout.width == 3 else None
+    quoted = b'"' in piece
     if separator == SPACES:
-        if b"#" in block or (quoted and b"\t" in block):
+        if b"#" in piece or (quoted and b"\t" in piece):
             return None
-        block = block.replace(b"\t", b" ")
-    if long and not block[:1000].translate(None, b"0123456789\n" + separator.encode()):
+        piece = piece.replace(b"\t", b" ")
+    if long and not piece[:1000].translate(None, b"0123456789\n" + separator.encode()):
         from epiwary.tables.integers import parse_integers
 
-        if integers := parse_integers(block, separator, layout.width):
+        if integers := parse_integers(piece, separator, layout.width):
             return [_narrow(column) for column in integers]
-    if quoted and not _is_well_quoted(block, separator):
+    if quoted and not _is_well_quoted(piece, separator):
         return None
-    arrays = _parse_with_arrow(block, layout)
+    arrays = _parse_with_arrow(piece, layout)
     if separator == SPACES and not _are_filled(arrays):
-        arrays = None if quoted else _parse_with_arrow(_squeeze(block), layout)
+        arrays = None if quoted else _parse_with_arrow(_squeeze(piece), layout)
     if arrays is None:
         return None
     arrays = [_trim_or_cast(array) for array in arrays]
     if separator == SPACES and not _are_filled(arrays):
         return None
     # To Arrow a line of tabs is a row, and to `read_lines` a blank line.
-    if separator == "\t" and not _are_filled(arrays[:1]) and _BLANK.search(f"\n{block.decode()}\n"):
+    if separator == "\t" and not _are_filled(arrays[:1]) and _BLANK.search(f"\n{piece.decode()}\n"):
         return None
     return arrays
 
 
-def _parse_dictionary_lines(block: bytes, separator: str) -> list[pa.Array] | None:
+def _parse_dictionary_lines(piece: bytes, separator: str) -> list[pa.Array] | None:
     """Lines of two plain labels and a dictionary, as networkx writes them."""
     mark = f"\\x{ord(separator):02x}"
     label = rf'[^\s\pZ\pC"#{{{mark}]+'
     pattern = rf'^(?P<a>{label}){mark}(?P<b>{label}){mark}(?P<c>\{{(?:\'[^"\n]*)?\}})$'
-    lines = pc.split_pattern(pa.array([block.rstrip(b"\n")], pa.string()), "\n").flatten()
+    lines = pc.split_pattern(pa.array([piece.rstrip(b"\n")], pa.string()), "\n").flatten()
     cells = pc.extract_regex(lines, pattern)
     return None if cells.null_count else [_trim_or_cast(each) for each in cells.flatten()]
 
@@ -247,29 +247,29 @@ def _are_filled(arrays: list[pa.Array] | None) -> bool:
     )
 
 
-def _is_well_quoted(block: bytes, separator: str) -> bool:
+def _is_well_quoted(piece: bytes, separator: str) -> bool:
     """Whether all quotes stand around whole cells, and on one line."""
     mark = f"\\x{ord(separator):02x}"
     cell = rf'(?:"(?:[^"\n]|"")*"|[^"{mark}\n]*)'
     pattern = rf"^(?:{cell}[{mark}\n])*{cell}$"
-    return pc.match_substring_regex(pa.scalar(block, pa.binary()), pattern).as_py()
+    return pc.match_substring_regex(pa.scalar(piece, pa.binary()), pattern).as_py()
 
 
-def _squeeze(block: bytes) -> bytes:
+def _squeeze(piece: bytes) -> bytes:
     """One space between cells, and none at a line's ends."""
-    codes = np.frombuffer(b"\n" + block + b"\n", np.uint8)
+    codes = np.frombuffer(b"\n" + piece + b"\n", np.uint8)
     space, newline = ord(" "), ord("\n")
     extra = (codes[1:] == space) & ((codes[:-1] == space) | (codes[:-1] == newline))
     return codes[1:][~extra].tobytes().replace(b" \n", b"\n")
 
 
-def _parse_with_arrow(block: bytes, layout: TextLayout) -> list[pa.Array] | None:
+def _parse_with_arrow(piece: bytes, layout: TextLayout) -> list[pa.Array] | None:
     names = [str(at) for at in range(layout.width)]
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(block),
+            pa.BufferReader(piece),
             pyarrow.csv.ReadOptions(
-                use_threads=False, column_names=names, block_size=len(block) + 1
+                use_threads=False, column_names=names, block_size=len(piece) + 1
             ),
             pyarrow.csv.ParseOptions(delimiter=layout.separator),
             pyarrow.csv.ConvertOptions(

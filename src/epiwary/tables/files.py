@@ -104,8 +104,8 @@ def _suggest_file(location: Path) -> str:
 
 def _read_stream(stream: Any, limit: limits.Limit, name: str) -> bytes:
     content = io.BytesIO()
-    while block := stream.read(1 << 22):
-        content.write(block)
+    while piece := stream.read(1 << 22):
+        content.write(piece)
         limit.check(content.tell(), f"{name} unpacks to")
     return content.getvalue()
 

@@ -1,4 +1,4 @@
-"""A compiled parser for blocks of plain integers, the most common kind of long file.
+"""A compiled parser for pieces of plain integers, the most common kind of long file.
 
 This is several times faster than Arrow's parser and casts, and unlike them it can promise that
 the integers print as they were written, so that no label 007 becomes 7.
@@ -13,9 +13,9 @@ _MAX_DIGITS = 18
 _ZERO, _NEWLINE = b"0\n"
 
 
-def parse_integers(block: bytes, separator: str, width: int) -> list[np.ndarray] | None:
+def parse_integers(piece: bytes, separator: str, width: int) -> list[np.ndarray] | None:
     """None unless every line has `width` cells of 1 to 18 digits, with no zero in front."""
-    codes = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
+    codes = np.frombuffer(piece if piece.endswith(b"\n") else piece + b"\n", np.uint8)
     columns = np.empty((width, len(codes) // (2 * width) + 1), np.int64)
     rows = _parse(codes, ord(separator), columns)
     return list(columns[:, :rows]) if rows else None

@@ -36,13 +36,14 @@ def _mean_field(model: Model) -> MeanField:
     )
 
 
+def default_method(model: Model) -> str:
+    has_classes = model.network._layout in (STATIC, "ActivityDriven")
+    return "mean_field" if has_classes and not model._has(SpreadingAwareness) else "spectral"
+
+
 def _threshold_theory(model: Model, method: str | None) -> MeanField | SpectralTheory:
-    network = check_model(model).network
-    if method is None:
-        by_person = network._layout not in (STATIC, "ActivityDriven") or model._has(
-            SpreadingAwareness
-        )
-        method = "spectral" if by_person else "mean_field"
+    check_model(model)
+    method = default_method(model) if method is None else method
     checks.choice("method", method, ("mean_field", "spectral"))
     scope.require_constant(scope.active_behaviors(model), model.step_seconds)
     return SpectralTheory(model) if method == "spectral" else _mean_field(model)

@@ -181,7 +181,7 @@ def test_a_run_is_the_same_however_it_is_batched_or_its_steps_divided(perception
     percolator = Percolator(model, Percolation(1, 60, perception))
     whole = percolator.run(0, 5).critical
     monkeypatch.setattr(runs, "_EFFORT", 1000)
-    monkeypatch.setattr("epiwary.jit.activity_records._BLOCK", 7)
+    monkeypatch.setattr("epiwary.jit.activity_records._CHUNK", 7)
     reports = []
     assert percolator.run(2, 3, reports.append).critical.tolist() == whole[2:].tolist()
     assert len(set(whole)) > 3

@@ -13,7 +13,7 @@ def test_a_long_file_gives_the_network_of_a_short_one(odd, tmp_path, monkeypatch
     lines = [f"{t} {i} {j}\n" for t, i, j in rows]
     (path := tmp_path / "contacts.txt").write_text("".join([*lines[:2000], odd, *lines[2000:]]))
     short = ew.read_contacts(path)
-    monkeypatch.setattr(delimited, "BLOCK_BYTES", 1000)
+    monkeypatch.setattr(delimited, "PIECE_BYTES", 1000)
     monkeypatch.setattr(delimited, "LONG_BYTES", 0)
     long = ew.read_contacts(path)
     assert (long, long.notes) == (short, short.notes)

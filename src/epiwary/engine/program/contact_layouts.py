@@ -92,7 +92,7 @@ def by_pair(network: Given) -> PairIndex:
     keys = keys[order]
     start = np.flatnonzero(np.diff(keys, prepend=-1))
     step = step[order // 2]
-    bits = np.uint64(1) << (step * BINS // getattr(network, "steps", 1)).astype(np.uint64)
+    bits = np.uint64(1) << (step * BINS // network._period).astype(np.uint64)
     return PairIndex(
         frozen(np.searchsorted(keys[start], np.arange(network.n + 1) << 32), np.int64),
         frozen(keys[start].astype(np.int32), np.int32),

@@ -20,7 +20,6 @@ from epiwary.inference.fitting import diagnostics
 from epiwary.inference.fitting.generations import SequentialMonteCarlo
 from epiwary.inference.fitting.posterior import Fit
 from epiwary.model.model import Model, check_model
-from epiwary.networks.contacts import ContactNetwork
 from epiwary.readers.counts.reading import read_counts
 from epiwary.results import fits
 from epiwary.results.fits import FitData, Problem
@@ -199,8 +198,8 @@ def _looks_cumulative(counts: np.ndarray) -> bool:
 
 def _check_record(model: Model, steps: int, every: int) -> None:
     network = model.network
-    if isinstance(network, ContactNetwork) and not network.repeat:
-        left = network.steps - (model.first_step() or 0)
+    if not network._repeats:
+        left = network._period - (model.first_step() or 0)
         if steps - every >= left:
             raise InputError(
                 f"the data cover {counted(steps, 'step')}, but a run ends with the record after "

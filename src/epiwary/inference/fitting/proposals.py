@@ -20,7 +20,7 @@ from epiwary.model.model import Model
 from epiwary.results.fits import Problem
 
 _WIDER = 2.5
-_BLOCK = 1 << 20  # pairs of a point and a center whose densities are in memory at once
+_PAIRS_AT_ONCE = 1 << 20  # pairs of a point and a center whose densities are in memory at once
 
 
 class Mixture(NamedTuple):
@@ -54,7 +54,7 @@ class Mixture(NamedTuple):
             np.linalg.solve(self.factor, each.T).T for each in (scores, self.centers)
         )
         densities, share = [], self.wide / _WIDER ** len(self.factor)
-        for part in np.array_split(points, math.ceil(len(points) * len(centers) / _BLOCK)):
+        for part in np.array_split(points, math.ceil(len(points) * len(centers) / _PAIRS_AT_ONCE)):
             logs = -cdist(part, centers, "sqeuclidean") / 2
             each = (1 - self.wide) * np.exp(logs) + share * np.exp(logs / _WIDER**2)
             densities.append(each @ self.weights)

@@ -47,7 +47,7 @@ def run(data: FitData, scenarios: Mapping[str, Changed], options: Mapping[str, A
         )
     models, problem = [model for model, _ in found.values()], data.problem
     defaults: dict[str, Any] = {"seed": data.study.seed, "every": problem.every}
-    if not all(m.disease.burns_out or not getattr(m.network, "repeat", True) for m in models):
+    if not all(m.disease.burns_out or not m.network._repeats for m in models):
         defaults["steps"] = problem.every * len(problem.counts)
     clock = data.model.step_seconds
     if clock is not None and all(model.step_seconds for model in models):

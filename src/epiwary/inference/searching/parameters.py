@@ -138,8 +138,8 @@ def _in_steps(
 
 
 def _has_whole_weights(model: Model) -> bool:
-    lists = getattr(model.network, "contacts", None) or getattr(model.network, "outgoing", None)
-    return lists is None or lists.weight is None or not (lists.weight % 1).any()
+    weights = model.network._weights
+    return weights is None or not (weights % 1).any()
 
 
 def _takes_whole_values(model: Model, path: str, low: float) -> bool:

@@ -23,7 +23,7 @@ from epiwary.model.model import Model
 from epiwary.results.intervals import NORMAL_975, student_interval
 
 TAILS = (0.025, 0.975)
-_BLOCKS = 250  # the bootstrap resamples this many blocks of runs, which is cheaper than all runs
+_BINS = 250  # the bootstrap resamples this many bins of runs, which is cheaper than all runs
 _RESAMPLES = 2000
 _FEWEST_RUNS = 10
 _SMALLEST_SHARE = 0.01
@@ -143,8 +143,8 @@ class Scanner:
     """Runs the model at the values that a search asks for, and keeps the scan.
 
     Run k has the same seed at every value, so the errors of the values are correlated. The
-    bootstrap preserves that by drawing the same blocks of run numbers at all values. Runs that
-    share a realization are in one block.
+    bootstrap preserves that by drawing the same bins of run numbers at all values. Runs that
+    share a realization are in one bin.
     """
 
     def __init__(
@@ -162,7 +162,7 @@ class Scanner:
         self._model, self._path, self._measure, self._steps = model, path, measure, steps
         self._tasks: dict[float, Task] = {}
         self._rows: dict[float, tuple[Any, ...]] = {}  # the columns of `Scan` after `values`
-        self._weights = bootstrap_weights(_BLOCKS, seed)
+        self._weights = bootstrap_weights(_BINS, seed)
 
     def levels(self, runs: int) -> list[int]:
         """The runs at each value in the phases of a search, rising to `runs` near the answer."""
@@ -205,9 +205,9 @@ class Scanner:
         measure = np.full(1 + _RESAMPLES, np.nan)
         draws = np.flatnonzero(included) // request.runs_per_network
         if len(sample):
-            block = draws % _BLOCKS
+            bins = draws % _BINS
             # Subtract one of the values, so that equal values give a variance of exactly 0.
-            sums = [np.bincount(block, (sample - sample[0]) ** k, _BLOCKS) for k in range(3)]
+            sums = [np.bincount(bins, (sample - sample[0]) ** k, _BINS) for k in range(3)]
             count, first, second = np.einsum("kb,rb->kr", sums, self._weights)
             mean = first / np.maximum(count, 1)
             measure = sample[0] + mean
