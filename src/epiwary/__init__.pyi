@@ -14,10 +14,12 @@ from .model.behaviors.adoption import Adoption as Adoption, Trigger as Trigger
 from .model.behaviors.precautions import precaution as precaution
 from .model.behaviors.protective import (
     ActivityReduction as ActivityReduction,
+    Closure as Closure,
     ContactAwareness as ContactAwareness,
     FadingAwareness as FadingAwareness,
     RiskPerception as RiskPerception,
     SocialBubbles as SocialBubbles,
+    TransmissionChange as TransmissionChange,
     UniformPrecaution as UniformPrecaution,
 )
 from .model.behaviors.reactions import (
@@ -40,6 +42,7 @@ from .model.diseases.durations import Duration as Duration
 from .model.diseases.stages import Disease as Disease, Stage as Stage
 from .model.model import Model as Model
 from .model.people.initial import Initial as Initial
+from .model.people.personal import By as By, Gamma as Gamma
 from .networks.activity import ActivityDriven as ActivityDriven, Communities as Communities
 from .networks.contacts import ContactNetwork as ContactNetwork
 from .networks.distributions import PowerLaw as PowerLaw
@@ -51,7 +54,10 @@ from .networks.generators import (
     ScaleFree as ScaleFree,
     SmallWorld as SmallWorld,
 )
+from .networks.groups import Groups as Groups
 from .networks.information import MixedLayer as MixedLayer
+from .networks.layers import Layer as Layer, Layers as Layers
+from .networks.mixing import Mixing as Mixing
 from .networks.static import StaticNetwork as StaticNetwork
 from .readers import (
     read_attributes as read_attributes,

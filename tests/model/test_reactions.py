@@ -41,7 +41,7 @@ def test_a_response_needs_a_means_of_detection(response):
         (lambda: ew.Screening(0), "every=0 is not a whole number of at least 1"),
         (lambda: ew.ContactTracing(2, 5, min_contacts=0), "min_contacts=0 is not"),
         (lambda: ew.GroupClosure("class", cases=0, within=1, duration=1), "cases=0 is not"),
-        (lambda: ew.GroupClosure(["class"], cases=1, within=1, duration=1), "name of an attribute"),
+        (lambda: ew.GroupClosure(["class"], cases=1, within=1, duration=1), "name of one attr"),
         (lambda: ew.GroupClosure("class", 2, 3, 6), "by name"),
         (lambda: ew.SpreadingAwareness(0.5, 2, 0.1), "spread=2 is not a probability"),
         (lambda: ew.SpreadingAwareness(1, 1, 1, information=3), "not a static network"),

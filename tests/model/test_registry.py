@@ -67,6 +67,20 @@ MODELS = [
         step="1d",
     ),
     ew.Model(ew.Ring(4, 1), ew.SIR(0.1, 0.2), behaviors=[ew.SpreadingAwareness(0.5, 0.5, 0.5)]),
+    ew.Model(
+        ew.Layers(
+            {
+                "home": ew.Layer(ew.Groups("home"), transmission=3, days=[0], per="2d"),
+                "town": ew.Mixing({"0+": {"0+": 2}}, by="age"),
+            }
+        ),
+        ew.SIR(0.1, 0.2),
+        behaviors=[ew.Closure(start="2024-10-03"), ew.TransmissionChange(layers=["home"])],
+        attributes=pd.DataFrame({"home": [1, 1, 2, 2], "age": [3, 30, 4, 40]}),
+        step="1d",
+        susceptibility=[ew.By("age", {3: 0.5}, default=1), ew.Gamma(2)],
+        start_date="2024-10-01",
+    ),
     *(
         ew.Model(network, ew.SIR(0.1, 0.2))
         for network in [

@@ -88,7 +88,7 @@ class Component(metaclass=_ComponentType):
     def __dir__(self) -> list[str]:
         return _promised(type(self), super().__dir__())
 
-    def _check(self, name: str, check: Callable[..., Any], **limits: Any) -> None:
+    def _check(self, name: str, check: Callable[..., Any], /, **limits: Any) -> None:
         """Replace a field by its checked value."""
         object.__setattr__(self, name, check(name, getattr(self, name), **limits))
 

@@ -2,19 +2,22 @@
 
 import datetime
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from epiwary.common import durations
-from epiwary.common.errors import InputError, show
-from epiwary.model import paths
+from epiwary.common.errors import InputError, show, suggest
+from epiwary.model import layers, paths
 from epiwary.model.behaviors.base import Behavior
 from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.behaviors.protective import SocialBubbles
 from epiwary.model.behaviors.reactions import GroupClosure, Response, Testing
 from epiwary.model.people.initial import DRAWN_STARTS
+from epiwary.model.people.personal import By
+from epiwary.model.people.population import Population
 from epiwary.networks import information
-from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.base import Network
+from epiwary.networks.calendar import DAY
 from epiwary.networks.contacts import ContactNetwork
 
 
@@ -33,9 +36,11 @@ def check_step(name: str, value: Any, network: Network) -> str:
     return durations.normalize(value)
 
 
-def first_step(at: durations.Length, network: Network, step_seconds: float | None) -> int | None:
+def first_step(
+    at: durations.Length, network: ContactNetwork | None, step_seconds: float | None
+) -> int | None:
     """The step of a record that `Initial.at` names; None if it is drawn for each run."""
-    if not isinstance(network, ContactNetwork):
+    if network is None:
         if at not in (*DRAWN_STARTS, 0):
             raise InputError(f"initial.at={at!r} needs recorded contacts; leave it out")
         return 0
@@ -49,8 +54,49 @@ def first_step(at: durations.Length, network: Network, step_seconds: float | Non
     return step
 
 
+def start_time(model: Any) -> datetime.datetime | None:
+    """When step 0 of a run begins: on `start_date`, at midnight or at a record's time of day."""
+    if model.start_date is None:
+        return None
+    layers.require_calendar("start_date", model.network, model.step_seconds)
+    if (step := model.first_step()) is None:
+        raise InputError(
+            f"start_date={model.start_date!r} needs a fixed start in the record, but "
+            f"initial.at={model.initial.at!r} draws one for each run; give Initial(at=0)"
+        )
+    record = model.network._record
+    seconds = (((record and record.time_of_day) or 0) + step * model.step_seconds) % DAY
+    return datetime.datetime.fromisoformat(model.start_date) + datetime.timedelta(seconds=seconds)
+
+
+def check_values(path: str, by: By, people: Population) -> None:
+    """Everyone needs a value, and their own numbers must suit the setting."""
+    found, _ = people.split(path, by)
+    is_probability = path.endswith(".duration")
+    for own in found.keys[:1] + found.keys[-1:] if by.values is None else ():  # they are sorted
+        if not (0 < own <= 1 if is_probability else 0 <= own < math.inf):
+            wanted = "a finite number of at least 0"
+            if is_probability:
+                wanted = "a probability per step, above 0 and at most 1"
+            raise InputError(
+                f"{path} takes each person's own number, but someone has {by.attribute}={own:g}, "
+                f"which is not {wanted}"
+            )
+
+
+def check_layer_names(path: str, names: Sequence[str] | None, known: Sequence[str]) -> None:
+    for name in names or ():
+        if not any(known):
+            raise InputError(
+                f"{path} names {name!r}, but the network has no layers; leave it out, or give a "
+                f"network such as Layers({{{name!r}: …}})"
+            )
+        if name not in known:
+            raise InputError(f"{path} names {name!r}, which is not a layer; {suggest(name, known)}")
+
+
 def check_order(path: str, order: str, network: Network) -> None:
-    if order == "highest_degree" and isinstance(network, ActivityDriven):
+    if order == "highest_degree" and network._draws_contacts:
         raise InputError(
             f'{path}="highest_degree" needs fixed partners, which an activity-driven network '
             'does not have; use "most_active"'
@@ -68,7 +114,13 @@ def check_behavior(path: str, behavior: Behavior, model: Any) -> None:
     if behavior.who is not None:
         model._chosen(f"{path}.who", behavior.who)
     check_order(f"{path}.adoption.order", behavior.adoption.order, network)
-    if isinstance(behavior, SocialBubbles) and not getattr(network, "communities", None):
+    known = [layer.name for layer in model._layers]
+    for name in behavior._layer_settings:
+        check_layer_names(f"{path}.{name}", getattr(behavior, name), known)
+    places = [each.network for each in model._layers if each.name in (behavior.layers or known)]
+    if isinstance(behavior, SocialBubbles) and not any(
+        getattr(each, "communities", None) for each in places
+    ):
         raise InputError(
             "SocialBubbles needs communities to keep to: "
             "ActivityDriven(…, communities=Communities(size, within))"

@@ -23,6 +23,7 @@ from epiwary.networks.base import Network
 # Fields that are no features, since they act only through what is derived from them: the people
 # whom other settings name, durations in steps, and a generator's links.
 NEUTRAL = {"Model.attributes", "Model.step", "_Generator.seed", "ScaleFree.mean_degree"}
+NEUTRAL |= {"Model.start_date", "Mixing.n"}
 _NAMED_BY_CLASS = ("Model.network", "Model.disease", "Model.behaviors")
 
 
@@ -90,7 +91,7 @@ def fields_of(cls: type) -> dict[str, dataclasses.Field[Any]]:
     return found
 
 
-def _is_default(value: Any, field: dataclasses.Field[Any]) -> bool:
+def is_default(value: Any, field: dataclasses.Field[Any]) -> bool:
     default = field.default
     if field.default_factory is not dataclasses.MISSING:
         default = field.default_factory()
@@ -110,7 +111,7 @@ def _items(path: str, value: Any) -> list[tuple[str, Any]]:
 def _walk(part: Any, prefix: str) -> Iterator[tuple[str, str, Any]]:
     """Each feature, with the path and the value of its setting."""
     for name, field in fields_of(_own_class(type(part))).items():
-        if name in NEUTRAL or _is_default(value := getattr(part, field.name), field):
+        if name in NEUTRAL or is_default(value := getattr(part, field.name), field):
             continue
         for path, each in _items(prefix + field.name, value):
             if isinstance(each, Component):

@@ -1,5 +1,6 @@
 """A model: a network, its people, a disease, behaviors, and the start of a run."""
 
+import dataclasses
 import datetime
 import os
 from collections.abc import Mapping, Sequence
@@ -9,37 +10,27 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from epiwary.common import checks, durations
+from epiwary.common import checks, dates, durations
 from epiwary.common.components import Component, component
-from epiwary.common.errors import InputError, show, suggest
+from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import each_once, only_as_notes, warn
-from epiwary.model import compatibility, doubts, paths
+from epiwary.model import compatibility, doubts, layers, paths
 from epiwary.model.behaviors.base import Behavior, Graph
 from epiwary.model.diseases.classic import BaseDisease
 from epiwary.model.diseases.durations import mean_steps
+from epiwary.model.diseases.stage_graph import StageGraph
 from epiwary.model.notes import notes_of
-from epiwary.model.people import choosing
+from epiwary.model.people import choosing, personal
 from epiwary.model.people.attributes import AttributeTable, check_attributes, with_node_attributes
 from epiwary.model.people.initial import Initial
+from epiwary.model.people.personal import By, Factors, Gamma
+from epiwary.model.people.population import Population
 from epiwary.model.people.seeding import Seeding, seeding_of
 from epiwary.networks.base import Network
-from epiwary.networks.contacts import ContactNetwork
-from epiwary.networks.graphs import is_graph
-from epiwary.networks.static import StaticNetwork
+from epiwary.networks.layers import check_network
 
 _ONE_PERSON = Initial()
 Attributes = checks.Converted[pd.DataFrame | str | os.PathLike[str] | None, pd.DataFrame | None]
-
-
-def _check_network(name: str, value: Any) -> Network:
-    if isinstance(value, Network):
-        return value
-    if is_graph(value):
-        return StaticNetwork(value)
-    raise InputError(
-        f"{name}={show(value)} is not a network; use read_contacts or read_edges for a file or "
-        "a table, or give ActivityDriven, a generator, a networkx graph or a sparse matrix"
-    )
 
 
 def _check_behaviors(name: str, value: Any) -> tuple[Behavior, ...]:
@@ -72,8 +63,8 @@ class Model(Component):
     """Everything that decides how an outbreak goes, checked as a whole.
 
     Args:
-        network: Recorded contacts, a static network or a generator of one, `ActivityDriven`, a
-            networkx graph or a SciPy sparse matrix.
+        network: Recorded contacts, a static network or a generator of one, `ActivityDriven`,
+            `Groups`, `Mixing`, a networkx graph or a SciPy sparse matrix; or `Layers` of those.
         disease: One of `SI`, `SIS`, `SIR`, `SIRS`, `SEIR` and `SEIRS`, or a `Disease`.
         behaviors: A list of what people do about it.
         initial: The index cases, the immune and the first step.
@@ -82,6 +73,11 @@ class Model(Component):
             keeps a row for each person of the network, with missing values where there was none.
         step: The duration of a step, such as "1d", for a network without a clock. Durations can
             then have units.
+        susceptibility: A factor on the probability that a contact infects a person: a number, a
+            `By`, a `Gamma`, or a list of those, which multiply. The probability is capped at 1.
+        infectiousness: Likewise, a factor on the probability that a person's contact infects.
+        start_date: The date of a run's step 0, such as "2024-10-01". Behaviors can then start and
+            stop on dates, and results have dates. It needs a clock, and on a record a fixed `at`.
 
     Example:
         >>> import epiwary as ew
@@ -98,15 +94,20 @@ class Model(Component):
     initial: Initial = _ONE_PERSON
     attributes: Attributes = _CopyOfAttributes()  # type: ignore[assignment]
     step: str | datetime.timedelta | None = None
+    susceptibility: Factors = 1.0
+    infectiousness: Factors = 1.0
+    start_date: checks.Converted[str | datetime.date | None, str | None] = None  # type: ignore[assignment]
 
     _internal = ("first_step",)
     # Set for each model when it is checked. ClassVar keeps them from being arguments.
     _doubts: ClassVar[list[str]]
+    _layers: ClassVar[tuple[layers.ModelLayer, ...]]
     _seeding: ClassVar[Seeding]
+    _start_time: ClassVar[datetime.datetime | None]  # when step 0 begins, with a `start_date`
     _table: ClassVar[AttributeTable | None]
 
     def __post_init__(self) -> None:
-        self._check("network", _check_network)
+        self._check("network", check_network)
         self._check("behaviors", _check_behaviors)
         if not isinstance(self.disease, BaseDisease):
             raise InputError(
@@ -117,50 +118,87 @@ class Model(Component):
             raise InputError(f"initial={show(self.initial)} is not Initial(…)")
         if self.step is not None:
             self._check("step", compatibility.check_step, network=self.network)
-        vars(self).update(_doubts=[], _table=self._kept_table(vars(self).pop("attributes")))
+        if self.start_date is not None:
+            self._check("start_date", dates.check)
+        for name in personal.FACTORS:
+            self._check(name, personal.check_factors)
+        given = check_attributes("attributes", vars(self).pop("attributes"))
+        network, table = layers.bind(self.network, given, self._attributes_named())
+        vars(self).update(network=network, _table=table, _doubts=[])
         self._frame()
+        vars(self)["_layers"] = layers.layers_of(network, self.step_seconds)
         for path, duration in self.disease.durations().items():
             mean_steps(f"disease.{path}", duration, self.step_seconds)
+        for path, by in self._by_person().items():
+            compatibility.check_values(path, by, self._people)
+        self._people.strata(self.disease._by_person())
         vars(self)["_seeding"] = seeding_of(self.initial, self.network, self._chosen)
         compatibility.check_order("initial.immune_order", self.initial.immune_order, self.network)
         self.first_step()
+        start = vars(self)["_start_time"] = compatibility.start_time(self)
+        vars(self)["behaviors"] = tuple(each._dated(start) for each in self.behaviors)
         for index, behavior in enumerate(self.behaviors):
             compatibility.check_behavior(f"behaviors.{index}", behavior, self)
-        self._doubts.extend(
-            doubts.about_the_calendar(self.network, self.disease, self.step_seconds)
-        )
-        self._doubts.extend(doubts.about_rounding(self.disease, self.step_seconds))
-        self._doubts.extend(doubts.about_the_stages(self.disease))
+        self._doubts.extend(doubts.of_model(self))
         for doubt in self._doubts:
             warn(doubt)
+
+    def _by_person(self) -> dict[str, By]:
+        """Each `By` of the disease and the personal factors, by its path."""
+        found = self.disease._by_person()
+        for name in personal.FACTORS:
+            factors = personal.factors_by_path(name, getattr(self, name))
+            found |= {path: each for path, each in factors.items() if isinstance(each, By)}
+        return found
 
     def _attributes_named(self) -> list[str]:
         """The names of all attributes on which a run may depend."""
         named = [name for behavior in self.behaviors for name in behavior._attributes_named()]
         for who in (self.initial.who, self.initial.immune):
             named += who if isinstance(who, Mapping) else []
-        return named
+        named += [by.attribute for by in self._by_person().values()]
+        return named + self.network._attributes_named()
 
-    def _kept_table(self, given: Any) -> AttributeTable | None:
-        table = check_attributes("attributes", given)
-        return with_node_attributes(table, self.network, self._attributes_named())
+    @property
+    def _people(self) -> Population:
+        return Population(self.network, self._table)
 
     def _frame(self) -> pd.DataFrame | None:
-        """The attributes in the order of the network's people. Other models share it."""
-        return None if self._table is None else self._table.matched(self.network.labels).frame
+        return self._people.frame
+
+    def _layer_mask(self, names: Sequence[str] | None) -> int:
+        """A bit for each of these layers, by its place in `_layers`; for all if None."""
+        return sum(
+            1 << place for place, each in enumerate(self._layers) if not names or each.name in names
+        )
+
+    def _personal(self, name: str) -> tuple[float | np.ndarray, tuple[Gamma, ...]]:
+        """Of "susceptibility" or "infectiousness": the fixed factor, and those that are drawn."""
+        return self._people.personal(name, getattr(self, name))
+
+    def _values(self, path: str, by: By) -> np.ndarray:
+        """Everyone's value of a `By` of numbers."""
+        return self._people.values(path, by)
+
+    @property
+    def _courses(self) -> tuple[np.ndarray | None, tuple[StageGraph, ...]]:
+        """Each person's stratum, or None if there is only one; and the graph of each stratum."""
+        if not (by_path := self.disease._by_person()):
+            return None, (self.disease.graph,)
+        stratum, chosen = self._people.strata(by_path)
+        return stratum, tuple(map(self.disease._graph_for, chosen))
+
+    @property
+    def _first_weekday(self) -> int | None:
+        """That of `start_date`, from 0 for Monday."""
+        return None if self._start_time is None else self._start_time.weekday()
 
     def _has(self, kind: type) -> bool:
         return any(isinstance(behavior, kind) for behavior in self.behaviors)
 
     def _attribute(self, argument: str, name: Any) -> pd.Series:
         """Everyone's value of the attribute that `argument` names."""
-        frame = self._frame()
-        if frame is not None and isinstance(name, str) and name in frame:
-            return frame[name]
-        tables = (frame, getattr(self.network, "node_attributes", None))
-        known = dict.fromkeys(each for table in tables if table is not None for each in table)
-        hint = suggest(name, known) if known else "give the model a table with attributes=…"
-        raise InputError(f"{argument} names {show(name)}, which is not an attribute; {hint}")
+        return self._people.attribute(argument, name)
 
     def _chosen(self, argument: str, who: Any) -> np.ndarray:
         """For each person, whether `who` means them."""
@@ -170,18 +208,12 @@ class Model(Component):
 
     def _groups(self, name: str, argument: str = "by") -> tuple[np.ndarray, list[Any]]:
         """Each person's position among an attribute's values, or -1; and those values."""
-        column = self._attribute(argument, name)
-        assert self._table is not None
-        known = self._table.matched(self.network.labels).groups
-        if name not in known:
-            known[name] = choosing.values_of(column)
-        return known[name]
+        return self._people.groups(name, argument)
 
     def _steps_per_active_day(self) -> float:
         """On a record with a clock, the mean steps with contacts on a day that has any."""
-        assert isinstance(self.network, ContactNetwork)
         assert self.step_seconds is not None
-        return self.network._steps_per_active_day(self.step_seconds)
+        return float(self.network._record._steps_per_active_day(self.step_seconds))
 
     def _keeping(self, argument: str, name: Any) -> Self:
         """The same model, with this attribute among its own if only its graph had it."""
@@ -191,12 +223,15 @@ class Model(Component):
         return model
 
     def _settings(self) -> dict[str, Any]:
-        names = ("network", "disease", "behaviors", "initial")
-        settings = {name: getattr(self, name) for name in names}
-        return {**settings, "attributes": self._table, "step": self.step}
+        return {
+            field.name: self._table if field.name == "attributes" else getattr(self, field.name)
+            for field in dataclasses.fields(self)
+        }
 
     def _with(self, changes: Mapping[str, Any]) -> Self:
-        if "network" in changes and self._table and changes["network"] is not self.network:
+        if self._table and not layers.has_same_graphs(
+            changes.get("network", self.network), self.network
+        ):
             changes = {"attributes": self._table.without_node_attributes(), **changes}
         with each_once(self._doubts):
             return super()._with(changes)
@@ -226,7 +261,7 @@ class Model(Component):
 
     def first_step(self) -> int | None:
         """The step of a record at which runs start; None if it is drawn for each run."""
-        return compatibility.first_step(self.initial.at, self.network, self.step_seconds)
+        return compatibility.first_step(self.initial.at, self.network._record, self.step_seconds)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ def notes_of(model: Any) -> Iterator[str]:
             read = layer.virtual if isinstance(layer, information.MixedLayer) else layer
             yield from (type(note)(f"Information layer: {note}") for note in read.notes)
             yield from information.match(layer, network)
-    for path, length in _lengths(model) if getattr(network, "skipped_steps", 0) else ():
+    for path, length in _lengths(model) if network._skips_gaps else ():
         if isinstance(length, str):
             steps = durations.in_steps(path, length, model.step_seconds)
             yield (

@@ -92,6 +92,10 @@ class Network(Component):
         """The attributes of people that came with the network."""
         return None
 
+    def _attributes_named(self) -> list[str]:
+        """The model's attributes on which its contacts depend."""
+        return []
+
     def _mean_contacts(self) -> float:
         """The contacts per step that could infect a person, by weight, averaged over everyone."""
         raise NotImplementedError

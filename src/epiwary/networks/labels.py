@@ -1,13 +1,14 @@
 """People's labels. Inside the package a person is a position in a `pandas.Index` of them."""
 
 import numbers
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epiwary.common import checks, memory
+from epiwary.common.cache import cached_by_identity
 from epiwary.common.errors import InputError, show
 
 MOST_PEOPLE = 2**31 - 1
@@ -56,6 +57,34 @@ def as_labels(people: Iterable[Hashable]) -> pd.Index:
     if all(type(label) is int and abs(label) < 2**63 for label in ordered):
         return pd.Index(ordered, dtype=np.int64)
     return pd.Index(ordered, dtype=object, tupleize_cols=False)
+
+
+def in_order(labels: pd.Index) -> pd.Index:
+    """Like `as_labels`, and quick for distinct whole numbers."""
+    if labels.dtype != np.int64:
+        return as_labels(labels.tolist())
+    return (labels if labels.is_monotonic_increasing else labels.sort_values()).rename(None)
+
+
+def are_same(one: pd.Index, other: pd.Index) -> bool:
+    return one is other or one.equals(other)
+
+
+@cached_by_identity
+def _union(*indexes: pd.Index) -> pd.Index:
+    if all(each.dtype == np.int64 for each in indexes):
+        return pd.Index(np.unique(np.concatenate(indexes)))
+    return as_labels(label for each in indexes for label in each.tolist())
+
+
+def union(indexes: Sequence[pd.Index]) -> pd.Index:
+    """Everyone who is in any of these."""
+    return indexes[0] if all(are_same(indexes[0], each) for each in indexes) else _union(*indexes)
+
+
+def among(labels: pd.Index, people: pd.Index) -> np.ndarray | None:
+    """The position of each of `people` among `labels`, which has them all; None if it is theirs."""
+    return None if are_same(labels, people) else find(labels, people).astype(np.int32)
 
 
 def find(labels: pd.Index, people: Iterable[Hashable]) -> np.ndarray:

@@ -1,12 +1,13 @@
 """What all behaviors share."""
 
-from collections.abc import Mapping
+import datetime
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import KW_ONLY
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from epiwary.common import durations
+from epiwary.common import dates, durations
 from epiwary.common.components import Component, component
 from epiwary.common.durations import Length
 from epiwary.common.errors import InputError, show
@@ -17,6 +18,8 @@ from epiwary.networks.static import as_static
 
 EVERYONE = Adoption()
 Graph = Any  # a networkx graph or a SciPy sparse matrix
+Time = Length | datetime.date
+_TIMES = ("start", "stop")
 
 
 @component
@@ -28,16 +31,23 @@ class Behavior(Component):
     _one_share: ClassVar[str] = "only protects the susceptible"
     # The settings that are durations, besides `start` and `stop`, each with its fewest steps.
     _durations: ClassVar[dict[str, int]] = {}
+    # The settings that name layers.
+    _layer_settings: ClassVar[tuple[str, ...]] = ("layers",)
+    # When step 0 begins. A model with a `start_date` sets it on its own copy.
+    _start_time: ClassVar[datetime.datetime | None] = None
 
     _: KW_ONLY
     who: Who | None = None
     adoption: Adoption = EVERYONE
-    start: Length = 0
-    stop: Length | None = None
+    start: Time = 0
+    stop: Time | None = None
     when: Trigger | None = None
+    layers: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         self._check("who", check_who)
+        for name in self._layer_settings:
+            self._check(name, _check_layer_names)
         if not isinstance(self.adoption, Adoption):
             raise InputError(
                 f"adoption={show(self.adoption)} is not an Adoption; "
@@ -55,7 +65,9 @@ class Behavior(Component):
         }
         for name, fewest in self._fewest_steps().items():
             if getattr(self, name) is not None or name not in optional:
-                self._check(name, durations.check, low=fewest)
+                self._check(
+                    name, dates.check_time if name in _TIMES else durations.check, low=fewest
+                )
         if not isinstance(self.start, str) and not isinstance(self.stop, str):
             self.period(None)
 
@@ -71,7 +83,17 @@ class Behavior(Component):
         # An array, of steps, is the engine's for a batch of runs.
         if (value := getattr(self, name)) is None or isinstance(value, np.ndarray):
             return value
+        if name in _TIMES:
+            return dates.step_of(name, value, step_seconds, self._start_time)
         return durations.whole_steps(name, value, step_seconds, low=self._fewest_steps()[name])
+
+    def _dated(self, start_time: datetime.datetime | None) -> Self:
+        """The same behavior, in runs whose step 0 begins then."""
+        if start_time == self._start_time or not any(map(dates.is_date, (self.start, self.stop))):
+            return self
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), _start_time=start_time)
+        return copy
 
     def period(self, step_seconds: float | None) -> tuple[int, int | None]:
         """`start` and `stop` in steps."""
@@ -86,6 +108,19 @@ class Behavior(Component):
 
     def _attributes_named(self) -> list[str]:
         return list(self.who) if isinstance(self.who, Mapping) else []
+
+
+def _check_layer_names(name: str, value: Any) -> tuple[str, ...] | None:
+    if value is None:
+        return None
+    names = tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+    if not all(isinstance(each, str) for each in names):
+        raise InputError(
+            f'{name}={show(value)} is not a list of layers\' names, such as ["school"]'
+        )
+    if not names:
+        raise InputError(f"{name}={show(value)} is empty; for all layers, leave it out")
+    return tuple(dict.fromkeys(map(str, sorted(names) if isinstance(value, Set) else names)))
 
 
 def check_information(name: str, value: Any) -> InformationLayer | None:

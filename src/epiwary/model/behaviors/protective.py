@@ -22,9 +22,10 @@ class ContactAwareness(Behavior):
         window: The steps that people remember, or a duration such as "2d"; None for the whole run.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew
@@ -56,9 +57,10 @@ class RiskPerception(Behavior):
             None for their contacts.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew
@@ -87,9 +89,10 @@ class FadingAwareness(Behavior):
         decay: ξ in Cao eq 1, a rate per step.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew
@@ -114,9 +117,10 @@ class UniformPrecaution(Behavior):
         reduction: γ₀ in Cao §3.2, from 0 to 1.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew
@@ -129,6 +133,63 @@ class UniformPrecaution(Behavior):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check("reduction", checks.share)
+
+
+@component
+class TransmissionChange(Behavior):
+    """Factors on the transmission of its adopters: masks, hand washing, a season, time at home.
+
+    The factors may exceed 1. A contact's probability of infecting is capped at 1.
+
+    Args:
+        susceptibility: A factor on the probability that a contact infects an adopter.
+        infectiousness: A factor on the probability that an adopter's contact infects another.
+        who: Those who may adopt it: a list of labels, or a dict from attributes to values.
+        adoption: The share of them who do, as an `Adoption`.
+        start: The first step in which it is in force, a duration such as "5d", or a date.
+        stop: The first step in which it no longer is; None for never.
+        when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.TransmissionChange(susceptibility=0.7, infectiousness=0.4, layers=["work"])
+        TransmissionChange(layers=('work',), susceptibility=0.7, infectiousness=0.4)
+    """
+
+    _one_share: ClassVar[str] = "has one set of adopters"
+
+    _: KW_ONLY
+    susceptibility: float = 1.0
+    infectiousness: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check("susceptibility", checks.number, low=0)
+        self._check("infectiousness", checks.number, low=0)
+
+
+@component
+class Closure(Behavior):
+    """Its adopters stay away while it is in force.
+
+    With `layers` it closes schools or workplaces, and with `who` it shields some people.
+
+    Args:
+        who: Those who may adopt it: a list of labels, or a dict from attributes to values.
+        adoption: The share of them who do, as an `Adoption`.
+        start: The first step in which it is in force, a duration such as "5d", or a date.
+        stop: The first step in which it no longer is; None for never.
+        when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
+
+    Example:
+        >>> import epiwary as ew
+        >>> ew.Closure(layers=["school"], when=ew.Trigger(0.005)).layers
+        ('school',)
+    """
+
+    _one_share: ClassVar[str] = "has one set of adopters"
 
 
 @component
@@ -158,9 +219,10 @@ class ActivityReduction(ContactChange):
         infectious: The share that remains while visibly ill (ψ).
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew
@@ -179,9 +241,10 @@ class SocialBubbles(ContactChange):
         infectious: That probability while visibly ill (η_ψ).
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew

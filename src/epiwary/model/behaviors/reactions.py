@@ -1,12 +1,12 @@
 """Reactions: tests that detect cases, responses to detections, and awareness that spreads."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from epiwary.common import checks
 from epiwary.common.components import component
 from epiwary.common.durations import Length
-from epiwary.common.errors import InputError, show
 from epiwary.model.behaviors.base import Behavior, Graph, check_information
 from epiwary.networks.information import InformationLayer
 
@@ -16,6 +16,9 @@ class Testing(Behavior):
     """A means of detection. Someone is positive at most once for each infection."""
 
     _one_share: ClassVar[str] = "has one set of adopters"
+    _layer_settings: ClassVar[tuple[str, ...]] = ()
+
+    layers: ClassVar[None] = None  # type: ignore[misc]  # no setting, since a test has no place
 
 
 @component
@@ -23,12 +26,6 @@ class Response(Behavior):
     """A behavior that makes people absent after a detection. The absent have no contacts."""
 
     _one_share: ClassVar[str] = "has one set of adopters"
-
-
-def _check_attribute(name: str, value: Any) -> str:
-    if not isinstance(value, str):
-        raise InputError(f'{name}={show(value)} is not the name of an attribute, such as "class"')
-    return value
 
 
 @component
@@ -40,7 +37,7 @@ class SymptomTesting(Testing):
         delay: From the test to the detection, in steps or as a duration such as "4h".
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
 
@@ -74,7 +71,7 @@ class Screening(Testing):
         first: The step of the first round, or a duration.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
 
@@ -105,9 +102,10 @@ class Isolation(Response):
         duration: The steps of absence, or a duration such as "5d".
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew
@@ -133,11 +131,13 @@ class ContactTracing(Response):
         probability: The probability that such a person is traced.
         delay: From the detection to the start of their absence, in steps or as a duration.
         min_contacts: The fewest contacts of the two in the window, counted by weight.
+        through: The names of the layers in which contacts are sought; None for all.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew
@@ -146,6 +146,7 @@ class ContactTracing(Response):
     """
 
     _durations: ClassVar[dict[str, int]] = {"window": 0, "duration": 0, "delay": 0}
+    _layer_settings: ClassVar[tuple[str, ...]] = ("layers", "through")
 
     window: Length
     duration: Length
@@ -153,6 +154,7 @@ class ContactTracing(Response):
     probability: float = 1.0
     delay: Length = 0
     min_contacts: float = 1
+    through: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -174,9 +176,10 @@ class GroupClosure(Response):
         duration: The steps of absence, or a duration.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew
@@ -194,7 +197,7 @@ class GroupClosure(Response):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check("by", _check_attribute)
+        self._check("by", checks.attribute_name)
         self._check("cases", checks.whole, low=1)
 
     def _attributes_named(self) -> list[str]:
@@ -216,9 +219,10 @@ class SpreadingAwareness(Behavior):
             also among the absent; None for people's contacts.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
-        start: The first step in which it is in force, or a duration such as "5d".
+        start: The first step in which it is in force, a duration such as "5d", or a date.
         stop: The first step in which it no longer is; None for never.
         when: A `Trigger`, so that it is in force only while visible prevalence is high.
+        layers: The names of the layers in which it acts; None for all.
 
     Example:
         >>> import epiwary as ew

@@ -1,12 +1,15 @@
 """What all diseases share, and the six classic ones."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import KW_ONLY
+from typing import Any
 
 from epiwary.common import checks
 from epiwary.common.components import Component, component
 from epiwary.model.diseases.durations import Duration, check_duration
 from epiwary.model.diseases.stage_graph import SUSCEPTIBLE, Node, StageGraph
+from epiwary.model.people.personal import By
 
 
 @component
@@ -27,6 +30,14 @@ class BaseDisease(Component):
     def durations(self) -> dict[str, float | Duration]:
         """The durations of the stages that have one, by their paths below the disease."""
         raise NotImplementedError
+
+    def _by_person(self) -> dict[str, By]:
+        """What differs between people, by its path in a model."""
+        return {}
+
+    def _graph_for(self, chosen: Mapping[str, Any]) -> StageGraph:
+        """The graph of someone who has these values at the paths of `_by_person`."""
+        return self.graph
 
     @property
     def reinfects(self) -> bool:

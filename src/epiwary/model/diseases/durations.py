@@ -9,6 +9,7 @@ from epiwary.common import checks, durations
 from epiwary.common.components import Component, component
 from epiwary.common.durations import Length
 from epiwary.common.errors import InputError, show
+from epiwary.model.people.personal import By
 
 
 @component
@@ -47,6 +48,11 @@ def check_duration(name: str, value: Any) -> float | Duration:
     """A probability per step of leaving a stage, or a `Duration`."""
     if isinstance(value, Duration):
         return value
+    if isinstance(value, By):
+        raise InputError(
+            f"{name} is a By, which only the stages of a Disease take, as in "
+            'Disease(0.05, {"ill": Stage(By(…), then="recovered", infectiousness=1), …})'
+        )
     if isinstance(value, str | datetime.timedelta):
         raise InputError(
             f"{name}={value!r} is not a probability; for a duration use Duration({value!r})"

@@ -17,13 +17,19 @@ SUSCEPTIBLE, IMMUNE = "susceptible", "immune"
 
 
 class Node(NamedTuple):
-    """A stage. `duration` is a probability per step, a `Duration`, or None for ever."""
+    """A stage. `duration` is a probability per step, a `Duration`, or None for ever.
+
+    A stage whose course differs between people has a node for each in `variants`. It leads
+    wherever any of them does, and its own `duration` and probabilities are only typical.
+    """
 
     duration: Any = None
     then: Mapping[str, float] = {}
     infectiousness: float = 0.0
     susceptibility: float = 0.0
     visible: bool = False
+    counted: bool = False
+    variants: tuple["Node", ...] = ()
 
     @property
     def successors(self) -> list[str]:
@@ -65,6 +71,10 @@ class StageGraph:
         return [name for name, node in self.nodes.items() if node.visible]
 
     @functools.cached_property
+    def counted(self) -> list[str]:
+        return [name for name, node in self.nodes.items() if node.counted]
+
+    @functools.cached_property
     def active(self) -> set[str]:
         """The stages that are infectious or can lead to one that is. A run needs someone in one."""
         nodes = self.nodes
@@ -89,7 +99,15 @@ class StageGraph:
     @functools.cached_property
     def clears(self) -> bool:
         """Whether every infection comes to an end."""
-        return all(reachable([name], self._later) - self.active for name in self.entered)
+        ending = self.nodes.keys() - self.active
+
+        def leads_to_an_end(node: Node) -> bool:
+            variants = node.variants or [node]
+            return all(each.ends and not ending.isdisjoint(each.successors) for each in variants)
+
+        while more := {name for name in self.entered - ending if leads_to_an_end(self.nodes[name])}:
+            ending |= more
+        return self.entered <= ending
 
     def settles(self, name: str) -> bool:
         """Whether people can get from this stage to one that never ends."""

@@ -12,6 +12,7 @@ from epiwary.common.errors import InputError, show, suggest
 from epiwary.model.diseases.classic import BaseDisease
 from epiwary.model.diseases.durations import Duration, check_duration
 from epiwary.model.diseases.stage_graph import IMMUNE, SUSCEPTIBLE, Node, StageGraph, reachable
+from epiwary.model.people.personal import By, check_by
 
 _MOST_STAGES = 250  # a person's stage is one byte
 # The columns that stand beside the stages' own in tables, and the first words of swept paths.
@@ -21,6 +22,8 @@ _OTHER_COLUMNS = (
 )  # fmt: skip
 _PATHS = ("network", "disease", "behaviors", "initial", "attributes")
 _TOLERANCE = 1e-6
+# Stands for people's own probabilities of leaving a stage, which are above 0, without the people.
+_TYPICAL_PROBABILITY = 0.2
 
 
 class Branches(FrozenDict):
@@ -64,15 +67,17 @@ class Stage(Component):
 
     Args:
         duration: A probability per step of leaving the stage, or a `Duration`. Without one the
-            stage lasts for ever.
+            stage lasts for ever. A `By` of those gives each person their own.
         then: The name of the next stage, "susceptible", or a dict of names and probabilities that
-            add up to 1. It needs `duration`, and `duration` needs it.
+            add up to 1; or a `By` of those. It needs `duration`, and `duration` needs it.
         infectiousness: A factor on the disease's `infection` for contacts with someone in this
             stage. The stage is infectious if it is above 0.
         susceptibility: A factor on `infection` for someone in this stage. Above 0 they can be
             infected again, which takes them to the first stage.
         visible: Whether others can see that someone in this stage is ill. Behaviors react only
             to that. By default the infectious stages are visible.
+        counted: Whether results count the stage's burden: the entries into it, as `new_NAME` in
+            the series and the outcome `total_NAME`, and the most people in it, as `peak_NAME`.
 
     Example:
         >>> import epiwary as ew
@@ -80,18 +85,24 @@ class Stage(Component):
         0.7
     """
 
-    duration: float | Duration | None = None
+    duration: float | Duration | By | None = None
     _: KW_ONLY
-    then: str | Mapping[str, float] | None = None
+    then: str | Mapping[str, float] | By | None = None
     infectiousness: float = 0.0
     susceptibility: float = 0.0
     visible: bool | None = None
+    counted: bool = False
 
     def __post_init__(self) -> None:
         if self.duration is not None:
-            self._check("duration", check_duration)
+            self._check("duration", check_by, check=check_duration)
         if self.then is not None:
-            self._check("then", _check_then)
+            self._check("then", check_by, check=_check_then)
+        if isinstance(self.then, By) and self.then.values is None:
+            raise InputError(
+                f"then={self.then!r} needs values, as in "
+                'By("age", {"0-64": "recovered", "65+": {"hospital": 0.2, "recovered": 0.8}})'
+            )
         if (self.duration is None) != (self.then is None):
             given, missing = ("duration", "then") if self.then is None else ("then", "duration")
             raise InputError(
@@ -102,11 +113,30 @@ class Stage(Component):
         self._check("susceptibility", checks.number, low=0)
         if self.visible is not None:
             self._check("visible", checks.flag)
+        self._check("counted", checks.flag)
+
+    def _node_with(self, duration: Any, then: Any) -> Node:
+        then = {then: 1.0} if isinstance(then, str) else then or {}
+        visible = self.infectiousness > 0 if self.visible is None else self.visible
+        return Node(duration, then, self.infectiousness, self.susceptibility, visible, self.counted)
 
     def _node(self) -> Node:
-        then = {self.then: 1.0} if isinstance(self.then, str) else self.then or {}
-        visible = self.infectiousness > 0 if self.visible is None else self.visible
-        return Node(self.duration, then, self.infectiousness, self.susceptibility, visible)
+        """For everyone together."""
+        if not isinstance(self.duration, By) and not isinstance(self.then, By):
+            return self._node_with(self.duration, self.then)
+        lengths, thens = (
+            list(each._given().values()) if isinstance(each, By) else [each]
+            for each in (self.duration, self.then)
+        )
+        if isinstance(self.duration, By) and self.duration.values is None:
+            lengths.append(_TYPICAL_PROBABILITY)
+        variants = tuple(self._node_with(length, then) for length in lengths for then in thens)
+        mean: dict[str, float] = {}
+        for variant in variants:
+            for name, probability in variant.then.items():
+                mean[name] = mean.get(name, 0.0) + probability / len(variants)
+        ending = (each for each in lengths if not isinstance(each, float) or each > 0)
+        return self._node_with(next(ending, 0.0), mean)._replace(variants=variants)
 
 
 def _check_stages(name: str, value: Any) -> FrozenDict:
@@ -194,14 +224,36 @@ class Disease(BaseDisease):
 
     @functools.cached_property
     def graph(self) -> StageGraph:
-        nodes = {name: stage._node() for name, stage in self.stages.items()}
-        return StageGraph(
-            {SUSCEPTIBLE: Node(susceptibility=1.0), **nodes}, next(iter(nodes)), IMMUNE
-        )
+        return _graph({name: stage._node() for name, stage in self.stages.items()})
+
+    def _by_person(self) -> dict[str, By]:
+        return {
+            f"disease.stages.{name}.{setting}": value
+            for name, stage in self.stages.items()
+            for setting, value in (("duration", stage.duration), ("then", stage.then))
+            if isinstance(value, By)
+        }
+
+    def _graph_for(self, chosen: Mapping[str, Any]) -> StageGraph:
+        nodes = {
+            name: stage._node_with(
+                chosen.get(f"disease.stages.{name}.duration", stage.duration),
+                chosen.get(f"disease.stages.{name}.then", stage.then),
+            )
+            for name, stage in self.stages.items()
+        }
+        return _graph(nodes)
 
     def durations(self) -> dict[str, float | Duration]:
-        return {
-            f"stages.{name}.duration": stage.duration
-            for name, stage in self.stages.items()
-            if stage.duration is not None
-        }
+        found: dict[str, float | Duration] = {}
+        for name, stage in self.stages.items():
+            path = f"stages.{name}.duration"
+            if isinstance(stage.duration, By):
+                found |= {f"{path}.{key}": each for key, each in stage.duration._given().items()}
+            elif stage.duration is not None:
+                found[path] = stage.duration
+        return found
+
+
+def _graph(nodes: Mapping[str, Node]) -> StageGraph:
+    return StageGraph({SUSCEPTIBLE: Node(susceptibility=1.0), **nodes}, next(iter(nodes)), IMMUNE)

@@ -21,7 +21,7 @@ class Matched(NamedTuple):
     frame: pd.DataFrame  # a row for each person of the network, in its order
     notes: tuple[str, ...]
     digests: dict[tuple[str, ...], str]  # of each set of columns that has been asked for
-    groups: dict[str, Any]  # `people.values_of` each column that has been asked for
+    derived: dict[Any, Any]  # see `Population.derived`
 
 
 class AttributeTable:
@@ -33,6 +33,7 @@ class AttributeTable:
     def __init__(self, frame: pd.DataFrame, from_graph: tuple[str, ...] = ()) -> None:
         self.frame, self.from_graph = frame, from_graph
         self._matched: tuple[pd.Index, Matched] | None = None
+        self._people: tuple[pd.Index, pd.Index] | None = None
 
     @functools.cached_property
     def digest(self) -> str:
@@ -54,13 +55,18 @@ class AttributeTable:
         types = ascii([self.from_graph, [_type_name(each) for _, each in self.frame.items()]])
         return hashlib.sha256(f"{self.digest} {order} {types}".encode()).hexdigest()
 
-    def digest_of(self, names: Sequence[str], people: pd.Index) -> str | None:
-        """The digest of these people's values in those of the columns that it has, if any."""
+    def digest_of(self, names: Sequence[str], people: pd.Index, *, always: bool) -> str | None:
+        """The digest of these people and their values in those of the columns that it has.
+
+        Without any such column it is None, unless `always`.
+        """
         matched = self.matched(people)
         found = tuple(sorted(name for name in matched.frame if name in names))
-        if found and found not in matched.digests:
+        if not (found or always):
+            return None
+        if found not in matched.digests:
             matched.digests[found] = AttributeTable(matched.frame[list(found)]).digest
-        return matched.digests.get(found)
+        return matched.digests[found]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, AttributeTable) and (other is self or other.digest == self.digest)
@@ -84,8 +90,29 @@ class AttributeTable:
     def matched(self, people: pd.Index) -> Matched:
         """The rows of these people. The last match is kept, for the points of a sweep."""
         last = self._matched
-        if last is None or not (last[0] is people or last[0].equals(people)):
+        if last is None or not labels.are_same(last[0], people):
             self._matched = last = people, _match(self.frame, people)
+        return last[1]
+
+    @functools.cached_property
+    def _own_people(self) -> pd.Index:
+        if len(self.frame) < 2:
+            raise InputError(
+                f"attributes has {counted(len(self.frame), 'row')}; it needs one for each person, "
+                "and at least two"
+            )
+        return labels.in_order(self.frame.index)
+
+    def people_with(self, listed: pd.Index | None) -> pd.Index:
+        """Those who are `listed`, and a person for each row that is none of theirs."""
+        if listed is None:
+            return self._own_people
+        last = self._people
+        if last is None or not labels.are_same(last[0], listed):
+            rows = _rows(self.frame.index, listed)
+            _require_anyone(self.frame, listed, int((rows >= 0).sum()))
+            others = self.frame.index.delete(rows[rows >= 0])
+            self._people = last = listed, labels.union([listed, others]) if len(others) else listed
         return last[1]
 
 
@@ -138,7 +165,7 @@ def with_node_attributes(
     """The table, with those of a graph's node attributes that are `named` and that it lacks."""
     own = () if table is None else table.frame
     lacking = [name for name in named if isinstance(name, str) and name not in own]
-    nodes = getattr(network, "node_attributes", None) if lacking else None
+    nodes = network.node_attributes if lacking else None
     if nodes is None or not (wanted := [name for name in nodes if name in lacking]):
         return table
     _check_cells("the graph", nodes[wanted])
@@ -158,17 +185,14 @@ def with_node_attributes(
 def _rows(index: pd.Index, people: pd.Index) -> np.ndarray:
     """Each person's row, or -1. The number 7 and the text "7" match if neither has an equal."""
     rows = labels.find(index, people)
-    unused = np.setdiff1d(np.arange(len(index)), rows)
-    if len(unused) and (rows < 0).any():
+    if (rows < 0).any() and len(unused := np.setdiff1d(np.arange(len(index)), rows)):
         by_text = {str(index[row]): row for row in unused}
         for person in np.flatnonzero(rows < 0):
             rows[person] = by_text.pop(str(people[person]), -1)
     return rows
 
 
-def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
-    rows = _rows(frame.index, people)
-    found = int((rows >= 0).sum())
+def _require_anyone(frame: pd.DataFrame, people: pd.Index, found: int) -> None:
     if frame.index.name is None and frame.index.dtype.kind in "iu":
         _require_labels_in_index(frame, people, found)
     if found == 0:
@@ -177,6 +201,12 @@ def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
             f"attributes has nobody of the network: its labels begin {theirs or 'nowhere'}, and "
             f"the network's {ours}; its index must hold people's labels"
         )
+
+
+def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
+    rows = _rows(frame.index, people)
+    found = int((rows >= 0).sum())
+    _require_anyone(frame, people, found)
     read = frame.attrs.get("notes")
     notes = (
         [note for note in read if isinstance(note, str)] if isinstance(read, list | tuple) else []

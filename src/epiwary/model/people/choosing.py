@@ -4,7 +4,7 @@ import contextlib
 import datetime
 import difflib
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import pandas as pd
 from epiwary.common import checks
 from epiwary.common.components import FrozenDict
 from epiwary.common.errors import InputError, show
+from epiwary.model.people import bands
 from epiwary.networks import labels
 
 # A list of labels, or a dict from attributes to a value or a list of values.
@@ -88,6 +89,9 @@ def check_who(name: str, value: Any) -> tuple[Hashable, ...] | FrozenDict | None
 
 def values_of(column: pd.Series) -> tuple[np.ndarray, list[Any]]:
     """Each person's position among an attribute's values, or -1 if missing; and those, sorted."""
+    if column.dtype.kind in "iuf":
+        codes, found = pd.factorize(column, sort=True)
+        return codes, found.tolist()
     codes, found = pd.factorize(column)
     if isinstance(column.dtype, pd.CategoricalDtype):  # such as age bands, which have an order
         values = pd.Index(found.sort_values().tolist(), dtype=object, tupleize_cols=False)
@@ -103,11 +107,8 @@ def _key(value: Any) -> Any:
     return value
 
 
-def _codes(wanted: tuple[Any, ...], values: list[Any]) -> dict[Any, int | None]:
-    """The position among `values` of each that is wanted; None if it is not there."""
-    key = _key if values and isinstance(values[0], datetime.date) else labels.plain
-    positions = {key(value): code for code, value in enumerate(values)}
-    return {value: positions.get(key(value)) for value in wanted}
+def _compared_form(values: list[Any]) -> Callable[[Any], Any]:
+    return _key if values and isinstance(values[0], datetime.date) else labels.plain
 
 
 def _listed(key: str, values: list[Any]) -> str:
@@ -115,7 +116,7 @@ def _listed(key: str, values: list[Any]) -> str:
     return f"{key} has the values {', '.join(map(show, values[:_LISTED])) or 'of nobody'}{more}"
 
 
-def _unmatched(name: str, key: str, absent: list[Any], values: list[Any]) -> str:
+def unmatched(name: str, key: str, absent: list[Any], values: list[Any]) -> str:
     by_text = {str(value).lower(): value for value in values[:10_000]}
     text = str(absent[0]).lower()
     cutoff = 0.6 if isinstance(absent[0], str) else 1
@@ -125,6 +126,27 @@ def _unmatched(name: str, key: str, absent: list[Any], values: list[Any]) -> str
     )
     shown = show(absent if len(absent) > 1 else absent[0])
     return f"{name} has {key}={shown}, which matches nobody;{hint} {_listed(key, values)}"
+
+
+def owners_of(
+    name: str, attribute: str, keys: Sequence[Any], values: list[Any]
+) -> tuple[np.ndarray, list[Any]]:
+    """Each value's position among `keys`, or their number; and the keys that nobody has.
+
+    A key matches as a band, by equality, or by its text. A band may be empty, and is not listed.
+    """
+    ranges = bands.bands_among(name, keys, values)
+    bands.require_no_overlap(name, ranges)
+    found = bands.positions_of(ranges, keys, values, [_compared_form(values), bands.as_text, str])
+    owners = np.full(len(values), len(keys))
+    for position, (key, matched) in enumerate(found.items()):
+        for taken in matched[owners[matched] < len(keys)][:1]:
+            raise InputError(
+                f"{name} matches {attribute}={show(values[taken])} twice, by "
+                f"{show(keys[owners[taken]])} and by {show(key)}; each person needs one value"
+            )
+        owners[matched] = position
+    return owners, [key for key, each in found.items() if len(each) == 0 and key not in ranges]
 
 
 def _is_range(wanted: tuple[Any, ...]) -> bool:
@@ -147,15 +169,17 @@ def matching(
     for key, wanted in who.items():
         codes, values = groups(key, name)
         wanted = wanted if isinstance(wanted, tuple) else (wanted,)
-        found = _codes(wanted, values)
+        ranges = bands.bands_among(name, wanted, values)
+        found = bands.positions_of(ranges, wanted, values, [_compared_form(values)])
         is_wanted = np.zeros(len(values) + 1, bool)  # the last is for a missing value
-        is_wanted[[code for code in found.values() if code is not None]] = True
+        is_wanted[np.concatenate(list(found.values()))] = True
         chosen &= is_wanted[codes]
-        if absent := [value for value, code in found.items() if code is None]:
+        if absent := [value for value, matched in found.items() if len(matched) == 0]:
             if not is_wanted.any():
-                raise InputError(_unmatched(name, key, absent, values))
-            if not _is_range(wanted):
-                doubts.append(_unmatched(name, key, absent, values))
+                raise InputError(unmatched(name, key, absent, values))
+            absent = [value for value in absent if value not in ranges]
+            if absent and not _is_range(wanted):
+                doubts.append(unmatched(name, key, absent, values))
     if not chosen.any():
         listed = "; ".join(_listed(key, groups(key, name)[1]) for key in who)
         raise InputError(f"{name}={who!r} matches nobody, for all of it must match; {listed}")

@@ -16,7 +16,7 @@ import numpy as np
 from epiwary.common.components import Component, FrozenDict
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.common.warnings import only_as_notes
-from epiwary.model import paths
+from epiwary.model import features, paths
 from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.model import Model
 from epiwary.model.people.attributes import AttributeTable
@@ -25,10 +25,38 @@ from epiwary.model.serialization.kinds import Expected
 from epiwary.model.user_code.fingerprints import Fingerprint
 from epiwary.networks.base import DataNetwork
 from epiwary.networks.contacts import ContactNetwork
+from epiwary.networks.layers import takes_every_row
 
 LONG = 1000  # a list of more numbers than this is attached
 _SAVED = "saved_fingerprint"  # of a loaded precaution, which has no code to make one from
 _ANY_COMPONENT = Expected.of(Component)
+# A spec of format 2 has these optional settings even at their defaults. Any other is written only
+# where it is used, so that a new setting changes no model's spec, and no store's keys.
+_ALWAYS_WRITTEN = {
+    f"{owner}.{name}"
+    for owner, names in {
+        "ActivityDriven": "links memory warmup communities seed",
+        "Adoption": "susceptible infectious order",
+        "Behavior": "who adoption start stop when",
+        "ContactAwareness": "window",
+        "ContactTracing": "probability delay min_contacts",
+        "Duration": "shape",
+        "Initial": "count fraction people immune at who immune_order",
+        "MixedLayer": "seed",
+        "Model": "behaviors initial attributes step",
+        "PowerLaw": "high",
+        "RiskPerception": "information",
+        "SIS": "immediate_reinfection",
+        "ScaleFree": "mean_degree",
+        "Screening": "sensitivity delay first",
+        "SpreadingAwareness": "information",
+        "Stage": "duration then infectiousness susceptibility visible",
+        "SymptomTesting": "probability delay",
+        "Trigger": "below delay",
+        "_Generator": "seed",
+    }.items()
+    for name in names.split()
+}
 
 
 def check_keys(where: str, table: Mapping[str, Any], known: Any) -> None:
@@ -103,6 +131,14 @@ class Attachments:
         return digest
 
 
+def _to_write(component: Component) -> dict[str, Any]:
+    settings = component._settings()
+    for name, field in features.fields_of(type(component)).items():
+        if name not in _ALWAYS_WRITTEN and features.is_default(settings.get(field.name), field):
+            settings.pop(field.name, None)
+    return settings
+
+
 @dataclasses.dataclass
 class JsonFormat(Format):
     """Strict JSON that holds all that decides a run, and nothing else. Such data is a spec."""
@@ -117,9 +153,12 @@ class JsonFormat(Format):
             self.attachments.attributes.setdefault(value.key, value)
             return {"kind": "AttributeTable", "digest": value.key}
         if isinstance(value, Model) and value._table is not None:
-            spec = self.write_component(value, value._settings())
-            named = value._attributes_named()
-            spec["attributes"]["used"] = value._table.digest_of(named, value.network.labels)
+            spec = self.write_component(value, _to_write(value))
+            spec["attributes"]["used"] = value._table.digest_of(
+                value._attributes_named(),
+                value.network.labels,
+                always=takes_every_row(value.network),
+            )
             return spec
         if isinstance(value, Precaution):
             return {
@@ -130,7 +169,7 @@ class JsonFormat(Format):
                 "settings": {name: self.write(each) for name, each in value._settings().items()},
             }
         if isinstance(value, Component):
-            return self.write_component(value, value._settings())
+            return self.write_component(value, _to_write(value))
         if isinstance(value, Mapping):  # as pairs, which keep the order and any keys
             return {"kind": "dict", "of": [self.write(pair) for pair in value.items()]}
         if isinstance(value, tuple):

@@ -69,16 +69,16 @@ class TomlFormat(Format):
         return f"{what}, given in Python"
 
     def read(self, data: Any, expected: Expected, where: str) -> Any:
-        if expected.items.kinds and not isinstance(data, list):
+        if expected.items.kinds and not expected.kinds and not isinstance(data, list):
             raise InputError(f"{where} is a list: begin each with [[{where}]], in two brackets")
-        if expected.takes(pd.DataFrame):
+        if expected.takes(pd.DataFrame) and not expected.takes(Mapping):
             return self._read_attributes(data, where)
         if isinstance(data, dict):
             return self._read_table(data, expected, where)
         if isinstance(data, str) and expected.takes(os.PathLike):
             folder = Path.cwd() if isinstance(data, CommandLineText) else self.folder
             return str(folder / os.path.expanduser(data))
-        if isinstance(data, str) and expected.kinds == ("Duration",):
+        if isinstance(data, str) and "Duration" in expected.kinds and not expected.takes(str):
             raise InputError(
                 f"{where}={show(data)} is not a probability; for a duration write "
                 f'{{ kind = "Duration", mean = "{data}" }}'
@@ -155,9 +155,10 @@ class TomlFormat(Format):
 
 def _kind(table: Mapping[str, Any], expected: Expected, where: str) -> str:
     choices = expected.kinds
-    if "kind" not in table and len(choices) > 1:
+    usual = [each for each in choices if each != "By"] or choices
+    if "kind" not in table and len(usual) > 1:
         raise InputError(f"{where} needs a kind; the choices are {', '.join(choices)}")
-    kind = table.get("kind", choices[0])
+    kind = table.get("kind", usual[0])
     if str(kind).lower() == "precaution":
         raise InputError(
             f"{where} is a @precaution, but a scenario holds no code; run this model from Python"
