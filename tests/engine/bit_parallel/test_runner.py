@@ -30,7 +30,17 @@ TWO_COURSES = ew.Disease(
     {
         "exposed": ew.Stage(0.8, then={"ill": 0.6, "silent": 0.4}),
         "ill": ew.Stage(ew.Duration(6, shape=3), then="recovered", infectiousness=1),
-        "silent": ew.Stage(0.2, then="susceptible", infectiousness=0.5),
+        "silent": ew.Stage(0.2, then="resting", infectiousness=0.5),
+        "resting": ew.Stage(0.4, then="susceptible"),
+        "recovered": ew.Stage(),
+    },
+)
+ONE_COURSE = ew.Disease(
+    0.3,
+    {
+        "exposed": ew.Stage(0.5, then="ill"),
+        "ill": ew.Stage(0.3, then="resting", infectiousness=1),
+        "resting": ew.Stage(0.2, then="recovered"),
         "recovered": ew.Stage(),
     },
 )
@@ -38,7 +48,7 @@ MODELS = {
     "recorded SIS": ew.Model(RECORD, ew.SIS(0.6, 0.2), attributes=CLASSES, initial=SEVERAL),
     "recorded stages": ew.Model(RECORD, TWO_COURSES, attributes=CLASSES),
     "static SIS": ew.Model(LINKS, ew.SIS(0.15, 0.3), attributes=CLASSES, initial=SEVERAL),
-    "static SEIR": ew.Model(LINKS, ew.SEIR(0.3, 0.5, 0.3), attributes=CLASSES),
+    "static stages": ew.Model(LINKS, ONE_COURSE, attributes=CLASSES),
     "activity SIS": ew.Model(
         ACTIVITY,
         ew.SIS(0.6, 0.2),
@@ -153,7 +163,8 @@ def test_the_other_recorders_follow_from_curves_and_transmissions(name, limit):
             for each in (batch.curves, batch.series, batch.transmissions)
         )
         assert (curve[1:-1, 1:] != curve[:-2, 1:]).any(axis=1).all()
-        steps = [*range(0, outcome["duration"], EVERY), outcome["duration"]]
+        steps = [*range(0, series[-1, 0], EVERY), series[-1, 0]]
+        assert steps[-1] in (curve[-1, 0], STEPS)
         cases, later = rows[rows[:, 1] < 0, 2], rows[rows[:, 1] >= 0]
         infections = np.diff(np.searchsorted(later[:, 0], steps), prepend=0)
         counts = curve[np.searchsorted(curve[:, 0], steps, "right") - 1, 1:]
@@ -164,6 +175,11 @@ def test_the_other_recorders_follow_from_curves_and_transmissions(name, limit):
         assert outcome["infections"] == len(later)
         assert groups["attack_rate"].tolist() == [
             reached[group_of == each].mean() for each in range(3)
+        ]
+
+        others = ~np.isin(np.arange(PEOPLE), cases)
+        assert groups["secondary_attack_rate"].tolist() == [
+            reached[others & (group_of == each)].mean() for each in range(3)
         ]
 
         since, intervals = {}, []
@@ -189,6 +205,27 @@ def test_everyone_has_a_level_of_infectiousness_that_exists(name, monkeypatch):
     monkeypatch.setattr(runner, "arrays_of", watched)
     in_blocks(MODELS[name]).run(SINGLE_RUNS, 10)
     assert levels == {0, 1}
+
+
+@pytest.mark.parametrize(
+    "network", [LINKS, RECORD, ACTIVITY], ids=["static", "recorded", "activity"]
+)
+def test_a_block_waits_for_stages_after_extinction_only_to_record_them(network, monkeypatch):
+    """Everyone recovers in step 0, and then loses immunity at a rate of 1 in 100."""
+    last_steps, arrays_of = [], runner.arrays_of
+
+    def watched(block, recorders):
+        last_steps.append(block.lanes["step"][block.lanes["wanted"] != 0].max())
+        return arrays_of(block, recorders)
+
+    monkeypatch.setattr(runner, "arrays_of", watched)
+    initial = ew.Initial(fraction=1, **{"at": 0} if network is RECORD else {})
+    model = ew.Model(network, ew.SIRS(0.5, 1, 0.01), initial=initial)
+    in_blocks(model, steps=10**9, curves=RUNS).run(128, 64)
+    assert last_steps == [1]
+    batch = in_blocks(model, steps=101, curves=RUNS, every=101).run(128, 64)
+    assert batch.curves[:, 1].tolist() == [0, 1] * 64
+    assert_mean(batch.series[1::2, -1], PEOPLE * 0.99**100)
 
 
 LONG = {

@@ -62,13 +62,16 @@ def advance(block_tuple: Block, sampler_tuple: Activity) -> None:
     network, pending = by_reference(sampler.network), by_reference(sampler.pending)
     cursor, links = sampler.cursor, network.links
     while can_go_on(block, sampler.most_infections):
-        if not activity_driven.add_ties(network.ties, links):
-            return
-        _draw_contacts(block, network, sampler.key, cursor.step)
+        if block.totals.spreading:
+            if not activity_driven.add_ties(network.ties, links):
+                return
+            _draw_contacts(block, network, sampler.key, cursor.step)
         if cursor.step == 0:
             transitions.queue_starts_and_ends(block, pending)
         if cursor.step >= 0:
-            transitions.change_stages(block, pending, cursor.step)
+            limit = cursor.step if block.totals.spreading else transitions.no_limit(block)
+            transitions.change_stages(block, pending, limit)
+        if cursor.step >= 0 and block.totals.spreading:
             _draw_infections(block, sampler, pending, _list_exposures(block, sampler, links))
             if sampler.awareness.strength:
                 awareness.remember(sampler.awareness, block, links, cursor.step)

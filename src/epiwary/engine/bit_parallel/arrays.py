@@ -5,7 +5,7 @@ import numpy as np
 from epiwary.common import memory
 from epiwary.engine.bit_parallel.lanes import Block
 from epiwary.engine.core.state import NEVER
-from epiwary.engine.recording import Recorder
+from epiwary.engine.recording import Recorder, group_means
 
 
 def _outcomes(block: Block, dtype: np.dtype) -> np.ndarray:
@@ -16,7 +16,7 @@ def _outcomes(block: Block, dtype: np.dtype) -> np.ndarray:
     columns = {
         "attack_rate": lanes["ever_infected"] / n,
         "infections": lanes["infections"],
-        "duration": lanes["step"],
+        "duration": lanes["duration"],
         "extinct": lanes["extinct"],
         "peak_prevalence": lanes["peak"] / n,
         "peak_step": lanes["peak_step"],
@@ -48,19 +48,18 @@ def _snapshots(block: Block, stage_columns: int) -> np.ndarray:
     return rows
 
 
-def _is_last(rows: np.ndarray) -> np.ndarray:
-    return np.diff(rows[:, 0], append=-1) != 0
-
-
-def _curves(snapshots: np.ndarray, runs: int) -> np.ndarray:
-    rows = np.delete(snapshots[: np.searchsorted(snapshots[:, 0], runs)], 2, axis=1)
+def _curves(block: Block, snapshots: np.ndarray) -> np.ndarray:
+    parameters = block.parameters
+    rows = np.delete(snapshots[: np.searchsorted(snapshots[:, 0], parameters["curves"])], 2, axis=1)
+    step, duration = rows[:, 1], block.lanes["duration"][rows[:, 0] - block.totals["first"]]
     changed = (rows[:, 2:] != np.roll(rows[:, 2:], 1, axis=0)).any(axis=1)
-    return rows[changed | (rows[:, 1] == 0) | _is_last(rows)]
+    changed &= (step < duration) | bool(parameters["follows_curves"])
+    return rows[changed | (step == 0) | (step == duration)]
 
 
 def _series(snapshots: np.ndarray, every: int) -> np.ndarray:
     """A snapshot holds for the multiples of `every` from its own step until the next one's."""
-    last, interval = _is_last(snapshots), -(-snapshots[:, 1] // every)
+    last, interval = np.diff(snapshots[:, 0], append=-1) != 0, -(-snapshots[:, 1] // every)
     repeats = np.where(last, 1, np.diff(interval, append=0))
     size = 2.0 * repeats.sum(dtype=float) * snapshots[0].nbytes
     memory.require(size, "The series", "use a longer `every`, or fewer runs or steps")
@@ -79,16 +78,14 @@ def arrays_of(block: Block, recorders: dict[str, Recorder]) -> dict[str, np.ndar
     transmissions = details.transmissions[: block.totals["transmissions"]]
     arrays = {
         "outcomes": _outcomes(block, recorders["outcomes"].dtype),
-        "curves": _curves(snapshots, parameters["curves"]),
+        "curves": _curves(block, snapshots),
         "transmissions": _by_run(transmissions, transmissions[:, 0] - block.totals["first"]),
     }
     if "series" in recorders:
         arrays["series"] = _series(snapshots, parameters["every"])
     if "groups" in recorders:
-        sizes = np.bincount(details.group_of[details.group_of >= 0])
-        infected = details.groups[block.lanes["wanted"] != 0]
-        arrays["groups"] = np.zeros(infected.shape, recorders["groups"].dtype)
-        arrays["groups"]["attack_rate"] = infected / sizes
+        sums = details.groups[block.lanes["wanted"] != 0]
+        arrays["groups"] = group_means(sums, details.group_of, recorders["groups"].dtype)
     if "individuals" in recorders:
         columns = recorders["individuals"].columns
         arrays["individuals"] = np.column_stack([details.individuals[each] for each in columns])

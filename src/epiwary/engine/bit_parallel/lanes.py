@@ -20,6 +20,7 @@ TOTALS = np.dtype(
         ("first", "i8"),  # the number of the run in lane 0
         ("seeded", "i8"),  # the lanes whose index cases are drawn
         ("unfinished", "i8"),  # wanted runs
+        ("spreading", "i8"),  # runs, wanted or not, that are neither extinct nor cut off
         ("effort", "i8"),
         ("records_infections", "i8"),  # whether any recorder needs them one by one
         *integers("snapshots transmissions"),  # how far those arrays are filled
@@ -33,6 +34,8 @@ LANE = np.dtype(
         *integers("ever_infected infections peak peak_step"),
         ("steady", "f8"),  # infectious person-steps in the second half, before `step`
         *integers("wanted takes_snapshots extinct"),
+        ("duration", "i8"),  # negative while it is spreading
+        ("follows_stages", "i8"),  # whether its snapshots go on after extinction
         *integers("snapshot snapshot_until"),  # its latest, and the last step that may replace it
         *integers("index_offspring generations"),
         ("generation_steps", "f8"),
@@ -45,7 +48,7 @@ class Details(NamedTuple):
 
     snapshots: np.ndarray  # rows of lane, step, infections so far, and the count in each stage
     transmissions: np.ndarray
-    groups: np.ndarray  # those ever infected, by lane and group
+    groups: np.ndarray  # `GROUP_SUMS`, by lane and group
     group_of: np.ndarray
     individuals: np.ndarray
     infected_at: np.ndarray  # by person and lane; -1 for an index case's first infection
@@ -181,7 +184,9 @@ def record_infection(block: Block, lane: int, step: int, source: int, target: in
         row[0], row[1], row[2], row[3] = totals.first + lane, max(step, 0), source, target
         totals.transmissions += 1
     if len(details.group_of) and details.group_of[target] >= 0:
-        details.groups[lane, details.group_of[target]] += first
+        group = details.groups[lane, details.group_of[target]]
+        group.attack_rate += first
+        group.index_cases += step < 0
     if block.parameters.individuals:
         sums = details.individuals[target]
         sums.infections += 1
@@ -228,7 +233,23 @@ def end_step(block: Block, lane: int, step: int) -> None:
     run.step, run.infectious, run.peak = step, infectious, max(infectious, run.peak)
     if run.takes_snapshots:
         _take_snapshot(block, lane)
-    if (active == 0) | (step >= run.end) | (run.ever_infected >= parameters.most_infected):
-        run.extinct = active == 0
+    is_cut_off = (step >= run.end) | (run.ever_infected >= parameters.most_infected)
+    if (active == 0) | is_cut_off:
+        _stop_spreading(block, lane, active == 0, is_cut_off)
+
+
+@helper
+def _stop_spreading(block: Block, lane: int, is_extinct: bool, is_cut_off: bool) -> None:
+    """An extinct run goes on while stages change, even if nothing records that: the lanes share
+    random numbers, and a recorder may change no run. The block does not wait for it then."""
+    totals, run = block.totals, block.lanes[uint64(lane)]
+    if run.duration < 0:
+        run.duration, run.extinct, run.takes_snapshots = run.step, is_extinct, run.follows_stages
+        totals.spreading -= 1
+        totals.unfinished -= run.wanted - run.follows_stages
+    transient = 0
+    for number in range(1, len(block.stages) - 1):
+        transient += block.counts[lane, number] * block.stages[number].transient
+    if is_cut_off or transient == 0:
         set_lane(block.running, 0, lane, 0)
-        block.totals.unfinished -= run.wanted
+        totals.unfinished -= run.follows_stages

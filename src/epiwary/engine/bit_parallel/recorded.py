@@ -78,6 +78,8 @@ def advance(block_tuple: Block, sampler_tuple: Recorded) -> None:
         if cursor.index == len(busy):
             cursor.index, cursor.lap = 0, cursor.lap + block.parameters.period
         next_busy = cursor.lap + busy[cursor.index]
+        if block.totals.spreading == 0:
+            next_busy = transitions.no_limit(block)
         limit = cursor.step + 1 if pending.filled.changes else next_busy
         cursor.step = transitions.change_stages(block, pending, limit)
         if cursor.step == next_busy:

@@ -15,7 +15,7 @@ from epiwary.engine.bit_parallel.blocks import WORD_LANES
 from epiwary.engine.bit_parallel.chances import Chances, chances_of
 from epiwary.engine.bit_parallel.intrinsics import empty_masks
 from epiwary.engine.bit_parallel.lanes import LANE, TOTALS, Block, Details, seed_lanes
-from epiwary.engine.core.recorders import PERSON_SUMS
+from epiwary.engine.core.recorders import GROUP_SUMS, PERSON_SUMS
 from epiwary.engine.core.state import SUSCEPTIBLE, State
 from epiwary.engine.program import contact_layouts
 from epiwary.engine.program.program import Program
@@ -128,10 +128,12 @@ class BlockRunner:
         n, numbers = parameters["n"], np.arange(runs.start, runs.stop)
         lanes = np.zeros(len(runs), LANE)
         lanes["wanted"] = wanted = (asked.start <= numbers) & (numbers < asked.stop)
-        lanes["takes_snapshots"] = wanted & (
-            (numbers < parameters["curves"]) | (parameters["every"] > 0)
-        )
-        lanes["ever_infected"], lanes["snapshot_until"] = parameters["cases"], -1
+        has_curve, has_series = numbers < parameters["curves"], parameters["every"] > 0
+        lanes["takes_snapshots"] = wanted & (has_series | has_curve)
+        follows_curve = has_curve & bool(parameters["follows_curves"])
+        lanes["follows_stages"] = wanted & (has_series | follows_curve)
+        lanes["ever_infected"] = parameters["cases"]
+        lanes["snapshot_until"] = lanes["duration"] = -1
         counts = np.zeros((len(runs), len(stages.rows)), np.int64)
         counts[:, SUSCEPTIBLE], counts[:, -1] = n - parameters["immune"], parameters["immune"]
         in_use = np.arange(WORD_LANES * susceptible.shape[1]) < len(runs)
@@ -139,9 +141,11 @@ class BlockRunner:
         susceptible[:] = running
         one_by_one = parameters["records_people"] or asked.start < parameters["transmissions"]
         words = random.integers(2**64, size=4, dtype=np.uint64)
+        totals = record(TOTALS, first=runs.start, records_infections=one_by_one)
+        totals["unfinished"], totals["spreading"] = len(asked), len(runs)
         return Block(
             parameters,
-            record(TOTALS, first=runs.start, unfinished=len(asked), records_infections=one_by_one),
+            totals,
             record(GENERATOR, **dict(zip("abcd", words, strict=True))),
             stages.rows,
             frozen(stages.constants, float),
@@ -162,7 +166,7 @@ class BlockRunner:
         return Details(
             np.empty((0, 3 + len(self._stages.rows)), np.int64),
             self._recorders["transmissions"].empty(),
-            np.zeros((lanes, state.output.groups.shape[1]), np.int64),
+            np.zeros((lanes, state.output.groups.shape[1]), GROUP_SUMS),
             state.output.group_of,
             np.zeros(people, PERSON_SUMS),
             np.empty((people, lanes), np.int64),

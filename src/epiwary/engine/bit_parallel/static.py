@@ -31,7 +31,7 @@ from epiwary.engine.bit_parallel.lanes import (
 from epiwary.engine.core.state import INFECTIOUS, SUSCEPTIBLE, integers
 from epiwary.jit.compiling import Kernel, Record, frozen, helper, record
 from epiwary.jit.intrinsics import prefetch
-from epiwary.jit.randomness import uniform
+from epiwary.jit.randomness import exponential, uniform
 from epiwary.jit.references import by_reference
 
 # A step draws everyone's moves, and then makes them: `person` counts to n twice.
@@ -79,6 +79,9 @@ def advance(block_tuple: Block, sampler_tuple: Static) -> None:
             cursor.step, cursor.person = cursor.step + 1, 0
             _count_people(block, sampler)
             block.totals.effort += 2 * LANES
+            if block.totals.spreading == 0:
+                cursor.person = 2 * n
+                _draw_leavers(block, sampler)
 
 
 @helper
@@ -185,6 +188,19 @@ def _make_moves(block: Block, sampler: Static, low: int, high: int) -> None:
             store(members, new + person, load(members, new + person) | leaving)
             count = masks.incremented(count, leaving)
         masks.add_count(sampler.sums, stage, count)
+
+
+@helper
+def _draw_leavers(block: Block, sampler: Static) -> None:
+    """Once all runs are extinct, only counts matter: skip from one who moves on to the next."""
+    for lane in sampler.listed[: _list(sampler, load(block.running, 0))]:
+        for stage in sampler.timed:
+            left, leavers = float(block.counts[lane, stage]), -1
+            while left >= 0:
+                left -= 1 + np.floor(block.stages[stage].scale * exponential(block.random))
+                leavers += 1
+            sampler.sums[stage, _column(lane)] = leavers
+            block.totals.effort += leavers
 
 
 @helper

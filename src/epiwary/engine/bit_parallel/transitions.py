@@ -108,6 +108,12 @@ def change_stages(block: Block, pending: Transitions, limit: int) -> int:
 
 
 @helper
+def no_limit(block: Block) -> int:
+    """For `change_stages`, once contacts no longer matter: a step after every run's last."""
+    return NEVER + block.parameters.period
+
+
+@helper
 def _draw_duration(scale: float, shape: float, random: Record) -> int:
     """A gamma variable of a whole shape is the sum of so many exponentials, which is quicker."""
     if 0 < shape <= _MOST_PHASES and shape == int(shape):
