@@ -80,14 +80,11 @@ def test_infections_so_far_end_near_the_attack_rate_and_begin_with_the_index_cas
     assert mean[-1] == pytest.approx(attack_rates(compared())["mean"].iloc[0], rel=0.01)
 
 
-def test_the_absent_are_counted_while_a_run_lasts():
+def test_the_absent_are_counted_until_the_last_is_back():
     times, mean = thick_lines(drawn(compared(), kind="absent"))[1].get_data()
     table = by_time(compared(), "stay home", ["absent"])
-    days = compared().outcomes.query("scenario == 'stay home'")["duration"].to_numpy() / 24
-    lasting = table.index.to_numpy()[:, None] <= np.ceil(days)
     assert mean == pytest.approx(table.mean(axis=1)[times].to_numpy())
-    assert not table.to_numpy()[~lasting].any()
-    assert table.to_numpy()[lasting.sum(axis=0) - 1, table.columns].any()  # in a run's last row
+    assert mean[-1] < 0.01 * mean.max()
 
 
 def test_more_than_two_scenarios_are_means_without_bands():
@@ -233,8 +230,41 @@ def test_two_paths_are_a_heat_map():
     result = ew.sweep(model(), grid, runs=10, seed=1)
     ax = drawn(result)
     table = attack_rates(result).pivot(index=STRENGTH, columns=INFECTION, values="mean")
-    assert np.array_equal(ax.images[0].get_array(), table.to_numpy())
+    assert np.array_equal(ax.collections[0].get_array(), table.to_numpy())
     assert [label.get_text() for label in ax.get_yticklabels()] == ["0", "∞"]
+
+
+def test_what_is_drawn_on_a_heat_map_at_some_values_lands_in_their_cell():
+    grid = {INFECTION: [0.001, 0.1, 0.4], "behaviors.0.window": ["2min", "3min", "20min"]}
+    ax = drawn(ew.sweep(model(), grid, runs=2, seed=1))
+    assert ax.get_ylabel() == "Window of awareness (minutes)"
+    places = (ax.transData - ax.transAxes).transform([(0.001, 20), (0.1, 2), (0.4, 3)])
+    assert 6 * places == pytest.approx(np.array([(1, 5), (3, 1), (5, 3)]))
+
+
+def test_a_plot_that_leaves_out_points_says_so():
+    result = ew.sweep(model(), {INFECTION: np.arange(1, 10) / 10}, runs=3, seed=1, every=5)
+    for kind in ("curves", "distribution", "chance"):
+        assert "Of 9 points, these are the worst" in " ".join(texts(drawn(result, kind=kind)))
+    assert "Of 2 points, this is as usual." in texts(drawn(compared(), kind="stages"))
+
+
+@pytest.mark.parametrize("choice", [{"kind": "stages"}, {"outcome": "hospital"}])
+def test_plots_follow_the_ill_into_hospital_after_the_last_infection(choice):
+    def stage(steps, then, **more):
+        return ew.Stage(ew.Duration(steps, shape=math.inf), then=then, **more)
+
+    stages = {
+        "ill": stage(3, "waiting", infectiousness=1),
+        "waiting": stage(5, "hospital"),
+        "hospital": stage(10, "recovered"),
+        "recovered": ew.Stage(),
+    }
+    result = ew.simulate(ew.Model(ew.Ring(30, 3), ew.Disease(1, stages)), runs=2, every=1)
+    ax = drawn(result, **choice)
+    steps, beds = thick_lines(ax)[-1].get_data()
+    assert (beds.max(), beds[-1]) == (1, 0)
+    assert ax.get_xlim()[1] == steps[-1] > result.outcomes["duration"].max() + 10
 
 
 def test_a_few_named_values_are_lines_along_the_other_path():

@@ -91,7 +91,11 @@ def test_values_that_look_alike_are_told_apart_by_what_differs():
         "symptom testing and isolation (duration of isolation 5 days)",
     ]
     close = [(each, school()) for each in (0.100001, 0.100002, math.pi / 10)]
-    assert naming.format_values("disease.infection", close) == ["0.100001", "0.100002", "31.42%"]
+    assert naming.format_values("disease.infection", close) == ["10.0001%", "10.0002%", "31.42%"]
+    times = [(each, school()) for each in (60.72, 64.59309433400631, 64.61)]
+    assert naming.format_values("disease.stages.<b>.duration.mean", times) == [
+        *("2.53 days", "2.691 days", "2.692 days")
+    ]
 
 
 def test_times_are_in_days_or_hours_unless_a_model_has_no_clock():

@@ -157,6 +157,18 @@ def test_the_sentence_names_the_option_that_misses_fewest_days_per_infection_ave
     )
 
 
+def test_the_sentence_adds_up_where_the_first_scenario_misses_days_too():
+    home = compared().models["stay home"]
+    closure = ew.GroupClosure("class", cases=1, within="1d", duration="14d")
+    closed = home.replace({"behaviors": [*home.behaviors, closure]})
+    result = ew.compare({"home": home, "closed": closed}, runs=60, seed=1)
+    found = re.search(r'(\S+) more days missed per person than "home", or (\S+)', headline(result))
+    extra = result.outcomes.groupby("scenario")[["days_missed", "infections"]].mean().diff(-1)
+    days, infections = extra.loc["closed"]
+    assert float(found[1]) == pytest.approx(days, rel=0.005)
+    assert float(found[2]) == pytest.approx(40 * float(found[1]) / -infections, rel=0.05)
+
+
 def test_the_sentence_on_null_models_has_the_range_of_each(tmp_path):
     record = model().network
     networks = [record, *(record.shuffled("links", seed) for seed in (1, 2)), record.aggregate()]

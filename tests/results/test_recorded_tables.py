@@ -82,7 +82,10 @@ def test_groups_have_the_mean_and_interval_of_their_attack_rates(result):
     classes = school().attributes["class"]
     infected = pd.crosstab(result.transmissions.run, result.transmissions.target.map(classes))
     groups = result.groups.set_index("class")
-    assert list(groups) == ["people", "attack_rate", "low", "high", "absence", "days_missed"]
+    assert list(groups) == [
+        *("people", "attack_rate", "low", "high", "absence", "days_missed"),
+        *("secondary_attack_rate", "secondary_low", "secondary_high"),
+    ]
     assert groups.people.to_dict() == {"a": 15, "b": 24}
     for name, row in groups.iterrows():
         rates = infected[name].reindex(range(60), fill_value=0) / row.people

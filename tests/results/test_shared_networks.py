@@ -38,7 +38,7 @@ def test_every_interval_is_taken_over_realizations():
 
     events = result.transmissions.query("scenario == 'safer'")
     rates = np.bincount(events.run[events.target < 15], minlength=48) / 15
-    assert result.groups.iloc[2].tolist()[3:] == pytest.approx(over_draws(rates))
+    assert result.groups.iloc[2].tolist()[3:6] == pytest.approx(over_draws(rates))
     person, started = result.individuals.iloc[30], (events.target[events.source.isna()] == 0).sum()
     bounds = intervals.wilson_bounds(person.risk, (48 - started) / 4)
     assert [person.low, person.high] == pytest.approx(bounds)

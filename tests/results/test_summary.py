@@ -85,6 +85,7 @@ def test_the_repr_is_a_line_with_the_answer():
     )
 
 
+@pytest.mark.filterwarnings("ignore:The 100 points")
 def test_the_repr_of_a_large_sweep_is_short():
     result = ew.sweep(model(), {"disease.infection": np.arange(100) / 100}, runs=2)
     assert "100 points of disease.infection" in repr(result)

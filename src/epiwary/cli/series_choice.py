@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from epiwary.common import durations, memory
 from epiwary.common.waiting import waiting
+from epiwary.common.warnings import only_as_notes
 from epiwary.engine import recording
 from epiwary.model.model import Model
 from epiwary.presentation.units import DAY
@@ -104,7 +105,7 @@ def choose(
     )
     if not is_known and (trials := min(runs // _RUNS_PER_TRIAL, _MOST_TRIALS)):
         bare = {"runs": trials, "seed": 0, "curves": 0, "transmissions": 0}
-        with waiting("Finding how long runs last"):
+        with waiting("Finding how long runs last"), only_as_notes():
             longest = study(bare, store=None, progress=False).outcomes["duration"].max()
         length = max(length, longest) if math.isfinite(length) else longest
     if math.isinf(length):  # the study itself says that such runs need a limit

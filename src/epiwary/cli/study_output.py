@@ -17,7 +17,7 @@ from epiwary.studies.result import Result
 
 _TABLES = {"every": "series", "by": "groups", "individuals": "individuals"}  # by their options
 _MOST_UNASKED_ROWS = 100_000  # of series.csv, which then has about 5 MB
-_MOST_GROUP_COLUMNS, _MOST_GROUP_ROWS, _CAPTION_WIDTH = 7, 50, 100
+_CAPTION_WIDTH = 100
 
 
 def require_free(out: Path | None, options: Collection[str]) -> None:
@@ -33,13 +33,10 @@ def show(result: Result, as_json: bool) -> None:
     if as_json:
         terminal.write_json(rows)
         return
-    tables = overview.tables(points)
-    if points[0].runs.request.by is not None:
-        if len(points) <= _MOST_GROUP_COLUMNS and len(points[0].groups) <= _MOST_GROUP_ROWS:
-            tables.append(overview.groups(points))
-        else:
-            terminal.write("The groups are too many to print; --out DIR has them in groups.csv.\n")
-    for table, caption in tables:
+    groups = overview.groups(points)
+    if points[0].runs.request.by is not None and not groups:
+        terminal.write("The groups are too many to print; --out DIR has them in groups.csv.\n")
+    for table, caption in overview.tables(points) + groups:
         terminal.table(*table)
         terminal.write(f"{textwrap.fill(caption, _CAPTION_WIDTH)}\n")
     terminal.write(overview.headline(points))

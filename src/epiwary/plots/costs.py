@@ -32,7 +32,7 @@ def benefit_against_cost(points: Sequence[LabeledPoint], cost: str, ax: "Axes") 
         zip(by_name.values(), style.colors(len(by_name)), strict=True)
     ):
         x, left, right = np.transpose(
-            [np.multiply(each.difference(cost), measure.factor(each.model)) for each in members]
+            [measure.scaled(each.difference(cost), each.model) for each in members]
         )
         y, bottom, top = np.transpose([each.averted for each in members])
         ax.hlines(y, left, right, color=color, linewidth=1.2)

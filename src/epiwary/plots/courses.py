@@ -1,7 +1,7 @@
 """Plots over time. Means and bands come from the series, which has all runs."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -47,29 +47,29 @@ def _steps(runs: Timelines, last: int) -> np.ndarray:
     return np.unique(np.minimum(np.arange(0, last + stride, stride), max(last, 0)))
 
 
-def _last_of_interest(runs: Timelines, columns: Sequence[str]) -> int:
-    """The end of the time axis, which leaves out a long tail with very few people in `columns`."""
+def _active(runs: Timelines, step: int) -> np.ndarray:
+    return runs.share(sorted(runs.model.disease.graph.active - {SUSCEPTIBLE}), step)
+
+
+def _last_of_interest(runs: Timelines, read: Reading) -> int:
+    """The step from which on the mean of a reading stays within 1% of its range of its last."""
     if not runs.is_series or runs.count == 1:
         return runs.last_step
     steps = _steps(runs, runs.last_step)
-    means = np.array([runs.share(columns, step).mean() for step in steps])
-    if not runs.all_died_out:  # the mean ends where the first run was cut off
+    means = np.array([read(runs, step).mean() for step in steps])
+    if not runs.all_died_out or np.isnan(means[-1]):  # it ends where the first run was cut off
         return int(steps[~np.isnan(means)][-1])
-    shown = steps[means > 0.01 * means.max()]
+    shown = steps[abs(means - means[-1]) > 0.01 * np.ptp(means)]
     return min(runs.last_step, math.ceil(1.1 * shown.max(initial=0)) + runs.every)
 
 
-def _time_axis(
-    points: Iterable[LabeledPoint], column: str | None = None
-) -> tuple[TimeScale, float]:
-    """The unit of time, and where the outbreaks end in it, or else this column's counts."""
-    spans = []
-    for point in points:
-        graph = point.model.disease.graph
-        columns = [name for name in graph.active if name != SUSCEPTIBLE]
-        spans.append(
-            (point.model, _last_of_interest(point.timelines, [column] if column else columns))
-        )
+def _time_axis(lines: Sequence[Line]) -> tuple[TimeScale, float]:
+    """The unit of time, and when in it the outbreaks are over and the lines have settled."""
+    spans = [
+        (line.point.model, _last_of_interest(line.point.timelines, read))
+        for line in lines
+        for read in (_active, line.read)
+    ]
     scale = TimeScale.of(spans)
     return scale, max(max(last, 1) * scale.per_step(model) for model, last in spans)
 
@@ -89,9 +89,14 @@ def _mean_with_bands(
 
 
 def _draw(
-    lines: Sequence[Line], y_label: str, ax: "Axes", *, bands: bool = True, until: str | None = None
+    lines: Sequence[Line],
+    y_label: str,
+    ax: "Axes",
+    *,
+    bands: bool = True,
+    axis: tuple[TimeScale, float] | None = None,
 ) -> None:
-    scale, end = _time_axis({line.point for line in lines}, until)
+    scale, end = axis or _time_axis(lines)
     handles = []
     for index, (line, color) in enumerate(zip(lines, style.colors(len(lines)), strict=True)):
         runs, per_step = line.point.timelines, scale.per_step(line.point.model)
@@ -138,21 +143,28 @@ def stage(points: Sequence[LabeledPoint], name: str, ax: "Axes") -> None:
 
 def state(points: Sequence[LabeledPoint], name: str, ax: "Axes") -> None:
     """The share of people who are "absent" or "aware"."""
-    lines = _for_each(points, name, _counted(name))
-    is_seen = name == "absent" and any(point.statistics("absence").mean for point in points)
-    _draw(lines, f"share of people {name}", ax, until=name if is_seen else None)
+    _draw(_for_each(points, name, _counted(name)), f"share of people {name}", ax)
 
 
 def passing_stages(point: LabeledPoint) -> list[str]:
-    """The stages of an illness. Those after it gather everyone, and would flatten the others."""
+    """The stages of an illness. Final ones and immunity gather everyone, and flatten the others."""
     graph = point.model.disease.graph
-    ill = graph.active | {name for name in graph.visible if graph.nodes[name].ends}
-    return [name for name in graph.nodes if name in ill & graph.entered and name != SUSCEPTIBLE]
+    return [
+        name
+        for name, node in graph.nodes.items()
+        if name in graph.entered - {SUSCEPTIBLE}
+        and (
+            name in graph.active
+            or (node.ends and (node.visible or node.successors != [SUSCEPTIBLE]))
+        )
+    ]
 
 
 def stages(point: LabeledPoint, ax: "Axes") -> None:
     lines = [Line(name, point, _counted(name)) for name in passing_stages(point)]
     _draw(lines, "share of people", ax, bands=False)
+    left_out = point.model.disease.graph.entered - {SUSCEPTIBLE, *passing_stages(point)}
+    style.footnote(ax, f"Not shown: {', '.join(sorted(left_out))}." * bool(left_out))
 
 
 def cumulative(points: Sequence[LabeledPoint], ax: "Axes") -> None:
@@ -170,7 +182,7 @@ def cumulative(points: Sequence[LabeledPoint], ax: "Axes") -> None:
 def incidence(points: Sequence[LabeledPoint], column: str, ax: "Axes") -> None:
     """New "infections" or "detections" in the interval that ends at each time."""
     first = points[0]
-    scale, end = _time_axis(points)
+    scale, end = _time_axis(_for_each(points, column, lambda runs, step: runs.total(column, step)))
     interval = _stride(first.timelines, math.ceil(end / scale.per_step(first.model)))
 
     def read(runs: Timelines, step: int) -> np.ndarray:
@@ -184,4 +196,4 @@ def incidence(points: Sequence[LabeledPoint], column: str, ax: "Axes") -> None:
 
     length = format_length(interval, None if scale.unit == "step" else first.model.step_seconds)
     label = f"new {column} per {length.removeprefix('1 ')} (share of people)"
-    _draw(_for_each(points, f"new {column}", read), label, ax)
+    _draw(_for_each(points, f"new {column}", read), label, ax, axis=(scale, end))

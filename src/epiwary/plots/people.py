@@ -13,6 +13,7 @@ from epiwary.networks.static import StaticGenerator, StaticNetwork
 from epiwary.plots import style
 from epiwary.presentation import outcomes
 from epiwary.presentation.labeling import LabeledPoint
+from epiwary.results.people import RATES, interval_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,8 +40,9 @@ def groups(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     for index, (point, color) in enumerate(zip(points, style.colors(len(points)), strict=True)):
         table = point.groups.reindex(names)
         rows = np.arange(len(names)) + 0.6 * (index - (len(points) - 1) / 2) / len(points)
-        if outcome == "attack_rate":
-            ax.hlines(rows, table["low"], table["high"], color=color, linewidth=1.2)
+        if outcome in RATES:
+            _, low, high = interval_columns(outcome)
+            ax.hlines(rows, table[low], table[high], color=color, linewidth=1.2)
         means = table[outcome] * measure.factor(point.model)
         handles += ax.plot(means, rows, style.marker(index), color=color, markersize=4)
     style.stripes(ax, len(names))
@@ -51,7 +53,7 @@ def groups(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     ]
     ax.set_yticks(range(len(names)), ticks, fontsize="small")
     ax.tick_params(axis="y", length=0)
-    remarks = ["Bars are 95% intervals"] * (outcome == "attack_rate")
+    remarks = ["Bars are 95% intervals"] * (outcome in RATES)
     if len(sizes) > len(names):
         remarks.append(f"The highest {len(names)} of {len(sizes):,} groups")
     legend = [point.name or "mean" for point in points]
@@ -88,12 +90,13 @@ def contacts_of(network: Network) -> tuple[np.ndarray, str]:
 def risks(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     """A dot for each person, and a line through the means of those with similar contacts."""
     handles, labels = [], []
+    stride = -(-sum(len(point.individuals) for point in points) // _MOST_DOTS)
     for index, (point, color) in enumerate(zip(points, style.colors(len(points)), strict=True)):
         contacts, label = contacts_of(point.model.network)
         values = point.individuals[outcome].to_numpy(float)
         contacts, values = contacts[~np.isnan(values)], values[~np.isnan(values)]
         order = np.argsort(contacts, kind="stable")
-        dots = order[:: max(-(-len(order) * len(points) // _MOST_DOTS), 1)]
+        dots = order[::stride]
         ax.scatter(contacts[dots], values[dots], s=7, color=color, alpha=0.4, linewidths=0)
         count = min(_CONTACT_BINS, max(len(order) // 8, 1))
         bins = np.searchsorted(contacts[order][len(order) * np.arange(count) // count], contacts)
@@ -105,6 +108,7 @@ def risks(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     style.legend_above(ax, handles, names, "Dots are people; lines join means of similar ones")
     x_label = labels[0] if len(set(labels)) == 1 else "number of contacts, in each one's network"
     style.finish(ax, style.label(x_label), style.label(INDIVIDUAL_LABELS[outcome]))
+    style.footnote(ax, f"One person in {stride:,} has a dot; the lines count all." * (stride > 1))
     if outcome == "risk":
         style.percent(ax.yaxis)
     ax.set_ylim(0, None)

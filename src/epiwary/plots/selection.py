@@ -12,6 +12,7 @@ from epiwary.presentation.labeling import LabeledPoint, labeled, main_outcome, r
 from epiwary.presentation.naming import capitalized
 from epiwary.presentation.units import format_count
 from epiwary.results.data import ResultData
+from epiwary.results.people import RATES
 
 _MOST_POINTS = len(style.COLORS)
 _SERIES = 'every="1d", or another interval such as every=10 steps'
@@ -23,6 +24,15 @@ class Plot(NamedTuple):
     caption: str
     draw: Callable[[Any], object]
     height: float = 0  # in inches, where it needs more than usual
+
+    def with_footnote(self, text: str) -> "Plot":
+        """What a plot leaves out is written on it, since `plot()` shows no caption."""
+
+        def draw(ax: Any) -> None:
+            self.draw(ax)
+            style.footnote(ax, text)
+
+        return self._replace(draw=draw)
 
 
 class UnavailableError(InputError):
@@ -52,12 +62,12 @@ class Pictures:
         self._main, self._which = main_outcome(points), ""
         if len(points) > _MOST_POINTS >= len(rows := realizations(points)):
             self._shown = [row[0] for row in rows]
-            self._which = " Of networks that differ only in their seed, this is the first."
+            self._which = "Of networks that differ only in their seed, this is the first."
         elif len(points) > _MOST_POINTS:
             ranked = sorted(points, key=lambda point: point.interval(self._main)[0])
             self._shown = [ranked[-1], ranked[len(ranked) // 2], ranked[0]]
             self._which = (
-                f" Of {len(points):,} points, these are the worst, the middle and the best."
+                f"Of {len(points):,} points, these are the worst, the middle and the best."
             )
         self._request = points[0].runs.request
 
@@ -65,7 +75,7 @@ class Pictures:
         self, title: str, caption: str, draw: Any, *arguments: Any, height: float = 0
     ) -> Plot:
         draw = functools.partial(draw, self._shown, *arguments)
-        return Plot(title, caption + self._which, draw, height)
+        return Plot(title, caption, draw, height).with_footnote(self._which)
 
     def _outcomes(self) -> list[str]:
         return [self._main, *(name for point in self.points for name in point.summary)]
@@ -111,7 +121,11 @@ class Pictures:
         outcome = self._outcome_of_runs("sweep", outcome)
         title = capitalized(outcomes.measure(outcome, self.points).name)
         draw = functools.partial(sweeps.sweep, self.points, outcome)
-        return Plot(title, "Each value is the mean of a point's runs.", draw)
+        lacking = sum(not len(point.values(outcome)) for point in self.points)
+        footnote = f"Not shown: {format_count(lacking, 'point')} without a value." * (lacking > 0)
+        return Plot(title, "Each value is the mean of a point's runs.", draw).with_footnote(
+            footnote
+        )
 
     def distribution(self, outcome: str | None) -> Plot:
         outcome = self._outcome_of_runs("distribution", outcome)
@@ -145,7 +159,9 @@ class Pictures:
         if len(courses.passing_stages(point)) < 2:
             raise UnavailableError('this disease has one stage of illness; use kind="curves"')
         caption = f"The stages of illness {overview.format_point(point)}".strip() + "."
-        return Plot("Stages", caption, functools.partial(courses.stages, point))
+        which = f"Of {len(self.points):,} points, this is {point.name}." * (len(self.points) > 1)
+        plot = Plot("Stages", caption, functools.partial(courses.stages, point))
+        return plot.with_footnote(which)
 
     def incidence(self, outcome: str | None) -> Plot:
         self._require_series("incidence")
@@ -169,11 +185,11 @@ class Pictures:
         return self._plot(f"The {name}", caption, courses.state, name)
 
     def absent(self, outcome: str | None) -> Plot:
-        caption = "Those who stay away, until a run's last infection is over."
+        caption = "Those who stay away."
         return self._state("absent", outcome, Testing, f"{_DETECTION}, and Isolation", caption)
 
     def aware(self, outcome: str | None) -> Plot:
-        caption = "Those who have heard of the disease. A run that died out keeps its last count."
+        caption = "Those who have heard of the disease."
         hint = "add SpreadingAwareness to the behaviors"
         return self._state("aware", outcome, SpreadingAwareness, hint, caption)
 
@@ -184,7 +200,9 @@ class Pictures:
             )
         others = ("days_missed", "absence")
         recorded = [name for name in others if any(point.has(name) for point in self._shown)]
-        outcome = _choose("groups", outcome, ["attack_rate", *recorded])
+        outcome = _choose("groups", outcome, [*RATES, *recorded])
+        if all(point.groups[outcome].isna().all() for point in self._shown):
+            raise UnavailableError(f"no group has a value of {outcome!r} in these runs")
         title = f"{capitalized(outcomes.measure(outcome, self.points).name)} by {by}"
         rows = len(people.shown_groups(self._shown, outcome))
         height = 1.3 + rows * (0.16 + 0.045 * len(self._shown))
@@ -218,13 +236,16 @@ class Pictures:
         caption += f": {f'{len(rows)} early ones of ' * (len(rows) < len(run))}"
         caption += f"{format_count(len(run), 'case')}."
         draw = functools.partial(trees.tree, point, rows)
-        return Plot("Transmission tree", caption, draw, 0.125 * min(len(rows), 40) + 0.8)
+        plot = Plot("Transmission tree", "Who infected whom.", draw, min(len(rows), 40) / 8 + 1.2)
+        return plot.with_footnote(caption)
 
     def default_kinds(self, outcome: str | None) -> list[str]:
         """The kinds that suit the result and an outcome, the best first."""
         first = self.points[0]
         if outcome in ("absent", "aware"):
             return [outcome]
+        if outcome == "secondary_attack_rate":
+            return ["groups"]
         if outcome in people.INDIVIDUAL_LABELS:
             return ["risk"]
         stages = [name for point in self.points for name in point.model.disease.graph.nodes]

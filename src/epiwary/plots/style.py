@@ -128,3 +128,13 @@ def stripes(ax: "Axes", rows: int) -> None:
 def finish(ax: "Axes", x: str, y: str) -> None:
     ax.set(xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def footnote(ax: "Axes", text: str) -> None:
+    """A remark on what the plot leaves out, below the x axis and any earlier remark."""
+    if text:
+        above = [ax.xaxis.label, *(each for each in ax.texts if each.get_gid() == "footnote")][-1]
+        ax.annotate(
+            wrapped(text, 64), (0.5, 0), (0, -4), xycoords=above, textcoords="offset points",
+            ha="center", va="top", fontsize="small", color="0.3", gid="footnote",
+        )  # fmt: skip

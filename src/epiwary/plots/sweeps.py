@@ -1,5 +1,6 @@
 """Plots of sweeps: the mean of an outcome against one path, or as a heat map over two."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -30,16 +31,25 @@ class _Path:
         self.name, unit = next(iter(settings.values())).quantity
         self.is_share = unit is Unit.SHARE
         numbers = {text: _number(settings[text], having[text]) for text in settings}
-        self.is_ordered = is_ordered = not any(map(math.isnan, numbers.values()))
-        self.texts = sorted(numbers, key=numbers.__getitem__) if is_ordered else list(numbers)
-        self.is_numeric = is_ordered and all(map(math.isfinite, numbers.values()))
-        self.label = self.name
-        if self.is_numeric and unit is Unit.LENGTH:
-            scale = TimeScale.of((having[text].model, numbers[text]) for text in numbers)
-            numbers = {text: numbers[text] * scale.per_step(having[text].model) for text in numbers}
-            self.label = scale.label(self.name)
+        self.is_ordered = not any(map(math.isnan, numbers.values()))
+        self.texts = sorted(numbers, key=numbers.__getitem__) if self.is_ordered else list(numbers)
+        self.is_numeric = all(map(math.isfinite, numbers.values()))
         self.ranks = {text: rank for rank, text in enumerate(self.texts)}
-        self._numbers = numbers if self.is_numeric else self.ranks
+        finite = {text: numbers[text] for text in self.texts if math.isfinite(numbers[text])}
+        self.label = self.name
+        # Each value's coordinate: itself if it is a number, and else its rank.
+        self.places = np.arange(len(self), dtype=float)
+        if self.is_ordered and finite:
+            if unit is Unit.LENGTH:
+                scale = TimeScale.of((having[text].model, finite[text]) for text in finite)
+                finite = {
+                    text: finite[text] * scale.per_step(having[text].model) for text in finite
+                }
+                self.label = scale.label(self.name)
+            beyond = 2 * max(map(abs, finite.values())) or 1.0  # stands for infinity
+            self.places = np.array(
+                [finite.get(text, math.copysign(beyond, numbers[text])) for text in self.texts]
+            )
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -48,24 +58,48 @@ class _Path:
         return self.ranks[point.settings[self.path].text]
 
     def position(self, point: LabeledPoint) -> float:
-        return self._numbers[point.settings[self.path].text]
+        return self.places[self.rank(point)]
 
     def is_logarithmic(self) -> bool:
-        values = sorted(set(self._numbers.values()))
+        values = np.unique(self.places)
         if not self.is_numeric or len(values) < 3 or not 0 < 30 * values[0] <= values[-1]:
             return False
         gaps, ratios = np.diff(values), np.diff(np.log(values))
         return bool(ratios.std() / ratios.mean() < gaps.std() / gaps.mean())
 
-    def label_ticks(self, axis: Any) -> None:
-        """Label evenly spaced ticks with the values, or with some if there are many numbers."""
+    def space_evenly(self, ax: "Axes", name: str) -> np.ndarray:
+        """Give each value equal room on the axis "x" or "y", and give the edges between them.
+
+        It is the axis's scale that is uneven, so whatever is drawn at a value lands on that value.
+        """
+        places, ranks = self.places, np.arange(len(self), dtype=float)
+        if len(np.unique(places)) < len(self):  # as with "2d" and 48 steps of an hour
+            places = ranks
+        to_rank = functools.partial(_interpolated, places, ranks)
+        to_place = functools.partial(_interpolated, ranks, places)
+        getattr(ax, f"set_{name}scale")("function", functions=(to_rank, to_place))
+        self._label_ticks(getattr(ax, f"{name}axis"), places)
+        edges = to_place(np.arange(len(self) + 1) - 0.5)
+        getattr(ax, f"set_{name}lim")(edges[0], edges[-1])
+        return edges
+
+    def _label_ticks(self, axis: Any, places: np.ndarray) -> None:
+        """Label the values, or some if there are many numbers."""
         stride = math.ceil(len(self) / _MOST_TICKS) if self.is_numeric else 1
         texts = self.texts[::stride]
         width = 48 // len(texts) if axis.axis_name == "x" else 24
         slanted = width < max(len(word) for text in texts for word in text.split() or [""])
         slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
         names = [style.wrapped(text, 24 if slanted else width) for text in texts]
-        axis.set_ticks(range(0, len(self), stride), names, **slant)
+        axis.set_ticks(places[::stride], names, **slant)
+
+
+def _interpolated(known: np.ndarray, images: np.ndarray, at: Any) -> np.ndarray:
+    """The piecewise linear function through these points, continued beyond both ends."""
+    if len(known) == 1:
+        return at - known[0] + images[0]
+    piece = np.clip(np.searchsorted(known, at) - 1, 0, len(known) - 2)
+    return images[piece] + (at - known[piece]) * (np.diff(images) / np.diff(known))[piece]
 
 
 def _number(setting: Setting, point: LabeledPoint) -> float:
@@ -104,8 +138,7 @@ def sweep(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
 
 
 def _intervals(points: Sequence[LabeledPoint], outcome: str, measure: outcomes.Measure) -> Any:
-    rows = [np.multiply(each.interval(outcome), measure.factor(each.model)) for each in points]
-    return np.transpose(rows)
+    return np.transpose([measure.scaled(each.interval(outcome), each.model) for each in points])
 
 
 def _lines(
@@ -156,8 +189,7 @@ def _lines(
 
 def _format_x_axis(along: _Path, ax: "Axes") -> None:
     if not along.is_numeric:
-        along.label_ticks(ax.xaxis)
-        ax.set_xlim(-0.5, len(along) - 0.5)
+        along.space_evenly(ax, "x")
         return
     if along.is_logarithmic():
         style.logarithmic_x(ax)
@@ -222,21 +254,23 @@ def _heat_map(points: Sequence[LabeledPoint], x: _Path, y: _Path, outcome: str, 
     for point, mean in zip(points, _intervals(points, outcome, measure)[0], strict=True):
         means[y.rank(point), x.rank(point)] = mean
     top = float(np.nan_to_num(means).max()) or 1.0
-    image = ax.imshow(
-        means, origin="lower", aspect="auto", cmap="viridis", vmin=0, vmax=top,
-        interpolation="none",
-    )  # fmt: skip
-    bar = ax.figure.colorbar(image, ax=ax, label=style.label(_mean_label(measure), 36))
+    across, upward = x.space_evenly(ax, "x"), y.space_evenly(ax, "y")
+    is_large = means.size > _MOST_WRITTEN_CELLS
+    cells = ax.pcolormesh(
+        across, upward, means, cmap="viridis", vmin=0, vmax=top, rasterized=is_large
+    )
+    bar = ax.figure.colorbar(cells, ax=ax, label=style.label(_mean_label(measure), 36))
     if measure.is_share:
         style.percent(bar.ax.yaxis)
-    if means.size <= _MOST_WRITTEN_CELLS and len(x) <= _MOST_TICKS:
+    if not is_large and len(x) <= _MOST_TICKS:
         for (row, column), mean in np.ndenumerate(means):
             if not np.isnan(mean):
                 number = 100 * mean if measure.is_share else mean
                 text = f"{number:,.0f}" if number >= 9.95 else f"{number:.2g}"
                 color = "black" if mean > 0.55 * top else "white"
                 text += "%" * measure.is_share
-                ax.text(column, row, text, ha="center", va="center", color=color, fontsize=8)
-    x.label_ticks(ax.xaxis)
-    y.label_ticks(ax.yaxis)
-    ax.set(xlabel=style.label(x.name, 48), ylabel=style.label(y.name, 36))
+                center = (column + 0.5) / len(x), (row + 0.5) / len(y)
+                ax.text(
+                    *center, text, transform=ax.transAxes, ha="center", va="center", c=color, size=8
+                )
+    ax.set(xlabel=style.label(x.label, 48), ylabel=style.label(y.label, 36))

@@ -22,6 +22,7 @@ from epiwary.results.study import SCENARIO, WITH
 
 _SEEDS = ("network.seed", "network.shuffled.seed")
 _SEEDED = ("network", "network.shuffled")  # whose values may have a seed
+_NO_GROUPS = pd.DataFrame()
 
 
 class Setting(NamedTuple):
@@ -58,6 +59,7 @@ class LabeledPoint:
     scenario: str | None
     settings: Mapping[str, Setting]  # by path
     summary: Mapping[str, Statistics]  # by outcome
+    groups: pd.DataFrame  # empty without `by`
 
     def __len__(self) -> int:
         return len(self.runs.outcomes)
@@ -106,6 +108,11 @@ class LabeledPoint:
         found = self.statistics(outcome)
         return found.difference, found.difference_low, found.difference_high
 
+    def has_costly_baseline(self, cost: str) -> bool:
+        """Whether the first scenario, if this is another, has some of that cost too."""
+        found = self.statistics(cost)
+        return abs(found.difference) > 0 and not math.isclose(found.difference, found.mean)
+
     @property
     def averted(self) -> Interval:
         """The infections in a run of the first scenario, less those here."""
@@ -127,11 +134,6 @@ class LabeledPoint:
     @functools.cached_property
     def timelines(self) -> Timelines:
         return Timelines(self.runs)
-
-    @property
-    def groups(self) -> pd.DataFrame:
-        assert self.runs.groups is not None
-        return self.runs.groups
 
     @property
     def individuals(self) -> pd.DataFrame:
@@ -189,6 +191,7 @@ def labeled(result: ResultData) -> list[LabeledPoint]:
             point.values.get(SCENARIO),
             {path: own for path, each in swept.items() if (own := each[index]) is not None},
             summaries[index],
+            result.groups[index] if result.groups else _NO_GROUPS,
         )
         for index, point in enumerate(result.points)
     ]

@@ -268,38 +268,40 @@ def format_people(who: Any) -> str:
     return joined(map(str, who or ["nobody"]))
 
 
-def format_stage_duration(duration: Duration, step_seconds: float | None) -> str:
-    mean = format_length(duration.mean, step_seconds)
+def format_stage_duration(duration: Duration, step_seconds: float | None, digits: int = 3) -> str:
+    mean = format_length(duration.mean, step_seconds, digits)
     if duration.shape is None:
         return mean
     return f"exactly {mean}" if duration.shape > 1e12 else f"{mean} (shape {duration.shape:g})"
 
 
-def _format_number(value: float, unit: Unit, step_seconds: float | None) -> str:
-    if unit is Unit.PLAIN:
-        whole = float(value).is_integer() and abs(value) < 1e15
-        return f"{value:,.0f}" if whole else f"{value:.6g}".replace("inf", "∞")
-    return format_share(value) if unit is Unit.SHARE else format_length(value, step_seconds)
+def _format_number(value: float, unit: Unit, step_seconds: float | None, digits: int) -> str:
+    if unit is Unit.LENGTH:
+        return format_length(value, step_seconds, digits)
+    if unit is Unit.SHARE:
+        return format_share(value, digits + 1)
+    whole = float(value).is_integer() and abs(value) < 1e15
+    return f"{value:,.0f}" if whole else f"{value:.{digits + 3}g}".replace("inf", "∞")
 
 
-def format_value(path: str, value: Any, model: Model) -> str:
-    """The value at a path, briefly. `format_values` tells apart those that look alike."""
+def format_value(path: str, value: Any, model: Model, digits: int = 3) -> str:
+    """The value at a path, briefly. A time has that many `digits`, and other numbers a few more."""
     unit, key = quantity(path, model).unit, path.rpartition(".")[2]
     if value is None or isinstance(value, bool):
         nothing = {"window": "the whole run", "stop": "never", "who": "everyone"}.get(key, "none")
         return {None: nothing, True: "yes", False: "no"}[value]
     if checks.is_number(value):
-        return _format_number(value, unit, model.step_seconds)
+        return _format_number(value, unit, model.step_seconds, digits)
     if isinstance(value, str):
         if ".who." not in path and _DURATION.fullmatch(value):
-            return format_length(value, None)
+            return format_length(value, None, digits)
         if path == "initial.at":
             return "any time" if value == "uniform" else "a time with contacts"
         if key == "path":
             return Path(value).name
         return value.replace("_", " ") if value in _ORDERS else value
     if isinstance(value, Duration):
-        return format_stage_duration(value, model.step_seconds)
+        return format_stage_duration(value, model.step_seconds, digits)
     if isinstance(value, Behavior | BaseDisease | Network):
         return kind_name(value)
     if path == "network.shuffled":
@@ -365,17 +367,26 @@ def format_values(path: str, values: Sequence[tuple[Any, Model]]) -> list[str]:
             for name, seed in zip(names, seeds, strict=True)
         ]
     for name in [name for name, times in Counter(names).items() if times > 1]:
-        alike = {at: _leaves(path, *values[at]) for at, each in enumerate(names) if each == name}
-        keys = _telling_apart(list(alike.values()))
-        for at, own in alike.items():
-            value, model = values[at]
-            differing = [
-                f"{quantity(key, model).name.removesuffix(f' of {name}')} {own[key]}"
-                for key in keys
-                if key in own
-            ]
-            if differing:
-                names[at] = f"{name} ({', '.join(differing)})"
-            elif checks.is_number(value):
-                names[at] = repr(value)
+        alike = [at for at, each in enumerate(names) if each == name]
+        for at, text in zip(
+            alike, _told_apart(path, name, [values[at] for at in alike]), strict=True
+        ):
+            names[at] = text
     return numbered(names)
+
+
+def _told_apart(path: str, name: str, values: Sequence[tuple[Any, Model]]) -> list[str]:
+    """Values with one name: with more digits, or else with the settings in which they differ."""
+    for digits in range(4, 15):
+        if len(set(names := [format_value(path, *each, digits) for each in values])) == len(values):
+            return names
+    leaves = [_leaves(path, *each) for each in values]
+    keys, names = _telling_apart(leaves), []
+    for own, (_, model) in zip(leaves, values, strict=True):
+        differing = ", ".join(
+            f"{quantity(key, model).name.removesuffix(f' of {name}')} {own[key]}"
+            for key in keys
+            if key in own
+        )
+        names.append(f"{name} ({differing})" if differing else name)
+    return names

@@ -8,9 +8,11 @@ import numpy as np
 from epiwary.model.model import Model
 from epiwary.presentation.labeling import LabeledPoint
 from epiwary.presentation.units import TimeScale
+from epiwary.results.intervals import Interval
 
 _SHARES = {
     "attack_rate": ("attack rate", "share ever infected"),
+    "secondary_attack_rate": ("attack rate without index cases", ""),
     "steady_prevalence": ("steady prevalence", "share infectious"),
     "peak_prevalence": ("peak prevalence", "share infectious"),
     "extinct": ("share of runs that die out", ""),
@@ -57,6 +59,9 @@ class Measure(NamedTuple):
 
     def factor(self, model: Model) -> float:
         return self.scale.per_step(model) if self.scale else 1.0
+
+    def scaled(self, interval: Interval, model: Model) -> Interval:
+        return tuple(np.multiply(interval, self.factor(model)))
 
 
 def measure(outcome: str, points: Sequence[LabeledPoint]) -> Measure:

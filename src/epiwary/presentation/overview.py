@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,10 +17,11 @@ from epiwary.presentation.formatting import (
 )
 from epiwary.presentation.labeling import LabeledPoint, Setting, main_outcome, realizations
 from epiwary.presentation.units import format_length, format_share
+from epiwary.results import people
 from epiwary.results.study import WITH, WITHOUT
 
 LARGE = 0.1  # an outbreak is large from this attack rate on
-_MOST_CLAUSES = 7
+_MOST_CLAUSES, _MOST_GROUPS = 7, 50
 _NETWORK_PATHS = {"network", "network.shuffled", "network.shuffled.method"}
 _IMMUNE_ORDERS = {
     "random": "at random",
@@ -116,9 +117,14 @@ def _costs(points: Sequence[LabeledPoint], cost: str) -> CaptionedTable:
             "" if _is_baseline(point, points) else format_amount(point.averted) for point in points
         ]
     cells[measure.label] = [
-        format_amount(tuple(np.multiply(point.interval(cost), measure.factor(point.model))))
-        for point in points
+        format_amount(measure.scaled(point.interval(cost), point.model)) for point in points
     ]
+    if any(point.has_costly_baseline(cost) for point in points):
+        cells["extra"] = [
+            format_amount(measure.scaled(each.difference(cost), each.model))
+            * (not _is_baseline(each, points))
+            for each in points
+        ]
     prices = [_format_price(point) if cost == "days_missed" else "" for point in points]
     if any(prices):
         cells["per infection averted"] = prices
@@ -131,19 +137,33 @@ def _costs(points: Sequence[LabeledPoint], cost: str) -> CaptionedTable:
     if cost == "days_missed":
         caption += " Days missed count only the times at which people meet."
     if any(prices):
-        caption += " Per infection averted, they are summed over everyone."
+        caption += " Per infection averted, the extra days are summed over everyone."
     return CaptionedTable(_table(points, cells), caption)
 
 
-def groups(points: Sequence[LabeledPoint]) -> CaptionedTable:
-    """A row for each group, and a column for each point."""
-    by, tables = points[0].runs.request.by, [point.groups for point in points]
-    names = list(dict.fromkeys(name for table in tables for name in table.index))
-    intervals = (table[["attack_rate", "low", "high"]].reindex(names) for table in tables)
-    columns = [[format_interval(tuple(row)) for row in each.to_numpy()] for each in intervals]
-    header = [str(by), *(point.name or "mean attack rate" for point in points)]
-    table = TextTable(header, list(zip(map(str, names), *columns, strict=True)))
-    return CaptionedTable(table, f"The mean attack rate by {by}, with its 95% interval.")
+def groups(points: Sequence[LabeledPoint]) -> list[CaptionedTable]:
+    """Tables with a row for each group and a column for each point; none if they are too many."""
+    by = points[0].runs.request.by
+    names = list(dict.fromkeys(name for point in points for name in point.groups.index))
+    if by is None or len(points) > _MOST_CLAUSES or len(names) > _MOST_GROUPS:
+        return []
+
+    def table(shown: Sequence[LabeledPoint], columns: list[str], as_text: Any) -> TextTable:
+        cells = (map(as_text, each.groups[columns].reindex(names).to_numpy()) for each in shown)
+        header = [by, *(point.name or "mean attack rate" for point in shown)]
+        return TextTable(header, list(zip(map(str, names), *cells, strict=True)))
+
+    rates = table(points, people.interval_columns("attack_rate"), format_interval)
+    found = [CaptionedTable(rates, f"The mean attack rate by {by}, with its 95% interval.")]
+    if others := [point for point in points if not _is_baseline(point, points)]:
+        columns = people.difference_columns("secondary_attack_rate")
+        caption = (
+            f'The difference from "{points[0].scenario}" in the attack rate without index cases, '
+            "in points, with its 95% interval."
+        )
+        if any(point.groups[columns[0]].notna().any() for point in others):
+            found += [CaptionedTable(table(others, columns, formatting.format_difference), caption)]
+    return found
 
 
 def tables(points: Sequence[LabeledPoint]) -> list[CaptionedTable]:
@@ -188,11 +208,15 @@ def _format_cost(point: LabeledPoint, points: Sequence[LabeledPoint]) -> str:
     if cost is None or not point.statistics(cost).mean > 0:
         return ""
     measure = outcomes.measure(cost, points)
-    interval = np.multiply(point.interval(cost), measure.factor(point.model))
     unit = f"{measure.scale.unit}s of absence" if measure.scale else "days missed"
-    amount = format_amount(tuple(interval), with_interval=False)
+    interval, than = point.interval(cost), ""
+    if point.has_costly_baseline(cost):  # the price per infection averted counts only the extra
+        interval = point.difference(cost)
+        unit = f"{'more' if interval[0] > 0 else 'fewer'} {unit}"
+        than = f' than "{points[0].scenario}"'
+    amount = format_amount(measure.scaled(interval, point.model), with_interval=False).lstrip("-")
     subject = "The best" if point.settings and points[1:] else "That"
-    sentence = f" {subject} costs {amount} {unit} per person"
+    sentence = f" {subject} costs {amount} {unit} per person{than}"
     if cost == "days_missed" and _format_price(point):
         sentence += f", or {_format_price(point)} per infection averted"
         priced = (each for each in points if _format_price(each))

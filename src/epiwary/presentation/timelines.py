@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from epiwary.model.diseases.stage_graph import reachable
 from epiwary.results.points import PointResult
 
 
@@ -46,12 +47,18 @@ class Timelines:
         keys = self._offsets + np.minimum(step, self._ends)
         return np.searchsorted(self._changes, keys, side="right") - 1
 
-    def _is_settled(self, name: str) -> bool:
-        """Whether a count is known after extinction. Stages such as waning immunity move on."""
-        graph = self.model.disease.graph
-        moving = [each for each in graph.entered - graph.active if graph.nodes[each].ends]
-        later = [each for one in moving for each in graph.nodes[one].successors]
-        return name in graph.active or name not in (*moving, *later)
+    def _is_final(self, names: Sequence[str]) -> np.ndarray:
+        """For each run, whether these counts hold after its last row.
+
+        A run that died out may still have people in stages that end: its record ended, or these
+        are the curves of a classic disease, or version 0.2.0 made it.
+        """
+        graph, final = self.model.disease.graph, self._died_out.copy()
+        for stage in graph.entered - graph.active:
+            later = reachable([stage], lambda name: graph.nodes[name].successors)
+            if graph.nodes[stage].ends and not later.isdisjoint(names):
+                final &= self._rows[self._last, self.columns.index(stage)] == 0
+        return final
 
     def share(self, names: Sequence[str], step: int) -> np.ndarray:
         """The share of people in these columns in each run; NaN after a run was cut off.
@@ -61,9 +68,9 @@ class Timelines:
         present = [self.columns.index(name) for name in names if name in self.columns]
         counts = self._rows[self._latest(step)[:, None], present].sum(axis=1)
         shares, ended = counts / self.model.network.n, step > self._ends
-        if names == ["absent"]:  # absences end, but a run that has died out does not see that
+        if names == ["absent"]:  # runs of version 0.2.0 stopped at extinction, with people absent
             shares[step >= self._ends + self.every] = 0
-        shares[ended & ~(self._died_out & all(map(self._is_settled, names)))] = np.nan
+        shares[ended & ~self._is_final(names)] = np.nan
         return shares
 
     def total(self, name: str, step: int) -> np.ndarray:

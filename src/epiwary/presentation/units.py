@@ -11,35 +11,35 @@ HOUR, DAY = 3600.0, 86_400.0
 _SIZES = {"day": DAY, "hour": HOUR, "minute": 60.0, "second": 1.0}
 
 
-def format_share(share: float) -> str:
+def format_share(share: float, digits: int = 4) -> str:
     """A setting such as 0.8, with the digits that it has: "80%"."""
-    return f"{100 * share:.4g}%"
+    return f"{100 * share:.{digits}g}%"
 
 
-def format_count(count: float, unit: str) -> str:
+def format_count(count: float, unit: str, digits: int = 4) -> str:
     """A number with its unit: "1 day", "2.5 days", "1,000 steps"."""
-    text = f"{count:,.0f}" if count >= 1000 else f"{count:.4g}"
+    text = f"{count:,.0f}" if count >= 10 ** (digits - 1) else f"{count:,.{digits}g}"
     return f"{text} {unit}{'s' * (text != '1')}"
 
 
-def format_seconds(seconds: float) -> str:
+def format_seconds(seconds: float, digits: int = 3) -> str:
     """A time in the largest unit of which it has two, or exactly one."""
     if seconds == 0:
         return "0 days"
     fitting = (unit for unit, size in _SIZES.items() if seconds >= 2 * size or seconds == size)
     unit = next(fitting, "second")
-    return format_count(float(f"{seconds / _SIZES[unit]:.3g}"), unit)
+    return format_count(float(f"{seconds / _SIZES[unit]:.{digits}g}"), unit, digits + 1)
 
 
-def format_length(length: durations.Length, step_seconds: float | None) -> str:
+def format_length(length: durations.Length, step_seconds: float | None, digits: int = 3) -> str:
     """Steps, or a duration such as "5d", as a time if there is a clock."""
     if not isinstance(length, int | float):
-        return format_seconds(durations.seconds("length", length))
+        return format_seconds(durations.seconds("length", length), digits)
     if math.isinf(length):
         return "for ever"
     if step_seconds is None:
-        return format_count(length, "step")
-    return format_seconds(length * step_seconds)
+        return format_count(length, "step", digits + 1)
+    return format_seconds(length * step_seconds, digits)
 
 
 class TimeScale(NamedTuple):

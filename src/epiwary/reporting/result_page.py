@@ -45,7 +45,7 @@ def write_page(make: Callable[[], page.Page], path: str | os.PathLike[str]) -> P
 def _page(result: ResultData) -> page.Page:
     points = labeled(result)
     models = [point.model for point in points]
-    (table, caption), *others = overview.tables(points)
+    (table, caption), *others = overview.tables(points) + overview.groups(points)
     return page.Page(
         headline=overview.headline(points),
         subject=page.subject(models, result.study.seed),

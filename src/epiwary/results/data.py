@@ -8,8 +8,7 @@ import pandas as pd
 
 from epiwary.common.warnings import WarningNote
 from epiwary.engine.recording import Layout
-from epiwary.engine.request import WEIGHT
-from epiwary.results import chunks, columns, series, summary
+from epiwary.results import chunks, columns, notes, series, summary
 from epiwary.results.points import PointResult
 from epiwary.results.study import SCENARIO, Runs, Study
 
@@ -68,54 +67,42 @@ class ResultData:
     def partial(self) -> bool:
         return self.unfinished or self.finished_runs < self.requested_runs
 
+    @functools.cached_property
+    def groups(self) -> list[pd.DataFrame]:
+        """Each point's groups, in a comparison with their differences from the first scenario."""
+        found = [point.groups for point in self.points if point.groups is not None]
+        if not found or SCENARIO not in self.study.columns:
+            return found
+        baselines = [
+            None if at is None else self.points[at] for at in summary.baselines(self.study)
+        ]
+        return [
+            pd.concat([table, point.group_differences(baseline)], axis=1)
+            for table, point, baseline in zip(found, self.points, baselines, strict=True)
+        ]
+
     @property
     def warnings(self) -> list[str]:
         """Doubts about the call's own options."""
-        for point in self.study.points:
-            if 1 < point.runs <= (sharing := point.request.runs_per_network):
-                return [
-                    f"With runs_per_network={sharing}, all {point.runs:,} runs share one "
-                    "realization of the network, so means have no interval. Ask for many times "
-                    "as many runs."
-                ]
-        return []
+        return list(dict.fromkeys(notes.doubts(self.study, self.runs)))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The models' notes, each once. A partial result's first note says that it is partial."""
         study = self.study
         models = [*study.models.values(), *(point.model for point in study.points)]
-        notes = [note for model in models for note in model.notes]
-        notes += [
-            f"{name}={length!r} counts {getattr(point.request, name):,} steps that remain after "
-            "skip_gaps, so it may span more time on the clock."
-            for name in ("steps", "every")
-            if isinstance(length := study.settings.get(name), str)
-            for point in study.points
-            if getattr(point.model.network, "skipped_steps", 0) and getattr(point.request, name)
+        found = [
+            *map(WarningNote, self.warnings),
+            *(note for model in models for note in model.notes),
+            *notes.remarks(study, self.runs),
         ]
-        if (sharing := study.settings.get("runs_per_network", 1)) > 1:
-            notes += [
-                f"runs_per_network={sharing} has no effect on a network that is not random: all "
-                "runs have the same one, and are independent."
-                for point in study.points
-                if point.request.runs_per_network == 1
-            ]
-        notes += [
-            f"Each run{f' of {name!r}' * bool(name)} draws {', '.join(drawn)} from a fit's "
-            "posterior. The model shows the medians."
-            for point in study.points
-            if (drawn := [path for path in point.request.posterior or () if path != WEIGHT])
-            for name in [point.values.get(SCENARIO, "")]
-        ]
-        notes = [*map(WarningNote, self.warnings), *notes]
         if self.partial:
             text = (
                 f"This result is partial: {self.finished_runs:,} of {self.requested_runs:,} runs"
                 f"{' asked for so far' * self.unfinished} are finished. " + study.format_resuming()
             )
-            notes.insert(0, WarningNote(text))
-        return tuple(dict.fromkeys(notes))
+            found.insert(0, WarningNote(text))
+        return tuple(dict.fromkeys(found))
 
     @functools.cached_property
     def _summary(self) -> pd.DataFrame:

@@ -56,7 +56,9 @@ def effect_range(
     """What holds the mean difference at 95% of the draws, widened by the error of their mean."""
     from scipy.optimize import isotonic_regression
 
-    numbers, differences = point.paired(baseline, outcome, large)
+    own, other = point.values_of(outcome, large), baseline.values_of(outcome, large)
+    numbers, own, other = point.paired(baseline, own, other)
+    differences = own - other
     values = [*_drawn_values(point, numbers), *_drawn_values(baseline, numbers)]
     known, (middle, *ends) = ~np.isnan(differences), point.difference(baseline, outcome, large)
     if not values or known.sum() < 3:

@@ -1,4 +1,4 @@
-"""The 95% intervals of a mean and of a proportion.
+"""The 95% intervals of means and proportions, and of their differences in paired runs.
 
 Runs that share a realization of a network are not independent. `draws` then gives each run's
 realization, and the interval is taken over those.
@@ -66,23 +66,82 @@ def wilson_bounds(share: ArrayLike, samples: ArrayLike) -> tuple[np.ndarray, np.
     return np.clip(middle - margin, 0, share), np.clip(middle + margin, share, 1)
 
 
-def event_interval(happened: ArrayLike, draws: np.ndarray | None = None) -> Interval:
-    """The share of runs in which something happened, and Wilson's 95% interval.
+def _effective_runs(values: np.ndarray, draws: np.ndarray | None) -> float:
+    """The number of independent runs whose mean would be as precise as that of these.
 
-    With `draws`, it has the number of independent runs that would be as precise. That lies between
-    the number of realizations and the number of runs, and is the former if all runs agree.
+    It lies between the number of draws and the number of runs, and is the former if all runs agree.
     """
+    if draws is None:
+        return len(values)
+    error, samples = standard_error(values, draws)
+    if samples < 2 or values.min() == values.max():
+        return samples
+    if error == 0:
+        return len(values)
+    margin = student_interval(0.0, error, samples)[2]
+    return min(max(values.var() * (NORMAL_975 / margin) ** 2, samples), len(values))
+
+
+def event_interval(happened: ArrayLike, draws: np.ndarray | None = None) -> Interval:
+    """The share of runs in which something happened, and Wilson's 95% interval."""
     happened, draws = _known(happened, draws)
     if len(happened) == 0:
         return math.nan, math.nan, math.nan
-    share, effective = float(happened.mean()), float(len(happened))
-    if draws is not None:
-        error, samples = standard_error(happened, draws)
-        if samples < 2 or share in (0, 1):
-            effective = samples
-        elif error > 0:
-            margin = student_interval(0.0, error, samples)[2]
-            as_precise = share * (1 - share) * (NORMAL_975 / margin) ** 2
-            effective = min(max(as_precise, samples), effective)
-    low, high = wilson_bounds(share, effective)
+    share = float(happened.mean())
+    low, high = wilson_bounds(share, _effective_runs(happened, draws))
     return share, float(low), float(high)
+
+
+def mean_difference(own: np.ndarray, other: np.ndarray, draws: np.ndarray | None) -> Interval:
+    """The difference of the means of paired runs, and Student's 95% interval.
+
+    Each mean leaves out its own NaNs. A run's contribution to the error is its residual in the one
+    mean less that in the other, which without NaNs gives the usual interval of paired differences.
+    """
+    draw_of = np.arange(len(own)) if draws is None else np.unique(draws, return_inverse=True)[1]
+    estimate, errors, samples = 0.0, np.zeros(len(own)), len(own)
+    for sign, values in ((1, own), (-1, other)):
+        known = ~np.isnan(values)
+        if not known.any():
+            return math.nan, math.nan, math.nan
+        estimate += sign * (mean := float(values[known].mean()))
+        errors[known] += sign * (values[known] - mean) / known.sum()
+        samples = min(samples, int(np.count_nonzero(np.bincount(draw_of[known]))))
+    if samples < 2:
+        return estimate, math.nan, math.nan
+    variance = np.square(np.bincount(draw_of, errors)).sum() * samples / (samples - 1)
+    return student_interval(estimate, math.sqrt(variance), samples)
+
+
+def _tango_upper_bound(gained: float, lost: float, runs: float) -> float:
+    """The largest difference of two chances that the score test of paired runs accepts.
+
+    `gained` and `lost` are the shares of pairs in which only the first or only the second had the
+    event. See Tango, Statistics in Medicine 17, 891 (1998).
+    """
+    low, high = gained - lost, 1.0
+    for _ in range(50):  # bisection
+        difference = (low + high) / 2
+        # The likeliest chance of a lost pair, given this difference, solves a quadratic equation.
+        linear = (2 - gained + lost) * difference - gained - lost
+        spread = difference * (1 - difference)
+        likeliest = (math.sqrt(max(linear**2 + 8 * lost * spread, 0)) - linear) / 4
+        squared_score = runs * (gained - lost - difference) ** 2
+        accepted = squared_score <= NORMAL_975**2 * (2 * likeliest + spread)
+        low, high = (difference, high) if accepted else (low, difference)
+    return low
+
+
+def event_difference(own: np.ndarray, other: np.ndarray, draws: np.ndarray | None) -> Interval:
+    """As `mean_difference`, for the chances of an event, with Tango's score interval.
+
+    The interval is that of the complete pairs, widened if need be to hold the estimate.
+    """
+    estimate = mean_difference(own, other, draws)[0]
+    differences, draws = _known(own - other, draws)
+    if len(differences) == 0:
+        return estimate, math.nan, math.nan
+    gained, lost = float(np.mean(differences > 0)), float(np.mean(differences < 0))
+    runs = _effective_runs(differences, draws)
+    low, high = -_tango_upper_bound(lost, gained, runs), _tango_upper_bound(gained, lost, runs)
+    return estimate, min(low, estimate), max(high, estimate)

@@ -9,18 +9,28 @@ import pandas as pd
 from epiwary.model.model import Model
 from epiwary.results import intervals
 
+# The shares of a group that have intervals, each with the prefix of its further columns.
+RATES = {"attack_rate": "", "secondary_attack_rate": "secondary_"}
+
+
+def interval_columns(rate: str) -> list[str]:
+    return [rate, f"{RATES[rate]}low", f"{RATES[rate]}high"]
+
+
+def difference_columns(rate: str) -> list[str]:
+    return [f"{RATES[rate]}difference{end}" for end in ("", "_low", "_high")]
+
 
 def groups(model: Model, by: str, means: np.ndarray, draws: np.ndarray | None) -> pd.DataFrame:
     """A row for each value of an attribute, indexed by it, from `means` by run and group."""
     group_of, values = model._groups(by)
-    found = [intervals.mean_interval(column, draws) for column in means["attack_rate"].T]
-    attack_rate, low, high = np.clip(np.transpose(found), 0, 1)
-    columns = {
-        "people": np.bincount(group_of[group_of >= 0]),
-        **{"attack_rate": attack_rate, "low": low, "high": high},
-    }
-    for name in (means.dtype.names or ())[1:]:
-        columns[name] = means[name].mean(axis=0) if len(means) else np.full(len(values), np.nan)
+    columns = {"people": np.bincount(group_of[group_of >= 0])}
+    for name in means.dtype.names or ():
+        if name in RATES:
+            found = [intervals.mean_interval(column, draws) for column in means[name].T]
+            columns.update(zip(interval_columns(name), np.clip(found, 0, 1).T, strict=True))
+        else:
+            columns[name] = means[name].mean(axis=0) if len(means) else np.full(len(values), np.nan)
     return pd.DataFrame(columns, index=_as_index(values, by))
 
 

@@ -56,7 +56,7 @@ class PointResult:
 
     @functools.cached_property
     def groups(self) -> pd.DataFrame | None:
-        """By value: `people`, `attack_rate`, `low`, `high`, and any `absence` and `days_missed`."""
+        """The means in each group, by the attribute's value."""
         if self.request.by is None:
             return None
         return people.groups(self.model, self.request.by, self.runs.arrays["groups"], self.draws)
@@ -85,25 +85,50 @@ class PointResult:
         return self.outcomes[outcome].astype(float)
 
     def paired(
-        self, baseline: "PointResult", outcome: str, large: float | None = None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The numbers of the runs that both have, and each one's outcome less the baseline's."""
+        self, baseline: "PointResult", own: np.ndarray, other: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The numbers of its and the baseline's runs, and their values aligned with those.
+
+        Runs with one number share a seed. Where only one of the two is finished, the other is NaN.
+        """
         numbers, others = self.runs.number_array(), baseline.runs.number_array()
-        own, other = self.values_of(outcome, large), baseline.values_of(outcome, large)
         if not np.array_equal(numbers, others):
-            own, other = own[np.isin(numbers, others)], other[np.isin(others, numbers)]
-            numbers = np.intersect1d(numbers, others)
-        return numbers, own - other
+            every = np.union1d(numbers, others)
+            own = pd.Series(own, numbers).reindex(every).to_numpy()
+            other, numbers = pd.Series(other, others).reindex(every).to_numpy(), every
+        return numbers, own, other
+
+    def _difference(
+        self, baseline: "PointResult", own: np.ndarray, other: np.ndarray, is_event: bool = False
+    ) -> intervals.Interval:
+        numbers, own, other = self.paired(baseline, own, other)
+        sharing = math.lcm(self.request.runs_per_network, baseline.request.runs_per_network)
+        is_event &= baseline is not self  # from itself, it differs by exactly 0
+        interval = intervals.event_difference if is_event else intervals.mean_difference
+        return interval(own, other, intervals.draws_of(numbers, sharing))
 
     def difference(
         self, baseline: "PointResult", outcome: str, large: float | None = None
     ) -> intervals.Interval:
-        """Its mean less the baseline's. Runs are paired by number, since they share a seed."""
-        numbers, differences = self.paired(baseline, outcome, large)
-        sharing = math.lcm(self.request.runs_per_network, baseline.request.runs_per_network)
-        mean, low, high = intervals.mean_interval(differences, intervals.draws_of(numbers, sharing))
+        """Its mean less the baseline's, and the 95% interval of that."""
+        own, other = self.values_of(outcome, large), baseline.values_of(outcome, large)
+        mean, low, high = self._difference(baseline, own, other, outcome in _EVENTS)
         bound = 1.0 if outcome in recording.SHARES else math.inf
         return mean, max(low, -bound), min(high, bound)
+
+    def group_differences(self, baseline: "PointResult | None") -> pd.DataFrame:
+        """For each of its `groups`, the differences from the baseline's group with that value."""
+        assert self.groups is not None
+        names = [name for rate in people.RATES for name in people.difference_columns(rate)]
+        found = np.full((len(self.groups), len(people.RATES), 3), np.nan)
+        if baseline is not None and baseline.groups is not None:
+            own, other = self.runs.arrays["groups"], baseline.runs.arrays["groups"]
+            positions = {value: at for at, value in enumerate(baseline.groups.index)}
+            for row, value in enumerate(self.groups.index):
+                for column, rate in enumerate(people.RATES if value in positions else ()):
+                    values = own[rate][:, row], other[rate][:, positions[value]]
+                    found[row, column] = self._difference(baseline, *values)
+        return pd.DataFrame(found.clip(-1, 1).reshape(len(found), -1), self.groups.index, names)
 
 
 def outcome_interval(

@@ -103,10 +103,9 @@ def _columns_of(tables: Sequence[pd.DataFrame]) -> dict[str, np.ndarray]:
     return {name: np.concatenate([each[name] for each in tables]) for name in tables[0]}
 
 
-def groups(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
-    found = [point.groups for point in points if point.groups is not None]
+def groups(labels: pd.DataFrame, found: Sequence[pd.DataFrame]) -> pd.DataFrame:
     columns = _columns_of(found)
-    (name,) = attribute_names([str(points[0].request.by)], [*labels, *columns]).values()
+    (name,) = attribute_names([str(found[0].index.name)], [*labels, *columns]).values()
     values = _stacked([_index_column(each) for each in found])
     return with_labels(labels, [len(each) for each in found], {name: values, **columns})
 

@@ -162,8 +162,7 @@ class Result:
 
         `time` is in days, if there is a clock. `infections` and `detections` are those within the
         interval. The counts in each stage, `aware` and `absent` are those at its end. A run that
-        has ended keeps its last counts until the longest run ends, except that nobody is `absent`
-        after it died out.
+        has ended keeps its last counts until the longest run ends.
 
         Example:
             >>> import epiwary as ew
@@ -183,19 +182,24 @@ class Result:
 
         `attack_rate` is the mean share of them who were infected, with its 95% interval from `low`
         to `high`. With testing, `absence` and `days_missed` are means per person.
+        `secondary_attack_rate`, `secondary_low` and `secondary_high` leave out the index cases.
+
+        A comparison adds each rate's difference from the first scenario, with runs paired by
+        number: `difference`, `difference_low` and `difference_high`, and the same three after
+        `secondary_`.
 
         Example:
             >>> import epiwary as ew
             >>> import pandas as pd
             >>> teams = pd.DataFrame({"team": ["a", "a", "b", "b", "b"]})
             >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(1, 1), attributes=teams)
-            >>> ew.simulate(model, by="team").groups
+            >>> ew.simulate(model, by="team").groups.loc[:, :"high"]
               team  people  attack_rate  low  high
             0    a       2          1.0  1.0   1.0
             1    b       3          1.0  1.0   1.0
         """
         self._require("groups", 'by="class", or the name of another of the attributes')
-        return tables.groups(self._data.labels, self._data.points)
+        return tables.groups(self._data.labels, self._data.groups)
 
     @functools.cached_property
     def individuals(self) -> pd.DataFrame:
@@ -280,8 +284,8 @@ class Result:
                 "curves" (for a comparison, only with `every`) and "distribution".
             outcome: What to show in place of the main one: an outcome of `summary()` for "sweep"
                 and "distribution", a stage for "curves", "detections" for "incidence" and
-                "benefit", "absence" for "benefit" and "groups", "days_missed" for "groups", or
-                "offspring" for "risk".
+                "benefit", "absence" for "benefit" and "groups", "days_missed" and
+                "secondary_attack_rate" for "groups", or "offspring" for "risk".
 
         Returns:
             The axes.
