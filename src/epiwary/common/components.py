@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import inspect
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, ClassVar, ParamSpec, Self, TypeVar, dataclass_transform
 
@@ -67,6 +68,23 @@ def checked_call(function: Callable[P, T]) -> Callable[P, T]:
         return function(*map(normalize, args), **named_values)
 
     return call
+
+
+def with_help_of(source: Callable[..., Any]) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Complete a function's `Args` for `help()`, from the same arguments of another function."""
+
+    def entries(function: Callable[..., Any]) -> dict[str, str]:
+        listed = (inspect.getdoc(function) or "").partition("Args:\n")[2].partition("\n\n")[0]
+        return {each[1]: each[0] for each in re.finditer(r"    (\w+): .*(\n     .*)*", listed)}
+
+    def complete(function: Callable[P, T]) -> Callable[P, T]:
+        own, names = entries(function), inspect.signature(function).parameters
+        known = entries(source) | own
+        listed = "\n".join(known[name] for name in names if name in known)
+        function.__doc__ = (inspect.getdoc(function) or "").replace("\n".join(own.values()), listed)
+        return function
+
+    return complete
 
 
 def _promised(cls: type, names: Iterable[str]) -> list[str]:

@@ -4,10 +4,9 @@ import types
 from collections.abc import Callable
 from typing import Any
 
-from epiwary.common import checks, durations
-from epiwary.common.durations import Length
+from epiwary.common import durations
 from epiwary.common.errors import InputError
-from epiwary.engine.request import Request
+from epiwary.engine.request import Request, checked
 from epiwary.model.model import Model
 from epiwary.networks import information
 
@@ -29,19 +28,7 @@ def has_random_network(model: Model) -> bool:
     return model.network._draws_contacts or any(map(information.is_random, networks))
 
 
-def request(
-    model: Model,
-    *,
-    seed: int,
-    steps: Length | None = None,
-    max_attack_rate: float | None = None,
-    curves: int = 0,
-    transmissions: int = 0,
-    every: Length | None = None,
-    by: str | None = None,
-    individuals: bool = False,
-    runs_per_network: float = 1,
-) -> Request:
+def request(model: Model, *, seed: int, **options: Any) -> Request:
     """Check a user's options against a model, without drawing or compiling anything.
 
     `runs_per_network` becomes 1 where the network is not random, since such runs are independent.
@@ -49,31 +36,18 @@ def request(
     from epiwary.engine.footprint import require_memory
     from epiwary.engine.program.sampler_choice import require_sampler
 
-    if steps is not None:
-        steps = durations.whole_steps("steps", steps, model.step_seconds, low=1)
-    elif not model.disease.burns_out and model.network._repeats:
+    own = checked(options)
+    for name in filter(own.get, ("steps", "every")):
+        own[name] = durations.whole_steps(name, own[name], model.step_seconds, low=1)
+    if not has_random_network(model):
+        own["runs_per_network"] = 1
+    asked = Request(seed, **own)
+    if asked.steps is None and not model.disease.burns_out and model.network._repeats:
         raise InputError(
             f"a run of {model.disease!r} might never end; say how long to run with steps=…"
         )
-    if max_attack_rate is not None:
-        max_attack_rate = checks.share("max_attack_rate", max_attack_rate)
-    if every is not None:
-        every = durations.whole_steps("every", every, model.step_seconds, low=1)
-    if by is not None and model._attribute("by", by).isna().all():
-        raise InputError(f"by={by!r} gives no groups: everyone's value of it is missing")
-    sharing = checks.whole("runs_per_network", runs_per_network, low=1)
-    sharing = sharing if has_random_network(model) else 1
-    asked = Request(
-        seed,
-        steps,
-        max_attack_rate,
-        checks.whole("curves", curves),
-        checks.whole("transmissions", transmissions),
-        every,
-        by,
-        checks.flag("individuals", individuals),
-        sharing,
-    )
+    if asked.by is not None and model._attribute("by", asked.by).isna().all():
+        raise InputError(f"by={asked.by!r} gives no groups: everyone's value of it is missing")
     require_sampler(model, asked)
-    require_memory(model, steps, sharing)
+    require_memory(model, asked.steps, asked.runs_per_network)
     return asked

@@ -43,8 +43,6 @@ _OTHER_OUTCOMES = {
 TRANSMISSION_COLUMNS = ("run", "step", "source", "target")
 FLOWS = ("infections", "detections")  # the columns of a series that count events in an interval
 
-# The fields of a `Request` that say what to record, and so change no run.
-OPTIONS = ("curves", "transmissions", "every", "by", "individuals")
 # The name of each recorder's table in a saved result.
 SAVED_AS = {
     "outcomes": "outcomes",

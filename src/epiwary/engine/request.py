@@ -1,12 +1,24 @@
-"""What the engine is asked for."""
+"""What the engine is asked for. Its options are those of `simulate` and of a scenario file."""
 
 import dataclasses
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
+from epiwary.common import checks, durations
+
 REPORTING = "reporting"  # stands among paths for the probability that a case is counted
 WEIGHT = "weight"
+
+_length = functools.partial(durations.check, low=1)
+_count = functools.partial(checks.whole, low=1)
+
+
+def _option(default: Any, check: Callable[[str, Any], Any], *, only_records: bool = False) -> Any:
+    """`check` needs no model. An option that `only_records` changes no run."""
+    return dataclasses.field(default=default, metadata={"check": check, "records": only_records})
 
 
 @dataclasses.dataclass(frozen=True)
@@ -14,16 +26,33 @@ class Request:
     """How to run a model, and what to record. Durations are in steps."""
 
     seed: int
-    steps: int | None = None
-    max_attack_rate: float | None = None
-    curves: int = 0  # the runs numbered below this keep their curves
-    transmissions: int = 0  # likewise
-    every: int | None = None  # the steps between two rows of the series
-    by: str | None = None  # the attribute whose values are the groups
-    individuals: bool = False
-    runs_per_network: int = 1  # run k has realization k // runs_per_network
+    steps: int | None = _option(None, _length)
+    max_attack_rate: float | None = _option(None, checks.share)
+    # The runs numbered below this keep their curves, or their transmissions.
+    curves: int = _option(0, checks.whole_or_flag, only_records=True)
+    transmissions: int = _option(0, checks.whole_or_flag, only_records=True)
+    every: int | None = _option(None, _length, only_records=True)  # between rows of the series
+    by: str | None = _option(None, checks.attribute_name, only_records=True)
+    individuals: bool = _option(False, checks.flag, only_records=True)
+    runs_per_network: int = _option(1, _count)  # run k has realization k // runs_per_network
     # Weighted samples, from which each run draws one: their values by path, and their `WEIGHT`.
     posterior: Mapping[str, tuple[float, ...]] | None = None
+
+
+_OPTIONS = [field for field in dataclasses.fields(Request) if field.metadata]
+CHECKS = {field.name: field.metadata["check"] for field in _OPTIONS}
+DEFAULTS = {field.name: field.default for field in _OPTIONS}
+RECORDING = tuple(field.name for field in _OPTIONS if field.metadata["records"])
+# These say how many of the first runs keep some detail. Users may give True for all.
+KEPT_RUNS = tuple(name for name, check in CHECKS.items() if check is checks.whole_or_flag)
+
+
+def checked(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Users' options as plain values, of which durations may still have a unit."""
+    return {
+        name: value if value is DEFAULTS[name] else CHECKS[name](name, value)
+        for name, value in options.items()
+    }
 
 
 def uniform_rows(seed: int, stream: int, first: int, count: int, width: int) -> np.ndarray:

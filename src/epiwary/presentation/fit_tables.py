@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 from epiwary.common.errors import counted
+from epiwary.common.priors import Prior
 from epiwary.engine.request import REPORTING
 from epiwary.presentation import naming
 from epiwary.presentation.formatting import TextTable, format_number
-from epiwary.presentation.scaled import ScaledQuantity
+from epiwary.presentation.units import ScaledQuantity
 from epiwary.results import fits
 from epiwary.results.fits import FitData
 from epiwary.results.intervals import NORMAL_975
-from epiwary.results.priors import Prior
 
 _ENDINGS = {
     fits.SETTLED: "It ended when the posterior had settled.",
@@ -66,7 +66,7 @@ def estimates(data: FitData) -> list[Parameter]:
     for path, median, low, high in data.summary().itertuples(index=False):
         prior, quantity = data.problem.priors[path], _REPORTING
         if path != REPORTING:
-            quantity = ScaledQuantity.of_path(path, model, high, is_time=prior.is_duration)
+            quantity = naming.scaled(path, model, high, is_time=prior.is_duration)
         found.append(Parameter(path, quantity, prior, median, low, high))
     return found
 

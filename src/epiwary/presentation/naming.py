@@ -20,7 +20,7 @@ from epiwary.model.model import Model
 from epiwary.networks.base import DataNetwork, Network
 from epiwary.networks.contacts import AGGREGATE_NOTE, ContactNetwork
 from epiwary.networks.distributions import PowerLaw
-from epiwary.presentation.units import format_length, format_share
+from epiwary.presentation.units import ScaledQuantity, format_length, format_share
 
 
 class Unit(enum.Enum):
@@ -254,6 +254,14 @@ def quantity(path: str, model: Model | None = None) -> Quantity:
     if (part, key) == ("disease", "stages") and rest:
         return _of_stage(rest, value, model)
     return Quantity(_plain(path.partition(".")[2] or path))
+
+
+def scaled(path: str, model: Model, typical: float, *, is_time: bool = False) -> ScaledQuantity:
+    """`model` must have a number at the path, since a `Duration` there has another name."""
+    name, unit = quantity(path, model)
+    if is_time or unit is Unit.LENGTH:
+        return ScaledQuantity.of_time(name, model, typical)
+    return ScaledQuantity(name, is_share=unit is Unit.SHARE)
 
 
 def format_people(who: Any) -> str:

@@ -1,7 +1,7 @@
 """Times and shares in the units that a reader expects."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from epiwary.common import durations
@@ -9,6 +9,7 @@ from epiwary.model.model import Model
 
 HOUR, DAY = 3600.0, 86_400.0
 _SIZES = {"day": DAY, "hour": HOUR, "minute": 60.0, "second": 1.0}
+_SYMBOLS = {"day": "d", "hour": "h", "minute": "min", "second": "s"}
 
 
 def format_share(share: float, digits: int = 4) -> str:
@@ -67,3 +68,89 @@ class TimeScale(NamedTuple):
 
     def label(self, quantity: str) -> str:
         return f"{quantity} ({self.unit}s{f', {self.remark}' * bool(self.remark)})"
+
+
+class ScaledQuantity(NamedTuple):
+    """An estimated quantity as a reader expects it. A step is `factor` of a time's `unit`.
+
+    A share is a percentage in text and on ticks, but stays a share in a plot's coordinates.
+    """
+
+    name: str
+    is_share: bool = False
+    unit: str = ""  # in the singular
+    factor: float = 1.0
+    remark: str = ""
+
+    @classmethod
+    def of_time(cls, name: str, model: Model, steps: float) -> "ScaledQuantity":
+        """In a unit that suits a time of about that many steps."""
+        scale = TimeScale.of([(model, 2 * steps)])
+        return cls(name, unit=scale.unit, factor=scale.per_step(model), remark=scale.remark)
+
+    @property
+    def label(self) -> str:
+        """For an axis."""
+        return TimeScale(self.unit, self.remark).label(self.name) if self.unit else self.name
+
+    def shown(self, value: float) -> float:
+        """The number that stands in a text."""
+        return value * (100 if self.is_share else self.factor)
+
+    def with_unit(self, number: str) -> str:
+        if self.unit:
+            return f"{number} {self.unit}{'s' * (number != '1')}"
+        return number + "%" * (self.is_share and number[-1].isdigit())
+
+    def format(self, value: float, digits: int = 4) -> str:
+        return self.with_unit(f"{float(f'{self.shown(value):.{digits}g}'):,.12g}")
+
+    def format_range(self, low: str, high: str) -> str:
+        return f"{low if self.unit else self.with_unit(low)} to {self.with_unit(high)}"
+
+
+class WrittenUnit(NamedTuple):
+    """The unit in which a user wrote a search's durations. It is `steps` steps long.
+
+    Searches count steps, and answer in this unit. The default is for plain numbers.
+    """
+
+    name: str = ""
+    steps: float = 1.0
+
+    @classmethod
+    def of(cls, given: Iterable[object], step_seconds: float | None) -> "WrittenUnit":
+        """The smallest unit, from seconds to days, in which any of these durations is written."""
+        written = [durations.unit_seconds(each) for each in given if isinstance(each, str)]
+        if not written or step_seconds is None:
+            return cls()
+        name = next((name for name, size in _SIZES.items() if size <= min(written)), "second")
+        return cls(name, _SIZES[name] / step_seconds)
+
+    def format(self, value: float) -> str:
+        return f"{value / self.steps:g}{_SYMBOLS.get(self.name, '')}"
+
+    def setting(self, value: float) -> float | str:
+        """The value as a model takes it: a number, or a duration with a unit."""
+        if not self.name or not math.isfinite(value):
+            return value
+        if _is_whole(count := value / self.steps):
+            return f"{round(count)}{_SYMBOLS[self.name]}"
+        if isinstance(value, int):
+            return durations.format_duration(count * _SIZES[self.name])
+        return self.format(value)
+
+    def spacing(self, values: Sequence[float]) -> int:
+        """The steps between whole values to try: this unit, or a smaller one that fits, or 1."""
+        own = _SIZES.get(self.name, 0)
+        for steps in (self.steps * size / own for size in _SIZES.values() if size <= own):
+            if _is_whole(steps) and all(_is_whole(each / steps) for each in values):
+                return round(steps)
+        return 1
+
+
+NO_UNIT = WrittenUnit()
+
+
+def _is_whole(number: float) -> bool:
+    return math.isclose(number, round(number), rel_tol=1e-9)

@@ -10,12 +10,12 @@ from pathlib import Path
 import pandas as pd
 
 from epiwary.common.durations import format_duration
+from epiwary.common.priors import Prior
 from epiwary.plots import fits as plots
 from epiwary.presentation import fit_tables, naming
 from epiwary.reporting import exports, page, rerun
 from epiwary.reporting.result_page import write_page
 from epiwary.results.fits import FitData
-from epiwary.results.priors import Prior
 
 _COUNTS = "counts.csv"
 _BANDS = (

@@ -9,6 +9,7 @@ import tomli_w
 
 from epiwary.common.components import Component
 from epiwary.common.durations import format_duration
+from epiwary.engine.request import DEFAULTS
 from epiwary.model import paths
 from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.model import Model
@@ -117,14 +118,10 @@ def for_study(study: Study) -> Instructions:
     options = {
         "runs": max(point.runs for point in study.points),
         "seed": study.seed,
-        "steps": study.settings.get("steps", last.steps),
-        "max_attack_rate": last.max_attack_rate,
-        "curves": last.curves,
-        "transmissions": last.transmissions or None,
+        **{name: own for name in DEFAULTS if (own := getattr(last, name)) != DEFAULTS[name]},
+        **{name: study.settings[name] for name in DEFAULTS if name in study.settings},
+        "curves": last.curves,  # whose default differs between the functions
         "every": _interval(study),
-        "by": last.by,
-        "individuals": last.individuals or None,
-        "runs_per_network": study.settings.get("runs_per_network"),
     }
     if list(study.models) == [WITHOUT, WITH] and _is_baseline(*study.models.values()):
         files, command = {WITH: "scenario.toml"}, "epiwary run scenario.toml --baseline"

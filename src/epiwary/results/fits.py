@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from epiwary.common.priors import Prior
 from epiwary.common.warnings import only_as_notes
 from epiwary.engine.recording import FLOWS
 from epiwary.engine.request import REPORTING
 from epiwary.model.model import Model
-from epiwary.results.priors import Prior
 from epiwary.results.study import Study
 
 FIT = "fit"  # the function of its study

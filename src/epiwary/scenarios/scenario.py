@@ -5,9 +5,10 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from epiwary.common import checks, durations
+from epiwary.common import checks
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
+from epiwary.engine.request import CHECKS
 from epiwary.model.model import Model
 from epiwary.model.serialization import registry
 
@@ -18,15 +19,8 @@ Sweep = dict[str, list[Any]] | list[dict[str, Any]]
 
 OPTIONS: dict[str, Any] = {
     "runs": lambda name, value: checks.whole(name, value, low=1),
-    "steps": lambda name, value: durations.check(name, value, low=1),
     "seed": checks.seed,
-    "curves": checks.whole_or_flag,
-    "transmissions": checks.whole_or_flag,
-    "max_attack_rate": checks.share,
-    "every": lambda name, value: durations.check(name, value, low=1),
-    "by": checks.attribute_name,
-    "individuals": checks.flag,
-    "runs_per_network": lambda name, value: checks.whole(name, value, low=1),
+    **CHECKS,
 }
 
 

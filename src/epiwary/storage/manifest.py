@@ -10,8 +10,7 @@ from typing import Any
 
 from epiwary.common.errors import InputError
 from epiwary.common.warnings import only_as_notes
-from epiwary.engine import recording
-from epiwary.engine.request import Request
+from epiwary.engine.request import RECORDING, Request
 from epiwary.model.serialization.registry import Attachments, from_spec, to_spec
 from epiwary.results.study import Point, Study
 from epiwary.storage import attachments, migration
@@ -77,9 +76,7 @@ def key(kind: str, model: Any, request: Mapping[str, Any], version: str) -> str:
 def point_key(point: Mapping[str, Any], version: str) -> str:
     """The key of an entry of `points`. What is recorded changes no run, and is left out."""
     point = {**migration.point_as_in_format_1(point), "model": point["model"]}
-    request = {
-        name: point[name] for name in _REQUEST if name in point and name not in recording.OPTIONS
-    }
+    request = {name: point[name] for name in _REQUEST if name in point and name not in RECORDING}
     return key(SIMULATION, point["model"], request, version)
 
 

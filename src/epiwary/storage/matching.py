@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from epiwary.common.errors import show
-from epiwary.engine import recording
+from epiwary.engine.request import DEFAULTS, RECORDING
 from epiwary.model.user_code.fingerprints import Fingerprint
 from epiwary.storage.manifest import deciding
 
@@ -66,8 +66,8 @@ def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
         return f"by {old['function']}, not by {new['function']}"
     if old["seed"] != new["seed"]:
         return f"with seed={old['seed']}, not seed={new['seed']}"
-    free = recording.OPTIONS if new["function"] in SIMULATING else ()
-    settings = [{"runs_per_network": 1, **each["settings"]} for each in (old, new)]
+    free = RECORDING if new["function"] in SIMULATING else ()
+    settings = [{**DEFAULTS, **each["settings"]} for each in (old, new)]
     for difference in differences(settings[0], settings[1], "", free):
         return f"with other settings: {difference}"
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from epiwary.common import checks, durations
 from epiwary.common.errors import InputError, show
+from epiwary.common.priors import SCORES, Prior, share_below
 from epiwary.common.warnings import WarningNote, only_as_notes
 from epiwary.engine.request import REPORTING
 from epiwary.model import paths
@@ -17,7 +18,6 @@ from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.diseases.durations import Duration
 from epiwary.model.model import Model
 from epiwary.model.people.initial import DRAWN_STARTS, Initial
-from epiwary.results.priors import SCORES, Prior, share_below
 
 _EXAMPLE = '{"disease.infection": (0.001, 0.1)}'
 _DAY = 86_400

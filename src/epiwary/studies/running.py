@@ -6,12 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from epiwary.common import checks, memory
-from epiwary.common.durations import Length
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.common.warnings import warn
 from epiwary.engine import batch, recording
-from epiwary.engine.request import Request
+from epiwary.engine.request import DEFAULTS, KEPT_RUNS, Request, checked
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.model.model import Model
@@ -21,14 +20,10 @@ from epiwary.results.study import SCENARIO, Point, Runs
 from epiwary.studies import grids
 from epiwary.studies.result import Result
 
-
-def _kept_runs(name: str, value: Any, runs: int) -> int:
-    """How many runs keep some detail. True means all of them."""
-    count = checks.whole_or_flag(name, value)
-    return runs if count is True else int(count)
+Options = Mapping[str, Any]
 
 
-def _checked(values: dict[str, Any], model: Model, **options: Any) -> tuple[Model, Request]:
+def _checked(values: dict[str, Any], model: Model, options: Options) -> tuple[Model, Request]:
     """A point's model, with the attribute that `by` names, and what the engine is asked for."""
     try:
         if options["by"] is not None:
@@ -60,52 +55,30 @@ def run_study(
     scenarios: Mapping[str, tuple[Model, grids.Grid | None]],
     *,
     runs: float = 100,
-    steps: Length | None = None,
-    curves: float = 20,
-    transmissions: float = 0,
-    max_attack_rate: float | None = None,
-    every: Length | None = None,
-    by: str | None = None,
-    individuals: bool = False,
-    runs_per_network: float = 1,
     posteriors: Mapping[str, Any] | None = None,
-    **how: Any,
+    **given: Any,
 ) -> Result:
+    """`given` has the options of a `Request`, and the arguments of `RunManager`."""
     runs = checks.whole("runs", runs, low=1)
     run_bytes = 2.0 * recording.OUTCOME.itemsize * runs
     memory.require(run_bytes, f"the outcomes of {runs:,} runs", "ask for fewer runs")
-    if max_attack_rate is not None:
-        max_attack_rate = checks.share("max_attack_rate", max_attack_rate)
-    if not isinstance(steps, str | None):
-        steps = checks.whole("steps", steps, low=1)
-    if not isinstance(every, str | None):
-        every = checks.whole("every", every, low=1)
-    if by is not None:
-        by = checks.attribute_name("by", by)
-    options: dict[str, Any] = {
-        "steps": steps,
-        "max_attack_rate": max_attack_rate,
-        "every": every,
-        "by": by,
-        "individuals": checks.flag("individuals", individuals),
-        "runs_per_network": checks.whole("runs_per_network", runs_per_network, low=1),
-    }
-    unused = Request(seed=0)
+    how = {name: value for name, value in given.items() if name not in DEFAULTS}
+    options = checked({name: given.get(name, default) for name, default in DEFAULTS.items()})
     settings = {
         name: value
         for name, value in options.items()
-        if name in ("steps", "max_attack_rate") or value != getattr(unused, name)
+        if name in ("steps", "max_attack_rate")
+        or (value != DEFAULTS[name] and name not in KEPT_RUNS)
     }
-    options["curves"] = _kept_runs("curves", curves, runs)
-    options["transmissions"] = _kept_runs("transmissions", transmissions, runs)
+    options |= {name: runs if options[name] is True else int(options[name]) for name in KEPT_RUNS}
     with waiting(None if how.get("progress") is False else "Checking the models"):
-        models = {name: _keeping(model, by) for name, (model, _) in scenarios.items()}
+        models = {name: _keeping(model, options["by"]) for name, (model, _) in scenarios.items()}
         points = []
         for name, (_, grid) in scenarios.items():
             swept, model = function == "sweep" or grid is not None, models[name]
             for own, each in grids.expand(model, grid, run_bytes) if swept else [({}, model)]:
                 values = {SCENARIO: name, **own} if name else own
-                each, request = _checked(values, each, **options)
+                each, request = _checked(values, each, options)
                 if posteriors:  # by scenario, the samples from which its runs draw their values
                     request = dataclasses.replace(request, posterior=posteriors[name])
                 points.append(Point(values, each, request, runs))

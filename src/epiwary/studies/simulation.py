@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from epiwary.common.components import checked_call
+from epiwary.common.components import checked_call, with_help_of
 from epiwary.common.durations import Length
 from epiwary.common.errors import InputError, show
 from epiwary.model.model import Model, check_model
@@ -74,6 +74,7 @@ def simulate(
 
 
 @checked_call
+@with_help_of(simulate)
 def sweep(
     model: Model,
     grid: grids.Grid,
@@ -95,7 +96,8 @@ def sweep(
 ) -> Result:
     """Simulate a model at several values of its parameters.
 
-    A point's runs are those of `simulate` on its model with the same seed.
+    A point's runs are those of `simulate` on its model with the same seed. The other arguments are
+    those of `simulate`.
 
     Args:
         model: The model whose values are changed.
@@ -103,23 +105,6 @@ def sweep(
             combination. Or the points themselves: a list of dicts with one value for each path,
             or a DataFrame with a column for each path.
         runs: The number of runs at each point.
-        steps: The most steps of a run, or a duration such as "5d". None runs to extinction, or to
-            the end of a temporal network that does not repeat. It is an error where a run might
-            never end.
-        seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
-        curves: How many of the first runs keep their counts at each step; True for all.
-        transmissions: How many of the first runs keep who infected whom; True for all.
-        max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
-        every: The steps between two rows of `Result.series`, or a duration such as "1d".
-        by: An attribute, whose values become the rows of `Result.groups`.
-        individuals: Whether to record each person's risk, for `Result.individuals`, and the
-            outcomes `start_step`, `index_offspring` and `generation_time`.
-        runs_per_network: How many consecutive runs share one realization of a random network.
-            Intervals are then taken over the realizations.
-        workers: The number of threads. By default one per core, or fewer if memory is short.
-        executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
-        store: A directory that keeps finished runs, so that the same call resumes the work.
-        progress: True always shows progress on standard error, False never, None on long work.
 
     Returns:
         The runs of all points. Each table begins with a column for each swept path.
@@ -136,6 +121,7 @@ def sweep(
 
 
 @checked_call
+@with_help_of(simulate)
 def compare(
     models: Mapping[str, Model],
     *,
@@ -156,26 +142,11 @@ def compare(
 ) -> Result:
     """Simulate several scenarios with one seed, to estimate how they differ from the first.
 
+    The other arguments are those of `simulate`.
+
     Args:
         models: Two or more models, by the names of their scenarios.
         runs: The number of runs of each scenario.
-        steps: The most steps of a run, or a duration such as "5d". None runs to extinction, or to
-            the end of a temporal network that does not repeat. It is an error where a run might
-            never end.
-        seed: A whole number. None takes the store's seed, or draws one; see `Result.seed`.
-        curves: How many of the first runs keep their counts at each step; True for all.
-        transmissions: How many of the first runs keep who infected whom; True for all.
-        max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
-        every: The steps between two rows of `Result.series`, or a duration such as "1d".
-        by: An attribute, whose values become the rows of `Result.groups`.
-        individuals: Whether to record each person's risk, for `Result.individuals`, and the
-            outcomes `start_step`, `index_offspring` and `generation_time`.
-        runs_per_network: How many consecutive runs share one realization of a random network.
-            Intervals are then taken over the realizations.
-        workers: The number of threads. By default one per core, or fewer if memory is short.
-        executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
-        store: A directory that keeps finished runs, so that the same call resumes the work.
-        progress: True always shows progress on standard error, False never, None on long work.
 
     Returns:
         The runs of all scenarios. Each table begins with the column `scenario`, and `summary()`
@@ -206,7 +177,8 @@ def compare_sweeps(
         if not isinstance(name, str) or not name:
             raise InputError(f"{show(name)} is not a scenario's name, which is text")
         check_model(model, f"models[{name!r}]")
-    return run_study("compare", {str(name): each for name, each in scenarios.items()}, **options)
+    named = {str(name): each for name, each in scenarios.items()}
+    return run_study("compare", named, **{"curves": 20, **options})
 
 
 def _options(arguments: dict[str, Any]) -> dict[str, Any]:

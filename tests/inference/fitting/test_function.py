@@ -10,9 +10,9 @@ from support.sample_fits import COUNTS, INFECTION, STRENGTH, fit, model, shared_
 from support.sample_studies import batches_of, counting_runs
 
 import epiwary as ew
+from epiwary.common.priors import Prior
 from epiwary.inference.fitting.generations import Population, SequentialMonteCarlo, _has_settled
 from epiwary.inference.fitting.proposals import Accepted, Mixture
-from epiwary.results.priors import Prior
 
 MEAN, WINDOW = "disease.recovery.mean", "behaviors.0.window"
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from epiwary.common.errors import counted
+from epiwary.common.priors import share_below
 from epiwary.common.warnings import WarningNote
 from epiwary.presentation.fit_tables import Parameter, estimates
 from epiwary.presentation.units import format_length
 from epiwary.results.fits import BUDGET, TIED, UNFINISHED, FitData, effective_size, quantiles
-from epiwary.results.priors import share_below
 
 _TYPICAL = 0.995  # data that are more unusual than this share of the runs are outside them
 _LEAST_SPREAD = 0.5  # of a count's square root: that of a Poisson count

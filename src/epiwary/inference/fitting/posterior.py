@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from epiwary.common.components import checked_call
+from epiwary.common.components import checked_call, with_help_of
 from epiwary.common.console import printable
 from epiwary.common.durations import Length
 from epiwary.common.errors import counted
@@ -18,6 +18,7 @@ from epiwary.model.model import Model
 from epiwary.presentation import fit_tables
 from epiwary.results.fits import UNFINISHED, FitData, Generation
 from epiwary.studies.result import Result
+from epiwary.studies.simulation import simulate as simulate_model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -152,6 +153,7 @@ class Fit:
         return self._data.summary()
 
     @checked_call
+    @with_help_of(simulate_model)
     def simulate(
         self,
         changes: Changes | None = None,
@@ -175,7 +177,7 @@ class Fit:
 
         This replays the outbreak from its start, and is no forecast: a run keeps the fitted values
         but not the counts so far, and may end below them. The result counts all cases, whatever
-        `reporting` is.
+        `reporting` is. The other arguments are those of `epiwary.simulate`.
 
         Args:
             changes: Paths and new values, as for `Model.replace`. A fitted path that they set or
@@ -185,16 +187,7 @@ class Fit:
                 as the data where a run might never end.
             seed: A whole number; by default the fit's.
             every: The interval of `Result.series`; by default that of the data.
-            by: An attribute, for `Result.groups`.
-            individuals: Whether to record `Result.individuals`.
-            curves: How many of the first runs keep their counts at each step; True for all.
-            transmissions: How many of the first runs keep who infected whom; True for all.
-            max_attack_rate: A run also stops once this share of people has been infected.
-            runs_per_network: How many consecutive runs share one realization of a random network.
-            workers: The number of threads. By default one per core.
-            executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
             store: A directory that keeps finished runs, other than the fit's own.
-            progress: True always shows progress, False never, None on long work.
 
         Returns:
             The runs, whose spread holds both chance and the uncertainty of the fit.
@@ -213,6 +206,7 @@ class Fit:
         return what_if.run(self._data, {"": what_if.changed(self.model, changes)}, options)
 
     @checked_call
+    @with_help_of(simulate)
     def compare(
         self,
         scenarios: Mapping[str, Changes | None],
@@ -236,26 +230,11 @@ class Fit:
 
         Like `simulate`, this replays the outbreak from its start. In `summary()`, `difference_q025`
         to `difference_q975` holds the mean difference at 95% of the draws: how uncertain the effect
-        is.
+        is. The other arguments are those of `Fit.simulate`.
 
         Args:
             scenarios: Two or more names, each with its `changes` as for `simulate`; `{}` for the
                 model as fitted. `summary()` gives the differences from the first.
-            runs: The number of runs.
-            steps: The most steps of a run, or a duration. None runs to extinction, or for as long
-                as the data where a run might never end.
-            seed: A whole number; by default the fit's.
-            every: The interval of `Result.series`; by default that of the data.
-            by: An attribute, for `Result.groups`.
-            individuals: Whether to record `Result.individuals`.
-            curves: How many of the first runs keep their counts at each step; True for all.
-            transmissions: How many of the first runs keep who infected whom; True for all.
-            max_attack_rate: A run also stops once this share of people has been infected.
-            runs_per_network: How many consecutive runs share one realization of a random network.
-            workers: The number of threads. By default one per core.
-            executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
-            store: A directory that keeps finished runs, other than the fit's own.
-            progress: True always shows progress, False never, None on long work.
 
         Returns:
             The runs of all scenarios, as from `compare`.

@@ -11,8 +11,7 @@ import pandas as pd
 from epiwary.common.console import printable
 from epiwary.inference.searching import outcomes, plots
 from epiwary.inference.searching.fitted import FittedValue
-from epiwary.inference.searching.units import NO_UNIT, Unit
-from epiwary.presentation.scaled import ScaledQuantity
+from epiwary.presentation.units import NO_UNIT, ScaledQuantity, WrittenUnit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,7 +66,7 @@ class Estimate:
     notes: tuple[str, ...] = ()
     _curve: tuple[np.ndarray, np.ndarray] | None = None
     _target: tuple[str, float] | None = None  # solve's outcome, and its target
-    _unit: Unit = NO_UNIT
+    _unit: WrittenUnit = NO_UNIT
     _quantity: ScaledQuantity = _UNNAMED  # how to show the parameter
     _measure: ScaledQuantity = _UNNAMED
     _theory: float | None = None  # to draw beside it

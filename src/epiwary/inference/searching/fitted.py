@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiwary.common.errors import InputError
 from epiwary.inference.searching.parameters import Axis
-from epiwary.presentation.scaled import ScaledQuantity
+from epiwary.presentation.units import ScaledQuantity
 
 
 class FittedValue(NamedTuple):

@@ -7,8 +7,7 @@ from epiwary.common.errors import InputError
 from epiwary.engine import recording
 from epiwary.inference.searching.scan import Measure
 from epiwary.model.model import Model
-from epiwary.presentation.scaled import ScaledQuantity
-from epiwary.presentation.units import format_share
+from epiwary.presentation.units import ScaledQuantity, format_share
 
 LARGE = 0.1
 SHARES = (*recording.SHARES, "large_outbreak")

@@ -10,11 +10,11 @@ import numpy as np
 from epiwary.common import checks, durations
 from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import only_as_notes
-from epiwary.inference.searching import units
 from epiwary.inference.searching.first_guess import theory_threshold
 from epiwary.model import paths
 from epiwary.model.model import Model
-from epiwary.presentation.scaled import ScaledQuantity
+from epiwary.presentation import naming
+from epiwary.presentation.units import NO_UNIT, ScaledQuantity, WrittenUnit
 
 INFECTION = "disease.infection"
 _DIGITS = 5
@@ -34,7 +34,7 @@ class Axis:
     shift: float = 0.0
     spacing: int = 0  # of a parameter with whole values, which are its multiples; else 0
     grid: tuple[float, ...] = ()  # the only values to try, if the user fixed them
-    unit: units.Unit = units.NO_UNIT
+    unit: WrittenUnit = NO_UNIT
 
     @property
     def is_schedule(self) -> bool:
@@ -45,9 +45,9 @@ class Axis:
         """How to show values near this one. A time keeps the unit in which it was asked for."""
         with only_as_notes():
             model = model.replace({self.path: self.start[1]})
-        found = ScaledQuantity.of_path(self.path, model, value, is_time=bool(self.unit.name))
+        found = naming.scaled(self.path, model, value, is_time=bool(self.unit.name))
         if self.unit.name:
-            return found._replace(unit=self.unit.word, factor=1 / self.unit.steps)
+            return found._replace(unit=self.unit.name, factor=1 / self.unit.steps)
         return found
 
     def to_log(self, value: Any) -> Any:
@@ -124,7 +124,7 @@ def require_accepted(model: Model, path: str, name: str, values: list[Any]) -> N
 
 def _in_steps(
     model: Model, path: str, name: str, given: Any, example: str
-) -> tuple[list[float], units.Unit]:
+) -> tuple[list[float], WrittenUnit]:
     """Numbers as they are and durations in steps, and the unit in which those were written."""
     items = [durations.normalize(each) for each in as_list(name, given, example)]
     values = []
@@ -134,7 +134,7 @@ def _in_steps(
             require_accepted(model, path, name, [each])
             each = durations.in_steps(f"{name}[{index}]", each, model.step_seconds)
         values.append(checks.number(f"{name}[{index}]", each))
-    return values, units.unit_of(items, model.step_seconds)
+    return values, WrittenUnit.of(items, model.step_seconds)
 
 
 def _has_whole_weights(model: Model) -> bool:
@@ -148,11 +148,11 @@ def _takes_whole_values(model: Model, path: str, low: float) -> bool:
     return not _accepts(model, path, low + 0.5)
 
 
-def _axis_over(model: Model, path: str, name: str, values: list[float], unit: units.Unit) -> Axis:
+def _axis_over(model: Model, path: str, name: str, values: list[float], unit: WrittenUnit) -> Axis:
     require_accepted(model, path, name, values)
     low, high, spacing = values[0], values[-1], 0
     if all(each.is_integer() for each in values) and _takes_whole_values(model, path, low):
-        low, high, spacing = int(low), int(high), units.spacing(unit, values)
+        low, high, spacing = int(low), int(high), unit.spacing(values)
     # A range from 0 or below has no logarithm, so shift it to start at 1/30 of its width.
     shift = 0.0 if low > 0 else (high - low) / 30 - low
     return Axis(path, (low, high), (low, high), shift, spacing, unit=unit)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiwary.inference.searching.fitted import FittedValue
 from epiwary.plots import style
-from epiwary.presentation.scaled import ScaledQuantity
+from epiwary.presentation.units import ScaledQuantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -17,7 +17,8 @@ from epiwary.inference.searching.scan import TAILS
 from epiwary.inference.thresholds import percolation_runs
 from epiwary.model.diseases.durations import mean_steps
 from epiwary.model.model import Model
-from epiwary.presentation.scaled import ScaledQuantity
+from epiwary.presentation import naming
+from epiwary.presentation.units import ScaledQuantity
 
 FEWEST_FOR_AN_INTERVAL = 6
 _RUNS = 9  # the 2nd and 8th smallest values then enclose the median with probability 96%
@@ -77,7 +78,7 @@ class PercolationSearch:
             value=value, low=low, high=high, method="percolation", parameter=self.path,
             steps=self.steps, seed=seed, scan=scan, history=history,
             notes=self._notes(critical, value),
-            _quantity=ScaledQuantity.of_path(self.path, self.model, value),
+            _quantity=naming.scaled(self.path, self.model, value),
             _measure=ScaledQuantity(f"share of runs that survive {self.steps:,} steps", True),
         )  # fmt: skip
 

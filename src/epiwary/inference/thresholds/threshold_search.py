@@ -17,7 +17,7 @@ from epiwary.inference.thresholds.peak_search import find_peak
 from epiwary.inference.thresholds.percolation_search import PercolationSearch, plan_percolation
 from epiwary.model.diseases.durations import mean_steps
 from epiwary.model.model import Model, check_model
-from epiwary.presentation.scaled import ScaledQuantity
+from epiwary.presentation.units import ScaledQuantity
 
 COVERAGE = 0.5
 _METHODS = ("variability", "lifetime", "percolation")
