@@ -62,6 +62,7 @@ from .networks.static import StaticNetwork as StaticNetwork
 from .readers import (
     read_attributes as read_attributes,
     read_contacts as read_contacts,
+    read_counts as read_counts,
     read_edges as read_edges,
 )
 from .scenarios.reading import read_scenario as read_scenario

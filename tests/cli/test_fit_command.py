@@ -30,6 +30,27 @@ def test_compare_tables_are_run_with_the_posterior(epiwary):
     assert mild["q975"] < fitted["median"]
 
 
+def test_flags_and_the_scenario_say_how_to_read_the_counts(epiwary):
+    rows = [
+        f"{day}/01/2024,{place},{total}"
+        for day, total in ((1, 9), (3, 30), (7, 70))
+        for place in "NS"
+    ]
+    Path("totals.csv").write_text("\n".join(["when,region,cases", *rows]))
+    line = FIT.replace("cases.csv", "totals.csv") + " --set fit.budget=160"
+    assert "where is --where COLUMN=VALUE" in epiwary(line).err
+    assert "gaps is --gaps" in epiwary(f"{line} --where region=S").err
+    flags = (
+        "--where region=S --gaps zero --cumulative --time when --date-format %d/%m/%Y --every 2d"
+    )
+    assert epiwary(f"{line} {flags} --out flags").status == 0
+    keys = 'where = { region = "S" }\ngaps = "zero"\ncumulative = true\ntime = ["when"]\n'
+    Path("fit.toml").write_text(Path("fit.toml").read_text().replace("[fit]\n", f"[fit]\n{keys}"))
+    assert epiwary(f"{line} --out keys").status == 0
+    for folder in ("flags", "keys"):
+        assert ew.load(folder)._data.problem.counts == (9, 21, 0, 40)
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

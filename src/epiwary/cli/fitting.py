@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from epiwary.cli import options, running, terminal
+from epiwary.cli import count_options, options, running, terminal
 from epiwary.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,10 +22,14 @@ def fit(
     data: Annotated[
         Path, Argument(metavar="DATA", help="A file with one count for each interval.")
     ],
-    column: Annotated[
-        str | None,
-        Option("--column", metavar="C", help="The column of counts: a name, or a position from 0."),
-    ] = None,
+    column: count_options.Column = None,
+    time: count_options.Time = None,
+    where: count_options.Where = None,
+    every: count_options.Every = None,
+    gaps: count_options.Gaps = None,
+    cumulative: count_options.Cumulative = None,
+    line_list: count_options.LineList = False,
+    date_format: options.DateFormat = None,
     baseline: Annotated[
         bool, Option("--baseline", help="Compare the fitted outbreak with one without behaviors.")
     ] = False,
@@ -38,6 +42,7 @@ def fit(
     quiet: options.Quiet = False,
 ) -> None:
     """Fit the parameters in a scenario's [fit] table to observed counts."""
+    reading = count_options.reading_arguments(locals())
     scenario = running.read_scenario(file, settings, None, seed)
     import epiwary
     from epiwary.inference.fitting.what_if import run
@@ -50,19 +55,17 @@ def fit(
     arguments: dict[str, Any] = {
         name: scenario.options[name] for name in ("seed", "every") if name in scenario.options
     }
-    arguments |= scenario.fit | ({} if column is None else {"column": column})
+    arguments |= scenario.fit | reading
     what_if = _what_if(scenario, baseline)
     unused = ["A fit does not use the scenario's [sweep]."] * (scenario.sweep is not None)
     terminal.notes([*scenario.model.notes, *unused], quiet)
     running.require_free(out, running.PLOT, SAMPLES)
     running.require_free(out / WHAT_IF if out and what_if else None, running.PLOT)
     with running.execution_options(out, workers, scheduler, quiet) as execution:
-        try:
+        with count_options.naming_flags():
             found = epiwary.fit(scenario.model, data, **arguments, **execution)
-        except InputError as error:
-            raise InputError(str(error).replace("as in column=", "as in --column ")) from None
         repeat = [f"To repeat this fit, add --seed {found.seed}"] * ("seed" not in arguments)
-        terminal.notes([*found.notes, *repeat], quiet)
+        terminal.notes([*map(count_options.with_flags, found.notes), *repeat], quiet)
         try:
             if not as_json:
                 _print(found)

@@ -5,7 +5,8 @@ from typing import Any
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model.serialization.registry import check_keys
 
-_OPTIONS = ("measure", "every", "reporting", "column", "samples", "budget")
+_READING = ("column", "time", "where", "gaps", "cumulative", "line_list", "date_format")
+_OPTIONS = ("measure", "every", "reporting", *_READING, "samples", "budget")
 _EXAMPLE = '"disease.infection" = [0.001, 0.1]'
 
 
@@ -51,7 +52,9 @@ def read_fit_table(table: Any) -> dict[str, Any]:
     if "seed" in table:
         raise InputError("seed stands under [fit]; put it at the top, above the first table")
     own: dict[str, Any] = {
-        key: value for key, value in table.items() if isinstance(value, list | dict)
+        key: value
+        for key, value in table.items()
+        if isinstance(value, list | dict) and key not in _READING
     }
     options = {key: value for key, value in table.items() if key not in own}
     for key in options:

@@ -23,14 +23,15 @@ COMPACT = r"^([0-9]{8})[T _-]([0-9]{2})([0-9]{2})([0-9]{2})", r"\1 \2:\3:\4"
 
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
-_MONTH = {
+MONTHS = {
     name[:length]: number
     for number, name in enumerate(_MONTHS.split(), 1)
     for length in (3, 4, len(name))
 }
-_FILLER = {day[:length] for day in _WEEKDAYS.split() for length in (3, 4, 9)} | {
-    *("t", "st", "nd", "rd", "th", "of", "at", "年", "月", "日")
+WEEKDAYS = {
+    name[:length]: number for number, name in enumerate(_WEEKDAYS.split()) for length in (3, 4, 9)
 }
+_FILLER = {*WEEKDAYS, "t", "st", "nd", "rd", "th", "of", "at", "年", "月", "日"}
 # What programs and people write where a value is absent, in lower case.
 NO_VALUE = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nil", "\\n"}
@@ -67,7 +68,7 @@ def date_readings(text: str) -> dict[str, datetime.date]:
     if len(words) == 1 and len(words[0]) == 8:
         words = [words[0][:4], words[0][4:6], words[0][6:]]
     numbers = [word for word in words if word.isascii() and word.isdigit()]
-    months = [_MONTH[word] for word in words if word in _MONTH]
+    months = [MONTHS[word] for word in words if word in MONTHS]
     if len(words) != 3 or len(numbers) + len(months) != 3 or len(months) > 1:
         return {}
     if months:

@@ -83,8 +83,12 @@ def _prefer_spaces(spaced: _Sample, other: _Sample) -> bool:
     if spaced.has_header != other.has_header:
         return spaced.has_header
     if other.separator != "\t":
-        last = spaced.rows[len(spaced.rows) // 2 :]
-        marked = [word for row in last for word in row if other.separator in word]
+        if any(kind_of(cell) == "date" and re.search("[a-z]", cell) for cell in other.rows[-1]):
+            return False  # "7 Jan 2025,4"
+        # The first rows may be titles, unless the mark splits each row alike.
+        rows = spaced.rows[len(spaced.rows) // 2 if other.share < 1 else 0 :]
+        marked = [word for row in rows for word in row if other.separator in word]
+        marked = [word for word in marked if word[-1] != other.separator] or marked
         # Spaces win if the mark is a decimal comma, or stands within quotes or braces.
         return not other.share or all(
             word.startswith("{") or (re.search(r"\d,\d", word) and kind_of(word) == "number")

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,8 @@ from epiwary.inference.fitting import diagnostics
 from epiwary.inference.fitting.generations import SequentialMonteCarlo
 from epiwary.inference.fitting.posterior import Fit
 from epiwary.model.model import Model, check_model
-from epiwary.readers.counts.reading import read_counts
+from epiwary.readers.common import check_name
+from epiwary.readers.counts.reading import observed_counts
 from epiwary.results import fits
 from epiwary.results.fits import FitData, Problem
 from epiwary.storage import fits as storage
@@ -41,6 +42,12 @@ def fit(
     every: Length | None = None,
     reporting: float = 1.0,
     column: str | int | None = None,
+    time: str | int | Sequence[str | int] | None = None,
+    where: Mapping[str, Any] | None = None,
+    gaps: str | None = None,
+    cumulative: bool | None = None,
+    line_list: bool = False,
+    date_format: str | None = None,
     samples: float = 500,
     budget: float | None = None,
     seed: int | None = None,
@@ -57,9 +64,8 @@ def fit(
     Args:
         model: The model. Its own values at the fitted paths are not used.
         data: One count for each interval of `every`, from the start of a run: a list, a
-            Series, a DataFrame, or a text, xlsx or Parquet file. A missing count (None, NaN, NA or
-            an empty cell) is skipped, and a negative or fractional one is an error. Dates must
-            step by `every`, and day or week numbers evenly.
+            Series, a DataFrame, or a text, xlsx or Parquet file. It is read as by `read_counts`,
+            and a missing count is skipped.
         priors: A dict from paths, and "reporting", to a range `(low, high)` in which all values are
             equally likely, or to a frozen SciPy distribution. A duration is in steps, or a range
             with units such as `("1d", "7d")`. A distribution's open ends are cut at one part in a
@@ -70,6 +76,13 @@ def fit(
             the model has a clock, and is otherwise 1.
         reporting: The probability that a case is counted, unless it has a prior.
         column: The name or position of the counts, where several columns could hold them.
+        time: The column of times, if it is not recognized. See `read_counts` for this and the
+            next five.
+        where: A dict from columns to values, which picks the rows of one place or group.
+        gaps: What an interval without a row means: "zero" or "missing".
+        cumulative: Whether the data are running totals, of which to take the differences.
+        line_list: Whether each row is one case.
+        date_format: The strftime format of the dates.
         samples: The number of weighted samples of the posterior.
         budget: The most runs to make; by default 1,000 for each sample. The fit ends earlier once
             the posterior has settled.
@@ -100,7 +113,13 @@ def fit(
             f"budget={budget:,} is too small for samples={samples:,}; give at least "
             f"{4 * samples:,} runs, or ask for fewer samples"
         )
-    problem, notes = _problem(model, data, priors, measure, every, reporting, column, samples)
+    reading = {
+        "column": column, "time": time, "where": where, "gaps": gaps, "cumulative": cumulative,
+        "line_list": line_list, "date_format": date_format,
+    }  # fmt: skip
+    if column is not None:
+        check_name("column", column)
+    problem, notes = _problem(model, data, priors, measure, every, reporting, reading, samples)
     if store is not None:
         Folder(store).require_free(storage.SAMPLES)
     for note in notes:
@@ -153,7 +172,7 @@ def _problem(
     measure: Any,
     every: Any,
     reporting: Any,
-    column: Any,
+    reading: dict[str, Any],
     samples: int,
 ) -> tuple[Problem, list[str]]:
     clock = model.step_seconds
@@ -172,14 +191,12 @@ def _problem(
     if reporting == 0:
         raise InputError("reporting=0 counts no case; give a probability above 0")
 
-    counts, notes = read_counts(data, column, measure, clock and every * clock)
-    if measure in recording.FLOWS and _looks_cumulative(counts):
-        notes.append(
-            WarningNote(
-                f'The counts never fall and then level off, as running totals do, but "{measure}" '
-                "are counted within each interval. If they are totals, give their differences."
-            )
-        )
+    if measure not in recording.FLOWS and reading["cumulative"] is None:
+        reading = reading | {"cumulative": False}  # the people in a stage may well only rise
+    frame, notes = observed_counts(
+        data, interval=clock and every * clock, measure=measure, **reading
+    )
+    counts = frame.iloc[:, 0].to_numpy()
     # Intervals after the last count would only make runs longer.
     counts = counts[: np.flatnonzero(~np.isnan(counts))[-1] + 1]
     steps = every * len(counts)
@@ -189,11 +206,6 @@ def _problem(
     memory.require(size, f"{samples:,} samples of {len(counts):,} counts", "ask for fewer samples")
     observed = tuple(None if math.isnan(count) else int(count) for count in counts)
     return Problem(observed, priors, measure, every, reporting, samples), [*doubts, *notes]
-
-
-def _looks_cumulative(counts: np.ndarray) -> bool:
-    rises = np.diff(counts[~np.isnan(counts)])
-    return bool(len(rises) >= 5 and rises.min() >= 0 and 3 * rises[-2:].max() < rises.max() > 3)
 
 
 def _check_record(model: Model, steps: int, every: int) -> None:
