@@ -11,6 +11,7 @@ import pytest
 from support.tiny import FOUR_STEPS, PERSON_0
 
 import epiwary as ew
+from epiwary.model.user_code.fingerprints import fingerprint
 
 IMPORTS = """
 import collections, dataclasses, enum, math, types, typing
@@ -35,6 +36,17 @@ CASES = {
     "option": ("f = numba.njit(fastmath=bool({0}))(lambda x: x)", "f(0.5)"),
     "vectorize": ("f = numba.vectorize(lambda x: {0} * x)", "f(1.0)"),
     "typed vectorize": ("f = numba.vectorize(['f8(f8)'])(lambda x: {0} * x)", "f(1.0)"),
+    "register_jitable": ("f = register_jitable(lambda: {0})", "f()"),
+    "enum class": ("class E(enum.Enum): A = {0}", "E.A.value"),
+    "enum member": ("class E(enum.Enum):\n A = {0}\n __repr__ = lambda _: 'A'\nX = E.A", "X.value"),
+    "named tuple": ("X = collections.namedtuple('P', ['a b', 'b a'][{0}])(0, 1)", "X.a"),
+    "named tuple class": ("class P(typing.NamedTuple): a: int = {0}", "P().a"),
+    "array in a tuple": ("X = (np.zeros(5000),)\nX[0][2500] = {0}", "X[0][2500]"),
+    "array in a dict": ("X = dict(a=np.zeros(5000))\nX['a'][2500] = {0}", "X['a'][2500]"),
+    "module attribute": ("config.a = {0}", "config.a"),
+    "plain function": ("def g(): return {0}\ndef f(): return g()", "f()"),
+}
+OPAQUE = {
     "guvectorize": ("@numba.guvectorize('(n)->(n)')\ndef f(x, out): out[0] = {0}", "f"),
     "cfunc": ("f = numba.cfunc('f8()')(lambda: {0})", "f()"),
     "jitclass": (
@@ -42,34 +54,29 @@ CASES = {
         "C().get()",
     ),
     "overload": ("def f(): pass\noverload(f)(lambda: lambda: {0})", "f()"),
-    "register_jitable": ("f = register_jitable(lambda: {0})", "f()"),
     "intrinsic": (
         "@intrinsic\ndef f(_):\n"
         " return numba.int64(), lambda context, *_: context.get_constant(numba.int64, {0})",
         "f()",
     ),
-    "enum class": ("class E(enum.Enum): A = {0}", "E.A.value"),
-    "enum member": ("class E(enum.Enum):\n A = {0}\n __repr__ = lambda _: 'A'\nX = E.A", "X.value"),
-    "named tuple": ("X = collections.namedtuple('P', ['a b', 'b a'][{0}])(0, 1)", "X.a"),
-    "named tuple class": ("class P(typing.NamedTuple): a: int = {0}", "P().a"),
-    "array in a tuple": ("X = (np.zeros(5000),)\nX[0][2500] = {0}", "X[0][2500]"),
-    "array in a dict": ("X = dict(a=np.zeros(5000))\nX['a'][2500] = {0}", "X['a'][2500]"),
-    "class attribute": ("class B: a = {0}\nclass C(B): pass", "C.a"),
-    "object attribute": ("class C: __repr__ = lambda _: 'C'\nX = C()\nX.a = {0}", "X.a"),
-    "module attribute": ("config.a = {0}", "config.a"),
+    "object": ("class C: __repr__ = lambda _: 'C'\nX = C()\nX.a = {0}", "X.a"),
     "module as a value": ("config.a = {0}", "(m := config).a"),
 }
-RUN = ["vectorize", "cfunc", "jitclass", "overload", "enum class", "parameter order"]
+RUN = ["vectorize", "plain function", "enum class", "parameter order"]
+
+
+def function_of(before, result):
+    scope = {"__name__": "study"}
+    exec(f"{IMPORTS}{before}\ndef careful(person): return {result}", scope)
+    return scope["careful"]
 
 
 def define(before, result):
-    scope = {"__name__": "study"}
-    exec(f"{IMPORTS}{before}\ndef careful(person): return {result}", scope)
-    return ew.precaution(scope["careful"])
+    return ew.precaution(function_of(before, result))
 
 
 def version(case, number):
-    before, result = CASES[case]
+    before, result = (CASES | OPAQUE)[case]
     return define(before.format(number), result)
 
 
@@ -83,6 +90,53 @@ def test_only_a_change_of_content_changes_a_fingerprint(case):
     old, same, new = (version(case, number).full_fingerprint() for number in (0, 0, 1))
     assert old == same != new
     assert not old.opaque
+
+
+@pytest.mark.parametrize("case", OPAQUE)
+def test_what_is_opaque_equals_only_itself(case):
+    one, other = version(case, 0), version(case, 0)
+    assert one.full_fingerprint().opaque
+    assert one.full_fingerprint() == one.full_fingerprint() != other.full_fingerprint()
+
+
+@pytest.mark.parametrize("case", ["cfunc", "overload"])
+def test_an_opaque_helper_runs_but_its_store_never_resumes(case, tmp_path):
+    old = version(case, 0)
+    assert attack_rate(old, store=tmp_path) == 0.25
+    assert attack_rate(version(case, 1)) == 1
+    with pytest.raises(ew.InputError, match="cannot be resumed"):
+        attack_rate(old, store=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("before", "result", "named"),
+    [
+        ("", "np.random.random()", "np.random"),
+        ("import random", "random.random()", "random"),
+        ("from random import random as draw", "draw()", "draw"),
+        ("from random import gauss", "gauss(0, 1)", "gauss"),
+        ("from numpy.random import rand", "rand()", "rand"),
+        ("generator = np.random.default_rng(1)", "generator.random()", "generator"),
+        ("f = numba.njit(lambda: np.random.rand())\ndef g(): return f()", "g()", "np.random"),
+        ("f = numba.vectorize(lambda x: np.random.rand())", "f(1)", "np.random"),
+        ("config.f = lambda: np.random.rand()", "config.f()", "np.random"),
+        ("", "sum([np.random.rand() for _ in range(1)])", "np.random"),
+    ],
+)
+def test_random_numbers_are_refused_wherever_they_are_drawn(before, result, named):
+    with pytest.raises(ew.InputError, match=f"careful uses {named},.* keeps no state"):
+        define(before, result)
+
+
+def test_random_numbers_in_a_helper_that_is_defined_later_are_refused():
+    precaution = define("", "later()")
+    exec("def later(): return np.random.rand()", precaution.function.__globals__)
+    with pytest.raises(ew.InputError, match="keeps no state"):
+        attack_rate(precaution)
+
+
+def test_a_variable_that_is_only_named_random_is_allowed():
+    assert not define("random = 0.5", "random").full_fingerprint().random
 
 
 @pytest.mark.parametrize("case", RUN)
@@ -150,4 +204,4 @@ x = config
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="instructions differ between versions")
 def test_stores_of_the_first_release_know_a_usual_precaution_again():
     result = "f(person.step) * g(LEVEL) * TABLE[PAIR.a] * numba.float32(np.random.random())"
-    assert define(USUAL, result).fingerprint[:16] == "10addba80abe9bac"
+    assert fingerprint(function_of(USUAL, result)).code[:16] == "10addba80abe9bac"

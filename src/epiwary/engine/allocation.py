@@ -11,6 +11,7 @@ import numpy as np
 from epiwary.common import memory
 from epiwary.engine.core import event_queue, state
 from epiwary.engine.core.behaviors import reaction_state
+from epiwary.engine.core.behaviors.precaution import SITUATION
 from epiwary.engine.core.behaviors.reaction_state import CONTACT_ENTRY, PairIndex
 from epiwary.engine.core.behaviors.reactions import Reactions
 from epiwary.engine.core.reaction_hooks import NoReactions
@@ -150,7 +151,7 @@ def empty_state(
             selected=np.empty((len(program.selections), n), np.uint8),
             history=np.zeros((n, setup.history_columns)),
             log=np.empty(n + _SPARE_ROWS if parameters["logs"] else 0, state.LOG_ENTRY),
-            situation=np.zeros(10),
+            situation=record(SITUATION),
         ),
         reactions=_empty_reactions(program, recorders) if setup.reacts else NoReactions(),
         inputs=realization.inputs,

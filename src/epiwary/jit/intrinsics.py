@@ -13,7 +13,6 @@ __all__ = [
     "VECTOR",
     "bits_below",
     "bits_where",
-    "call_precaution",
     "copy_vector",
     "leading_zeros",
     "prefetch",
@@ -102,18 +101,3 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         builder.call(function, [address, word(0), word(3), word(1)])
 
     return types.void(array, index), build
-
-
-@intrinsic
-def call_precaution(_: Any, address: Any, situation: Any, settings: Any) -> Any:
-    """Call `double f(double *, double *)` by its address, so that kernels stay cached."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointers = [
-            context.make_array(kind)(context, builder, value).data
-            for kind, value in zip(signature.args[1:], values[1:], strict=True)
-        ]
-        kind = ir.FunctionType(ir.DoubleType(), [pointer.type for pointer in pointers])
-        return builder.call(builder.inttoptr(values[0], kind.as_pointer()), pointers)
-
-    return types.float64(address, situation, settings), build

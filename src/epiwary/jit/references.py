@@ -9,6 +9,7 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -69,7 +70,7 @@ def _load_field(context: Any, builder: Any, kind: Reference, address: Any, name:
     field = cgutils.gep_inbounds(builder, _pointer(context, builder, kind, address), 0, index)
     if isinstance(kind.target[index], types.BaseNamedTuple):
         return builder.bitcast(field, cgutils.voidptr_t)
-    return builder.load(field)
+    return impl_ret_borrowed(context, builder, kind.target[index], builder.load(field))
 
 
 @lower_cast(Reference, types.BaseNamedTuple)

@@ -151,7 +151,7 @@ class BehaviorState(NamedTuple):
     selected: np.ndarray  # by selection and person, a bit for each of its two sets
     history: np.ndarray  # by person; each behavior has its own columns
     log: np.ndarray  # what entered the history, so that it can leave its windows
-    situation: np.ndarray  # the argument of a user's precaution, as numbers
+    situation: Record  # the argument of a user's precaution
 
 
 class RunInputs(NamedTuple):

@@ -43,7 +43,8 @@ def fewest_people(share: Number, n: int) -> Number:
 
 def _kind(behavior: Behavior) -> int:
     """A behavior's module is named after its class, or after the base of a user's subclass."""
-    names = (re.sub(r"\B([A-Z])", r"_\1", each.__name__).lower() for each in type(behavior).__mro__)
+    classes = behavior.__class__.__mro__
+    names = (re.sub(r"\B([A-Z])", r"_\1", each.__name__).lower() for each in classes)
     return next(_KINDS[name] for name in names if name in _KINDS)
 
 

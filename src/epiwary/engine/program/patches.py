@@ -6,6 +6,7 @@ gets the first, and a patch gets the runs'. What the runs share, such as their s
 the first three, so a run does not depend on the others in its batch.
 """
 
+import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from epiwary.common.components import Component
 from epiwary.model import paths
-from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.diseases.stages import Branches
 from epiwary.model.model import Model
 
@@ -77,8 +78,29 @@ def can_patch(model: Model, path: str) -> bool:
     return first == "disease" or (first == "behaviors" and others[1:2] != ["information"])
 
 
+class ComponentView:
+    """A component as table builders see it, with arrays in place of some of its numbers.
+
+    The component's methods and properties work on the view, so what they derive, such as a
+    disease's graph, has the arrays too. `isinstance` takes the view for the component.
+    """
+
+    def __init__(self, component: Component, changed: Mapping[str, Any]) -> None:
+        vars(self).update(changed, _component=component)
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return type(self._component)
+
+    def __getattr__(self, name: str) -> Any:
+        member = inspect.getattr_static(self.__class__, name, None)
+        if hasattr(member, "__get__"):
+            return member.__get__(self, self.__class__)
+        return getattr(self._component, name)
+
+
 def with_arrays(value: Any, arrays: Mapping[str | None, np.ndarray]) -> Any:
-    """An unchecked copy of a model, with arrays at these paths. Only table builders read it."""
+    """A view of a model, or of one of its parts, with arrays at these paths."""
     if not arrays or None in arrays:
         return arrays.get(None, value)
     below = paths.children(value)
@@ -92,10 +114,7 @@ def with_arrays(value: Any, arrays: Mapping[str | None, np.ndarray]) -> Any:
     if not isinstance(value, Component):
         merged = {**below, **changed}
         return tuple(merged.values()) if isinstance(value, tuple) else merged
-    if isinstance(value, Precaution):
+    if isinstance(value, UserFunction):
         keywords = tuple((name, changed.pop(name, old)) for name, old in value.keywords)
         changed["keywords"] = keywords
-    copy = object.__new__(type(value))
-    vars(copy).update(vars(value), **changed)
-    vars(copy).pop("graph", None)  # a disease's, which was made from its old numbers
-    return copy
+    return ComponentView(value, changed)

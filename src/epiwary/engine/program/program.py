@@ -94,13 +94,12 @@ class Program:
             row["constants"] = start = sum(map(len, lists))
             if isinstance(behavior, Precaution):
                 from epiwary.engine.program.precautions import compiled
+                from epiwary.engine.program.user_functions import numeric_settings
 
                 row["address"], constants = compiled(behavior, self.model)
                 lists.append(constants)
                 assert isinstance(numbers, Precaution)
-                kinds = int | float | np.ndarray
-                settings = [value for _, value in numbers.keywords if isinstance(value, kinds)]
-                found += patches.listed(settings, start)[1]
+                found += patches.listed(numeric_settings(numbers), start)[1]
             elif hasattr(module := MODULES[row["kind"]], "constants"):
                 lists.append(module.constants(numbers, row, self.behaviors.setup))
         return rows, frozen(np.concatenate(lists), float), found

@@ -161,12 +161,15 @@ class JsonFormat(Format):
             )
             return spec
         if isinstance(value, Precaution):
+            settings = value._settings()
+            if value.layers is None and "layers" in value._own():
+                del settings["layers"]
             return {
                 "kind": "Precaution",
                 "name": value.name,
                 "source": value.source,
                 "fingerprint": vars(value).get(_SAVED) or self.attachments.register(value),
-                "settings": {name: self.write(each) for name, each in value._settings().items()},
+                "settings": {name: self.write(each) for name, each in settings.items()},
             }
         if isinstance(value, Component):
             return self.write_component(value, _to_write(value))

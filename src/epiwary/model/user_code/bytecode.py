@@ -92,7 +92,12 @@ def reads(function: Callable[..., Any]) -> Iterator[Read]:
         yield Read(operation, argument, value, name, owns_next, is_local)
 
 
-def _with_helpers(function: Any) -> list[types.CodeType]:
+def names(function: Callable[..., Any]) -> set[str]:
+    """The names of the globals and the attributes that a function uses."""
+    return {name for code in _codes(function.__code__) for name in code.co_names}
+
+
+def with_helpers(function: Any) -> list[types.CodeType]:
     """The code of a function, and of the functions that it calls."""
     found, waiting = {}, [function]
     while waiting:
@@ -101,12 +106,12 @@ def _with_helpers(function: Any) -> list[types.CodeType]:
         if not inspect.isfunction(function) or function in found:
             continue
         found[function] = function.__code__
-        names = {name for code in _codes(function.__code__) for name in code.co_names}
-        used = [function.__globals__.get(name) for name in names]
+        named = names(function)
+        used = [function.__globals__.get(name) for name in named]
         for cell in function.__closure__ or ():
             with contextlib.suppress(ValueError):  # not assigned yet
                 used.append(cell.cell_contents)
-        used += [vars(each).get(name) for each in filter(inspect.ismodule, used) for name in names]
+        used += [vars(each).get(name) for each in filter(inspect.ismodule, used) for name in named]
         waiting += filter(callable, used)
     return list(found.values())
 
@@ -118,7 +123,7 @@ def _listing(code: types.CodeType) -> list[tuple[str, Any]]:
 
 def operations(function: Any) -> list[tuple[str, Any]]:
     """The name and argument of each instruction of a function, and of those that it calls."""
-    return [each for code in _with_helpers(function) for each in _listing(code)]
+    return [each for code in with_helpers(function) for each in _listing(code)]
 
 
 def attribute_names(function: Any) -> set[str]:

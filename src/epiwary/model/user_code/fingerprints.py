@@ -5,6 +5,7 @@ import enum
 import hashlib
 import inspect
 import numbers
+import random
 import sys
 import types
 from collections.abc import Callable, Mapping, Set
@@ -17,6 +18,7 @@ from epiwary.model.user_code import bytecode, numba_objects
 from epiwary.networks.labels import canonical
 
 _LIBRARIES = {*sys.stdlib_module_names, "llvmlite", "numba", "numpy", "scipy"}
+_RANDOM = ("random.", "numpy.random.")
 _PLAIN = (
     type(None), numbers.Number, str, bytes, range, slice, types.EllipsisType, np.generic, np.dtype
 )  # fmt: skip
@@ -34,16 +36,20 @@ class Fingerprint(NamedTuple):
     details: str
     # The names of values whose content cannot be read, such as a function of a C library.
     opaque: tuple[str, ...]
+    # Whether one of those can change in place. What Numba has compiled cannot.
+    volatile: bool
+    # The names of the sources of random numbers that it uses, such as "np.random".
+    random: tuple[str, ...]
 
 
-def _in_library(module: Any) -> bool:
+def in_library(module: Any) -> bool:
     return str(module).partition(".")[0] in _LIBRARIES
 
 
 def _is_library_member(value: Any) -> bool:
     """Whether this is a module, class or function of a library, which its name identifies."""
     if inspect.ismodule(value):
-        return _in_library(value.__name__)
+        return in_library(value.__name__)
     if isinstance(value, np.ufunc):
         homes = (np, sys.modules.get("scipy.special"))
         return any(getattr(home, value.__name__, None) is value for home in homes)
@@ -51,13 +57,23 @@ def _is_library_member(value: Any) -> bool:
         return False
     if inspect.isfunction(value):
         is_trivial = not value.__code__.co_names and not str(value.__module__).startswith("numpy")
-        return _in_library(value.__module__) and not is_trivial  # `code` has those by content
+        return in_library(value.__module__) and not is_trivial  # `code` has those by content
     module = (
         getattr(value, "__module__", None) or type(getattr(value, "__self__", value)).__module__
     )
     is_exported = getattr(sys.modules.get(str(module)), str(value.__name__), None) is value
     is_code = inspect.isclass(value) or inspect.isbuiltin(value) or inspect.ismethod(value)
-    return _in_library(module) and (is_exported or (is_code and not numba_objects.unwrap(value)))
+    return in_library(module) and (is_exported or (is_code and not numba_objects.is_made(value)))
+
+
+def _is_random(value: Any) -> bool:
+    """Whether this is one of the modules of random numbers, a generator, or a member of either."""
+    owner = getattr(value, "__self__", value) if callable(value) else value
+    if isinstance(owner, random.Random | np.random.RandomState | np.random.Generator):
+        return True
+    is_named = inspect.ismodule(value) or callable(value)
+    home = getattr(value, "__name__" if inspect.ismodule(value) else "__module__", "")
+    return is_named and f"{home}.".startswith(_RANDOM)
 
 
 class _Walk:
@@ -66,6 +82,8 @@ class _Walk:
     def __init__(self) -> None:
         self.details: list[Any] = []
         self.opaque: list[str] = []
+        self.volatile = False
+        self.random: list[str] = []
         self.helpers: list[Any] = []  # what Numba compiles on its own, callees first
         self._open: list[Any] = []  # the values being described, to stop at a recursion
         self._name = ""  # under which the current value was read
@@ -81,8 +99,8 @@ class _Walk:
             return getattr(value, "__name__", "recursion")
         self._open.append(value)
         described = self._content(value)
-        if overloads := numba_objects.overloads(value, _in_library):
-            described = [described, self.describe(overloads)]
+        if overloads := numba_objects.overloads(value, in_library):
+            described = [described, [self._opaque(each, volatile=False) for each in overloads]]
         self._open.pop()
         return described
 
@@ -111,36 +129,19 @@ class _Walk:
             return described
         if inspect.isfunction(value):
             described = self.function(value)
-            self.helpers.append(value)
+            self.helpers += [value] * numba_objects.is_registered(value)
             return described
-        return self._object(value)
-
-    def _object(self, value: Any) -> Any:
         if isinstance(value, enum.EnumType):
             members: Mapping[str, enum.Enum] = value.__members__
             return self.describe({name: each.value for name, each in members.items()})
         if inspect.isclass(value) and issubclass(value, tuple) and hasattr(value, "_fields"):
             return self.describe([value._fields, value.__new__.__defaults__])
-        if inspect.isclass(value):
-            return [self._attributes(value), self.describe(value.__bases__)]
-        if inspect.ismethod(value):
-            return self.describe([value.__func__, value.__self__])
-        if isinstance(value, staticmethod | classmethod):
-            return self.describe(value.__func__)
-        if isinstance(value, property):
-            return self.describe(value.fget)
-        if inspect.ismodule(value) or _is_plain_instance(value):
-            return [self._attributes(value), self.describe(type(value))]
-        return self._opaque(value)
+        return self._opaque(value, volatile=not numba_objects.is_made(value))
 
-    def _opaque(self, value: Any) -> Any:
+    def _opaque(self, value: Any, *, volatile: bool = True) -> Any:
         self.opaque.append(self._name or type(value).__name__)
+        self.volatile |= volatile
         return type(value).__name__, id(value)
-
-    def _attributes(self, owner: Any) -> Any:
-        """Of names such as `__doc__`, only the methods matter."""
-        items = vars(owner).items()
-        return self.describe([(k, v) for k, v in items if k[:2] != "__" or inspect.isfunction(v)])
 
     def function(self, function: Any) -> Any:
         self._open.append(function)
@@ -155,10 +156,16 @@ class _Walk:
             else:
                 value = self.describe(each.value)
             if each.operation == "LOAD_ATTR":
-                overloads = numba_objects.attribute_overloads(each.argument, _in_library)
-                value = [value, self.describe(overloads)] if overloads else value
-            if each.operation == "IMPORT_NAME" and not _in_library(each.argument):
-                self.opaque.append(f"import {each.argument}")
+                overloads = numba_objects.attribute_overloads(each.argument, in_library)
+                opaque = [self._opaque(overload, volatile=False) for overload in overloads]
+                value = [value, opaque] if opaque else value
+            if not each.is_local and _is_random(each.value):
+                self.random.append(each.name)
+            if each.operation == "IMPORT_NAME":
+                self._name = f"import {each.argument}"
+                self.random += [self._name] * f"{each.argument}.".startswith(_RANDOM)
+                if not in_library(each.argument):
+                    self._opaque(each.argument)
             described.append((each.operation, canonical(each.argument), value))
         self._open.pop()
         return described
@@ -173,17 +180,6 @@ def _shadowed(value: Any) -> Any:
     return getattr(value, "__name__", None) or repr(canonical(value)).partition(" at 0x")[0]
 
 
-def _is_plain_instance(value: Any) -> bool:
-    """Whether all of an object's state is in its `__dict__`."""
-    classes = type(value).__mro__[:-1]
-    return isinstance(value, types.SimpleNamespace) or (
-        hasattr(value, "__dict__")
-        and all(
-            not _in_library(each.__module__) and "__slots__" not in vars(each) for each in classes
-        )
-    )
-
-
 def _digest(described: Any) -> str:
     return hashlib.sha256(ascii(described).encode()).hexdigest()
 
@@ -192,7 +188,8 @@ def fingerprint(value: Any) -> Fingerprint:
     """Of a function, or of the source text that stands for one that was loaded."""
     walk = _Walk()
     code = _digest(value if isinstance(value, str) else walk.describe(value))
-    return Fingerprint(code, _digest(walk.details), tuple(dict.fromkeys(walk.opaque)))
+    opaque = tuple(dict.fromkeys(walk.opaque))
+    return Fingerprint(code, _digest(walk.details), opaque, walk.volatile, tuple(walk.random))
 
 
 class CompiledHelpers:
@@ -210,8 +207,8 @@ class CompiledHelpers:
             if key in self._compiled and self._compiled[key][1] != now:
                 if not hasattr(helper, "recompile"):
                     raise InputError(
-                        f"{helper.__name__}, which the precaution {function.__name__} uses, reads "
-                        "a value that has changed since Numba compiled it; define it again"
+                        f"{helper.__name__}, which {function.__name__} uses, reads a value that "
+                        "has changed since Numba compiled it; define it again"
                     )
                 helper.recompile()
                 self._compiled[key] = helper, now

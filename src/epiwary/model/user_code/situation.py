@@ -1,7 +1,7 @@
-"""What a precaution's function can know, and which parts of that its code reads."""
+"""What a precaution can know, and which fields, stages and attributes a function's code reads."""
 
 from collections.abc import Callable, Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -24,7 +24,7 @@ class Situation(NamedTuple):
     past_infectious_contacts: float
 
 
-def fields_read(function: Callable[..., float]) -> set[str]:
+def fields_read(function: Callable[..., Any]) -> set[str]:
     """The fields that a function may read, so that the engine can spare itself the others."""
     if (fields := bytecode.attributes_read(function)) is not None:
         return set(fields)
@@ -33,19 +33,19 @@ def fields_read(function: Callable[..., float]) -> set[str]:
     return {*Situation._fields, *bytecode.attribute_names(function) & {*EXTRA_FIELDS}}
 
 
-def check_stages(function: Callable[..., float], title: str, stages: Collection[str]) -> None:
+def check_stages(function: Callable[..., Any], subject: str, stages: Collection[str]) -> None:
     """A comparison with a misspelled stage would never be true."""
     for compared in bytecode.after_attribute(function, "stage", "LOAD_CONST"):
         for name in compared if isinstance(compared, tuple | frozenset) else [compared]:
             if name not in stages:
                 raise InputError(
-                    f"the precaution {title} compares `stage` with {name!r}, which is not the "
+                    f"{subject} compares `stage` with {name!r}, which is not the "
                     f"name of a stage; {suggest(name, stages)}"
                 )
 
 
 def attributes_read(
-    function: Callable[..., float], title: str, table: pd.DataFrame | None
+    function: Callable[..., Any], subject: str, table: pd.DataFrame | None
 ) -> list[str]:
     """The numeric columns of a model's attributes that a function may read."""
     numeric = [] if table is None else [n for n in table if table[n].dtype.kind in "biuf"]
@@ -62,6 +62,6 @@ def attributes_read(
     fault = (
         f"the attribute {wrong[0]!r}, which is not a numeric one"
         if wrong
-        else "attributes, but names no numeric one, as in seen.attributes.age"
+        else "attributes, but names no numeric one, as in .attributes.age"
     )
-    raise InputError(f"the precaution {title} reads {fault}; {hint}")
+    raise InputError(f"{subject} reads {fault}; {hint}")

@@ -3,19 +3,35 @@
 Its constants are its numeric settings, and then each person's attributes.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from epiwary.engine.core.behaviors.base import Seen, Setup
 from epiwary.engine.core.behaviors.reaction_state import OWN, schedule
-from epiwary.engine.core.state import State
-from epiwary.jit.compiling import Record, helper
-from epiwary.jit.intrinsics import call_precaution
+from epiwary.engine.core.state import State, integers
+from epiwary.jit.calls import Interface
+from epiwary.jit.compiling import Record, frozen, helper, record
 
 FIELDS = {"window": "i8", "address": "i8", "news_delay": "i8", "past_visible": "i8"}
-# The places in `BehaviorState.situation` after the seven fields that every situation has.
-PAST_PREVALENCE, STAGE, RESULT = 7, 8, 9
+# What the function is told, and the factor that it gives.
+SITUATION = np.dtype(
+    [
+        *integers("step person stage"),
+        *((name, "f8") for name in ("prevalence", "contacts", "infectious_contacts")),
+        *((f"past_{name}", "f8") for name in ("prevalence", "contacts", "infectious_contacts")),
+        ("factor", "f8"),
+    ]
+)
+
+
+class Call(NamedTuple):
+    situation: Record
+    constants: np.ndarray
+
+
+INTERFACE = Interface(Call(record(SITUATION), frozen(None, float)))
+_call = INTERFACE.call
 
 
 def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
@@ -34,15 +50,19 @@ def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
 def susceptibility(state: State, row: Record, person: int, seen: Seen) -> tuple[float, float]:
     """A wrong factor ends the batch, for Python to explain."""
     run, situation, n = state.run, state.behaviors.situation, state.parameters.n
-    situation[0], situation[1], situation[2] = run.step, person, run.visible / n
+    if run.failed:
+        return 0.0, 0.0
+    situation.step, situation.person, situation.stage = run.step, person, state.stage[person]
+    situation.prevalence = run.visible / n
+    situation.past_prevalence = (row.past_visible if row.news_delay else run.visible) / n
     # Sums taken in different orders may differ in the last digit; s never exceeds k.
-    situation[3], situation[4] = max(seen.contacts, seen.visible), seen.visible
-    situation[5], situation[6] = max(seen.past_contacts, seen.past_visible), seen.past_visible
-    situation[PAST_PREVALENCE] = (row.past_visible if row.news_delay else run.visible) / n
-    situation[STAGE] = state.stage[person]
-    factor = call_precaution(row.address, situation, state.constants[row.constants :])
-    if 0 <= factor <= 1:
-        return factor, 0.0
+    situation.contacts = max(seen.contacts, seen.visible)
+    situation.infectious_contacts = seen.visible
+    situation.past_contacts = max(seen.past_contacts, seen.past_visible)
+    situation.past_infectious_contacts = seen.past_visible
+    raised = _call(row.address, Call(situation, state.constants[row.constants :]))
+    if not raised and 0 <= situation.factor <= 1:
+        return situation.factor, 0.0
     run.failed = row.number + 1
     return 0.0, 0.0
 
