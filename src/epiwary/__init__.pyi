@@ -43,6 +43,7 @@ from .model.diseases.stages import Disease as Disease, Stage as Stage
 from .model.model import Model as Model
 from .model.people.initial import Initial as Initial
 from .model.people.personal import By as By, Gamma as Gamma
+from .model.people.synthetic import synthetic_population as synthetic_population
 from .networks.activity import ActivityDriven as ActivityDriven, Communities as Communities
 from .networks.contacts import ContactNetwork as ContactNetwork
 from .networks.distributions import PowerLaw as PowerLaw

@@ -1,4 +1,4 @@
-"""The file that a table of attributes was read from, which its `DataFrame.attrs` remember.
+"""Where a table of attributes came from, which its `DataFrame.attrs` remember.
 
 pandas hands `attrs` on to changed copies of a table, so a source holds a digest of the content.
 """
@@ -18,12 +18,12 @@ def _digest(frame: pd.DataFrame) -> str:
 
 
 def remember(frame: pd.DataFrame, arguments: Mapping[str, Any]) -> None:
-    """Record that `read_attributes(**arguments)` gives this content."""
+    """Record that these keys of a scenario's `[attributes]` give this content."""
     frame.attrs["source"] = {"arguments": dict(arguments), "digest": _digest(frame)}
 
 
 def source_of(frame: pd.DataFrame) -> dict[str, Any] | None:
-    """The arguments of `read_attributes` that gave this table; None if none did, or it changed."""
+    """The keys that give this table; None if none were recorded, or it has changed."""
     source = frame.attrs.get("source")
     try:
         is_valid = isinstance(source, dict) and source.get("digest") == _digest(frame)

@@ -14,6 +14,7 @@ from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import each_once
 from epiwary.model import paths
 from epiwary.model.model import Model
+from epiwary.model.people import synthetic
 from epiwary.model.serialization import kinds
 from epiwary.model.serialization.registry import check_keys
 from epiwary.model.serialization.toml_format import TomlFormat
@@ -178,6 +179,8 @@ def _check_misplaced(document: dict[str, Any]) -> None:
 def _is_argument(path: str, table: dict[str, Any]) -> bool:
     """Whether the class of a table has the argument at this path."""
     above, _, key = path.rpartition(".")
+    if table.get("kind") == synthetic.KIND:
+        return key == "seed"
     possible = edits.MODEL.at(above).kinds
     named = [kind for kind in possible if kind == table.get("kind")]
     return any(key in kinds.arguments(kind) for kind in named or possible)

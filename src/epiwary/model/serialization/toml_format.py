@@ -1,6 +1,7 @@
 """Model components as the tables of a scenario file, and back."""
 
 import dataclasses
+import inspect
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,6 +14,7 @@ from epiwary.common.components import Component
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model import paths
 from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.people import synthetic
 from epiwary.model.people.attributes import AttributeTable, check_attributes
 from epiwary.model.serialization import kinds
 from epiwary.model.serialization.kinds import Expected
@@ -23,6 +25,7 @@ from epiwary.networks.transforms import TRANSFORMS
 
 NONE = "none"  # TOML has no word for None
 _LONGEST_LIST = 2000
+_SHARES = Expected.of(Mapping[str, float] | os.PathLike)
 
 
 class CommandLineText(str):
@@ -49,7 +52,7 @@ class TomlFormat(Format):
             return {"kind": kinds.kind_of(value), "path": self._placeholder(repr(value))}
         if isinstance(value, AttributeTable):
             source = value.source or {"path": self._placeholder(repr(value))}
-            return self.write(source if "names" in source else source["path"])
+            return self.write(source if len(source) > 1 else source["path"])
         if isinstance(value, Component):
             return self.write_component(value, _without_defaults(value))
         if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
@@ -97,7 +100,9 @@ class TomlFormat(Format):
         from epiwary.readers.attributes.reading import read_attributes
 
         table = data if isinstance(data, dict) else {"path": data}
-        check_keys(where, table, ["path", "names", "dataset"])
+        if table.get("kind") is not None:
+            return self._read_synthetic(table, where)
+        check_keys(where, table, ["path", "names", "dataset", "kind"])
         if (name := table.get("dataset")) is not None:
             if others := [key for key in ("path", "names") if table.get(key) is not None]:
                 raise InputError(f"{where} has both {others[0]} and dataset; give one of them")
@@ -111,6 +116,20 @@ class TomlFormat(Format):
         path = self.read(table["path"], Expected.of(os.PathLike), f"{where}.path")
         with paths.locating_errors(where, table):
             return check_attributes(where, read_attributes(path, names=table.get("names")))
+
+    def _read_synthetic(self, table: dict[str, Any], where: str) -> AttributeTable | None:
+        """The seed is 0 by default, so that a scenario means the same people each time."""
+        if (kind := table["kind"]) != synthetic.KIND:
+            raise InputError(f'{where}.kind={show(kind)} is unknown; write "{synthetic.KIND}"')
+        make = synthetic.synthetic_population
+        check_keys(where, table, ["kind", *inspect.signature(make).parameters])
+        if table.get("n") is None:
+            raise InputError(f"{where} needs n, the number of people")
+        given = {key: data for key, data in table.items() if key != "kind" and data is not None}
+        for key in given.keys() & {"ages", "household_sizes"}:
+            given[key] = self.read(given[key], _SHARES, f"{where}.{key}")
+        with paths.locating_errors(where, table):
+            return check_attributes(where, make(**{"seed": 0, **given}))
 
     def _read_items(self, items: list[Any], expected: Expected, where: str) -> list[Any]:
         return [self.read(item, expected.items, f"{where}.{n}") for n, item in enumerate(items)]
