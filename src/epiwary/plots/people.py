@@ -6,10 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from epiwary.networks.activity import ActivityDriven
-from epiwary.networks.base import Network
-from epiwary.networks.contacts import ContactNetwork
-from epiwary.networks.static import StaticGenerator, StaticNetwork
 from epiwary.plots import style
 from epiwary.presentation import outcomes
 from epiwary.presentation.labeling import LabeledPoint
@@ -65,34 +61,14 @@ def groups(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     ax.set(ylim=(len(names) - 0.5, -0.5), xlim=(0, 1.05 * ax.get_xlim()[1]))
 
 
-def has_fixed_contacts(network: Network) -> bool:
-    """Whether each person is as well connected in every run."""
-    if isinstance(network, ActivityDriven):
-        return isinstance(network.activity, tuple)
-    return not (isinstance(network, StaticGenerator) and network.varies)
-
-
-def contacts_of(network: Network) -> tuple[np.ndarray, str]:
-    """How many contacts can infect each person, and what is counted."""
-    if isinstance(network, ActivityDriven):
-        return np.array(network.activity), "activity (probability per step)"
-    if isinstance(network, ContactNetwork):
-        _, first, second, weight = network.contacts
-        ends = [second] if network.directed else [first, second]
-        counts = sum(np.bincount(each, weight, network.n) for each in ends)
-        return np.asarray(counts), "number of contacts in the record"
-    static = network.build() if isinstance(network, StaticGenerator) else network
-    assert isinstance(static, StaticNetwork)
-    weighted = static.incoming.weight is not None
-    return static.incoming.strengths(), "number of contacts" + ", by weight" * weighted
-
-
 def risks(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     """A dot for each person, and a line through the means of those with similar contacts."""
     handles, labels = [], []
     stride = -(-sum(len(point.individuals) for point in points) // _MOST_DOTS)
     for index, (point, color) in enumerate(zip(points, style.colors(len(points)), strict=True)):
-        contacts, label = contacts_of(point.model.network)
+        found = point.model.network._contacts_by_person()
+        assert found is not None
+        contacts, label = found
         values = point.individuals[outcome].to_numpy(float)
         contacts, values = contacts[~np.isnan(values)], values[~np.isnan(values)]
         order = np.argsort(contacts, kind="stable")

@@ -212,10 +212,10 @@ class Pictures:
     def risk(self, outcome: str | None) -> Plot:
         if not self._request.individuals:
             raise UnavailableError('kind="risk" needs each person; run again with individuals=True')
-        if not all(people.has_fixed_contacts(point.model.network) for point in self._shown):
+        if not all(point.model.network._contacts_by_person() for point in self._shown):
             raise UnavailableError(
-                'kind="risk" needs the same contacts in every run; use the network\'s build(seed) '
-                "or record(steps, seed)"
+                'kind="risk" needs the same contacts in every run, and no Layers; of a random '
+                "network, use its build(seed) or record(steps, seed)"
             )
         outcome = _choose("risk", outcome, people.INDIVIDUAL_LABELS)
         if any(point.individuals[outcome].isna().all() for point in self._shown):

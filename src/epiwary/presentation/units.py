@@ -58,7 +58,7 @@ class TimeScale(NamedTuple):
             return cls("step", "of different lengths" * (len(clocks) > 1))
         longest = max(max(steps, 2) * (model.step_seconds or 0) for model, steps in spans)
         least = {"day": 2 * DAY, "hour": HOUR / 2, "minute": 60, "second": 0}
-        skips = any(getattr(model.network, "skipped_steps", 0) for model, _ in spans)
+        skips = any(model.network._skips_gaps for model, _ in spans)
         unit = next(unit for unit, seconds in least.items() if longest >= seconds)
         return cls(unit, "without the skipped gaps" * skips)
 

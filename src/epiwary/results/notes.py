@@ -45,7 +45,7 @@ def remarks(study: Study, runs: Sequence[Runs]) -> Iterator[str]:
     """The notes that are no warnings. They may repeat."""
     for point, own in zip(study.points, runs, strict=True):
         request, scenario = point.request, point.values.get(SCENARIO, "")
-        for name in ("steps", "every") * bool(getattr(point.model.network, "skipped_steps", 0)):
+        for name in ("steps", "every") * point.model.network._skips_gaps:
             if isinstance(length := study.settings.get(name), str) and getattr(request, name):
                 yield (
                     f"{name}={length!r} counts {getattr(request, name):,} steps that remain after "

@@ -4,7 +4,7 @@ import math
 import os
 import secrets
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from epiwary.model.people.shares import Share, read_shares
 from epiwary.networks import attribute_sources
 from epiwary.networks.labels import MOST_PEOPLE
 
-Distribution = Mapping[Any, float] | pd.Series | pd.DataFrame | str | os.PathLike[str]
+Distribution: TypeAlias = Mapping[Any, float] | pd.Series | pd.DataFrame | str | os.PathLike[str]
 
 KIND = "synthetic_population"  # in a scenario's [attributes]
 _AGE_GROUPS = [*(f"{low}-{low + 9}" for low in range(0, 80, 10)), "80+"]
