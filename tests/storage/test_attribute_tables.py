@@ -1,6 +1,7 @@
 """Saved attributes keep their values and types."""
 
 import datetime
+import hashlib
 
 import networkx as nx
 import numpy as np
@@ -9,6 +10,8 @@ import pytest
 from support.sample_studies import assert_same
 
 import epiwary as ew
+from epiwary.model.people import table_digests
+from epiwary.model.people.attributes import AttributeTable
 
 COLUMNS = {
     "text": ["007", "=1+1", None, "NA"],
@@ -22,9 +25,30 @@ COLUMNS = {
     "ages": pd.cut([3, 15, 40, 41], [0, 10, 18, 99]),
     "born": pd.to_datetime(["2020-02-29", None, "2021-01-01", "2021-01-01"]).tz_localize("UTC"),
     "day": [datetime.date(2020, 2, 29)] * 4,
+    "unsigned": np.array([2**64 - 1, 0, 1, 1], np.uint64),
+    "maybe": pd.array([True, None, False, True], "boolean"),
+    "coded": pd.Categorical([3, 1, None, 3]),
     "empty": [None] * 4,
 }
 LABELS = pd.Index(["d", 7, (1, 2), "stranger"], dtype=object, name="id", tupleize_cols=False)
+
+
+def plain_digests(table):
+    """As stores of format 2 were keyed."""
+    frame = table.frame
+    columns = [frame.index.tolist(), *(table_digests.cells(each) for _, each in frame.items())]
+    rows = sorted(map(ascii, zip(*columns, strict=True)))
+    content = hashlib.sha256("\n".join([ascii(list(frame)), *rows]).encode()).hexdigest()
+    return content, hashlib.sha256(f"a {columns[0]!a} b".encode()).hexdigest()
+
+
+@pytest.mark.parametrize("names", [list(COLUMNS), []])
+@pytest.mark.parametrize("index", [LABELS, [10, -2, 1, 9], [1.5, 1, 0.1, 1e20], list("ébBa")])
+def test_digests_are_those_of_the_rows_as_text(index, names, monkeypatch):
+    monkeypatch.setattr(table_digests, "_CHUNK", 3)
+    table = AttributeTable(pd.DataFrame(COLUMNS).set_axis(index)[names])
+    found = table.digest, table_digests.of_order("a", table.frame.index, "b")
+    assert found == plain_digests(table)
 
 
 @pytest.mark.parametrize("by", ["text", "mixed", "ages", "born"])

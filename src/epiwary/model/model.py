@@ -131,7 +131,8 @@ class Model(Component):
             mean_steps(f"disease.{path}", duration, self.step_seconds)
         for path, by in self._by_person().items():
             compatibility.check_values(path, by, self._people)
-        self._people.strata(self.disease._by_person())
+        if by_path := self.disease._by_person():
+            self._people.strata(by_path)
         vars(self)["_seeding"] = seeding_of(self.initial, self.network, self._chosen)
         compatibility.check_order("initial.immune_order", self.initial.immune_order, self.network)
         self.first_step()

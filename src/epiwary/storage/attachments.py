@@ -143,7 +143,7 @@ def read(directory: Path, manifest: Mapping[str, Any]) -> registry.Attachments:
     for digest, described in manifest.get("attributes", {}).items():
         saved = _checked_table(directory, file(digest, "attributes"), manifest["files"])
         attached.attributes[digest] = attribute_tables.restore(
-            _labels(table(digest, "people")), saved.to_pydict(), described
+            _labels(table(digest, "people")), saved, described
         )
     for digest in manifest["numbers"]:
         attached.numbers[digest] = tuple(table(digest, "numbers")["value"].tolist())

@@ -9,14 +9,19 @@ import pandas as pd
 import pyarrow as pa
 
 from epiwary.common.warnings import WarningNote
-from epiwary.model.people.attributes import AttributeTable, cells
+from epiwary.model.people.attributes import AttributeTable
+from epiwary.model.people.table_digests import cells, has_dtype
 from epiwary.model.serialization import values
 from epiwary.networks import attribute_sources
 
 
 def _is_native(column: pd.Series) -> bool:
     """Whether Parquet gives back exactly these values. Others are written as JSON."""
-    known = [cell for cell in cells(column) if cell is not None]
+    if has_dtype(column, "bif"):
+        return True
+    is_coded = isinstance(column.dtype, pd.CategoricalDtype | pd.StringDtype)
+    distinct = column.drop_duplicates() if is_coded else column
+    known = [cell for cell in cells(distinct) if cell is not None]
     kinds = set(map(type, known))
     if kinds == {int}:
         return all(abs(cell) < 2**63 for cell in known)
@@ -25,10 +30,19 @@ def _is_native(column: pd.Series) -> bool:
     return kinds <= {bool} or kinds == {float}
 
 
+def _native(column: pd.Series) -> pa.Array:
+    if has_dtype(column, "bif"):
+        return pa.array(column)
+    if not isinstance(column.dtype, pd.CategoricalDtype | pd.StringDtype):
+        return pa.array(cells(column))
+    codes, distinct = pd.factorize(column, use_na_sentinel=False)
+    return pa.array(cells(pd.Series(distinct))).take(codes)
+
+
 def columns(table: AttributeTable, encoder: values.Encoder) -> dict[str, Any]:
     """The columns of the file, named by position, since Parquet cannot hold every name."""
     return {
-        str(position): pa.array(cells(column))
+        str(position): _native(column)
         if _is_native(column)
         else [json.dumps(encoder.encode(cell)) for cell in cells(column)]
         for position, (_, column) in enumerate(table.frame.items())
@@ -58,7 +72,15 @@ def describe(table: AttributeTable, encoder: values.Encoder) -> dict[str, Any]:
     }
 
 
-def _column(saved: Sequence[Any], described: Mapping[str, Any]) -> pd.Series:
+def _column(saved: pa.ChunkedArray, described: Mapping[str, Any]) -> pd.Series:
+    if described["json"] or not (pa.types.is_integer(saved.type) or saved.type == pa.string()):
+        return _typed(saved.to_pylist(), described)
+    encoded = saved.combine_chunks().dictionary_encode(null_encoding="encode")
+    distinct = _typed(encoded.dictionary.to_pylist(), described)
+    return distinct.take(encoded.indices.to_numpy()).reset_index(drop=True)
+
+
+def _typed(saved: Sequence[Any], described: Mapping[str, Any]) -> pd.Series:
     found = [values.decode(json.loads(text)) for text in saved] if described["json"] else saved
     dtype = described["dtype"]
     if dtype == "category":
@@ -72,9 +94,7 @@ def _column(saved: Sequence[Any], described: Mapping[str, Any]) -> pd.Series:
     return column
 
 
-def restore(
-    labels: pd.Index, saved: Mapping[str, Sequence[Any]], described: Mapping[str, Any]
-) -> AttributeTable:
+def restore(labels: pd.Index, saved: pa.Table, described: Mapping[str, Any]) -> AttributeTable:
     frame = pd.DataFrame(
         {
             column["name"]: _column(saved[str(position)], column)

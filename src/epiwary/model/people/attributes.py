@@ -1,7 +1,6 @@
 """A table of people's attributes, and its rows matched to the people of a network."""
 
 import functools
-import hashlib
 import os
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common.errors import InputError, counted, show
+from epiwary.model.people import table_digests
+from epiwary.model.people.table_digests import cells
 from epiwary.networks import attribute_sources, labels
 from epiwary.networks.base import Network
 
@@ -38,10 +39,7 @@ class AttributeTable:
     @functools.cached_property
     def digest(self) -> str:
         """A SHA-256 of the content, whatever the dtypes and the order of the rows."""
-        columns = [self.frame.index.tolist(), *(cells(each) for _, each in self.frame.items())]
-        columns[0] = list(map(labels.plain, columns[0]))
-        rows = sorted(ascii(labels.canonical(row)) for row in zip(*columns, strict=True))
-        return hashlib.sha256("\n".join([ascii(list(self.frame)), *rows]).encode()).hexdigest()
+        return table_digests.of_content(self.frame)
 
     @functools.cached_property
     def source(self) -> dict[str, Any] | None:
@@ -51,9 +49,8 @@ class AttributeTable:
     @functools.cached_property
     def key(self) -> str:
         """Its name among saved files: a digest of the content, its order and its types."""
-        order = ascii([labels.canonical(labels.plain(each)) for each in self.frame.index.tolist()])
         types = ascii([self.from_graph, [_type_name(each) for _, each in self.frame.items()]])
-        return hashlib.sha256(f"{self.digest} {order} {types}".encode()).hexdigest()
+        return table_digests.of_order(self.digest, self.frame.index, types)
 
     def digest_of(self, names: Sequence[str], people: pd.Index, *, always: bool) -> str | None:
         """The digest of these people and their values in those of the columns that it has.
@@ -65,14 +62,14 @@ class AttributeTable:
         if not (found or always):
             return None
         if found not in matched.digests:
-            matched.digests[found] = AttributeTable(matched.frame[list(found)]).digest
+            matched.digests[found] = table_digests.of_content(matched.frame[list(found)])
         return matched.digests[found]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, AttributeTable) and (other is self or other.digest == self.digest)
 
     def __hash__(self) -> int:
-        return hash(self.digest)
+        return hash(self.frame.shape)
 
     def __repr__(self) -> str:
         people = counted(len(self.frame), "person", "people")
@@ -122,14 +119,6 @@ def _type_name(column: pd.Series) -> str:
     return "str" if is_text and column.dtype == pd.Series([""]).dtype else str(column.dtype)
 
 
-def cells(column: pd.Series) -> list[Any]:
-    """A column's values as plain Python ones, with None where one is missing."""
-    return [
-        None if missing else labels.plain(value)
-        for value, missing in zip(column.tolist(), column.isna().tolist(), strict=True)
-    ]
-
-
 def check_attributes(name: str, value: Any) -> AttributeTable | None:
     if value is None or isinstance(value, AttributeTable):
         return value
@@ -154,7 +143,7 @@ def check_attributes(name: str, value: Any) -> AttributeTable | None:
 
 def _check_cells(name: str, frame: pd.DataFrame) -> None:
     for title, column in [("its index", frame.index), *((repr(n), c) for n, c in frame.items())]:
-        for cell in column if column.dtype.kind == "O" and column.dtype != "string" else ():
+        for cell in column if column.dtype == object else ():
             if not pd.api.types.is_hashable(cell):
                 raise InputError(f"{name} has {show(cell)} in {title}; a cell holds one value")
 
@@ -184,7 +173,7 @@ def with_node_attributes(
 
 def _rows(index: pd.Index, people: pd.Index) -> np.ndarray:
     """Each person's row, or -1. The number 7 and the text "7" match if neither has an equal."""
-    rows = labels.find(index, people)
+    rows = np.arange(len(index)) if labels.are_same(index, people) else labels.find(index, people)
     if (rows < 0).any() and len(unused := np.setdiff1d(np.arange(len(index)), rows)):
         by_text = {str(index[row]): row for row in unused}
         for person in np.flatnonzero(rows < 0):
@@ -220,9 +209,11 @@ def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
         # NumPy's integers and booleans have no missing value, and would become floats and objects.
         exact = [name for name in frame if frame[name].dtype.kind in "biu"]
         frame = frame.astype({name: frame[name].convert_dtypes().dtype for name in exact})
-    return Matched(
-        frame.reset_index(drop=True).reindex(rows).set_axis(people), tuple(notes), {}, {}
-    )
+    if not labels.are_same(frame.index, people):
+        frame = frame.reset_index(drop=True).reindex(rows)
+    frame = frame.copy(deep=False)
+    frame.index = people
+    return Matched(frame, tuple(notes), {}, {})
 
 
 def _require_labels_in_index(frame: pd.DataFrame, people: pd.Index, found: int) -> None:

@@ -25,7 +25,7 @@ _MOST_STRATA = 2**16 - 1
 class Partition(NamedTuple):
     """The people, divided by the keys of a `By` or the bands of a matrix."""
 
-    parts: np.ndarray  # int32: the position of each person's key; `len(keys)` if none matches
+    parts: np.ndarray  # the position of each person's key; `len(keys)` if none matches
     keys: list[Any]  # as given, or else the attribute's own numbers
     sizes: np.ndarray  # the people of each key, and then of none
     unused: list[Any]  # the keys, other than bands, that match nobody
@@ -71,7 +71,7 @@ class Population:
         """Without `keys`, each of the attribute's own numbers is one."""
 
         def make() -> Partition:
-            codes, values = self.groups(attribute, path)
+            codes, values = choosing.values_of(self.attribute(path, attribute))
             if keys is not None:
                 owners, unused = choosing.owners_of(path, attribute, keys, values)
             else:
@@ -82,7 +82,7 @@ class Population:
                         f"{show(value)}; give values, as in By({attribute!r}, {{{value!r}: 0.5}})"
                     )
             found = values if keys is None else list(keys)
-            parts = np.append(owners, len(found)).astype(np.int32)[codes]
+            parts = np.append(owners, len(found)).astype(np.min_scalar_type(~len(found)))[codes]
             return Partition(parts, found, np.bincount(parts, minlength=len(found) + 1), unused)
 
         return self.derived(("partition", attribute, keys and tuple(keys)), make)
@@ -138,7 +138,9 @@ class Population:
         def make() -> tuple[np.ndarray, np.ndarray]:
             stratum = np.zeros(self._network.n, np.int64)
             for found, _ in splits.values():
-                stratum, _ = pd.factorize(stratum * len(found.sizes) + found.parts, sort=True)
+                stratum *= len(found.sizes)
+                stratum += found.parts
+                stratum, _ = pd.factorize(stratum, sort=True)
             if (count := int(stratum.max()) + 1) > _MOST_STRATA:
                 raise InputError(
                     f"{' and '.join(by_path)} give {count:,} different courses of the disease, "
