@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from epiwary.common import durations
+from epiwary.common import durations, memory
 from epiwary.common.errors import InputError, show
 from epiwary.model.people.attributes import AttributeTable, with_node_attributes
 from epiwary.model.people.population import Population
@@ -16,6 +16,8 @@ from epiwary.networks.bound import BoundNetwork
 from epiwary.networks.groups import Groups, Membership
 from epiwary.networks.layers import Layer, Layers, takes_every_row
 from epiwary.networks.mixing import Mixing
+
+_BYTES_TO_BIND = 20.0  # for each person of a `Mixing`
 
 
 class ModelLayer(NamedTuple):
@@ -121,10 +123,11 @@ def _members(path: str, by: str, population: Population) -> Membership:
 def _bands(
     path: str, mixing: Mixing, positions: np.ndarray | None, n: int, population: Population
 ) -> Membership:
+    memory.require(_BYTES_TO_BIND * n, f"{path} with {n:,} people", "use fewer people")
     is_member = np.full(n, positions is None)
     is_member[[] if positions is None else positions] = True
     if mixing.by is None or not isinstance(mixing.contacts, Mapping):
-        return Membership.of(np.where(is_member, 0, -1), 1)
+        return Membership.of(is_member - np.int32(1), 1)
     population.attribute(f"{path}.by", mixing.by)
     found = population.partition(f"{path}.contacts", mixing.by, list(mixing.contacts))
     bands = np.where(is_member, found.parts, -1)

@@ -88,13 +88,17 @@ def _changes(base: Model, model: Model, toml: TomlFormat) -> dict[str, Any]:
 
 def _toml(document: Mapping[str, Any]) -> str:
     """TOML as people write it: [[behaviors]] tables, and a list of numbers on one line."""
-    sections = [
-        tomli_w.dumps({k: v for k, v in document.items() if not isinstance(v, dict | list)})
-    ]
+    plain = {
+        key: value
+        for key, value in document.items()
+        if not isinstance(value, dict | list)
+        or (isinstance(value, list) and not all(isinstance(each, dict) for each in value))
+    }
+    sections = [tomli_w.dumps(plain)]
     for key, value in document.items():
         if isinstance(value, dict):
             sections.append(tomli_w.dumps({key: value}))
-        elif isinstance(value, list):
+        elif key not in plain:
             tables = (tomli_w.dumps({key: each}).removeprefix(f"[{key}]\n") for each in value)
             sections += [f"[[{key}]]\n{table}" for table in tables]
     text = "\n".join(sections)

@@ -14,10 +14,11 @@ from epiwary.model.diseases.stages import Branches
 from epiwary.model.model import Model
 from epiwary.model.serialization.kinds import Expected
 from epiwary.model.serialization.registry import check_keys
-from epiwary.model.serialization.toml_format import NONE, CommandLineText
+from epiwary.model.serialization.toml_format import NONE, CommandLineText, as_layer
 
 MODEL = Expected.of(Model)
 _SETTING = re.compile(r'((?:"[^"]*"|[^="])*)=(.*)', re.DOTALL)
+_BRANCHES = re.compile(r"disease\.stages\..+\.then(\.default|\.values\..+)?", re.DOTALL)
 # The key that a plain value stands for, at the paths that take a table too.
 _SHORT_FORMS = {
     "network.as_week": "days",
@@ -43,9 +44,10 @@ def flatten(table: Mapping[str, Any], where: str = "sweep") -> dict[str, Any]:
 def _leaves(table: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         # A table is a value if it has a component's kind, or if its whole path is in quotes.
-        is_table = isinstance(value, dict) and bool(value)
-        is_table = is_table and not MODEL.at(above + key).takes(pd.DataFrame)
-        has_kind = is_table and "kind" in value and not MODEL.at(above + key).takes(Mapping)
+        expected = MODEL.at(above + key)
+        is_table = isinstance(value, dict) and bool(value) and not expected.takes(pd.DataFrame)
+        has_kind = is_table and "kind" in value
+        has_kind = has_kind and (value["kind"] in expected.kinds or not expected.takes(Mapping))
         if is_table and not has_kind and (above or "." not in key):
             yield from _leaves(value, f"{above}{key}.")
         else:
@@ -97,7 +99,7 @@ def apply(document: dict[str, Any], changes: Iterable[tuple[str, Any]]) -> None:
             _apply_to_sweep(document, whole.removeprefix("sweep."), value)
             continue
         parent, walked = _put(document, path, value)
-        if re.fullmatch(r"disease\.stages\..+\.then", _in_model(walked[:-1]), re.DOTALL):
+        if re.fullmatch(_BRANCHES, _in_model(walked[:-1])):
             branches.setdefault(".".join(walked[:-1]), (parent, {}))[1][walked[-1]] = value
     for where, (then, changed) in branches.items():
         if isinstance(then, dict) and all(
@@ -110,6 +112,10 @@ def apply(document: dict[str, Any], changes: Iterable[tuple[str, Any]]) -> None:
 def _in_model(walked: list[str]) -> str:
     """A path in the model, from keys that may begin with those of a compared scenario."""
     return ".".join(walked[2:] if walked[:1] == ["compare"] else walked)
+
+
+def _short_form(walked: list[str]) -> str | None:
+    return _SHORT_FORMS.get(re.sub(r"^network\.layers\..*\.", "network.", _in_model(walked)))
 
 
 def _put(document: dict[str, Any], path: str, value: Any) -> tuple[Any, list[str]]:
@@ -131,12 +137,18 @@ def _put(document: dict[str, Any], path: str, value: Any) -> tuple[Any, list[str
         walked.append(str(key))
         if rest is None:
             break
+        expected = MODEL.at(_in_model(walked))
         if isinstance(parent, dict) and parent.get(key) is None:
-            parent[key] = [] if MODEL.at(_in_model(walked)).items.kinds else {}
+            is_list = expected.items.kinds and (not expected.kinds or rest[0].isdecimal())
+            parent[key] = [] if is_list else {}
         elif isinstance(parent, list) and key == len(parent):
             parent.append({})
-        elif (inner := _SHORT_FORMS.get(_in_model(walked))) and not isinstance(parent[key], dict):
+        elif (inner := _short_form(walked)) and not isinstance(parent[key], dict):
             parent[key] = {} if isinstance(parent[key], bool) else {inner: parent[key]}
+        elif "Layer" in expected.kinds and isinstance(parent[key], dict):
+            parent[key] = as_layer(parent[key])
+            if rest.partition(".")[0] in parent[key].get("network", ()):
+                rest = f"network.{rest}"
         parent = parent[key]
     if isinstance(parent, list):
         parent[key : key + 1] = [] if is_none(value) else [value]

@@ -23,6 +23,7 @@ from epiwary.scenarios.fit_table import read_fit_table
 from epiwary.scenarios.scenario import OPTIONS, Scenario, Sweep
 
 _LARGEST_FILE = 100_000_000
+_PLAIN_SETTINGS = ("attributes", "step", "susceptibility", "infectiousness", "start_date")
 
 
 @checked_call
@@ -169,7 +170,7 @@ def _check_misplaced(document: dict[str, Any]) -> None:
         for table in tables if isinstance(tables, list) else [tables]:
             for key in table if isinstance(table, dict) else ():
                 path = f"{name}.0.{key}" if isinstance(tables, list) else f"{name}.{key}"
-                is_top = key in OPTIONS or (key in ("attributes", "step") and name != "sweep")
+                is_top = key in OPTIONS or (key in _PLAIN_SETTINGS and name != "sweep")
                 if is_top and name not in ("compare", "fit") and not _is_argument(path, table):
                     raise InputError(
                         f"{key} stands under [{name}]; put it at the top, above the first table"
@@ -189,7 +190,7 @@ def _is_argument(path: str, table: dict[str, Any]) -> bool:
 def _value(path: str, given: Any, toml: TomlFormat, model: Model) -> Any:
     """What a sweep or a comparison gives for a path."""
     expected = edits.MODEL.at(path)
-    if isinstance(given, dict) and not expected.members:
+    if (not expected.members) if isinstance(given, dict) else expected.kinds == ("Layer",):
         paths.get(model, path)  # a wrong path is the likelier mistake
     return None if edits.is_none(given) else toml.read(given, expected, path)
 

@@ -15,11 +15,12 @@ import pkgutil
 import sys
 import types
 import typing
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import epiwary
 from epiwary.common.components import Component
+from epiwary.model.people.personal import By, Gamma
 from epiwary.networks.transforms import TRANSFORMS
 
 # A network of data is made by a reader, so the reader's arguments are its settings.
@@ -83,12 +84,22 @@ class Expected:
     def _generic(self, base: type) -> list[Any]:
         return [each for each in self.members if _is_subclass(typing.get_origin(each), base)]
 
+    def of_argument(self, kind: str, name: str) -> "Expected":
+        """What an argument of one of its kinds takes. A `By` holds what fits in its place."""
+        if kind != "By" or name == "attribute":
+            return arguments(kind)[name].expected
+        drawn_or_several = (By, Gamma, Sequence)
+        plain = [m for m in self.members if (typing.get_origin(m) or m) not in drawn_or_several]
+        if name == "values":
+            plain = [types.GenericAlias(Mapping, (Any, each)) for each in plain]
+        return Expected(tuple(plain))
+
     def at(self, path: str) -> "Expected":
         """What is taken at a dotted path below this setting, whatever kinds are on the way."""
         name, _, rest = path.partition(".")
-        below = [
-            arguments(kind)[name].expected for kind in self.kinds if name in arguments(kind)
-        ] + [self.items] * name.isdecimal()
+        below = [self.of_argument(kind, name) for kind in self.kinds if name in arguments(kind)] + [
+            self.items
+        ] * name.isdecimal()
         found = [each.at(rest) if rest else each for each in [*below, self.values] if each.members]
         if rest and self.values.members and not any(each.members for each in found):
             return self.at(rest)  # the dot belongs to a dict's key
@@ -115,7 +126,7 @@ def arguments(kind: str) -> dict[str, Argument]:
         fields = dataclasses.fields(classes()[kind])  # type: ignore[arg-type]
         expected = {each.name: Expected.of(*_evaluated(each.type, make)) for each in fields}
     found = {
-        name: Argument(expected.get(name, Expected()), parameter.default)
+        name: Argument(expected.get(name, Expected.of(object)), parameter.default)
         for name, parameter in parameters.items()
     }
     if kind == "ContactNetwork":

@@ -80,19 +80,23 @@ class Format:
         written = {name: self.write(value) for name, value in settings.items()}
         return {"kind": kinds.kind_of(component), **written}
 
-    def read_component(self, kind: str, table: Mapping[str, Any], where: str) -> Any:
+    def read_component(
+        self, kind: str, table: Mapping[str, Any], expected: Expected, where: str
+    ) -> Any:
         arguments = kinds.arguments(kind)
-        settings = self.read_settings(kind, table, where)
+        settings = self.read_settings(kind, table, expected, where)
         if missing := [n for n, each in arguments.items() if each.required and n not in settings]:
             raise InputError(f"{where} ({kind}) needs {' and '.join(missing)}")
         with paths.locating_errors(where, arguments):
             return kinds.constructor(kind)(**settings)
 
-    def read_settings(self, kind: str, table: Mapping[str, Any], where: str) -> dict[str, Any]:
+    def read_settings(
+        self, kind: str, table: Mapping[str, Any], expected: Expected, where: str
+    ) -> dict[str, Any]:
         arguments = kinds.arguments(kind)
         check_keys(f"{where} ({kind})", table, ["kind", *arguments])
         return {
-            name: self.read(data, arguments[name].expected, f"{where}.{name}")
+            name: self.read(data, expected.of_argument(kind, name), f"{where}.{name}")
             for name, data in table.items()
             if name != "kind"
         }
@@ -201,7 +205,7 @@ class JsonFormat(Format):
             vars(precaution)[_SAVED] = data["fingerprint"]
             return precaution
         if kind in kinds.classes():
-            return self.read_component(kind, data, where)
+            return self.read_component(kind, data, expected, where)
         return values.decode(data)
 
 

@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import os
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,15 @@ from epiwary.common.components import Component
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model import paths
 from epiwary.model.behaviors.precautions import Precaution
-from epiwary.model.people import synthetic
+from epiwary.model.people import bands, synthetic
 from epiwary.model.people.attributes import AttributeTable, check_attributes
+from epiwary.model.people.personal import By
 from epiwary.model.serialization import kinds
 from epiwary.model.serialization.kinds import Expected
 from epiwary.model.serialization.registry import Format, check_keys
 from epiwary.networks.base import DataNetwork
 from epiwary.networks.labels import plain
+from epiwary.networks.mixing import Mixing
 from epiwary.networks.transforms import TRANSFORMS
 
 NONE = "none"  # TOML has no word for None
@@ -54,7 +57,10 @@ class TomlFormat(Format):
             source = value.source or {"path": self._placeholder(repr(value))}
             return self.write(source if len(source) > 1 else source["path"])
         if isinstance(value, Component):
-            return self.write_component(value, _without_defaults(value))
+            settings = _without_defaults(value)
+            if isinstance(value, By | Mixing):
+                settings = _with_text_keys(settings)
+            return self.write_component(value, settings)
         if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
             return {self.write(key): self.write(item) for key, item in value.items()}
         if value is None:
@@ -74,7 +80,7 @@ class TomlFormat(Format):
     def read(self, data: Any, expected: Expected, where: str) -> Any:
         if expected.items.kinds and not expected.kinds and not isinstance(data, list):
             raise InputError(f"{where} is a list: begin each with [[{where}]], in two brackets")
-        if expected.takes(pd.DataFrame) and not expected.takes(Mapping):
+        if expected.takes(pd.DataFrame):
             return self._read_attributes(data, where)
         if isinstance(data, dict):
             return self._read_table(data, expected, where)
@@ -135,6 +141,12 @@ class TomlFormat(Format):
         return [self.read(item, expected.items, f"{where}.{n}") for n, item in enumerate(items)]
 
     def _read_table(self, table: dict[str, Any], expected: Expected, where: str) -> Any:
+        if "Layer" in expected.kinds:
+            table = as_layer(table)
+        elif "By" in expected.kinds and isinstance(table.get("attribute"), str):
+            table = {"kind": "By", **table}
+        elif "Layers" in expected.kinds and "layers" in table:
+            table = {"kind": "Layers", **table}
         if expected.takes(Mapping) and table.get("kind") not in expected.kinds:
             return self._read_dict(table, expected.values, where)
         if not expected.kinds:
@@ -146,14 +158,14 @@ class TomlFormat(Format):
         if kind == "ContactNetwork" and table.keys() & TRANSFORMS:
             transforms = {key: table.pop(key) for key in TRANSFORMS if key in table}
             network = self._read_table(table, expected, where)
-            settings = self.read_settings(kind, transforms, where)
+            settings = self.read_settings(kind, transforms, expected, where)
             with paths.locating_errors(where, settings):
                 return network._with(settings)
         if "dataset" in table:
             return self._read_dataset(kind, table, where)
         if kind in kinds.READERS and not isinstance(table.get("path", ""), str):
             raise InputError(f"{where}.path={show(table['path'])} is not a file's name in quotes")
-        return self.read_component(kind, table, where)
+        return self.read_component(kind, table, expected, where)
 
     def _read_dict(self, table: dict[str, Any], expected: Expected, where: str) -> dict[str, Any]:
         kept = {key: data for key, data in table.items() if data is not None}
@@ -164,12 +176,23 @@ class TomlFormat(Format):
         if "path" in table:
             raise InputError(f"{where} has both path and dataset; give one of them")
         name = self.read(table.pop("dataset"), Expected(), f"{where}.dataset")
-        options = self.read_settings(kind, table, where)
+        options = self.read_settings(kind, table, Expected(), where)
         with paths.locating_errors(where, options):
             network = datasets.load(name, **options)
             if (found := kinds.kind_of(network)) != kind:
                 raise InputError(f'dataset={name!r} is not a {kind}; write kind = "{found}"')
         return network
+
+
+def as_layer(table: dict[str, Any]) -> dict[str, Any]:
+    """A `Layer`'s table. The keys of its network may stand beside its own."""
+    names = [*kinds.arguments("Layer"), *["kind"] * (table.get("kind") == "Layer")]
+    # A misspelling stays among the layer's keys, so that the error suggests the right one.
+    own = {key: each for key, each in table.items() if get_close_matches(key, names, cutoff=0.8)}
+    others = {key: each for key, each in table.items() if key not in own}
+    if others and isinstance(network := own.get("network", {}), dict):
+        return own | {"network": network | others}
+    return table
 
 
 def _kind(table: Mapping[str, Any], expected: Expected, where: str) -> str:
@@ -185,6 +208,13 @@ def _kind(table: Mapping[str, Any], expected: Expected, where: str) -> str:
     if kind not in choices:
         raise InputError(f"{where}.kind={show(kind)} is unknown; {suggest(kind, choices)}")
     return str(kind)
+
+
+def _with_text_keys(value: Any) -> Any:
+    """For keys that also match by their text."""
+    if not isinstance(value, Mapping):
+        return value
+    return {bands.as_text(key): _with_text_keys(each) for key, each in value.items()}
 
 
 def _without_defaults(component: Component) -> dict[str, Any]:
