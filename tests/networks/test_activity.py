@@ -54,8 +54,7 @@ def test_contacts_per_step():
 )
 def test_each_set_of_contacts_has_its_exact_frequency(network):
     usual = (1, getattr(network.communities, "within", 1))
-    process = exact.Process(ew.Model(network, ew.SI(1)))
-    probabilities = process.activations((usual,) * network.n, frozenset())
+    probabilities = exact.Activations(network).contacts((usual,) * network.n, frozenset())
     rows = rows_of(network.record(30_000, 1))
     counts = Counter(frozenset(rows.get(step, ())) for step in range(30_000))
     assert set(counts) <= set(probabilities)
@@ -88,11 +87,11 @@ def test_known_partners_are_chosen_with_probability_q_in_q_plus_1():
 
 def test_those_who_were_chosen_remember_it_too():
     network = ew.ActivityDriven(3, [0.5, 0.5, 0], memory=True)
-    process, usual = exact.Process(ew.Model(network, ew.SI(1))), ((1, 1),) * 3
+    activations, usual = exact.Activations(network), ((1, 1),) * 3
     probabilities = {
         (first, second): p * q
-        for first, p in process.activations(usual, frozenset()).items()
-        for second, q in process.activations(usual, first).items()
+        for first, p in activations.contacts(usual, frozenset()).items()
+        for second, q in activations.contacts(usual, first).items()
     }
     records = (rows_of(network.record(2, seed)) for seed in range(3000))
     counts = Counter(tuple(frozenset(rows.get(t, ())) for t in (0, 1)) for rows in records)

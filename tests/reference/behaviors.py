@@ -1,56 +1,19 @@
-"""When a behavior is in force, and what it does to a person's contacts and susceptibility."""
+"""When a behavior is in force, and what it does to a person's contacts and risk."""
 
-import dataclasses
 import math
-from collections import namedtuple
-from types import SimpleNamespace
 
 import epiwary as ew
-from reference.people import first_in_order, in_steps, matching, values_of
-
-LENGTHS = ("start", "stop", "window", "delay", "every", "first", "duration", "within")
-
-# The argument of a user's own precaution.
-Seen = namedtuple(
-    "Seen",
-    "step person prevalence contacts infectious_contacts past_contacts past_infectious_contacts "
-    "past_prevalence stage attributes",
-)
+from reference.people import first_in_order
+from reference.settings import Seen
 
 
-def rules_of(model):
-    """Each behavior's settings, with lengths in steps and people as positions."""
-    rules = []
-    for index, behavior in enumerate(model.behaviors):
-        settings = {
-            each.name: getattr(behavior, each.name) for each in dataclasses.fields(behavior)
-        }
-        settings |= {name: in_steps(settings[name], model) for name in LENGTHS if name in settings}
-        rule = SimpleNamespace(**settings, index=index, kind=type(behavior))
-        rule.who = matching(model, behavior.who)
-        if rule.kind is ew.GroupClosure:
-            rule.group = values_of(model, behavior.by)
-        if rule.when:
-            rule.trigger_delay = in_steps(rule.when.delay, model)
-        if hasattr(behavior, "function"):
-            rule.attributes = numeric_attributes(model)
-        rules.append(rule)
-    return rules
-
-
-def numeric_attributes(model):
-    if model.attributes is None:
-        return [()] * model.network.n
-    return list(model.attributes.select_dtypes("number").astype(float).itertuples(index=False))
-
-
-def draw_adopters(rule, share, network, draws):
-    count = round(share * len(rule.who))
-    return first_in_order(rule.who, count, rule.adoption.order, network, draws)
-
-
-def shares(rule):
-    return rule.adoption.susceptible, rule.adoption.infectious
+def draw_adopters(rule, network, draws):
+    """Those who adopt while not visibly ill, and those who adopt while visibly ill."""
+    adoption = rule.adoption
+    return [
+        first_in_order(rule.who, round(share * len(rule.who)), adoption.order, network, draws)
+        for share in (adoption.susceptible, adoption.infectious)
+    ]
 
 
 def share_ago(visible_shares, delay):
@@ -69,15 +32,15 @@ class InForce:
     `speakers` has, for each rule with an information layer, each person's {speaker: weight}.
     """
 
-    def __init__(self, rules, adopters, speakers, t, names, visible, memory):
+    def __init__(self, rules, adopters, speakers, t, names, visible, reactions):
         self.rules = [
             rule
             for rule in rules
             if rule.start <= t < (math.inf if rule.stop is None else rule.stop)
-            and (rule.when is None or rule.index in memory.triggered)
+            and (rule.when is None or rule.index in reactions.triggered)
         ]
-        self.all_rules, self.adopters, self.speakers, self.t = rules, adopters, speakers, t
-        self.names, self.visible, self.memory = names, visible, memory
+        self.adopters, self.speakers, self.t = adopters, speakers, t
+        self.names, self.visible, self.reactions = names, visible, reactions
 
     def of(self, *kinds):
         return [rule for rule in self.rules if rule.kind in kinds]
@@ -85,30 +48,38 @@ class InForce:
     def adopts(self, rule, person):
         return person in self.adopters[rule.index][0]
 
-    def values(self, kind, person):
+    def values(self, kind, person, layer):
         ill = person in self.visible
         return [
             rule.infectious if ill else rule.susceptible
             for rule in self.of(kind)
-            if person in self.adopters[rule.index][ill]
+            if layer in rule.layers and person in self.adopters[rule.index][ill]
         ]
 
-    def remaining_activity(self):
+    def remaining_activity(self, layer):
         people = range(len(self.names))
         if not self.of(ew.ActivityReduction):
             return [1] * len(people)
-        return [math.prod(self.values(ew.ActivityReduction, person)) for person in people]
+        return [math.prod(self.values(ew.ActivityReduction, person, layer)) for person in people]
 
-    def within(self, person, usual):
-        return max(self.values(ew.SocialBubbles, person), default=usual)
+    def within(self, person, layer, usual):
+        return max(self.values(ew.SocialBubbles, person, layer), default=usual)
 
     def count(self, met):
         """The weight of some contacts, and of those with the visibly ill."""
         return sum(met.values()), sum(w for other, w in met.items() if other in self.visible)
 
-    def factor(self, person, met, past):
-        """`past` has (step, contacts, contacts with the visibly ill) for earlier steps."""
-        rules = [rule for rule in self.rules if self.adopts(rule, person)]
+    def acting(self, person, layer):
+        return [rule for rule in self.rules if layer in rule.layers and self.adopts(rule, person)]
+
+    def infectiousness(self, person, layer):
+        rules = self.acting(person, layer)
+        return math.prod(rule.infectiousness for rule in rules if rule.kind is ew.TransmissionChange)
+
+    def susceptibility(self, person, layer, met, past):
+        """`met` has the step's contacts in all layers, and `past` has (step, contacts, contacts with
+        the visibly ill) for earlier steps."""
+        rules = self.acting(person, layer)
         return math.prod(self.factor_of(rule, person, met, past) for rule in rules)
 
     def factor_of(self, rule, person, met, past):
@@ -119,7 +90,7 @@ class InForce:
             case ew.ContactAwareness:
                 return caution(rule.strength, past_s, past_k)
             case ew.RiskPerception:
-                k, s = self.count(layer[person] if (layer := self.speakers[rule.index]) else met)
+                k, s = self.count(heard[person] if (heard := self.speakers[rule.index]) else met)
                 return caution(rule.strength, s, k)
             case ew.FadingAwareness:
                 return math.prod(
@@ -128,8 +99,10 @@ class InForce:
                 )
             case ew.UniformPrecaution:
                 return 1 - rule.reduction
+            case ew.TransmissionChange:
+                return rule.susceptibility
             case ew.SpreadingAwareness:
-                aware = person in self.visible or (rule.index, person) in self.memory.informed
+                aware = person in self.visible or person in self.reactions.informed[rule.index]
                 return 1 - rule.reduction * aware
         if not hasattr(rule, "function"):
             return 1
@@ -138,7 +111,7 @@ class InForce:
             person,
             len(self.visible) / len(self.names),
             *map(float, (*self.count(met), past_k, past_s)),
-            float(share_ago(self.memory.visible_shares, rule.delay)),
+            float(share_ago(self.reactions.visible_shares, rule.delay)),
             self.names[person],
             rule.attributes[person],
         )

@@ -5,11 +5,12 @@ from random import Random
 
 import epiwary as ew
 from epiwary.common import durations
-from reference import reactions
-from reference.behaviors import InForce, draw_adopters, rules_of, shares
-from reference.network import Network, incoming
-from reference.people import Seeding
+from reference.behaviors import InForce, draw_adopters
+from reference.network import Network, added_up, incoming
+from reference.people import Seeding, Traits
+from reference.reactions import Reactions
 from reference.recorders import Recorders, ever_infected
+from reference.settings import rules_of
 from reference.stages import Stages
 
 
@@ -24,99 +25,111 @@ class Draws(Random):
 def simulate(model, runs, *, seed, max_attack_rate=None, **recording):
     """A list of `Run`s. The options are those of `ew.simulate`."""
     stages = Stages(model)
-    parts = stages, rules_of(model), Seeding(model), Network(model), Draws(seed)
+    parts = stages, rules_of(model), Seeding(model), Traits(model), Network(model), Draws(seed)
     recorders = Recorders(model, stages, **recording)
     return [Outbreak(*parts).run(recorders, max_attack_rate) for _ in range(runs)]
 
 
 class Outbreak:
-    def __init__(self, stages, rules, seeding, network, draws):
+    def __init__(self, stages, rules, seeding, traits, network, draws):
         self.stages, self.rules, self.network, self.draws = stages, rules, network, draws
         network.begin(draws)
+        self.susceptibility, self.infectiousness = traits.draw(draws)
         self.at, cases, names = seeding.draw(network, stages, draws)
-        self.adopters = [
-            [draw_adopters(rule, share, network, draws) for share in shares(rule)] for rule in rules
-        ]
+        self.adopters = [draw_adopters(rule, network, draws) for rule in rules]
         self.speakers = [network.speakers(getattr(rule, "information", None)) for rule in rules]
         self.names = list(names)  # of each person's stage
-        self.last_step = [self.draw_length(stages[name].duration) - 1 for name in names]
+        self.last_step = [self.draw_length(*each) - 1 for each in enumerate(names)]
+        self.entered = [names[person] for person in cases]  # stages, since the last row of counts
         self.past = [[] for _ in names]
-        self.memory = reactions.Memory()
-        self.transmissions = [(0, -1, person) for person in cases]
+        self.reactions = Reactions(rules, stages, network, draws)
+        self.transmissions = [(0, -1, person, -1) for person in cases]
 
     def run(self, recorders, max_attack_rate):
         curve, enough = [], math.inf if max_attack_rate is None else max_attack_rate
         while True:
             t = len(curve)
-            curve.append(recorders.row(t, self.names, self.memory))
+            curve.append(recorders.row(t, self.names, self.entered, self.reactions))
             if (
                 len(ever_infected(self.transmissions)) / len(self.names) >= enough
                 or t == recorders.steps
                 or self.network.ends(self.at + t)
                 or (recorders.steps is None and self.is_settled(t))
             ):
-                at_the_end = recorders.at_the_end(t, self.at, self.memory)
+                at_the_end = recorders.at_the_end(t, self.at, self.reactions)
                 return recorders.run(curve, self.transmissions, at_the_end)
             self.step(t)
 
     def is_settled(self, t):
         """Whether a run without `steps` is over."""
         visible = self.stages.visible(self.names)
-        return self.stages.are_final(self.names) and not reactions.is_pending(
-            self.memory, self.rules, t, visible
-        )
+        return self.stages.are_final(self.names) and not self.reactions.is_pending(t, visible)
 
     def step(self, t):
-        stages, draws, names = self.stages, self.draws, tuple(self.names)
-        visible = stages.visible(names)
+        stages, reactions, names = self.stages, self.reactions, tuple(self.names)
+        visible, self.entered, infected = stages.visible(names), [], set()
         # 0. Triggers, tests, and the responses to detections.
-        memory = reactions.read_triggers(self.memory, self.rules, len(visible) / len(names))
-        now = InForce(self.rules, self.adopters, self.speakers, t, names, visible, memory)
-        memory = reactions.detect_and_respond(memory, now, self.at, stages, draws)
+        reactions.read_triggers(len(visible) / len(names))
+        now = InForce(self.rules, self.adopters, self.speakers, t, names, visible, reactions)
+        reactions.begin_step(now, self.at)
         # 1. The contacts are formed: for each person, those who could infect them, with weights.
-        rows = self.network.contacts(self.at + t, now, reactions.absent(memory, t))
-        contacts, infected = incoming(len(names), rows, self.network.directed), set()
+        rows, lists = [], []
+        for layer in self.network.layers:
+            rows.append(layer.contacts(self.at + t, now, reactions.absent(t, layer.index)))
+            lists.append(incoming(len(names), rows[-1], layer.directed))
+        by_layer = list(zip(*lists, strict=True))
+        contacts = list(map(added_up, by_layer))
         for person, met in enumerate(contacts):
             ends = self.last_step[person] == t
             # 2. People may be infected.
-            source = self.draw_source(person, met, ends, now)
-            if source is not None:
-                self.transmissions.append((t, source, person))
+            if hit := self.draw_source(self.risks(person, by_layer[person], met, ends, now)):
+                self.transmissions.append((t, hit[0], person, hit[1]))
                 infected.add(person)
                 self.enter(person, stages.first, t + 1)
             # 3. The others move on when their stage ends.
             elif ends:
-                self.enter(person, draws.weighted(stages[names[person]].then), t + 1)
+                self.enter(person, self.draws.weighted(stages.then[names[person]][person]), t + 1)
             # 4. The contacts enter memory.
             if met:
                 self.past[person].append((t, *now.count(met)))
-        memory = reactions.spread_awareness(memory, now, contacts, draws)
-        self.memory = reactions.end_step(memory, now, rows, infected)
+        reactions.end_step(now, rows, contacts, infected)
 
-    def draw_source(self, person, met, ends, now):
-        """Who infects this person in this step; None if nobody does."""
-        stages = self.stages
-        susceptibility = stages.susceptibility(now.names[person], ends)
-        sources = stages.sources(met, now.names) if susceptibility else {}
-        if not sources:
+    def risks(self, person, by_layer, met, ends, now):
+        """{(source, layer): (weight, probability)} for a person's contacts with the infectious."""
+        stages, names, risks = self.stages, now.names, {}
+        susceptibility = stages.susceptibility(names[person], ends) * self.susceptibility[person]
+        sources = [other for other in met if names[other] in stages.infectious]
+        if not susceptibility or not sources:
+            return risks
+        for layer, own in zip(self.network.layers, by_layer, strict=True):
+            sigma = susceptibility * now.susceptibility(person, layer.index, met, self.past[person])
+            for other in filter(own.__contains__, sources):
+                iota = stages[names[other]].infectiousness * self.infectiousness[other]
+                iota *= now.infectiousness(other, layer.index)
+                probability = min(1, stages.infection * layer.transmission * iota * sigma)
+                risks[other, layer.index] = own[other], probability
+        return risks
+
+    def draw_source(self, risks):
+        """Who infects, and in which layer; None if nobody does."""
+        if not risks or self.draws.chance(math.prod((1 - p) ** w for w, p in risks.values())):
             return None
-        factor = susceptibility * now.factor(person, met, self.past[person])
-        if not self.draws.chance(stages.risk(factor, sources)):
-            return None
-        return self.draws.weighted({other: math.prod(each) for other, each in sources.items()})
+        return self.draws.weighted({hit: w * p for hit, (w, p) in risks.items()})
 
     def enter(self, person, name, t):
         self.names[person] = name
-        self.last_step[person] = t + self.draw_length(self.stages[name].duration) - 1
+        self.last_step[person] = t + self.draw_length(person, name) - 1
+        self.entered.append(name)
 
-    def draw_length(self, length):
+    def draw_length(self, person, name):
+        length = self.stages.duration[name][person]
         if isinstance(length, ew.Duration):
             mean = durations.in_steps("mean", length.mean, self.network.step_seconds)
-            if length.shape is None:
-                return self.draw_length(1 / mean)
-            if length.shape < math.inf:
-                mean = self.draws.gammavariate(length.shape, mean / length.shape)
-            return max(1, math.floor(mean + self.draws.random()))
+            if length.shape is not None:
+                if length.shape < math.inf:
+                    mean = self.draws.gammavariate(length.shape, mean / length.shape)
+                return max(1, math.floor(mean + self.draws.random()))
+            length = 1 / mean
         if length in (0, 1):
             return 1 if length else math.inf
         return 1 + math.floor(math.log(1 - self.draws.random()) / math.log(1 - length))

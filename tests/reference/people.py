@@ -1,35 +1,33 @@
-"""Who starts a run, who is immune, and who adopts a behavior."""
+"""Who starts a run, who is immune, and how people differ."""
 
-from collections.abc import Mapping
-
-import pandas as pd
+import math
 
 import epiwary as ew
-from epiwary.common import durations
+from reference.settings import factors_of, for_each_person, in_steps, labels_of, matching
 
 
-def in_steps(length, model):
-    if length is None or isinstance(length, int):
-        return length
-    return durations.whole_steps("length", length, model.step_seconds)
+class Traits:
+    """Personal factors on susceptibility and infectiousness."""
 
+    def __init__(self, model):
+        self.people = range(len(labels_of(model)))
+        self.factors = [
+            [for_each_person(model, factor) for factor in factors_of(setting)]
+            for setting in (model.susceptibility, model.infectiousness)
+        ]
 
-def values_of(model, attribute):
-    """Each person's value, or None."""
-    return [None if pd.isna(value) else value for value in model.attributes[attribute].tolist()]
+    def draw(self, draws):
+        """Two lists, for one run."""
 
+        def value(factor):
+            if isinstance(factor, ew.Gamma):
+                return draws.gammavariate(factor.shape, factor.mean / factor.shape)
+            return factor
 
-def matching(model, who):
-    labels = list(model.network.labels)
-    if who is None:
-        return list(range(len(labels)))
-    if not isinstance(who, Mapping):
-        return sorted(map(labels.index, who))
-    people = range(len(labels))
-    for attribute, wanted in who.items():
-        values, wanted = values_of(model, attribute), wanted if type(wanted) is tuple else [wanted]
-        people = [person for person in people if values[person] in wanted]
-    return people
+        return [
+            [math.prod(value(factor[person]) for factor in factors) for person in self.people]
+            for factors in self.factors
+        ]
 
 
 def first_in_order(people, count, order, network, draws):
@@ -41,7 +39,7 @@ def first_in_order(people, count, order, network, draws):
     rank = network.degree if order == "highest_degree" else network.activity
     shuffled = draws.sample(people, len(people))
     return frozenset(
-        sorted(shuffled, key=rank.__getitem__, reverse=order != "least_active")[:count]
+        sorted(shuffled, key=rank, reverse=order != "least_active")[:count]
     )
 
 
@@ -58,7 +56,7 @@ class Seeding:
         self.immune = round(self.initial.immune * len(self.people)) if is_share else 0
 
     def draw(self, network, stages, draws):
-        """The record's step at which a run starts, its index cases, and everyone's stage."""
+        """The timeline's step at which a run starts, its index cases, and everyone's stage."""
         order, immune = self.initial.immune_order, frozenset(self.named_immune)
         if order != "random":
             rest = [person for person in self.people if person not in self.named]
@@ -71,20 +69,21 @@ class Seeding:
             immune |= first_in_order(rest, self.immune, order, network, draws)
         names = ["immune" if person in immune else "susceptible" for person in self.people]
         for person in cases:
-            names[person] = stages.of_index_case(draws)
+            names[person] = stages.of_index_case(person, draws)
         return at, tuple(cases), tuple(names)
 
     def draw_start(self, network, candidates, draws):
         at = self.initial.at
-        if not isinstance(self.model.network, ew.ContactNetwork):
+        if not network.records:
             return 0, candidates
-        if at == "uniform":
-            return draws.choice(range(network.period)), candidates
-        if at != "random":
+        if at not in ("random", "uniform"):
             return in_steps(at, self.model), candidates
+        record = network.records[0]
+        if at == "uniform":
+            return draws.choice(range(record.period)), candidates
         in_contact = {
             step: {person for row in rows for person in row[:2]}
-            for step, rows in network.rows.items()
+            for step, rows in record.rows.items()
         }
         single = self.cases == 1 and not self.named
         wanted = set(candidates if single else self.candidates)

@@ -1,164 +1,149 @@
-"""Triggers, tests, the responses to detections, and awareness that spreads.
+"""Triggers, tests, the responses to detections, absence, and awareness that spreads."""
 
-Each function takes a `Memory` and gives a new one, so that exact enumeration can call it again
-with other draws.
-"""
-
-from typing import NamedTuple
+from collections import defaultdict, namedtuple
 
 import epiwary as ew
 from reference.behaviors import share_ago
 
 TESTS = (ew.SymptomTesting, ew.Screening)
 
-
-class Memory(NamedTuple):
-    """What reactions keep from step to step. A rule is the index of a behavior."""
-
-    visible_shares: tuple = ()  # at the start of each step so far
-    triggered: frozenset = frozenset()  # rules whose trigger is on
-    still_visible: frozenset = frozenset()  # visible in the last step, and not infected in it
-    positive: frozenset = frozenset()  # in their present infection
-    results: tuple = ()  # (step of the detection, person)
-    absences: frozenset = frozenset()  # (person, first step, step of return)
-    counted: tuple = ()  # (rule, group, step) of the detections that may lead to a closure
-    closures: tuple = ()  # (rule, group, step of reopening)
-    contacts: tuple = ()  # the rows that took place in each step so far
-    informed: frozenset = frozenset()  # (rule, person): aware even if not visibly ill
+# From the layers at these positions, in the steps first ≤ t < back.
+Absence = namedtuple("Absence", "person layers first back")
 
 
-def read_triggers(memory, rules, visible_share):
-    if not any(rule.when or hasattr(rule, "function") for rule in rules):
-        return memory
-    shares, triggered = (*memory.visible_shares, visible_share), set(memory.triggered)
-    for rule in rules:
-        if trigger := rule.when:
-            share = share_ago(shares, rule.trigger_delay)
-            if share >= trigger.above:
-                triggered.add(rule.index)
-            elif share < (trigger.above if trigger.below is None else trigger.below):
-                triggered.discard(rule.index)
-    return memory._replace(visible_shares=shares, triggered=frozenset(triggered))
+class Reactions:
+    """What reactions keep from step to step. `now` is always the step's `InForce`."""
 
+    def __init__(self, rules, stages, network, draws):
+        self.rules, self.stages, self.network, self.draws = rules, stages, network, draws
+        self.visible_shares = []  # at the start of each step so far
+        self.triggered = set()  # the indices of the rules whose trigger is on
+        self.still_visible = set()  # visible in the last step, and not infected in it
+        self.positive = set()  # in their present infection
+        self.results = []  # (step of the detection, person)
+        self.absences = []  # of a fixed duration
+        self.closed_out = []  # absences of one step, by a Closure
+        self.counted = defaultdict(list)  # (rule, group): steps of detections, toward a closure
+        self.reopening = defaultdict(int)  # (rule, group): step
+        self.closures = 0
+        self.contacts = []  # for each step so far and each layer, the rows that took place
+        self.informed = defaultdict(set)  # rule: those who are aware even if not visibly ill
 
-def absent(memory, t):
-    return {person for person, first, back in memory.absences if first <= t < back}
+    def read_triggers(self, visible_share):
+        self.visible_shares.append(visible_share)
+        for rule in self.rules:
+            if trigger := rule.when:
+                share = share_ago(self.visible_shares, rule.trigger_delay)
+                if share >= trigger.above:
+                    self.triggered.add(rule.index)
+                elif share < (trigger.above if trigger.below is None else trigger.below):
+                    self.triggered.discard(rule.index)
 
+    def absent(self, t, layer=None):
+        """Those who are absent from that layer, or from any."""
+        return {
+            each.person
+            for each in self.absences + self.closed_out
+            if each.first <= t < each.back and (layer is None or layer in each.layers)
+        }
 
-def is_pending(memory, rules, t, visible):
-    """Whether a test or a detection lies ahead, or the counts have yet to show someone's return."""
-    untested = any(rule.kind is ew.SymptomTesting for rule in rules) and bool(
-        visible - memory.still_visible
-    )
-    return (
-        untested
-        or any(step >= t for step, _ in memory.results)
-        or any(first < back >= t for _, first, back in memory.absences)
-    )
+    def detected(self, t):
+        return sorted(person for step, person in self.results if step == t)
 
+    def aware(self, visible):
+        """Those who are aware through any rule."""
+        return visible.union(*self.informed.values())
 
-def detect_and_respond(memory, now, at, stages, draws):
-    """`now` is the step's `InForce`, and `at` the record's step at which the run started."""
-    for rule in now.of(*TESTS):
+    def is_pending(self, t, visible):
+        """Whether a test or a detection lies ahead, or the counts have yet to show a return."""
+        tests_symptoms = any(rule.kind is ew.SymptomTesting for rule in self.rules)
+        return (
+            (tests_symptoms and bool(visible - self.still_visible))
+            or any(step >= t for step, _ in self.results)
+            or any(each.first < each.back >= t for each in self.absences)
+        )
+
+    def begin_step(self, now, at):
+        """`at` is the step of the timeline at which the run started."""
+        for rule in now.of(ew.Closure):
+            self.closed_out += self.sent_home(rule, now, self.network.people, now.t, 1)
+        for rule in now.of(*TESTS):
+            self.test(rule, now, at)
+        for person in self.detected(now.t):
+            self.respond(now, person)
+
+    def test(self, rule, now, at):
         if rule.kind is ew.SymptomTesting:
-            tested, probability = now.visible - memory.still_visible, rule.probability
+            tested, probability = now.visible - self.still_visible, rule.probability
         else:
-            tested, probability = screened(memory, rule, now, at, stages), rule.sensitivity
-        for person in sorted(tested - memory.positive):
-            if now.adopts(rule, person) and draws.chance(probability):
-                memory = memory._replace(
-                    positive=memory.positive | {person},
-                    results=tuple(sorted([*memory.results, (now.t + rule.delay, person)])),
-                )
-    return respond(memory, now, draws)
+            tested, probability = self.screened(rule, now, at), rule.sensitivity
+        for person in sorted(tested - self.positive):
+            if now.adopts(rule, person) and self.draws.chance(probability):
+                self.positive.add(person)
+                self.results.append((now.t + rule.delay, person))
 
+    def screened(self, rule, now, at):
+        since_first = at + now.t - rule.first
+        if since_first < 0 or since_first % rule.every:
+            return set()
+        infectious = {i for i, name in enumerate(now.names) if name in self.stages.infectious}
+        return infectious - self.absent(now.t)
 
-def screened(memory, rule, now, at, stages):
-    since_first = at + now.t - rule.first
-    if since_first < 0 or since_first % rule.every:
-        return set()
-    infectious = {person for person, name in enumerate(now.names) if name in stages.infectious}
-    return infectious - absent(memory, now.t)
-
-
-def detected(memory, t):
-    return [person for step, person in memory.results if step == t]
-
-
-def respond(memory, now, draws):
-    for person in detected(memory, now.t):
+    def respond(self, now, person):
         for rule in now.of(ew.Isolation):
-            memory = send_home(memory, rule, now, [person], now.t)
-        for rule in now.all_rules:
+            self.absences += self.sent_home(rule, now, [person], now.t, rule.duration)
+        for rule in self.rules:
             if rule.kind is ew.GroupClosure:
-                memory = count_for_closure(memory, rule, now, rule.group[person])
+                self.count_for_closure(rule, now, rule.group[person])
         for rule in now.of(ew.ContactTracing):
             if now.adopts(rule, person):
-                met = traceable(memory, rule, now.t, person)
-                traced = [i for i in met if now.adopts(rule, i) and draws.chance(rule.probability)]
-                memory = send_home(memory, rule, now, traced, now.t + rule.delay)
-    return memory
+                met = self.traceable(rule, now.t, person)
+                traced = [other for other in met if self.draws.chance(rule.probability)]
+                self.absences += self.sent_home(rule, now, traced, now.t + rule.delay, rule.duration)
 
+    def sent_home(self, rule, now, people, first, duration):
+        """The absences of the adopters among these people, from layers to which they belong."""
+        absences = []
+        for person in people:
+            layers = {k for k in rule.layers if person in self.network.layers[k].members}
+            if layers and now.adopts(rule, person):
+                absences.append(Absence(person, layers, first, first + duration))
+        return absences
 
-def send_home(memory, rule, now, people, first):
-    new = {(person, first, first + rule.duration) for person in people if now.adopts(rule, person)}
-    return memory._replace(absences=memory.absences | new)
+    def count_for_closure(self, rule, now, group):
+        t, key = now.t, (rule.index, group)
+        if group is None or t < self.reopening[key]:
+            return
+        self.counted[key].append(t)
+        cases = sum(step > t - rule.within for step in self.counted[key])
+        if cases >= rule.cases and rule in now.rules:
+            self.counted[key], self.reopening[key] = [], t + rule.duration
+            self.closures += 1
+            members = [person for person, value in enumerate(rule.group) if value == group]
+            self.absences += self.sent_home(rule, now, members, t, rule.duration)
 
+    def traceable(self, rule, t, person):
+        weights = defaultdict(float)
+        for layers in self.contacts[max(t - rule.window, 0) : t]:
+            for first, second, weight in (row for k in rule.through for row in layers[k]):
+                if person in (first, second):
+                    weights[first + second - person] += weight
+        return sorted(other for other in weights if weights[other] >= rule.min_contacts - 1e-9)
 
-def is_closed(memory, rule, group, t):
-    return any(each[:2] == (rule.index, group) and t < each[2] for each in memory.closures)
+    def end_step(self, now, rows, contacts, infected):
+        """`rows` are by layer, and `contacts` has each person's {other: weight} in all layers."""
+        for rule in self.rules:
+            if rule.kind is ew.SpreadingAwareness:
+                self.spread_awareness(rule, now, contacts)
+        self.contacts.append(rows)
+        self.still_visible = now.visible - infected
+        self.positive -= infected
 
-
-def count_for_closure(memory, rule, now, group):
-    t, key = now.t, (rule.index, group)
-    if group is None or is_closed(memory, rule, group, t):
-        return memory
-    counted = (*memory.counted, (*key, t))
-    cases = sum(each[:2] == key and each[2] > t - rule.within for each in counted)
-    if cases < rule.cases or rule not in now.rules:
-        return memory._replace(counted=counted)
-    memory = memory._replace(
-        counted=tuple(each for each in counted if each[:2] != key),
-        closures=(*memory.closures, (*key, t + rule.duration)),
-    )
-    members = [person for person, value in enumerate(rule.group) if value == group]
-    return send_home(memory, rule, now, members, t)
-
-
-def traceable(memory, rule, t, person):
-    weights = {}
-    for rows in memory.contacts[max(t - rule.window, 0) : t]:
-        for first, second, weight in rows:
-            if person in (first, second):
-                other = first + second - person
-                weights[other] = weights.get(other, 0) + weight
-    return sorted(other for other in weights if weights[other] >= rule.min_contacts - 1e-9)
-
-
-def aware(memory, visible):
-    """Those who are aware through any rule."""
-    return visible | {person for _, person in memory.informed}
-
-
-def spread_awareness(memory, now, contacts, draws):
-    informed = set()
-    for rule in now.all_rules:
-        if rule.kind is ew.SpreadingAwareness:
-            knows = now.visible | {i for index, i in memory.informed if index == rule.index}
-            for person, met in enumerate(now.speakers[rule.index] or contacts):
-                told = sum(weight for other, weight in met.items() if other in knows)
-                chance = 1 - rule.forgetting if person in knows else 1 - (1 - rule.spread) ** told
-                if draws.chance(chance):
-                    informed.add((rule.index, person))
-    return memory._replace(informed=frozenset(informed))
-
-
-def end_step(memory, now, rows, infected):
-    kinds = {rule.kind for rule in now.all_rules}
-    if ew.ContactTracing in kinds:
-        memory = memory._replace(contacts=(*memory.contacts, frozenset(rows)))
-    if kinds.isdisjoint(TESTS):
-        return memory
-    return memory._replace(
-        still_visible=now.visible - infected, positive=memory.positive - infected
-    )
+    def spread_awareness(self, rule, now, contacts):
+        knows, informed = now.visible | self.informed[rule.index], set()
+        for person, met in enumerate(now.speakers[rule.index] or contacts):
+            told = sum(weight for other, weight in met.items() if other in knows)
+            chance = 1 - rule.forgetting if person in knows else 1 - (1 - rule.spread) ** told
+            if self.draws.chance(chance):
+                informed.add(person)
+        self.informed[rule.index] = informed

@@ -5,41 +5,45 @@ import statistics
 from collections import namedtuple
 
 import epiwary as ew
-from reference import reactions
-from reference.people import values_of
+from reference.reactions import TESTS
+from reference.settings import layers_of, values_of
 
 # outcome: {column: value}, with a group's as "column of value". curve: a row of `Recorders.columns`
-# for steps 0, 1, … up to `duration` or the last change. transmissions: (step, source, target),
-# where index cases have the source -1.
+# for steps 0, 1, … up to `duration` or the last change. transmissions: (step, source, target,
+# layer), where index cases have the source and the layer -1.
 Run = namedtuple("Run", "outcome curve transmissions")
-FLOWS = ("detections",)  # the columns of a curve that count the events of a step
 
 
 def ever_infected(transmissions):
-    return {target for _, _, target in transmissions}
+    return {target for _, _, target, *_ in transmissions}
 
 
 def generations(transmissions):
     """For each transmission, the step of its source's infection; None for an index case's first."""
-    since, found = {target: None for _, source, target in transmissions if source < 0}, []
-    passed_on = sorted(row for row in transmissions if row[1] >= 0)
+    passed_on, found = sorted(row[:3] for row in transmissions if row[1] >= 0), []
     for step, source, _ in passed_on:
         earlier = [then for then, _, target in passed_on if target == source and then < step]
-        found.append((step, earlier[-1] if earlier else since[source]))
+        found.append((step, earlier[-1] if earlier else None))
     return found
 
 
 class Recorders:
     def __init__(self, model, stages, *, steps=None, by=None, individuals=False):
-        self.model, self.stages, self.n = model, stages, model.network.n
-        self.steps, self.individuals = steps, individuals
+        self.stages, self.n, self.steps, self.individuals = stages, stages.n, steps, individuals
+        self.layers = [layer.name for layer in layers_of(model) if layer.name is not None]
         self.kinds = {type(behavior) for behavior in model.behaviors}
-        self.tests = not self.kinds.isdisjoint(reactions.TESTS)
-        self.spreads = ew.SpreadingAwareness in self.kinds
+        self.tests = not self.kinds.isdisjoint(TESTS)
+        self.absences = self.tests or ew.Closure in self.kinds
+        self.has_days = model.step_seconds is not None and isinstance(
+            model.network, ew.ContactNetwork | ew.Layers
+        )
+        # The columns that count the events of a step.
+        self.flows = [*(f"new_{name}" for name in stages.counted), *["detections"] * self.tests]
         self.columns = [
             *stages.columns,
-            *["detections", "absent"] * self.tests,
-            *["aware"] * self.spreads,
+            *self.flows,
+            *["absent"] * self.absences,
+            *["aware"] * (ew.SpreadingAwareness in self.kinds),
         ]
         values = values_of(model, by) if by else []
         self.groups = {
@@ -47,38 +51,39 @@ class Recorders:
             for group in sorted(set(values) - {None})
         }
 
-    def row(self, t, names, memory):
-        """The counts at the start of step t, and the detections and absences of the step before."""
-        row = self.stages.counts(names)
+    def row(self, t, names, entered, reactions):
+        """The counts at the start of step t, and the events and absences of the step before."""
+        row = self.stages.counts(names) + tuple(map(entered.count, self.stages.counted))
         if self.tests:
-            row += (len(reactions.detected(memory, t - 1)), len(reactions.absent(memory, t - 1)))
-        if self.spreads:
-            row += (len(reactions.aware(memory, self.stages.visible(names))),)
+            row += (len(reactions.detected(t - 1)),)
+        if self.absences:
+            row += (len(reactions.absent(t - 1)),)
+        if ew.SpreadingAwareness in self.kinds:
+            row += (len(reactions.aware(self.stages.visible(names))),)
         return row
 
-    def at_the_end(self, end, at, memory):
-        """The outcomes that do not follow from a run's curve and transmissions, as pairs."""
+    def at_the_end(self, end, at, reactions):
+        """The outcomes that do not follow from a run's curve and transmissions."""
         found = {"start_step": at} if self.individuals else {}
         if ew.GroupClosure in self.kinds:
-            found["closures"] = len(memory.closures)
-        if not self.tests:
-            return tuple(found.items())
-        away = {
-            (person, step)
-            for person, first, back in memory.absences
-            if first < end
-            for step in range(first, back)
-        }
-        network = self.model.network
+            found["closures"] = reactions.closures
+        if not self.absences:
+            return found
+        layers = reactions.network.layers
+        away = [[set() for _ in layers] for _ in range(self.n)]  # steps of the timeline
+        for person, places, first, back in reactions.absences + reactions.closed_out:
+            for place in places if first < end else ():
+                away[person][place].update(range(at + first, at + back))
+        own = {"absence": [len(set().union(*steps)) for steps in away]}
+        if self.has_days:
+            days = [[layer.days_in(steps[layer.index]) for layer in layers] for steps in away]
+            own["days_missed"] = list(map(max, days))
+            for place, name in enumerate(self.layers):
+                found[f"days_missed_{name}"] = statistics.fmean(each[place] for each in days)
         for suffix, people in {"": range(self.n), **self.groups}.items():
-            steps = [at + step for person, step in away if person in people]
-            found["absence" + suffix] = len(steps) / len(people)
-            if isinstance(network, ew.ContactNetwork) and self.model.step_seconds:
-                busy = set(network.contacts.step.tolist())
-                days = {step * self.model.step_seconds // 86_400 for step in busy}
-                missed = sum((t % network.steps if network.repeat else t) in busy for t in steps)
-                found["days_missed" + suffix] = missed / len(people) / (len(busy) / len(days))
-        return tuple(found.items())
+            for name, values in own.items():
+                found[name + suffix] = statistics.fmean(values[person] for person in people)
+        return found
 
     def total(self, row, names):
         return sum(count for name, count in zip(self.columns, row, strict=True) if name in names)
@@ -89,25 +94,31 @@ class Recorders:
 
     def trimmed(self, curve):
         """Without the last steps, if they follow extinction and nothing happens in them."""
-        last, duration = len(curve) - 1, self.duration(curve)
-        while last > duration and all(
-            now == (0 if name in FLOWS else before)
-            for name, before, now in zip(self.columns, *curve[last - 1 : last + 1], strict=True)
+        last = len(curve) - 1
+        while (
+            last > 0
+            and not self.total(curve[last], self.stages.active)
+            and all(
+                now == (0 if name in self.flows else before)
+                for name, before, now in zip(self.columns, *curve[last - 1 : last + 1], strict=True)
+            )
         ):
             last -= 1
         return curve[: last + 1]
 
     def run(self, curve, transmissions, at_the_end=()):
-        n, duration, steps, curve = self.n, self.duration(curve), self.steps, self.trimmed(curve)
+        n, steps, curve = self.n, self.steps, self.trimmed(curve)
         ill = [self.total(row, self.stages.infectious) for row in curve]
         extinct = self.total(curve[-1], self.stages.active) == 0
+        duration = self.duration(curve) if extinct else len(curve) - 1
         steady = math.nan
         if steps is not None and (extinct or duration == steps):
             steady = sum(ill[steps // 2 + 1 :]) / (steps - steps // 2) / n
         infected = ever_infected(transmissions)
+        index_cases = ever_infected(row for row in transmissions if row[1] < 0)
         outcome = {
             "attack_rate": len(infected) / n,
-            "infections": sum(source >= 0 for _, source, _ in transmissions),
+            "infections": len(transmissions) - len(index_cases),
             "duration": duration,
             "extinct": extinct,
             "peak_prevalence": max(ill) / n,
@@ -115,14 +126,17 @@ class Recorders:
             "steady_prevalence": steady,
             **dict(at_the_end),
         }
+        for place, name in enumerate(self.layers):
+            outcome[f"infections_{name}"] = sum(row[3] == place for row in transmissions)
+        for name in self.stages.counted:
+            outcome[f"total_{name}"] = sum(self.total(row, [f"new_{name}"]) for row in curve)
+            outcome[f"peak_{name}"] = max(self.total(row, [name]) for row in curve)
         if self.tests:
             outcome["detections"] = sum(self.total(row, ["detections"]) for row in curve)
         if self.individuals:
             times = [t - since for t, since in generations(transmissions) if since is not None]
-            cases = len(transmissions) - outcome["infections"]
-            outcome["index_offspring"] = (outcome["infections"] - len(times)) / cases
+            outcome["index_offspring"] = (outcome["infections"] - len(times)) / len(index_cases)
             outcome["generation_time"] = statistics.fmean(times) if times else math.nan
-        index_cases = {target for _, source, target in transmissions if source < 0}
         for suffix, people in self.groups.items():
             others = set(people) - index_cases
             outcome["attack_rate" + suffix] = len(infected & set(people)) / len(people)

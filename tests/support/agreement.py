@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import reference
-from reference.recorders import FLOWS, Recorders
+from reference.recorders import Recorders
 from reference.stages import Stages
 from scipy import stats
 from support import exact
@@ -26,10 +26,8 @@ _MARKS = np.random.default_rng(1).integers(2**64, size=(128, 40, 40), dtype=np.u
 
 class Runs(NamedTuple):
     outcomes: np.ndarray  # run × column
-    curves: (
-        np.ndarray
-    )  # run × step × (stage, then the reactions' columns); zero after the last change
-    transmissions: np.ndarray  # rows of run, step, source, target
+    curves: np.ndarray  # run × step × `Recorders.columns`; zero after the last change
+    transmissions: np.ndarray  # rows of run, step, source, target, and with `Layers` the layer
     names: tuple = OUTCOME.names  # of the outcomes; any others follow these, sorted
     stages: int = 4
 
@@ -100,7 +98,7 @@ def from_engine(model, sampler, runs, **options):
     assert (ends == last if is_classic else ends >= last).all(), "a curve ends at the wrong step"
     curves = _up_to(counts, last)
     if needs_series:
-        flows = [column for column, name in enumerate(recorders.columns) if name in FLOWS]
+        flows = list(map(recorders.columns.index, recorders.flows))
         series, ends = _by_step(batch.series[:, [0, 1, *in_series]], flows)
         assert (ends >= last).all(), "a series ends before its curve"
         if not is_classic:
@@ -135,7 +133,8 @@ def from_list(model, runs):
         curves[number, : len(run.curve)] = run.curve
     rows = [(number, *row) for number, run in enumerate(runs) for row in run.transmissions]
     outcomes = np.array([[run.outcome[name] for name in names] for run in runs], float)
-    return Runs(outcomes, curves, np.array(rows), names, len(Stages(model).columns))
+    rows = np.array(rows)[:, : 4 + isinstance(model.network, ew.Layers)]
+    return Runs(outcomes, curves, rows, names, len(Stages(model).columns))
 
 
 def from_reference(model, runs, *, seed=1, **options):
@@ -151,7 +150,7 @@ def from_exact(model, **options):
 def measures(runs, steps):
     """{name: run × item} of whole numbers that describe the first `steps` steps of each run."""
     count, n = len(runs.outcomes), int(runs.curves[0, 0, : runs.stages].sum())
-    run, step, source, target = runs.transmissions.T
+    run, step, source, target, *layer = runs.transmissions.T
     step = np.where(source < 0, 0, np.minimum(step + 1, steps))
 
     def occurrences(item, items):
@@ -159,9 +158,12 @@ def measures(runs, steps):
 
     curves = np.zeros((count, steps + 1, runs.curves.shape[2]), np.int64)
     curves[:, : runs.curves.shape[1]] = runs.curves[:, : steps + 1]
-    scales = [n, 1, 1, 1, n, 1, 4 * n] + [n] * (len(runs.names) - len(OUTCOME.names))
+    scales = [n, 1, 1, 1, n, 1, 4 * n] + [
+        1 if name.startswith(("infections_", "total_", "peak_", "detections")) else n
+        for name in runs.names[len(OUTCOME.names) :]
+    ]
     whole = np.nan_to_num(runs.outcomes * scales + 1.001).astype(np.int64)
-    return {
+    found = {
         **{f"1 + {scales[k]}·{name}": whole[:, [k]] for k, name in enumerate(runs.names)},
         **{f"column {k} of the curve, by step": curves[:, :, k] for k in range(curves.shape[2])},
         "infections by step": occurrences(step, steps + 1),
@@ -169,6 +171,11 @@ def measures(runs, steps):
         "infections by source + 1": occurrences(source + 1, n + 1),
         "infections by n·(source + 1) + target": occurrences((source + 1) * n + target, n * n + n),
     }
+    for place in range(sum(name.startswith("infections_") for name in runs.names)):
+        for title, item, items in ("step", step, steps + 1), ("n·source + target", source * n + target, n * n):
+            cells = (run * items + item)[layer[0] == place]
+            found[f"infections in layer {place} by {title}"] = np.bincount(cells, minlength=count * items).reshape(count, items)
+    return found
 
 
 def tally(runs, steps, weights=None):
@@ -238,11 +245,11 @@ def assert_same_outcomes(found, other):
 
 def _histories(runs):
     """A number for each run that stands for its curve, its transmissions and its outcomes."""
-    run, *row = runs.transmissions.T
+    run, step, source, target, *layer = runs.transmissions.T
     others = np.nan_to_num(runs.outcomes[:, len(OUTCOME.names) :], nan=1e6) * 1e4 + 1 / np.pi
     cells = np.hstack([others, runs.curves.reshape(len(runs.curves), -1)]).astype(np.uint64)
     history = cells @ np.random.default_rng(0).integers(2**64, size=cells.shape[1], dtype=np.uint64)
-    np.add.at(history, run, _MARKS[tuple(row)])
+    np.add.at(history, run, _MARKS[step, source, target] * np.uint64(2 * sum(layer) + 3))
     return history
 
 
@@ -297,12 +304,12 @@ def assert_engine_is_exact(model, runs=5000, **options):
     return truth
 
 
-def assert_mean(values, expected, error=0.0):
+def assert_mean(values, expected, error=0.0, title=""):
     """The mean is within four standard errors of a value that has its own standard `error`."""
     values = np.asarray(values, float)
     allowed = 4 * np.hypot(values.std(ddof=1) / np.sqrt(len(values)), error)
     assert abs(values.mean() - expected) <= allowed, (
-        f"{values.mean()} is not {expected} ± {allowed}"
+        f"{title} {values.mean()} is not {expected} ± {allowed}"
     )
 
 
