@@ -109,12 +109,20 @@ def massaro(infection, behaviors, runs, *, links=3, steps=200, fraction=1):
     )
 
 
+def assert_prevalence(found, expected, deviation, runs):
+    """A separate program's `runs` had that mean and standard deviation."""
+    error = deviation * math.sqrt(1 / runs + 1 / len(found))
+    assert found["steady_prevalence"].mean() == pytest.approx(expected, abs=4 * error)
+
+
 @effort
-@pytest.mark.parametrize(("strength", "expected"), [(0, 0.9694), (2, 0.4065), (5, 0.1087)])
-def test_massaro_prevalence(strength, expected, effort):
-    found = massaro(0.5, [ew.RiskPerception(strength)], 5 + effort, steps=100)["steady_prevalence"]
-    # These values come without an error, so each is given that of a single run.
-    assert_mean(found, expected, found.std(ddof=1))
+@pytest.mark.parametrize(
+    ("strength", "expected", "deviation"),
+    [(0, 0.96935, 0.00031), (2, 0.40684, 0.0009), (5, 0.10866, 0.00097)],
+)
+def test_massaro_prevalence(strength, expected, deviation, effort):
+    found = massaro(0.5, [ew.RiskPerception(strength)], 6 * effort, steps=100)
+    assert_prevalence(found, expected, deviation, runs=40)
 
 
 @pytest.mark.parametrize(("links", "threshold"), [(3, 0.157), (6, 0.081)])
@@ -125,15 +133,16 @@ def test_massaro_threshold_parts_extinction_from_survival(links, threshold):
 
 @pytest.mark.validate
 @pytest.mark.parametrize(
-    ("mixing", "expected"), [(0.5, 0), (0.6, 0.015), (0.7, 0.045), (0.8, 0.071)]
+    ("mixing", "expected", "deviation"),
+    [(0.5, 0, 0), (0.6, 0.01609, 0.00102), (0.7, 0.04377, 0.00073), (0.8, 0.06916, 0.00064)],
 )
-def test_massaro_no_precaution_suffices_with_enough_mixing(mixing, expected):
+def test_massaro_no_precaution_suffices_with_enough_mixing(mixing, expected, deviation):
     layer = ew.MixedLayer(ew.RandomLinks(1e4, 3), mixing)
     # With everyone infected at first, nearly everyone would be safe in the first step.
     behaviors = [ew.RiskPerception(math.inf, information=layer)]
     found = massaro(0.3, behaviors, 10, steps=1000, fraction=0.05)
     assert (found["extinct"] == (expected == 0)).all()
-    assert_mean(found["steady_prevalence"], expected, found["steady_prevalence"].std(ddof=1))
+    assert_prevalence(found, expected, deviation, runs=20)
 
 
 @effort

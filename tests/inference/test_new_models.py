@@ -20,22 +20,19 @@ def one_stage(infection, factor, then="well"):
     )
 
 
-def assert_alike(found, other, factor):
-    """Within four standard errors of the difference; an interval is 3.92 of them wide."""
-    error = math.hypot(factor * (found.high - found.low), other.high - other.low) / 3.92
-    assert factor * found.value == pytest.approx(other.value, abs=4 * error)
-
-
-@pytest.mark.parametrize(("then", "classic"), [("well", ew.SIR), ("susceptible", ew.SIS)])
-def test_infectiousness_divides_the_threshold(then, classic):
+# The standard deviation of a search of 1,000 runs, as measured over 30 other seeds.
+@pytest.mark.parametrize(
+    ("then", "classic", "deviation"), [("well", ew.SIR, 0.0041), ("susceptible", ew.SIS, 0.0011)]
+)
+def test_infectiousness_divides_the_threshold(then, classic, deviation):
     usual = ew.threshold(ew.Model(NETWORK, classic(0.3, 1)), runs=1000, seed=1)
+    alike = pytest.approx(usual.value, abs=4 * math.sqrt(2) * deviation)
     found = ew.threshold(one_stage(0.01, 30, then), runs=1000, seed=2)
     assert found.method == usual.method
-    assert_alike(found, usual, 30)
+    assert 30 * found.value == alike
     path = "disease.stages.ill.infectiousness"
-    assert_alike(
-        ew.threshold(one_stage(0.05, 1, then), parameter=path, runs=1000, seed=3), usual, 0.05
-    )
+    found = ew.threshold(one_stage(0.05, 1, then), parameter=path, runs=1000, seed=3)
+    assert 0.05 * found.value == alike
 
 
 def test_a_search_stays_where_infection_is_a_probability():

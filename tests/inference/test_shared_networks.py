@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, special, stats
 
 import epiwary as ew
 from epiwary.results import intervals
@@ -26,8 +26,18 @@ def test_a_scan_has_students_interval_over_the_networks():
     assert row.high - row.low > 2 * (high - low)
 
 
+def exact_attack_rate(infection, n=12, cases=4):
+    """By the triangular equations of Ball, Adv. Appl. Probab. 18, 289."""
+    steps, others = np.arange(1, 200), np.arange(n - cases + 1)
+    reaches = 2 / (n - 1) * (1 - (1 - infection) ** steps)  # one given person
+    escape = (1 - reaches) ** (n - cases - others[:, None]) @ stats.geom.pmf(steps, 0.2)
+    terms = special.comb(n - cases - others, others[:, None] - others)
+    terms /= escape[:, None] ** (cases + others)
+    return (cases + np.linalg.solve(terms, special.comb(n - cases, others)) @ others) / n
+
+
 def test_intervals_over_networks_hold_the_answer():
-    truth = ew.solve(SPARSE, runs=4000, seed=100, **SOLVE).value
+    truth = optimize.brentq(lambda infection: exact_attack_rate(infection) - 0.7, 0.01, 1)
     found = [
         ew.solve(SPARSE, runs=640, runs_per_network=32, seed=seed, **SOLVE) for seed in range(20)
     ]

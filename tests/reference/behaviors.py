@@ -74,7 +74,9 @@ class InForce:
 
     def infectiousness(self, person, layer):
         rules = self.acting(person, layer)
-        return math.prod(rule.infectiousness for rule in rules if rule.kind is ew.TransmissionChange)
+        return math.prod(
+            rule.infectiousness for rule in rules if rule.kind is ew.TransmissionChange
+        )
 
     def susceptibility(self, person, layer, met, past):
         """`met` has the step's contacts in all layers, and `past` has (step, contacts, contacts with

@@ -38,9 +38,7 @@ def first_in_order(people, count, order, network, draws):
         return frozenset(draws.sample(people, count))
     rank = network.degree if order == "highest_degree" else network.activity
     shuffled = draws.sample(people, len(people))
-    return frozenset(
-        sorted(shuffled, key=rank, reverse=order != "least_active")[:count]
-    )
+    return frozenset(sorted(shuffled, key=rank, reverse=order != "least_active")[:count])
 
 
 class Seeding:

@@ -99,7 +99,9 @@ class Reactions:
             if now.adopts(rule, person):
                 met = self.traceable(rule, now.t, person)
                 traced = [other for other in met if self.draws.chance(rule.probability)]
-                self.absences += self.sent_home(rule, now, traced, now.t + rule.delay, rule.duration)
+                self.absences += self.sent_home(
+                    rule, now, traced, now.t + rule.delay, rule.duration
+                )
 
     def sent_home(self, rule, now, people, first, duration):
         """The absences of the adopters among these people, from layers to which they belong."""

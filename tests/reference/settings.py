@@ -111,7 +111,9 @@ def factors_of(setting):
 def layers_of(model):
     """Each layer's settings. A network that is not `Layers` is one layer without a name."""
     if not isinstance(model.network, ew.Layers):
-        return [SimpleNamespace(name=None, network=model.network, transmission=1, days=None, scale=1)]
+        return [
+            SimpleNamespace(name=None, network=model.network, transmission=1, days=None, scale=1)
+        ]
     return [
         SimpleNamespace(
             name=name,

@@ -172,9 +172,14 @@ def measures(runs, steps):
         "infections by n·(source + 1) + target": occurrences((source + 1) * n + target, n * n + n),
     }
     for place in range(sum(name.startswith("infections_") for name in runs.names)):
-        for title, item, items in ("step", step, steps + 1), ("n·source + target", source * n + target, n * n):
+        for title, item, items in (
+            ("step", step, steps + 1),
+            ("n·source + target", source * n + target, n * n),
+        ):
             cells = (run * items + item)[layer[0] == place]
-            found[f"infections in layer {place} by {title}"] = np.bincount(cells, minlength=count * items).reshape(count, items)
+            found[f"infections in layer {place} by {title}"] = np.bincount(
+                cells, minlength=count * items
+            ).reshape(count, items)
     return found
 
 

@@ -16,7 +16,9 @@ def is_own(rule):
 
 def steps_remembered(rule):
     """For how many steps it needs everyone's numbers of contacts."""
-    return (getattr(rule, "window", None) or math.inf) if rule.kind in COUNTING or is_own(rule) else 0
+    return (
+        (getattr(rule, "window", None) or math.inf) if rule.kind in COUNTING or is_own(rule) else 0
+    )
 
 
 class Moment:
@@ -38,7 +40,10 @@ class Moment:
         if rule.when is None:
             return True
         # A trigger is on if the last share that lay outside its two limits lay above them.
-        above, below = rule.when.above, rule.when.above if rule.when.below is None else rule.when.below
+        above, below = (
+            rule.when.above,
+            rule.when.above if rule.when.below is None else rule.when.below,
+        )
         read = self.share(rule.trigger_delay)[: self.t + 1]
         return next((v >= above for v in reversed(read) if not below <= v < above), False)
 
@@ -52,7 +57,9 @@ class Moment:
             if rule.kind in (ew.ActivityReduction, ew.SocialBubbles) and layer in rule.layers:
                 well, ill = self.state.adopters[rule.index]
                 values = dict.fromkeys(well - self.ill, rule.susceptible)
-                for person, value in (values | dict.fromkeys(ill & self.ill, rule.infectious)).items():
+                for person, value in (
+                    values | dict.fromkeys(ill & self.ill, rule.infectious)
+                ).items():
                     if rule.kind is ew.ActivityReduction:
                         activity[person] *= value
                     else:
@@ -79,7 +86,9 @@ class Moment:
 
     def protection(self, rule, person, met):
         # The numbers of contacts 1, 2, … steps ago.
-        past = [step[person] for step in reversed(self.state.counts)][: getattr(rule, "window", None)]
+        past = [step[person] for step in reversed(self.state.counts)][
+            : getattr(rule, "window", None)
+        ]
         k, s = (sum(each[which] for each in past) for which in (0, 1))
         if rule.kind is ew.RiskPerception:
             k, s = self.counts(self.heard(rule, person, met))
@@ -87,7 +96,9 @@ class Moment:
             return 1 if s == 0 else math.exp(-rule.strength * (s / k))
         if rule.kind is ew.FadingAwareness:
             fading = math.exp(-rule.decay)
-            return math.prod((1 - rule.intensity * fading**h) ** ill for h, (_, ill) in enumerate(past, 1))
+            return math.prod(
+                (1 - rule.intensity * fading**h) ** ill for h, (_, ill) in enumerate(past, 1)
+            )
         if rule.kind is ew.TransmissionChange:
             return rule.susceptibility
         if rule.kind is ew.UniformPrecaution or (
@@ -123,5 +134,7 @@ class Moment:
                 for person, met in enumerate(incoming):
                     heard = self.heard(rule, person, met)
                     unaware = math.prod((1 - rule.spread) ** w for i, w, _ in heard if i in aware)
-                    chances[rule.index, person] = 1 - (rule.forgetting if person in aware else unaware)
+                    chances[rule.index, person] = 1 - (
+                        rule.forgetting if person in aware else unaware
+                    )
         return subsets(chances)

@@ -54,7 +54,9 @@ class Layer:
             self.place = [labels.index(label) for label in network.labels]
         elif isinstance(network, ew.Groups | ew.Mixing):
             weights = np.triu(weights_of(network, model), 1)
-            self.rows = {0: [(i, j, float(weights[i, j])) for i, j in np.argwhere(weights).tolist()]}
+            self.rows = {
+                0: [(i, j, float(weights[i, j])) for i, j in np.argwhere(weights).tolist()]
+            }
         else:
             self.rows, self.directed = listed(network, labels)
         ends = [i for rows in self.rows.values() for row in rows for i in row[:2]]
@@ -85,9 +87,7 @@ class Layer:
         own = (behavior[person] for person in place)
         own = tuple((a, self.activations.within if w is None else w) for a, w in own)
         met = frozenset((place.index(i), place.index(j), 1) for i, j, _, k in known if k == index)
-        return {
-            self.placed(rows): p for rows, p in self.activations.contacts(own, met).items()
-        }
+        return {self.placed(rows): p for rows, p in self.activations.contacts(own, met).items()}
 
     def placed(self, rows):
         """The contacts of an activity-driven layer, from its own numbers."""
@@ -98,7 +98,9 @@ class Layer:
         """What an absence in this step of the timeline adds to the days missed."""
         if self.record is None:
             return self.is_open(step) * Fraction(self.seconds) / DAY
-        days = {int((busy * self.seconds + (self.record.time_of_day or 0)) / DAY) for busy in self.rows}
+        days = {
+            int((busy * self.seconds + (self.record.time_of_day or 0)) / DAY) for busy in self.rows
+        }
         return (self.is_open(step) and bool(self.due(step))) * Fraction(len(days), len(self.rows))
 
 
@@ -127,7 +129,10 @@ class Contacts:
 
     def incoming(self, contacts):
         """For each person, the (other, weight, layer) by which they could be infected."""
-        arrows = [*contacts, *((j, i, w, k) for i, j, w, k in contacts if not self.layers[k].directed)]
+        arrows = [
+            *contacts,
+            *((j, i, w, k) for i, j, w, k in contacts if not self.layers[k].directed),
+        ]
         return [
             tuple(sorted((i, w, k) for i, j, w, k in arrows if j == person))
             for person in range(self.n)

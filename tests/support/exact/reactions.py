@@ -81,7 +81,9 @@ def responses(now, log):
                 if weight_between(rule, now.state.met, {person, other}) > rule.min_contacts - 1e-9
             )
             missed, first = 1 - rule.probability, t + rule.delay
-            traced.append(subsets({(rule.index, i, first): 1 - missed**c for i, c in chances.items()}))
+            traced.append(
+                subsets({(rule.index, i, first): 1 - missed**c for i, c in chances.items()})
+            )
     return {
         log._replace(orders=all_orders, closings=frozenset(closings)): p
         for all_orders, p in union([{frozenset(orders): 1.0}, *traced]).items()

@@ -164,7 +164,9 @@ class Process:
             if key not in fates:
                 fates[key] = self.fate(now, *key)
         is_last = t + 1 == self.recorders.steps  # only what the recorders read is then kept
-        state = State(now.state.at, None, None, None) if is_last else self.remembering(now, contacts)
+        state = (
+            State(now.state.at, None, None, None) if is_last else self.remembering(now, contacts)
+        )
         talks = now.aware_next(incoming)
         for fate, p in jointly(fates[key] for key in enumerate(incoming)).items():
             people = tuple(person for person, _, _ in fate)
@@ -173,7 +175,9 @@ class Process:
             after = state._replace(people=people, log=log)
             if self.recorders.tests:
                 infected = {row[2] for row in infections}
-                found, old = (frozenset(() if is_last else x - infected) for x in (log.found, now.ill))
+                found, old = (
+                    frozenset(() if is_last else x - infected) for x in (log.found, now.ill)
+                )
                 after = after._replace(old_symptoms=old, log=log._replace(found=found))
             for aware, q in talks.items():
                 yield (after._replace(aware=aware) if aware else after, infections, entered), p * q
@@ -201,8 +205,15 @@ class Process:
             own = 1 if ends and stages.immediate_reinfection else stages[name].susceptibility
             escape, forces = 1.0, {}
             for other, weight, layer in met if own else ():
-                if source := stages[people[other].stage].infectiousness * self.infectiousness[other]:
-                    p = stages.infection * self.contacts.layers[layer].settings.transmission * source
+                if (
+                    source := stages[people[other].stage].infectiousness
+                    * self.infectiousness[other]
+                ):
+                    p = (
+                        stages.infection
+                        * self.contacts.layers[layer].settings.transmission
+                        * source
+                    )
                     p *= own * self.susceptibility[person] * now.factors(other, person, layer, met)
                     escape *= max(1 - p, 0) ** weight
                     forces[other, layer] = weight * min(p, 1)
@@ -212,7 +223,11 @@ class Process:
             force = sum(forces.values())
             return total(
                 [(after, escape * p) for after, p in spared.items()]
-                + [(entering(stages.first, hit), (1 - escape) * f / force) for hit, f in forces.items() if f]
+                + [
+                    (entering(stages.first, hit), (1 - escape) * f / force)
+                    for hit, f in forces.items()
+                    if f
+                ]
             )
 
         return then(coin(hazard(duration, spent), True, False), given)

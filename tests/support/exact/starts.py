@@ -60,12 +60,17 @@ def seedings(model, stages, contacts):
     """The distribution of the first step, the index cases, and the name of everyone's stage."""
     initial, people = model.initial, set(range(contacts.n))
     is_share = isinstance(initial.immune, float)
-    size, rank = round(initial.immune * len(people)) if is_share else 0, contacts.rank(initial.immune_order)
+    size, rank = (
+        round(initial.immune * len(people)) if is_share else 0,
+        contacts.rank(initial.immune_order),
+    )
     is_last = is_share and initial.immune_order == "random"  # whether the immune are drawn last
     if not is_share:
         early = {frozenset(matching(model, initial.immune)): 1.0}
     else:
-        early = first_of(size * (not is_last), people - set(matching(model, initial.people or [])), rank)
+        early = first_of(
+            size * (not is_last), people - set(matching(model, initial.people or [])), rank
+        )
 
     def names(cases, immune):
         return jointly(
