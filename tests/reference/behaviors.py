@@ -79,7 +79,7 @@ class InForce:
         )
 
     def susceptibility(self, person, layer, met, past):
-        """`met` has the step's contacts in all layers, and `past` has (step, contacts, contacts with
+        """`met` has the step's contacts in all layers, and `past` has (step, contacts, those with
         the visibly ill) for earlier steps."""
         rules = self.acting(person, layer)
         return math.prod(self.factor_of(rule, person, met, past) for rule in rules)

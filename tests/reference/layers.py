@@ -5,7 +5,7 @@ import itertools
 
 import epiwary as ew
 from reference.activity import Activity
-from reference.settings import DAY, calendar_of, is_meant, labels_of, rows_of, values_of
+from reference.settings import DAY, calendar_of, is_meant, labels_of, people_of, rows_of, values_of
 
 
 def pairs_in_groups(groups, model):
@@ -18,16 +18,12 @@ def pairs_in_groups(groups, model):
 
 
 def pairs_in_mixing(mixing, model):
+    people = people_of(mixing, model)
     if mixing.by is None:
-        labels = labels_of(model)
-        people = range(len(labels)) if mixing.n is None else map(labels.index, range(mixing.n))
         bands, contacts = dict.fromkeys(people, "all"), {"all": {"all": mixing.contacts}}
     else:
-        contacts = mixing.contacts.to_dict("index")
-        bands = {
-            person: next(band for band in contacts if is_meant(band, value))
-            for person, value in enumerate(values_of(model, mixing.by))
-        }
+        contacts, values = mixing.contacts, values_of(model, mixing.by)
+        bands = {i: next(band for band in contacts if is_meant(band, values[i])) for i in people}
 
     def with_one(a, b):
         """The contacts of someone in band a with one person in band b."""

@@ -103,6 +103,12 @@ def for_each_person(model, setting):
     return list(map(looked_up, values_of(model, setting.attribute)))
 
 
+def people_of(mixing, model):
+    """Those who mix."""
+    n, labels = mixing._settings()["n"], labels_of(model)
+    return [person for person, label in enumerate(labels) if n is None or label in range(n)]
+
+
 def factors_of(setting):
     """The factors in a model's `susceptibility` or `infectiousness`."""
     return list(setting) if isinstance(setting, list | tuple) else [setting]

@@ -38,7 +38,10 @@ def as_probabilities(then):
 
 
 class Stages(dict):
-    """{name: Stage}, with "susceptible" and "immune". `duration` and `then` are by name and person."""
+    """{name: Stage}, with "susceptible" and "immune".
+
+    `duration` and `then` are by name and person.
+    """
 
     def __init__(self, model):
         disease, self.n = model.disease, len(labels_of(model))

@@ -51,7 +51,7 @@ def lifetime(n, infection, cases):
 
 
 def survival(n, infection, steps):
-    """Of SIS with immediate reinfection, from everyone: the probability of lasting so many steps."""
+    """Of SIS with immediate reinfection, from everyone: the chance to last so many steps."""
     counts, rows = np.arange(n + 1), []
     for ill in counts:
         again = stats.binom.pmf(counts[: ill + 1], ill, 1 - (1 - infection) ** max(ill - 1, 0))

@@ -5,7 +5,16 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
-from reference.settings import DAY, calendar_of, is_meant, labels_of, layers_of, rows_of, values_of
+from reference.settings import (
+    DAY,
+    calendar_of,
+    is_meant,
+    labels_of,
+    layers_of,
+    people_of,
+    rows_of,
+    values_of,
+)
 from support.exact.activity import Activations
 from support.exact.distributions import subsets, union
 
@@ -18,14 +27,18 @@ def weights_of(network, model):
         member = pd.get_dummies(pd.Series(values_of(model, network.by))).to_numpy(float)
         others = np.maximum(member.sum(0) - 1, 1)
         return member * (1 if network.contacts is None else network.contacts / others) @ member.T
-    if network.by is None:
-        members = [[network.n is None or label in range(network.n)] for label in labels_of(model)]
-    else:
-        bands = network.contacts.index
-        members = [[is_meant(b, value) for b in bands] for value in values_of(model, network.by)]
-    member = np.array(members, float)
+    member, contacts = (
+        np.isin(range(len(labels_of(model))), people_of(network, model))[:, None],
+        network.contacts,
+    )
+    if network.by is not None:
+        member = member & [
+            [is_meant(b, value) for b in contacts] for value in values_of(model, network.by)
+        ]
+        contacts = [[contacts[a][b] for b in contacts] for a in contacts]
+    member = member.astype(float)
     others = np.maximum(member.sum(0) - np.eye(member.shape[1]), 1)
-    reported = member @ (np.asarray(network.contacts, float) / others) @ member.T
+    reported = member @ (np.asarray(contacts, float) / others) @ member.T
     return (reported + reported.T) / 2
 
 
