@@ -106,6 +106,21 @@ def test_mistakes_are_named(make, message):
         make()
 
 
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("new_ill", {"disease.stages.ill.counted": True}),
+        ("prevalence", {"disease.stages.prevalence.counted": True}),
+        ("date", {"start_date": "2024-10-01"}),
+    ],
+)
+def test_a_stage_is_refused_only_where_its_name_clashes(name, change):
+    stages = {"ill": Stage(0.5, then=name, infectiousness=1), name: Stage()}
+    allowed = model(ew.Disease(0.1, stages), step="1d")
+    with pytest.raises(ew.InputError, match=f"stage '{name}'.*another name"):
+        allowed.replace(change)
+
+
 def test_a_key_that_a_default_would_hide_gets_a_warning():
     with pytest.warns(ew.InputWarning, match="'5-15', which matches nobody; did you mean '5-14'"):
         model(susceptibility=By("group", {"5-15": 2}, default=1))

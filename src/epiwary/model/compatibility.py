@@ -84,6 +84,23 @@ def check_values(path: str, by: By, people: Population) -> None:
             )
 
 
+def check_columns(model: Any) -> None:
+    """A stage may be named like a column that only other models have."""
+    graph = model.disease.graph
+    added = {f"new_{name}": f"counted=True in the stage {name!r}" for name in graph.counted}
+    added |= {"date": "start_date"} if model.start_date else {}
+    for name in added.keys() & graph.nodes.keys():
+        raise InputError(
+            f"the stage {name!r} is named like the column that {added[name]} adds to the series; "
+            "give the stage another name"
+        )
+    if "prevalence" in graph.counted:
+        raise InputError(
+            "the counted stage 'prevalence' would add the outcome peak_prevalence, which every "
+            "model has; give the stage another name"
+        )
+
+
 def check_layer_names(path: str, names: Sequence[str] | None, known: Sequence[str]) -> None:
     for name in names or ():
         if not any(known):

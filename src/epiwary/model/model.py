@@ -135,6 +135,7 @@ class Model(Component):
             self._people.strata(by_path)
         vars(self)["_seeding"] = seeding_of(self.initial, self.network, self._chosen)
         compatibility.check_order("initial.immune_order", self.initial.immune_order, self.network)
+        compatibility.check_columns(self)
         self.first_step()
         start = vars(self)["_start_time"] = compatibility.start_time(self)
         vars(self)["behaviors"] = tuple(each._dated(start) for each in self.behaviors)

@@ -217,11 +217,6 @@ class Layers(BoundNetwork):
     def _bytes(self, steps: int | None) -> float:
         return sum(part._bytes(steps) for part in self._parts)
 
-    def _summary(self) -> dict[str, Any]:
-        return {"people": self.n} | {
-            f"layer {name}": each for name, each in self._in_words().items()
-        }
-
     @property
     def _takes_every_row(self) -> bool:
         return any(map(takes_every_row, self._parts))

@@ -1,14 +1,15 @@
 """A model in words: its disease, its people, what they do, and its calendar."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from epiwary.common import dates
 from epiwary.model.behaviors.base import Behavior
 from epiwary.model.diseases.durations import Duration
-from epiwary.model.diseases.stage_graph import Node
 from epiwary.model.model import Model
 from epiwary.model.people.initial import DRAWN_STARTS
+from epiwary.model.people.personal import FACTORS
 from epiwary.networks.calendar import busy_steps
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.presentation import naming
@@ -23,6 +24,9 @@ _BEHAVIORS = {
     "FadingAwareness": "Each contact with someone visibly ill lowers susceptibility by "
     "{intensity}, which fades at a rate of {decay} per step.",
     "UniformPrecaution": "People lower their susceptibility by {reduction}.",
+    "TransmissionChange": "People's susceptibility is multiplied by {susceptibility}, and their "
+    "infectiousness by {infectiousness}.",
+    "Closure": "People stay away.",
     "ActivityReduction": "People keep {susceptible} of their activity, and {infectious} while "
     "visibly ill.",
     "SocialBubbles": "People keep {susceptible} of their contacts inside their community, and "
@@ -32,18 +36,22 @@ _BEHAVIORS = {
     "SymptomTesting": "Of those who fall visibly ill, {probability} are detected{delay}.",
     "Screening": "Tests at intervals of {every} detect {sensitivity} of the infectious{delay}.",
     "Isolation": "Whoever is detected stays away for {duration}.",
-    "ContactTracing": "Of those with {min_contacts} or more contacts {window} with someone who is "
-    "detected, {probability} are traced{delay} and stay away for {duration}.",
+    "ContactTracing": "Of those with {min_contacts} or more contacts{through} {window} with "
+    "someone who is detected, {probability} are traced{delay} and stay away for {duration}.",
     "GroupClosure": "Everyone with the same {by} stays away for {duration}, once {cases} of them "
     "are detected within {within}.",
 }
-_COMMON = ("who", "adoption", "start", "stop", "when")
+_COMMON = ("who", "adoption", "start", "stop", "when", "layers")
 _ORDERS = {
     "random": "at random",
     "least_active": "the least active first",
     "most_active": "the most active first",
     "highest_degree": "those with most partners first",
 }
+
+
+def _time(given: Any, steps: int, clock: float | None) -> str:
+    return f"on {given}" if dates.is_date(given) else f"after {format_length(steps, clock)}"
 
 
 def _limits(behavior: Behavior, clock: float | None) -> Iterator[str]:
@@ -56,10 +64,12 @@ def _limits(behavior: Behavior, clock: float | None) -> Iterator[str]:
         yield f"It is adopted by {share} of {people}{ill}, {_ORDERS[adoption.order]}."
     elif behavior.who is not None:
         yield f"It is adopted by {people}."
+    if behavior.layers is not None:
+        yield f"It acts only in {naming.format_layers(behavior.layers)}."
     start, stop = behavior.period(clock)
-    times = [f"starts after {format_length(start, clock)}"] * bool(start)
+    times = [f"starts {_time(behavior.start, start, clock)}"] * bool(start)
     if stop is not None:
-        times.append(f"ends after {format_length(stop, clock)}")
+        times.append(f"ends {_time(behavior.stop, stop, clock)}")
     if times:
         yield f"It {' and '.join(times)}."
     if when is not None:
@@ -82,6 +92,7 @@ def _behavior(model: Model, index: int) -> str:
         texts |= {
             "delay": f" after {texts['delay']}" if own.get("delay") else "",
             "window": f"in the last {texts['window']}" if own.get("window") else "so far",
+            "through": f" in {naming.format_layers(own['through'])}" if own.get("through") else "",
             "informants": "those they hear from" if own.get("information") else "their neighbors",
         }
         sentence = template.format(**texts)
@@ -96,16 +107,22 @@ def behaviors(model: Model) -> dict[str, str]:
 
 def _lasts(duration: Any, clock: float | None) -> str:
     if not isinstance(duration, Duration):
-        return f"Lasts {format_length(1 / duration, clock)} on average"
+        return f"{format_length(1 / duration, clock)} on average" if duration else "for ever"
     mean = format_length(duration.mean, clock)
     if duration.shape == math.inf:
-        return f"Lasts exactly {mean}"
+        return f"exactly {mean}"
     shape = "" if duration.shape is None else f" (gamma, shape {duration.shape:g})"
-    return f"Lasts {mean} on average{shape}"
+    return f"{mean} on average{shape}"
 
 
-def _stage(node: Node, clock: float | None) -> str:
-    traits = []
+def _later(then: str | Mapping[str, float]) -> str:
+    shares = {then: 1.0} if isinstance(then, str) else {k: p for k, p in then.items() if p}
+    later = (name + f" ({format_share(p)})" * (len(shares) > 1) for name, p in shares.items())
+    return naming.joined(later, "or")
+
+
+def _stage(model: Model, name: str) -> str:
+    node, clock, traits = model.disease.graph.nodes[name], model.step_seconds, []
     if node.infectiousness:
         factor = f" at {format_share(node.infectiousness)}" * (node.infectiousness != 1)
         traits.append(f"infectious{factor}")
@@ -116,11 +133,15 @@ def _stage(node: Node, clock: float | None) -> str:
     opening = f"{naming.capitalized(naming.joined(traits))}. " if traits else ""
     if not node.ends:
         return f"{opening}Lasts for ever."
-    later = [
-        name + f" ({format_share(node.then[name])})" * (len(node.successors) > 1)
-        for name in node.successors
-    ]
-    return f"{opening}{_lasts(node.duration, clock)}, then {naming.joined(later, 'or')}."
+    by_path, path = model.disease._by_person(), f"disease.stages.{name}"
+    duration, then = by_path.get(f"{path}.duration"), by_path.get(f"{path}.then")
+    lasts = _lasts(node.duration, clock)
+    if duration is not None and duration.values is None:
+        lasts = f"until it ends, with each person's {duration.attribute} as the chance per step"
+    elif duration is not None:
+        lasts = naming.format_by(duration, lambda each: _lasts(each, clock))
+    later = _later(node.then) if then is None else naming.format_by(then, _later)
+    return f"{opening}Lasts {lasts}{', then' if duration is None else '. Then'} {later}."
 
 
 def disease(model: Model) -> list[tuple[str, str]]:
@@ -133,7 +154,7 @@ def disease(model: Model) -> list[tuple[str, str]]:
     stages = [name for name in list(graph.nodes)[1:] if name in graph.entered]
     return [
         ("infection", infection),
-        *((name, _stage(graph.nodes[name], model.step_seconds)) for name in stages),
+        *((name, _stage(model, name)) for name in stages),
     ]
 
 
@@ -146,6 +167,9 @@ def people(model: Model) -> dict[str, str]:
             f"{name} ({format_count(column.nunique(), 'value')})"
             for name, column in table.matched(model.network.labels).frame.items()
         )
+    for name in FACTORS:
+        if (factors := getattr(model, name)) != 1:
+            found[name] = naming.format_value(name, factors, model)
     if initial.people is not None:
         found["index cases"] = naming.format_people(initial.people)
     else:
@@ -157,6 +181,8 @@ def people(model: Model) -> dict[str, str]:
         found["immune"] = naming.format_people(initial.immune)
     if model.network._record is not None:
         found["start"] = _start(model)
+    if model.start_date is not None:
+        found["first day"] = model.start_date
     return found
 
 

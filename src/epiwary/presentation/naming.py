@@ -3,7 +3,7 @@
 import enum
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,15 +12,21 @@ from epiwary.common.components import Component
 from epiwary.model import paths
 from epiwary.model.behaviors.adoption import Adoption
 from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.protective import Closure
 from epiwary.model.behaviors.reactions import GroupClosure
 from epiwary.model.diseases.classic import BaseDisease
 from epiwary.model.diseases.durations import Duration
 from epiwary.model.diseases.stages import Disease
 from epiwary.model.model import Model
+from epiwary.model.people import personal
+from epiwary.model.people.personal import By, Gamma
 from epiwary.networks.base import DataNetwork, Network
 from epiwary.networks.contacts import AGGREGATE_NOTE, ContactNetwork
 from epiwary.networks.distributions import PowerLaw
-from epiwary.presentation.units import ScaledQuantity, format_length, format_share
+from epiwary.networks.groups import Groups
+from epiwary.networks.layers import Layer, Layers
+from epiwary.networks.mixing import Mixing
+from epiwary.presentation.units import ScaledQuantity, format_count, format_length, format_share
 
 
 class Unit(enum.Enum):
@@ -47,6 +53,7 @@ _KINDS = {
     "ScaleFree": "scale-free network",
     "SmallWorld": "small-world network",
     "Initial": "start",
+    "TransmissionChange": "changed transmission",
 }
 # By the last word of a path. "{}" is what the setting belongs to.
 _SHARES = {
@@ -76,6 +83,9 @@ _OTHERS = {
     "cases": "detections that lead to {}",
     "min_contacts": "fewest contacts for {}",
     "by": "groups that close",
+    "susceptibility": "factor on susceptibility in {}",
+    "infectiousness": "factor on infectiousness in {}",
+    "through": "layers searched by {}",
     "information": "information layer of {}",
 }
 _WHOLE_PATHS = {
@@ -101,16 +111,32 @@ _WHOLE_PATHS = {
     "network.shuffled.seed": Quantity("seed of the shuffle"),
     "network.communities.within": Quantity("share of contacts within communities", Unit.SHARE),
     "step": Quantity("duration of a step"),
+    "start_date": Quantity("first day"),
+}
+_OF_LAYERS = {
+    "": "{}",
+    "network": "network of {}",
+    "transmission": "transmission in {}",
+    "days": "days of {}",
+    "per": "time in which {} counts contacts",
+    "network.contacts": "contacts per person in {}",
+    "network.by": "attribute that divides {}",
 }
 _CLASSIC = {
     "onset": ("latent period", "onset probability per step"),
     "recovery": ("infectious period", "recovery probability per step"),
     "waning": ("duration of immunity", "probability per step of losing immunity"),
 }
+_FOR_NONE = {
+    **dict.fromkeys(("layers", "through", "days"), "all"),
+    "window": "the whole run",
+    "stop": "never",
+    "who": "everyone",
+}
 _ORDERS = ("least_active", "most_active", "highest_degree")
 _DURATION = re.compile(r"[0-9.]+ ?(ms|s|min|h|d|w)")
 _SEED = re.compile(r", seed \d+$")
-_MOST_LISTED = 4
+_MOST_LISTED, _MOST_KEYS = 4, 12
 
 
 def capitalized(text: str) -> str:
@@ -137,6 +163,12 @@ def kind_name(part: Component) -> str:
     kind = type(part).__name__
     if isinstance(part, GroupClosure):
         return f"closure by {part.by}"
+    if isinstance(part, Closure) and part.layers:
+        return f"closure of {joined(part.layers)}"
+    if isinstance(part, Layers):
+        return format_count(len(part.layers), "layer")
+    if isinstance(part, Groups | Mixing) and part.by is not None:
+        return f"{kind.lower()} by {part.by}"
     if isinstance(part, Behavior) and part.name != kind:
         return part.name
     if isinstance(part, Disease):
@@ -222,12 +254,41 @@ def _of_duration(rest: str, value: Any, period: str, probability: str) -> Quanti
     return Quantity(probability, Unit.SHARE)
 
 
+def _split(keys: Iterable[Any], path: str) -> tuple[Any, str]:
+    """A path's first key, which may hold dots if it is one of `keys`, and its rest."""
+    key, rest = paths.split_key([path.partition(".")[0], *keys], path)
+    return key, rest or ""
+
+
+def _of_layer(path: str, model: Model | None) -> Quantity:
+    layer, rest = _split(getattr(model and model.network, "layers", ()), path)
+    where = format_layers([layer])
+    if rest in _OF_LAYERS:
+        return Quantity(_OF_LAYERS[rest].format(where))
+    name, unit = quantity(rest)
+    return Quantity(f"{name} in {where}", unit)
+
+
+def _of_some_people(path: str, value: Any, model: Model) -> Quantity | None:
+    """For a path to one of a `By`'s values: as without the `By`, and whose it is."""
+    for above, by in model._by_person().items():
+        if f"{path}.".startswith(f"{above}.default."):
+            whose, rest = "for all others", path.removeprefix(f"{above}.default")[1:]
+        elif path.startswith(f"{above}.values."):
+            key, rest = _split(by.values or (), path.removeprefix(f"{above}.values."))
+            whose = f"at {by.attribute} {key}"
+        elif path.rpartition(".")[0] == above:
+            return Quantity(f"{path.rpartition('.')[2]} for the {quantity(above, model).name}")
+        else:
+            continue
+        name, unit = _quantity(f"{above}.{rest}".rstrip("."), value, model)
+        return Quantity(f"{name} {whose}", unit)
+    return None
+
+
 def _of_stage(path: str, value: Any, model: Model | None) -> Quantity:
-    try:
-        stage, rest = paths.split_key(getattr(model and model.disease, "stages", ()), path)
-    except KeyError:
-        stage, _, rest = path.partition(".")
-    setting, _, rest = (rest or "").partition(".")
+    stage, rest = _split(getattr(model and model.disease, "stages", ()), path)
+    setting, _, rest = rest.partition(".")
     where = f'the stage "{stage}"'
     if setting == "duration":
         leaving = f"probability per step of leaving {where}"
@@ -243,7 +304,18 @@ def quantity(path: str, model: Model | None = None) -> Quantity:
     if path in _WHOLE_PATHS:
         return _WHOLE_PATHS[path]
     value = paths.get(model, path) if model and paths.has(model, path) else None
+    return (model and _of_some_people(path, value, model)) or _quantity(path, value, model)
+
+
+def _quantity(path: str, value: Any, model: Model | None) -> Quantity:
     part, key, rest = [*path.split(".", 2), "", ""][:3]
+    if (part, key) == ("network", "layers") and rest:
+        return _of_layer(rest, model)
+    if (part, key) == ("network", "contacts") and rest:
+        return Quantity(f"contacts of {rest.replace('.', ' with ', 1)}")
+    if part in personal.FACTORS:
+        setting = _plain(rest if key.isdigit() else path.partition(".")[2])
+        return Quantity(f"{setting} of " * bool(setting) + f"personal {part}")
     if part == "behaviors" and key.isdigit():
         owner = f"behavior {int(key) + 1}"
         if model and rest and int(key) < len(model.behaviors):
@@ -276,6 +348,20 @@ def format_people(who: Any) -> str:
     return joined(map(str, who or ["nobody"]))
 
 
+def format_layers(names: Sequence[str]) -> str:
+    quoted = joined(f'"{name}"' for name in names)
+    return f"the layer{'s' * (len(names) > 1)} {quoted}"
+
+
+def format_by(by: By, as_text: Callable[[Any], str]) -> str:
+    """A `By`, given the words for one of its values."""
+    own = [f"each person's {by.attribute}"] * (by.values is None)
+    own += [f"{as_text(each)} at {by.attribute} {key}" for key, each in (by.values or {}).items()]
+    if len(own) > _MOST_KEYS:
+        own[_MOST_KEYS - 1 :] = [f"{len(own) - _MOST_KEYS + 1:,} more"]
+    return "; ".join(own if by.default is None else [*own, f"otherwise {as_text(by.default)}"])
+
+
 def format_stage_duration(duration: Duration, step_seconds: float | None, digits: int = 3) -> str:
     mean = format_length(duration.mean, step_seconds, digits)
     if duration.shape is None:
@@ -296,7 +382,7 @@ def format_value(path: str, value: Any, model: Model, digits: int = 3) -> str:
     """The value at a path, briefly. A time has that many `digits`, and other numbers a few more."""
     unit, key = quantity(path, model).unit, path.rpartition(".")[2]
     if value is None or isinstance(value, bool):
-        nothing = {"window": "the whole run", "stop": "never", "who": "everyone"}.get(key, "none")
+        nothing = _FOR_NONE.get(key, "none")
         return {None: nothing, True: "yes", False: "no"}[value]
     if checks.is_number(value):
         return _format_number(value, unit, model.step_seconds, digits)
@@ -310,6 +396,14 @@ def format_value(path: str, value: Any, model: Model, digits: int = 3) -> str:
         return value.replace("_", " ") if value in _ORDERS else value
     if isinstance(value, Duration):
         return format_stage_duration(value, model.step_seconds, digits)
+    if isinstance(value, By):
+        return format_by(value, lambda each: format_value(path, each, model, digits))
+    if isinstance(value, Gamma):
+        return f"gamma with shape {value.shape:g}" + f" and mean {value.mean:g}" * (value.mean != 1)
+    if path in personal.FACTORS:
+        return " × ".join(f"({format_value(path, each, model, digits)})" for each in value) or "1"
+    if isinstance(value, Layer):
+        return ", ".join([kind_name(value.network), *value._remarks()])
     if isinstance(value, Behavior | BaseDisease | Network):
         return kind_name(value)
     if path == "network.shuffled":
@@ -321,7 +415,7 @@ def format_value(path: str, value: Any, model: Model, digits: int = 3) -> str:
     if key in ("who", "people", "immune"):
         return format_people(value)
     if isinstance(value, tuple | list):
-        few = 0 < len(value) <= _MOST_LISTED
+        few = 0 < len(value) <= _MOST_LISTED or key == "days"
         return joined(map(str, value)) if few else f"{len(value):,} values"
     return _format_settings(path, value, model)
 

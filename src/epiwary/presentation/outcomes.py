@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epiwary.engine.recording import OUTCOME
 from epiwary.model.model import Model
 from epiwary.presentation.labeling import LabeledPoint
 from epiwary.presentation.units import TimeScale
@@ -30,15 +31,23 @@ _COUNTS = {
     "days_missed": "days missed per person",
     "index_offspring": "people infected by an index case",
 }
+# By the start of the name, after which that of a layer or a counted stage follows.
+_OF_PARTS = {
+    "infections_": 'infections in the layer "{}"',
+    "days_missed_": 'days missed per person in the layer "{}"',
+    "total_": 'entries into the stage "{}"',
+    "peak_": 'peak number in the stage "{}"',
+}
 _DETECTION = "SymptomTesting or Screening among the behaviors"
+_ABSENCE = f"Closure, {_DETECTION}"
 # What a model or a call needs, for the outcomes that not all runs have.
 RECORDED_WITH = {
     "index_offspring": "individuals=True",
     "generation_time": "individuals=True, and outbreaks that outlast their index cases",
     "steady_prevalence": "a run that is limited by steps=…",
     "detections": _DETECTION,
-    "absence": _DETECTION,
-    "days_missed": f"recorded contacts with a clock, and {_DETECTION}",
+    "absence": _ABSENCE,
+    "days_missed": f"recorded contacts or Layers, with a clock, and {_ABSENCE}",
     "closures": "GroupClosure among the behaviors",
 }
 
@@ -70,11 +79,30 @@ def measure(outcome: str, points: Sequence[LabeledPoint]) -> Measure:
     if outcome in _TIMES:
         spans = [(point.model, np.nan_to_num(point.statistics(outcome).q975)) for point in points]
         return Measure(_TIMES[outcome], scale=TimeScale.of(spans))
-    return Measure(_COUNTS.get(outcome) or outcome.replace("_", " "))
+    return Measure(_COUNTS.get(outcome) or in_words(outcome))
+
+
+def in_words(outcome: str) -> str:
+    """The names of layers and stages stay as they are."""
+    for start, words in _OF_PARTS.items():
+        if outcome.startswith(start) and outcome not in (OUTCOME.names or ()):
+            return words.format(outcome.removeprefix(start))
+    return outcome.replace("_", " ")
+
+
+def layers(points: Sequence[LabeledPoint]) -> list[str]:
+    """The names of all points' layers."""
+    names = (layer.name for point in points for layer in point.model._layers)
+    return list(filter(None, dict.fromkeys(names)))
+
+
+def counted(points: Sequence[LabeledPoint]) -> list[str]:
+    """The names of all points' counted stages."""
+    return list(dict.fromkeys(name for each in points for name in each.model.disease.graph.counted))
 
 
 def cost(points: Sequence[LabeledPoint]) -> str | None:
-    """The outcome that says what reactions cost; None if nobody can be detected."""
+    """The outcome that says what reactions cost; None if nobody can be absent."""
     detecting = [point for point in points if point.has("absence")]
     if not detecting:
         return None

@@ -9,6 +9,7 @@ from epiwary.common.components import Component
 from epiwary.common.warnings import WarningNote
 from epiwary.model.model import Model
 from epiwary.networks.base import DataNetwork, Network
+from epiwary.networks.layers import Layers
 from epiwary.presentation import descriptions, naming
 from epiwary.presentation.formatting import TextTable, format_number
 from epiwary.presentation.units import format_length
@@ -107,6 +108,9 @@ def networks(models: Iterable[Model]) -> Sections:
     found: dict[Network, str] = {}
     for model in models:
         found.setdefault(model.network, "Contacts")
+        for layer in model._layers:
+            if isinstance(layer.network, DataNetwork):
+                found.setdefault(layer.network, f'The layer "{layer.name}"')
         for component in components_in(model.behaviors):
             if isinstance(component, Network):
                 found.setdefault(component, "Information")
@@ -123,6 +127,8 @@ def networks(models: Iterable[Model]) -> Sections:
 
 
 def _statistics(network: Network) -> dict[str, str]:
+    if isinstance(network, Layers):
+        return network._in_words()
     summary = network._summary()
     statistics = {
         _STATISTICS.get(name) or name.replace("_", " "): _format_setting(value)

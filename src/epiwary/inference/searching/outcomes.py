@@ -7,6 +7,7 @@ from epiwary.common.errors import InputError
 from epiwary.engine import recording
 from epiwary.inference.searching.scan import Measure
 from epiwary.model.model import Model
+from epiwary.presentation.outcomes import in_words
 from epiwary.presentation.units import ScaledQuantity, format_share
 
 LARGE = 0.1
@@ -62,7 +63,7 @@ def quantity(model: Model, outcome: str, target: float, large: float) -> ScaledQ
     """How to show the outcome's mean."""
     if outcome in _TIMES:
         return ScaledQuantity.of_time(_TIMES[outcome], model, target)
-    name = _NAMES.get(outcome, f"mean {outcome.replace('_', ' ')}")
+    name = _NAMES.get(outcome, f"mean {in_words(outcome)}")
     if outcome == "large_outbreak":
         name = f"share of runs that infect {format_share(large)} or more"
     return ScaledQuantity(name, is_share=outcome in SHARES)
