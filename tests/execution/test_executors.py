@@ -89,6 +89,11 @@ def test_a_study_with_all_recorders_gives_the_same_tables(options, client, tmp_p
     assert_same(ew.load(tmp_path / "store"), expected)
 
 
+def test_uncertain_values_are_drawn_alike_on_a_cluster(client):
+    options = {"uncertain": {"disease.infection": (0.1, 0.5)}, "runs_per_draw": 5}
+    assert_same(*(ew.simulate(model(), executor=e, **options, **OPTIONS) for e in (client, None)))
+
+
 def test_a_precaution_s_keyword_is_swept_alike_everywhere(pool, client):
     floor = 0.5
 

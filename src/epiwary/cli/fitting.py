@@ -58,6 +58,11 @@ def fit(
     arguments |= scenario.fit | reading
     what_if = _what_if(scenario, baseline)
     unused = ["A fit does not use the scenario's [sweep]."] * (scenario.sweep is not None)
+    if "uncertain" in scenario.options:
+        raise InputError(
+            f"{file} has [uncertain] values, which a fit would leave fixed; move them to "
+            "[fit.priors], or add --set uncertain=none"
+        )
     terminal.notes([*scenario.model.notes, *unused], quiet)
     running.require_free(out, running.PLOT, SAMPLES)
     running.require_free(out / WHAT_IF if out and what_if else None, running.PLOT)

@@ -11,17 +11,20 @@ from epiwary.common.waiting import waiting
 from epiwary.presentation import overview
 from epiwary.presentation.labeling import labeled
 from epiwary.reporting import exports
+from epiwary.results.points import main_outcome
 from epiwary.storage import saving
 from epiwary.storage.folder import Folder
 from epiwary.studies.result import Result
 
 _TABLES = {"every": "series", "by": "groups", "individuals": "individuals"}  # by their options
+_UNCERTAIN = ("sensitivity", "ranking")  # the second needs several points
 _MOST_UNASKED_ROWS = 100_000  # of series.csv, which then has about 5 MB
 _CAPTION_WIDTH = 100
 
 
 def require_free(out: Path | None, options: Collection[str]) -> None:
     tables = [f"{name}.csv" for option, name in _TABLES.items() if option in options]
+    tables += [f"{name}.csv" for name in _UNCERTAIN if "uncertain" in options]
     running.require_free(out, running.PLOT, *saving.TABLES, *tables)
 
 
@@ -54,10 +57,14 @@ def save(result: Result, out: Path, quiet: bool, *, series_was_asked: bool) -> N
             why = "that file is not ours" if is_taken else f"it would have {rows:,} rows"
             note = f"series.csv is left out, since {why}; ew.load({str(out)!r}).series has it"
             terminal.notes([note + ", and --every writes it" * (not is_taken) + "."], quiet)
-    folder.remove(*(f"{name}.csv" for name in _TABLES.values() if name not in tables))
+    tables += _UNCERTAIN[: len(points)] * bool(points[0].request.uncertain)
+    folder.remove(
+        *(f"{name}.csv" for name in [*_TABLES.values(), *_UNCERTAIN] if name not in tables)
+    )
 
     def write_table(name: str, path: Path) -> None:
-        exports.write_csv(getattr(result, name), path)
+        found = getattr(result, name)
+        exports.write_csv(found(main_outcome(points)) if name in _UNCERTAIN else found, path)
 
     writers: dict[str, Callable[[Path], object]] = {
         running.SUMMARY: lambda path: exports.write_csv(result.summary(), path),

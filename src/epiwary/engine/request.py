@@ -37,6 +37,18 @@ class Request:
     runs_per_network: int = _option(1, _count)  # run k has realization k // runs_per_network
     # Weighted samples, from which each run draws one: their values by path, and their `WEIGHT`.
     posterior: Mapping[str, tuple[float, ...]] | None = None
+    # By path, the fields of a `Prior`, or None if only other models of the study have that path.
+    uncertain: Mapping[str, Mapping[str, Any] | None] | None = None
+    runs_per_draw: int = _option(20, _count)  # run k has draw k // runs_per_draw of those values
+
+    @property
+    def dependent_runs(self) -> int:
+        """How many consecutive runs share something, so that intervals count them as one sample."""
+        return self.runs_per_draw if self.uncertain else self.runs_per_network
+
+    @property
+    def draws_values(self) -> bool:
+        return bool(self.posterior or self.uncertain)
 
 
 _OPTIONS = [field for field in dataclasses.fields(Request) if field.metadata]
@@ -59,19 +71,3 @@ def uniform_rows(seed: int, stream: int, first: int, count: int, width: int) -> 
     """For each of these runs, `width` uniform numbers that depend on no other run."""
     source = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(stream,)))
     return np.random.Generator(source.advance(first * width)).random((count, width))
-
-
-class Draws:
-    """Each run draws one of the samples of `Request.posterior`, whichever of its paths are kept."""
-
-    def __init__(self, posterior: Mapping[str, tuple[float, ...]]) -> None:
-        self._columns = {path: np.array(values) for path, values in posterior.items()}
-        self._cumulative = np.cumsum(self._columns.pop(WEIGHT))
-
-    def ranges(self) -> Mapping[str, tuple[float, float]]:
-        return {path: (values.min(), values.max()) for path, values in self._columns.items()}
-
-    def of_runs(self, seed: int, first: int, count: int) -> Mapping[str, np.ndarray]:
-        draws = uniform_rows(seed, 0, first, count, 1)[:, 0] * self._cumulative[-1]
-        rows = np.searchsorted(self._cumulative, draws)
-        return {path: values[rows] for path, values in self._columns.items()}

@@ -1,15 +1,18 @@
 """Making runs of which each has its own values at some of the model's paths."""
 
+import itertools
 from collections.abc import Iterator, Mapping
 from typing import Protocol
 
 import numpy as np
 
+from epiwary.common.warnings import only_as_notes
 from epiwary.engine import recording
 from epiwary.engine.batch import Batch, ProgressCallback
+from epiwary.engine.draws import draws_for
 from epiwary.engine.program.patches import can_patch
 from epiwary.engine.recording import Layout
-from epiwary.engine.request import REPORTING, Draws, Request
+from epiwary.engine.request import REPORTING, Request
 from epiwary.engine.simulator import Simulator
 from epiwary.engine.target import Target
 from epiwary.model import paths
@@ -32,7 +35,7 @@ class VaryingSimulator:
     """Like `Simulator`. The model has typical numbers at the paths, inside their ranges.
 
     One program serves many runs. Only a path that it cannot patch, such as one of the network,
-    takes a model for each run.
+    takes a model for each of its values.
     """
 
     def __init__(
@@ -53,18 +56,21 @@ class VaryingSimulator:
         """Each with its first run and its number of runs."""
         values = self._values.of_runs(self._request.seed, first, count)
         others = values.keys() - self._leading.keys()
-        stride = 1 if others else _MOST_RUNS
-        for start in range(0, count, stride):
+        is_start = np.arange(count) % _MOST_RUNS == 0
+        for path in others:
+            is_start[1:] |= np.diff(values[path]) != 0
+        for start, stop in itertools.pairwise([*np.flatnonzero(is_start).tolist(), count]):
             changes = {path: values[path][start].item() for path in others}
             arrays = {
-                path: np.concatenate([leading, values[path][start : start + stride]])
+                path: np.concatenate([leading, values[path][start:stop]])
                 for path, leading in self._leading.items()
             }
-            model = self._model.replace(changes) if changes else self._model
+            with only_as_notes():
+                model = self._model.replace(changes) if changes else self._model
             simulator = Simulator(
                 model, self._request, arrays=arrays, target=self._target, bit_parallel=False
             )
-            yield simulator, first + start, min(stride, count - start)
+            yield simulator, first + start, stop - start
 
     def compile(self) -> None:
         next(self._simulators(0, 1))[0].compile()
@@ -91,6 +97,5 @@ class VaryingSimulator:
 
 
 def simulator_for(model: Model, request: Request) -> Simulator | VaryingSimulator:
-    if request.posterior is None:
-        return Simulator(model, request)
-    return VaryingSimulator(model, request, Draws(request.posterior))
+    values = draws_for(request)
+    return VaryingSimulator(model, request, values) if values else Simulator(model, request)

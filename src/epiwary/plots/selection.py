@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model.behaviors.reactions import SpreadingAwareness, Testing
-from epiwary.plots import costs, courses, distributions, people, style, sweeps, trees
+from epiwary.plots import costs, courses, distributions, people, style, sweeps, trees, uncertainty
 from epiwary.presentation import outcomes, overview
 from epiwary.presentation.labeling import LabeledPoint, labeled, main_outcome, realizations
 from epiwary.presentation.naming import capitalized
@@ -140,6 +140,25 @@ class Pictures:
         caption = f"The share of runs that reach each size. Large is {overview.LARGE:.0%} or more."
         return self._plot("The chance of a large outbreak", caption, distributions.chances)
 
+    def _uncertain(self, kind: str, outcome: str | None) -> str:
+        if not self._request.uncertain:
+            raise UnavailableError(f"kind={kind!r} needs a call with uncertain values, uncertain=…")
+        return self._outcome_of_runs(kind, outcome)
+
+    def ranking(self, outcome: str | None) -> Plot:
+        outcome = self._uncertain("ranking", outcome)
+        if len(self.points) < 2:
+            raise UnavailableError('kind="ranking" needs two or more scenarios; use compare')
+        draw = functools.partial(uncertainty.ranking, self.points, outcome)
+        return Plot("The chance of being best", "Over the draws of the uncertain values.", draw)
+
+    def sensitivity(self, outcome: str | None) -> Plot:
+        outcome = self._uncertain("sensitivity", outcome)
+        caption = "A share is how much of the variance would go if that value were known."
+        draw = functools.partial(uncertainty.sensitivity, self.points, outcome)
+        rows = len(self._request.uncertain or ())
+        return Plot("What matters most", caption, draw, 1.5 + 0.55 * rows)
+
     def curves(self, outcome: str | None) -> Plot:
         if not all(point.has_timelines for point in self._shown):
             raise UnavailableError(
@@ -261,7 +280,7 @@ class Pictures:
 
 KINDS = (
     "benefit", "sweep", "distribution", "chance", "curves", "stages", "incidence", "cumulative",
-    "absent", "aware", "groups", "risk", "tree",
+    "absent", "aware", "groups", "risk", "tree", "ranking", "sensitivity",
 )  # fmt: skip
 
 

@@ -46,6 +46,12 @@ def format_interval(interval: Interval) -> str:
     return "".join(share_and_interval(interval))
 
 
+def format_rough(interval: Interval) -> str:
+    """A share that is only known to whole percents."""
+    mean, low, high = (f"{100 * each:.0f}" for each in interval)
+    return "-" if mean == "nan" else f"{mean}%" + f" ({low}–{high}%)" * (low != "nan")
+
+
 def format_difference(interval: Interval) -> str:
     """A difference of shares, in percentage points."""
     if math.isnan(interval[0]):

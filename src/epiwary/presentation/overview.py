@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiwary.model.model import Model
-from epiwary.presentation import formatting, naming, outcomes
+from epiwary.presentation import formatting, naming, outcomes, uncertainty
 from epiwary.presentation.formatting import (
     TextTable,
     format_amount,
@@ -54,8 +54,8 @@ def _is_baseline(point: LabeledPoint, points: Sequence[LabeledPoint]) -> bool:
     return point.scenario == points[0].scenario
 
 
-def _is_fitted(points: Sequence[LabeledPoint]) -> bool:
-    return any(point.runs.request.posterior for point in points)
+def _draws_values(points: Sequence[LabeledPoint]) -> bool:
+    return any(point.runs.request.draws_values for point in points)
 
 
 def _format_spread(point: LabeledPoint, outcome: str) -> str:
@@ -79,13 +79,14 @@ def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
             f"In brackets is the 95% interval of the mean of {runs} runs, which more runs would "
             f"narrow. The range of outbreaks holds the {name} of 95% of single runs."
         )
-    if points[0].scenario is not None and _is_fitted(points):
+    if points[0].scenario is not None and _draws_values(points):
         cells["difference, and range"] = [
             "" if _is_baseline(each, points) else _format_spread(each, outcome) for each in points
         ]
+        values = "uncertain" if points[0].runs.request.uncertain else "fitted"
         caption += (
             " The difference is in points, and its range holds the mean difference at 95% of the"
-            " fitted values. Only the ranges keep the uncertainty of the fit."
+            f" {values} values. Only the ranges keep the uncertainty of those values."
         )
     elif points[0].scenario is not None and not outcomes.cost(points):
         cells["difference (points)"] = [
@@ -94,6 +95,10 @@ def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
             else formatting.format_difference(each.difference(outcome))
             for each in points
         ]
+    if uncertainty.is_uncertain(points) and len(points) > 1:
+        chances = uncertainty.chances(points, outcome)
+        cells["chance of being best"] = list(map(formatting.format_rough, chances))
+        caption += f" The best at a draw has the lowest mean {name}, whatever it costs."
     if outcome == "attack_rate":
         cells["large outbreaks"] = [format_interval(each.runs.chance_of(LARGE)) for each in points]
         caption += f" A large outbreak reaches at least {LARGE:.0%} of people."
@@ -169,7 +174,10 @@ def groups(points: Sequence[LabeledPoint]) -> list[CaptionedTable]:
 def tables(points: Sequence[LabeledPoint]) -> list[CaptionedTable]:
     """A row for each point: its outbreaks and, where anyone is detected, what that costs."""
     cost = outcomes.cost(points)
-    return [_outbreaks(points), *([_costs(points, cost)] if cost else [])]
+    found = [_outbreaks(points), *([_costs(points, cost)] if cost else [])]
+    if uncertainty.is_uncertain(points):
+        found.append(CaptionedTable(*uncertainty.table(points, main_outcome(points))))
+    return found
 
 
 def _differ_by_behaviors_alone(baseline: Model, other: Model) -> bool:
@@ -257,15 +265,22 @@ def _simplified(point: LabeledPoint, points: Sequence[LabeledPoint]) -> LabeledP
 
 
 def headline(points: Sequence[LabeledPoint]) -> str:
-    """What the runs say, in one sentence, and in another what that costs."""
-    points = [point for point in points if len(point)]
-    if not points:
+    """What the runs say in one sentence, in another what that costs, and what is uncertain."""
+    finished = [point for point in points if len(point)]
+    if not finished:
         return "No run is finished yet."
+    text = _answer(finished)
+    if uncertainty.is_uncertain(points):
+        text += uncertainty.sentences(points, main_outcome(points), list(map(format_point, points)))
+    return text
+
+
+def _answer(points: Sequence[LabeledPoint]) -> str:
     outcome = main_outcome(points)
     verb = _VERBS[outcome] + (_format_limits(points) if outcome == "attack_rate" else "")
 
     def clause(point: LabeledPoint) -> str:
-        if _is_fitted(points):  # the interval of the mean would hide the uncertainty of the fit
+        if _draws_values(points):  # the interval of the mean would hide their uncertainty
             found = point.statistics(outcome)
             spread = formatting.format_range(found.q025, found.q975)
             return f"{mean(point)} {verb} ({spread} in 95% of runs)"

@@ -65,7 +65,7 @@ def for_models(
     """
     listings, toml = [], TomlFormat()
     for name, model in models.items():
-        document = {key: value for key, value in options.items() if value is not None}
+        document = {key: toml.write(each) for key, each in options.items() if each is not None}
         document |= {key: each for key, each in toml.write(model).items() if key != "kind"}
         document.get("initial", {}).pop("kind", None)
         if sweep := sweeps and sweeps[name]:
@@ -123,7 +123,11 @@ def for_study(study: Study) -> Instructions:
         "runs": max(point.runs for point in study.points),
         "seed": study.seed,
         **{name: own for name in DEFAULTS if (own := getattr(last, name)) != DEFAULTS[name]},
-        **{name: study.settings[name] for name in DEFAULTS if name in study.settings},
+        **{
+            name: study.settings[name]
+            for name in [*DEFAULTS, "uncertain"]
+            if name in study.settings
+        },
         "curves": last.curves,  # whose default differs between the functions
         "every": _interval(study),
     }

@@ -7,7 +7,7 @@ from pathlib import Path
 from epiwary.common.errors import InputError, show
 from epiwary.common.waiting import waiting
 from epiwary.plots.selection import Pictures, available
-from epiwary.presentation import outcomes, overview
+from epiwary.presentation import outcomes, overview, uncertainty
 from epiwary.presentation.labeling import LabeledPoint, labeled
 from epiwary.reporting import exports, page, rerun
 from epiwary.results.data import ResultData
@@ -16,6 +16,7 @@ from epiwary.storage.folder import replacing
 _MOST_TREES = 4
 _SECTIONS = {
     "Outbreaks": ("benefit", "sweep", "distribution", "chance"),
+    "Uncertain values": ("ranking", "sensitivity"),
     "Over time": ("curves", "incidence", "cumulative", "stages", "absent", "aware"),
     "Who is infected": ("groups", "risk"),
 }
@@ -53,7 +54,7 @@ def _page(result: ResultData) -> page.Page:
         table_caption=caption,
         further_tables=others,
         pictures=_pictures([point for point in points if len(point)]),
-        model=page.model_sections(result.study.models, swept=_swept(points)),
+        model=page.model_sections(result.study.models, swept=_varied(points)),
         networks=page.networks(models),
         notes=result.notes,
         instructions=_instructions(result),
@@ -69,9 +70,10 @@ def _instructions(result: ResultData) -> rerun.Instructions:
     return found._replace(complete=found.complete and not is_fitted)
 
 
-def _swept(points: Sequence[LabeledPoint]) -> list[str]:
+def _varied(points: Sequence[LabeledPoint]) -> list[str]:
     names = (each.quantity.name for point in points for each in point.settings.values())
-    return list(dict.fromkeys(names))
+    drawn = (name for name, _ in uncertainty.parameters(points).values())
+    return list(dict.fromkeys([*names, *drawn]))
 
 
 def _blank_kinds(points: Sequence[LabeledPoint]) -> set[str]:

@@ -1,4 +1,4 @@
-"""How uncertain an effect is, where each run draws its values from a posterior.
+"""How uncertain an effect is, where runs draw their values from a posterior or from priors.
 
 Two runs of different models drift apart even on one seed, so a pair's difference is the effect at
 its draw plus noise that says nothing about the effect. Regressing the differences on the drawn
@@ -11,21 +11,13 @@ import itertools
 import math
 
 import numpy as np
+import pandas as pd
 
-from epiwary.engine.request import Draws
-from epiwary.results.points import PointResult
+from epiwary.results.points import PointResult, drawn_values
 
 _HIGHEST_DEGREE = 3
 _RUNS_PER_TERM = 10  # with fewer, a polynomial mostly fits noise
 _TERM_COST = 4  # noise variances that a term must explain: two standard errors
-
-
-def _drawn_values(point: PointResult, numbers: np.ndarray) -> list[np.ndarray]:
-    """For each path that a point draws, the values of the runs with these numbers."""
-    if not point.request.posterior or not len(numbers):
-        return []
-    values = Draws(point.request.posterior).of_runs(point.request.seed, 0, int(numbers.max()) + 1)
-    return [each[numbers] for each in values.values()]
 
 
 def _predictions(values: np.ndarray, differences: np.ndarray) -> np.ndarray:
@@ -58,13 +50,14 @@ def effect_range(
 
     own, other = point.values_of(outcome, large), baseline.values_of(outcome, large)
     numbers, own, other = point.paired(baseline, own, other)
-    differences = own - other
-    values = [*_drawn_values(point, numbers), *_drawn_values(baseline, numbers)]
-    known, (middle, *ends) = ~np.isnan(differences), point.difference(baseline, outcome, large)
-    if not values or known.sum() < 3:
+    sharing = point.request.runs_per_draw if point.request.uncertain else 1
+    by_draw = pd.Series(own - other).groupby(numbers // sharing).mean().dropna()
+    differences, numbers = by_draw.to_numpy(), by_draw.index.to_numpy() * sharing
+    values = [row for each in (point, baseline) for row in drawn_values([each], numbers).values()]
+    middle, *ends = point.difference(baseline, outcome, large)
+    if not values or len(differences) < 3:
         return ends
-    differences = differences[known]
-    predictions = _predictions(np.array(values, float)[:, known], differences)
+    predictions = _predictions(np.array(values, float), differences)
     _, place, runs = np.unique(predictions, return_inverse=True, return_counts=True)
     effects = isotonic_regression(np.bincount(place, differences) / runs, weights=runs).x[place]
     low, high = np.quantile(effects, [0.025, 0.975])

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from epiwary.common.errors import counted
 from epiwary.engine.request import WEIGHT
 from epiwary.results.study import SCENARIO, Point, Runs, Study
 
 # From so many points on, readers average over them or fit a curve. With fewer runs than that, the
 # chance that they all share is then mistaken for a result.
 _MANY_POINTS, _FEW_RUNS = 20, 10
+_FEW_DRAWS = 20  # with fewer, intervals over the draws cover too seldom
 _CENSORED = (
     "while people were still infectious. Their later infections are not counted, so "
     "index_offspring, generation_time and each person's offspring are too low."
@@ -29,6 +31,13 @@ def doubts(study: Study, runs: Sequence[Runs]) -> Iterator[str]:
             yield (
                 f"With runs_per_network={sharing}, all {point.runs:,} runs share one realization "
                 "of the network, so means have no interval. Ask for many times as many runs."
+            )
+        size = point.request.runs_per_draw
+        if point.request.uncertain and (draws := -(-point.runs // size)) < _FEW_DRAWS:
+            yield (
+                f"With runs_per_draw={size}, {counted(point.runs, 'run')} make only "
+                f"{counted(draws, 'draw')} of the uncertain values, too few for sound intervals. "
+                f"Ask for at least runs={_FEW_DRAWS * size}, or for fewer runs_per_draw."
             )
         if point.request.individuals and _stopped(point, own).any():
             yield f"max_attack_rate stopped runs {_CENSORED} For those, leave out max_attack_rate."
@@ -60,6 +69,11 @@ def remarks(study: Study, runs: Sequence[Runs]) -> Iterator[str]:
             yield (
                 f"Each run{f' of {scenario!r}' * bool(scenario)} draws {', '.join(drawn)} from a "
                 "fit's posterior. The model shows the medians."
+            )
+        if drawn := [path for path, prior in (request.uncertain or {}).items() if prior]:
+            yield (
+                f"The runs{f' of {scenario!r}' * bool(scenario)} draw {', '.join(drawn)} from "
+                "their priors. The model shows the medians."
             )
         if request.individuals and not (own.outcomes["extinct"] | _stopped(point, own)).all():
             yield f"Some runs reached their last step {_CENSORED}"

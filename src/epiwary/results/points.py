@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary.engine import recording
+from epiwary.engine.draws import draws_for
 from epiwary.engine.request import Request
 from epiwary.model.model import Model
 from epiwary.results import intervals, people
@@ -51,8 +52,8 @@ class PointResult:
 
     @property
     def draws(self) -> np.ndarray | None:
-        """Each run's realization of the network; None unless runs share them."""
-        return intervals.draws_of(self.runs.number_array(), self.request.runs_per_network)
+        """Each run's draw of uncertain values, or else its network; None if runs share neither."""
+        return intervals.draws_of(self.runs.number_array(), self.request.dependent_runs)
 
     @functools.cached_property
     def groups(self) -> pd.DataFrame | None:
@@ -102,7 +103,7 @@ class PointResult:
         self, baseline: "PointResult", own: np.ndarray, other: np.ndarray, is_event: bool = False
     ) -> intervals.Interval:
         numbers, own, other = self.paired(baseline, own, other)
-        sharing = math.lcm(self.request.runs_per_network, baseline.request.runs_per_network)
+        sharing = math.lcm(self.request.dependent_runs, baseline.request.dependent_runs)
         is_event &= baseline is not self  # from itself, it differs by exactly 0
         interval = intervals.event_difference if is_event else intervals.mean_difference
         return interval(own, other, intervals.draws_of(numbers, sharing))
@@ -129,6 +130,18 @@ class PointResult:
                     values = own[rate][:, row], other[rate][:, positions[value]]
                     found[row, column] = self._difference(baseline, *values)
         return pd.DataFrame(found.clip(-1, 1).reshape(len(found), -1), self.groups.index, names)
+
+
+def drawn_values(points: Sequence[PointResult], numbers: np.ndarray) -> dict[str, np.ndarray]:
+    """By path, what the runs with these numbers draw, at the first point that has the path."""
+    first = int(numbers.min()) if len(numbers) else 0
+    count = int(numbers.max(initial=0)) + 1 - first
+    found: dict[str, np.ndarray] = {}
+    for request in (point.request for point in points):
+        if (draws := draws_for(request)) and draws.ranges().keys() - found.keys():
+            own = draws.of_runs(request.seed, first, count)
+            found = {path: values[numbers - first] for path, values in own.items()} | found
+    return {path: found[path] for path in points[0].request.uncertain or found if path in found}
 
 
 def outcome_interval(

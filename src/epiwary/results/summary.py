@@ -13,7 +13,7 @@ from epiwary.results.study import SCENARIO, Study
 
 _STATISTICS = ("mean", "low", "high", "median", "q025", "q975")
 _DIFFERENCES = ("difference", "difference_low", "difference_high")
-# Of the mean difference at each draw from a posterior: they keep its uncertainty.
+# Of the mean difference at each draw of the values: they keep the uncertainty of those.
 _SPREAD = ("difference_q025", "difference_q975")
 _NOT_AVERAGED = ("start_step",)
 
@@ -51,15 +51,15 @@ def summarize(
     compared = SCENARIO in study.columns
     outcomes = [name for name in points[0].outcomes.dtype.names or () if name not in _NOT_AVERAGED]
     outcomes += [LARGE_OUTBREAK] * (large is not None)
-    rows, is_fitted = [], compared and any(point.request.posterior for point in points)
-    names = _STATISTICS + _DIFFERENCES * compared + _SPREAD * is_fitted
+    rows, has_spread = [], compared and any(point.request.draws_values for point in points)
+    names = _STATISTICS + _DIFFERENCES * compared + _SPREAD * has_spread
     positions = baselines(study) if compared else [None] * len(points)
     for point, baseline in zip(points, positions, strict=True):
         for name in outcomes:
             rows.append(_statistics(name, point.values_of(name, large), point.draws))
             if baseline is not None:
                 rows[-1] += point.difference(points[baseline], name, large)
-                if is_fitted:
+                if has_spread:
                     rows[-1] += effects.effect_range(point, points[baseline], name, large)
             rows[-1] += [math.nan] * (len(names) - len(rows[-1]))
     columns = {

@@ -8,7 +8,7 @@ import pandas as pd
 from epiwary.common import memory
 from epiwary.engine.recording import TRANSMISSION_COLUMNS
 from epiwary.results.columns import attribute_names, of_counts, of_records, union
-from epiwary.results.points import PointResult
+from epiwary.results.points import PointResult, drawn_values
 from epiwary.results.series import HINT
 
 
@@ -30,8 +30,22 @@ def run_columns(points: Sequence[PointResult]) -> dict[str, np.ndarray]:
     return columns
 
 
+def drawn_columns(points: Sequence[PointResult]) -> dict[str, np.ndarray]:
+    """With `uncertain`, each run's draw and its values, also in a scenario that lacks a path."""
+    request = points[0].request
+    if not request.uncertain:
+        return {}
+    numbers = [point.runs.number_array() for point in points]
+    drawn = [
+        drawn_values([point, *points], own) for point, own in zip(points, numbers, strict=True)
+    ]
+    values = {path: np.concatenate([each[path] for each in drawn]) for path in request.uncertain}
+    return {"parameter_draw": np.concatenate(numbers) // request.runs_per_draw, **values}
+
+
 def outcomes(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
     columns = run_columns(points) | of_records([point.outcomes for point in points])
+    columns |= drawn_columns(points)
     return with_labels(labels, [len(point.outcomes) for point in points], columns)
 
 

@@ -32,14 +32,14 @@ def _distribution(path: str, table: dict[str, Any]) -> Any:
         ) from None
 
 
-def _priors(table: dict[str, Any], above: str = "") -> list[tuple[str, Any]]:
+def read_priors(table: dict[str, Any], above: str = "") -> list[tuple[str, Any]]:
     """By whole paths, since TOML nests a dotted key that has no quotes."""
     found = []
     for key, value in table.items():
         if isinstance(value, dict) and "kind" in value:
             found.append((above + key, _distribution(above + key, value)))
         elif isinstance(value, dict):
-            found += _priors(value, f"{above}{key}.")
+            found += read_priors(value, f"{above}{key}.")
         elif value is not None:
             found.append((above + key, value))
     return found
@@ -62,7 +62,7 @@ def read_fit_table(table: Any) -> dict[str, Any]:
             raise InputError(f"fit: {key}={show(options[key])} is not a prior, such as {_EXAMPLE}")
     check_keys("fit", options, [*_OPTIONS, "priors"])
     priors: dict[str, Any] = {}
-    for path, prior in _priors(own.pop("priors", {})) + _priors(own):
+    for path, prior in read_priors(own.pop("priors", {})) + read_priors(own):
         if priors.setdefault(path, prior) is not prior:
             raise InputError(f"fit has two priors for {path}")
     if not priors:

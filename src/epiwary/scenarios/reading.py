@@ -19,7 +19,7 @@ from epiwary.model.serialization import kinds
 from epiwary.model.serialization.registry import check_keys
 from epiwary.model.serialization.toml_format import TomlFormat
 from epiwary.scenarios import edits
-from epiwary.scenarios.fit_table import read_fit_table
+from epiwary.scenarios.fit_table import read_fit_table, read_priors
 from epiwary.scenarios.scenario import OPTIONS, Scenario, Sweep
 
 _LARGEST_FILE = 100_000_000
@@ -64,6 +64,11 @@ def read_with(path: str | os.PathLike[str], settings: Iterable[str]) -> Scenario
             scenario = _scenario(document, TomlFormat(file.parent))
         changed = [each.replace('"', "") for each, _ in changes]
         _check_not_swept(changed, scenario.sweep)
+        for path in filter(scenario.options.get("uncertain", {}).__contains__, changed):
+            raise InputError(
+                f"--set {path} would change nothing, since it is uncertain; add "
+                f"--set uncertain.{path}=none"
+            )
         _check_not_replaced(changed, document.get("compare") or {})
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
@@ -111,7 +116,7 @@ def _quote_line(text: str, message: str) -> str:
 
 def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
     arguments = kinds.arguments("Model")
-    _check_top_level(document, [*OPTIONS, *arguments, "sweep", "compare", "fit"])
+    _check_top_level(document, [*OPTIONS, *arguments, "sweep", "compare", "fit", "uncertain"])
     document = {key: value for key, value in document.items() if value is not None}
     for name, argument in arguments.items():
         if argument.required and name not in document:
@@ -122,6 +127,8 @@ def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
         for key, check in OPTIONS.items()
         if key in document
     }
+    if priors := _uncertain(document.get("uncertain", {})):
+        options["uncertain"] = priors
     fit = read_fit_table(document["fit"]) if "fit" in document else None
     # The network comes last, so that a mistake elsewhere is found before a long file is read.
     settings = {
@@ -134,6 +141,17 @@ def _scenario(document: dict[str, Any], toml: TomlFormat) -> Scenario:
     compared = _compared(document.get("compare", {}), toml, model)
     changed = {name: list(edits.flatten(document["compare"][name])) for name in compared}
     return Scenario(model, options, sweep, compared, changed, fit)
+
+
+def _uncertain(table: Any) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError(
+            f"uncertain={show(table)} is not an [uncertain] table of paths and priors, such as "
+            '"disease.infection" = [0.01, 0.05]'
+        )
+    flat = edits.flatten(table, "uncertain")
+    check_keys("uncertain", flat, [path for path in flat if flat[path] is not None])
+    return dict(read_priors(flat))
 
 
 def _check_top_level(document: dict[str, Any], known: list[str]) -> None:
@@ -207,7 +225,7 @@ def _compared(tables: Any, toml: TomlFormat, model: Model) -> dict[str, Model]:
                 f'{where}={show(table)} is not a table of changes; write [compare."{name}"], and '
                 'under it paths and values, such as "disease.infection" = 0.1'
             )
-        for key in table.keys() & OPTIONS:
+        for key in table.keys() & {*OPTIONS, "uncertain"}:
             raise InputError(f"{key} stands under [{where}]; put it at the top, for all of them")
         with paths.locating_errors(where, ()):
             changes = edits.flatten(table, "it").items()

@@ -94,6 +94,7 @@ def _apart_from_behaviors(table: Mapping[str, Any]) -> dict[str, Any]:
 def run_together(scenarios: Mapping[str, Scenario], **execution: Any) -> "Result":
     """Compare scenarios. They share their options: what one leaves out, another may give."""
     from epiwary.studies import simulation
+    from epiwary.studies.uncertain import as_written
 
     options: dict[str, Any] = {}
     for key in OPTIONS:
@@ -108,6 +109,11 @@ def run_together(scenarios: Mapping[str, Scenario], **execution: Any) -> "Result
             )
         if given:
             options[key] = next(iter(given.values()))
+    for each in scenarios.values():  # a path has one prior, in every scenario that has the path
+        for path, prior in each.options.get("uncertain", {}).items():
+            first = options.setdefault("uncertain", {}).setdefault(path, prior)
+            if as_written({path: first}) != as_written({path: prior}):
+                raise InputError(f"compared scenarios must agree on the prior of {path}")
     if all(each.sweep is None for each in scenarios.values()):
         models = {name: each.model for name, each in scenarios.items()}
         return simulation.compare(models, **options, **execution)

@@ -22,7 +22,7 @@ FORMAT = 2
 SIMULATION = "simulation"  # the kind of the runs that a manifest lists as points
 
 _REQUEST = tuple(field.name for field in dataclasses.fields(Request))
-_POSTERIOR = "posterior"  # listed only where there is one
+_DRAWING = ("posterior", "uncertain", "runs_per_draw")  # listed only where they are in use
 
 
 def _specs(values: Mapping[str, Any], attached: Attachments) -> dict[str, Any]:
@@ -30,12 +30,12 @@ def _specs(values: Mapping[str, Any], attached: Attachments) -> dict[str, Any]:
 
 
 def describe_point(point: Point, attached: Attachments) -> dict[str, Any]:
-    posterior = point.request.posterior
+    asked, unused = vars(point.request), vars(Request(0))
+    listed = [name for name in _REQUEST if name not in _DRAWING or asked[name] != unused[name]]
     return {
         "values": _specs(point.values, attached),
         "runs": point.runs,
-        **{name: getattr(point.request, name) for name in _REQUEST if name != _POSTERIOR},
-        **_specs({_POSTERIOR: posterior} if posterior else {}, attached),
+        **_specs({name: asked[name] for name in listed}, attached),
         "model": to_spec(point.model, attached),
     }
 

@@ -52,6 +52,8 @@ def _table(result: ResultData, name: str) -> dict[str, Any]:
             places = [np.indices(array.shape)[1].ravel() for array in arrays]
             leading["position"], counts = np.concatenate(places), [each.size for each in arrays]
         recorded = columns.of_records(arrays)
+        if name == "outcomes":
+            recorded |= tables.drawn_columns(result.points)
     else:
         if layout is Layout.SUMS:
             leading["position"] = np.concatenate([np.arange(count) for count in counts])

@@ -93,7 +93,8 @@ def _unlike_the_call(found: Mapping[str, Any]) -> Iterator[str]:
     shared |= {"seed": found["seed"], **found["settings"]}
     # What these come to depends on each point's network.
     lengths = [name for name in ("steps", "every") if isinstance(shared.get(name), str)]
-    shared = {name: shared[name] for name in shared if name not in (*lengths, "runs_per_network")}
+    own = (*lengths, "runs_per_network", "uncertain")
+    shared = {name: shared[name] for name in shared if name not in own}
     for number, (point, scenario) in enumerate(zip(points, scenarios, strict=True)):
         for name, value in shared.items():
             if point[name] != value:

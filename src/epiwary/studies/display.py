@@ -30,9 +30,9 @@ def _headline(data: ResultData) -> str:
     return f"{size}, seed {study.seed}"
 
 
-def _is_fitted(data: ResultData) -> bool:
-    """Then the runs' range is shown, since the mean's interval hides the fit's uncertainty."""
-    return any(point.request.posterior for point in data.points)
+def _draws_values(data: ResultData) -> bool:
+    """Then the runs' range is shown, since the mean's interval hides the values' uncertainty."""
+    return any(point.request.draws_values for point in data.points)
 
 
 def _main_rows(data: ResultData) -> tuple[str, list[tuple[str, str]]]:
@@ -42,7 +42,7 @@ def _main_rows(data: ResultData) -> tuple[str, list[tuple[str, str]]]:
     for index, point in enumerate(points[:_MOST_SHOWN]):
         mean, low, high = point.interval(name)
         text = "missing" if math.isnan(mean) else f"{100 * mean:.3g}%"
-        if not math.isnan(low) and _is_fitted(data):
+        if not math.isnan(low) and _draws_values(data):
             low, high = np.quantile(point.outcomes[name], [0.025, 0.975])
             text += f" ({100 * low:.3g}–{100 * high:.3g}% in 95% of runs)"
         elif not math.isnan(low):
@@ -67,7 +67,7 @@ def as_html(data: ResultData) -> str:
     table = [
         (
             ", ".join(data.study.columns),
-            f"{name}: mean{' (95% interval)' * (not _is_fitted(data))}",
+            f"{name}: mean{' (95% interval)' * (not _draws_values(data))}",
         ),
         *rows,
     ]

@@ -61,14 +61,18 @@ def _check_path(model: Model, path: Any) -> None:
         raise InputError(f"there is no {path!r} to fit; did you mean {REPORTING!r}?")
     current = paths.get(model, path)
     if isinstance(current, Duration):
-        raise InputError(f"{path} is {current!r}; to fit its duration, use the path '{path}.mean'")
+        raise InputError(f"{path} is {current!r}; for its duration, use the path '{path}.mean'")
     names, (owner, name) = path.split("."), _owner(model, path)
     is_number = checks.is_number(current) or current is None or _is_duration(model, path)
     is_label = bool({"who", "people", "immune"} & {*names[:-1]}) and names[0] != "disease"
     if not is_number or is_label or name in ("seed", "step"):
-        raise InputError(f"{path} is {show(current)}, which is not a quantity that can be fitted")
+        raise InputError(
+            f"{path} is {show(current)}, which is not a quantity, so it takes no prior"
+        )
     if isinstance(owner, tuple) and names[0] == "behaviors":
-        raise InputError(f"{path} is an item of a list; to fit it, make it a setting of its own")
+        raise InputError(
+            f"{path} is an item of a list; to give it a prior, make it a setting of its own"
+        )
 
 
 def _range(model: Model, path: str, given: Any, is_duration: bool) -> tuple[float, ...]:

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from epiwary.common import checks
@@ -13,8 +14,9 @@ from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.common.warnings import warn
 from epiwary.model.model import Model
-from epiwary.results import tables
+from epiwary.results import tables, uncertainty
 from epiwary.results.data import ResultData
+from epiwary.results.uncertainty import Outcome
 from epiwary.studies import display
 
 if TYPE_CHECKING:
@@ -111,6 +113,7 @@ class Result:
         Testing adds `detections`, `absence` (steps per person) and, on a record with a clock,
         `days_missed`; `GroupClosure` adds `closures`. `individuals=True` adds `start_step`,
         `index_offspring` and `generation_time` (steps), and `runs_per_network` adds `draw`.
+        `uncertain` adds `parameter_draw`, and a column for each path, with durations in steps.
 
         Example:
             >>> import epiwary as ew
@@ -231,7 +234,8 @@ class Result:
         Returns:
             A row for each point and `outcome`, with `mean`, `low`, `high`, `median`, `q025` and
             `q975`. A comparison also has `difference`, `difference_low` and `difference_high`:
-            the difference from the first scenario, with runs paired by number.
+            the difference from the first scenario, with runs paired by number. With `uncertain`,
+            `difference_q025` to `difference_q975` holds the mean difference at 95% of the draws.
 
         Example:
             >>> import epiwary as ew
@@ -249,6 +253,78 @@ class Result:
                         "stopped; give at most that, or run again with a higher limit"
                     )
         return self._data.summary(large)
+
+    @checked_call
+    def sensitivity(self, outcome: Outcome = "attack_rate") -> pd.DataFrame:
+        """With `uncertain`: how much of the uncertainty in an outcome each parameter explains.
+
+        `share` is the part of the variance of the mean outcome that would go if the parameter were
+        known: its first-order Sobol index. What the shares lack of 1 is due to parameters acting
+        together. Chance between runs is left out of the variance, unless a draw has only one run.
+        All shares are 0 if the draws differ no more than chance makes them.
+
+        Args:
+            outcome: A column of `outcomes`. Or a function, such as a cost, that takes `outcomes`
+                and gives a number for each row.
+
+        Returns:
+            A row for each point and `parameter`, with its `share` and a 95% interval from `low` to
+            `high`. In a comparison, `difference_share`, `difference_low` and `difference_high` are
+            the same for the difference from the first scenario.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(50, 2), ew.SIR(0.3, 0.5))
+            >>> priors = {"disease.infection": (0.05, 0.6), "disease.recovery": (0.49, 0.51)}
+            >>> result = ew.simulate(model, uncertain=priors, runs=2000, seed=1)
+            >>> result.sensitivity("attack_rate")[["parameter", "share"]].round(1)
+                       parameter  share
+            0  disease.infection    1.0
+            1   disease.recovery    0.0
+        """
+        return uncertainty.sensitivity_table(self._data, self._by_point("sensitivity", outcome))
+
+    @checked_call
+    def ranking(self, outcome: Outcome = "attack_rate") -> pd.DataFrame:
+        """With `uncertain`: each scenario's chance of having the lowest mean outcome.
+
+        That is the share of the draws at which its mean is lowest. Scenarios that tie share a
+        draw. Where they differ by less than chance makes a draw's mean vary, their chances come
+        out too alike; a higher `runs_per_draw` then tells them apart.
+
+        Args:
+            outcome: A column of `outcomes`. Or a function, such as a cost, that takes `outcomes`
+                and gives a number for each row.
+
+        Returns:
+            A row for each scenario or point, with its `chance` and a 95% interval from `low` to
+            `high`.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(50, 2), ew.SIR(0.3, 0.5))
+            >>> masks = model.replace({"behaviors": [ew.UniformPrecaution(0.9)]})
+            >>> priors = {"disease.infection": (0.2, 0.6)}
+            >>> result = ew.compare({"as usual": model, "masks": masks}, uncertain=priors, runs=400)
+            >>> result.ranking("infections")[["scenario", "chance"]]
+               scenario  chance
+            0  as usual     0.0
+            1     masks     1.0
+        """
+        values = self._by_point("ranking", outcome)
+        if len(values) < 2:
+            raise InputError("ranking needs two or more scenarios; use compare")
+        return uncertainty.ranking_table(self._data, values)
+
+    def _by_point(self, method: str, outcome: Outcome) -> list[np.ndarray]:
+        """An outcome's value in each run, for a question about uncertain values."""
+        if not self._data.points[0].request.uncertain:
+            raise InputError(
+                f"{method} needs uncertain values; run again with, for example, "
+                'uncertain={"disease.infection": (0.01, 0.05)}'
+            )
+        table = tables.outcomes(self._data.labels, self._data.points)
+        return uncertainty.values_by_point(self._data, table, outcome)
 
     def plot(
         self, ax: "Axes | None" = None, *, kind: str | None = None, outcome: str | None = None
@@ -273,6 +349,7 @@ class Result:
           a fixed network.
         - "tree": who infected whom in the largest run of `transmissions`, up to 150 cases. Up to
           40 cases show people's labels.
+        - "ranking" and "sensitivity": those tables as bars. They need `uncertain`.
 
         Over time, the line is the mean of all runs, which ends where the first run was cut off by a
         limit. One or two lines have bands that hold half and 95% of the runs. Of more than seven

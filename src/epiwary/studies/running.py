@@ -8,7 +8,7 @@ from typing import Any
 from epiwary.common import checks, memory
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
-from epiwary.common.warnings import warn
+from epiwary.common.warnings import each_once, warn
 from epiwary.engine import batch, recording
 from epiwary.engine.request import DEFAULTS, KEPT_RUNS, Request, checked
 from epiwary.execution.manager import RunManager
@@ -19,16 +19,20 @@ from epiwary.results.data import ResultData
 from epiwary.results.study import SCENARIO, Point, Runs
 from epiwary.studies import grids
 from epiwary.studies.result import Result
+from epiwary.studies.uncertain import as_written, at_medians, check_options, check_paths
 
 Options = Mapping[str, Any]
 
 
-def _checked(values: dict[str, Any], model: Model, options: Options) -> tuple[Model, Request]:
+def _checked(
+    values: dict[str, Any], model: Model, options: Options, uncertain: Options | None
+) -> tuple[Model, Request]:
     """A point's model, with the attribute that `by` names, and what the engine is asked for."""
     try:
         if options["by"] is not None:
             model = model._keeping("by", options["by"])
-        return model, batch.request(model, seed=0, **options)
+        model, priors = at_medians(uncertain, model, options) if uncertain else (model, None)
+        return model, dataclasses.replace(batch.request(model, seed=0, **options), uncertain=priors)
     except InputError as error:
         if not values:
             raise
@@ -56,6 +60,7 @@ def run_study(
     *,
     runs: float = 100,
     posteriors: Mapping[str, Any] | None = None,
+    uncertain: Mapping[str, Any] | None = None,
     **given: Any,
 ) -> Result:
     """`given` has the options of a `Request`, and the arguments of `RunManager`."""
@@ -71,17 +76,26 @@ def run_study(
         or (value != DEFAULTS[name] and name not in KEPT_RUNS)
     }
     options |= {name: runs if options[name] is True else int(options[name]) for name in KEPT_RUNS}
-    with waiting(None if how.get("progress") is False else "Checking the models"):
+    check_options(uncertain, options)
+    with waiting(None if how.get("progress") is False else "Checking the models"), each_once():
         models = {name: _keeping(model, options["by"]) for name, (model, _) in scenarios.items()}
-        points = []
+        labeled = []
         for name, (_, grid) in scenarios.items():
             swept, model = function == "sweep" or grid is not None, models[name]
             for own, each in grids.expand(model, grid, run_bytes) if swept else [({}, model)]:
-                values = {SCENARIO: name, **own} if name else own
-                each, request = _checked(values, each, options)
-                if posteriors:  # by scenario, the samples from which its runs draw their values
-                    request = dataclasses.replace(request, posterior=posteriors[name])
-                points.append(Point(values, each, request, runs))
+                labeled.append(({SCENARIO: name, **own} if name else own, each))
+        check_paths(uncertain or {}, labeled)
+        points = []
+        for values, each in labeled:
+            each, request = _checked(values, each, options, uncertain)
+            if posteriors:  # by scenario, the samples from which its runs draw their values
+                request = dataclasses.replace(
+                    request, posterior=posteriors[values.get(SCENARIO, "")]
+                )
+            points.append(Point(values, each, request, runs))
+        if uncertain:  # a store is then not refused over a value that no run uses
+            models = {name: at_medians(uncertain, model)[0] for name, model in models.items()}
+            settings["uncertain"] = as_written(uncertain)
         _require_memory(points)
     columns = list(dict.fromkeys(name for point in points for name in point.values))
 

@@ -29,6 +29,8 @@ def simulate(
     by: str | None = None,
     individuals: bool = False,
     runs_per_network: float = 1,
+    uncertain: Mapping[str, Any] | None = None,
+    runs_per_draw: float = 20,
     workers: int | None = None,
     executor: Any = None,
     store: Directory | None = None,
@@ -36,7 +38,8 @@ def simulate(
 ) -> Result:
     """Run a model many times.
 
-    Run k depends only on the model, `seed`, `steps`, `max_attack_rate` and `runs_per_network`.
+    Run k depends only on the model, `seed`, `steps`, `max_attack_rate`, `runs_per_network`,
+    `uncertain` and `runs_per_draw`.
 
     Args:
         model: The model to run.
@@ -54,6 +57,11 @@ def simulate(
             outcomes `start_step`, `index_offspring` and `generation_time`.
         runs_per_network: How many consecutive runs share one realization of a random network.
             Intervals are then taken over the realizations.
+        uncertain: Paths whose values are not known, each with a range `(low, high)` or a frozen
+            SciPy distribution. Runs draw these values, the same in every scenario that has the
+            path. See `Result.sensitivity` and `Result.ranking`.
+        runs_per_draw: How many consecutive runs share one draw of the uncertain values. Intervals
+            are taken over the draws, so `runs` should be at least 20 times this.
         workers: The number of threads. By default one per core, or fewer if memory is short.
         executor: A `concurrent.futures.Executor` or a Dask `Client`, in place of threads.
         store: A directory that keeps finished runs, so that the same call resumes the work.
@@ -89,6 +97,8 @@ def sweep(
     by: str | None = None,
     individuals: bool = False,
     runs_per_network: float = 1,
+    uncertain: Mapping[str, Any] | None = None,
+    runs_per_draw: float = 20,
     workers: int | None = None,
     executor: Any = None,
     store: Directory | None = None,
@@ -135,6 +145,8 @@ def compare(
     by: str | None = None,
     individuals: bool = False,
     runs_per_network: float = 1,
+    uncertain: Mapping[str, Any] | None = None,
+    runs_per_draw: float = 20,
     workers: int | None = None,
     executor: Any = None,
     store: Directory | None = None,

@@ -117,7 +117,7 @@ _SHARED = {
     *features.DISEASES,
     *features.INITIAL,
     *features.ADOPTION,
-    *settings("Request", "steps", "max_attack_rate", "posterior"),
+    *settings("Request", "steps", "max_attack_rate", "posterior", "uncertain", "runs_per_draw"),
     *settings("Request", "curves", "transmissions", "every", "by", "individuals"),
     "SIS.immediate_reinfection",
     "ActivityReduction",
