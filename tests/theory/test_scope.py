@@ -53,7 +53,9 @@ def stages(**named):
     ],
 )
 def test_what_no_equation_covers_is_refused_by_all(changes, words):
-    for network, asks in ((STATIC, [*MEAN_FIELD, spectral]), (ACTIVE, MEAN_FIELD)):
+    on_static = [*MEAN_FIELD, *[spectral] * ("disease" not in changes)]  # which takes any stages
+    cases = (STATIC, on_static), (ACTIVE, MEAN_FIELD), (ACTIVE.record(3, seed=1), [spectral])
+    for network, asks in cases:
         model = ew.Model(network, SIR, attributes=TEAMS).replace(changes)
         for ask in asks:
             with pytest.raises(ew.InputError, match=rf"no theory.*{words}.*ew\.threshold"):

@@ -10,6 +10,7 @@ from epiwary.common import checks, durations, memory
 from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
+from epiwary.model import features
 from epiwary.model.behaviors.protective import RiskPerception
 from epiwary.model.behaviors.reactions import SpreadingAwareness
 from epiwary.model.model import Model, check_model
@@ -37,8 +38,12 @@ def _mean_field(model: Model) -> MeanField:
 
 
 def default_method(model: Model) -> str:
-    has_classes = model.network._layout in (STATIC, "ActivityDriven")
-    return "mean_field" if has_classes and not model._has(SpreadingAwareness) else "spectral"
+    layout = model.network._layout
+    if layout not in (STATIC, "ActivityDriven") or model._has(SpreadingAwareness):
+        return "spectral"
+    if features.covers(scope.DEGREE_CLASSES, model):
+        return "mean_field"
+    return "spectral" if features.covers(scope.SPECTRAL_STATIC, model) else "mean_field"
 
 
 def _threshold_theory(model: Model, method: str | None) -> MeanField | SpectralTheory:
@@ -54,12 +59,13 @@ def _threshold_theory(model: Model, method: str | None) -> MeanField | SpectralT
 def threshold(model: Model, method: str | None = None) -> float:
     """The epidemic threshold, from equations. The spectral method gives a lower bound.
 
+    That bound is loose where people meet the same few others again and again, as in households.
     With `SpreadingAwareness` it is an estimate, for awareness that has reached its steady state.
 
     Args:
         model: The model. One that the equations do not cover raises an `InputError`.
-        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts and for
-            `SpreadingAwareness`, and else "mean_field".
+        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts,
+            layers, groups, people who differ and `SpreadingAwareness`, and else "mean_field".
 
     Returns:
         The critical `disease.infection`, a probability per contact. A value above 1, or
@@ -87,8 +93,8 @@ def r0(model: Model, method: str | None = None) -> float:
 
     Args:
         model: The model. One that the equations do not cover raises an `InputError`.
-        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts and for
-            `SpreadingAwareness`, and else "mean_field".
+        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts,
+            layers, groups, people who differ and `SpreadingAwareness`, and else "mean_field".
 
     Returns:
         A number that is 1 at the threshold.
@@ -182,8 +188,8 @@ def critical_perception(model: Model, method: str | None = None) -> float:
 
     Args:
         model: The model. One that the equations do not cover raises an `InputError`.
-        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts and for
-            `SpreadingAwareness`, and else "mean_field".
+        method: "mean_field" or "spectral". `None` takes "spectral" for recorded contacts,
+            layers, groups, people who differ and `SpreadingAwareness`, and else "mean_field".
 
     Returns:
         The strength: 0 if the disease dies out anyway, and `math.inf` if none stops it.

@@ -7,21 +7,26 @@ from epiwary.model import features
 from epiwary.model.behaviors.base import Behavior
 from epiwary.model.behaviors.protective import (
     ActivityReduction,
+    Closure,
     ContactAwareness,
     FadingAwareness,
     RiskPerception,
+    TransmissionChange,
     UniformPrecaution,
 )
 from epiwary.model.behaviors.reactions import SpreadingAwareness
 from epiwary.model.model import Model
+from epiwary.model.people.personal import FACTORS
 
 # For each behavior that has equations, the settings at which it does nothing.
 _NO_EFFECT: dict[type, dict[str, float]] = {
     ActivityReduction: {"susceptible": 1, "infectious": 1},
+    Closure: {},
     ContactAwareness: {"strength": 0},
     FadingAwareness: {"intensity": 0},
     RiskPerception: {"strength": 0},
     SpreadingAwareness: {"reduction": 0},
+    TransmissionChange: {"susceptibility": 1, "infectiousness": 1},
     UniformPrecaution: {"reduction": 0},
 }
 # Each theory adds conditions of its own, such as on the disease's stages.
@@ -30,6 +35,7 @@ _SHARED = {
     *features.INITIAL,
     *features.ADOPTION,
     "SIS.immediate_reinfection",
+    "Stage.counted",
     "ActivityReduction",
     "FadingAwareness",
     "UniformPrecaution",
@@ -43,7 +49,29 @@ ACTIVITY_CLASSES = {
     *features.kind("ActivityDriven", "activity=PowerLaw", "links", "seed"),
     "PowerLaw.high",
 }
-SPECTRAL = {*_SHARED, "Static", "Recorded"}
+SPECTRAL_RECORDED = {*_SHARED, "Recorded"}
+_BY_PERSON = {
+    *(f"Model.{name}{kind}" for name in FACTORS for kind in ("", "=By", "=Gamma")),
+    *features.settings("By", "values", "default", "values=Duration", "default=Duration"),
+    *features.settings("Stage", "duration=By", "then=By"),
+    *features.kind("TransmissionChange", *FACTORS),
+    "Gamma.mean",
+    "Closure",
+}
+SPECTRAL_STATIC = {*_SHARED, *_BY_PERSON, "Static"}
+# Without listed pairs, a behavior can only be a factor for each person.
+SPECTRAL_LAYERS = {
+    *features.DISEASES,
+    *features.INITIAL - {"Initial.immune_order"},
+    *features.ADOPTION - {"Adoption.order"},
+    *_BY_PERSON,
+    *features.kind("Layers", "layers=Layer"),
+    *features.settings("Layer", "network=Static", "network=Groups", "network=Mixing"),
+    *features.settings("Layer", "transmission", "days", "per"),
+    *features.kind("Groups", "contacts"),
+    *features.kind("Mixing", "by"),
+    *("SIS.immediate_reinfection", "Stage.counted", "UniformPrecaution", "Behavior.layers"),
+}
 
 
 def no_theory(what: str, hint: str = "") -> InputError:
@@ -64,8 +92,8 @@ def active_behaviors(model: Model) -> list[Behavior]:
         if type(behavior) not in _NO_EFFECT:
             raise no_theory(f"the behavior {behavior.name}")
         start, stop = behavior.period(model.step_seconds)
-        inert = all(getattr(behavior, key) == at for key, at in _NO_EFFECT[type(behavior)].items())
-        if inert or start == stop:
+        idle = [getattr(behavior, key) == at for key, at in _NO_EFFECT[type(behavior)].items()]
+        if (idle and all(idle)) or start == stop:
             continue
         if behavior.when is not None:
             raise no_theory(

@@ -2,36 +2,54 @@
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from epiwary.common import memory
 from epiwary.model.behaviors.base import Behavior
-from epiwary.model.behaviors.protective import ActivityReduction, RiskPerception, UniformPrecaution
+from epiwary.model.behaviors.protective import (
+    ActivityReduction,
+    Closure,
+    ContactAwareness,
+    FadingAwareness,
+    RiskPerception,
+    TransmissionChange,
+    UniformPrecaution,
+)
 from epiwary.model.behaviors.reactions import SpreadingAwareness
+from epiwary.model.layers import ModelLayer
 from epiwary.model.model import Model
+from epiwary.model.people.personal import FACTORS
 from epiwary.networks.contacts import ContactNetwork
-from epiwary.networks.static import StaticGenerator, StaticNetwork
+from epiwary.networks.static import STATIC, StaticNetwork
 from epiwary.theory import scope
 from epiwary.theory.classes import adopting_shares
-from epiwary.theory.eigenvalues import spectral_radius
-from epiwary.theory.numerics import HUGE, increasing_root, ratio
+from epiwary.theory.next_generation import Contacts, Factors, contacts_in_groups, critical_infection
+from epiwary.theory.numerics import HUGE, Values, increasing_root, ratio
 from epiwary.theory.spreading_awareness import steady_awareness
 from epiwary.theory.stages import FOREVER, stage_durations
+
+_COVERED = {STATIC: scope.SPECTRAL_STATIC, "Recorded": scope.SPECTRAL_RECORDED}  # with listed pairs
+_REACTING = (ActivityReduction, RiskPerception, SpreadingAwareness)  # to those who are visibly ill
 
 
 class SpectralTheory:
     """A model's equations, linearized around the disease-free state."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self.network = model, _given_network(model)
-        scope.require_covered(scope.SPECTRAL, model)
+        self.model = model
+        self.networks = [_given_network(model, layer) for layer in model._layers]
+        covered = _COVERED.get(model.network._layout, scope.SPECTRAL_LAYERS)
+        scope.require_covered(covered, model)
+        self.network = self.networks[0]  # the only one, wherever it is used
         self.behaviors = scope.active_behaviors(model)
         for behavior in self.behaviors:
             _require_linear(behavior)
-        self.durations = stage_durations(model)
-        self.recovery = self.durations.get("recovery", FOREVER)
+        if any(isinstance(each, _REACTING) for each in self.behaviors):
+            stage_durations(model)  # refuses a disease whose infectious may not be visible
 
     def r0(self) -> float:
         """The next-generation matrix is proportional to infection, and so is its radius."""
@@ -39,81 +57,129 @@ class SpectralTheory:
         return float(ratio(infection, self.threshold(), math.inf)) if infection else 0.0
 
     def threshold(self) -> float:
-        n = self.network.n
+        model, factors = self.model, self._personal_factors()
+        if model.network._layout not in _COVERED:
+            contacts = list(map(self._contacts, model._layers, self.networks))
+            return critical_infection(model, contacts, factors)
+        n = model.network.n
         step, source, target, weight = _rows(self.network)
-        weight = weight * self._factors(step, source, target, weight)
-        total = sparse.csr_array((weight, (target, source)), shape=(n, n))
+        weight = weight * self._pair_factors(step, source, target, weight)
+        personal = sum(
+            each.susceptibility[0, target] * each.infectiousness[0, source] for each in factors
+        )
+        total = sparse.csr_array((weight * personal, (target, source)), shape=(n, n))
         total.eliminate_zeros()
         # Only contacts that lie on a cycle can sustain a disease, and the rest slow the solvers.
         component = csgraph.connected_components(total, connection="strong")[1]
-        kept = (weight > 0) & (component[source] == component[target])
-        onset = self.durations.get("onset")
-        if not kept.any() or (onset is not None and onset.mean == math.inf):
-            return math.inf
-        if self.recovery.mean == math.inf:
-            return 0.0
-        step, source, target, weight = (column[kept] for column in (step, source, target, weight))
-        if isinstance(self.network, StaticNetwork):
-            matrix = sparse.csr_array((weight, (target, source)), shape=(n, n))
-            return 1 / (self.recovery.mean * spectral_radius(matrix.dot, n, 1e-6))
+        kept = (weight * personal > 0) & (component[source] == component[target])
+        if model.network._record is not None:
+            rows = step, source, target, weight * personal
+            return self._threshold_on_record(*(column[kept] for column in rows))
+        matrix = sparse.csr_array((weight[kept], (target[kept], source[kept])), shape=(n, n))
+        return critical_infection(model, [matrix.dot], factors)
 
+    def _contacts(self, layer: ModelLayer, network: Any) -> Contacts:
+        if layer.groups is not None:
+            return contacts_in_groups(layer)
+        _, source, target, weight = _rows(network)
+        if layer.positions is not None:
+            source, target = layer.positions[source], layer.positions[target]
+        return sparse.csr_array((weight, (target, source)), shape=(self.model.network.n,) * 2).dot
+
+    def _threshold_on_record(
+        self, step: np.ndarray, source: np.ndarray, target: np.ndarray, weight: np.ndarray
+    ) -> float:
         from epiwary.theory.propagator import ContactRows, Propagator
 
+        durations = stage_durations(self.model)
+        if len(step) == 0 or ("onset" in durations and durations["onset"].mean == math.inf):
+            return math.inf
+        if durations.get("recovery", FOREVER).mean == math.inf:
+            return 0.0
+
+        def exit_probability(stage: str) -> float:
+            if (probability := durations[stage].exit_probability) is None:
+                raise scope.no_theory(
+                    f"a gamma or fixed {stage} on recorded contacts",
+                    "give a Duration with shape=None",
+                )
+            return probability
+
         rows = ContactRows(step, source, target, np.log(weight), self.network.steps)
-        recovery = self._exit_probability("recovery")
-        propagator = Propagator(
-            rows, n, recovery, self._exit_probability("onset") if onset else None
-        )
+        recovery = exit_probability("recovery")
+        onset = exit_probability("onset") if "onset" in durations else None
         guess = 2 * recovery * rows.steps / np.bincount(target, weight).max()
-        growth = functools.cache(propagator.growth)
+        growth = functools.cache(Propagator(rows, self.network.n, recovery, onset).growth)
         return math.inf if growth(guess) == -math.inf else increasing_root(growth, guess, HUGE)
 
-    def _exit_probability(self, stage: str) -> float:
-        if (probability := self.durations[stage].exit_probability) is None:
-            raise scope.no_theory(
-                f"a gamma or fixed {stage} on recorded contacts", "give a Duration with shape=None"
-            )
-        return probability
+    def _adopts(self, behavior: Behavior, state: str = "susceptible") -> np.ndarray:
+        """Each person's probability of adopting it."""
+        members = np.ones(self.model.network.n, bool)
+        if behavior.who is not None:
+            members = self.model._chosen("who", behavior.who)
+        count = round(getattr(behavior.adoption, state) * members.sum())
+        return self._selected(members, count, behavior.adoption.order)
 
-    def _factors(
+    def _personal_factors(self) -> list[Factors]:
+        """What is drawn enters by its mean, unless one draw changes both of a person's factors."""
+        model, means = self.model, np.ones((2, len(self.networks), self.model.network.n))
+        for mean, (fixed, drawn) in zip(means, map(model._personal, FACTORS), strict=True):
+            mean *= fixed * math.prod(each.mean for each in drawn)
+        means[0] *= 1 - self._immune()
+        found = [Factors(*means)]
+        for behavior in self.behaviors:
+            adopter = self._adopts(behavior)
+            acts = [[not behavior.layers or each.name in behavior.layers] for each in model._layers]
+            sigma, iota = (np.where(acts, each, 1.0) for each in self._adopters_factors(behavior))
+            if (adopter % 1).any() and (sigma != 1).any() and (iota != 1).any():
+                changes = [(adopter * sigma, iota), (1 - adopter, 1.0)]
+            else:
+                changes = [(1 - adopter * (1 - sigma), 1 - adopter * (1 - iota))]
+            found = [Factors(a * c, b * d) for a, b in found for c, d in changes]
+            memory.require(
+                means.nbytes * len(found), "The theory of this model", "use fewer people"
+            )
+        return found
+
+    def _adopters_factors(self, behavior: Behavior) -> tuple[Values, Values]:
+        """On susceptibility and on infectiousness."""
+        if isinstance(behavior, TransmissionChange):
+            return behavior.susceptibility, behavior.infectiousness
+        if isinstance(behavior, Closure):
+            return 0.0, 0.0
+        if isinstance(behavior, UniformPrecaution):
+            return 1 - behavior.reduction, 1.0
+        if isinstance(behavior, SpreadingAwareness):
+            if behavior.information is None:
+                hint = "give the latter an information layer"
+                self._require_all_contacts("SpreadingAwareness along the contacts", hint)
+            return 1 - behavior.reduction * steady_awareness(behavior, self.network), 1.0
+        return 1.0, 1.0
+
+    def _require_all_contacts(self, what: str, hint: str = "") -> None:
+        """For a behavior that reads the contacts, of which these would remove some."""
+        for each in self.behaviors:
+            if isinstance(each, ActivityReduction | Closure):
+                raise scope.no_theory(f"{each.name} with {what}", hint)
+
+    def _pair_factors(
         self, step: np.ndarray, source: np.ndarray, target: np.ndarray, weight: np.ndarray
     ) -> np.ndarray:
-        """Each row's mean factor from immunity and behaviors, if only its source is infectious."""
-        n = self.network.n
-        factors = 1 - self._immune()[target]
-        reduces = any(isinstance(each, ActivityReduction) for each in self.behaviors)
-
-        def adopts(behavior: Behavior, state: str) -> np.ndarray:
-            members = np.ones(n, bool)
-            if behavior.who is not None:
-                members = self.model._chosen("who", behavior.who)
-            count = round(getattr(behavior.adoption, state) * members.sum())
-            return self._selected(members, count, behavior.adoption.order)
-
+        """Each row's mean factor from the other behaviors, if only its source is infectious."""
+        n, factors = self.network.n, np.ones(len(step))
         susceptible, infectious = np.ones((2, n))
         for behavior in self.behaviors:
-            adopter = adopts(behavior, "susceptible")
             if isinstance(behavior, ActivityReduction):
-                susceptible *= 1 - adopter * (1 - behavior.susceptible)
-                infectious *= 1 - adopts(behavior, "infectious") * (1 - behavior.infectious)
-            elif isinstance(behavior, UniformPrecaution):
-                factors *= 1 - adopter[target] * behavior.reduction
-            elif isinstance(behavior, SpreadingAwareness):
-                if reduces and behavior.information is None:
-                    raise scope.no_theory(
-                        "ActivityReduction with SpreadingAwareness along the contacts",
-                        "give the latter an information layer",
-                    )
-                aware = steady_awareness(behavior, self.network)
-                factors *= 1 - (adopter * aware)[target] * behavior.reduction
+                susceptible *= 1 - self._adopts(behavior) * (1 - behavior.susceptible)
+                infectious *= 1 - self._adopts(behavior, "infectious") * (1 - behavior.infectious)
             elif isinstance(behavior, RiskPerception):
-                if reduces:
-                    raise scope.no_theory("ActivityReduction with RiskPerception on this network")
+                self._require_all_contacts("RiskPerception on this network")
                 busy_step = np.cumsum(np.diff(step, prepend=0) > 0)
                 person_step = np.unique(busy_step * n + target, return_inverse=True)[1]
                 share = weight / np.bincount(person_step, weight)[person_step]
                 perceived = np.exp(-min(behavior.strength, HUGE) * share)
-                factors *= 1 - adopter[target] + adopter[target] * perceived
+                adopter = self._adopts(behavior)[target]
+                factors *= 1 - adopter + adopter * perceived
         return factors * (susceptible[target] + infectious[source]) / 2
 
     def _immune(self) -> np.ndarray:
@@ -121,7 +187,7 @@ class SpectralTheory:
         seeding, order = self.model._seeding, self.model.initial.immune_order
         if seeding.named_immune is not None:
             return seeding.named_immune.astype(float)
-        members = np.ones(self.network.n, bool)
+        members = np.ones(self.model.network.n, bool)
         members[seeding.named_cases] = order == "random"  # an order passes over named index cases
         return self._selected(members, seeding.immune, order)
 
@@ -137,26 +203,25 @@ class SpectralTheory:
         return selected
 
 
-def _given_network(model: Model) -> StaticNetwork | ContactNetwork:
-    network = model.network
-    if isinstance(network, StaticNetwork | ContactNetwork):
-        return network
-    if isinstance(network, StaticGenerator) and not network.varies:
-        return network.build()
-    hint = "give it a seed" if isinstance(network, StaticGenerator) else "give its record(steps)"
-    if not model._has(SpreadingAwareness):
+def _given_network(model: Model, layer: ModelLayer) -> Any:
+    network = layer.network
+    if layer.name and (network._record is not None or network._draws_contacts):
+        hint = "" if network._record is None else "put its aggregate() there"
+        raise scope.no_theory(f"the layer {layer.name!r}, whose contacts change with time", hint)
+    if not (network.varies or network._draws_contacts):
+        return network._realize(np.random.default_rng(0))  # which draws nothing
+    hint = "give its record(steps)" if network._draws_contacts else "give it a seed"
+    if not (layer.name or model._has(SpreadingAwareness)):
         hint += ', ask for method="mean_field"'
-    raise scope.no_theory(
-        f"the spectrum of this {type(network).__name__}, which is drawn anew for each run",
-        hint,
-    )
+    what = f"the layer {layer.name!r}" if layer.name else f"this {type(network).__name__}"
+    raise scope.no_theory(f"the spectrum of {what}, which is drawn anew for each run", hint)
 
 
 def _require_linear(behavior: Behavior) -> None:
     if isinstance(behavior, RiskPerception):
         if behavior.information is not None:
             raise scope.no_theory("an information layer in the spectral method")
-    elif not isinstance(behavior, ActivityReduction | SpreadingAwareness | UniformPrecaution):
+    elif isinstance(behavior, ContactAwareness | FadingAwareness):
         raise scope.no_theory(
             f"{behavior.name} in the spectral method, which has no memory of contacts",
             "leave the behavior out for a lower bound",

@@ -10,10 +10,12 @@ from scipy.special import gammaincc, gammainccinv
 from epiwary.common import memory
 from epiwary.model.diseases.classic import BaseDisease, ClassicDisease
 from epiwary.model.diseases.durations import Duration, mean_steps
-from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
+from epiwary.model.diseases.stage_graph import SUSCEPTIBLE, StageGraph
 from epiwary.model.model import Model
 from epiwary.theory import scope
 from epiwary.theory.numerics import Values, at_least_once, ratio
+
+WEEK = 7
 
 
 class StageDuration:
@@ -23,6 +25,11 @@ class StageDuration:
         self._given, self._shape = mean, shape
         # Per step; None if it depends on the time spent in the stage.
         self.exit_probability = 1 / mean if shape is None else None
+
+    @classmethod
+    def of(cls, name: str, given: float | Duration, clock: float | None) -> "StageDuration":
+        shape = given.shape if isinstance(given, Duration) else None
+        return cls(mean_steps(name, given, clock), shape)
 
     def _mean_excess(self, steps: Values) -> np.ndarray:
         """E[max(duration - steps, 0)], before the duration is rounded."""
@@ -48,6 +55,16 @@ class StageDuration:
         # Keep the survival function from rising through rounding errors.
         return -np.diff(np.minimum.accumulate(np.concatenate([[1.0], longer.clip(0), [0.0]])))
 
+    def steps_by_phase(self, period: int) -> np.ndarray:
+        """The mean steps in the stage, by the steps since its first, modulo `period`."""
+        if period == 1:
+            return np.array([self.mean])
+        if self.exit_probability is not None:
+            staying = (1 - self.exit_probability) ** np.arange(period)
+            return self.mean * staying / staying.sum()
+        staying = np.cumsum(self.pmf[::-1])[::-1]
+        return np.bincount(np.arange(len(staying)) % period, staying, period)
+
     def transmissibility(self, probability: np.ndarray) -> np.ndarray:
         """The probability of at least one success in the stage, at `probability` per step."""
         if self.exit_probability is not None:
@@ -72,7 +89,9 @@ _CLASSIC = {
 
 def _refuse(what: str) -> NoReturn:
     raise scope.no_theory(
-        f"a Disease {what}", "use the stages of SI, SIS, SIR, SIRS, SEIR or SEIRS, under any names"
+        f"a Disease {what}",
+        "use the stages of SI, SIS, SIR, SIRS, SEIR or SEIRS under any names, ask on a static "
+        'network for the threshold or r0 with method="spectral"',
     )
 
 
@@ -83,6 +102,8 @@ def _classic_durations(disease: BaseDisease) -> dict[str, float | Duration]:
     nodes, chain = disease.graph.nodes, [disease.graph.first]
     while chain[-1] != SUSCEPTIBLE:
         name, node = chain[-1], nodes[chain[-1]]
+        if node.variants:
+            _refuse(f"whose stage {name!r} differs between people")
         if len(node.successors) > 1:
             _refuse(f"that branches after {name!r}")
         if node.infectiousness not in (0, 1) or node.susceptibility:
@@ -104,12 +125,41 @@ def _classic_durations(disease: BaseDisease) -> dict[str, float | Duration]:
 def stage_durations(model: Model) -> dict[str, StageDuration]:
     """Those of `onset`, `recovery` and `waning` that the disease has."""
     return {
-        name: StageDuration(
-            mean_steps(name, stage, model.step_seconds),
-            stage.shape if isinstance(stage, Duration) else None,
-        )
+        name: StageDuration.of(name, stage, model.step_seconds)
         for name, stage in _classic_durations(model.disease).items()
     }
+
+
+def infectiousness_by_day(
+    graph: StageGraph, clock: float | None, days: int, steps_per_day: int
+) -> np.ndarray:
+    """A case's mean sum of infectiousness, by the days since the infection, modulo `days`.
+
+    The infection is equally likely in each step of its day. Durations add up, so their discrete
+    Fourier transforms multiply, and the entries into the stages solve a linear system.
+    """
+    steps = graph.steps_in_stages(clock)
+    if any(steps.get(name) == math.inf for name in graph.infectious):
+        return np.full(days, math.inf)
+    names = [name for name, mean in steps.items() if name in graph.active and mean < math.inf]
+    if not names:
+        return np.zeros(days)
+    nodes, period = [graph.nodes[name] for name in names], days * steps_per_day
+    by_stage = [
+        StageDuration.of(name, node.duration, clock).steps_by_phase(period)
+        for name, node in zip(names, nodes, strict=True)
+    ]
+    staying = np.fft.fft(by_stage).T
+    one_step = np.exp(-2j * np.pi * np.arange(period) / period)[:, None]
+    leaving = 1 - (1 - one_step) * staying
+    moves = np.array([[old.then.get(new, 0.0) for old in nodes] for new in names])
+    start = one_step * [name == graph.first for name in names]
+    entering = np.linalg.solve(np.eye(len(names)) - moves * leaving[:, None], start[..., None])
+    total = (entering[..., 0] * staying) @ [node.infectiousness for node in nodes]
+    by_step = np.fft.ifft(total).real.reshape(days, steps_per_day)
+    next_day = by_step @ np.arange(steps_per_day) / steps_per_day
+    by_day = by_step.sum(axis=1) - next_day + np.roll(next_day, 1)
+    return np.where(by_day > 1e-12 * by_day.max(), by_day, 0.0)  # the rest are rounding errors
 
 
 FOREVER = StageDuration(math.inf, None)
