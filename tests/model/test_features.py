@@ -28,6 +28,7 @@ DECLINED = {
     *features.kind("TransmissionChange", "susceptibility", "infectiousness"),
     *features.settings("Model", "susceptibility", "infectiousness"),
     *("Closure", "Behavior.layers", "ContactTracing.through", "Stage.counted"),
+    "Request.series_by",
 }
 LISTED = SIMULATED.union(
     DECLINED,

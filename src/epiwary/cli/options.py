@@ -46,6 +46,10 @@ By = Annotated[
     str | None,
     Option("--by", metavar="ATTRIBUTE", help="Give the attack rate of each of its groups."),
 ]
+SeriesBy = Annotated[
+    str | None,
+    Option("--series-by", metavar="ATTRIBUTE", help="Record the series for each of its groups."),
+]
 Individuals = Annotated[bool, Option("--individuals", help="Give each person's risk.")]
 RunsPerNetwork = Annotated[
     str | None,

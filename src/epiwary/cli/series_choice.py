@@ -78,6 +78,9 @@ def choose(
     options = {key: value for each in scenarios for key, value in each.options.items()}
     models, runs = [each.model for each in scenarios], options.get("runs", _DEFAULT_RUNS)
     row_bytes = 8 * max(len(recording.series_columns(model)) for model in models)
+    if (by := options.get("series_by")) is not None:
+        groups = (each._keeping("series_by", by)._groups(by)[1] for each in models)
+        row_bytes *= 1 + max(map(len, groups))
     all_runs = runs * sum(map(_points, [*scenarios, *scenarios[:baseline]]))
     affordable = min(_MOST_BYTES, memory.installed() / 16) / row_bytes / all_runs
     too_large = SeriesChoice(
@@ -104,7 +107,7 @@ def choose(
         for each in scenarios
     )
     if not is_known and (trials := min(runs // _RUNS_PER_TRIAL, _MOST_TRIALS)):
-        bare = {"runs": trials, "seed": 0, "curves": 0, "transmissions": 0}
+        bare = {"runs": trials, "seed": 0, "curves": 0, "transmissions": 0, "series_by": None}
         with waiting("Finding how long runs last"), only_as_notes():
             longest = study(bare, store=None, progress=False).outcomes["duration"].max()
         length = max(length, longest) if math.isfinite(length) else longest

@@ -16,6 +16,11 @@ if TYPE_CHECKING:
     from epiwary.studies.result import Result
 
 
+def _quoted(attribute: str | None) -> str | None:
+    """In quotes, since an attribute may be named like a number."""
+    return attribute if attribute in (None, "none") else json.dumps(attribute, ensure_ascii=False)
+
+
 @dataclasses.dataclass(frozen=True)
 class _Flags:
     """The flags that both commands take."""
@@ -25,6 +30,7 @@ class _Flags:
     seed: str | None
     every: str | None
     by: str | None
+    series_by: str | None
     individuals: bool
     runs_per_network: str | None
     out: Path | None
@@ -44,8 +50,8 @@ class _Flags:
             self.runs,
             self.seed,
             every=self.every,
-            # In quotes, since an attribute may be named like a number.
-            by=self.by if self.by in (None, "none") else json.dumps(self.by, ensure_ascii=False),
+            by=_quoted(self.by),
+            series_by=_quoted(self.series_by),
             individuals="true" if self.individuals else None,
             runs_per_network=self.runs_per_network,
         )
@@ -61,6 +67,7 @@ def run(
     seed: options.Seed = None,
     every: options.Every = None,
     by: options.By = None,
+    series_by: options.SeriesBy = None,
     individuals: options.Individuals = False,
     runs_per_network: options.RunsPerNetwork = None,
     out: options.Out = None,
@@ -84,6 +91,7 @@ def compare(
     seed: options.Seed = None,
     every: options.Every = None,
     by: options.By = None,
+    series_by: options.SeriesBy = None,
     individuals: options.Individuals = False,
     runs_per_network: options.RunsPerNetwork = None,
     out: options.Out = None,
@@ -153,6 +161,10 @@ def _run_and_print(
         study_output.show(result, flags.as_json)
         if result._data.points[0].request.individuals and out is None:
             terminal.notes(["Add --out DIR to get each person's risk, in individuals.csv."], quiet)
+        if flags.series_by not in (None, "none") and out is None:
+            terminal.notes(["Add --out DIR to get the series by group, in series.csv."], quiet)
     finally:
         if out is not None:
-            study_output.save(result, out, quiet, series_was_asked=flags.every is not None)
+            study_output.save(
+                result, out, quiet, series_was_asked=bool(flags.every or flags.series_by)
+            )

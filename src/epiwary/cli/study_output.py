@@ -50,7 +50,7 @@ def save(result: Result, out: Path, quiet: bool, *, series_was_asked: bool) -> N
     points, folder = result._data.points, Folder(out)
     tables = [name for option, name in _TABLES.items() if getattr(points[0].request, option)]
     if "series" in tables and not series_was_asked:
-        rows = sum(math.prod(point.series.shape) for point in points if point.series)
+        rows = sum(math.prod(each.shape) for point in points if (each := point.listed_series))
         is_taken = (folder.path / "series.csv").exists() and not folder.is_ours("series.csv")
         if rows > _MOST_UNASKED_ROWS or is_taken:
             tables.remove("series")

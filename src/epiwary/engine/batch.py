@@ -6,7 +6,7 @@ from typing import Any
 
 from epiwary.common import durations
 from epiwary.common.errors import InputError
-from epiwary.engine.request import Request, checked
+from epiwary.engine.request import GROUPING, Request, checked
 from epiwary.model.model import Model
 from epiwary.networks import information
 
@@ -46,8 +46,14 @@ def request(model: Model, *, seed: int, **options: Any) -> Request:
         raise InputError(
             f"a run of {model.disease!r} might never end; say how long to run with steps=…"
         )
-    if asked.by is not None and model._attribute("by", asked.by).isna().all():
-        raise InputError(f"by={asked.by!r} gives no groups: everyone's value of it is missing")
+    for option in GROUPING:
+        if (by := getattr(asked, option)) is not None and model._attribute(option, by).isna().all():
+            raise InputError(f"{option}={by!r} gives no groups: everyone's value of it is missing")
+    if asked.series_by is not None and asked.every is None:
+        raise InputError(
+            f'series_by={asked.series_by!r} divides the series; record one with every="1d", or '
+            "every=10 for each tenth step"
+        )
     require_sampler(model, asked)
     require_memory(model, asked.steps, asked.runs_per_network)
     return asked

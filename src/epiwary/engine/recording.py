@@ -49,6 +49,7 @@ SAVED_AS = {
     "curves": "curve_changes",
     "transmissions": "transmissions",
     "series": "series_rows",
+    "group_series": "group_series_rows",
     "groups": "groups_by_run",
     "individuals": "individual_counts",
 }
@@ -128,6 +129,14 @@ def _per_run(dtype: np.dtype, *shape: int) -> Recorder:
     return Recorder(Layout.PER_RUN, dtype.names or (), dtype, (0, *shape))
 
 
+def _digest(group_of: np.ndarray) -> str:
+    return hashlib.sha256(group_of.astype("<i8").data).hexdigest()[:32]
+
+
+def group_series_columns(model: Model) -> tuple[str, ...]:
+    return ("run", "step", "attributes.position", *series_columns(model)[2:])
+
+
 def group_means(sums: np.ndarray, group_of: np.ndarray, dtype: np.dtype) -> np.ndarray:
     """The array `groups`, from the `GROUP_SUMS` that kernels write."""
     means, sizes = np.zeros(sums.shape, dtype), np.bincount(group_of[group_of >= 0])
@@ -149,6 +158,8 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
     - `series` has a row for step 0, for each multiple of `every` that a run reaches, and for its
       last step. `infections` and `detections` are those since the row before, `absent` counts the
       step before the row's, and the other counts are those at its start.
+    - `group_series` has, for each row of `series`, a row for each value of
+      `Model._groups(series_by)`, in order. `attributes.position` is the value's place.
     - `groups` has, for each run and each value of `Model._groups(by)`, the means over its people.
       `secondary_attack_rate` is over those who were no index case, and NaN if there are none.
     - `individuals` counts the runs that a person `started`, the other runs in which they were
@@ -163,12 +174,18 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
         found["series"] = _rows(series_columns(model), None)._replace(
             setting=request.every, hint="use a longer `every`, or fewer runs, steps or points"
         )
+    if request.series_by is not None:
+        group_of, _ = model._groups(request.series_by)
+        found["group_series"] = _rows(group_series_columns(model), None)._replace(
+            setting=f"{request.every} {_digest(group_of)}",
+            hint="give `series_by` an attribute with fewer values, or use a longer `every`",
+        )
     if request.by is not None:
         names = ("attack_rate", *_absence_columns(model), "secondary_attack_rate")
         dtype = np.dtype([(name, "f8") for name in names])
         group_of, values = model._groups(request.by)
         found["groups"] = _per_run(dtype, len(values))._replace(
-            setting=hashlib.sha256(group_of.astype("<i8").data).hexdigest()[:32],
+            setting=_digest(group_of),
             hint="give `by` an attribute with fewer values, or ask for fewer runs or points",
         )
     if request.individuals:

@@ -33,6 +33,7 @@ class Request:
     transmissions: int = _option(0, checks.whole_or_flag, only_records=True)
     every: int | None = _option(None, _length, only_records=True)  # between rows of the series
     by: str | None = _option(None, checks.attribute_name, only_records=True)
+    series_by: str | None = _option(None, checks.attribute_name, only_records=True)
     individuals: bool = _option(False, checks.flag, only_records=True)
     runs_per_network: int = _option(1, _count)  # run k has realization k // runs_per_network
     # Weighted samples, from which each run draws one: their values by path, and their `WEIGHT`.
@@ -57,6 +58,7 @@ DEFAULTS = {field.name: field.default for field in _OPTIONS}
 RECORDING = tuple(field.name for field in _OPTIONS if field.metadata["records"])
 # These say how many of the first runs keep some detail. Users may give True for all.
 KEPT_RUNS = tuple(name for name, check in CHECKS.items() if check is checks.whole_or_flag)
+GROUPING = tuple(name for name, check in CHECKS.items() if check is checks.attribute_name)
 
 
 def checked(options: Mapping[str, Any]) -> dict[str, Any]:

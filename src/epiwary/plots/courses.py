@@ -8,6 +8,7 @@ import numpy as np
 
 from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
 from epiwary.plots import style
+from epiwary.presentation import outcomes
 from epiwary.presentation.labeling import LabeledPoint
 from epiwary.presentation.timelines import Timelines
 from epiwary.presentation.units import TimeScale, format_length
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_TIMES, _MOST_SINGLE_RUNS = 400, 60
+_MOST_GROUPS = 12
 _MOST_WITH_BANDS = 2  # the bands of more lines hide each other, and flatten the means
 _QUANTILES = (0.025, 0.25, 0.75, 0.975)
 
@@ -27,6 +29,11 @@ class Line(NamedTuple):
     name: str
     point: LabeledPoint
     read: Reading
+    group: Timelines | None = None  # in place of the point's own
+
+    @property
+    def runs(self) -> Timelines:
+        return self.group or self.point.timelines
 
 
 def _infectious(runs: Timelines, step: int) -> np.ndarray:
@@ -66,7 +73,7 @@ def _last_of_interest(runs: Timelines, read: Reading) -> int:
 def _time_axis(lines: Sequence[Line]) -> tuple[TimeScale, float]:
     """The unit of time, and when in it the outbreaks are over and the lines have settled."""
     spans = [
-        (line.point.model, _last_of_interest(line.point.timelines, read))
+        (line.point.model, _last_of_interest(line.runs, read))
         for line in lines
         for read in (_active, line.read)
     ]
@@ -94,15 +101,16 @@ def _draw(
     ax: "Axes",
     *,
     bands: bool = True,
+    in_people: bool = False,
     axis: tuple[TimeScale, float] | None = None,
 ) -> None:
     scale, end = axis or _time_axis(lines)
     handles = []
     for index, (line, color) in enumerate(zip(lines, style.colors(len(lines)), strict=True)):
-        runs, per_step = line.point.timelines, scale.per_step(line.point.model)
+        runs, per_step = line.runs, scale.per_step(line.point.model)
         last = runs.every * math.ceil(end / per_step / runs.every - 1e-9)
         steps = _steps(runs, last if runs.all_died_out else min(last, runs.last_step))
-        readings = (line.read(runs, step) for step in steps)
+        readings = (line.read(runs, step) * (runs.people if in_people else 1) for step in steps)
         look = {"color": color, "linestyle": style.dashes(index)}
         if not runs.is_series or runs.count == 1:
             shown = max(_MOST_SINGLE_RUNS // len(lines), 1)
@@ -121,7 +129,10 @@ def _draw(
         remark = remark.replace(f"{len(lines[-1].point):,}", "all", 1) if runs.is_series else remark
     style.legend_above(ax, handles, [line.name for line in lines], remark)
     style.finish(ax, scale.label("Time"), style.label(y_label, 36))
-    style.percent(ax.yaxis)
+    if in_people:
+        ax.yaxis.set_major_formatter("{x:,.10g}")
+    else:
+        style.percent(ax.yaxis)
     ax.set(xlim=(0, end), ylim=(0, None))
     ax.locator_params(
         axis="x", integer=end > 5 or scale.unit == "step", nbins=7, steps=[1, 2, 5, 10]
@@ -138,7 +149,22 @@ def prevalence(points: Sequence[LabeledPoint], ax: "Axes") -> None:
 
 
 def stage(points: Sequence[LabeledPoint], name: str, ax: "Axes") -> None:
-    _draw(_for_each(points, name, _counted(name)), f'share of people in the stage "{name}"', ax)
+    """As a share; a counted stage in people."""
+    in_people = name in outcomes.counted(points)
+    label = "share of " * (not in_people) + f'people in the stage "{name}"'
+    _draw(_for_each(points, name, _counted(name)), label, ax, in_people=in_people)
+
+
+def by_group(point: LabeledPoint, name: str | None, ax: "Axes") -> None:
+    """The share of each group of `series_by` who are in a stage, or else infectious."""
+    sizes, by = point.runs.series_groups, point.runs.request.series_by
+    shown = np.sort(np.argsort(-sizes.to_numpy(), kind="stable")[:_MOST_GROUPS])
+    read = _infectious if name is None else _counted(name)
+    lines = [Line(str(sizes.index[at]), point, read, Timelines(point.runs, at)) for at in shown]
+    state = "infectious" if name is None else f'in the stage "{name}"'
+    _draw(lines, f"share {state}, by {by}", ax, bands=False)
+    left_out = f"The {len(shown)} largest of {len(sizes):,} groups."
+    style.footnote(ax, left_out * (len(shown) < len(sizes)))
 
 
 def state(points: Sequence[LabeledPoint], name: str, ax: "Axes") -> None:
@@ -180,7 +206,7 @@ def cumulative(points: Sequence[LabeledPoint], ax: "Axes") -> None:
 
 
 def incidence(points: Sequence[LabeledPoint], column: str, ax: "Axes") -> None:
-    """New "infections" or "detections" in the interval that ends at each time."""
+    """The events that a column counts, in the interval that ends at each time."""
     first = points[0]
     scale, end = _time_axis(_for_each(points, column, lambda runs, step: runs.total(column, step)))
     interval = _stride(first.timelines, math.ceil(end / scale.per_step(first.model)))
@@ -195,5 +221,7 @@ def incidence(points: Sequence[LabeledPoint], column: str, ax: "Axes") -> None:
         return (runs.total(column, step) - runs.total(column, before)) * wanted / (step - before)
 
     length = format_length(interval, None if scale.unit == "step" else first.model.step_seconds)
-    label = f"new {column} per {length.removeprefix('1 ')} (share of people)"
-    _draw(_for_each(points, f"new {column}", read), label, ax, axis=(scale, end))
+    is_stage = column.startswith("new_")
+    name = outcomes.in_words(f"total_{column[4:]}") if is_stage else f"new {column}"
+    label = f"{name} per {length.removeprefix('1 ')}" + " (share of people)" * (not is_stage)
+    _draw(_for_each(points, name, read), label, ax, axis=(scale, end), in_people=is_stage)

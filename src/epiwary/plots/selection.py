@@ -5,8 +5,18 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from epiwary.common.errors import InputError, show, suggest
-from epiwary.model.behaviors.reactions import SpreadingAwareness, Testing
-from epiwary.plots import costs, courses, distributions, people, style, sweeps, trees, uncertainty
+from epiwary.engine.recording import series_columns
+from epiwary.plots import (
+    costs,
+    courses,
+    distributions,
+    layers,
+    people,
+    style,
+    sweeps,
+    trees,
+    uncertainty,
+)
 from epiwary.presentation import outcomes, overview
 from epiwary.presentation.labeling import LabeledPoint, labeled, main_outcome, realizations
 from epiwary.presentation.naming import capitalized
@@ -169,7 +179,36 @@ class Pictures:
             return self._plot("Prevalence", caption, courses.prevalence)
         stages = (name for point in self._shown for name in point.timelines.stages)
         outcome = _choose("curves", outcome, stages)
-        return self._plot(outcome, self._about_runs(), courses.stage, outcome)
+        return self._plot(f'The stage "{outcome}"', self._about_runs(), courses.stage, outcome)
+
+    def series_by(self, outcome: str | None, point: LabeledPoint | None = None) -> Plot:
+        if (by := self._request.series_by) is None:
+            raise UnavailableError(
+                'kind="series_by" needs a series by group; run again with every, and an attribute '
+                'as in series_by="age_group"'
+            )
+        point = point or self._shown[0]
+        if outcome is not None:
+            _choose("series_by", outcome, point.timelines.stages)
+        title = "Prevalence" if outcome is None else f'The stage "{outcome}"'
+        caption = f"As a share of each group {overview.format_point(point)}".strip() + "."
+        which = f"Of {len(self.points):,} points, this is {point.name}." * (len(self.points) > 1)
+        draw = functools.partial(courses.by_group, point, outcome)
+        return Plot(f"{title} by {by}", caption, draw).with_footnote(which)
+
+    def layers(self, outcome: str | None) -> Plot:
+        if not outcomes.by_layer(self._shown, "infections"):
+            raise UnavailableError('kind="layers" needs a model whose network is Layers')
+        recorded = (
+            each for each in ("infections", "days_missed") if outcomes.by_layer(self._shown, each)
+        )
+        outcome = _choose("layers", outcome, recorded)
+        title = "Where infections happen" if outcome == "infections" else "Where days are missed"
+        height = 1.3 + len(outcomes.by_layer(self._shown, outcome)) * (
+            0.2 + 0.09 * len(self._shown)
+        )
+        caption = "The mean over all runs, in each layer."
+        return self._plot(title, caption, layers.by_layer, outcome, height=height)
 
     def stages(self, outcome: str | None) -> Plot:
         point = self._shown[0]
@@ -187,8 +226,10 @@ class Pictures:
         detects = any(point.has("detections") for point in self._shown)
         if outcome == "detections" and not detects:
             raise UnavailableError(f"nothing detects anyone in these runs; {_DETECTION}")
-        outcome = _choose("incidence", outcome, ["infections", *["detections"] * detects])
-        caption = f"The {outcome} in the interval that ends at each time, without the index cases."
+        entries = [f"new_{name}" for name in outcomes.counted(self._shown)]
+        outcome = _choose("incidence", outcome, ["infections", *["detections"] * detects, *entries])
+        events = "entries" if outcome in entries else f"{outcome}, without the index cases,"
+        caption = f"The {events} in the interval that ends at each time."
         return self._plot("Incidence", caption, courses.incidence, outcome)
 
     def cumulative(self, outcome: str | None) -> Plot:
@@ -196,21 +237,21 @@ class Pictures:
         _choose("cumulative", outcome, ["infections"])
         return self._plot("Infections so far", "Index cases are included.", courses.cumulative)
 
-    def _state(self, name: str, outcome: str | None, kind: type, hint: str, caption: str) -> Plot:
+    def _state(self, name: str, outcome: str | None, hint: str, caption: str) -> Plot:
         _choose(name, outcome, [name])
-        if not any(point.model._has(kind) for point in self._shown):
+        if not any(name in series_columns(point.model) for point in self._shown):
             raise UnavailableError(f"nobody is {name} in these runs; {hint}")
         self._require_series(name)
         return self._plot(f"The {name}", caption, courses.state, name)
 
     def absent(self, outcome: str | None) -> Plot:
         caption = "Those who stay away."
-        return self._state("absent", outcome, Testing, f"{_DETECTION}, and Isolation", caption)
+        return self._state("absent", outcome, f"{_DETECTION}, and Isolation", caption)
 
     def aware(self, outcome: str | None) -> Plot:
         caption = "Those who have heard of the disease."
         hint = "add SpreadingAwareness to the behaviors"
-        return self._state("aware", outcome, SpreadingAwareness, hint, caption)
+        return self._state("aware", outcome, hint, caption)
 
     def groups(self, outcome: str | None) -> Plot:
         if (by := self._request.by) is None:
@@ -270,6 +311,8 @@ class Pictures:
         stages = [name for point in self.points for name in point.model.disease.graph.nodes]
         if outcome in stages and outcome not in self._outcomes():
             return ["curves"]
+        if outcome in [f"new_{name}" for name in outcomes.counted(self.points)]:
+            return ["incidence"]
         if any(point.settings for point in self.points):
             return ["sweep"]
         if outcome is not None:
@@ -280,7 +323,7 @@ class Pictures:
 
 KINDS = (
     "benefit", "sweep", "distribution", "chance", "curves", "stages", "incidence", "cumulative",
-    "absent", "aware", "groups", "risk", "tree", "ranking", "sensitivity",
+    "absent", "aware", "groups", "risk", "tree", "ranking", "sensitivity", "layers", "series_by",
 )  # fmt: skip
 
 

@@ -90,10 +90,14 @@ def in_words(outcome: str) -> str:
     return outcome.replace("_", " ")
 
 
-def layers(points: Sequence[LabeledPoint]) -> list[str]:
-    """The names of all points' layers."""
+def by_layer(points: Sequence[LabeledPoint], outcome: str) -> dict[str, str]:
+    """The outcomes that divide "infections" or "days_missed", each with its layer's name."""
     names = (layer.name for point in points for layer in point.model._layers)
-    return list(filter(None, dict.fromkeys(names)))
+    found = {f"{outcome}_{name}": name for name in names}
+    found = {key: name for key, name in found.items() if key in points[0].summary}
+    if found and outcome == "infections" and "imported" in points[0].summary:
+        found["imported"] = "(imported)"
+    return found
 
 
 def counted(points: Sequence[LabeledPoint]) -> list[str]:

@@ -171,10 +171,43 @@ def groups(points: Sequence[LabeledPoint]) -> list[CaptionedTable]:
     return found
 
 
+def _layers(points: Sequence[LabeledPoint], names: Mapping[str, str]) -> CaptionedTable:
+    def cell(point: LabeledPoint, outcome: str) -> str:
+        own, total = point.interval(outcome), point.interval("infections")[0]
+        share = f" ({own[0] / total:.0%})" if own[0] > 0 else ""
+        return format_amount(own, with_interval=False) + share
+
+    cells = {name: [cell(point, outcome) for point in points] for outcome, name in names.items()}
+    caption = "The mean infections in each layer, and their share of all infections."
+    return CaptionedTable(_table(points, cells), caption)
+
+
+def _burden(points: Sequence[LabeledPoint], stage: str) -> CaptionedTable:
+    total, peak = f"total_{stage}", f"peak_{stage}"
+    cells = {
+        f'entries into "{stage}"': [format_amount(each.interval(total)) for each in points],
+        "most at once": [format_amount(each.interval(peak)) for each in points],
+    }
+    caption = "Means per outbreak, in people."
+    if max(map(len, points)) > 1:
+        ranges = (point.statistics(peak) for point in points)
+        cells["range of peaks"] = [
+            "-" if math.isnan(each.q025) else f"{each.q025:,.0f}–{each.q975:,.0f}"
+            for each in ranges
+        ]
+        caption += " In brackets are their 95% intervals. The range holds 95% of single runs."
+    return CaptionedTable(_table(points, cells), caption)
+
+
 def tables(points: Sequence[LabeledPoint]) -> list[CaptionedTable]:
-    """A row for each point: its outbreaks and, where anyone is detected, what that costs."""
-    cost = outcomes.cost(points)
-    found = [_outbreaks(points), *([_costs(points, cost)] if cost else [])]
+    """A row for each point: its outbreaks, their burden and layers, and the cost of absence."""
+    cost, layers = outcomes.cost(points), outcomes.by_layer(points, "infections")
+    found = [
+        _outbreaks(points),
+        *(_burden(points, stage) for stage in outcomes.counted(points)),
+        *([_layers(points, layers)] if layers else []),
+        *([_costs(points, cost)] if cost else []),
+    ]
     if uncertainty.is_uncertain(points):
         found.append(CaptionedTable(*uncertainty.table(points, main_outcome(points))))
     return found

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,10 +11,16 @@ from epiwary.results.points import PointResult
 
 
 class Timelines:
-    """Each count is an array with a value for each run. `every` is 1 for kept curves."""
+    """Each count is an array with a value for each run. `every` is 1 for kept curves.
 
-    def __init__(self, point: PointResult) -> None:
-        series = point.series
+    With `group`, a place among the values of `series_by`, it counts only that group's `people`.
+    """
+
+    def __init__(self, point: PointResult, group: int | None = None) -> None:
+        series, self.people = point.series, point.model.network.n
+        if group is not None and series and (whole := point.listed_series):
+            own = whole.rows.reshape(-1, len(series.rows), len(whole.recorded))[group]
+            series, self.people = replace(whole, rows=own), point.series_groups.iloc[group]
         self.model, self.every = point.model, point.request.every or 1
         self.is_series = series is not None
         self.columns = series.recorded if series else point.curve_columns
@@ -67,7 +74,7 @@ class Timelines:
         """
         present = [self.columns.index(name) for name in names if name in self.columns]
         counts = self._rows[self._latest(step)[:, None], present].sum(axis=1)
-        shares, ended = counts / self.model.network.n, step > self._ends
+        shares, ended = counts / self.people, step > self._ends
         if names == ["absent"]:  # runs of version 0.2.0 stopped at extinction, with people absent
             shares[step >= self._ends + self.every] = 0
         shares[ended & ~self._is_final(names)] = np.nan
@@ -79,5 +86,5 @@ class Timelines:
             events = self._rows[:, [at for at, each in enumerate(self.columns) if each == name]]
             self._totals[name] = np.cumsum(np.append(0, events.sum(axis=1)))
         sums = self._totals[name]
-        shares = (sums[self._latest(step) + 1] - sums[self._first]) / self.model.network.n
+        shares = (sums[self._latest(step) + 1] - sums[self._first]) / self.people
         return np.where((step > self._ends) & ~self._died_out, np.nan, shares)

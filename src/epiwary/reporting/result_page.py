@@ -13,9 +13,11 @@ from epiwary.reporting import exports, page, rerun
 from epiwary.results.data import ResultData
 from epiwary.storage.folder import replacing
 
-_MOST_TREES = 4
+_MOST_OF_A_KIND = 4  # pictures, where each shows one point
 _SECTIONS = {
     "Outbreaks": ("benefit", "sweep", "distribution", "chance"),
+    "Burden": (),
+    "Layers": ("layers",),
     "Uncertain values": ("ranking", "sensitivity"),
     "Over time": ("curves", "incidence", "cumulative", "stages", "absent", "aware"),
     "Who is infected": ("groups", "risk"),
@@ -82,7 +84,7 @@ def _blank_kinds(points: Sequence[LabeledPoint]) -> set[str]:
     if not any(point.has("absence") and point.statistics("absence").mean for point in points):
         blank |= {"absent", "benefit"}
     if not any(point.statistics("infections").mean for point in points):
-        blank |= {"incidence", "cumulative", "risk"}
+        blank |= {"incidence", "cumulative", "risk", "layers"}
     if not any(point.statistics("peak_prevalence").mean for point in points):
         blank |= {"curves"}
     return blank
@@ -98,8 +100,23 @@ def _pictures(points: Sequence[LabeledPoint]) -> dict[str, list[page.Picture]]:
     }
     if (cost := outcomes.cost(points)) and "absent" not in blank:
         plots["Outbreaks"].insert(2, available(pictures, "sweep", cost))
+    for stage in outcomes.counted(points):
+        plots["Burden"] += [
+            available(pictures, "sweep", f"peak_{stage}"),
+            available(pictures, "curves", stage),
+            available(pictures, "distribution", f"peak_{stage}"),
+        ]
+    if "absent" not in blank and outcomes.by_layer(points, "days_missed"):
+        plots["Layers"].append(available(pictures, "layers", "days_missed"))
+    if points[0].runs.request.series_by is not None:
+        plots["Who is infected"] += [
+            pictures.series_by(None, each) for each in points[:_MOST_OF_A_KIND]
+        ]
+        plots["Burden"] += [pictures.series_by(each) for each in outcomes.counted(points[:1])]
     with_trees = [point for point in points if (point.runs.transmissions[:, 2] >= 0).any()]
-    plots["Who infected whom"] = [pictures.tree(None, each) for each in with_trees[:_MOST_TREES]]
+    plots["Who infected whom"] = [
+        pictures.tree(None, each) for each in with_trees[:_MOST_OF_A_KIND]
+    ]
     return {
         heading: [page.picture(*plot) for plot in found if plot] for heading, found in plots.items()
     }

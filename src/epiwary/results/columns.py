@@ -18,25 +18,37 @@ def union(lists: Iterable[Sequence[str]]) -> list[str]:
     return merged
 
 
+def _is_unknown(name: str, own: Collection[str]) -> bool:
+    """Whether runs that recorded only `own` may have had some of an outcome."""
+    if name in own:
+        return False
+    if name.startswith("days_missed"):  # people were absent, on unknown days
+        return "absence" in own and "days_missed" not in own
+    if name.startswith("infections_"):  # the network had no layers
+        return not any(each.startswith("infections_") for each in own)
+    return name.startswith(("total_", "peak_", "secondary_attack_rate"))
+
+
 def common_dtype(dtypes: Iterable[np.dtype]) -> np.dtype:
     """A type of record with the fields of all of these."""
     distinct = list(dict.fromkeys(dtypes))
     types = {name: dtype[name] for dtype in distinct for name in dtype.names or ()}
     names = union(dtype.names or () for dtype in distinct)
+    for name in names:
+        if any(_is_unknown(name, dtype.names or ()) for dtype in distinct):
+            types[name] = np.dtype("f8")
     return np.dtype([(name, types[name]) for name in names], align=True)
 
 
 def as_records(records: np.ndarray, dtype: np.dtype) -> np.ndarray:
-    """The records with the fields of `dtype`. One that they lack counts what never happened: 0."""
+    """The records with the fields of `dtype`. One that they lack is 0, or NaN if unknown."""
     if records.dtype == dtype:
         return records
     converted, own = np.zeros(records.shape, dtype), records.dtype.names or ()
     for name in dtype.names or ():
         if name in own:
             converted[name] = records[name]
-        elif (
-            name == "days_missed" and "absence" in own
-        ) or name == "secondary_attack_rate":  # people were absent, on unknown days
+        elif _is_unknown(name, own):
             converted[name] = np.nan
     return converted
 

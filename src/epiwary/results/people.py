@@ -21,17 +21,23 @@ def difference_columns(rate: str) -> list[str]:
     return [f"{RATES[rate]}difference{end}" for end in ("", "_low", "_high")]
 
 
+def sizes(model: Model, by: str) -> pd.Series:
+    """The people who have each value of an attribute, indexed by it."""
+    group_of, values = model._groups(by)
+    return pd.Series(np.bincount(group_of[group_of >= 0]), _as_index(values, by))
+
+
 def groups(model: Model, by: str, means: np.ndarray, draws: np.ndarray | None) -> pd.DataFrame:
     """A row for each value of an attribute, indexed by it, from `means` by run and group."""
-    group_of, values = model._groups(by)
-    columns = {"people": np.bincount(group_of[group_of >= 0])}
+    people = sizes(model, by)
+    columns = {"people": people.to_numpy()}
     for name in means.dtype.names or ():
         if name in RATES:
             found = [intervals.mean_interval(column, draws) for column in means[name].T]
             columns.update(zip(interval_columns(name), np.clip(found, 0, 1).T, strict=True))
         else:
-            columns[name] = means[name].mean(axis=0) if len(means) else np.full(len(values), np.nan)
-    return pd.DataFrame(columns, index=_as_index(values, by))
+            columns[name] = means[name].mean(axis=0) if len(means) else np.full(len(people), np.nan)
+    return pd.DataFrame(columns, index=people.index)
 
 
 def _as_index(values: list[Any], name: str) -> pd.Index:

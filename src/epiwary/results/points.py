@@ -63,6 +63,20 @@ class PointResult:
         return people.groups(self.model, self.request.by, self.runs.arrays["groups"], self.draws)
 
     @functools.cached_property
+    def series_groups(self) -> pd.Series:
+        """With `series_by`, the people who have each of its values."""
+        assert self.request.series_by is not None
+        return people.sizes(self.model, self.request.series_by)
+
+    @functools.cached_property
+    def listed_series(self) -> Series | None:
+        """The series that the table lists, which with `series_by` is that of the groups."""
+        if self.series is None or self.request.series_by is None:
+            return self.series
+        columns = recording.group_series_columns(self.model)
+        return self.series.of_groups(self.runs.arrays["group_series"], columns)
+
+    @functools.cached_property
     def individuals(self) -> pd.DataFrame | None:
         """By label, in the network's order: `risk`, `low`, `high` and `offspring`."""
         if not self.request.individuals:

@@ -42,6 +42,10 @@ class Series:
         return len(self._first_rows), -(-self.last_step // self.every) + 1
 
     @property
+    def runs(self) -> np.ndarray:
+        return self.rows[self._first_rows, 0]
+
+    @property
     def steps(self) -> np.ndarray:
         """Step 0 and the end of each interval, of which the last may be short."""
         return np.minimum(np.arange(self.shape[1]) * self.every, self.last_step)
@@ -63,6 +67,19 @@ class Series:
             filled[self.died_out] = 0
         filled[np.arange(places) < counts[:, None]] = values
         return filled
+
+    def of_groups(self, rows: np.ndarray, columns: Sequence[str]) -> "Series":
+        """From the rows of `group_series`: one whose runs are each group's runs, group by group."""
+        groups = len(rows) // max(len(self.rows), 1)
+        names = [name for name in columns if name in self.recorded]
+        kept = [columns.index(name) for name in names]
+        by_group = rows.reshape(len(self.rows), groups, rows.shape[1]).swapaxes(0, 1)
+        return dataclasses.replace(
+            self,
+            rows=by_group[:, :, kept].reshape(-1, len(kept)),
+            recorded=tuple(names),
+            died_out=np.tile(self.died_out, groups),
+        )
 
 
 def on_grids(points: Sequence[Point], runs: Sequence[Runs]) -> list[Series | None]:

@@ -1,12 +1,13 @@
 """The tables of a result, built from the engine's arrays."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epiwary.common import memory
-from epiwary.engine.recording import TRANSMISSION_COLUMNS
+from epiwary.engine.recording import TRANSMISSION_COLUMNS, recorders
 from epiwary.results.columns import attribute_names, of_counts, of_records, union
 from epiwary.results.points import PointResult, drawn_values
 from epiwary.results.series import HINT
@@ -76,7 +77,7 @@ def curves(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
 
 
 def series(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
-    found = [point.series for point in points if point.series is not None]
+    found = [each for point in points if (each := point.listed_series) is not None]
     names = union(each.columns for each in found)
     rows = [each.shape[0] * each.shape[1] for each in found]
     memory.require(
@@ -84,9 +85,8 @@ def series(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
         f"a series with {sum(rows):,} rows",
         f"{HINT}; save() works without this table",
     )
-    places = np.repeat([each.shape[1] for each in found], [each.shape[0] for each in found])
-    columns = {
-        "run": np.repeat(run_columns(points)["run"], places),
+    columns: dict[str, Any] = {
+        "run": np.concatenate([each.runs.repeat(each.shape[1]) for each in found]),
         "step": np.concatenate([np.tile(each.steps, each.shape[0]) for each in found]),
     }
     if any(each.step_seconds is not None for each in found):
@@ -98,6 +98,12 @@ def series(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
         )
     for name in names:
         columns[name] = np.concatenate([each[name].ravel() for each in found])
+    if (by := points[0].request.series_by) is not None:
+        (name,) = attribute_names([by], [*labels, *columns]).values()
+        values = [_index_column(point.series_groups) for point in points]
+        columns[name] = _stacked(
+            [each.repeat(own // len(each)) for each, own in zip(values, rows, strict=True)]
+        )
     return with_labels(labels, rows, columns)
 
 
@@ -109,7 +115,7 @@ def _stacked(columns: Sequence[pd.Series]) -> pd.Series:
     )
 
 
-def _index_column(table: pd.DataFrame) -> pd.Series:
+def _index_column(table: pd.DataFrame | pd.Series) -> pd.Series:
     return pd.Series(table.index, dtype=table.index.dtype)
 
 
@@ -155,7 +161,7 @@ def transmissions(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.Dat
         f"a table of transmissions with {total:,} rows",
         "ask for fewer transmissions; report() and save() work without this table",
     )
-    rows = np.concatenate([each.transmissions for each in points])
+    rows = np.concatenate([each.transmissions[:, :3] for each in points])
     names = [point.model.network.labels for point in points]
     numbered = all(each.dtype == np.int64 for each in names)
 
@@ -178,4 +184,17 @@ def transmissions(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.Dat
             "source": pd.Series(source, dtype=object),
             "target": pd.Series(target, dtype=object),
         }
+    if any(point.model._layers[0].name for point in points):
+        columns["layer"] = _layers(points)
     return with_labels(labels, [len(each.transmissions) for each in points], columns)
+
+
+def _layers(points: Sequence[PointResult]) -> pd.Series:
+    """The name of each transmission's layer, where it has one."""
+    found = []
+    for point in points:
+        rows = point.transmissions
+        columns = recorders(point.model, point.request)["transmissions"].columns
+        places = rows[:, columns.index("layer")] if "layer" in columns else np.full(len(rows), -1)
+        found.append(np.array([*(each.name for each in point.model._layers), None])[places])
+    return pd.Series(np.concatenate(found))

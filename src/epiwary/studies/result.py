@@ -115,6 +115,9 @@ class Result:
         `index_offspring` and `generation_time` (steps), and `runs_per_network` adds `draw`.
         `uncertain` adds `parameter_draw`, and a column for each path, with durations in steps.
 
+        `Layers` add `infections_NAME` for each layer, and `days_missed_NAME` where people can be
+        absent. A counted stage adds `total_NAME` and `peak_NAME`, in people.
+
         Example:
             >>> import epiwary as ew
             >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
@@ -147,7 +150,8 @@ class Result:
     def transmissions(self) -> pd.DataFrame:
         """Who infected whom in the first `transmissions` runs: `run`, `step`, `source`, `target`.
 
-        `step` is that of the contact. Index cases have step 0 and no source.
+        `step` is that of the contact. Index cases have step 0 and no source. With `Layers`, `layer`
+        names the layer of the contact.
 
         Example:
             >>> import epiwary as ew
@@ -165,7 +169,11 @@ class Result:
 
         `time` is in days, if there is a clock. `infections` and `detections` are those within the
         interval. The counts in each stage, `aware` and `absent` are those at its end. A run that
-        has ended keeps its last counts until the longest run ends.
+        has ended keeps its last counts until the longest run ends. `new_NAME` counts the entries
+        into a counted stage within the interval.
+
+        With `series_by`, there are these rows for each value of that attribute, which stands in
+        the last column. They count the people who have that value, and leave out any who have none.
 
         Example:
             >>> import epiwary as ew
@@ -344,6 +352,9 @@ class Result:
           lines.
         - "incidence", "cumulative", "stages" (of the first scenario), "absent" and "aware": these
           over time. They need `every`.
+        - "layers": the infections in each of the `Layers`.
+        - "series_by": the infectious share of each group over time, in the first scenario. It
+          needs `series_by`.
         - "groups": the attack rate of up to 20 groups. It needs `by`.
         - "risk": each person's risk against their number of contacts. It needs `individuals`, and
           a fixed network.
@@ -360,7 +371,8 @@ class Result:
             kind: One of the above. None takes the first that the result has of "sweep", "benefit",
                 "curves" (for a comparison, only with `every`) and "distribution".
             outcome: What to show in place of the main one: an outcome of `summary()` for "sweep"
-                and "distribution", a stage for "curves", "detections" for "incidence" and
+                and "distribution", a stage for "curves" and "series_by", `new_NAME` of a counted
+                stage for "incidence", "days_missed" for "layers", "detections" for "incidence" and
                 "benefit", "absence" for "benefit" and "groups", "days_missed" and
                 "secondary_attack_rate" for "groups", or "offspring" for "risk".
 

@@ -10,7 +10,7 @@ from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.common.warnings import each_once, warn
 from epiwary.engine import batch, recording
-from epiwary.engine.request import DEFAULTS, KEPT_RUNS, Request, checked
+from epiwary.engine.request import DEFAULTS, GROUPING, KEPT_RUNS, Request, checked
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
 from epiwary.model.model import Model
@@ -27,10 +27,16 @@ Options = Mapping[str, Any]
 def _checked(
     values: dict[str, Any], model: Model, options: Options, uncertain: Options | None
 ) -> tuple[Model, Request]:
-    """A point's model, with the attribute that `by` names, and what the engine is asked for."""
+    """A point's model, with the attributes that options name, and what the engine is asked for."""
     try:
-        if options["by"] is not None:
-            model = model._keeping("by", options["by"])
+        for option in GROUPING:
+            if options[option] is not None:
+                model = model._keeping(option, options[option])
+        for path in values.keys() & model.disease.graph.nodes.keys():
+            raise InputError(
+                f"the swept path {path!r} and the stage {path!r} would share a column; give the "
+                "stage another name"
+            )
         model, priors = at_medians(uncertain, model, options) if uncertain else (model, None)
         return model, dataclasses.replace(batch.request(model, seed=0, **options), uncertain=priors)
     except InputError as error:
@@ -39,10 +45,11 @@ def _checked(
         raise InputError(f"{error} (at {grids.format_point(values)})") from None
 
 
-def _keeping(model: Model, by: str | None) -> Model:
-    """The model with that attribute, if it has it: a sweep may give it to the points alone."""
-    with contextlib.suppress(InputError):
-        return model if by is None else model._keeping("by", by)
+def _keeping(model: Model, options: Options) -> Model:
+    """The model with those attributes that it has: a sweep may give them to the points alone."""
+    for option in GROUPING:
+        with contextlib.suppress(InputError):
+            model = model if options[option] is None else model._keeping(option, options[option])
     return model
 
 
@@ -78,7 +85,7 @@ def run_study(
     options |= {name: runs if options[name] is True else int(options[name]) for name in KEPT_RUNS}
     check_options(uncertain, options)
     with waiting(None if how.get("progress") is False else "Checking the models"), each_once():
-        models = {name: _keeping(model, options["by"]) for name, (model, _) in scenarios.items()}
+        models = {name: _keeping(model, options) for name, (model, _) in scenarios.items()}
         labeled = []
         for name, (_, grid) in scenarios.items():
             swept, model = function == "sweep" or grid is not None, models[name]

@@ -27,6 +27,7 @@ def simulate(
     max_attack_rate: float | None = None,
     every: Length | None = None,
     by: str | None = None,
+    series_by: str | None = None,
     individuals: bool = False,
     runs_per_network: float = 1,
     uncertain: Mapping[str, Any] | None = None,
@@ -53,6 +54,8 @@ def simulate(
         max_attack_rate: A run also stops once this share of people, from 0 to 1, has been infected.
         every: The steps between two rows of `Result.series`, or a duration such as "1d".
         by: An attribute, whose values become the rows of `Result.groups`.
+        series_by: An attribute, such as "age_group". `Result.series` then has a row for each of
+            its values. It needs `every`.
         individuals: Whether to record each person's risk, for `Result.individuals`, and the
             outcomes `start_step`, `index_offspring` and `generation_time`.
         runs_per_network: How many consecutive runs share one realization of a random network.
@@ -95,6 +98,7 @@ def sweep(
     max_attack_rate: float | None = None,
     every: Length | None = None,
     by: str | None = None,
+    series_by: str | None = None,
     individuals: bool = False,
     runs_per_network: float = 1,
     uncertain: Mapping[str, Any] | None = None,
@@ -143,6 +147,7 @@ def compare(
     max_attack_rate: float | None = None,
     every: Length | None = None,
     by: str | None = None,
+    series_by: str | None = None,
     individuals: bool = False,
     runs_per_network: float = 1,
     uncertain: Mapping[str, Any] | None = None,

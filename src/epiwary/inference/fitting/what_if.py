@@ -40,7 +40,9 @@ def run(data: FitData, scenarios: Mapping[str, Changed], options: Mapping[str, A
     """`options` are those of `simulate`. Where one is None, the fit gives its default."""
     found = {name: with_posterior(data, *each) for name, each in scenarios.items()}
     is_resized = any("network.n" in (posterior or ()) for _, posterior in found.values())
-    for name in filter(options.get, ("transmissions", "individuals", "by") * is_resized):
+    for name in filter(
+        options.get, ("transmissions", "individuals", "by", "series_by") * is_resized
+    ):
         raise InputError(
             f"{name} needs the same people in every run, but network.n is fitted; give it one "
             'value among the changes, as in {"network.n": 1000}'
