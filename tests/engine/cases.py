@@ -43,6 +43,13 @@ def sampled(every, *axes):
     ]
 
 
+def seeds(quick, slow):
+    """So many seeds for the default run, and so many in all."""
+    return [
+        pytest.param(seed, marks=[pytest.mark.validate] * (seed >= quick)) for seed in range(slow)
+    ]
+
+
 def some(susceptible, infectious=1.0, order="random"):
     return ew.Adoption(susceptible=susceptible, infectious=infectious, order=order)
 

@@ -4,6 +4,7 @@ Runs are compared in events such as "at most two are infectious in step 3" and "
 person 0 at most once". Each event gets an exact test, so small samples and rare events are safe.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -145,6 +146,15 @@ def from_exact(model, **options):
     """Every possible run, and the probability of each."""
     runs, probabilities = exact.enumerate_runs(model, **options)
     return from_list(model, runs), probabilities
+
+
+def enumerable(model, steps, **options):
+    """The options with the most steps, up to these, that are quick to enumerate; and the runs."""
+    try:
+        most = 30_000 if steps > 1 else math.inf
+        return {"steps": steps, **options}, from_exact(model, steps=steps, most=most, **options)
+    except exact.TooManyRuns:
+        return enumerable(model, steps - 1, **options)
 
 
 def measures(runs, steps):

@@ -7,6 +7,6 @@ decides how a run goes. Where the reference draws, this sums.
 
 from support.exact.activity import Activations
 from support.exact.distributions import hazard
-from support.exact.runs import enumerate_runs
+from support.exact.runs import TooManyRuns, enumerate_runs
 
-__all__ = ["Activations", "enumerate_runs", "hazard"]
+__all__ = ["Activations", "TooManyRuns", "enumerate_runs", "hazard"]

@@ -35,8 +35,15 @@ State = namedtuple(
 )
 
 
-def enumerate_runs(model, *, max_attack_rate=None, **recording):
-    """A list of the reference's `Run`s, and the probability of each."""
+class TooManyRuns(Exception):
+    pass
+
+
+def enumerate_runs(model, *, max_attack_rate=None, most=math.inf, **recording):
+    """A list of the reference's `Run`s, and the probability of each.
+
+    It gives up after following `most` runs by a step.
+    """
     process = Process(model, **recording)
     recorders, n = process.recorders, process.contacts.n
     going = defaultdict(dict)  # state: {(curve, transmissions): probability}
@@ -56,6 +63,8 @@ def enumerate_runs(model, *, max_attack_rate=None, **recording):
                         p = histories.pop((curve, rows))
                         ended[process.trimmed(curve), rows, at_the_end] += p
             moves = process.step(state, t) if histories else {}
+            if (most := most - len(moves) * len(histories)) < 0:
+                raise TooManyRuns
             for (after, infections, entered), q in moves.items():
                 there, row = later[after], process.row(after, t + 1, entered)
                 for (curve, transmissions), p in histories.items():
