@@ -62,6 +62,7 @@ from .networks.mixing import Mixing as Mixing
 from .networks.static import StaticNetwork as StaticNetwork
 from .readers import (
     read_attributes as read_attributes,
+    read_contact_matrix as read_contact_matrix,
     read_contacts as read_contacts,
     read_counts as read_counts,
     read_edges as read_edges,

@@ -23,7 +23,7 @@ def test_describe_shows_the_calendar(epiwary):
     lines = [" ".join(line.split()) for line in epiwary("describe c.csv").out.splitlines()]
     days = ["1 2 09:00 10:00", "2 1 09:00 09:00", "3 0", "4 1 09:30 09:30"]
     assert {*days, "days with contacts 3", "repeats at once, without a pause"} <= set(lines)
-    assert lines[-1].endswith("proposes as_week = { days = 5 }")
+    assert lines[-2].endswith("proposes as_week = { days = 5 }")
     assert "every 7 days" in epiwary("describe c.csv --repeat 7d").out
 
 
@@ -36,6 +36,8 @@ def test_describe_shows_the_calendar(epiwary):
         ([0, 1, 2, 3, 4, 7, 8], range(9, 16), 600, {"as_week": {"days": 5}}),
         ([0, 1, 2, 3, 4, 7, 8, 9, 10, 11], range(9, 16), 600, {"repeat": "14d"}),
         (range(10), range(24), 600, {"repeat": "10d"}),
+        (range(4), range(24), 600, {"repeat": "4d"}),
+        (range(3), range(5, 30), 600, {"repeat": True}),
         (range(2), range(9, 16), 1100, {"repeat": 550}),
         (range(1), range(9, 10), 600, {}),
     ],
@@ -54,6 +56,17 @@ def test_new_proposes_a_calendar_that_runs_without_warnings(epiwary, days, hours
     assert (scenario["disease"]["recovery"] == {"mean": "4d", "shape": 4}) == bool(proposed)
     printed = epiwary("run s.toml --baseline --runs 5 --quiet")
     assert (printed.status, printed.err) == (0, "")
+
+
+def test_describe_attributes(epiwary):
+    Path("people.csv").write_text("school,who\n500,Ann\nX,Bob\n500,Cy\n")
+    line = "describe people.csv --attributes --label who --missing X"
+    assert [list(row.values()) for row in epiwary(f"{line} --json").json()] == [
+        ["who (the labels)", 3, 0, ["Ann", "Bob", "Cy"]],
+        ["school", 1, 1, ["500"]],
+    ]
+    assert "Ann, Bob, Cy" in epiwary(line).out
+    assert "--step does not go with" in epiwary(f"{line} --step 2").err
 
 
 def test_columns_are_names_or_positions(epiwary):

@@ -1,5 +1,7 @@
 """Tables of people's attributes."""
 
+import re
+
 import pandas as pd
 import pytest
 from support.forms import edges, read, refusal, workbook
@@ -107,3 +109,56 @@ def test_what_a_spreadsheet_adds():
     assert frame["age"].to_dict() == {1: 30, 2: None}
     with pytest.warns(ew.InputWarning, match="first column, 'name'"):
         attributes("name,id\nAnn,1\nBob,2\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "No,student_id,class\n1,3,B\n2,1,A\n3,2,A\n",
+        "S/N,class,pid\n1,B,3\n2,A,1\n3,A,2\n",
+        ",class,id\n0,B,3\n1,A,1\n2,A,2\n",
+        "class,id\nA,1\nA,2\nB,3\n",
+    ],
+)
+def test_labels_in_a_later_column(text):
+    assert attributes(text)["class"].to_dict() == {1: "A", 2: "A", 3: "B"}
+
+
+@pytest.mark.parametrize(
+    ("header", "options"),
+    [("No,Kennung,class\n", {}), ("id,badge_id,class\n", {}), ("", {"names": ["id", "class"]})],
+)
+def test_row_numbers_are_not_taken_for_labels_in_silence(header, options):
+    text = header + "1,3,B\n2,1,A\n3,2,A\n"
+    with pytest.warns(ew.InputWarning, match="give label="):
+        attributes(text, **options)
+    assert attributes(text, label=0, **options).loc[1, "class"] == "B"
+    assert attributes(text, label=1, **options).loc[1, "class"] == "A"
+
+
+def test_label_names_a_column():
+    assert attributes("team,who\nx,Ann\ny,Bob\n", label="who").loc["Bob", "team"] == "y"
+    assert "did you mean 'who'" in refusal("team,who\nx,1\n", ew.read_attributes, label="whoo")
+    assert "with label" in refusal("team,who\nx,1\nx,2\n", ew.read_attributes)
+    assert list(attributes("id,household_id,name\n1,8,Ann\n2,9,Bob\n").index) == [1, 2]
+
+
+def test_texts_that_differ_stay_different():
+    frame = attributes("id,class,height,mark\n1,5.1,1.7,3\n2,5.10,1.70,3.0\n3,5.2,1.8,2.5\n")
+    assert frame.loc[2].tolist() == ["5.10", 1.7, 3]
+
+
+@pytest.mark.parametrize(("none", "school"), [("X", 500), (-1, 500), ("NA", "4a"), ("none", "b")])
+def test_a_value_for_none_is_no_group_in_silence(none, school):
+    text = f"id,school\n0,{none}\n1,{school}\n2,{none}\n3,{school}\n"
+    closure = [ew.SymptomTesting(), ew.GroupClosure("school", cases=1, within=1, duration=1)]
+    ring = ew.Model(ew.Ring(4, 1), ew.SIR(0.5, 1), attributes=attributes(text))
+    advice = re.escape(f"missing=[{none!r}]")
+    with pytest.warns(ew.InputWarning, match=advice):
+        ew.simulate(ring, runs=2, by="school")
+    for change in ({"behaviors": closure}, {"network": ew.Groups("school")}):
+        with pytest.warns(ew.InputWarning, match=advice):
+            ring.replace(change)
+    ring = ring.replace({"attributes": attributes(text, missing=[none])})
+    groups = ew.simulate(ring, runs=2, by="school").groups
+    assert groups[["school", "people"]].drop_duplicates().values.tolist() == [[school, 2]]

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common.warnings import InputWarning, WarningNote
+from epiwary.networks.calendar import is_around_the_clock
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.presentation.formatting import TextTable
 from epiwary.presentation.units import DAY, HOUR
 
 _WORKING_DAYS, _WEEK, _LONGEST_WEEKEND = 5, 7, 3
+_MOST_PADDING = 0.05  # of its span, to keep the time of day in a record without pauses
 
 
 class Proposal(NamedTuple):
@@ -74,13 +76,15 @@ def _as_week(network: ContactNetwork, hour: int) -> Proposal | None:
     if any(isinstance(note, WarningNote) for note in week.notes[len(network.notes) :]):
         return None
     start = f', day_start = "{hour}h"' * bool(hour)
-    comment = "recorded days fill a working week; days = 7 has no weekend"
+    comment = "recorded days fill a working week; for a place open every day, days = 7"
     return Proposal(f"as_week = {{ days = {_WORKING_DAYS}{start} }}", comment, week)
 
 
 def propose(network: ContactNetwork) -> Proposal:
     """A way to repeat a record that spans days, which keeps its nights and weekends."""
     hour, span = _quiet_hour(network), network.steps * (network.step_seconds or 0) / DAY
+    if is_around_the_clock(network.contacts.step, network.step_seconds or 0):
+        return _without_days_off(network, span)
     days = np.unique((_seconds(network) - hour * HOUR) // DAY)
     has_days_off = len(days) < np.ptp(days) + 1
     weeks = _WEEK * math.ceil(span / _WEEK)
@@ -89,7 +93,20 @@ def propose(network: ContactNetwork) -> Proposal:
     if is_short and not fills_weeks and (week := _as_week(network, hour)):
         return week
     keeps_weeks = span <= _WEEK or (has_days_off and fills_weeks)
-    period = length(weeks if keeps_weeks else math.ceil(span), network)
+    if keeps_weeks:
+        return _repeating(network, weeks, "the record begins again after whole weeks")
+    return _repeating(network, math.ceil(span), "the record begins again after whole days")
+
+
+def _without_days_off(network: ContactNetwork, span: float) -> Proposal:
+    """A place that does not close for the night does not close for the weekend."""
+    comment = "contacts go on around the clock, so no weekend is added"
+    if math.ceil(span) - span > _MOST_PADDING * span:
+        return Proposal("repeat = true", comment, network)
+    return _repeating(network, math.ceil(span), comment)
+
+
+def _repeating(network: ContactNetwork, days: int, comment: str) -> Proposal:
+    period = length(days, network)
     setting = f'repeat = "{period}"' if isinstance(period, str) else f"repeat = {period}"
-    comment = f"the record begins again after whole {'weeks' if keeps_weeks else 'days'}"
     return Proposal(setting, comment, network._with({"repeat": period}))

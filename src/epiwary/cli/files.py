@@ -19,8 +19,10 @@ _HINTS = {
 
 
 def describe(
-    file: Annotated[Path, Argument(metavar="FILE", help="Contacts, or with --static links.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="Contacts, links or attributes.")],
     static: options.Static = False,
+    attributes: options.Attributes = False,
+    label: options.Label = None,
     time: options.Time = None,
     pair: options.Pair = None,
     end: options.End = None,
@@ -35,8 +37,14 @@ def describe(
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Say how a contact file is read, and what it holds."""
-    network = _read(file, static, _reader_arguments(locals()))
+    """Say how a file of contacts, links or attributes is read, and what it holds."""
+    arguments = _reader_arguments(locals())
+    if attributes or label is not None:
+        if others := [name for name in [*arguments, *["static"] * static] if name != "missing"]:
+            raise InputError(f"{_flag(others[0])} does not go with --attributes or --label")
+        _describe_attributes(file, {"label": label, **arguments}, as_json, quiet)
+        return
+    network = _read(file, static, arguments)
     terminal.notes(network.notes, quiet)
     with waiting("Computing the network's statistics"):
         statistics = network.describe()
@@ -49,6 +57,23 @@ def describe(
     terminal.table(["figure", "value"], rows)
     if not static:
         _print_calendar(network)
+
+
+def _describe_attributes(file: Path, arguments: dict[str, Any], as_json: bool, quiet: bool) -> None:
+    from epiwary import read_attributes
+
+    frame = read_attributes(file, **arguments)
+    terminal.notes(frame.attrs["notes"], quiet)
+    columns = {f"{frame.index.name} (the labels)": frame.index.to_series(), **dict(frame.items())}
+    rows = [
+        [name, each.nunique(), int(each.isna().sum()), [*map(str, each.dropna().unique()[:5])]]
+        for name, each in columns.items()
+    ]
+    headings = ["column", "values", "missing", "first values"]
+    if as_json:
+        terminal.write_json([dict(zip(headings, row, strict=True)) for row in rows])
+    else:
+        terminal.table(headings, [[*map(str, row[:3]), ", ".join(row[3])] for row in rows])
 
 
 def _print_calendar(network: Any) -> None:
@@ -64,8 +89,8 @@ def _print_calendar(network: Any) -> None:
         terminal.table(*days)
         terminal.write("Days and times are on the file's clock, which for Unix times is UTC.")
     if network.repeat and network.period is None:
-        setting = calendars.propose(network).setting
-        terminal.write(f"\nTo keep nights and weekends, `epiwary new` proposes {setting}")
+        setting, comment, _ = calendars.propose(network)
+        terminal.write(f"\nFor a scenario, `epiwary new` proposes {setting}\n({comment})")
 
 
 def new(

@@ -84,6 +84,12 @@ Quiet = Annotated[
     ),
 ]
 
+Attributes = Annotated[
+    bool, Option("--attributes", help="The file has a row for each person, with their attributes.")
+]
+Label = Annotated[
+    str | None, Option("--label", metavar="C", help="With --attributes, the column of labels.")
+]
 Static = Annotated[bool, Option("--static", help="The file lists links that have no times.")]
 Time = Annotated[
     list[str] | None,
@@ -106,7 +112,7 @@ Missing = Annotated[
     Option(
         "--missing",
         metavar="X",
-        help='A label that stands for nobody, such as -1, NA or "". May be repeated.',
+        help='A label that stands for nobody, or a value for none, such as -1, NA or "". May be repeated.',
     ),
 ]
 End = Annotated[

@@ -1,6 +1,7 @@
 """Models that are valid, but probably not what was meant."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,15 +9,18 @@ import numpy as np
 
 from epiwary.common.durations import format_duration
 from epiwary.common.errors import show
+from epiwary.model.behaviors.reactions import GroupClosure
 from epiwary.model.diseases.classic import BaseDisease
 from epiwary.model.diseases.durations import Duration, mean_steps
 from epiwary.model.diseases.stage_graph import reachable
 from epiwary.model.diseases.stages import Disease
 from epiwary.model.layers import ModelLayer
 from epiwary.model.people import bands, choosing, personal
+from epiwary.networks import calendar
 from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.groups import Groups
 from epiwary.networks.mixing import Mixing
+from epiwary.tables.cells import NO_VALUE
 
 _DAY = 86_400
 _BRIEF = 600  # seconds
@@ -25,7 +29,7 @@ _MUCH_CAPPED = 0.05  # the share of the mean probability that the cap at 1 may t
 _SAMPLES = 4096  # of pairs of people, to estimate that share within about 0.003
 # A group of at least `_LARGE_GROUP` is suspect if it is so many times the size of the next.
 _LARGE_GROUP, _FAR_LARGER, _LARGER = 20, 5, 2
-_PLACEHOLDERS = ("", "-", "-1", "0", "na", "n/a", "nan", "no", "none", "null", "unknown")
+_PLACEHOLDERS = ("0", "no")  # which may well be real groups, so their size decides
 # A matrix is suspect if this share of its contacts is not mutual, and thrice that of its transpose.
 _NOT_MUTUAL, _FAR_BETTER = 0.1, 3
 
@@ -39,6 +43,9 @@ def of_model(model: Any) -> Iterator[str]:
             yield from about_the_groups(layer, layer.network, model)
         if isinstance(layer.network, Mixing):
             yield from about_the_matrix(layer, layer.network)
+    for index, behavior in enumerate(model.behaviors):
+        if isinstance(behavior, GroupClosure):
+            yield from about_no_group(model, f"behaviors.{index}.by", behavior.by)
     yield from about_rounding(disease, clock)
     yield from about_the_stages(disease)
     yield from about_unused_keys(model)
@@ -65,6 +72,7 @@ def about_the_calendar(
         and network.period is None
         and span < 7 * _DAY
         and disease.graph.active_steps(step_seconds) > network.steps
+        and not calendar.is_around_the_clock(network.contacts.step, step_seconds)
     ):
         hint = 'Read it with repeat="7d", or use its as_week().'
         if network.step_seconds is None:
@@ -73,7 +81,7 @@ def about_the_calendar(
         yield (
             f"The record spans {_roughly(span)} and an infection outlasts it. It repeats at once, "
             "without the nights or weekends that follow it, which makes outbreaks too large. "
-            f"{hint}"
+            f"{hint} For a place that is open every day, repeat it after whole days instead."
         )
     for path, duration in disease.durations().items():
         if span > _DAY and mean_steps(path, duration, step_seconds) * step_seconds < _BRIEF:
@@ -117,13 +125,37 @@ def about_the_stages(disease: BaseDisease) -> Iterator[str]:
                 )
 
 
+def about_no_group(model: Any, argument: str, name: str) -> list[str]:
+    """A value such as NA, or X or -1 among codes, which people would share as a group."""
+
+    def suspects() -> list[Any]:
+        values = model._groups(name, argument)[1]
+        if values and isinstance(values[-1], int | float):  # sorted, and so all numbers
+            values = values[:2]
+        texts = {value: bands.as_text(value).strip().lower() for value in values}
+        no_codes = [text for text in texts.values() if not re.match(r"(?!-)\D*\d", text)]
+        is_alone = len(no_codes) == 1 < len(texts)
+        return [
+            value
+            for value, text in texts.items()
+            if text in NO_VALUE or (is_alone and re.fullmatch(r"x+|-\d+", text))
+        ]
+
+    return [
+        f"{argument}={name!r} makes a group of those who have {show(value)}. If that stands for "
+        f"none, make it a missing value, as read_attributes does with missing=[{show(value)}]."
+        for value in model._people.derived(("no group", name), suspects)[:1]
+    ]
+
+
 def about_the_groups(layer: ModelLayer, network: Groups, model: Any) -> Iterator[str]:
     assert network._membership is not None
     groups, sizes = network._membership
     setting, largest = f"{layer.path}.by={network.by!r}", int(sizes.max())
     if largest == 1:
         yield f"{setting} puts everyone in a group of their own, so nobody has a contact there."
-    if largest < _LARGE_GROUP:
+    yield from (placeholders := about_no_group(model, f"{layer.path}.by", network.by))
+    if largest < _LARGE_GROUP or placeholders:
         return
     value = model._attribute("by", network.by).iloc[np.argmax(groups == sizes.argmax())]
     is_placeholder = bands.as_text(value).strip().lower() in _PLACEHOLDERS

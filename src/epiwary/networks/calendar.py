@@ -14,6 +14,7 @@ from epiwary.common.warnings import warn
 DAY = 86_400  # seconds
 _WEEK_DEFAULTS = {"days": 5, "day_start": "0h"}
 _NEAR_CUT_HOURS = 2
+_NIGHT = 6 * 3600  # seconds; a place that closes has a longer time of day without any contact
 _JITTER = 0.01  # a step that begins within this share of a step before a cut counts as after it
 
 
@@ -44,6 +45,15 @@ def check_week(value: Any) -> FrozenDict | None:
 def busy_steps(step: np.ndarray) -> np.ndarray:
     """The distinct values of a record's sorted steps."""
     return step[np.diff(step, prepend=-1) > 0]
+
+
+def is_around_the_clock(step: np.ndarray, step_seconds: float) -> bool:
+    """Whether a record of a day or more has contacts at night too, as a hospital's has."""
+    seconds = busy_steps(step) * step_seconds
+    if step_seconds >= _NIGHT or not len(seconds) or np.ptp(seconds) + step_seconds < DAY:
+        return False
+    times = np.unique(seconds % DAY)
+    return bool(np.diff(times, append=times[0] + DAY).max() - step_seconds <= _NIGHT)
 
 
 def count_active_days(step: np.ndarray, step_seconds: float, since_cut: float) -> int:

@@ -144,6 +144,10 @@ def is_weight(name: str) -> bool:
     return bool(set(words(name)) & _set("weight w count n strength value frequency duration total"))
 
 
+def is_distance(name: str) -> bool:
+    return bool(set(words(name)) & _set("distance dist km meters metres cm rssi"))
+
+
 def is_amount(name: str) -> bool:
     return is_weight(name) or _is_delay(name) or bool(set(words(name)) & (_LENGTH | _SCORES))
 

@@ -5,7 +5,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from epiwary.networks import labels as label_index
 from epiwary.tables.numbers import to_floats
 from epiwary.tables.table import Column, Table, as_text, distinct, is_integers
 
+Missing: TypeAlias = Iterable[str | float | None] | float
 NOBODY = -1  # the code of a row whose label is one of `missing`
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,38}")
 # pandas writes 7.0 in a column that once had a gap, NumPy 7.000000000000000000e+00, and R 1e+05.

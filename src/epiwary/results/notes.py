@@ -6,6 +6,7 @@ import numpy as np
 
 from epiwary.common.errors import counted
 from epiwary.engine.request import WEIGHT
+from epiwary.model.doubts import about_no_group
 from epiwary.results.study import SCENARIO, Point, Runs, Study
 
 # From so many points on, readers average over them or fit a curve. With fewer runs than that, the
@@ -39,6 +40,8 @@ def doubts(study: Study, runs: Sequence[Runs]) -> Iterator[str]:
                 f"{counted(draws, 'draw')} of the uncertain values, too few for sound intervals. "
                 f"Ask for at least runs={_FEW_DRAWS * size}, or for fewer runs_per_draw."
             )
+        if point.request.by is not None:
+            yield from about_no_group(point.model, "by", point.request.by)
         if point.request.individuals and _stopped(point, own).any():
             yield f"max_attack_rate stopped runs {_CENSORED} For those, leave out max_attack_rate."
     points, most = len(study.points), max(point.runs for point in study.points)

@@ -8,7 +8,7 @@ from epiwary.tables.files import File
 from epiwary.tables.frames import from_frame, read_parquet
 from epiwary.tables.headers import HeaderTest
 from epiwary.tables.table import Table
-from epiwary.tables.workbooks import read_workbook
+from epiwary.tables.workbooks import SheetChoice, read_workbook
 
 
 def is_text(file: File) -> bool:
@@ -19,11 +19,14 @@ def is_parquet(file: File) -> bool:
     return file.content.startswith(b"PAR1") and b"\0" in file.content
 
 
-def read_table(source: File | pd.DataFrame, test: HeaderTest) -> Table:
+def read_table(
+    source: File | pd.DataFrame, test: HeaderTest, sheet: SheetChoice | None = None
+) -> Table:
+    """Without `sheet`, a workbook's one sheet with a table is read."""
     if isinstance(source, pd.DataFrame):
         table = from_frame(source)
     elif source.is_workbook:
-        table = read_workbook(source, test)
+        table = read_workbook(source, test, sheet)
     elif is_parquet(source):
         table = read_parquet(source)
     else:

@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Callable
 from typing import Any
 
 import pyarrow as pa
@@ -15,16 +16,17 @@ from epiwary.tables.files import File, wrap_parse_errors
 from epiwary.tables.table import Column, Table
 
 Sheet = dict[int, list[str]]  # the rows that are not empty, by number
+SheetChoice = Callable[[list[str]], str]  # one of the titles
 _MAX_ROWS = 1 << 20  # that a sheet can have
 
 
-def read_workbook(file: File, test: headers.HeaderTest) -> Table:
+def read_workbook(file: File, test: headers.HeaderTest, choose: SheetChoice | None) -> Table:
     with wrap_parse_errors(file.name, "an xlsx workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl's, about styles and other things not needed
         sheets = _sheets(file)
     if not sheets:
         return Table(file.name, [], str, file.notes)
-    title = _choose(file, sheets, test)
+    title = choose(list(sheets)) if choose else _choose(file, sheets, test)
     numbered = sheets[title]
     comments = [number for number, row in numbered.items() if re.match("[#%] ", row[0])]
     if len(comments) < len(numbered) and comments:

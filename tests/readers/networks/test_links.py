@@ -5,6 +5,7 @@ import io
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 from support.forms import edges, links, notes, read, refusal, rows, warning
@@ -211,3 +212,19 @@ def test_names_in_a_drawing_of_yed():
     nodes = "".join(f'<node id="n{n}">{label.format(name)}</node>' for n, name in enumerate("xy"))
     text = f'<graphml><graph>{nodes}<edge source="n0" target="n1"/></graph></graphml>'
     assert links(edges(text)) == {("x", "y"): 1}
+
+
+def test_a_list_of_all_pairs_names_each_column_of_ties():
+    text = "ego,alter,friend,colleague\n1,2,1,0\n1,3,0,0\n1,4,0,0\n2,3,1,1\n2,4,0,0\n3,4,0,1\n"
+    with pytest.warns(ew.InputWarning, match="weight='friend' or weight='colleague'"):
+        edges(text)
+    assert set(links(edges(text, weight="colleague"))) == {(2, 3), (3, 4)}
+
+
+def test_distances_are_no_weights():
+    text = "source,target,distance_m\n1,2,0\n2,3,12\n3,4,40\n"
+    assert len(links(edges(text))) == 3
+    with pytest.warns(ew.InputWarning, match="further apart meet more"):
+        edges(text, weight="distance_m")
+    unnamed = pd.DataFrame([(20 * row, 1, 2 + row, 3 * row) for row in range(6)])
+    assert ew.read_contacts(unnamed, time=0, pair=(1, 2)).n == 7

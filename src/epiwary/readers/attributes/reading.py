@@ -3,7 +3,7 @@
 import dataclasses
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,10 @@ from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError, counted, show
 from epiwary.common.warnings import WarningNote
 from epiwary.networks import attribute_sources, labels as label_index
-from epiwary.readers import column_names
-from epiwary.readers.labels import read_labels
-from epiwary.readers.networks import graph_files, shared
-from epiwary.readers.networks.column_values import is_row_counter
-from epiwary.readers.networks.matrices import TOTALS
+from epiwary.readers import column_names, common
+from epiwary.readers.attributes import label_column
+from epiwary.readers.labels import Missing, check_missing, is_missing, read_labels
+from epiwary.readers.networks import graph_files
 from epiwary.tables import files
 from epiwary.tables.cells import NO_VALUE, kind_of
 from epiwary.tables.headers import SAMPLE_ROWS, Header, HeaderTest
@@ -34,21 +33,28 @@ _GROUPED = re.compile(r"[0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?")
 
 @checked_call
 def read_attributes(
-    path: str | os.PathLike[str], *, names: Sequence[str] | None = None
+    path: str | os.PathLike[str],
+    *,
+    names: Sequence[str] | None = None,
+    label: str | int | None = None,
+    missing: Missing | None = None,
 ) -> pd.DataFrame:
     """Read people's attributes, such as their class or age, from a table with a row per person.
 
-    The first column holds the labels, which are read as in `read_contacts` so that the two match.
-    Each may occur only once. In the other columns, codes such as 007 stay text.
+    The labels are read as in `read_contacts`, so that the two match. Each may occur only once.
 
     Args:
         path: A text, xlsx or Parquet file, which may be compressed.
-        names: The names of the columns after the first. Needed if the file has no header, and
-            used in place of a header's names.
+        names: The names of the columns other than the labels'. Needed if the file has no header,
+            and used in place of a header's names.
+        label: The column of labels, by name or position from 0. By default the first, unless that
+            clearly holds none and another has a name such as "id".
+        missing: Values that mean none in any column but the labels', such as "X", "NA" or -1.
 
     Returns:
         A DataFrame indexed by label. A column of nothing but numbers holds numbers, and any other
-        holds text. Empty cells are missing values, as is `NA` among numbers.
+        holds text. Codes stay text, such as 007, or 5.1 beside 5.10. Empty cells are missing
+        values, as is `NA` among numbers.
 
     Example:
         >>> import epiwary as ew
@@ -58,31 +64,38 @@ def read_attributes(
         >>> pupils.loc[23, "class"], pupils["age"].tolist()
         ('2C', [14, 15])
     """
-    names = _check_names(names)
+    names, missing = _check_names(names), check_missing(missing)
+    label = None if label is None else common.check_name("label", label)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path={show(path)} is not a file's path")
     file = files.load("path", path)
-    arguments = {"path": str(file.path)} | ({} if names is None else {"names": names})
+    given = {"path": str(file.path), "names": names, "label": label, "missing": missing}
     if form := graph_files.graph_format(file):
         raise InputError(f"{file.name} is a {form} file, not a table with a row for each person")
     is_typed = is_parquet(file)
-    table = read_table(file, _header_test(names))
-    if not table.rows:
-        raise InputError(f"{table.name} lists nobody: {shared.explain_no_rows(table)}")
+    table = read_table(file, _header_test(names, label))
+    common.require_rows(table, "lists nobody")
     if not table.has_header:
         _find_header(table, names)
-    labels, *columns = _used_columns(table, is_typed)
+    columns = common.without_margins(table.columns)
+    if label is None:
+        labels, *columns = label_column.choose(table, columns, is_typed)
+    else:
+        labels = common.find_column(table, "label", label)
+        columns = [
+            c for c in columns if c is not labels and (c.name or not table.has_header or c.position)
+        ]
+    columns = [column for column in columns if column.name != "__index_level_0__"]
     names = _column_names(table, columns, names)
-    _drop_totals(table, labels)
-    if labels.name.lower() != "id" and "id" in (name.lower() for name in names):
-        doubt = f"The labels are taken from the first column, {labels}, and not from the column id."
-        table.notes.append(WarningNote(doubt))
+    table.notes += map(WarningNote, common.drop_totals(table, labels))
+    if label is None:
+        table.notes += label_column.doubt(labels, dict(zip(names, columns, strict=True)))
     index = _read_index(table, labels)
-    values = [_read_values(table, column, is_typed) for column in columns]
-    shared.issue_warnings(table.notes)
+    values = [_read_values(table, _without(column, missing or ()), is_typed) for column in columns]
+    common.issue_warnings(table.notes)
     frame = pd.DataFrame(dict(zip(names, values, strict=True)), index=index)
     frame.attrs["notes"] = [type(note)(f"Attributes: {note}") for note in table.notes]
-    attribute_sources.remember(frame, arguments)
+    attribute_sources.remember(frame, {k: v for k, v in given.items() if v is not None})
     return frame
 
 
@@ -97,13 +110,19 @@ def _check_names(names: Any) -> list[str] | None:
     return list(map(str, listed))
 
 
-def _header_test(names: list[str] | None) -> HeaderTest:
+def _header_test(names: list[str] | None, label: common.Name | None) -> HeaderTest:
     given = {name.casefold() for name in names or ()}
 
     def test(row: list[str]) -> Header:
         cells = list(filter(None, row))
         if len(cells) < 2:
             return Header.UNKNOWN
+        if (
+            isinstance(label, str)
+            and not label.isdigit()
+            and label.casefold() in map(str.casefold, row)
+        ):
+            return Header.NAMED
         has_names = bool(given) and given <= {cell.casefold() for cell in row[1:]}
         is_heading = column_names.is_label_heading(cells[0]) and len(cells[0]) > 1
         if has_names or (is_heading and not cells[0].endswith(":")):
@@ -132,9 +151,7 @@ def _find_header(table: Table, names: list[str] | None) -> None:
     is_known = is_known or column_names.is_label_heading(first[label])
     shown = show(" ".join(filter(None, first)))
     if names is None and not is_person and rows:
-        for column, name in zip(table.columns, first, strict=True):
-            column.name = name
-        table.drop(np.arange(table.rows) == 0)
+        common.take_header(table)
         if not is_known and first[0]:
             doubt = f"Took the first row, {shown}, for a header. If it is a person, give names."
             table.notes.append(WarningNote(doubt))
@@ -148,27 +165,8 @@ def _find_header(table: Table, names: list[str] | None) -> None:
         table.notes.append(WarningNote(doubt))
 
 
-def _used_columns(table: Table, is_typed: bool) -> list[Column]:
-    """The labels' column first, without empty margins or row numbers."""
-    columns = list(table.columns)
-    for end in (0, -1):
-        while not columns[end].name and pc.all(pc.equal(as_text(columns[end].cells), "")).as_py():
-            del columns[end]
-    is_heading = column_names.is_label_heading
-    # pandas stores a DataFrame's index last.
-    index = is_heading(columns[-1].name) or columns[-1].name == "__index_level_0__"
-    if is_typed and index and not is_heading(columns[0].name):
-        columns.insert(0, columns.pop())
-    columns[1:] = [column for column in columns[1:] if column.name != "__index_level_0__"]
-    if table.has_header and len(columns) > 2 and columns[0].name in ("", "#", "Unnamed: 0"):
-        is_label = is_heading(columns[1].name) or columns[0].name == "#"
-        if is_label and (is_row_counter(columns[0]) or "id" in column_names.words(columns[1].name)):
-            return columns[1:]
-    return columns
-
-
 def _column_names(table: Table, columns: list[Column], names: list[str] | None) -> list[str]:
-    others = f"{counted(len(columns), 'column')} after the labels"
+    others = f"{counted(len(columns), 'column')} besides the labels"
     if names is None and not table.has_header and columns:
         first = show(" ".join(filter(None, table.first_rows(1)[0])))
         raise InputError(
@@ -186,13 +184,6 @@ def _column_names(table: Table, columns: list[Column], names: list[str] | None) 
     return names
 
 
-def _drop_totals(table: Table, labels: Column) -> None:
-    last = as_text(labels.cells.slice(table.rows - 1))[0].as_py()
-    if table.rows > 1 and last.lower().replace(" ", "") in TOTALS:
-        table.drop(np.arange(table.rows) == table.rows - 1)
-        table.notes.append(WarningNote(f"Left out the last row, {last!r}, as one of totals."))
-
-
 def _read_index(table: Table, column: Column) -> pd.Index:
     codes, labels = read_labels(table, column)
     index = labels[codes]
@@ -202,10 +193,19 @@ def _read_index(table: Table, column: Column) -> pd.Index:
         places = " and ".join(table.locate(int(row)) for row in rows[:5]) + ", …" * (len(rows) > 5)
         raise InputError(
             f"{table.name} has the label {show(label[0])} more than once, on {places}; give each "
-            "person one row"
+            "person one row, or name the column of labels with label"
         )
     is_whole = label_index.as_labels(labels).dtype == np.int64
     return index.astype(np.int64 if is_whole else object).rename(column.name or "person")
+
+
+def _without(column: Column, missing: Collection[str]) -> Column:
+    """With empty cells in place of these values."""
+    if not missing:
+        return column
+    absent = is_missing(as_text(column.cells).combine_chunks(), missing)
+    empty = "" if column.cells.type == pa.string() else None
+    return dataclasses.replace(column, cells=pc.if_else(absent, empty, column.cells))
 
 
 def _read_values(table: Table, column: Column, is_typed: bool) -> Any:
@@ -218,7 +218,12 @@ def _read_values(table: Table, column: Column, is_typed: bool) -> Any:
     texts = distinct_texts.to_pylist()
     absent = np.array([text.lower() in _NO_NUMBER for text in texts])
     present = [text for text, is_absent in zip(texts, absent, strict=True) if not is_absent]
-    if is_typed or not present or not all(map(_is_number, present)):
+    if (
+        is_typed
+        or not present
+        or not all(map(_is_number, present))
+        or _are_codes(table, column, present)
+    ):
         return np.array([text or None for text in texts], object)[codes]
     absent = absent[codes]
     filled = dataclasses.replace(column, cells=pc.if_else(absent, present[0], cells))
@@ -228,6 +233,17 @@ def _read_values(table: Table, column: Column, is_typed: bool) -> Any:
     if numbers.dtype.kind == "i":
         return pd.arrays.IntegerArray(numbers, absent)
     return np.where(absent, np.nan, numbers)
+
+
+def _are_codes(table: Table, column: Column, texts: list[str]) -> bool:
+    """Whether two texts would become one number, as the classes 5.1 and 5.10 would."""
+    seen: dict[str, str] = {}
+    for text in () if column_names.is_amount(column.name) else texts:
+        decimal = re.fullmatch(r"(.*[.,]\d*[1-9])0*", text)
+        if decimal and (other := seen.setdefault(decimal[1], text)) != text:
+            table.notes.append(f"Column {column} stays text, so that {other} and {text} differ.")
+            return True
+    return False
 
 
 def _is_number(text: str) -> bool:

@@ -15,6 +15,7 @@ from epiwary.common.warnings import WarningNote
 from epiwary.networks import calendar
 from epiwary.networks.contacts import ContactNetwork, Contacts
 from epiwary.readers import column_names
+from epiwary.readers.labels import Missing
 from epiwary.readers.networks import graph_files, recognition, roles, shared
 from epiwary.readers.networks.people import read_pairs
 from epiwary.readers.networks.roles import Roles
@@ -42,7 +43,7 @@ def read_contacts(
     directed: bool = False,
     repeat: bool | durations.Length = True,
     people: shared.Labels | None = None,
-    missing: shared.Missing | None = None,
+    missing: Missing | None = None,
 ) -> ContactNetwork:
     """Read a temporal network from a table of time-stamped contacts.
 

@@ -12,6 +12,7 @@ from epiwary.common.errors import InputError
 from epiwary.common.warnings import WarningNote
 from epiwary.networks.static import StaticNetwork
 from epiwary.readers import column_names
+from epiwary.readers.labels import Missing
 from epiwary.readers.networks import graph_files, matrices, merging, recognition, shared
 from epiwary.readers.networks.people import Pairs, read_pairs
 from epiwary.readers.networks.roles import Roles, given_roles
@@ -27,7 +28,7 @@ def read_edges(
     weight: str | int | None = None,
     directed: bool = False,
     people: shared.Labels | None = None,
-    missing: shared.Missing | None = None,
+    missing: Missing | None = None,
 ) -> StaticNetwork:
     """Read a static network from a table of links, an adjacency matrix or a graph file.
 

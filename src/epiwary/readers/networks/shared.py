@@ -27,9 +27,9 @@ from epiwary.tables.table import Column, Table, as_text, is_integers, sample_cel
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Columns: TypeAlias = str | int | Sequence[str | int]
 Labels: TypeAlias = Iterable[Hashable] | os.PathLike[str]
-Missing: TypeAlias = Iterable[str | float | None] | float
 
 _MAX_WEIGHT = 1e100  # so that sums stay finite
+_MOSTLY = 0.5
 
 
 def check_options(
@@ -141,15 +141,21 @@ def ignored_data_warnings(table: Table, found: Roles, directed: bool) -> list[st
     """Warnings about ignored columns and comments that probably matter."""
     warnings: list[str] = []
     free = found.free(table)
-    for column in free if found.weight is None else []:
-        if zeros := _zero_weights(column, found, len(free) == 1):
-            warnings.append(
-                WarningNote(
-                    f"The ignored column {column} holds {counted(zeros, 'zero')}. If those rows "
-                    f"mean no contact, give weight={column}."
-                )
+    if found.weight is None and (ties := [c for c in free if _may_deny_contact(c, found, free)]):
+        zeros = counted(int((_numbers(ties[0]) == 0).sum()), "zero")
+        warnings.append(
+            WarningNote(
+                f"The ignored column {ties[0]} holds {zeros}. If it counts contacts, so that those "
+                f"rows mean none, give {' or '.join(f'weight={column}' for column in ties[:4])}."
             )
-            break
+        )
+    if found.weight is not None and column_names.is_distance(found.weight.name):
+        warnings.append(
+            WarningNote(
+                f"weight={found.weight} makes people who are further apart meet more, since a "
+                "weight counts contacts. Leave it out, and keep the rows that are close enough."
+            )
+        )
     stated = any(re.match(r"% *asym\b|# *Directed graph", line) for line in table.comments) or any(
         column.name.casefold() == "type"
         and "Directed" in as_text(sample_cells(column.cells, 200)).to_pylist()
@@ -158,15 +164,28 @@ def ignored_data_warnings(table: Table, found: Roles, directed: bool) -> list[st
     return warnings + [DIRECTION_IGNORED] * (stated and not directed)
 
 
-def _zero_weights(column: Column, found: Roles, is_alone: bool) -> int:
-    """The zeros of a column that could be the weights."""
-    name, is_next = column.name, column.position == max(c.position for c in found.pair) + 1
+def _numbers(column: Column) -> np.ndarray:
+    return column.cells.to_numpy() if is_integers(column.cells) else to_floats(column.cells)
+
+
+def _may_deny_contact(column: Column, found: Roles, free: list[Column]) -> bool:
+    """Whether an ignored column could be the weights, and has zeros."""
+    name, is_named = column.name, column_names.is_weight(column.name)
     is_time = column_names.time_rank(name) is not None or column_names.is_end(name)
-    could_be = is_next and not is_time and (not name or (is_alone and not found.time))
-    if column.kind != "number" or not (could_be or column_names.is_weight(name)):
-        return 0
-    values = column.cells.to_numpy() if is_integers(column.cells) else to_floats(column.cells)
-    return 0 if (values < 0).any() else int((values == 0).sum())
+    is_other = is_time or column_names.is_attribute(name) or column_names.is_coordinate(name)
+    if column.kind != "number" or column_names.is_distance(name) or (is_other and not is_named):
+        return False
+    is_next = column.position == max(c.position for c in found.pair) + 1
+    if found.time and not (is_named or (is_next and not name)):
+        return False
+    values = _numbers(column)
+    if (values < 0).any() or not (values == 0).any():
+        return False
+    if found.time:  # a few zeros in an unnamed column may as well be distances
+        return is_named or values.max() <= 1 or (values == 0).mean() >= _MOSTLY
+    # A list of all pairs may have a column for each kind of tie.
+    is_tie = bool(name) and (values == 0).mean() >= _MOSTLY
+    return is_named or is_tie or (is_next and (not name or len(free) == 1))
 
 
 def explain_no_rows(table: Table) -> str:
