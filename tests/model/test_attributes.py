@@ -112,6 +112,19 @@ def test_strangers_and_people_without_a_row_get_a_note():
     )
 
 
+def test_labels_that_lost_their_zeros_match_with_a_warning():
+    with pytest.warns(ew.InputWarning, match="Matched 3 people .* as 0 to '000'"):
+        made = model(attributes=TABLE.set_axis(["000", "001", 2, "003"]))
+    assert made.attributes["age"].tolist() == TABLE["age"].tolist()
+    unclear = model(attributes=pd.DataFrame({"age": 9}, [0, "01", "001", 2, 3]))
+    assert unclear.attributes["age"].isna().tolist() == [False, True, False, False]
+
+
+def test_many_labels_that_match_nobody_are_a_warning():
+    with pytest.warns(ew.InputWarning, match="2 such as 2 have no attributes.* 'P2' are nobody's"):
+        model(attributes=TABLE.set_axis([0, 1, "P2", "P3"]))
+
+
 def closure(by):
     return [ew.SymptomTesting(), ew.GroupClosure(by, cases=1, within=1, duration=1)]
 

@@ -48,6 +48,7 @@ def test_a_doubt_is_a_warning_at_the_users_line_and_a_note(network, disease, mes
     ("network", "disease"),
     [
         (school(), SHORT),
+        (ew.read_contacts(pd.DataFrame({"time": range(0, 350_000, 3600), "i": 1, "j": 2})), LONG),
         (school(), ew.SIRS(0.1, ew.Duration("1d"), ew.Duration("90d"))),
         (school(repeat="7d"), LONG),
         (school(repeat=False), LONG),

@@ -65,7 +65,7 @@ def _describe_attributes(file: Path, arguments: dict[str, Any], as_json: bool, q
     frame = read_attributes(file, **arguments)
     terminal.notes(frame.attrs["notes"], quiet)
     columns = {f"{frame.index.name} (the labels)": frame.index.to_series(), **dict(frame.items())}
-    rows = [
+    rows: list[list[Any]] = [
         [name, each.nunique(), int(each.isna().sum()), [*map(str, each.dropna().unique()[:5])]]
         for name, each in columns.items()
     ]

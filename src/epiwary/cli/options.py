@@ -112,7 +112,7 @@ Missing = Annotated[
     Option(
         "--missing",
         metavar="X",
-        help='A label that stands for nobody, or a value for none, such as -1, NA or "". May be repeated.',
+        help='A label or value that stands for none, such as -1, NA or "". May be repeated.',
     ),
 ]
 End = Annotated[

@@ -188,7 +188,7 @@ def about_the_matrix(layer: ModelLayer, network: Mixing) -> Iterator[str]:
             f"{layer.path}.contacts seems to be transposed: among these people, its bands "
             f"disagree on {own:.0%} of the contacts between them, and on {transposed:.0%} if rows "
             "and columns are swapped. Rows are the people who report; if yours are the people "
-            "met, give matrix.T."
+            "met, give matrix.T, or in a scenario transpose = true beside its path."
         )
 
 

@@ -23,6 +23,7 @@ _BRANCHES = re.compile(r"disease\.stages\..+\.then(\.default|\.values\..+)?", re
 _SHORT_FORMS = {
     "network.as_week": "days",
     "network.shuffled": "method",
+    "network.contacts": "path",
     "attributes": "path",
 }
 

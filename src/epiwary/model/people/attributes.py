@@ -2,19 +2,22 @@
 
 import functools
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epiwary.common.errors import InputError, counted, show
+from epiwary.common.warnings import warn
 from epiwary.model.people import table_digests
 from epiwary.model.people.table_digests import cells
 from epiwary.networks import attribute_sources, labels
 from epiwary.networks.base import Network
 
 _EXAMPLES = 3
+_MANY_UNMATCHED = 0.25  # of the people; fewer may just have joined or left
 _LABEL_NAMES = ("id", "label", "node", "person")
 
 
@@ -171,14 +174,42 @@ def with_node_attributes(
     return merged
 
 
+def _loosely(label: Any) -> str:
+    """The same for 007 and 7, since spreadsheets drop such zeros; and for "Ann" and "ann"."""
+    return re.sub(r"(?<![\d.])0+(?=\d)|(?<=\d)\.0+$", "", str(label).casefold())
+
+
 def _rows(index: pd.Index, people: pd.Index) -> np.ndarray:
-    """Each person's row, or -1. The number 7 and the text "7" match if neither has an equal."""
+    """Each person's row, or -1. Labels that have no equal may match by their text, or loosely."""
     rows = np.arange(len(index)) if labels.are_same(index, people) else labels.find(index, people)
-    if (rows < 0).any() and len(unused := np.setdiff1d(np.arange(len(index)), rows)):
-        by_text = {str(index[row]): row for row in unused}
-        for person in np.flatnonzero(rows < 0):
-            rows[person] = by_text.pop(str(people[person]), -1)
+    for form in (str, _loosely):
+        if (rows < 0).any() and len(unused := np.setdiff1d(np.arange(len(index)), rows)):
+            theirs, ours = (
+                pd.Series(at, [*map(form, side[at])]).loc[lambda s: ~s.index.duplicated(False)]
+                for side, at in ((index, unused), (people, np.flatnonzero(rows < 0)))
+            )
+            rows[ours] = theirs.reindex(ours.index, fill_value=-1)
     return rows
+
+
+def _doubts(index: pd.Index, people: pd.Index, rows: np.ndarray) -> Iterator[str]:
+    """Signs that the table and the network do not write labels alike."""
+    if labels.are_same(index, people):
+        return
+    inexact = np.flatnonzero(rows != labels.find(index, people))
+    if loose := [at for at in inexact if str(people[at]) != str(index[rows[at]])]:
+        yield (
+            f"Matched {counted(len(loose), 'person', 'people')} to attributes whose label differs "
+            f"in zeros or case, as {show(people[loose[0]])} to {show(index[rows[loose[0]]])}. To "
+            "be sure of that, write the labels alike."
+        )
+    lacking, unused = people[rows < 0], index.delete(rows[rows >= 0])
+    if min(len(lacking), len(unused)) > max(_MANY_UNMATCHED * len(people), 1):
+        yield (
+            f"Of {len(people):,} people, {len(lacking):,} such as {show(lacking[0])} have no "
+            f"attributes, while {counted(len(unused), 'row')} such as {show(unused[0])} are "
+            "nobody's. Are the labels written alike, and in the column that label names?"
+        )
 
 
 def _require_anyone(frame: pd.DataFrame, people: pd.Index, found: int) -> None:
@@ -200,6 +231,7 @@ def _match(frame: pd.DataFrame, people: pd.Index) -> Matched:
     notes = (
         [note for note in read if isinstance(note, str)] if isinstance(read, list | tuple) else []
     )
+    notes += map(warn, _doubts(frame.index, people, rows))
     if found < len(frame):
         strangers = counted(len(frame) - found, "row")
         notes.append(f"Left out {strangers} of the attributes, for people not in the network.")

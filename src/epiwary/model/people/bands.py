@@ -14,7 +14,7 @@ from epiwary.common.errors import InputError, show
 
 _NUMBER = r"\s*(\d+(?:\.\d+)?)\s*"
 _SIGNED = r"\s*([+-]?(?:inf|\d+(?:\.\d*)?(?:e[+-]?\d+)?))\s*"
-_RANGE = re.compile(rf"{_NUMBER}[-\N{{EN DASH}}]{_NUMBER}")
+_RANGE = re.compile(rf"{_NUMBER}(?:[-\N{{EN DASH}}]|to){_NUMBER}")
 _OPEN_ENDED = re.compile(rf"{_NUMBER}\+\s*")
 _INTERVAL = re.compile(rf"\s*([\[(]){_SIGNED},{_SIGNED}([\])])\s*", re.IGNORECASE)
 

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from epiwary import datasets
+from epiwary.common import checks
 from epiwary.common.components import Component
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model import paths
@@ -23,11 +24,12 @@ from epiwary.model.serialization.kinds import Expected
 from epiwary.model.serialization.registry import Format, check_keys
 from epiwary.networks.base import DataNetwork
 from epiwary.networks.labels import plain
-from epiwary.networks.mixing import Mixing
+from epiwary.networks.mixing import Matrix, Mixing
 from epiwary.networks.transforms import TRANSFORMS
 
 NONE = "none"  # TOML has no word for None
 _LONGEST_LIST = 2000
+_ATTRIBUTE_OPTIONS = ("names", "label", "missing")
 _SHARES = Expected.of(Mapping[str, float] | os.PathLike)
 
 
@@ -82,6 +84,8 @@ class TomlFormat(Format):
             raise InputError(f"{where} is a list: begin each with [[{where}]], in two brackets")
         if expected.takes(pd.DataFrame):
             return self._read_attributes(data, where)
+        if Matrix in expected.members and _is_file(data):
+            return self._read_matrix(data, where)
         if isinstance(data, dict):
             return self._read_table(data, expected, where)
         if isinstance(data, str) and expected.takes(os.PathLike):
@@ -108,9 +112,11 @@ class TomlFormat(Format):
         table = data if isinstance(data, dict) else {"path": data}
         if table.get("kind") is not None:
             return self._read_synthetic(table, where)
-        check_keys(where, table, ["path", "names", "dataset", "kind"])
+        check_keys(where, table, ["path", *_ATTRIBUTE_OPTIONS, "dataset", "kind"])
         if (name := table.get("dataset")) is not None:
-            if others := [key for key in ("path", "names") if table.get(key) is not None]:
+            if others := [
+                key for key in ("path", *_ATTRIBUTE_OPTIONS) if table.get(key) is not None
+            ]:
                 raise InputError(f"{where} has both {others[0]} and dataset; give one of them")
             with paths.locating_errors(where, table):
                 return check_attributes(where, datasets.attributes(name))
@@ -121,7 +127,18 @@ class TomlFormat(Format):
             )
         path = self.read(table["path"], Expected.of(os.PathLike), f"{where}.path")
         with paths.locating_errors(where, table):
-            return check_attributes(where, read_attributes(path, names=table.get("names")))
+            options = {key: table.get(key) for key in _ATTRIBUTE_OPTIONS}
+            return check_attributes(where, read_attributes(path, **options))
+
+    def _read_matrix(self, data: Any, where: str) -> pd.DataFrame:
+        from epiwary.readers.contact_matrices import read_contact_matrix
+
+        table = data if isinstance(data, dict) else {"path": data}
+        check_keys(where, table, ["path", "bands", "sheet", "transpose"])
+        path = self.read(table["path"], Expected.of(os.PathLike), f"{where}.path")
+        with paths.locating_errors(where, table):
+            matrix = read_contact_matrix(path, bands=table.get("bands"), sheet=table.get("sheet"))
+            return matrix.T if checks.flag("transpose", table.get("transpose") or False) else matrix
 
     def _read_synthetic(self, table: dict[str, Any], where: str) -> AttributeTable | None:
         """The seed is 0 by default, so that a scenario means the same people each time."""
@@ -182,6 +199,10 @@ class TomlFormat(Format):
             if (found := kinds.kind_of(network)) != kind:
                 raise InputError(f'dataset={name!r} is not a {kind}; write kind = "{found}"')
         return network
+
+
+def _is_file(data: Any) -> bool:
+    return isinstance(data.get("path") if isinstance(data, dict) else data, str)
 
 
 def as_layer(table: dict[str, Any]) -> dict[str, Any]:
