@@ -74,6 +74,7 @@ def test_forms_of_the_same_days(data):
         "2020-W52-1 2020-W53-1 2021-W01-1",
         "20-W52 20-W53 21-W01",
         "202052 202053 202101",
+        "202052.0 202053.0 202101.0",
         "2020-52 2020-53 2021-01",
         "2020.52 2020.53 2021.01",
         "52/2020 53/2020 1/2021",
@@ -156,6 +157,7 @@ def test_a_refusal_names_the_way_out(data, options, message, way_out, counts):
         ("date,cases|2024-02-01,2|2024-02-02,6|,7", r"without a date.*counts: 7", [2, 6]),
         ("day,cases|1,900|2,2.000", "for 2000", [900, 2000]),
         ("date,cases|7 janv. 2025,3|9 janv. 2025,1", "no column of times.*time", [3, 1]),
+        ("date,cases|07-Jan,suppressed|08-Jan,7|09-Jan,9", "'suppressed'", [NAN, 7, 9]),
         ('cases|""|3|8', "empty row", [NAN, 3, 8]),
     ],
 )

@@ -10,6 +10,7 @@ from epiwary.tables.table import Column, Table
 
 # Headings above row numbers, besides those of `INDEX_NAMES`. R writes X and ...1.
 _ROW_NUMBER = re.compile(r"(lfd\W*|row\W*|s\W?)?(no|nr|n|num|number|row|obs)\W*|x|\.{3}1", re.I)
+_NEARLY_ALL = 0.8  # so that a blank or a repeat does not hide a column of labels
 
 
 def _is_id(name: str) -> bool:
@@ -19,9 +20,9 @@ def _is_id(name: str) -> bool:
     return (is_heading or "id" in words) and not column_names.is_unit_of_people(name)
 
 
-def _is_key(column: Column) -> bool:
-    """Whether everyone has a value of their own."""
-    return len(set(texts_of(column)) - {""}) == len(column.cells)
+def _is_key(column: Column, share: float = 1) -> bool:
+    """Whether this share of the people have a value of their own."""
+    return len(set(texts_of(column)) - {""}) >= share * len(column.cells)
 
 
 def choose(table: Table, columns: Sequence[Column], is_typed: bool) -> list[Column]:
@@ -55,7 +56,7 @@ def doubt(labels: Column, others: dict[str, Column]) -> list[str]:
         else:
             could_be = column_names.could_name_people(name) and bool(labels.name)
             is_rival = is_counter and could_be and not is_named_loosely
-        if is_rival and len(column.cells) > 1 and _is_key(column):
+        if is_rival and len(column.cells) > 1 and _is_key(column, _NEARLY_ALL):
             return [
                 WarningNote(
                     f"The labels are taken from the first column, {labels}. If they are in column "

@@ -78,6 +78,7 @@ def read_attributes(
     if not table.has_header:
         _find_header(table, names)
     columns = common.without_margins(table.columns)
+    table.notes += map(WarningNote, common.drop_totals(table, columns[0]))
     if label is None:
         labels, *columns = label_column.choose(table, columns, is_typed)
     else:
@@ -87,7 +88,6 @@ def read_attributes(
         ]
     columns = [column for column in columns if column.name != "__index_level_0__"]
     names = _column_names(table, columns, names)
-    table.notes += map(WarningNote, common.drop_totals(table, labels))
     if label is None:
         table.notes += label_column.doubt(labels, dict(zip(names, columns, strict=True)))
     index = _read_index(table, labels)

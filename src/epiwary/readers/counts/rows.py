@@ -27,7 +27,10 @@ def open_table(source: File | pd.DataFrame, given: Collection[Any]) -> Table:
     named = {name.casefold() for name in given if isinstance(name, str) and not name.isdigit()}
 
     def test(row: list[str]) -> Header:
-        return Header.NAMED if named & set(map(str.casefold, row)) else Header.UNKNOWN
+        if named & set(map(str.casefold, row)):
+            return Header.NAMED
+        is_count = len(row) > 1 and _is_time(row[0]) and not _is_time(row[1])  # "2024-W03,*"
+        return Header.NEVER if is_count else Header.UNKNOWN
 
     table = read_table(source, test)
     if not table.has_header:
@@ -47,7 +50,7 @@ def _find_header(table: Table) -> None:
             kind_of(cell) == "text"
             and cell.lower() not in NO_VALUE
             and re.search(r"[^\W\d]", cell)
-            and not (row is not rows[0] and forms.read_time(cell))
+            and not ((row is not rows[0] or re.search(r"\d", cell)) and forms.read_time(cell))
             for cell in filter(None, row)
         )
 

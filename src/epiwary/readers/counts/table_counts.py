@@ -86,7 +86,7 @@ def _time_field(table: Table, free: list[Column], options: Options) -> Field:
     if len(table.columns) == 1 and not options.line_list:
         return ()
     if _is_own_series(table):
-        named = {column.name: column for column in table.columns}
+        named = {column.name.lower(): column for column in table.columns}
         return (named.get("time", named["step"]),)
     field = time_columns.find(table, free, options.line_list)
     if options.date_format is not None and not field:
@@ -96,7 +96,7 @@ def _time_field(table: Table, free: list[Column], options: Options) -> Field:
 
 def _is_own_series(table: Table) -> bool:
     """Whether it is a `Result.series`, whose `time` is in days and whose step 0 is no interval."""
-    headings = {column.name for column in table.columns}
+    headings = {column.name.lower() for column in table.columns}
     return "step" in headings and ("run" in headings or {"time", "infections"} <= headings)
 
 
@@ -140,16 +140,17 @@ def _by_time(
 ) -> intervals.Intervals:
     if options.date_format is None or not all(texts_of(time_columns.joined(field))):
         rows.drop_undated(table, time_columns.joined(field), counts)
-    is_series = _is_own_series(table) and field[0].name in ("step", "time")
-    is_flow = [column.name for column in counts] in (["infections"], ["detections"])
+    name = field[0].name.lower()
+    is_series = _is_own_series(table) and name in ("step", "time")
+    is_flow = [column.name.lower() for column in counts] in (["infections"], ["detections"])
     # Two columns of a series still show by their names, and by the 0 in the row of step 0.
-    if is_series or (is_flow and field[0].name == "step" and to_floats(counts[0].cells)[0] == 0):
+    if is_series or (is_flow and name == "step" and to_floats(counts[0].cells)[0] == 0):
         is_start = to_floats(field[0].cells) == 0
         if not is_start.all() and table.drop(is_start):
             table.notes.append("Left out the row of step 0, which in a series is no interval.")
     time = time_columns.joined(field)
     times = TimeReader(table, time, options.interval).read(options.date_format, bool(options.gaps))
-    if is_series and time.name == "time":
+    if is_series and name == "time":
         times = times._replace(unit="day")
     if options.line_list:
         return intervals.count_cases(table, time, times, options.interval)

@@ -50,6 +50,7 @@ def read_time(text: str) -> Written | None:
     """None if the text is no time."""
     kind = kind_of(first_date(text))
     if kind == "number":
+        text = text.removesuffix(".0")
         if re.fullmatch(r"(19|20)\d{6}", text) and date_readings(text):
             return Written(DATE)
         if found := re.fullmatch(r"((?:19|20)\d\d)(0[1-9]|[1-4]\d|5[0-3])", text):
