@@ -39,7 +39,7 @@ def random_model(seed, n, steps, *, small=False, certain=False):
 
 
 class Maker(Random):
-    def __init__(self, seed, n, steps, small, certain):
+    def __init__(self, seed, n, steps, small=False, certain=False):
         super().__init__(seed)
         self.n, self.steps, self.small, self.certain = n, steps, small, certain
         self.hours = self.pick(24, 24, 12, 8)  # in a step
@@ -161,14 +161,14 @@ class Maker(Random):
     def directed_and_weights(self):
         return self.random() < 0.3, self.pick([1.0], [0.25, 1.0, 2.0, 3.5])
 
-    def static(self):
-        labels, (directed, weights) = self.members(), self.directed_and_weights()
+    def static(self, kind=None):
+        labels, (directed, weights) = self.members(), kind or self.directed_and_weights()
         rows = self.rows(len(labels), self.n + 3 * (not self.small), directed, weights)
         columns = map(np.array, zip(*rows, strict=True))
         return ew.StaticNetwork.from_links(labels, *columns, directed=directed)
 
-    def record(self):
-        labels, (directed, weights) = self.members(), self.directed_and_weights()
+    def record(self, kind=None):
+        labels, (directed, weights) = self.members(), kind or self.directed_and_weights()
         steps = self.randint(2, self.steps)
         rows = [
             (step, *row)
