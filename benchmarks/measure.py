@@ -1,31 +1,27 @@
 """Timing, memory and reporting for the benchmarks. Every ratio is taken within one run."""
 
-import io
 import json
 import math
 import os
 import statistics
 import subprocess
 import sys
-import tarfile
-import tempfile
 import time
 from pathlib import Path
 
 import scipy.stats
 
 DATA = Path(os.environ.get("EPIWARY_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
-RELEASE = "2e8313e"
 
 
-def best_times(*jobs, rounds=3):
+def best_times(*jobs, rounds=3, clock=time.perf_counter):
     """The least seconds that each job takes. Jobs take turns, so a slow spell hits them alike."""
     best = [float("inf")] * len(jobs)
     for _ in range(rounds):
         for index, job in enumerate(jobs):
-            began = time.perf_counter()
+            began = clock()
             job()
-            best[index] = min(best[index], time.perf_counter() - began)
+            best[index] = min(best[index], clock() - began)
     return best
 
 
@@ -49,45 +45,6 @@ def peak_memory(setup, work):
         [sys.executable, "-c", code], check=True, stdout=subprocess.PIPE
     ).stdout
     return json.loads(printed.splitlines()[-1])
-
-
-def release():
-    """A folder from which the last release can be imported. Its kernels are kept between calls."""
-    folder = Path(tempfile.gettempdir()) / f"epiwary-{RELEASE}"
-    if not (folder / "src").exists():
-        command = ["git", "archive", RELEASE, "src"]
-        archive = subprocess.check_output(command, cwd=Path(__file__).parents[1])
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
-    return folder / "src"
-
-
-_JOB_SERVER = """
-import json, sys, time
-jobs = {}
-for line in sys.stdin:
-    if line not in jobs:
-        jobs[line] = eval(line)
-        jobs[line]()
-    began = time.process_time()
-    value = jobs[line]()
-    seconds = time.process_time() - began
-    print(json.dumps([seconds, value if isinstance(value, list) else None]), flush=True)
-"""
-
-
-class Program(subprocess.Popen):
-    """Another process, with epiwary from `source`, that runs `setup` and then times jobs."""
-
-    def __init__(self, setup, source=None):
-        variables = os.environ | ({"PYTHONPATH": str(source)} if source else {})
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        super().__init__([sys.executable, "-c", setup + _JOB_SERVER], env=variables, **pipes)
-
-    def run(self, job):
-        """The processor time of the function that the expression `job` gives, and its list."""
-        print(job, file=self.stdin, flush=True)
-        return json.loads(self.stdout.readline())
 
 
 def heading(text):
