@@ -34,8 +34,8 @@ TARGETS = [
 ]
 
 
-def job(school, *names, seconds=0.1):
-    """A job of about that length, and its numbers of runs and infections."""
+def job(school, *names):
+    """A job of about a tenth of a second, and its numbers of runs and infections."""
     behaviors = list(dict.fromkeys(each for name in names for each in BEHAVIORS[name]))
     model = school.replace({"behaviors": behaviors})
 
@@ -45,14 +45,15 @@ def job(school, *names, seconds=0.1):
 
     infections(1)
     (trial,) = best_times(lambda: infections(50), rounds=1, clock=time.process_time)
-    runs = max(int(50 * seconds / trial), 50)
+    runs = max(int(50 * 0.1 / trial), 50)
     return lambda: infections(runs), runs, infections(runs)
 
 
 def targets(school):
     for names, base, most in TARGETS:
-        jobs, runs, _ = zip(*(job(school, *each, seconds=0.4) for each in (names, [base])))
-        slow, fast = map(float.__truediv__, best_times(*jobs, clock=time.process_time), runs)
+        (one, runs, _), (other, base_runs, _) = job(school, *names), job(school, base)
+        slow, fast = best_times(one, other, rounds=7, clock=time.process_time)
+        slow, fast = slow / runs, fast / base_runs
         detail = f"{format_seconds(slow)} against {format_seconds(fast)} a run"
         report(f"{' and '.join(names)}, against {base}", slow / fast, at_most=most, detail=detail)
 

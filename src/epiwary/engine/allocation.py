@@ -60,7 +60,7 @@ def _events_per_step(program: Program) -> int:
 
 def _empty_reactions(program: Program, recorders: dict[str, Recorder]) -> Reactions:
     model, setup, n = program.model, program.behaviors.setup, program.model.network.n
-    absences = 0 if program.logs_contacts else program.behaviors.past_absences(program.looks_back)
+    absences = program.behaviors.past_absences() * (program.sampler == "event_driven")
     totals = record(
         reaction_state.TOTALS,
         most_events=2 * n + _SPARE_ROWS,
@@ -151,6 +151,8 @@ def empty_state(
             selected=np.empty((len(program.selections), n), np.uint8),
             history=np.zeros((n, setup.history_columns)),
             log=np.empty(n + _SPARE_ROWS if parameters["logs"] else 0, state.LOG_ENTRY),
+            visible_steps=np.zeros((n * program.keeps_past, 2), np.int64),
+            trigger_steps=np.empty((len(rows), 2 * n * program.keeps_past), np.int64),
             situation=record(SITUATION),
         ),
         reactions=_empty_reactions(program, recorders) if setup.reacts else NoReactions(),

@@ -137,7 +137,10 @@ def _given_sampler(program: Program, network: Any) -> Any:
     if program.sampler == "dense":
         return dense_sampler(network, program.stages.infection, program.recovery_in_pass)
     outgoing, incoming = contact_layouts.outgoing(network), contact_layouts.incoming(network)
-    return event_driven_sampler(outgoing, incoming, not network.directed, program.looks_back)
+    by_step = contact_layouts.no_contacts(not network.directed)
+    if program.behaviors.setup.needs_contacts:
+        by_step = contact_layouts.by_step(network)
+    return event_driven_sampler(outgoing, incoming, by_step, program.keeps_past)
 
 
 def _start_steps(model: Model) -> tuple[Any, ...]:

@@ -3,7 +3,7 @@
 The hooks are chosen when compiling, so such a model's kernel holds no code for reactions.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,6 +59,10 @@ class NoReactions(NamedTuple):
         self, state: State, first: int, second: int, weight: float, mutual: bool
     ) -> None:
         """A contact takes place. Only the general samplers report all of them."""
+        return None
+
+    def note_contacts(self, state: State, contacts: Any, low: int, high: int) -> None:
+        """In place of that, the event-driven sampler names this step's part of `ContactsByStep`."""
         return None
 
     def reacting_susceptibility(self, state: State, row: Record, person: int) -> float:

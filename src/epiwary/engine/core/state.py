@@ -151,6 +151,9 @@ class BehaviorState(NamedTuple):
     selected: np.ndarray  # by selection and person, a bit for each of its two sets
     history: np.ndarray  # by person; each behavior has its own columns
     log: np.ndarray  # what entered the history, so that it can leave its windows
+    # The past, if the sampler has to know it. See `behaviors/activity_reduction.py`.
+    visible_steps: np.ndarray  # by person: the first of their latest illness, and their number
+    trigger_steps: np.ndarray  # by behavior: those in which its trigger turned on or off
     situation: Record  # the argument of a user's precaution
 
 

@@ -28,9 +28,9 @@ class BehaviorTable(NamedTuple):
     counts_visible: bool  # whether every contact with the visibly ill does
     patches: list[Patch]
 
-    def past_absences(self, looks_back: bool) -> int:
-        """The most separate absences of one person that tracing, or looking back, has to know."""
-        window = max(self.setup.traced_steps, self.setup.counted_steps * looks_back)
+    def past_absences(self) -> int:
+        """The most separate absences of one person that tracing or counting has to know."""
+        window = max(self.setup.traced_steps, self.setup.counted_steps)
         lasting = [steps for steps in self.setup.absences if steps]
         return window // (min(lasting) + 1) + 2 if window and lasting else 0
 

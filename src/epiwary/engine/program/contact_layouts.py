@@ -1,5 +1,7 @@
 """A recorded or static network's contacts in the layouts that kernels read."""
 
+import functools
+
 import numpy as np
 
 from epiwary.common.cache import cached_by_identity
@@ -36,6 +38,11 @@ def group_by_step(contacts: Contacts, mutual: bool) -> ContactsByStep:
 @cached_by_identity
 def by_step(network: Given) -> ContactsByStep:
     return group_by_step(_contacts(network), not network.directed)
+
+
+@functools.cache
+def no_contacts(mutual: bool) -> ContactsByStep:
+    return group_by_step(Contacts(*np.empty((3, 0), np.int64)), mutual)
 
 
 @cached_by_identity

@@ -58,6 +58,8 @@ class Program:
         self.logs_contacts = (
             self.behaviors.setup.traced_steps > 0 and self.sampler != "event_driven"
         )
+        reduces = self.sampler == "event_driven" and self.behaviors.setup.reduces
+        self.keeps_past = self.looks_back or reduces
         self.stages = stage_table(model, self.numbers, limited=request.steps is not None)
         self.recovery_in_pass = self._recovery_in_pass() if self.sampler == "dense" else 0.0
 

@@ -28,6 +28,8 @@ _ATTEMPTS_PER_PERSON = 0.02
 _ATTEMPTS_PER_CONTACT = 0.5
 # Visiting one contact takes as long as looking back over this many.
 _LOOKS_PER_CONTACT = 30
+# The general sampler visits ten times as many, if one person in ten is infectious.
+_LOOKS_PER_GENERAL_CONTACT = 10 * _LOOKS_PER_CONTACT
 # The most past absences of a person that the event-driven sampler keeps.
 _MOST_PAST_ABSENCES = 8
 
@@ -44,10 +46,9 @@ def _mean_weight(network: Network) -> float:
 
 
 def _sees_only_the_infectious(model: Model, table: BehaviorTable) -> bool:
-    """Whether the contacts of infectious people are all that behaviors need to see."""
+    """Whether the contacts of infectious people are all that behaviors need to count."""
     graph = model.disease.graph
-    sees_others = table.counts_visible and not {*graph.visible} <= {*graph.infectious}
-    return not (sees_others or table.setup.needs_contacts)
+    return {*graph.visible} <= {*graph.infectious} or not table.counts_visible
 
 
 def _dense_supports(model: Model, table: BehaviorTable) -> bool:
@@ -76,22 +77,32 @@ def _is_dense(model: Model, table: BehaviorTable) -> bool:
     return prevalence * degree * (1.0 if table.counts_visible else infection) > _ATTEMPTS_PER_PERSON
 
 
-def _event_driven_supports(model: Model, table: BehaviorTable) -> bool:
+def _knows_the_past(model: Model, table: BehaviorTable) -> bool:
+    """Whether the event-driven sampler can tell which skipped contacts took place."""
     setup = table.setup
-    # To count or trace contacts that it has not visited, it must know which took place.
-    untraceable = setup.reduces or table.past_absences(False) > _MOST_PAST_ABSENCES
-    uncountable = setup.reduces or (setup.absences and not _looks_back(model, table))
+    needs_illness = setup.reduces and (setup.traced_steps or setup.counted_steps > 1)
+    return (
+        table.past_absences() <= _MOST_PAST_ABSENCES
+        and (model.disease.graph.has_one_visible_period or not needs_illness)
+        # The index of pairs, which tracing reads, has no directions.
+        and not (setup.reduces and setup.traced_steps and getattr(model.network, "directed", False))
+    )
+
+
+def _event_driven_supports(model: Model, table: BehaviorTable) -> bool:
+    cancels = table.setup.reduces or table.setup.absences
+    scans = table.counts_contacts and cancels
     return (
         model.network._period <= MOST_STEPS
         and _sees_only_the_infectious(model, table)
-        and not (table.counts_contacts and uncountable)
-        and not (setup.traced_steps and untraceable)
+        and _knows_the_past(model, table)
+        and (not scans or _looks_per_contact(model, table) < _LOOKS_PER_GENERAL_CONTACT)
     )
 
 
 def _activity_event_driven_supports(model: Model, table: BehaviorTable) -> bool:
-    needs_past = table.counts_contacts or table.setup.traced_steps
-    return _sees_only_the_infectious(model, table) and not needs_past
+    needs_all = table.counts_contacts or table.setup.traced_steps or table.setup.needs_contacts
+    return _sees_only_the_infectious(model, table) and not needs_all
 
 
 def _has_large_outside(model: Model, table: BehaviorTable) -> bool:
@@ -169,23 +180,29 @@ def _attempts_per_contact(model: Model) -> float:
     return hazard_of(infection) * _mean_weight(model.network)
 
 
-def _looks_back(model: Model, table: BehaviorTable) -> bool:
-    """Looking back needs each person to be visibly ill at most once, and pays if it is short."""
-    network, graph = model.network._record, model.disease.graph
-    if network is None or not table.counts_contacts:
-        return False
-    if not graph.has_one_visible_period or model._has(FadingAwareness):
-        return False
-    if table.past_absences(True) > _MOST_PAST_ABSENCES:
-        return False
-    attempts = _attempts_per_contact(model)
+def _looks_per_contact(model: Model, table: BehaviorTable) -> float:
+    """How many contacts are looked back over, for each contact of someone infectious."""
+    graph = model.disease.graph
     durations = (graph.nodes[name].duration for name in graph.infectious)
-    outbreak = 4 * sum(mean_steps("", each, model.step_seconds) for each in durations)
+    illness = sum(mean_steps("", each, model.step_seconds) for each in durations)
+    outbreak = math.inf if graph.reinfects else 4 * illness
     windows = table.rows["window"][table.rows["sees_past"] != 0]
     steps = sum(min(window, outbreak) for window in windows.tolist()) + 1
     # Those whom the disease reaches have about twice the mean number of contacts.
-    contacts = steps * 4 * len(network.contacts.step) / network.n / network.steps
-    return attempts <= _ATTEMPTS_PER_CONTACT and attempts * contacts < _LOOKS_PER_CONTACT
+    contacts = steps * 2 * model.network._mean_contacts() / _mean_weight(model.network)
+    return min(_attempts_per_contact(model), 1) * contacts
+
+
+def _looks_back(model: Model, table: BehaviorTable) -> bool:
+    """Looking back needs each person to be visibly ill at most once, and pays if it is short."""
+    return (
+        model.network._record is not None
+        and table.counts_contacts
+        and model.disease.graph.has_one_visible_period
+        and not model._has(FadingAwareness)
+        and _attempts_per_contact(model) <= _ATTEMPTS_PER_CONTACT
+        and _looks_per_contact(model, table) < _LOOKS_PER_CONTACT
+    )
 
 
 def choose_sampler(

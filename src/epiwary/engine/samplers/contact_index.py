@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiwary.jit.compiling import Kernel, helper
+from epiwary.jit.compiling import Kernel, Record, helper
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.searching import first_above
 
@@ -35,6 +35,25 @@ class ContactIndex(NamedTuple):
     coarse_step: np.ndarray  # every 16th of `step`: few enough to stay in the processor's cache
     weight: np.ndarray  # empty if every weight is 1
     cumulative_weight: np.ndarray  # of the person's contacts through this one; empty likewise
+
+
+# The fields of a cursor, with which a run goes through `ContactsByStep`.
+CURSOR = [
+    ("index", "i8"),  # of the next step that has contacts, among `busy`
+    ("lap", "i8"),  # the run's step at which the record's present repeat began
+]
+
+
+@helper
+def start_cursor(cursor: Record, busy: np.ndarray, offset: int) -> None:
+    cursor.index, cursor.lap = first_above(busy, 0, len(busy), offset - 1), -offset
+
+
+@helper
+def next_busy_step(cursor: Record, busy: np.ndarray, period: int) -> int:
+    if cursor.index == len(busy):
+        cursor.index, cursor.lap = 0, cursor.lap + period
+    return cursor.lap + busy[cursor.index]
 
 
 @Kernel

@@ -7,6 +7,7 @@ positions are those of a Poisson process, which falls on a contact of weight w w
 contact gives its draw, and the contacts that would not infect are never visited. Behaviors that
 count contacts then look back from each hit, to who was visibly ill at the time. Where that would be
 slow, the sampler visits every contact of the infectious, and people keep a contact history.
+Awareness that spreads on the contacts gets all those of each step, apart from the disease.
 """
 
 from typing import NamedTuple
@@ -15,6 +16,7 @@ import numpy as np
 from numpy import uint32, uint64
 
 from epiwary.engine.core import event_queue
+from epiwary.engine.core.behaviors.activity_reduction import was_canceled, was_visible
 from epiwary.engine.core.behaviors.effects import takes_place
 from epiwary.engine.core.exposure import exposure_of
 from epiwary.engine.core.state import (
@@ -28,29 +30,47 @@ from epiwary.engine.core.state import (
     is_visible,
 )
 from epiwary.engine.core.transmission import add_hit, next_draw, offer_source
-from epiwary.engine.samplers.contact_index import ContactIndex, place_of, weight_before
+from epiwary.engine.samplers.contact_index import (
+    CURSOR,
+    ContactIndex,
+    ContactsByStep,
+    next_busy_step,
+    place_of,
+    start_cursor,
+    weight_before,
+)
 from epiwary.jit.compiling import Index, Record, helper, rare_helper, record
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import exponential
 from epiwary.jit.searching import first_above
 
 _FEWEST_MISSES, _MOST_MISSES = 16, 30_000  # an event counts them in 16 bits
+_CURSOR = np.dtype([*CURSOR, ("were_visible", "i8")])
 
 
 class EventDriven(NamedTuple):
     outgoing: ContactIndex
     incoming: ContactIndex
-    mutual: bool
-    visible_steps: np.ndarray  # each person's first and their number, to look back on
-    were_visible: np.ndarray  # the first `filled.count` are the people who have any
-    filled: Record
+    by_step: ContactsByStep  # without any, unless awareness spreads on them
+    cursor: Record
+    were_visible: np.ndarray  # those who have `visible_steps`; the cursor has their number
 
     def begin_run(self, state: State) -> None:
-        for person in self.were_visible[: self.filled.count]:
-            self.visible_steps[person, 1] = 0
-        self.filled.count = 0
+        for person in self.were_visible[: self.cursor.were_visible]:
+            state.behaviors.visible_steps[person, 1] = 0
+        self.cursor.were_visible = 0
+        start_cursor(self.cursor, self.by_step.busy, state.run.offset)
+
+    def next_step(self, state: State) -> int:
+        busy = self.by_step.busy
+        return next_busy_step(self.cursor, busy, state.parameters.period) if len(busy) else NEVER
 
     def draw_contacts(self, state: State) -> None:
+        if self.next_step(state) == state.run.step:
+            self.cursor.index = place = self.cursor.index + 1
+            low, high = self.by_step.start[place - 1], self.by_step.start[place]
+            state.reactions.note_contacts(state, self.by_step, low, high)
+            state.run.effort += (high - low) >> 4
         due, count, contacts = state.due_contacts, state.run.due_contacts, self.outgoing
         for index in range(count * state.parameters.counts_visible):
             _count_contacts(self, state, due[uint64(index)])
@@ -69,13 +89,15 @@ class EventDriven(NamedTuple):
         prefetch(self.outgoing.start, person)
 
     def enter_stage(self, state: State, person: int, before: int, until: int) -> None:
-        if state.parameters.looks_back and is_visible(state.status, person):
-            steps = self.visible_steps[person]
-            if not before & VISIBLE:
-                steps[0] = state.run.step + 1
-                self.were_visible[self.filled.count] = person
-                self.filled.count += 1
-            steps[1] = until + 1 - steps[0]
+        if len(self.were_visible) and (before ^ state.status[person]) & VISIBLE:
+            steps, step = state.behaviors.visible_steps, state.run.step + 1
+            if steps[person, 1] == 0:
+                self.were_visible[self.cursor.were_visible] = person
+                self.cursor.were_visible += 1
+            if before & VISIBLE:
+                steps[person, 1] = step - steps[person, 0]
+            else:
+                steps[person, 0], steps[person, 1] = step, NEVER
 
     def first_contact(self, state: State, person: int, stage: int, until: int) -> tuple[int, float]:
         spacing, step = state.stages[stage].spacing, state.run.step + 1
@@ -91,7 +113,7 @@ class EventDriven(NamedTuple):
         contacts, period, offset = self.incoming, state.parameters.period, state.run.offset
         low, high = contacts.start[uint64(person)], contacts.start[uint64(person + 1)]
         laps, index = place_of(contacts, person, offset + stop, period)
-        if not state.parameters.looks_back:
+        if not (state.parameters.looks_back or _cancels_contacts(state)):
             early_laps, early = place_of(contacts, person, offset + start, period)
             whole_laps = (laps - early_laps) * weight_before(contacts, low, high)
             before = weight_before(contacts, low, early)
@@ -116,7 +138,7 @@ class EventDriven(NamedTuple):
             while index < contacts.start[person + 1] and _step_of(contacts, index) == now:
                 other = contacts.other[index]
                 if is_infectious(state.status, other) and takes_place(
-                    state, other, person, self.mutual
+                    state, other, person, self.by_step.mutual
                 ):
                     rate = _weight_of(contacts, index) * state.stages[state.stage[other]].infection
                     offer_source(state, other, person, 0, rate)
@@ -124,29 +146,38 @@ class EventDriven(NamedTuple):
 
 
 @helper
+def _cancels_contacts(state: State) -> bool:
+    return state.reactions.keeps_absences() or state.parameters.reduces != 0
+
+
+@helper
 def _scan(
     sampler: EventDriven, state: State, person: int, end: int, lap: int, start: int
 ) -> tuple[int, float, float]:
     """Go back through one repeat from index `end` to step `start`. Gives the index that is
-    reached, the weight of the contacts that took place, and of those with someone visibly ill."""
-    contacts, visible_steps, reactions = sampler.incoming, sampler.visible_steps, state.reactions
-    low, absences = contacts.start[person], reactions.keeps_absences()
+    reached, the weight of the contacts that took place, and of those with someone visibly ill
+    unless exposures count them."""
+    contacts, behaviors, reactions = sampler.incoming, state.behaviors, state.reactions
+    low, cancels, mutual = contacts.start[person], _cancels_contacts(state), sampler.by_step.mutual
+    reduces, looks_back = state.parameters.reduces != 0, state.parameters.looks_back != 0
     index, count, weight, total = end, 0, 0.0, 0.0
     while index > low:
-        step = lap + contacts.step[uint64(index - 1)]
+        step = lap + _step_of(contacts, index - 1)
         if step < start:
             break
         index -= 1
         other = uint32(contacts.other[uint64(index)])
-        if absences:
+        if cancels:
             if reactions.was_absent(person, step) or reactions.was_absent(other, step):
                 continue
+            if reduces and was_canceled(behaviors, state.run, step, other, person, mutual):
+                continue
             total += contacts.weight[index] if len(contacts.weight) else 1.0
-        visible = uint64(step - visible_steps[other, 0]) < uint64(visible_steps[other, 1])
+        visible = looks_back and was_visible(behaviors, other, step)
         count += int(visible)
         if len(contacts.weight) and visible:
             weight += contacts.weight[index]
-    if not absences:
+    if not cancels:
         total = weight_before(contacts, low, end) - weight_before(contacts, low, index)
     return index, total, weight if len(contacts.weight) else float(count)
 
@@ -277,7 +308,7 @@ def _count_contacts(sampler: EventDriven, state: State, event: Record) -> None:
     while index < high and _step_of(contacts, index) == now:
         other = uint32(contacts.other[uint64(index)])
         if not state.status[other] & state.parameters.ignored and takes_place(
-            state, person, other, sampler.mutual
+            state, person, other, sampler.by_step.mutual
         ):
             exposure_of(state, other).visible += _weight_of(contacts, index)
         index += 1
@@ -302,7 +333,9 @@ def _make_contacts(sampler: EventDriven, state: State, event: Record) -> None:
                 draw = max(position - weight_before(contacts, low, index), 0.0) * stage.hazard
             else:
                 draw = next_draw(state, weight * stage.hazard)
-            if draw < weight * stage.hazard and takes_place(state, person, other, sampler.mutual):
+            if draw < weight * stage.hazard and takes_place(
+                state, person, other, sampler.by_step.mutual
+            ):
                 add_hit(state, sampler, person, other, 0, stage.infection, weight, draw)
         run.effort += 1
         position = _position_of(contacts, parameters, low, index + 1)
@@ -334,10 +367,7 @@ def _make_contacts(sampler: EventDriven, state: State, event: Record) -> None:
 
 
 def event_driven_sampler(
-    outgoing: ContactIndex, incoming: ContactIndex, mutual: bool, looks_back: bool
+    outgoing: ContactIndex, incoming: ContactIndex, by_step: ContactsByStep, keeps_past: bool
 ) -> EventDriven:
-    n = len(outgoing.start) - 1 if looks_back else 0
-    steps, people = np.zeros((n, 2), np.int64), np.empty(n, np.int32)
-    return EventDriven(
-        outgoing, incoming, mutual, steps, people, record(np.dtype([("count", "i8")]))
-    )
+    people = np.empty((len(outgoing.start) - 1) * keeps_past, np.int32)
+    return EventDriven(outgoing, incoming, by_step, record(_CURSOR), people)

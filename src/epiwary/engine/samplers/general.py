@@ -9,15 +9,18 @@ from epiwary.engine.core.behaviors.effects import takes_place
 from epiwary.engine.core.exposure import count_contact
 from epiwary.engine.core.state import INFECTIOUS, NOT_SUSCEPTIBLE, State
 from epiwary.engine.core.transmission import visit_contact
-from epiwary.engine.samplers.contact_index import ContactsByStep
+from epiwary.engine.samplers.contact_index import (
+    CURSOR,
+    ContactsByStep,
+    next_busy_step,
+    start_cursor,
+)
 from epiwary.jit.compiling import Record, helper, record
-from epiwary.jit.searching import first_above
 
 _CURSOR = np.dtype(
     [
-        ("index", "i8"),  # of the next step that has contacts, among `busy`
-        ("lap", "i8"),  # the run's step at which the record's present repeat began
-        ("infections", "i8"),  # the run's number of them then
+        *CURSOR,
+        ("infections", "i8"),  # the run's number of them when the present repeat began
         ("idle_laps", "i8"),  # the repeats since the last infection
     ]
 )
@@ -28,18 +31,16 @@ class General(NamedTuple):
     contacts: ContactsByStep
 
     def begin_run(self, state: State) -> None:
-        cursor, busy = self.cursor, self.contacts.busy
-        cursor.index = first_above(busy, 0, len(busy), state.run.offset - 1)
-        cursor.lap, cursor.infections, cursor.idle_laps = -state.run.offset, 0, 0
+        start_cursor(self.cursor, self.contacts.busy, state.run.offset)
+        self.cursor.infections = self.cursor.idle_laps = 0
 
     def next_step(self, state: State) -> int:
         cursor, busy = self.cursor, self.contacts.busy
         if len(busy) == 0:
             return state.run.end
         if cursor.index == len(busy):
-            cursor.index, cursor.lap = 0, cursor.lap + state.parameters.period
             _check_exhaustion(self, state)
-        return cursor.lap + busy[cursor.index]
+        return next_busy_step(cursor, busy, state.parameters.period)
 
     def draw_contacts(self, state: State) -> None:
         cursor, contacts, run = self.cursor, self.contacts, state.run

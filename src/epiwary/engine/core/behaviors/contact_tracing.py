@@ -1,8 +1,8 @@
 """`ContactTracing`.
 
 With the event-driven sampler, a detected person's contacts are read from the network, and people's
-past absences say which took place. The general samplers log the contacts that take place, and the
-log keeps them for the longest window.
+past absences and activity say which took place. The general samplers log the contacts that take
+place, and the log keeps them for the longest window.
 """
 
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
+from epiwary.engine.core.behaviors.activity_reduction import was_canceled
 from epiwary.engine.core.behaviors.base import Setup, adopts, in_force
 from epiwary.engine.core.behaviors.reaction_state import (
     ABSENCE,
@@ -19,7 +20,7 @@ from epiwary.engine.core.behaviors.reaction_state import (
     first_present,
     schedule,
 )
-from epiwary.engine.core.state import State, mark_for_reset
+from epiwary.engine.core.state import BehaviorState, State, mark_for_reset
 from epiwary.jit.compiling import Record, helper, rare_helper
 from epiwary.jit.randomness import uniform
 from epiwary.jit.searching import first_above
@@ -57,14 +58,16 @@ def _bins(period: int, start: int, stop: int) -> np.uint64:
 def _list_partners(
     pairs: PairIndex,
     absences: np.ndarray,
+    behaviors: BehaviorState,
     row: Record,
     run: Record,
-    period: int,
+    parameters: Record,
     person: int,
     found: np.ndarray,
 ) -> int:
     """List those who had enough contacts with this person in the window, and count them."""
     own, offset, first_pair = absences[person], run.offset, pairs.start[person]
+    period, reduces = parameters.period, parameters.reduces
     start, stop = first_present(own, max(run.step - row.window, 0)), run.step
     if len(own) and own[1] >= stop:
         stop = min(stop, own[0])
@@ -93,7 +96,9 @@ def _list_partners(
                 lap, index = lap + period, low
             met = lap + pairs.step[index]
             step = max(first_present(own, met), first_present(absences[other], met))
-            if step == met < stop:
+            if step == met < stop and not (
+                reduces and was_canceled(behaviors, run, met, person, other, True)
+            ):
                 weight += pairs.weight[index] if len(pairs.weight) else 1.0
             index = index + 1 if step == met else -1
         found[count] = other
@@ -144,8 +149,9 @@ def on_detection(state: State, row: Record, person: int) -> None:
         absences = memory[
             :, totals.absence_column : totals.absence_column + 2 * totals.past_absences
         ]
-        period = state.parameters.period
-        count = _list_partners(reactions.pairs, absences, row, run, period, person, found)
+        count = _list_partners(
+            reactions.pairs, absences, state.behaviors, row, run, state.parameters, person, found
+        )
     for other in found[:count]:
         if (
             memory[other, row.column + _TRACED] <= run.step

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from epiwary.engine.core.behaviors import registry
+from epiwary.engine.core.behaviors.activity_reduction import contact_draw
 from epiwary.engine.core.behaviors.base import Seen, adopts, in_force, is_on
 from epiwary.engine.core.state import NEVER, BehaviorState, State, is_visible, mark_for_reset
 from epiwary.jit.compiling import Index, Record, helper
-from epiwary.jit.randomness import as_uniform, hashed
 
 # The columns of a history of counts. Only a window needs the last two: numbers of log entries,
 # by which a sum returns to exactly zero.
@@ -75,9 +75,7 @@ def takes_place(state: State, first: Index, second: Index, mutual: bool) -> bool
     low, high = np.int64(first), np.int64(second)
     chance = contact_change(state.behaviors, state.status, step, low)[0]
     chance += contact_change(state.behaviors, state.status, step, high)[0]
-    if mutual:
-        low, high = min(low, high), max(low, high)
-    return as_uniform(hashed(hashed(state.run.key, step), np.uint64(low << 32 | high))) < chance / 2
+    return contact_draw(state.run, step, low, high, mutual) < chance / 2
 
 
 @helper

@@ -1,5 +1,7 @@
 """The hooks of `NoReactions` for a model that has reactions: the order in which they happen."""
 
+from typing import Any
+
 import numpy as np
 
 from epiwary.engine.core import event_queue
@@ -100,6 +102,10 @@ class Reactions(ReactionState):
             for number in range(len(state.behaviors.rows) if mutual or way == 0 else 0):
                 registry.on_contact(state, state.behaviors.rows[number], first, second, weight)
             first, second = second, first
+
+    def note_contacts(self, state: State, contacts: Any, low: int, high: int) -> None:
+        for number in range(len(state.behaviors.rows)):
+            registry.on_contacts(state, state.behaviors.rows[number], contacts, low, high)
 
     def reacting_susceptibility(self, state: State, row: Record, person: int) -> float:
         return registry.reacting_factor(state, row, person)

@@ -85,6 +85,7 @@ on_event = _dispatcher("on_event", "state, row, event")  # one that it has sched
 on_tests = _dispatcher("on_tests", "state, row")
 on_detection = _dispatcher("on_detection", "state, row, person")
 on_contact = _dispatcher("on_contact", "state, row, speaker, listener, weight")
+on_contacts = _dispatcher("on_contacts", "state, row, contacts, low, high")  # a step's, at once
 reacting_factor = _dispatcher("reacting_factor", "state, row, person", "1.0")  # on susceptibility
 on_transition = _dispatcher("on_transition", "state, row, person, before")
 on_prevalence = _dispatcher("on_prevalence", "state, row")  # the visibly ill have changed in number

@@ -10,7 +10,9 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy import uint32, uint64
 
+from epiwary.engine.core.behaviors.activity_reduction import was_canceled
 from epiwary.engine.core.behaviors.base import Setup
 from epiwary.engine.core.behaviors.reaction_state import OWN, schedule
 from epiwary.engine.core.rates import chance_of_any, draw_duration, spacing_of
@@ -105,6 +107,35 @@ def on_contact(state: State, row: Record, speaker: int, listener: int, weight: f
         and uniform(state.random) < chance_of_any(row.spread, weight)
     ):
         _become_aware(state, row, listener, _forgets(state, row, step + 1))
+
+
+@helper
+def on_contacts(state: State, row: Record, contacts: Any, low: int, high: int) -> None:
+    """A Poisson process along the contacts at which just one person is aware, or has just heard.
+    Nothing branches on a person until its next point."""
+    if row.first_list >= 0:
+        return
+    reactions, run, step = state.reactions, state.run, state.run.step
+    memory, until = reactions.memory, uint64(row.column + _UNTIL)
+    gap = exponential(state.random) * row.spacing
+    for index in range(low, high):
+        first, second = contacts.first[uint64(index)], contacts.second[uint64(index)]
+        knows = memory[uint32(first), until] > step
+        weight = contacts.weight[uint64(index)] if len(contacts.weight) else 1.0
+        gap -= weight * (knows != (memory[uint32(second), until] > step))
+        if gap < 0:
+            gap = exponential(state.random) * row.spacing
+            listener = first + (second - first) * knows
+            if (
+                (knows or contacts.mutual)
+                and is_aware(memory, row, first + second - listener, step)
+                and not (reactions.is_absent(first, step) or reactions.is_absent(second, step))
+                and not (
+                    state.parameters.reduces
+                    and was_canceled(state.behaviors, run, step, first, second, contacts.mutual)
+                )
+            ):
+                _become_aware(state, row, listener, _forgets(state, row, step + 1))
 
 
 @helper
