@@ -103,6 +103,7 @@ def test_pinned_attributes_exist():
         "Model": model,
         "Result": ew.simulate(model, runs=2, seed=1),
         "Fit": ew.Fit,
+        "Forecast": ew.Forecast,
     }
     attributes = [line.split(".") for line in PINNED if "(" not in line and "." in line]
     missing = [

@@ -3,6 +3,7 @@ from . import datasets as datasets, theory as theory
 from .common.errors import InputError as InputError
 from .common.version import __version__ as __version__
 from .common.warnings import InputWarning as InputWarning
+from .inference.fitting.forecast import Forecast as Forecast
 from .inference.fitting.function import fit as fit
 from .inference.fitting.posterior import Fit as Fit
 from .inference.loading import load as load
@@ -67,6 +68,7 @@ from .readers import (
     read_counts as read_counts,
     read_edges as read_edges,
 )
+from .results.observations import Observation as Observation
 from .scenarios.reading import read_scenario as read_scenario
 from .studies.result import Result as Result
 from .studies.simulation import compare as compare, simulate as simulate, sweep as sweep

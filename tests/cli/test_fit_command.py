@@ -48,7 +48,7 @@ def test_flags_and_the_scenario_say_how_to_read_the_counts(epiwary):
     Path("fit.toml").write_text(Path("fit.toml").read_text().replace("[fit]\n", f"[fit]\n{keys}"))
     assert epiwary(f"{line} --out keys").status == 0
     for folder in ("flags", "keys"):
-        assert ew.load(folder)._data.problem.counts == (9, 21, 0, 40)
+        assert ew.load(folder)._data.problem.counts == {"cases": (9, 21, 0, 40)}
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,13 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.stats
 
 import epiwary as ew
 from epiwary.engine import batch
 from epiwary.engine.request import uniform_rows
 from epiwary.engine.simulator import Simulator
-from epiwary.engine.target import Target
+from epiwary.engine.target import Counted, Target
 from epiwary.engine.varying import VaryingSimulator
 
 GRAPH = ew.StaticNetwork(nx.barabasi_albert_graph(80, 3, seed=1))
@@ -154,32 +155,52 @@ def by_interval(series, column, intervals, is_flow):
     return np.array([np.pad(row, (0, intervals - len(row)), mode) for row in rows])
 
 
-@pytest.mark.parametrize(("measure", "column"), [("infections", 2), ("recovered", 6)])
-def test_distance_is_that_of_the_series_and_only_distant_runs_stop(measure, column):
-    request = batch.request(PLAIN, seed=1, steps=24, every=3)
-    target = Target(measure, np.array([9, 14, np.nan, 8, 3, 1, 0, np.nan]))
-    counts = by_interval(Simulator(PLAIN, request).run(0, 200).series, column, 8, target.is_flow)
-    compared = np.array([Target(measure, row + 0 * target.counts).compared() for row in counts])
-    distances = np.nansum((compared - target.compared()) ** 2, axis=1)
-    full = Simulator(PLAIN, request, target=target).run(0, 200)
-    assert np.array_equal(full.reported, counts)
-    assert full.distance == pytest.approx(distances)
-
-    target = dataclasses.replace(target, tolerance=np.quantile(full.distance, 0.3))
-    cut, near = (
-        Simulator(PLAIN, request, target=target).run(0, 200),
-        full.distance <= target.tolerance,
+@pytest.mark.parametrize("delay", [0, 2, 3, 7])
+def test_distance_is_that_of_the_series_and_only_distant_runs_stop(delay):
+    data = np.array([9, 14, np.nan, 8, 3, 1, 0, np.nan])
+    series = Simulator(PLAIN, batch.request(PLAIN, seed=1, steps=24, every=1)).run(0, 200).series
+    new, recovered = (
+        np.pad(by_interval(series, column, 24, column == 2), ((0, 0), (delay, 0)))[:, :24]
+        for column in (2, 6)
     )
-    assert np.array_equal(cut.distance <= target.tolerance, near)
-    assert np.array_equal(cut.distance[near], full.distance[near])
+    new, recovered = new.reshape(200, 8, 3).sum(axis=2), recovered[:, 2::3]
+    if delay == 3:  # the first count is that of step 0, with the immune
+        recovered[:, 0] = series[0, 6]
+    totals = np.nancumsum(data) + 0 * data
+    flow = np.nansum((np.nancumsum(new + 0 * data, axis=1) - totals) ** 2, axis=1)
+    stock = np.nansum((recovered**0.5 - data**0.5) ** 2, axis=1)
+
+    request = batch.request(PLAIN, seed=1, steps=24, every=3)
+    both = [Counted(measure, data, delay=delay) for measure in ("infections", "recovered")]
+    full = Simulator(PLAIN, request, target=Target(both)).run(0, 200)
+    assert np.array_equal(full.counts, np.stack([new, recovered], axis=1))
+    assert full.distance == pytest.approx(flow / (2 * np.nanmean(totals) + 2) + 2 * stock)
+
+    tolerance = np.quantile(flow, 0.3)
+    cut = Simulator(PLAIN, request, target=Target(both[:1], tolerance)).run(0, 200)
+    assert np.array_equal(cut.distance <= tolerance, near := flow <= tolerance)
+    assert np.array_equal(cut.distance[near], flow[near])
     assert (cut.outcomes["duration"] < full.outcomes["duration"]).sum() > 20
 
 
-def test_each_case_is_reported_independently():
-    model = ew.Model(ew.Ring(100, 1), ew.SIR(1, 1))
-    request = batch.request(model, seed=1, steps=20, every=5)
-    target = Target("infections", np.zeros(4), reporting=0.3)
-    reported = Simulator(model, request, target=target).run(0, 4000).reported
-    assert reported.mean() == pytest.approx(3, abs=4 * (2.1 / reported.size) ** 0.5)
-    totals = reported.sum(axis=1)
-    assert totals.var() == pytest.approx(4 * 2.1, rel=4 * (2 / len(totals)) ** 0.5)
+@pytest.mark.parametrize(
+    ("counted", "tolerance", "chance"),
+    [
+        (Counted("infections", np.array([3.0, 2]), 0.3), 0, scipy.stats.binom(10, 0.3).pmf([3, 2])),
+        (
+            Counted("infections", np.array([7.0, 0]), 0.3, dispersion=2),
+            0.5,
+            np.exp(0.25)
+            * scipy.stats.nbinom(2, 2 / 5).pmf([7, 0])
+            / scipy.stats.poisson.pmf([7, 0], [7, 0]),
+        ),
+    ],
+)
+def test_a_run_is_accepted_in_proportion_to_the_likelihood(counted, tolerance, chance):
+    """The ring has 10 cases in each interval for certain."""
+    model, runs, expected = ew.Model(ew.Ring(100, 1), ew.SIR(1, 1)), 20_000, chance.prod()
+    request = batch.request(model, seed=1, steps=10, every=5)
+    distance = Simulator(model, request, target=Target([counted], tolerance)).run(0, runs).distance
+    assert (distance <= tolerance).mean() == pytest.approx(
+        expected, abs=4 * (expected / runs) ** 0.5
+    )

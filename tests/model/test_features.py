@@ -46,7 +46,8 @@ def all_classes():
         left += (
             below := [each for each in cls.__subclasses__() if features._own_class(each) is each]
         )
-        if cls in exported or not (below or cls.__name__.startswith("Future")):
+        is_other = cls.__name__.startswith("Future") or cls.__module__.startswith("epiwary.results")
+        if cls in exported or not (below or is_other):
             found.append(cls)
     return found
 

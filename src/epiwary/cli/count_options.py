@@ -48,6 +48,7 @@ _FLAGS = {
     r"\bgaps=|give gaps": "gaps is --gaps zero or --gaps missing",
     "cumulative=": "cumulative is --cumulative or --no-cumulative",
     "line_list": "line_list=True is --line-list",
+    "has no observation": "these stand under [fit.observations], where None is false",
     "date_format": "date_format is --date-format F",
 }
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from epiwary.cli import count_options, options, running, terminal
+from epiwary.cli import count_options, forecasting, options, running, terminal
 from epiwary.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -33,7 +33,12 @@ def fit(
     baseline: Annotated[
         bool, Option("--baseline", help="Compare the fitted outbreak with one without behaviors.")
     ] = False,
+    forecast: Annotated[
+        str | None,
+        Option("--forecast", metavar="L", help="Forecast so far beyond the data, as in 4w."),
+    ] = None,
     settings: options.Settings = None,
+    runs: options.Runs = None,
     seed: options.Seed = None,
     out: options.Out = None,
     as_json: options.Json = False,
@@ -41,9 +46,9 @@ def fit(
     scheduler: options.Scheduler = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Fit the parameters in a scenario's [fit] table to observed counts."""
+    """Fit the parameters in a scenario's [fit] table to observed counts, and forecast."""
     reading = count_options.reading_arguments(locals())
-    scenario = running.read_scenario(file, settings, None, seed)
+    scenario = running.read_scenario(file, settings, runs, seed)
     import epiwary
     from epiwary.inference.fitting.what_if import run
 
@@ -64,7 +69,8 @@ def fit(
             "[fit.priors], or add --set uncertain=none"
         )
     terminal.notes([*scenario.model.notes, *unused], quiet)
-    running.require_free(out, running.PLOT, SAMPLES)
+    horizon = None if forecast is None else forecasting.check_horizon(forecast, scenario, arguments)
+    running.require_free(out, running.PLOT, SAMPLES, *forecasting.FILES * bool(forecast))
     running.require_free(out / WHAT_IF if out and what_if else None, running.PLOT)
     with running.execution_options(out, workers, scheduler, quiet) as execution:
         with count_options.naming_flags():
@@ -78,12 +84,15 @@ def fit(
             if out is not None:
                 _write(found, out, quiet)
         result = None
-        if what_if and not found.partial:
-            execution["store"] = None
+        execution["store"], forecasts = None, {}
+        if horizon and not found.partial:
+            execution["runs"] = scenario.options.get("runs", 1000)
+            forecasts = forecasting.run(found, horizon, what_if, execution, out, as_json, quiet)
+        elif what_if and not found.partial:
             result = run(found._data, what_if, {"runs": 1000, **scenario.options, **execution})
     if as_json:
         compared = {"what_if": result.summary().to_dict("records")} if result else {}
-        terminal.write_json(_as_json(found) | compared)
+        terminal.write_json(_as_json(found) | compared | forecasts)
     if result is not None:
         from epiwary.cli import study_output
 

@@ -21,6 +21,7 @@ from epiwary.engine.program import contact_layouts, selections
 from epiwary.engine.program.program import Program
 from epiwary.engine.realization import Realization
 from epiwary.engine.recording import Recorder
+from epiwary.engine.target import NO_COMPARISON
 from epiwary.jit.compiling import frozen, record
 from epiwary.jit.intrinsics import MASK_BITS
 from epiwary.jit.randomness import GENERATOR
@@ -48,7 +49,6 @@ def _empty_output(program: Program, recorders: dict[str, Recorder], runs: int) -
         np.zeros((runs, len(values)), GROUP_SUMS),
         frozen(group_of, np.int32),
         np.zeros(model.network.n * request.individuals, PERSON_SUMS),
-        np.zeros((runs, len(program.target.counts) if program.target else 0), np.int64),
     )
 
 
@@ -160,7 +160,9 @@ def empty_state(
         output=_empty_output(program, recorders, runs),
         words=words,
         patches=_NO_PATCHES,
-        observed=frozen(program.target and program.target.compared(), float),
+        comparison=program.target.comparison(program.model, runs)
+        if program.target
+        else NO_COMPARISON,
     )
 
 

@@ -107,6 +107,11 @@ def series_columns(model: Model) -> tuple[str, ...]:
     )
 
 
+def flow_columns(model: Model) -> tuple[str, ...]:
+    """The columns of the series that count events in an interval, and not people at its end."""
+    return tuple(name for name in series_columns(model) if name in FLOWS)
+
+
 def outcome_dtype(model: Model, *, individuals: bool = False) -> np.dtype:
     names = [
         *["start_step", "index_offspring", "generation_time"] * individuals,

@@ -9,7 +9,6 @@ import numpy as np
 
 from epiwary.common import checks, durations
 
-REPORTING = "reporting"  # stands among paths for the probability that a case is counted
 WEIGHT = "weight"
 
 _length = functools.partial(durations.check, low=1)

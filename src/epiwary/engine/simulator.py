@@ -33,7 +33,7 @@ class Simulator:
 
     `sampler` names the way in which contacts are found; `general=True` forgoes the tuned ones.
     With `arrays`, as `program/patches.py` describes them, it serves the one batch that they are of.
-    With a `target`, a batch has no series, but each run's squared `distance` and `reported` counts.
+    With a `target`, a batch has no series, but each run's `distance` and `counts`.
     `block_sampler` makes the runs of `blocks`, if that is quicker than single runs.
     `bit_parallel=False` forgoes blocks, and True uses them for any model that they support.
     """
@@ -180,7 +180,7 @@ class Simulator:
         }
         if self._program.target and state:
             arrays["distance"] = state.output.outcomes["distance"]
-            arrays["reported"] = state.output.reported
+            arrays["counts"] = state.comparison.counts
         return arrays
 
     def _go_on(self, state: State, sampler: Any) -> tuple[State, Any]:

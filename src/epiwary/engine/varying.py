@@ -1,5 +1,6 @@
 """Making runs of which each has its own values at some of the model's paths."""
 
+import dataclasses
 import itertools
 from collections.abc import Iterator, Mapping
 from typing import Protocol
@@ -12,7 +13,7 @@ from epiwary.engine.batch import Batch, ProgressCallback
 from epiwary.engine.draws import draws_for
 from epiwary.engine.program.patches import can_patch
 from epiwary.engine.recording import Layout
-from epiwary.engine.request import REPORTING, Request
+from epiwary.engine.request import Request
 from epiwary.engine.simulator import Simulator
 from epiwary.engine.target import Target
 from epiwary.model import paths
@@ -46,31 +47,41 @@ class VaryingSimulator:
         target: Target | None = None,
     ) -> None:
         self._model, self._request, self._values, self._target = model, request, values, target
+        ranges, counting = values.ranges(), target.paths if target else set()
         self._leading = {
-            path: [ends[0] if path == REPORTING else paths.get(model, path), *ends]
-            for path, ends in values.ranges().items()
-            if path == REPORTING or can_patch(model, path)
+            path: [paths.get(model, path), *ends]
+            for path, ends in ranges.items()
+            if path not in counting and can_patch(model, path)
         }
+        self._others = ranges.keys() - self._leading.keys() - counting
+
+    def parts(self, values: Mapping[str, np.ndarray], count: int) -> Iterator[slice]:
+        """Of so many runs with these values, the consecutive ones that a `simulator` can serve."""
+        is_start = np.arange(count) % _MOST_RUNS == 0
+        for path in self._others:
+            is_start[1:] |= np.diff(values[path]) != 0
+        starts = np.flatnonzero(is_start).tolist()
+        return itertools.starmap(slice, itertools.pairwise([*starts, count]))
+
+    def simulator(self, values: Mapping[str, np.ndarray]) -> Simulator:
+        """For one batch of runs, which have these values."""
+        changes = {path: values[path][0].item() for path in self._others}
+        with only_as_notes():
+            model = self._model.replace(changes) if changes else self._model
+        return Simulator(
+            model,
+            self._request,
+            arrays={path: np.append(each, values[path]) for path, each in self._leading.items()},
+            target=self._target and dataclasses.replace(self._target, values=values),
+            bit_parallel=False,
+        )
 
     def _simulators(self, first: int, count: int) -> Iterator[tuple[Simulator, int, int]]:
         """Each with its first run and its number of runs."""
         values = self._values.of_runs(self._request.seed, first, count)
-        others = values.keys() - self._leading.keys()
-        is_start = np.arange(count) % _MOST_RUNS == 0
-        for path in others:
-            is_start[1:] |= np.diff(values[path]) != 0
-        for start, stop in itertools.pairwise([*np.flatnonzero(is_start).tolist(), count]):
-            changes = {path: values[path][start].item() for path in others}
-            arrays = {
-                path: np.concatenate([leading, values[path][start:stop]])
-                for path, leading in self._leading.items()
-            }
-            with only_as_notes():
-                model = self._model.replace(changes) if changes else self._model
-            simulator = Simulator(
-                model, self._request, arrays=arrays, target=self._target, bit_parallel=False
-            )
-            yield simulator, first + start, stop - start
+        for part in self.parts(values, count):
+            own = {path: each[part] for path, each in values.items()}
+            yield self.simulator(own), first + part.start, part.stop - part.start
 
     def compile(self) -> None:
         next(self._simulators(0, 1))[0].compile()

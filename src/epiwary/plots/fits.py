@@ -1,59 +1,71 @@
 """A fit's plots: the data over the fitted bands, and each posterior over its prior."""
 
+import itertools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from epiwary.common import checks
-from epiwary.engine.request import REPORTING
 from epiwary.plots import style
 from epiwary.presentation import fit_tables
 from epiwary.presentation.fit_tables import Parameter
-from epiwary.presentation.units import TimeScale, format_length
-from epiwary.results.fits import FitData, effective_size, quantiles
+from epiwary.presentation.units import TimeScale
+from epiwary.results.fits import DAY, FitData, effective_size, quantiles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _POSTERIORS_PER_ROW = 3
-_POSTERIOR_HEIGHT = 2.4  # inches
+_POSTERIOR_HEIGHT, PANEL_HEIGHT = 2.4, 2.8  # inches
 _GRAY = "#666666"
 
 
-def _measured(data: FitData) -> str:
-    problem = data.problem
-    if not problem.is_flow:
-        what = f'people in the stage "{problem.measure}"'
-        what = f"people {problem.measure}" if problem.measure in ("aware", "absent") else what
+def time_axis(data: FitData, series: str, intervals: int, ax: "Axes") -> np.ndarray:
+    """Label the axes for a series, and give the end of each of so many intervals."""
+    problem, model, numbers = data.problem, data.model, np.arange(intervals)
+    if (calendar := problem.calendar) is not None:
+        times = calendar.ends(numbers).to_numpy()
+        label = "last day of each interval" if calendar.interval > DAY else "date"
+        style.dates(ax)
     else:
-        what = f"{problem.measure} per {format_length(problem.every, data.model.step_seconds)}"
-    is_partial = REPORTING in problem.priors or problem.reporting < 1
-    return "reported " * is_partial + what.replace("per 1 ", "per ")
+        scale = TimeScale.of([(model, problem.every * intervals)])
+        times, label = problem.every * (numbers + 1) * scale.per_step(model), scale.label("time")
+        ax.update_datalim([(0, 0)])
+        ax.locator_params("x", integer=True)
+    ax.locator_params("y", integer=True)
+    style.finish(ax, style.label(label), style.label(fit_tables.measured(data, series), 30))
+    return times
 
 
-def draw_counts(data: FitData, ax: "Axes") -> "Axes":
-    problem, model, color = data.problem, data.model, style.COLORS[0]
-    steps = problem.every * np.arange(1, len(problem.counts) + 1)
-    scale = TimeScale.of([(model, int(steps[-1]))])
-    times = steps * scale.per_step(model)
-    low, middle, high = quantiles(data.accepted, data.weights, [0.025, 0.5, 0.975])
+def draw_data(times: np.ndarray, counts: np.ndarray, ax: "Axes", **how: Any) -> Any:
+    return ax.plot(times, counts, "o", color="black", markersize=4, zorder=4, clip_on=False, **how)[
+        0
+    ]
+
+
+def keep_one_legend(panels: Any) -> None:
+    for upper, lower in itertools.pairwise(panels):
+        upper.set_xlabel("")
+        lower.get_legend().remove()
+
+
+def draw_counts(data: FitData, series: str, ax: "Axes") -> "Axes":
+    problem, color, at = data.problem, style.COLORS[0], [*data.problem.counts].index(series)
+    times = time_axis(data, series, problem.intervals, ax)
+    low, middle, high = quantiles(data.accepted[:, at], data.weights, [0.025, 0.5, 0.975])
     shown: dict[str, Any] = {
-        "data": ax.plot(times, problem.observed, "o", color="black", markersize=4, zorder=4)[0],
+        "data": draw_data(times, problem.observed[at], ax),
         "accepted runs: median and 95%": (
             ax.fill_between(times, low, high, color=color, alpha=0.35, linewidth=0, zorder=2),
             ax.plot(times, middle, color=color, zorder=3)[0],
         ),
     }
     if data.predicted is not None:
-        low, high = np.quantile(data.predicted, [0.025, 0.975], axis=0)
+        low, high = np.quantile(data.predicted[:, at], [0.025, 0.975], axis=0)
         band = ax.fill_between(times, low, high, color=_GRAY, alpha=0.18, linewidth=0, zorder=1)
         shown["new runs: 95%"] = band
-    ax.set_xlim(left=0)
     ax.set_ylim(bottom=0)
-    shown["data"].set_clip_on(False)
-    ax.locator_params(integer=True)
     style.legend_above(ax, list(shown.values()), list(shown))
-    style.finish(ax, style.label(scale.label("time")), style.label(_measured(data), 44))
     return ax
 
 
@@ -99,24 +111,27 @@ def draw_posterior(
     return ax
 
 
-def plot(data: FitData, ax: "Axes | None", path: str | None) -> "Axes":
+def plot(data: FitData, ax: "Axes | None", path: str | None, series: str | None) -> "Axes":
     parameters = {each.path: each for each in fit_tables.estimates(data)}
     if path is not None:
         parameter = parameters[checks.choice("parameter", path, list(parameters))]
         return draw_posterior(data, parameter, style.axes(ax))
-    if ax is not None:
-        return draw_counts(data, ax)
+    names = list(data.problem.counts)
+    if ax is not None or series is not None:
+        series = names[0] if series is None else checks.choice("series", series, names)
+        return draw_counts(data, series, style.axes(ax))
     from matplotlib import pyplot
 
-    columns, (width, height) = min(len(parameters), _POSTERIORS_PER_ROW), style.SIZE
-    rows = -(-len(parameters) // columns)
+    columns, width = min(len(parameters), _POSTERIORS_PER_ROW), style.SIZE[0]
+    rows, height = -(-len(parameters) // columns), max(style.SIZE[1], PANEL_HEIGHT * len(names))
     figure = pyplot.figure(figsize=(width, height + rows * _POSTERIOR_HEIGHT), layout="constrained")
     parts = figure.add_gridspec(2, height_ratios=[height, rows * _POSTERIOR_HEIGHT])
-    main, grid = (
-        draw_counts(data, figure.add_subplot(parts[0])),
-        parts[1].subgridspec(rows, columns),
-    )
+    upper, grid = parts[0].subgridspec(len(names), 1), parts[1].subgridspec(rows, columns)
+    panels = [
+        draw_counts(data, name, figure.add_subplot(upper[at])) for at, name in enumerate(names)
+    ]
+    keep_one_legend(panels)
     for index, parameter in enumerate(parameters.values()):
         own = draw_posterior(data, parameter, figure.add_subplot(grid[index]), legend=False)
         own.set_ylabel("" if index % columns else "Posterior (bars)\nand prior (line)")
-    return main
+    return panels[0]

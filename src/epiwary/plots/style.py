@@ -77,6 +77,18 @@ def percent(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.6g}%"))
 
 
+def dates(ax: "Axes") -> None:
+    """Short labels for an x axis of dates."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    locator = AutoDateLocator(minticks=3, maxticks=7)
+    days = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
+    firsts = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
+    offsets = ["", "", "%Y", "%Y", "%d %b %Y", "%d %b %Y %H:%M"]
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, None, days, offsets, firsts))
+
+
 def logarithmic_x(ax: "Axes") -> None:
     """Call it after drawing, and then give the ticks a format."""
     from matplotlib.ticker import LogLocator, NullFormatter

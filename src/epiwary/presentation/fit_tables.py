@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from epiwary.common.errors import counted
 from epiwary.common.priors import Prior
-from epiwary.engine.request import REPORTING
 from epiwary.presentation import naming
 from epiwary.presentation.formatting import TextTable, format_number
-from epiwary.presentation.units import ScaledQuantity
+from epiwary.presentation.units import ScaledQuantity, format_length
 from epiwary.results import fits
-from epiwary.results.fits import FitData
+from epiwary.results.fits import UNNAMED, FitData
 from epiwary.results.intervals import NORMAL_975
+from epiwary.results.observations import OBSERVATIONS, REPORTING, is_about_counting
 
 _ENDINGS = {
     fits.SETTLED: "It ended when the posterior had settled.",
@@ -61,11 +61,40 @@ class Parameter(NamedTuple):
         return f"{prior.distribution.partition('(')[0]}, mostly {quantity.format_range(low, high)}"
 
 
+def measured(data: FitData, series: str) -> str:
+    """What a series counts, as in "reported infections per day"."""
+    problem = data.problem
+    what = measure = problem.observations[series].measure
+    if len(problem.counts) > 1 or series not in (UNNAMED, measure):
+        what = series.replace("_", " ")
+    elif measure in data.model.disease.graph.nodes:
+        what = f'people in the stage "{measure}"'
+    elif not data.is_flow(series):
+        what = f"people {measure}"
+    elif measure.startswith("new_"):
+        what = f'entries into the stage "{measure.removeprefix("new_")}"'
+    if data.is_flow(series):
+        what += f" per {format_length(problem.every, data.model.step_seconds).removeprefix('1 ')}"
+    is_partial = problem.number(series, REPORTING) != 1 and not what.startswith("reported")
+    return "reported " * is_partial + what
+
+
+def _counting(data: FitData, path: str, high: float) -> ScaledQuantity:
+    series, _, name = path.removeprefix(f"{OBSERVATIONS}.").rpartition(".")
+    if name == "delay":
+        return ScaledQuantity.of_time(f'delay of "{series}"', data.model, high)
+    if name == REPORTING and series:
+        return ScaledQuantity(f'share that is counted in "{series}"', is_share=True)
+    return ScaledQuantity(f'dispersion of "{series}"') if series else _REPORTING
+
+
 def estimates(data: FitData) -> list[Parameter]:
     found, model = [], data.median_model()
     for path, median, low, high in data.summary().itertuples(index=False):
-        prior, quantity = data.problem.priors[path], _REPORTING
-        if path != REPORTING:
+        prior = data.problem.priors[path]
+        if is_about_counting(path):
+            quantity = _counting(data, path, high)
+        else:
             quantity = naming.scaled(path, model, high, is_time=prior.is_duration)
         found.append(Parameter(path, quantity, prior, median, low, high))
     return found

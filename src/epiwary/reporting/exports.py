@@ -37,6 +37,8 @@ def _cells(column: pd.Series) -> pa.Array:
     if column.dtype == object and pd.api.types.infer_dtype(column) != "string":
         # Here factorize would take 1 and True for the same, and fail on a list.
         return pa.array(map(_cell, column.tolist()), pa.large_binary())
+    if column.dtype.kind == "M" and column.dt.normalize().equals(column):
+        column = column.dt.date  # without a time of day
     codes, values = pd.factorize(column, use_na_sentinel=False)
     return pa.array(map(_cell, values.tolist()), pa.large_binary()).take(codes)
 

@@ -4,18 +4,22 @@ import functools
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from epiwary.common.durations import format_duration
 from epiwary.common.priors import Prior
 from epiwary.plots import fits as plots
 from epiwary.presentation import fit_tables, naming
+from epiwary.presentation.units import format_length, format_share
 from epiwary.reporting import exports, page, rerun
 from epiwary.reporting.result_page import write_page
 from epiwary.results.fits import FitData
+from epiwary.results.observations import OBSERVATIONS, REPORTING, Observation
 
 _COUNTS = "counts.csv"
 _BANDS = (
@@ -25,10 +29,10 @@ _BANDS = (
 
 
 def write_fit_report(data: FitData, notes: Sequence[str], path: str | os.PathLike[str]) -> Path:
-    return write_page(functools.partial(_page, data, notes), path)
+    return write_page(functools.partial(page_of, data, notes), path)
 
 
-def _page(data: FitData, notes: Sequence[str]) -> page.Page:
+def page_of(data: FitData, notes: Sequence[str]) -> page.Page:
     model = data.median_model()
     posteriors = [
         page.picture(
@@ -40,17 +44,23 @@ def _page(data: FitData, notes: Sequence[str]) -> page.Page:
         for each in fit_tables.estimates(data)
     ]
     caption = _BANDS if data.predicted is not None else _BANDS.partition(" New")[0]
-    counts = page.picture(
-        "The data and the fitted model", caption, functools.partial(plots.draw_counts, data)
-    )
+    counts = [
+        page.picture(
+            "The data and the fitted model",
+            caption,
+            functools.partial(plots.draw_counts, data, name),
+        )
+        for name in data.problem.counts
+    ]
     sections = page.model_sections({"": model})
     return page.Page(
         headline=fit_tables.headline(data),
         subject=page.subject([model], data.study.seed),
         table=fit_tables.table(data),
         table_caption=fit_tables.effort(data),
-        pictures={"The fit": [counts], "Posteriors and priors": posteriors},
-        model={f"{title}, at the medians": terms for title, terms in sections.items()},
+        pictures={"The fit": counts, "Posteriors and priors": posteriors},
+        model={f"{title}, at the medians": terms for title, terms in sections.items()}
+        | {"Observations": [(name, _observed(data, name)) for name in data.problem.counts]},
         networks=page.networks([model]),
         notes=notes,
         instructions=_instructions(data),
@@ -63,9 +73,29 @@ def _page(data: FitData, notes: Sequence[str]) -> page.Page:
     )
 
 
+def _observed(data: FitData, series: str) -> str:
+    problem, parts = data.problem, []
+    formats: dict[str, Callable[[Any], str]] = {
+        REPORTING: lambda share: f"each counted with a probability of {format_share(share)}",
+        "delay": lambda steps: f"{format_length(steps, data.model.step_seconds)} late",
+        "dispersion": lambda size: f"with a dispersion of {size:g}",
+    }
+    for name, describe in formats.items():
+        if isinstance(number := problem.number(series, name), str):
+            parts.append(f"with a fitted {name}")
+        elif number != getattr(Observation(""), name):
+            parts.append(describe(number))
+    return ", ".join([problem.observations[series].measure, *(parts or ["all counted"])])
+
+
 def _counts(data: FitData) -> pd.DataFrame:
-    counts = pd.array(list(data.problem.counts), "Int64")
-    return pd.DataFrame({"interval": range(1, len(counts) + 1), "count": counts})
+    problem, numbers = data.problem, np.arange(data.problem.intervals)
+    if (calendar := problem.calendar) is None:
+        times = {"interval": numbers + 1}
+    else:
+        times = {"date": calendar.begins(numbers)}
+    counts = {name: pd.array(list(each), "Int64") for name, each in problem.counts.items()}
+    return pd.DataFrame(times | counts)
 
 
 def _written(prior: Prior) -> str | None:
@@ -82,13 +112,21 @@ def _written(prior: Prior) -> str | None:
 
 def _instructions(data: FitData) -> rerun.Instructions:
     problem, clock = data.problem, data.model.step_seconds
-    priors = {path: _written(prior) for path, prior in problem.priors.items()}
+    own = f"{OBSERVATIONS}.{next(iter(problem.counts))}.{REPORTING}"
+    priors = {
+        own if path == REPORTING else path: _written(prior)
+        for path, prior in problem.priors.items()
+    }
+    usual = Observation("")._settings()
+    observations = {
+        name: {key: value for key, value in each._settings().items() if value != usual[key]}
+        for name, each in problem.observations.items()
+    }
     table = {
-        "measure": problem.measure,
         "every": format_duration(problem.every * clock) if clock else problem.every,
-        **({"reporting": problem.reporting} if problem.reporting < 1 else {}),
         "samples": problem.samples,
         "budget": data.budget,
+        OBSERVATIONS: observations,
     }
     made = rerun.for_models(
         f"epiwary fit scenario.toml {_COUNTS}",

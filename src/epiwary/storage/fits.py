@@ -1,4 +1,4 @@
-"""A fit as one Parquet table beside a manifest, and back.
+"""A fit as one Parquet table beside a manifest, and back. A forecast adds a second table.
 
 The table has a row for each sample, and the fit's history in its metadata. So one atomic write
 replaces a store's last generation.
@@ -20,11 +20,12 @@ from epiwary.common.warnings import WarningNote, only_as_notes
 from epiwary.model import paths
 from epiwary.model.model import Model
 from epiwary.model.serialization.registry import Attachments
-from epiwary.results.fits import FIT, UNFINISHED, FitData, Generation, Problem
+from epiwary.results.fits import FIT, UNFINISHED, FitData, Generation, Origin, Problem
+from epiwary.results.forecasts import ForecastData
 from epiwary.storage import attachments, manifest, saving
 from epiwary.storage.folder import Folder, checksum, replacing
 
-SAMPLES = "samples.parquet"
+SAMPLES, FORECAST = TABLES = "samples.parquet", "forecast.parquet"
 _HISTORY = b"epiwary"
 _LISTS = ("scores", "accepted", "predicted")
 
@@ -33,25 +34,37 @@ def _write(data: FitData, path: Path) -> None:
     columns: dict[str, Any] = {**data.values, "weight": data.weights}
     for name in _LISTS:
         if (rows := getattr(data, name)) is not None:
-            columns[name] = pa.FixedSizeListArray.from_arrays(rows.ravel(), rows.shape[1])
+            columns[name] = pa.FixedSizeListArray.from_arrays(rows.ravel(), rows[0].size)
     history = {
         "generations": [each._asdict() for each in data.generations],
         "runs": data.runs,
         "budget": data.budget,
         "ending": data.ending,
         "notes": [[note, isinstance(note, WarningNote)] for note in data.input_notes],
+        "origin": data.origin and data.origin._asdict(),
     }
     with path.open("wb") as file:
         table = pa.table(columns, metadata={_HISTORY: json.dumps(history)})
         pq.write_table(table, file, compression="zstd")
 
 
-def write_to_store(data: FitData, directory: str | os.PathLike[str]) -> None:
-    """Keep a finished generation. The one that another version has left is never replaced."""
+def _write_tables(data: FitData | ForecastData, folder: Folder) -> dict[str, str | None]:
+    """Gives their checksums."""
+    is_forecast = isinstance(data, ForecastData)
+    with folder.writing_all(names := TABLES[: 1 + is_forecast]) as files:
+        if isinstance(data, ForecastData):
+            with files[1].open("wb") as file:
+                pq.write_table(pa.table(dict(data.samples().items())), file, compression="zstd")
+            data = data.fit
+        _write(data, files[0])
+        return dict(zip(names, map(checksum, files), strict=True))
+
+
+def write_to_store(data: FitData | ForecastData, directory: str | os.PathLike[str]) -> None:
+    """Keep a finished generation or forecast. What another version has left is never replaced."""
     folder = Folder(directory)
     if not (data.study.other_version and (folder.path / SAMPLES).exists()):
-        with folder.writing(SAMPLES) as path:
-            _write(data, path)
+        _write_tables(data, folder)
 
 
 def as_stored(model: Model, problem: Problem, directory: str | os.PathLike[str]) -> Model:
@@ -74,11 +87,12 @@ def as_stored(model: Model, problem: Problem, directory: str | os.PathLike[str])
         return model
 
 
-def save(data: FitData, directory: str | os.PathLike[str]) -> None:
+def save(data: FitData | ForecastData, directory: str | os.PathLike[str]) -> None:
+    fit = data.fit if isinstance(data, ForecastData) else data
     folder, attached = Folder(directory), Attachments()
     old = manifest.find(folder.path) or {}
     study = dataclasses.replace(
-        data.study, models={"": as_stored(data.model, data.problem, directory)}
+        data.study, models={"": as_stored(fit.model, fit.problem, directory)}
     )
     new = manifest.describe(study, "result", attached)
     if old.get("holds") == "store":
@@ -86,55 +100,65 @@ def save(data: FitData, directory: str | os.PathLike[str]) -> None:
         if any(old.get(name) != new[name] for name in ("function", "seed", "settings")) or (
             manifest.deciding(old["models"][""]) != manifest.deciding(new["models"][""])
         ):
-            raise InputError(
-                f"{folder.path} is the store of other work; save this fit in another directory"
-            )
-        with folder.writing(SAMPLES) as path:
-            return _write(data, path)
+            raise InputError(f"{folder.path} is the store of other work; save in another directory")
+        _write_tables(data, folder)
+        return
 
     old_files = old.get("files", {})
-    folder.require_free(SAMPLES)
-    new |= {"final": data.ending != UNFINISHED}
+    folder.require_free(*TABLES[: 1 + (fit is not data)])
+    new |= {"final": fit.ending != UNFINISHED}
     new |= attachments.write(folder.path, attached, old_files)
     folder.path.mkdir(parents=True, exist_ok=True)
-    with replacing(folder.path / manifest.NAME) as last, folder.writing(SAMPLES) as path:
-        _write(data, path)
-        new["files"] |= {SAMPLES: checksum(path)}
+    with replacing(folder.path / manifest.NAME) as last:
+        new["files"] |= _write_tables(data, folder)
         new["checksum"] = manifest.checksum(new)
         last.write_bytes(manifest.text(new).encode())
-    folder.remove(*saving.TABLES)
+    folder.remove(*saving.TABLES, *[FORECAST] * (fit is data))
     for name in filter(attachments.FILE_NAME.fullmatch, old_files.keys() - new["files"].keys()):
         (folder.path / name).unlink(missing_ok=True)
 
 
-def read(directory: Path, found: Mapping[str, Any]) -> FitData:
-    """The saved fit, or a store's last finished generation, in a directory with that manifest."""
-    path, is_store = directory / SAMPLES, found["holds"] == "store"
+def _read_table(directory: Path, found: Mapping[str, Any], name: str) -> pa.Table:
+    path, is_store = directory / name, found["holds"] == "store"
     hint = "; the same call with this store makes it, and repeats no finished run" * is_store
     if not path.exists():
-        lack = "has no finished generation" if is_store else "is missing"
+        part = "generation" if name == SAMPLES else "forecast"
+        lack = f"has no finished {part}" if is_store else "is missing"
         raise InputError(f"{directory if is_store else path} {lack}{hint}")
     if not (
-        Folder(directory).is_ours(SAMPLES)
-        if is_store
-        else checksum(path) == found["files"][SAMPLES]
+        Folder(directory).is_ours(name) if is_store else checksum(path) == found["files"][name]
     ):
         again = "; remove it, and repeat the call with this store" * is_store
         raise InputError(f"{path} is damaged, or was changed after it was saved{again}")
     with path.open("rb") as file:
-        table = pq.read_table(file)
+        return pq.read_table(file)
+
+
+def read_forecast(directory: Path, found: Mapping[str, Any]) -> ForecastData:
+    table, fit = _read_table(directory, found, FORECAST), read(directory, found)
+    study, ahead = fit.study, int(table["horizon"].to_numpy().max())
+    counts = [table[name].to_numpy().reshape(-1, ahead) for name in fit.problem.counts]
+    own = dataclasses.replace(study, function=FIT, seed=study.settings["fit_seed"])
+    return ForecastData(dataclasses.replace(fit, study=own), np.stack(counts, axis=1), study)
+
+
+def read(directory: Path, found: Mapping[str, Any]) -> FitData:
+    """The saved fit, or a store's last finished generation, in a directory with that manifest."""
+    table = _read_table(directory, found, SAMPLES)
     history = json.loads(table.schema.metadata[_HISTORY])
-    lists: dict[str, Any] = {
-        name: np.array(table[name].to_pylist()) if name in table.column_names else None
-        for name in _LISTS
-    }
+    study = manifest.read_study(directory, found)
+    shape = -1, *Problem.from_settings(study.settings).observed.shape
+    lists = {name: np.array(table[name].to_pylist()) for name in {*_LISTS} & {*table.column_names}}
     return FitData(
-        manifest.read_study(directory, found),
+        study,
+        scores=lists["scores"],
+        accepted=lists["accepted"].reshape(shape),
+        predicted=lists["predicted"].reshape(shape) if "predicted" in lists else None,
         weights=table["weight"].to_numpy(),
         generations=[Generation(**each) for each in history["generations"]],
         runs=history["runs"],
         budget=history["budget"],
         ending=history["ending"],
         input_notes=[WarningNote(note) if warns else note for note, warns in history["notes"]],
-        **lists,
+        origin=Origin(**history["origin"]) if history.get("origin") else None,
     )

@@ -10,7 +10,6 @@ from epiwary.common import checks, durations
 from epiwary.common.errors import InputError, show
 from epiwary.common.priors import SCORES, Prior, share_below
 from epiwary.common.warnings import WarningNote, only_as_notes
-from epiwary.engine.request import REPORTING
 from epiwary.model import paths
 from epiwary.model.behaviors.adoption import Trigger
 from epiwary.model.behaviors.base import Behavior
@@ -18,6 +17,7 @@ from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.diseases.durations import Duration
 from epiwary.model.model import Model
 from epiwary.model.people.initial import DRAWN_STARTS, Initial
+from epiwary.results.observations import Observation
 
 _EXAMPLE = '{"disease.infection": (0.001, 0.1)}'
 _DAY = 86_400
@@ -26,10 +26,8 @@ _TAILS = (1e-6, 1e-3)  # cut from a distribution's open end: the least that leav
 
 def with_values(model: Model, values: Mapping[str, Any]) -> Model:
     """A trial model, whose warnings are not the user's."""
-    if REPORTING in values:
-        checks.probability(REPORTING, values[REPORTING])
     with only_as_notes():
-        return model.replace({path: each for path, each in values.items() if path != REPORTING})
+        return model.replace(values)
 
 
 def _refusal(model: Model, values: Mapping[str, Any]) -> InputError | None:
@@ -51,14 +49,11 @@ def _is_duration(model: Model, path: str) -> bool:
         return False
     if isinstance(owner, Behavior):
         return name in owner._fewest_steps()
-    return (type(owner), name) in ((Duration, "mean"), (Trigger, "delay"), (Initial, "at"))
+    others = (Duration, "mean"), (Trigger, "delay"), (Initial, "at"), (Observation, "delay")
+    return (type(owner), name) in others
 
 
 def _check_path(model: Model, path: Any) -> None:
-    if path == REPORTING:
-        return
-    if isinstance(path, str) and path.lower().startswith("report"):
-        raise InputError(f"there is no {path!r} to fit; did you mean {REPORTING!r}?")
     current = paths.get(model, path)
     if isinstance(current, Duration):
         raise InputError(f"{path} is {current!r}; for its duration, use the path '{path}.mean'")
@@ -128,7 +123,7 @@ def _takes_fractions(model: Model, path: str, value: float) -> bool:
 
 
 def _prior(model: Model, path: str, given: Any, tail: float) -> Prior:
-    is_duration = path != REPORTING and _is_duration(model, path)
+    is_duration = _is_duration(model, path)
     if hasattr(given, "support") and (hasattr(given, "ppf") or hasattr(given, "icdf")):
         values, name = _quantiles(path, given, tail), _format_distribution(given)
     else:

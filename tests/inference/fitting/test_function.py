@@ -86,7 +86,7 @@ ONE = {"priors": {INFECTION: (0.02, 0.6)}, "samples": 150, "budget": 10_000}
         ),
         ({}, "effective sample is small"),
         ({"budget": 500}, "budget ran out"),
-        ({"data": [2, 9, 25, 40, 47, 49, 49], "budget": 240}, "running totals"),
+        ({"data": [1, 3, 8, 14, 17, 18, 18], "budget": 240}, "running totals"),
         (
             {"priors": {MEAN: (1, 5)}, "changes": {"step": "1h"}, "budget": 240},
             "ends at 5h, far below the model's '2d'",
@@ -132,13 +132,13 @@ def test_a_store_resumes_whatever_the_model_has_at_the_fitted_paths(tmp_path):
 def test_one_heavy_sample_does_not_decide_whether_the_posterior_has_settled():
     scores = scipy.stats.norm.ppf(np.linspace(0.005, 0.995, 200))[:, None]
     even, nothing = np.full(200, 1 / 200), np.zeros(200)
-    before = Population(Accepted(nothing, scores, nothing), even, 2000)
-    narrower = Population(Accepted(nothing, 0.7 * scores, nothing), even, 10_000)
+    before = Population(Accepted(nothing, scores, nothing, nothing), even, 2000)
+    narrower = Population(Accepted(nothing, 0.7 * scores, nothing, nothing), even, 10_000)
     assert not _has_settled([before, narrower])
     # The same narrower samples, but for one whose weight makes them look as wide as before.
     heavy = np.append(even[1:], 0.15)
     assert not _has_settled([before, narrower._replace(weights=heavy / heavy.sum())])
-    strayed = Accepted(nothing, np.vstack([scores[:-1], [[3.5]]]), nothing)
+    strayed = Accepted(nothing, np.vstack([scores[:-1], [[3.5]]]), nothing, nothing)
     assert _has_settled([Population(strayed, heavy / heavy.sum(), 2000), before._replace(runs=1e4)])
 
 

@@ -53,7 +53,7 @@ def begin_run(state: State) -> None:
     parameters, run = state.parameters, state.run
     run.peak = run.peak_step = run.steady = run.series_infections = 0
     run.index_offspring = run.generations = run.generation_steps = 0
-    run.intervals = run.reported = run.distance = 0
+    run.distance = 0
     run.last_series_step, run.next_series_step = -1, 0 if parameters.every else NEVER
     run.finds_sources = run.number < parameters.transmissions or parameters.individuals != 0
     if run.finds_sources:
@@ -123,11 +123,10 @@ def _write_series(state: State, step: int) -> None:
     row[0], row[1], row[2] = run.number, step, run.infections - run.series_infections
     state.reactions.write_series(state, row, step)
     run.series_infections, run.last_series_step = run.infections, step
-    if len(state.observed):  # the row is not kept
-        count = row[parameters.measured_column]
-        compare(parameters, run, state.observed, state.output.reported, count, min(step, 1))
+    if len(state.comparison.series):  # the row is not kept
+        compare(state.comparison, run, row, parameters.every, False)
     else:
-        run.series += 1
+        run.series, run.next_series_step = run.series + 1, step + parameters.every
     run.effort += 4
 
 
@@ -151,8 +150,10 @@ def pass_time(state: State, step: int) -> bool:
         if run.series == len(state.output.series):
             return False
         _write_series(state, run.next_series_step)
-        run.next_series_step += parameters.every
-        if run.end < 0:  # too far from the observed counts
+        if run.end < 0:  # the comparison is complete
+            return False
+        if run.last_series_step == state.comparison.pause:
+            run.step, run.effort = run.last_series_step, NEVER
             return False
     if step > parameters.half:
         run.steady += float(run.infectious) * (step - max(run.step, parameters.half))
@@ -179,10 +180,8 @@ def finish_run(state: State) -> None:
     state.reactions.write_outcomes(state, outcome)
     if run.number < parameters.curves and run.last_curve_step < outcome.duration:
         _write_curve(run, state.stages, state.output.curves, True)
-    if parameters.every and run.last_series_step != run.step:
+    if parameters.every and run.last_series_step < run.step:
         _write_series(state, run.step)
-    if len(state.observed):  # an ended run is carried forward
-        last = state.output.series[run.series, parameters.measured_column]
-        count, data = last * (1 - parameters.is_flow), state.observed
-        compare(parameters, run, data, state.output.reported, count, len(data))
-        outcome.distance = run.distance
+    if len(state.comparison.series):
+        compare(state.comparison, run, state.output.series[run.series], parameters.every, True)
+        outcome.distance = max(run.distance, 0.0)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from epiwary.engine.core.distance import Comparison
 from epiwary.engine.core.event_queue import EventQueue
 from epiwary.jit.compiling import Index, Record, helper
 
@@ -69,10 +70,6 @@ PARAMETERS = np.dtype(
         ("follows_awareness", "i8"),  # whether the series' count of the aware does
         ("records_people", "i8"),  # whether `individuals` or `groups` is
         *integers("detections_column aware_column absent_column"),  # in the series; 0 if none
-        # How runs are compared with `State.observed`:
-        *integers("measured_column is_flow"),
-        ("reporting", "f8"),  # the probability that a case is counted
-        ("tolerance", "f8"),  # a run stops once its squared distance is larger
     ]
 )
 # A row for each stage. The last is for those who are immune from the start.
@@ -113,8 +110,7 @@ RUN = np.dtype(
         *integers("index_offspring generations"),
         ("generation_steps", "f8"),
         *integers("last_curve_step last_series_step next_series_step series_infections"),
-        *integers("intervals reported"),  # compared so far, and the sum of their counts
-        ("distance", "f8"),  # squared
+        ("distance", "f8"),  # from the observed counts
         ("effort", "i8"),  # rough units of work since the last return to Python
         ("failed", "i8"),  # 1 + the number of a precaution that gave no factor
         # How far the arrays of the same names are filled:
@@ -182,7 +178,6 @@ class Output(NamedTuple):
     groups: np.ndarray  # by run and group
     group_of: np.ndarray  # each person's group, or -1
     individuals: np.ndarray
-    reported: np.ndarray  # by run and interval, the counts that were compared with the observed
 
 
 class State(NamedTuple):
@@ -206,7 +201,7 @@ class State(NamedTuple):
     output: Output
     words: np.ndarray  # the memory of the parameters, stages, constants, behaviors and selections
     patches: np.ndarray  # places in `words`, and then their values for each run before `run.last`
-    observed: np.ndarray  # by interval, as `distance.py` compares them; NaN if missing
+    comparison: Comparison
 
 
 @helper

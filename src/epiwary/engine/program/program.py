@@ -15,7 +15,7 @@ from epiwary.engine.program.behavior_table import behavior_table, fewest_people
 from epiwary.engine.program.patches import Number, Patch, is_array
 from epiwary.engine.program.sampler_choice import choose_sampler
 from epiwary.engine.program.stage_table import leaving_probability, stage_table
-from epiwary.engine.request import REPORTING, Request
+from epiwary.engine.request import Request
 from epiwary.engine.target import Target
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors.precautions import Precaution
@@ -42,7 +42,6 @@ class Program:
     ) -> None:
         self.model, self.request, self.target = model, request, target
         arrays, self.has_arrays = dict(arrays or {}), bool(arrays)
-        self._reporting = arrays.pop(REPORTING, target.reporting if target else 1.0)
         self.numbers: Model = patches.with_arrays(model, arrays)
         self.behaviors = behavior_table(self.numbers)
         self.sampler, self.mode, self.looks_back = choose_sampler(
@@ -124,16 +123,6 @@ class Program:
             "first_step": drawn if first_step is None else first_step,
         }
 
-    def _comparison(self, columns: tuple[str, ...]) -> dict[str, Number]:
-        if (target := self.target) is None:
-            return {}
-        return {
-            "measured_column": columns.index(target.measure),
-            "is_flow": target.is_flow,
-            "reporting": self._reporting,
-            "tolerance": target.tolerance,
-        }
-
     def _parameters(self) -> dict[str, Number]:
         model, request, table = self.model, self.request, self.behaviors
         network, graph, rows, setup = model.network, model.disease.graph, table.rows, table.setup
@@ -180,7 +169,6 @@ class Program:
             follows_awareness="aware" in columns and request.steps is not None,
             records_people=request.individuals or request.by is not None,
             **self._seeding(),
-            **self._comparison(columns),
             **{
                 f"{name}_column": columns.index(name)
                 for name in ("detections", "aware", "absent")

@@ -34,7 +34,7 @@ from epiwary.jit.intrinsics import (
     prefetch,
     trailing_zeros,
 )
-from epiwary.jit.randomness import below, hashed, uniform
+from epiwary.jit.randomness import below, bits, hashed, uniform
 
 _BYTE = 256
 _MARGIN = 1e-3  # keeps a bound above what it bounds, though it is rounded to single precision
@@ -66,7 +66,7 @@ class Dense(NamedTuple):
     def draw_contacts(self, state: State) -> None:
         _count_changes(self, state.status)
         run, status, n, draws = state.run, state.status, state.parameters.n, self.random_bytes
-        key, hits, transitions = hashed(run.key, run.step), 0, run.transitions
+        key, hits, transitions = bits(state.random), 0, run.transitions
         for index in range(len(self.random_words)):
             self.random_words[uint64(index)] = hashed(key, index)
         each = _BYTE * self.infection + _MARGIN

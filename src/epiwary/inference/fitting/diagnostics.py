@@ -36,10 +36,12 @@ def _outside(observed: np.ndarray, runs: np.ndarray, weights: np.ndarray) -> np.
 
 
 def _misfit(data: FitData) -> Iterator[str]:
-    observed = data.problem.observed
-    bands = [("the accepted runs", data.accepted, data.weights)]
+    observed = data.problem.observed[0]
+    bands = [("the accepted runs", data.accepted[:, 0], data.weights)]
     if (new := data.predicted) is not None:
-        bands.insert(0, ("new runs of the fitted model", new, np.full(len(new), 1 / len(new))))
+        bands.insert(
+            0, ("new runs of the fitted model", new[:, 0], np.full(len(new), 1 / len(new)))
+        )
     for name, runs, weights in bands:
         if len(outside := _outside(observed, runs, weights)):
             first = format_length(int(outside[0] + 1) * data.problem.every, data.model.step_seconds)

@@ -6,14 +6,14 @@ proposal density, so each generation is an importance sample of the posterior at
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from epiwary.engine.request import REPORTING
 from epiwary.execution.manager import RunManager
 from epiwary.execution.tasks import Task
+from epiwary.inference.fitting.changes import Plan
 from epiwary.inference.fitting.proposals import (
     Accepted,
     Mixture,
@@ -23,7 +23,8 @@ from epiwary.inference.fitting.proposals import (
 )
 from epiwary.model.model import Model
 from epiwary.results import fits
-from epiwary.results.fits import Generation, Problem, effective_size, quantiles
+from epiwary.results.fits import Generation, Origin, Problem, effective_size, quantiles
+from epiwary.results.observations import is_about_counting
 from epiwary.studies.priors import with_values
 
 _KEPT = 1 / 3  # the share of a generation that meets the next tolerance
@@ -43,6 +44,7 @@ class Population(NamedTuple):
     accepted: Accepted
     weights: np.ndarray
     runs: int
+    origin: Origin | None = None
 
     @property
     def tolerance(self) -> float:
@@ -103,25 +105,33 @@ def _next_mixture(last: Population, tolerance: float) -> Mixture:
     return Mixture(last.accepted.scores[near], last.weights[near], factor, _WIDE)
 
 
+def typical_model(plan: Plan, typical: Mapping[str, float]) -> Model:
+    """The plan's model with these fitted values, for which the engine chooses a sampler."""
+    values = plan.values({path: np.array(each) for path, each in typical.items()})
+    skipped = {*plan.before, *filter(is_about_counting, values)}
+    return with_values(plan.model, {k: v.item() for k, v in values.items() if k not in skipped})
+
+
 class SequentialMonteCarlo:
     """Makes generations until the posterior has settled, or the budget of runs is used."""
 
-    def __init__(self, model: Model, problem: Problem, manager: RunManager, budget: int) -> None:
-        self._model, self._problem, self._manager = model, problem, manager
+    def __init__(self, plan: Plan, problem: Problem, manager: RunManager, budget: int) -> None:
+        self._plan, self._problem, self._manager = plan, problem, manager
         self._left = budget - problem.samples  # the rest is for `predict`
         self.populations: list[Population] = []
         self.runs, self.budget = 0, budget
         self.ending = fits.UNFINISHED
 
-    def _task(self, mixture: Mixture, tolerance: float, stream: int) -> Task:
-        """Its model has the mixture's medians, for which the engine chooses a sampler."""
-        seed = np.random.SeedSequence(self._manager.seed, spawn_key=(stream,)).generate_state(2)
-        proposals = Proposals(self._problem, mixture, int(seed.view(np.uint64)[0]), tolerance)
+    def _task(self, mixture: Mixture, tolerance: float, stream: int) -> tuple[Task, Origin]:
+        words = np.random.SeedSequence(self._manager.seed, spawn_key=(stream,)).generate_state(2)
+        seed = int(words.view(np.uint64)[0])
+        request = ProposalRequest(Proposals(self._problem, self._plan, mixture, seed, tolerance))
         # Just above a half, where equal weights would leave the choice to rounding.
         middle = quantiles(mixture.centers, mixture.weights, 0.5 + 1e-9)
         medians = self._problem.values(middle.clip(-5, 5))
-        typical = {path: _rounded(each) for path, each in medians.items() if path != REPORTING}
-        return Task(with_values(self._model, typical), ProposalRequest(proposals), runner=Runner)
+        typical = {path: _rounded(each) for path, each in medians.items()}
+        task = Task(typical_model(self._plan, typical), request, runner=Runner)
+        return task, Origin(seed, typical, ())
 
     def _run(self, task: Task, runs: int, before: int) -> Accepted:
         """The accepted among a task's first runs, of which `before` are counted already."""
@@ -132,7 +142,7 @@ class SequentialMonteCarlo:
     def _sample(self, mixture: Mixture, tolerance: float, wanted: int) -> Population | None:
         """Begin with `wanted` runs, and add as many as seem needed. None if that is in vain."""
         samples, number = self._problem.samples, len(self.populations) + 1
-        task, runs, found = self._task(mixture, tolerance, number), 0, 0
+        (task, origin), runs, found = self._task(mixture, tolerance, number), 0, 0
         self._manager.label(f"generation {number}, ")
         while found < samples:
             if self._left < max(wanted / 2, samples - found):
@@ -142,7 +152,7 @@ class SequentialMonteCarlo:
             accepted = self._run(task, runs, before)
             found = len(accepted.distances)
             # After a tie there may be no closer run. By the rule of three, under 3 in `runs` are.
-            is_tied = found == 0 and self.populations[-1].is_tied
+            is_tied = found == 0 and self.populations and self.populations[-1].is_tied
             if is_tied and (samples * runs > 3 * self._left):
                 self.ending = fits.TIED
                 return None
@@ -153,7 +163,12 @@ class SequentialMonteCarlo:
         accepted = Accepted(*(each[nearest] for each in accepted))
         logs = -(accepted.scores**2).sum(axis=1) / 2 - mixture.log_density(accepted.scores)
         weights = np.exp(logs - logs.max())
-        return Population(accepted, weights / weights.sum(), runs)
+        origin = origin._replace(numbers=accepted.numbers.tolist())
+        return Population(accepted, weights / weights.sum(), runs, origin)
+
+    def repeat(self, last: Population) -> Population | None:
+        """Another generation at the tolerance of this one."""
+        return self._sample(_next_mixture(last, last.tolerance), last.tolerance, last.runs // 2)
 
     def generations(self) -> Iterator[Population]:
         size, samples = len(self._problem.priors), self._problem.samples
@@ -172,13 +187,13 @@ class SequentialMonteCarlo:
             tolerance = _next_tolerance(last, share)
             last = self._sample(_next_mixture(last, tolerance), tolerance, last.runs)
 
-    def predict(self) -> np.ndarray:
-        """The counts of new runs, with values drawn from the last generation."""
+    def predict(self) -> Accepted:
+        """New runs, with values drawn from the last generation."""
         last = self.populations[-1]
         size = len(self._problem.priors)
-        task = self._task(
+        task, _ = self._task(
             Mixture(last.accepted.scores, last.weights, np.zeros((size, size))), math.inf, 0
         )
         self._manager.expect(0)
         self._manager.label("")
-        return self._run(task, self._problem.samples, 0).counts
+        return self._run(task, self._problem.samples, 0)

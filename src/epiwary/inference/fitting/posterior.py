@@ -14,6 +14,7 @@ from epiwary.common.durations import Length
 from epiwary.common.errors import counted
 from epiwary.common.waiting import waiting
 from epiwary.inference.fitting import diagnostics, what_if
+from epiwary.inference.fitting.forecast import Forecast
 from epiwary.model.model import Model
 from epiwary.presentation import fit_tables
 from epiwary.results.fits import UNFINISHED, FitData, Generation
@@ -154,6 +155,51 @@ class Fit:
 
     @checked_call
     @with_help_of(simulate_model)
+    def forecast(
+        self,
+        horizon: Length,
+        *,
+        changes: Changes | None = None,
+        runs: float = 1000,
+        seed: int | None = None,
+        workers: int | None = None,
+        executor: Any = None,
+        store: Directory | None = None,
+        progress: bool | None = None,
+    ) -> Forecast:
+        """Forecast what will be counted next, given what was counted.
+
+        Each run continues one that matched the data, with its fitted values, its people's stages
+        and the state of its behaviors.
+
+        Args:
+            horizon: How far to look beyond the last count: a duration such as "4w", or a number of
+                steps. It must be a multiple of the counts' interval.
+            changes: Paths and new values, as for `Model.replace`, which act from the end of the
+                data. They may change the disease's numbers, and add, remove or change behaviors.
+                Some take about half the fit's time, since runs must be matched to the data again.
+            runs: The number of runs.
+            seed: A whole number; by default the fit's.
+            store: A directory that keeps finished runs, other than the fit's own.
+
+        Returns:
+            The forecast, for each series of the data.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(60, 2), ew.SIR(0.5, 1), initial=ew.Initial(count=5))
+            >>> fit = ew.fit(model, [9, 7], {"disease.infection": (0, 1)}, samples=200, seed=1)
+            >>> masks = {"behaviors": [ew.UniformPrecaution(1)]}
+            >>> int(fit.forecast(3, changes=masks).samples["count"].max())
+            0
+        """
+        from epiwary.inference.fitting.continuations import forecast
+
+        how = {"workers": workers, "executor": executor, "store": store, "progress": progress}
+        return Forecast(forecast(self._data, horizon, changes, runs, seed, how))
+
+    @checked_call
+    @with_help_of(simulate_model)
     def simulate(
         self,
         changes: Changes | None = None,
@@ -177,8 +223,8 @@ class Fit:
         """Simulate the fitted model, with values drawn from the posterior for each run.
 
         This replays the outbreak from its start, and is no forecast: a run keeps the fitted values
-        but not the counts so far, and may end below them. The result counts all cases, whatever
-        `reporting` is. The other arguments are those of `epiwary.simulate`.
+        but not the counts so far, and may end below them; see `forecast`. The result counts all
+        cases, however they were observed. The other arguments are those of `epiwary.simulate`.
 
         Args:
             changes: Paths and new values, as for `Model.replace`. A fitted path that they set or
@@ -255,13 +301,16 @@ class Fit:
         }
         return what_if.run(self._data, what_if.compared(self.model, scenarios), options)
 
-    def plot(self, ax: "Axes | None" = None, *, parameter: str | None = None) -> "Axes":
+    def plot(
+        self, ax: "Axes | None" = None, *, parameter: str | None = None, series: str | None = None
+    ) -> "Axes":
         """Plot the data over the fitted band, and the posteriors over the priors.
 
         Args:
             ax: The matplotlib axes on which to draw the data, or the one `parameter`. None makes a
                 new figure, which has all the plots unless a `parameter` is named.
             parameter: A fitted path, whose posterior is drawn in place of the data.
+            series: The name of the one series of the data to draw. On `ax`, by default the first.
 
         Returns:
             The axes of the data, or of that parameter.
@@ -274,7 +323,7 @@ class Fit:
         """
         from epiwary.plots.fits import plot
 
-        return plot(self._data, ax, parameter)
+        return plot(self._data, ax, parameter, series)
 
     def report(self, path: Directory) -> Path:
         """Write a report: one HTML page that needs no other file.

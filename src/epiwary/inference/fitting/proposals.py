@@ -15,7 +15,8 @@ import numpy as np
 from epiwary.engine.batch import Batch, ProgressCallback
 from epiwary.engine.recording import Layout, Recorder, Recorders
 from epiwary.engine.request import Request, uniform_rows
-from epiwary.engine.target import Target
+from epiwary.engine.target import Counted, Target
+from epiwary.inference.fitting.changes import Plan
 from epiwary.model.model import Model
 from epiwary.results.fits import Problem
 
@@ -64,30 +65,43 @@ class Mixture(NamedTuple):
 class Accepted(NamedTuple):
     """The proposals whose runs came within the tolerance, in the order of their numbers."""
 
-    distances: np.ndarray  # squared
+    distances: np.ndarray
     scores: np.ndarray
-    counts: np.ndarray
+    counts: np.ndarray  # of all cases, by series and interval
+    numbers: np.ndarray
+
+
+def target_of(problem: Problem, tolerance: float, ahead: int = 0) -> Target:
+    """With missing counts in so many intervals `ahead` of the data."""
+    observed = np.pad(problem.observed, ((0, 0), (0, ahead)), constant_values=np.nan)
+    series = [
+        Counted(each.measure, counts, *(problem.number(name, key) for key in Counted._fields[2:]))
+        for (name, each), counts in zip(problem.observations.items(), observed, strict=True)
+    ]
+    return Target(series, tolerance)
 
 
 class Proposals:
     """What a generation asks of the engine. A run's values are drawn from the `mixture`."""
 
-    def __init__(self, problem: Problem, mixture: Mixture, seed: int, tolerance: float) -> None:
-        self.problem, self.mixture = problem, mixture
-        steps = problem.every * len(problem.counts)
-        self.request = Request(seed, steps, every=problem.every)
-        self.target = Target(problem.measure, problem.observed, problem.reporting, tolerance)
+    def __init__(
+        self, problem: Problem, plan: Plan, mixture: Mixture, seed: int, tolerance: float
+    ) -> None:
+        self.problem, self.plan, self.mixture = problem, plan, mixture
+        self.request = Request(seed, problem.steps, every=problem.every)
+        self.target = target_of(problem, tolerance)
 
     def ranges(self) -> Mapping[str, tuple[float, float]]:
-        return {path: prior.ends for path, prior in self.problem.priors.items()}
+        return self.plan.ranges({path: prior.ends for path, prior in self.problem.priors.items()})
 
     def of_runs(self, seed: int, first: int, count: int) -> Mapping[str, np.ndarray]:
-        return self.problem.values(self.mixture.draw(seed, first, count))
+        return self.plan.values(self.problem.values(self.mixture.draw(seed, first, count)))
 
     def accepted(self, rows: np.ndarray) -> Accepted:
         """From the rows that `Runner.run` gave."""
         floats = rows[:, 1 : 2 + len(self.problem.priors)].view(float)
-        return Accepted(floats[:, 0], floats[:, 1:], rows[:, 1 + floats.shape[1] :])
+        counts = rows[:, 1 + floats.shape[1] :].reshape(-1, *self.problem.observed.shape)
+        return Accepted(floats[:, 0], floats[:, 1:], counts, rows[:, 0])
 
 
 @dataclasses.dataclass(eq=False)
@@ -119,7 +133,7 @@ class Runner:
     @staticmethod
     def recorders(model: Model, request: ProposalRequest) -> Recorders:
         problem = request.proposals.problem
-        columns = ("run", "distance", *problem.priors, *map(str, range(len(problem.counts))))
+        columns = ("run", "distance", *problem.priors, *map(str, range(problem.observed.size)))
         shape, hint = (0, len(columns)), "ask for fewer samples"
         return {"accepted": Recorder(Layout.ROWS, columns, np.dtype(np.int64), shape, hint=hint)}
 
@@ -139,5 +153,6 @@ class Runner:
             near = np.flatnonzero(part.distance <= proposals.target.tolerance)
             numbers = part.first + near
             floats = np.column_stack([part.distance[near], scores[numbers - first]])
-            rows.append(np.column_stack([numbers, floats.view(np.int64), part.reported[near]]))
+            counts = part.counts.reshape(len(part.counts), -1)[near]
+            rows.append(np.column_stack([numbers, floats.view(np.int64), counts]))
         return Batch(first=first, accepted=np.concatenate(rows))

@@ -8,7 +8,7 @@ import numpy as np
 from epiwary.common import durations
 from epiwary.common.components import FrozenDict
 from epiwary.common.errors import InputError, show
-from epiwary.engine.request import REPORTING, WEIGHT
+from epiwary.engine.request import WEIGHT
 from epiwary.model import paths
 from epiwary.model.model import Model
 from epiwary.results.fits import FitData, quantiles
@@ -50,7 +50,7 @@ def run(data: FitData, scenarios: Mapping[str, Changed], options: Mapping[str, A
     models, problem = [model for model, _ in found.values()], data.problem
     defaults: dict[str, Any] = {"seed": data.study.seed, "every": problem.every}
     if not all(m.disease.burns_out or not m.network._repeats for m in models):
-        defaults["steps"] = problem.every * len(problem.counts)
+        defaults["steps"] = problem.steps
     clock = data.model.step_seconds
     if clock is not None and all(model.step_seconds for model in models):
         for name in defaults.keys() - {"seed"}:
@@ -63,7 +63,7 @@ def run(data: FitData, scenarios: Mapping[str, Changed], options: Mapping[str, A
     )
 
 
-def _place(path: str, base: Model, model: Model, changed: Collection[str]) -> str | None:
+def place_of(path: str, base: Model, model: Model, changed: Collection[str]) -> str | None:
     """Where a fitted path is in the changed model; None if the changes set or removed it."""
     replaced = {each for each in changed if f"{path}.".startswith(f"{each}.")}
     place, (first, *others) = path, path.split(".", 2)
@@ -88,8 +88,8 @@ def with_posterior(
     """A model that was `changed` at these paths: with the medians, and `Request.posterior`."""
     columns = {
         place: values
-        for path, values in data.values.items()
-        if path != REPORTING and (place := _place(path, data.model, model, changed))
+        for path, values in data.model_values.items()
+        if (place := place_of(path, data.model, model, changed))
     }
     if not columns:
         return model, None

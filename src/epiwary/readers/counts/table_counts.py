@@ -75,7 +75,14 @@ def read(source: File | pd.DataFrame, options: Options) -> tuple[pd.DataFrame, l
         when = f", by the time in column {listed(field)}" * bool(field)
         table.notes.append(f"Read {counted(size, 'count')} from {what} of {table.name}{when}.")
     headings = [column.name or "count" for column in counts] or ["count"]
-    return pd.DataFrame(found, placed.labels, headings), table.notes
+    frame = pd.DataFrame(found, placed.labels, headings)
+    frame.attrs["other_counts"] = [
+        column.name
+        for column in others * (not _is_own_series(table))
+        if values.could_be_counts(column)
+        and not (time_columns.is_time(column) or names.is_description(column.name))
+    ]
+    return frame, table.notes
 
 
 def _time_field(table: Table, free: list[Column], options: Options) -> Field:
