@@ -1,13 +1,13 @@
 """The cost of `uncertain`, and `sensitivity` against known answers."""
 
 import math
-import os
 import time
 
 import numpy as np
 from measure import format_seconds, heading, report
 
 import epiwary as ew
+from epiwary.engine.bit_parallel.choice import switched_off
 
 DRAWS, RUNS_PER_DRAW = 200, 20
 OPTIONS = {"runs": DRAWS * RUNS_PER_DRAW, "workers": 1, "progress": False}
@@ -19,9 +19,9 @@ def processor_time(model, **options):
     return time.process_time() - began, infections
 
 
+@switched_off()
 def speed():
     heading(f"{DRAWS} draws of {RUNS_PER_DRAW} runs, against as many single runs at the medians")
-    os.environ["EPIWARY_BIT_PARALLEL"] = "0"
     initial, disease = ew.Initial(count=20), ew.SIR(0.1, 0.25)
     fixed = ew.Model(ew.ErdosRenyi(2000, 8, seed=1), disease, initial=initial)
     aware = fixed.replace({"behaviors": [ew.ContactAwareness(0.2)]})
@@ -41,7 +41,9 @@ def speed():
 
 
 def largest_error(name, model, priors, outcome, exact):
-    results = (ew.simulate(model, uncertain=priors, seed=seed, **OPTIONS) for seed in range(10))
+    results = (
+        ew.simulate(model, uncertain=priors, seed=seed, steps=1, **OPTIONS) for seed in range(10)
+    )
     errors = [each.sensitivity(outcome)["share"] - exact for each in results]
     detail = f"the exact shares are {np.round(exact, 3)}"
     report(f"{name}: largest error", np.abs(errors).max(), at_most=0.05, unit="", detail=detail)
@@ -59,7 +61,6 @@ def accuracy():
     }
     p, q = 0.8**2 / 12 / 0.5**2, 0.5**2 / 12 / 0.55**2  # their squared coefficients of variation
     exact = np.array([p, q, 0]) / (p + q + p * q)
-    OPTIONS["steps"] = 1
     largest_error("the infections by one case", ring, priors, "infections", exact)
 
     def ishigami(runs):

@@ -11,6 +11,10 @@ from .inference.searching.estimate import Estimate as Estimate
 from .inference.solving.function import solve as solve
 from .inference.thresholds.finite_size import extrapolate_threshold as extrapolate_threshold
 from .inference.thresholds.function import threshold as threshold
+from .inference.thresholds.phase_diagram import (
+    PhaseDiagram as PhaseDiagram,
+    phase_diagram as phase_diagram,
+)
 from .model.behaviors.adoption import Adoption as Adoption, Trigger as Trigger
 from .model.behaviors.precautions import precaution as precaution
 from .model.behaviors.protective import (

@@ -99,3 +99,19 @@ def test_a_search_without_an_answer_exits_with_2(epiwary, line, message):
     printed = epiwary(line)
     assert (printed.status, printed.out) == (2, "")
     assert message in printed.err
+
+
+def test_a_phase_diagram_has_both_thresholds_at_each_value_of_the_other_path(epiwary):
+    Path("s.toml").write_text(
+        "runs = 10\nseed = 1\n"
+        'network = { kind = "ErdosRenyi", n = 300, mean_degree = 6, seed = 1 }\n'
+        'disease = { kind = "SIR", infection = 0.3, recovery = 1 }\n'
+        '[sweep]\n"disease.infection" = [0.05, 0.2]\n"disease.recovery" = [0.5, 1]\n'
+    )
+    rows = epiwary("threshold s.toml --phase-diagram --runs 1000 --json --out out").json()
+    assert [row["source"] for row in rows] == ["theory"] * 2 + ["simulation"] * 2
+    assert pd.read_csv("out/summary.csv").threshold.tolist() == pytest.approx(
+        [row["threshold"] for row in rows]
+    )
+    assert "Phase diagram" in Path("out/report.html").read_text()
+    assert "needs a [sweep]" in epiwary("threshold demo.toml --phase-diagram").err

@@ -134,6 +134,20 @@ def test_benefit_against_cost_has_the_summarys_differences():
     assert {"Days missed per person", "as usual", "stay home"} <= set(texts(ax))
 
 
+def test_any_outcome_is_the_benefit_or_the_cost():
+    rows = compared().summary().query("scenario == 'stay home'").set_index("outcome").difference
+    for choice, cost, benefit in (
+        ({"kind": "benefit", "outcome": "detections"}, "detections", "infections"),
+        ({"kind": "benefit", "outcome": "peak_prevalence"}, "days_missed", "peak_prevalence"),
+        ({"cost": "infections", "outcome": "days_missed"}, "infections", "days_missed"),
+    ):
+        ax = drawn(compared(), **choice)
+        assert ax.lines[1].get_xydata().tolist() == [[rows[cost], -rows[benefit]]]
+    assert ax.get_ylabel() == "Reduction in days missed per person"
+    with pytest.raises(ew.InputError, match="no outcome 'doses'; it needs Vaccination"):
+        drawn(compared(), cost="doses")
+
+
 def test_without_days_the_cost_is_absence():
     plain = ew.Model(ew.Ring(30, 2), ew.SIR(0.4, 0.2))
     home = plain.replace({"behaviors": [ew.SymptomTesting(), ew.Isolation(3)]})

@@ -55,7 +55,11 @@ def test_a_comparison_of_reactions_shows_costs_groups_and_the_model_in_words(tmp
     assert re.findall(r'<img src="[^"]*" alt="([^"]*)"', page) == [
         *("Benefit against cost", "Outbreak sizes", "The chance of a large outbreak"),
         *("Prevalence", "Incidence", "Infections so far", "Stages", "The absent"),
-        *("Attack rate by class", "Risk against number of contacts"),
+        *(
+            "Attack rate by class",
+            "Attack rate without index cases by class",
+            "Risk against number of contacts",
+        ),
     ]
     assert plotted_text(page) >= {*STAGES[:3], *(f"{name} (10)" for name in CLASSES)}
     assert "<dt>&lt;b&gt;</dt>" in page

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from epiwary.cli import options, running, terminal
+from epiwary.common.errors import InputError
 
 if TYPE_CHECKING:
     from epiwary.scenarios.scenario import Scenario
@@ -31,6 +32,9 @@ def threshold(
         tuple[str, str] | None,
         Option("--between", metavar="LOW HIGH", help="Where to look; by default it is found."),
     ] = None,
+    is_diagram: Annotated[
+        bool, Option("--phase-diagram", help="Find it along a sweep of two paths, and draw it.")
+    ] = False,
     settings: options.Settings = None,
     runs: options.Runs = None,
     seed: options.Seed = None,
@@ -41,6 +45,15 @@ def threshold(
     quiet: options.Quiet = False,
 ) -> None:
     """Find the value at which an epidemic becomes possible."""
+    if is_diagram:
+        from epiwary.cli import phase_diagram
+
+        if between:
+            raise InputError("--phase-diagram takes its range from the sweep; leave out --between")
+        scenario = running.read_scenario(file, settings, None, seed)
+        search = {"method": method, "parameter": parameter, "runs": runs and _number(runs)}
+        with running.execution_options(out, workers, scheduler, quiet) as execution:
+            return phase_diagram.run(scenario, search, execution, as_json, quiet)
     scenario = running.read_scenario(file, settings, runs, seed)
     import epiwary
     from epiwary.cli import estimate_output

@@ -18,9 +18,12 @@ _LETTER = (5.6, 11)  # its width and height, in points
 _SIDES = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 
 
-def benefit_against_cost(points: Sequence[LabeledPoint], cost: str, ax: "Axes") -> None:
+def benefit_against_cost(
+    points: Sequence[LabeledPoint], benefit: str, cost: str, ax: "Axes"
+) -> None:
     """A dot with two 95% intervals for each point. Many are joined by scenario."""
-    measure, baseline = outcomes.measure(cost, points), points[0].scenario
+    measure, gain = outcomes.measure(cost, points), outcomes.measure(benefit, points)
+    baseline = points[0].scenario
     by_name: dict[str, list[LabeledPoint]] = {}
     for point in points:
         few = len(points) <= _MOST_NAMED and point.scenario != baseline
@@ -34,7 +37,9 @@ def benefit_against_cost(points: Sequence[LabeledPoint], cost: str, ax: "Axes") 
         x, left, right = np.transpose(
             [measure.scaled(each.difference(cost), each.model) for each in members]
         )
-        y, bottom, top = np.transpose([each.averted for each in members])
+        y, top, bottom = 0 - np.transpose(
+            [gain.scaled(each.difference(benefit), each.model) for each in members]
+        )
         ax.hlines(y, left, right, color=color, linewidth=1.2)
         ax.vlines(x, bottom, top, color=color, linewidth=1.2)
         is_line = len(members[0].settings) == 1
@@ -57,7 +62,11 @@ def benefit_against_cost(points: Sequence[LabeledPoint], cost: str, ax: "Axes") 
         style.legend_above(ax, handles, list(by_name), remark)
     has_cost = points[0].statistics(cost).mean > 0
     label = style.label("extra " * has_cost + measure.label)
-    style.finish(ax, label, "Infections averted per outbreak")
+    averted = "infections averted per outbreak" if benefit == "infections" else None
+    style.finish(ax, label, style.label(averted or f"reduction in {gain.label}", 36))
+    for axis, shown in ((ax.xaxis, measure), (ax.yaxis, gain)):
+        if shown.is_share:
+            style.percent(axis)
 
 
 def _name_dots(ax: "Axes", dots: Sequence[Any], names: Sequence[str]) -> bool:

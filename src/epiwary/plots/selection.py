@@ -56,7 +56,7 @@ def _choose(kind: str, outcome: str | None, allowed: Iterable[str]) -> str:
         return outcome or allowed[0]
     if outcome in outcomes.RECORDED_WITH:
         needs = outcomes.RECORDED_WITH[outcome]
-        if kind in ("sweep", "distribution"):
+        if kind in ("sweep", "distribution", "benefit", "ranking", "sensitivity"):
             raise UnavailableError(f"these runs have no outcome {outcome!r}; it needs {needs}")
     raise InputError(
         f"outcome={show(outcome)} is not one that kind={kind!r} draws here; "
@@ -90,7 +90,7 @@ class Pictures:
     def _outcomes(self) -> list[str]:
         return [self._main, *(name for point in self.points for name in point.summary)]
 
-    def _outcome_of_runs(self, kind: str, outcome: str | None) -> str:
+    def outcome_of_runs(self, kind: str, outcome: str | None) -> str:
         outcome = _choose(kind, outcome, self._outcomes())
         if not any(len(point.values(outcome)) for point in self.points):
             needs = outcomes.RECORDED_WITH.get(outcome, "other runs")
@@ -108,19 +108,30 @@ class Pictures:
             return " Runs that died out count in the mean."
         return " Runs that died out count in the mean, which ends where a run was first cut off."
 
-    def benefit(self, outcome: str | None) -> Plot:
+    def benefit(self, outcome: str | None, cost: str | None = None) -> Plot:
+        """Without a `cost`, an outcome that is one stands for it."""
         if self.points[0].scenario is None or len(self.points) < 2:
             raise UnavailableError(
                 'kind="benefit" needs a comparison; use compare, with the baseline first'
             )
-        if (cost := outcomes.cost(self.points)) is None:
-            raise UnavailableError(f'kind="benefit" needs absence as a cost; {_DETECTION}')
-        cost = _choose("benefit", outcome, [cost, "absence", "detections"])
+        if cost is None and outcome and outcomes.is_cost(outcome):
+            outcome, cost = None, outcome
+        if not (cost := cost or next(iter(outcomes.costs(self.points)), None)):
+            raise UnavailableError(
+                f'kind="benefit" needs a cost, such as absence, tests or doses; {_DETECTION}, or '
+                "name any outcome as cost=…"
+            )
+        if outcome in outcomes.counted(self.points):
+            outcome = f"total_{outcome}"
+        names = [self.outcome_of_runs("benefit", each) for each in (outcome or "infections", cost)]
         clocks = {point.model.step_seconds for point in self.points}
-        if cost == "absence" and len(clocks) > 1 and self.points[0].statistics(cost).mean > 0:
-            raise UnavailableError("absence is counted in steps; give the scenarios the same step")
-        caption = "Higher is fewer infections, and further left is less cost."
-        draw = functools.partial(costs.benefit_against_cost, self.points, cost)
+        for name in names * (len(clocks) > 1):
+            if outcomes.measure(name, self.points).scale and self.points[0].statistics(name).mean:
+                raise UnavailableError(
+                    f"{name} is counted in steps; give the scenarios the same step"
+                )
+        caption = "Higher is more benefit, and further left is less cost."
+        draw = functools.partial(costs.benefit_against_cost, self.points, names[0], cost)
         return Plot("Benefit against cost", caption, draw)
 
     def sweep(self, outcome: str | None) -> Plot:
@@ -128,7 +139,7 @@ class Pictures:
             raise UnavailableError(
                 'kind="sweep" needs the result of a sweep; use sweep(model, grid)'
             )
-        outcome = self._outcome_of_runs("sweep", outcome)
+        outcome = self.outcome_of_runs("sweep", outcome)
         title = capitalized(outcomes.measure(outcome, self.points).name)
         draw = functools.partial(sweeps.sweep, self.points, outcome)
         lacking = sum(not len(point.values(outcome)) for point in self.points)
@@ -138,7 +149,7 @@ class Pictures:
         )
 
     def distribution(self, outcome: str | None) -> Plot:
-        outcome = self._outcome_of_runs("distribution", outcome)
+        outcome = self.outcome_of_runs("distribution", outcome)
         name = outcomes.measure(outcome, self.points).name
         title = "Outbreak sizes" if outcome == "attack_rate" else capitalized(name)
         caption = "The interval says how well the mean is known, and the gray bar how runs differ."
@@ -153,7 +164,7 @@ class Pictures:
     def _uncertain(self, kind: str, outcome: str | None) -> str:
         if not self._request.uncertain:
             raise UnavailableError(f"kind={kind!r} needs a call with uncertain values, uncertain=…")
-        return self._outcome_of_runs(kind, outcome)
+        return self.outcome_of_runs(kind, outcome)
 
     def ranking(self, outcome: str | None) -> Plot:
         outcome = self._uncertain("ranking", outcome)
@@ -332,28 +343,36 @@ def _refuse(kind: str, outcome: str | None, hint: str) -> None:
         raise InputError(f"kind={kind!r} takes no outcome; {hint}")
 
 
-def plot(result: ResultData, ax: Any, kind: str | None, outcome: str | None) -> Any:
+def plot(
+    result: ResultData, ax: Any, kind: str | None, outcome: str | None, cost: str | None
+) -> Any:
     """Draw on `ax`, or on a new pyplot figure, and give the axes."""
     if ax is not None and not hasattr(ax, "fill_between"):
         hint = f"; write kind={ax!r}" if isinstance(ax, str) and ax in KINDS else ""
         raise InputError(f"ax={show(ax)} is not one matplotlib Axes{hint}")
     if kind is not None and (not isinstance(kind, str) or kind not in KINDS):
         raise InputError(f"kind={show(kind)} is not a kind of plot; {suggest(kind, KINDS)}")
-    if not isinstance(outcome, str | None):
-        raise InputError(f'outcome={show(outcome)} is not a name, such as "peak_prevalence"')
+    for name, value in (("outcome", outcome), ("cost", cost)):
+        if not isinstance(value, str | None):
+            raise InputError(f'{name}={show(value)} is not a name, such as "peak_prevalence"')
+    if cost is not None and kind not in (None, "benefit"):
+        raise InputError(f'cost={cost!r} is for kind="benefit", not {kind!r}')
     points = [point for point in labeled(result) if len(point)]
     if not points:
         raise InputError("no run of this result is finished yet, so there is nothing to plot")
     pictures = Pictures(points)
-    *preferred, last = [kind] if kind else pictures.default_kinds(outcome)
-    found = (available(pictures, each, outcome) for each in preferred)
-    chosen = next(filter(None, found), None) or getattr(pictures, last)(outcome)
+    if cost is not None:
+        chosen = pictures.benefit(outcome, cost)
+    else:
+        *preferred, last = [kind] if kind else pictures.default_kinds(outcome)
+        found = (available(pictures, each, outcome) for each in preferred)
+        chosen = next(filter(None, found), None) or getattr(pictures, last)(outcome)
     chosen.draw(ax := style.axes(ax))
     return ax
 
 
-def available(pictures: Pictures, kind: str, outcome: str | None = None) -> Plot | None:
+def available(pictures: Pictures, kind: str, outcome: str | None = None, *more: Any) -> Plot | None:
     try:
-        return getattr(pictures, kind)(outcome)
+        return getattr(pictures, kind)(outcome, *more)
     except UnavailableError:
         return None

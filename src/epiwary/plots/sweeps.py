@@ -21,7 +21,7 @@ _MOST_TICKS, _MOST_WRITTEN_CELLS, _MOST_NAMED_LINES, _LONG_NAME = 8, 48, 16, 16
 _FEW_LINES = 4
 
 
-class _Path:
+class SweptPath:
     """A swept path's values, by their words: rising if they are numbers, and else as given."""
 
     def __init__(self, points: Sequence[LabeledPoint], path: str) -> None:
@@ -37,6 +37,7 @@ class _Path:
         self.ranks = {text: rank for rank, text in enumerate(self.texts)}
         finite = {text: numbers[text] for text in self.texts if math.isfinite(numbers[text])}
         self.label = self.name
+        self.per_step = TimeScale().per_step  # for a time, the axis's units in a model's step
         # Each value's coordinate: itself if it is a number, and else its rank.
         self.places = np.arange(len(self), dtype=float)
         if self.is_ordered and finite:
@@ -45,7 +46,7 @@ class _Path:
                 finite = {
                     text: finite[text] * scale.per_step(having[text].model) for text in finite
                 }
-                self.label = scale.label(self.name)
+                self.label, self.per_step = scale.label(self.name), scale.per_step
             beyond = 2 * max(map(abs, finite.values())) or 1.0  # stands for infinity
             self.places = np.array(
                 [finite.get(text, math.copysign(beyond, numbers[text])) for text in self.texts]
@@ -74,7 +75,7 @@ class _Path:
         """
         places, ranks = self.places, np.arange(len(self), dtype=float)
         if len(np.unique(places)) < len(self):  # as with "2d" and 48 steps of an hour
-            places = ranks
+            places = self.places = ranks
         to_rank = functools.partial(_interpolated, places, ranks)
         to_place = functools.partial(_interpolated, ranks, places)
         getattr(ax, f"set_{name}scale")("function", functions=(to_rank, to_place))
@@ -115,7 +116,7 @@ def _number(setting: Setting, point: LabeledPoint) -> float:
 
 def sweep(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     names = dict.fromkeys(path for point in points for path in point.settings)
-    paths = [_Path(points, path) for path in names]
+    paths = [SweptPath(points, path) for path in names]
     swept = [path for path in paths if len(path) > 1] or paths[-1:]
     scenarios = len({point.scenario for point in points})
     cells = scenarios * math.prod(map(len, swept))
@@ -131,7 +132,7 @@ def sweep(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     elif scattered or long_names or cells > 4 * len(points):
         _dot_plot([[point] for point in points], outcome, ax)
     elif len(swept) == 2 and scenarios == 1 and not makes_lines:
-        _heat_map(points, swept[0], swept[1], outcome, ax)
+        heat_map(points, swept[0], swept[1], outcome, ax)
     else:
         along = max(swept, key=lambda path: (path.is_numeric, len(path)))
         _lines(points, along, [path.path for path in swept if path is not along], outcome, ax)
@@ -142,7 +143,11 @@ def _intervals(points: Sequence[LabeledPoint], outcome: str, measure: outcomes.M
 
 
 def _lines(
-    points: Sequence[LabeledPoint], along: _Path, others: Sequence[str], outcome: str, ax: "Axes"
+    points: Sequence[LabeledPoint],
+    along: SweptPath,
+    others: Sequence[str],
+    outcome: str,
+    ax: "Axes",
 ) -> None:
     """A line with a band for each setting of the `others`. Other values than numbers get bars."""
     measure = outcomes.measure(outcome, points)
@@ -187,7 +192,7 @@ def _lines(
     ax.set_ylim(0, 1.03 * ax.get_ylim()[1])
 
 
-def _format_x_axis(along: _Path, ax: "Axes") -> None:
+def _format_x_axis(along: SweptPath, ax: "Axes") -> None:
     if not along.is_numeric:
         along.space_evenly(ax, "x")
         return
@@ -247,7 +252,15 @@ def _other_texts(point: LabeledPoint, path: str) -> list[str]:
     return [setting.text for each, setting in point.settings.items() if each != path]
 
 
-def _heat_map(points: Sequence[LabeledPoint], x: _Path, y: _Path, outcome: str, ax: "Axes") -> None:
+def heat_map(
+    points: Sequence[LabeledPoint],
+    x: SweptPath,
+    y: SweptPath,
+    outcome: str,
+    ax: "Axes",
+    *,
+    with_numbers: bool = True,
+) -> None:
     """Cells of one size, so that uneven values, words and infinity all have a place."""
     measure = outcomes.measure(outcome, points)
     means = np.full((len(y), len(x)), np.nan)
@@ -262,7 +275,7 @@ def _heat_map(points: Sequence[LabeledPoint], x: _Path, y: _Path, outcome: str, 
     bar = ax.figure.colorbar(cells, ax=ax, label=style.label(_mean_label(measure), 36))
     if measure.is_share:
         style.percent(bar.ax.yaxis)
-    if not is_large and len(x) <= _MOST_TICKS:
+    if with_numbers and not is_large and len(x) <= _MOST_TICKS:
         for (row, column), mean in np.ndenumerate(means):
             if not np.isnan(mean):
                 number = 100 * mean if measure.is_share else mean

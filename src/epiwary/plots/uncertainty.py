@@ -26,7 +26,7 @@ def _bars(
     ax.set_yticks(range(len(rows)), [style.wrapped(each, 22) for each in rows], fontsize="small")
     ax.tick_params(axis="y", length=0)
     style.legend_above(ax, handles, list(kinds), "Lines are 95% intervals")
-    style.finish(ax, style.label(label, 40), "")
+    style.finish(ax, style.label(label, 44), "")
     style.percent(ax.xaxis)
     ax.set(xlim=(0, 1.02), ylim=(len(rows) - 0.5, -0.5))
 
@@ -36,7 +36,7 @@ def ranking(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> None:
     found = dict(zip(points, uncertainty.chances(points, outcome), strict=True))
     likeliest = sorted(found, key=found.__getitem__, reverse=True)[: uncertainty.MOST_POINTS]
     shown = {point.name: chance for point, chance in found.items() if point in likeliest}
-    label = f"chance of having the lowest mean {outcomes.measure(outcome, points).name}"
+    label = f"chance of the lowest mean {outcomes.measure(outcome, points).name}"
     _bars(list(shown), {"share of the draws": list(shown.values())}, label, ax)
     style.footnote(ax, f"The likeliest of {len(points):,} points." * (len(shown) < len(points)))
 
@@ -45,6 +45,6 @@ def sensitivity(points: Sequence[LabeledPoint], outcome: str, ax: "Axes") -> Non
     found, names = uncertainty.shares(points, outcome), uncertainty.parameters(points)
     paths = sorted(names, key=next(iter(found.values())).__getitem__, reverse=True)
     kinds = {name or "share": [each[path] for path in paths] for name, each in found.items()}
-    label = f"share of the variance in the mean {outcomes.measure(outcome, points).name}"
+    label = f"share of variance in the mean {outcomes.measure(outcome, points).name}"
     _bars([names[path][0] for path in paths], kinds, label, ax)
     style.footnote(ax, f"The first of {len(points):,} points." * (len(found) < len(points)))

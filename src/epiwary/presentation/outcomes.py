@@ -28,6 +28,9 @@ _COUNTS = {
     "infections": "infections per outbreak",
     "detections": "detections per outbreak",
     "closures": "closures per outbreak",
+    "tests": "screening tests per outbreak",
+    "doses": "vaccine doses per outbreak",
+    "imported": "imported infections per outbreak",
     "days_missed": "days missed per person",
     "index_offspring": "people infected by an index case",
 }
@@ -49,6 +52,9 @@ RECORDED_WITH = {
     "absence": _ABSENCE,
     "days_missed": f"recorded contacts or Layers, with a clock, and {_ABSENCE}",
     "closures": "GroupClosure among the behaviors",
+    "tests": "Screening among the behaviors",
+    "doses": "Vaccination among the behaviors",
+    "imported": "an importation in the model",
 }
 
 
@@ -111,3 +117,15 @@ def cost(points: Sequence[LabeledPoint]) -> str | None:
     if not detecting:
         return None
     return "days_missed" if all(point.has("days_missed") for point in detecting) else "absence"
+
+
+def costs(points: Sequence[LabeledPoint]) -> list[str]:
+    """That `cost`, and the tests and doses, as far as any point has them."""
+    used = (name for name in ("tests", "doses") if any(point.has(name) for point in points))
+    return list(filter(None, [cost(points), *used]))
+
+
+def is_cost(outcome: str) -> bool:
+    """Whether it counts what reactions take, and not what the disease does."""
+    others = ("absence", "detections", "closures", "tests", "doses")
+    return outcome in others or outcome.startswith("days_missed")

@@ -133,8 +133,8 @@ def _costs(points: Sequence[LabeledPoint], cost: str) -> CaptionedTable:
     prices = [_format_price(point) if cost == "days_missed" else "" for point in points]
     if any(prices):
         cells["per infection averted"] = prices
-    for name in ("detections", "closures"):
-        if any(point.has(name) for point in points):
+    for name in ("detections", "closures", "tests", "doses"):
+        if name != cost and any(point.has(name) for point in points):
             cells[name] = [format_amount(point.interval(name)) for point in points]
     caption = "Means per outbreak, with their 95% intervals."
     if points[0].scenario is not None:
@@ -200,13 +200,13 @@ def _burden(points: Sequence[LabeledPoint], stage: str) -> CaptionedTable:
 
 
 def tables(points: Sequence[LabeledPoint]) -> list[CaptionedTable]:
-    """A row for each point: its outbreaks, their burden and layers, and the cost of absence."""
-    cost, layers = outcomes.cost(points), outcomes.by_layer(points, "infections")
+    """A row for each point: its outbreaks, their burden and layers, and what reactions cost."""
+    costs, layers = outcomes.costs(points), outcomes.by_layer(points, "infections")
     found = [
         _outbreaks(points),
         *(_burden(points, stage) for stage in outcomes.counted(points)),
         *([_layers(points, layers)] if layers else []),
-        *([_costs(points, cost)] if cost else []),
+        *(_costs(points, cost) for cost in costs[:1]),
     ]
     if uncertainty.is_uncertain(points):
         found.append(CaptionedTable(*uncertainty.table(points, main_outcome(points))))

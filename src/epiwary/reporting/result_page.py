@@ -15,7 +15,7 @@ from epiwary.storage.folder import replacing
 
 _MOST_OF_A_KIND = 4  # pictures, where each shows one point
 _SECTIONS = {
-    "Outbreaks": ("benefit", "sweep", "distribution", "chance"),
+    "Outbreaks": ("sweep", "distribution", "chance"),
     "Burden": (),
     "Layers": ("layers",),
     "Uncertain values": ("ranking", "sensitivity"),
@@ -25,7 +25,7 @@ _SECTIONS = {
 
 
 def write_report(result: ResultData, path: str | os.PathLike[str]) -> Path:
-    return write_page(lambda: _page(result), path)
+    return write_page(lambda: page_of(result), path)
 
 
 def write_page(make: Callable[[], page.Page], path: str | os.PathLike[str]) -> Path:
@@ -45,7 +45,7 @@ def write_page(make: Callable[[], page.Page], path: str | os.PathLike[str]) -> P
     return file
 
 
-def _page(result: ResultData) -> page.Page:
+def page_of(result: ResultData) -> page.Page:
     points = labeled(result)
     models = [point.model for point in points]
     (table, caption), *others = overview.tables(points) + overview.groups(points)
@@ -82,7 +82,7 @@ def _blank_kinds(points: Sequence[LabeledPoint]) -> set[str]:
     """The kinds of picture that would show nothing, since it never happened."""
     blank: set[str] = set()
     if not any(point.has("absence") and point.statistics("absence").mean for point in points):
-        blank |= {"absent", "benefit"}
+        blank |= {"absent"}
     if not any(point.statistics("infections").mean for point in points):
         blank |= {"incidence", "cumulative", "risk", "layers"}
     if not any(point.statistics("peak_prevalence").mean for point in points):
@@ -99,9 +99,14 @@ def _pictures(points: Sequence[LabeledPoint]) -> dict[str, list[page.Picture]]:
         for heading, kinds in _SECTIONS.items()
     }
     if (cost := outcomes.cost(points)) and "absent" not in blank:
-        plots["Outbreaks"].insert(2, available(pictures, "sweep", cost))
+        plots["Outbreaks"].insert(1, available(pictures, "sweep", cost))
+    spent = [name for name in outcomes.costs(points) if any(p.interval(name)[0] for p in points)]
+    plots["Outbreaks"][:0] = [available(pictures, "benefit", None, name) for name in spent]
+    if points[0].scenario is not None:
+        plots["Who is infected"].insert(1, available(pictures, "groups", "secondary_attack_rate"))
     for stage in outcomes.counted(points):
         plots["Burden"] += [
+            *(available(pictures, "benefit", stage, name) for name in spent[:1]),
             available(pictures, "sweep", f"peak_{stage}"),
             available(pictures, "curves", stage),
             available(pictures, "distribution", f"peak_{stage}"),

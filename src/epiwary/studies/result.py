@@ -335,7 +335,12 @@ class Result:
         return uncertainty.values_by_point(self._data, table, outcome)
 
     def plot(
-        self, ax: "Axes | None" = None, *, kind: str | None = None, outcome: str | None = None
+        self,
+        ax: "Axes | None" = None,
+        *,
+        kind: str | None = None,
+        outcome: str | None = None,
+        cost: str | None = None,
     ) -> "Axes":
         """Draw one of the report's pictures.
 
@@ -346,8 +351,8 @@ class Result:
           cases included.
         - "sweep": a sweep's means, as lines, dots or a heat map. Networks that differ only in their
           seed, such as shuffles, share a row of dots.
-        - "benefit": infections averted against days missed, or against absence where there are no
-          days. It needs a comparison with testing.
+        - "benefit": in a comparison, the infections averted against what that costs: days missed,
+          or else absence, tests or doses.
         - "curves": the infectious share over time. Without `every`, the kept curves are single
           lines.
         - "incidence", "cumulative", "stages" (of the first scenario), "absent" and "aware": these
@@ -370,11 +375,13 @@ class Result:
             ax: The matplotlib axes to draw on. None makes a new figure.
             kind: One of the above. None takes the first that the result has of "sweep", "benefit",
                 "curves" (for a comparison, only with `every`) and "distribution".
-            outcome: What to show in place of the main one: an outcome of `summary()` for "sweep"
-                and "distribution", a stage for "curves" and "series_by", `new_NAME` of a counted
-                stage for "incidence", "days_missed" for "layers", "detections" for "incidence" and
-                "benefit", "absence" for "benefit" and "groups", "days_missed" and
-                "secondary_attack_rate" for "groups", or "offspring" for "risk".
+            outcome: What to show in place of the main one. Any outcome of `summary()` for
+                "distribution", "sweep", "ranking" and "sensitivity". A stage for "curves" and
+                "series_by". "detections", or `new_NAME` of a counted stage, for "incidence".
+                "days_missed" for "layers" and "groups", which also takes "absence" and
+                "secondary_attack_rate". "offspring" for "risk". For "benefit", any outcome, such as
+                `total_NAME` of a counted stage; one such as "tests" or "doses" is the cost.
+            cost: For "benefit": any outcome to show as the cost.
 
         Returns:
             The axes.
@@ -390,7 +397,7 @@ class Result:
         """
         from epiwary.plots.selection import plot
 
-        return plot(self._data, ax, kind, outcome)
+        return plot(self._data, ax, kind, outcome, cost)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write a report: one HTML page that needs no other file.
