@@ -1,7 +1,9 @@
 """Kernels are kept on disk, and never outlive the source that they were made from."""
 
+import functools
 import gc
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -47,6 +49,17 @@ IMPORTS = {
     "renamed": "import os, epiwary.values.constants as c\nFACTOR = c.FACTOR",
     "through a package": "from epiwary.exports import FACTOR",
 }
+VALUES = {
+    "values/__init__": "",
+    "values/constants": "FACTOR = 2",
+    "exports/__init__": "from ..values.constants import FACTOR",
+}
+
+
+def write(package, files):
+    for name, text in files.items():
+        (package / name).parent.mkdir(exist_ok=True)
+        (package / f"{name}.py").write_text(text)
 
 
 def make_package(directory, statement):
@@ -57,13 +70,8 @@ def make_package(directory, statement):
         "jit/__init__": "",
         "kernel": KERNEL,
         "middle": MIDDLE.format(statement),
-        "values/__init__": "",
-        "values/constants": "FACTOR = 2",
-        "exports/__init__": "from ..values.constants import FACTOR",
     }
-    for name, text in files.items():
-        (package / name).parent.mkdir(exist_ok=True)
-        (package / f"{name}.py").write_text(text)
+    write(package, files | VALUES)
     for name in (
         "jit/compiling.py",
         "jit/kernel_cache.py",
@@ -82,19 +90,19 @@ def printed(directory, program=PROGRAM, **variables):
     return subprocess.check_output(command, cwd=directory, env=environment, text=True).split()
 
 
-@pytest.mark.parametrize("statement", IMPORTS.values(), ids=IMPORTS)
-def test_an_edit_behind_any_form_of_import_gives_a_new_kernel(tmp_path, statement):
-    package = make_package(tmp_path, statement)
-    assert printed(tmp_path) == ["compiling", "2"]
-    (package / "values/constants.py").write_text("FACTOR = 3")
-    assert printed(tmp_path) == ["compiling", "3"]
-
-
-def test_an_edit_to_an_unrelated_module_keeps_the_kernel(tmp_path):
-    package = make_package(tmp_path, IMPORTS["absolute"])
-    assert printed(tmp_path) == ["compiling", "2"]
+def test_an_edit_behind_any_form_of_import_gives_a_new_kernel_and_no_other_edit_does(tmp_path):
+    package, program = make_package(tmp_path, ""), ""
+    # A kernel for each form, which shares no module of its own with the others.
+    for number, statement in enumerate(IMPORTS.values()):
+        files = {"kernel": KERNEL, "middle": MIDDLE.format(statement), **VALUES}
+        own = functools.partial(re.sub, r"\b(kernel|middle|values|exports)\b", rf"\g<1>{number}")
+        write(package, {own(name): own(text) for name, text in files.items()})
+        program += own(PROGRAM)
+    assert printed(tmp_path, program) == ["compiling", "2"] * len(IMPORTS)
     (package / "unrelated.py").write_text("FACTOR = 5")
-    assert printed(tmp_path) == ["2"]
+    assert printed(tmp_path, program) == ["2"] * len(IMPORTS)
+    write(package, {f"values{number}/constants": "FACTOR = 3" for number in range(len(IMPORTS))})
+    assert printed(tmp_path, program) == ["compiling", "3"] * len(IMPORTS)
 
 
 def test_unlike_processors_keep_an_entry_each(tmp_path):
