@@ -82,7 +82,7 @@ def test_groups_and_individuals_are_printed_and_kept_with_their_values_as_text(e
     pupils = pd.read_csv("school_pupils.csv")
     pupils.assign(**{"2024": ["=1+1", "<b>", "_x"] * 40}).to_csv("school_pupils.csv", index=False)
     printed = epiwary(f"{SCHOOL} --by 2024 --individuals --out out")
-    assert [line[:4] for line in printed.out.splitlines()].count("=1+1") == 1
+    assert [line[:4] for line in printed.out.splitlines()].count("=1+1") == 2  # rate, difference
     for words in ("range of outbreaks", "infections averted", "days missed", "closures"):
         assert words in printed.out
     result = ew.load("out")
