@@ -17,21 +17,7 @@ from epiwary.networks.base import Network
 from epiwary.theory import scope
 
 SIMULATED = set().union(*(each.covers for each in sampler_choice.SAMPLERS.values()))
-# No back end covers these yet, so each declines them.
-DECLINED = {
-    *features.kind("Layers", "layers=Layer"),
-    *features.settings("Layer", "transmission", "days", "per"),
-    *features.kind("Groups", "contacts"),
-    *features.kind("Mixing", "by"),
-    *features.kind("By", "values", "default"),
-    *features.kind("Gamma", "mean"),
-    *features.kind("TransmissionChange", "susceptibility", "infectiousness"),
-    *features.settings("Model", "susceptibility", "infectiousness"),
-    *("Closure", "Behavior.layers", "ContactTracing.through", "Stage.counted"),
-    "Request.series_by",
-}
 LISTED = SIMULATED.union(
-    DECLINED,
     percolation_runs.COVERED,
     *(each for module in (support, scope) for each in vars(module).values() if type(each) is set),
 )

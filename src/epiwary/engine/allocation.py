@@ -14,13 +14,23 @@ from epiwary.engine.core.behaviors import reaction_state
 from epiwary.engine.core.behaviors.precaution import SITUATION
 from epiwary.engine.core.behaviors.reaction_state import CONTACT_ENTRY, PairIndex
 from epiwary.engine.core.behaviors.reactions import Reactions
+from epiwary.engine.core.group_series import GroupSeries
 from epiwary.engine.core.reaction_hooks import NoReactions
-from epiwary.engine.core.recorders import ALL_OUTCOMES, GROUP_SUMS, PERSON_SUMS
+from epiwary.engine.core.recorders import (
+    ALL_OUTCOMES,
+    GROUP_SUMS,
+    LAYER_SUMS,
+    PERSON_SUMS,
+    STAGE_SUMS,
+)
 from epiwary.engine.core.state import NEVER, BehaviorState, Output, State
+from epiwary.engine.layered.absence import absence_columns
+from epiwary.engine.layered.lists import ACTIVITY, GROUPS, LINKS, RECORD
+from epiwary.engine.layered.reactions import LayeredReactions, TracingReactions
 from epiwary.engine.program import contact_layouts, selections
 from epiwary.engine.program.program import Program
 from epiwary.engine.realization import Realization
-from epiwary.engine.recording import Recorder
+from epiwary.engine.recording import Recorder, series_columns, stage_columns
 from epiwary.engine.target import NO_COMPARISON
 from epiwary.jit.compiling import frozen, record
 from epiwary.jit.intrinsics import MASK_BITS
@@ -38,14 +48,30 @@ _NO_PAIRS = PairIndex(
 )
 
 
+def _empty_group_series(program: Program) -> GroupSeries:
+    model, by = program.model, program.request.series_by
+    group_of, values = (np.empty(0, int), ()) if by is None else model._groups(by)
+    columns, stages = series_columns(model), stage_columns(model)
+    return GroupSeries(
+        np.empty((0, len(values), len(columns) + 1), np.int64),
+        frozen(group_of, np.int32),
+        np.bincount(group_of[group_of >= 0], minlength=len(values)),
+        np.zeros((len(values), len(columns)), np.int64),
+        np.array([name in stages for name in columns]),
+    )
+
+
 def _empty_output(program: Program, recorders: dict[str, Recorder], runs: int) -> Output:
-    request, model = program.request, program.model
+    request, model, graph = program.request, program.model, program.model.disease.graph
     group_of, values = (None, ()) if request.by is None else model._groups(request.by)
     return Output(
         np.zeros(runs, ALL_OUTCOMES),
         recorders["curves"].empty(),
         recorders["transmissions"].empty(),
         recorders["series"].empty() if request.every else np.empty((0, 0), np.int64),
+        _empty_group_series(program),
+        np.zeros((runs, len(program.layers.rows) if program.layers else 0), LAYER_SUMS),
+        np.zeros((runs, len(graph.nodes) * bool(graph.counted)), STAGE_SUMS),
         np.zeros((runs, len(values)), GROUP_SUMS),
         frozen(group_of, np.int32),
         np.zeros(model.network.n * request.individuals, PERSON_SUMS),
@@ -61,23 +87,27 @@ def _events_per_step(program: Program) -> int:
 def _empty_reactions(program: Program, recorders: dict[str, Recorder]) -> Reactions:
     model, setup, n = program.model, program.behaviors.setup, program.model.network.n
     absences = program.behaviors.past_absences() * (program.sampler == "event_driven")
+    kind, columns = Reactions, 2 * absences
+    if program.layers:
+        kind = TracingReactions if setup.traced_steps else LayeredReactions
+        columns = absence_columns(len(program.layers.rows))
     totals = record(
         reaction_state.TOTALS,
         most_events=2 * n + _SPARE_ROWS,
         traced_steps=setup.traced_steps * program.logs_contacts,
-        log_column=setup.memory_columns,
+        log_column=setup.memory_columns + columns,
         absence_column=setup.memory_columns,
         past_absences=absences,
     )
     busy = None
-    if "days_missed" in recorders["outcomes"].columns:
+    if "days_missed" in recorders["outcomes"].columns and not program.layers:
         assert isinstance(model.network, ContactNetwork)
         busy = contact_layouts.by_step(model.network).busy
         totals["days_per_step"] = 1 / (model._steps_per_active_day() or math.inf)
-    return Reactions(
+    return kind(
         totals,
         event_queue.empty_queue(int(totals["most_events"]) + _events_per_step(program)),
-        np.zeros((n, setup.memory_columns + 2 * absences + program.logs_contacts), np.int64),
+        np.zeros((n, setup.memory_columns + columns + program.logs_contacts), np.int64),
         np.empty(n, np.int32),
         np.empty(n * len(program.behaviors.rows), np.int32),
         frozen(busy, np.int64),
@@ -135,6 +165,7 @@ def empty_state(
         record(state.RUN, step=-1, first=first),
         record(GENERATOR),
         record(GENERATOR),
+        stages[: len(program.model.disease.graph.nodes) + 1],
         stages,
         frozen(constants, float),
         status=np.zeros(n + MASK_BITS, np.uint8),  # so many are read at once
@@ -143,7 +174,7 @@ def empty_state(
         transitions=np.empty(n + 1, np.int32),
         due_contacts=np.empty(n, event_queue.EVENT),
         exposures=np.empty(n, state.EXPOSURE),
-        exposure_index=np.empty(n, np.int32),
+        exposure_index=np.empty(n + 1, np.int32),
         to_reset=np.empty(n // 8 + 1, np.int32),
         behaviors=BehaviorState(
             rows,
@@ -166,12 +197,34 @@ def empty_state(
     )
 
 
+def _logged_per_step(program: Program, realization: Realization) -> int:
+    """The most entries that the layered sampler adds to the log of tracing in a step."""
+    lists, full_pass = realization.sampler.lists, realization.sampler.full_pass
+    entries = len(lists.belongs) * int(lists.layers["looked_up"].sum())
+    for row, network in zip(lists.layers, realization.networks, strict=True):
+        if not row["logged"]:
+            continue
+        if row["kind"] == ACTIVITY:
+            [links] = [each.links for each in full_pass.drawn.each if each.layer == row["number"]]
+            entries += 2 * len(links.partner)
+        elif row["kind"] in (LINKS, RECORD):
+            entries += 2 * int(np.diff(contact_layouts.by_step(network).start).max(initial=0))
+        elif row["kind"] == GROUPS:
+            entries += int(lists.outgoing["count"][:, row["number"]].sum())
+        else:
+            entries += int(network.n) ** 2
+    return entries
+
+
 def on_realization(
     current: State, program: Program, realization: Realization, runs: slice
 ) -> State:
     """The same working memory, for these runs of its batch, on their realization of the network."""
     reactions, sampler = current.reactions, realization.sampler
-    if program.logs_contacts:
+    if program.layers and program.behaviors.setup.reacts:
+        reactions = reactions._replace(pairs=sampler.lists)
+        reactions.totals["step_contacts"] = _logged_per_step(program, realization)
+    elif program.logs_contacts:
         if program.sampler == "general":
             contacts = np.diff(sampler.contacts.start).max(initial=0)
         else:
@@ -189,7 +242,8 @@ def with_rows(rows: np.ndarray, used: int, needed: int, what: str, hint: str) ->
     """The same `used` rows, with room for so many more."""
     if used + needed <= len(rows):
         return rows
-    shape = (2 * used + needed + _SPARE_ROWS, *rows.shape[1:])
+    spare = max(_SPARE_ROWS // math.prod(rows.shape[1:-1]), 1)
+    shape = (2 * used + needed + spare, *rows.shape[1:])
     with _large_lock:
         others = sum(each.nbytes for each in _large.values() if each is not rows)
         # Twice, since rows are copied when they grow and when a batch ends.
@@ -209,12 +263,19 @@ def _output_with_room(current: State) -> Output:
         "transmissions": (parameters["n"] * (run["number"] < parameters["transmissions"]), fewer),
         "series": (parameters["every"] > 0, "use a longer `every`, or fewer runs or steps"),
     }
-    grown = {
+    grown: dict[str, Any] = {
         name: with_rows(getattr(output, name), int(run[name]), int(needed), f"The {name}", hint)
         for name, (needed, hint) in needs.items()
         if needed
     }
-    return output._replace(**grown)
+    output, by_group = output._replace(**grown), output.group_series
+    if len(by_group.sizes) and len(by_group.rows) < len(output.series):
+        used, hint = int(run["series"]), "give `series_by` an attribute with fewer values"
+        rows = with_rows(by_group.rows, used, 1, "The series by group", hint)
+        output = output._replace(
+            series=output.series[: len(rows)], group_series=by_group._replace(rows=rows)
+        )
+    return output
 
 
 def _history_with_room(current: State) -> BehaviorState:

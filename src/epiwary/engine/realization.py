@@ -1,5 +1,6 @@
 """The network and layers of a run, drawn if they are random, as the arrays that kernels read."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -9,7 +10,10 @@ from epiwary.common.cache import cached_by_identity
 from epiwary.common.errors import InputError
 from epiwary.engine.core.behaviors.base import Setup
 from epiwary.engine.core.state import RunInputs
-from epiwary.engine.program import contact_layouts, selections
+from epiwary.engine.layered.full_pass import ActivityLayers, FullPass
+from epiwary.engine.layered.people import Factor
+from epiwary.engine.layered.sampler import NoFullPass, layered_sampler
+from epiwary.engine.program import contact_layouts, layer_layouts, selections
 from epiwary.engine.program.program import Program
 from epiwary.engine.samplers.activity_event_driven import activity_event_driven_sampler, hazards_of
 from epiwary.engine.samplers.activity_general import activity_general_sampler
@@ -20,13 +24,14 @@ from epiwary.jit import activity_driven
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors.protective import SocialBubbles
 from epiwary.model.model import Model
+from epiwary.model.people.personal import FACTORS
 from epiwary.networks import information
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.base import Network
-from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.static import Adjacency, StaticGenerator, StaticNetwork, adjacency
 
 Generators = Callable[[int], np.random.Generator]  # a realization's, by the number of their stream
+Measure = Callable[[str], np.ndarray]  # by what an order of adoption ranks people
 
 
 class Realization(NamedTuple):
@@ -34,6 +39,7 @@ class Realization(NamedTuple):
     sampler: Any  # with working memory of its own
     inputs: RunInputs
     selections: np.ndarray
+    networks: list[Any]  # of each layer
 
 
 class Activities(NamedTuple):
@@ -110,15 +116,20 @@ def _stacked(found: list[Adjacency]) -> tuple[Any, Any, Any]:
     )
 
 
+def _activities(
+    network: ActivityDriven, lay_out: Callable[[np.ndarray], Any], generators: Generators
+) -> Activities:
+    if network.varies:
+        return _draw_activities(network, lay_out, generators(0))
+    return _fixed_activities(network, lay_out)
+
+
 def _activity_sampler(
     program: Program, network: ActivityDriven, generators: Generators
 ) -> tuple[Any, np.ndarray]:
     general = program.sampler == "activity_general"
     lay_out = activity_driven.classes_of if general else hazards_of
-    if network.varies:
-        population, layout, activity = _draw_activities(network, lay_out, generators(0))
-    else:
-        population, layout, activity = _fixed_activities(network, lay_out)
+    population, layout, activity = _activities(network, lay_out, generators)
     if general:
         shared = program.request.runs_per_network
         return activity_general_sampler(network, population, layout, shared), activity
@@ -143,36 +154,102 @@ def _given_sampler(program: Program, network: Any) -> Any:
     return event_driven_sampler(outgoing, incoming, by_step, program.keeps_past)
 
 
+def _all_active(activity: np.ndarray) -> Any:
+    return activity_driven.classes_of(np.ones(len(activity)))
+
+
+def _factor(model: Model, name: str) -> Factor:
+    fixed, gammas = model._personal(name)
+    shapes = np.array([(each.shape, each.mean / each.shape) for each in gammas]).reshape(-1, 2)
+    if isinstance(fixed, float):
+        return Factor(frozen(None, float), 1.0, frozen(shapes, float))
+    return Factor(frozen(fixed, float), _largest(fixed), frozen(shapes, float))
+
+
+@cached_by_identity
+def _largest(factors: np.ndarray) -> float:
+    return float(factors.max())
+
+
+def _layered_sampler(program: Program, generators: Generators) -> tuple[Any, list[Any], Measure]:
+    """With each layer's network."""
+    model, table, request = program.model, program.layers, program.request
+    assert table is not None
+    one_stream, setup = functools.cache(generators), program.behaviors.setup
+    networks = [network_of(layer.network, one_stream) for layer in model._layers]
+    activities: list[Any] = [None] * len(networks)
+    drawn = []
+    for number, network in enumerate(networks):
+        if isinstance(network, ActivityDriven):
+            lay_out = _all_active if setup.raises_activity else activity_driven.classes_of
+            population, classes, activities[number] = _activities(network, lay_out, one_stream)
+            place = number, model._layers[number].positions
+            raised = activities[number] if setup.raises_activity else None
+            shared = request.runs_per_network
+            drawn.append(
+                activity_general_sampler(network, population, classes, shared, *place, raised)
+            )
+    lists, full_pass = layer_layouts.contact_lists(model, table.rows, networks), NoFullPass()
+    bands = max(
+        len(() if each.pair_weights is None else each.pair_weights) for each in model._layers
+    )
+    sums = np.zeros((bands + 1, 2))
+    sampler = layered_sampler(
+        lists,
+        table.first_transmission,
+        {name: _factor(model, name) for name in FACTORS},
+        model._people.strata(by_path)[0] if (by_path := model.disease._by_person()) else None,
+        FullPass(sums, ActivityLayers(tuple(drawn)) if drawn else full_pass)
+        if table.has_full_pass
+        else full_pass,
+        lists_sources=program.lists_sources,
+    )
+
+    def measure(order: str) -> np.ndarray:
+        parts = zip(model._layers, networks, activities, strict=True)
+        return sum(
+            layer_layouts.contacts_by_person(*each, order, model.network.n) for each in parts
+        )  # type: ignore[return-value]
+
+    return sampler, networks, measure
+
+
 def _start_steps(model: Model) -> tuple[Any, ...]:
-    if not isinstance(model.network, ContactNetwork) or model.initial.at != "random":
+    layer = next((each for each in model._layers if each.network._record is not None), None)
+    if layer is None or model.initial.at != "random":
         return None, None, None
     # With several index cases, `who` alone narrows the steps.
     seeding, who = model._seeding, model.initial.who
     candidates = seeding.candidates if seeding.cases == 1 and not len(seeding.named_cases) else None
     if candidates is None and who is not None:
         candidates = model._chosen("initial.who", who)
-    found = contact_layouts.start_steps(model.network, candidates)
-    if len(found[0]) == 0:
+    if candidates is not None and layer.positions is not None:
+        candidates = candidates[layer.positions]
+    steps, start, present = contact_layouts.start_steps(layer.network._record, candidates)
+    if len(steps) == 0:
         raise InputError(
             'initial.at="random" needs a contact of someone who can be the index case, and none '
             'has one; use at="uniform"'
         )
-    return found
+    return steps, start, present if layer.positions is None else layer.positions[present]
 
 
 def realize(program: Program, key: np.ndarray, generators: Generators) -> Realization:
     model, seeding = program.model, program.model._seeding
-    network, activity = network_of(model.network, generators), None
-    if isinstance(network, ActivityDriven):
-        sampler, activity = _activity_sampler(program, network, generators)
+    network: Any = model.network
+    if program.layers:
+        sampler, networks, measure = _layered_sampler(program, generators)
+        network = network if model._layers[0].name else networks[0]
     else:
-        sampler = _given_sampler(program, network)
-
-    def measure(order: str) -> np.ndarray:
-        if order == "highest_degree":
-            return contact_layouts.degree(network)
-        return contact_layouts.node_strength(network) if activity is None else activity
-
+        network, activity = network_of(network, generators), None
+        if isinstance(network, ActivityDriven):
+            sampler, activity = _activity_sampler(program, network, generators)
+        else:
+            sampler = _given_sampler(program, network)
+        networks = [network]
+        measure = functools.partial(
+            layer_layouts.contacts_by_person, model._layers[0], network, activity, n=network.n
+        )
     rows, priority = selections.rank(program.selections, network.n, measure)
     steps, present_start, present = _start_steps(model)
     named, candidates = len(seeding.named_cases) > 0, seeding.named_cases
@@ -196,4 +273,4 @@ def realize(program: Program, key: np.ndarray, generators: Generators) -> Realiz
         frozen(other, np.int32),
         frozen(weight, float),
     )
-    return Realization(network, sampler, inputs, rows)
+    return Realization(network, sampler, inputs, rows, networks)

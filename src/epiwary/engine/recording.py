@@ -14,7 +14,6 @@ import numpy as np
 from epiwary.engine.request import Request
 from epiwary.model.behaviors.reactions import GroupClosure, SpreadingAwareness, Testing
 from epiwary.model.model import Model
-from epiwary.networks.contacts import ContactNetwork
 
 # The outcomes that every model has.
 OUTCOME = np.dtype(
@@ -89,27 +88,68 @@ def stage_columns(model: Model) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*graph.nodes, *immune]))
 
 
+def layer_names(model: Model) -> list[str]:
+    """Empty unless the network is `Layers`."""
+    return [layer.name for layer in model._layers if layer.name]
+
+
+def transmission_columns(model: Model) -> tuple[str, ...]:
+    return TRANSMISSION_COLUMNS + ("layer",) * bool(layer_names(model))
+
+
+def has_absence(model: Model) -> bool:
+    return model._has(Testing) or any(behavior._closes for behavior in model.behaviors)
+
+
+def has_days_missed(model: Model) -> bool:
+    has_days = model.network._record is not None or bool(layer_names(model))
+    return has_absence(model) and has_days and model.step_seconds is not None
+
+
 def _absence_columns(model: Model) -> tuple[str, ...]:
-    if not model._has(Testing):
-        return ()
-    has_days = isinstance(model.network, ContactNetwork) and model.step_seconds is not None
-    return ("absence", "days_missed") if has_days else ("absence",)
+    return ("absence",) * has_absence(model) + ("days_missed",) * has_days_missed(model)
 
 
 def series_columns(model: Model) -> tuple[str, ...]:
-    tests = model._has(Testing)
     return (
         *("run", "step", "infections"),
-        *["detections"] * tests,
+        *["detections"] * model._has(Testing),
         *stage_columns(model),
         *["aware"] * model._has(SpreadingAwareness),
-        *["absent"] * tests,
+        *["absent"] * has_absence(model),
+        *(f"new_{name}" for name in model.disease.graph.counted),
     )
 
 
 def flow_columns(model: Model) -> tuple[str, ...]:
     """The columns of the series that count events in an interval, and not people at its end."""
-    return tuple(name for name in series_columns(model) if name in FLOWS)
+    flows = {*FLOWS, *(f"new_{name}" for name in model.disease.graph.counted)}
+    return tuple(name for name in series_columns(model) if name in flows)
+
+
+class Part(NamedTuple):
+    """Where in `Output` the kernels write an outcome of one layer or stage."""
+
+    array: str
+    field: str
+    place: int
+    is_per_person: bool = False
+
+
+def outcomes_by_part(model: Model) -> dict[str, Part]:
+    graph, layers = model.disease.graph, list(enumerate(layer_names(model)))
+    return {
+        **{f"infections_{name}": Part("layers", "infections", place) for place, name in layers},
+        **{
+            f"days_missed_{name}": Part("layers", "days_missed", place, is_per_person=True)
+            for place, name in layers * has_days_missed(model)
+        },
+        **{
+            f"{field}_{name}": Part("stages", field, list(graph.nodes).index(name))
+            for name in graph.counted
+            for field in ("total", "peak")
+        },
+    }
 
 
 def outcome_dtype(model: Model, *, individuals: bool = False) -> np.dtype:
@@ -119,10 +159,14 @@ def outcome_dtype(model: Model, *, individuals: bool = False) -> np.dtype:
         *_absence_columns(model),
         *["closures"] * model._has(GroupClosure),
     ]
-    if not names:
+    fields = [(name, _OTHER_OUTCOMES[name]) for name in names]
+    fields += [
+        (name, "f8" if part.is_per_person else "i8")
+        for name, part in outcomes_by_part(model).items()
+    ]
+    if not fields:
         return OUTCOME
-    common = [(name, OUTCOME[name]) for name in OUTCOME.names or ()]
-    return np.dtype([*common, *((name, _OTHER_OUTCOMES[name]) for name in names)], align=True)
+    return np.dtype([*((name, OUTCOME[name]) for name in OUTCOME.names or ()), *fields], align=True)
 
 
 def _rows(columns: tuple[str, ...], runs: int | None) -> Recorder:
@@ -159,7 +203,7 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
     - `curves` has a row for step 0, for each step whose counts differ from the step before, and
       for a run's `duration`. Only those of a `Disease` go beyond that.
     - `transmissions` has people as positions among the network's labels. `step` is that of the
-      contact, and index cases have step 0 and source -1.
+      contact, and index cases have step 0 and source -1. `layer` is a position too, or -1.
     - `series` has a row for step 0, for each multiple of `every` that a run reaches, and for its
       last step. `infections` and `detections` are those since the row before, `absent` counts the
       step before the row's, and the other counts are those at its start.
@@ -173,7 +217,7 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
     found = {
         "outcomes": _per_run(outcome_dtype(model, individuals=request.individuals)),
         "curves": _rows(("run", "step", *stage_columns(model)), request.curves),
-        "transmissions": _rows(TRANSMISSION_COLUMNS, request.transmissions),
+        "transmissions": _rows(transmission_columns(model), request.transmissions),
     }
     if request.every is not None:
         found["series"] = _rows(series_columns(model), None)._replace(

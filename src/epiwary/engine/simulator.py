@@ -18,14 +18,13 @@ from epiwary.engine.program.program import Program
 from epiwary.engine.realization import Realization
 from epiwary.engine.recording import Layout, Recorder
 from epiwary.engine.request import Request
-from epiwary.engine.samplers.activity_general import ActivityGeneral
 from epiwary.engine.target import Target
-from epiwary.jit import activity_driven, randomness
+from epiwary.jit import randomness
 from epiwary.jit.compiling import Variant
 from epiwary.model.model import Model
 
 # The kernels of a sampler and whether it reacts, or of a bit-parallel sampler, once they are known.
-_kernels: dict[tuple[str, bool] | str | None, list[Variant]] = {}
+_kernels: dict[tuple[Any, ...] | str | None, list[Variant]] = {}
 
 
 class Simulator:
@@ -43,7 +42,7 @@ class Simulator:
         model: Model,
         request: Request,
         *,
-        general: bool = False,
+        general: bool | str = False,
         arrays: Mapping[str, np.ndarray] | None = None,
         target: Target | None = None,
         bit_parallel: bool | None = None,
@@ -74,7 +73,7 @@ class Simulator:
 
     def _kernel(self) -> Variant:
         """That of single runs."""
-        if (kind := (self.sampler, self._program.behaviors.setup.reacts)) not in _kernels:
+        if (kind := self._program.kernel_kind) not in _kernels:
             state, drawn = self._realize(0, 0, None)
             _kernels[kind] = [make_runs.variant(state, drawn.sampler)]
         return _kernels[kind][0]
@@ -185,8 +184,8 @@ class Simulator:
 
     def _go_on(self, state: State, sampler: Any) -> tuple[State, Any]:
         state = allocation.with_room(state, self._program)
-        if isinstance(sampler, ActivityGeneral):
-            sampler = sampler._replace(ties=activity_driven.with_room(sampler.ties, sampler.links))
+        if hasattr(sampler, "with_room"):
+            sampler = sampler.with_room()
         make_runs(state, sampler)
         if failed := state.run["failed"]:
             from epiwary.engine.program.precautions import explain
@@ -198,13 +197,20 @@ class Simulator:
     def _recorded(self, state: State, name: str, recorder: Recorder) -> np.ndarray:
         """What the kernels wrote for a recorder, with the columns that it declares."""
         written = getattr(state.output, name)
+        if name == "group_series":
+            return written.rows[: state.run["series"]].reshape(-1, len(recorder.columns)).copy()
         if recorder.layout is Layout.ROWS:
             return written[: state.run[name]].copy()
         if recorder.layout is Layout.SUMS:
             return np.column_stack([written[column] for column in recorder.columns])
         if name == "groups":
             return recording.group_means(written, state.output.group_of, recorder.dtype)
-        array = np.zeros(written.shape, recorder.dtype)
+        array, model = np.zeros(written.shape, recorder.dtype), self._program.model
+        parts = recording.outcomes_by_part(model)
         for column in recorder.columns:
-            array[column] = written[column]
+            if (part := parts.get(column)) is None:
+                array[column] = written[column]
+            else:
+                sums = getattr(state.output, part.array)[part.field][:, part.place]
+                array[column] = sums / model.network.n if part.is_per_person else sums
         return array

@@ -115,11 +115,12 @@ def most_active(network: ActivitySettings) -> int:
     return min(network.n, int(2 * network.n * network.mean_activity) + 200)
 
 
-def empty_links(network: ActivitySettings) -> StepContacts:
-    room = most_active(network) * network.links
+def empty_links(network: ActivitySettings, *, all_active: bool = False) -> StepContacts:
+    active = network.n if all_active else most_active(network)
+    room = active * network.links
     return StepContacts(
         record(_PROGRESS),
-        np.empty(most_active(network), np.int32),
+        np.empty(active, np.int32),
         np.empty(room + 1, np.int32),  # `_has_linked` reads one past the last
         np.empty(room, np.int32),
         np.empty(room, np.bool_),

@@ -33,6 +33,8 @@ from epiwary.jit.references import Reference
 F = TypeVar("F", bound=Callable[..., Any])
 Record = Any  # one element of a structured array: a kernel changes its fields in place
 Index = int | np.integer  # unsigned indices skip Numba's check for negative ones
+# A helper is compiled again for each type of integer that it is given, so callers convert to this.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]

@@ -15,6 +15,7 @@ from epiwary.jit.compiling import Record, helper, rare_helper
 GENERATOR = np.dtype([(name, "u8") for name in "abcd"])
 
 _GOLDEN = uint64(0x9E3779B97F4A7C15)
+_MOST_TERMS = 8  # up to this whole shape, a gamma is quickest as a sum
 _LAYERS = 256
 _TAIL = 7.69711747013105  # where the tail begins, for 256 layers (Marsaglia and Tsang 2000)
 
@@ -103,20 +104,35 @@ def _exponential_edge(random: Record, layer: np.int64, value: float) -> float:
     return (_TAIL if layer == 0 else 0.0) - math.log(1 - uniform(random))
 
 
+@helper
+def normal(random: Record) -> float:
+    """Standard, by rejection from an exponential."""
+    while True:
+        value = exponential(random)
+        if 2 * exponential(random) > (value - 1) * (value - 1):
+            return value if bits(random) & uint64(1) else -value
+
+
 @rare_helper
 def gamma(random: Record, shape: float) -> float:
-    """With scale 1, by the method of Marsaglia and Tsang (2000)."""
+    """With scale 1: a sum of exponentials, or by the method of Marsaglia and Tsang (2000)."""
+    if shape <= _MOST_TERMS and shape == int(shape):
+        total = 0.0
+        for _ in range(int(shape)):
+            total += exponential(random)
+        return total
     lift = 1.0
     if shape < 1:
-        lift = (1 - uniform(random)) ** (1 / shape)
+        lift = math.exp(-exponential(random) / shape)
         shape += 1
     center = shape - 1 / 3
     while True:
-        radius = math.sqrt(-2 * math.log(1 - uniform(random)))
-        normal = radius * math.cos(2 * math.pi * uniform(random))
-        root = 1 + normal / math.sqrt(9 * center)
+        value = normal(random)
+        root, square = 1 + value / math.sqrt(9 * center), value * value
         cube = root * root * root
         if cube > 0:
-            bound = normal * normal / 2 + center * (1 - cube + math.log(cube))
-            if math.log(1 - uniform(random)) < bound:
+            draw = 1 - uniform(random)
+            if draw < 1 - 0.0331 * square * square or (
+                math.log(draw) < square / 2 + center * (1 - cube + math.log(cube))
+            ):
                 return lift * center * cube

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from epiwary.common import memory
-from epiwary.engine.recording import FLOWS, series_columns
+from epiwary.engine.recording import flow_columns, series_columns
 from epiwary.results.study import Point, Runs
 
 _DAY = 86_400
@@ -24,6 +24,7 @@ class Series:
 
     rows: np.ndarray
     recorded: tuple[str, ...]  # the columns of `rows`
+    flows: tuple[str, ...]  # those that count events
     every: int
     last_step: int  # of the longest run of all points with this clock
     step_seconds: float | None
@@ -61,7 +62,7 @@ class Series:
             return np.zeros(self.shape, np.int64)
         counts = np.diff(self._first_rows, append=len(self.rows))
         values, filled = self.rows[:, self.recorded.index(column)], np.zeros(self.shape, np.int64)
-        if column not in FLOWS:
+        if column not in self.flows:
             filled[:] = values[self._first_rows + counts - 1, None]
         if column == "absent":  # runs of version 0.2.0 stopped at extinction, with people absent
             filled[self.died_out] = 0
@@ -95,6 +96,7 @@ def on_grids(points: Sequence[Point], runs: Sequence[Runs]) -> list[Series | Non
         else Series(
             each.arrays["series"],
             series_columns(point.model),
+            flow_columns(point.model),
             point.request.every,
             longest[point.model.step_seconds],
             point.model.step_seconds,

@@ -20,14 +20,24 @@ def exposure_of(state: State, person: Index) -> Record:
 
 
 @helper
+def add_contacts(state: State, person: Index, weight: float, visible: float) -> None:
+    """A person has contacts of this weight, of which so much is with the visibly ill."""
+    parameters = state.parameters
+    if (visible > 0 or parameters.counts_contacts) and not state.status[
+        person
+    ] & parameters.ignored:
+        exposure = exposure_of(state, person)
+        exposure.contacts += weight
+        exposure.visible += visible
+
+
+@helper
 def count_contact(state: State, first: int, second: int, weight: float, mutual: bool) -> None:
     """One contact that takes place, by which the first could infect the second."""
-    status, parameters = state.status, state.parameters
-    state.reactions.note_contact(state, first, second, weight, mutual)
-    for _ in range((1 + mutual) * parameters.counts_visible):
-        visible = status[first] & VISIBLE != 0
-        if (visible or parameters.counts_contacts) and not status[second] & parameters.ignored:
-            exposure = exposure_of(state, second)
-            exposure.contacts += weight
-            exposure.visible += weight * visible
+    if state.parameters.needs_contacts:
+        state.reactions.log_contact(state, first, second, 0, weight)
+    for _ in range(1 + mutual):
+        state.reactions.talk(state, first, second, weight)
+        if state.parameters.counts_visible:
+            add_contacts(state, second, weight, weight * (state.status[first] & VISIBLE != 0))
         first, second = second, first

@@ -82,6 +82,10 @@ class Sampler:
         """Someone whose status was `before` is in a new stage, through step `until`."""
         return None
 
+    def first_course(self, state: State, person: int) -> int:
+        """Where the rows of a person's stratum begin in `State.courses`."""
+        return 0
+
     def prefetch_person(self, person: int) -> None:
         """Begin to load what `first_contact` will read."""
         return None
@@ -144,7 +148,8 @@ def _last_step(state: State) -> int:
     if run.ever_infected >= parameters.most_infected:
         return run.step
     curves = parameters.follows_curves and run.number < parameters.curves
-    if run.active or (run.transient and (parameters.follows_stages or curves)):
+    follows = run.transient and (parameters.follows_stages or curves)
+    if run.active or follows or parameters.makes_all_steps:
         return run.end
     return min(state.reactions.last_change(state), run.end)
 
@@ -223,23 +228,25 @@ def _advance_stages(state: State, sampler: Any) -> None:
         prefetch(state.stage, soon)
         sampler.prefetch_person(soon)
         before, old = status[person], state.stage[person]
-        new = first_stage if before & NEWLY_INFECTED else stages[old].next
+        courses = state.courses[sampler.first_course(state, np.int64(person)) :]
+        new = first_stage if before & NEWLY_INFECTED else courses[old].next
         if new < 0:
-            new = _next_stage(stages[old], state.constants, state.random)
+            new = _next_stage(courses[old], state.constants, state.random)
         if special:
-            new = _prepare_transition(state, person, before, new)
+            new = _prepare_transition(state, courses, person, before, new)
         if not before & EVER_INFECTED:
             mark_for_reset(status, state.to_reset, run, person)
             run.ever_infected += 1
-        stage = stages[uint64(new)]
+        stage, course = stages[uint64(new)], courses[uint64(new)]
         status[person], state.stage[person] = stage.flags, new
         stages[old].count -= 1
         stage.count += 1
+        stage.entered += 1
         due = until = NEVER
         position = -1.0
-        if stage.scale < np.inf:
+        if course.scale < np.inf:
             # Drawn once, on entering the stage, so that any distribution costs the same.
-            until = min(run.step + draw_duration(stage.scale, stage.shape, state.random), NEVER)
+            until = min(run.step + draw_duration(course.scale, course.shape, state.random), NEVER)
         sampler.enter_stage(state, np.int64(person), before, until)
         if stage.flags & INFECTIOUS:
             due, position = sampler.first_contact(state, np.int64(person), new, until)
@@ -251,7 +258,9 @@ def _advance_stages(state: State, sampler: Any) -> None:
 
 
 @helper
-def _prepare_transition(state: State, person: uint32, before: int, new: int) -> int:
+def _prepare_transition(
+    state: State, courses: np.ndarray, person: uint32, before: int, new: int
+) -> int:
     """What only some transitions need. Gives the new stage, which differs for an index case."""
     parameters, infected = state.parameters, before & NEWLY_INFECTED != 0
     if parameters.cancels:
@@ -261,7 +270,8 @@ def _prepare_transition(state: State, person: uint32, before: int, new: int) -> 
     if infected and parameters.records_people:
         recorders.record_infection(state, person, before)
     if state.run.step < 0:
-        return _index_stage(new, state.stages, state.constants, state.random)
+        new = _index_stage(new, courses, state.constants, state.random)
+    recorders.record_transition(state, person, new, infected)
     return new
 
 
@@ -274,6 +284,7 @@ def _count_people(parameters: Record, run: Record, stages: np.ndarray) -> None:
         visible += stage.count * (stage.flags & VISIBLE != 0)
         active += stage.count * stage.active
         transient += stage.count * stage.transient
+        stage.peak = max(stage.peak, stage.count)
     run.infectious, run.visible, run.active, run.transient = infectious, visible, active, transient
     if active == 0:
         run.extinction = min(run.extinction, run.step + 1)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiwary.engine.core.state import State
-from epiwary.jit.compiling import Record, hooks
+from epiwary.jit.compiling import Index, Record, hooks
 
 
 @hooks
@@ -55,15 +55,35 @@ class NoReactions(NamedTuple):
         """In a step of a window in which contacts are counted by looking back."""
         return False
 
-    def note_contact(
-        self, state: State, first: int, second: int, weight: float, mutual: bool
-    ) -> None:
-        """A contact takes place. Only the general samplers report all of them."""
+    def is_absent_from(self, state: State, person: Index, layer: int) -> bool:
+        """In this step."""
+        return False
+
+    def log_contact(self, state: State, first: int, second: int, layer: int, weight: float) -> None:
+        """For tracing: a contact takes place."""
         return None
 
     def note_contacts(self, state: State, contacts: Any, low: int, high: int) -> None:
         """In place of that, the event-driven sampler names this step's part of `ContactsByStep`."""
         return None
+
+    def talk(self, state: State, speaker: int, listener: int, weight: float) -> None:
+        """One way of a contact that takes place."""
+        return None
+
+    def source_factor(self, state: State, person: Index, layer: int) -> float:
+        """The product of the factors on a person's infectiousness, of rows with `has_factors`."""
+        return 1.0
+
+    def target_factor(self, state: State, person: Index, layer: int) -> float:
+        """Likewise on their susceptibility."""
+        return 1.0
+
+    def largest_target_factor(self, state: State, layer: int) -> float:
+        return 1.0
+
+    def activity_factor(self, state: State, person: Index, layer: int) -> float:
+        return 1.0
 
     def reacting_susceptibility(self, state: State, row: Record, person: int) -> float:
         """A reaction's factor on a person's susceptibility."""
@@ -82,3 +102,26 @@ class NoReactions(NamedTuple):
 
     def write_outcomes(self, state: State, outcome: Record) -> None:
         return None
+
+    # Reactions call the rest on themselves, and layers change them.
+
+    def before_tests(self, state: State) -> None:
+        return None
+
+    def after_detections(self, state: State) -> None:
+        return None
+
+    def begin_absence(self, state: State, row: Record, person: int, duration: int) -> None:
+        """From this step on, from the layers of this behavior."""
+        return None
+
+    def end_absences(self, state: State) -> None:
+        """Count those that last until further notice, at the end of a run."""
+        return None
+
+    def add_contacts(
+        self, state: State, row: Record, person: int, weights: np.ndarray, found: np.ndarray
+    ) -> int:
+        """For tracing: list a person's partners in the window, and count them. Each one's weight
+        of contacts goes into `weights`, which is all zero."""
+        return 0

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from epiwary.engine.core import group_series
 from epiwary.engine.core.distance import compare
 from epiwary.engine.core.state import EVER_INFECTED, NEVER, State, integers
 from epiwary.jit.compiling import Index, Record, helper, rare_helper
@@ -22,6 +23,8 @@ ALL_OUTCOMES = np.dtype(
 GROUP_SUMS = np.dtype(
     [(name, "f8") for name in ("attack_rate", "absence", "days_missed", "index_cases")]
 )
+LAYER_SUMS = np.dtype([("infections", "i8"), ("days_missed", "f8")])
+STAGE_SUMS = np.dtype(integers("total peak"))
 # The last field is the step of a person's latest infection, and -1 for an index case's first.
 PERSON_SUMS = np.dtype(integers("started infected infections offspring infected_at"))
 
@@ -42,9 +45,13 @@ def has_room(state: State) -> bool:
 
 
 @helper
-def _write_transmission(run: Record, rows: np.ndarray, source: int, target: Index) -> None:
+def _write_transmission(
+    run: Record, rows: np.ndarray, source: int, target: Index, layer: int
+) -> None:
     row = rows[run.transmissions]
     row[0], row[1], row[2], row[3] = run.number, max(run.step, 0), source, target
+    if len(row) > 4:
+        row[4] = layer
     run.transmissions += 1
 
 
@@ -55,19 +62,26 @@ def begin_run(state: State) -> None:
     run.index_offspring = run.generations = run.generation_steps = 0
     run.distance = 0
     run.last_series_step, run.next_series_step = -1, 0 if parameters.every else NEVER
-    run.finds_sources = run.number < parameters.transmissions or parameters.individuals != 0
+    run.finds_sources = parameters.individuals | parameters.counts_layers
+    run.finds_sources |= run.number < parameters.transmissions
+    if len(state.output.group_series.sizes):
+        first, stages = parameters.stage_column, state.stages
+        immune = first + stages[len(stages) - 1].column if parameters.immune else 0
+        group_series.begin(state.output.group_series, state.stage, first, immune)
     if run.finds_sources:
         reseed(state.detail_random, state.inputs.key, run.number, 1)
     if run.number < parameters.transmissions:
         for index in range(parameters.cases):
-            _write_transmission(run, state.output.transmissions, -1, state.transitions[index])
+            _write_transmission(run, state.output.transmissions, -1, state.transitions[index], -1)
 
 
 @helper
-def record_transmission(state: State, source: int, target: Index) -> None:
+def record_transmission(state: State, source: int, target: Index, layer: int) -> None:
     run = state.run
     if run.number < state.parameters.transmissions:
-        _write_transmission(run, state.output.transmissions, source, target)
+        _write_transmission(run, state.output.transmissions, source, target, layer)
+    if state.parameters.counts_layers:
+        state.output.layers[run.number - run.first, layer].infections += 1
     if state.parameters.individuals:
         sums = state.output.individuals[source]
         sums.offspring += 1
@@ -92,6 +106,16 @@ def record_infection(state: State, person: Index, before: int) -> None:
         group = output.groups[run.number - run.first, output.group_of[person]]
         group.attack_rate += 1
         group.index_cases += run.step < 0
+
+
+@helper
+def record_transition(state: State, person: Index, new: int, infected: bool) -> None:
+    series, first = state.output.group_series, state.parameters.stage_column
+    if len(series.sizes):
+        group_series.add(series, person, first + state.stages[state.stage[person]].column, -1)
+        group_series.add(series, person, first + state.stages[new].column, 1)
+        group_series.add(series, person, state.stages[new].flow_column, 1)
+        group_series.add(series, person, 2, int(infected and state.run.step >= 0))
 
 
 @rare_helper
@@ -119,9 +143,15 @@ def _write_series(state: State, step: int) -> None:
     """The row for the start of a step. Nothing may have changed since, or be yet to change."""
     parameters, run = state.parameters, state.run
     row = state.output.series[run.series]
-    _write_counts(state.stages, row[3 + (parameters.detections_column > 0) :])
+    _write_counts(state.stages, row[parameters.stage_column :])
     row[0], row[1], row[2] = run.number, step, run.infections - run.series_infections
+    for stage in state.stages:
+        if stage.flow_column:
+            row[stage.flow_column] = stage.entered - stage.series_entered
+            stage.series_entered = stage.entered
     state.reactions.write_series(state, row, step)
+    if len(state.output.group_series.sizes):
+        group_series.write(state.output.group_series, run.series, run.number, step)
     run.series_infections, run.last_series_step = run.infections, step
     if len(state.comparison.series):  # the row is not kept
         compare(state.comparison, run, row, parameters.every, False)
@@ -178,6 +208,9 @@ def finish_run(state: State) -> None:
     outcome.index_offspring = run.index_offspring / parameters.cases
     outcome.generation_time = run.generation_steps / run.generations if run.generations else np.nan
     state.reactions.write_outcomes(state, outcome)
+    for number in range(state.output.stages.shape[1]):
+        sums = state.output.stages[run.number - run.first, number]
+        sums.total, sums.peak = state.stages[number].entered, state.stages[number].peak
     if run.number < parameters.curves and run.last_curve_step < outcome.duration:
         _write_curve(run, state.stages, state.output.curves, True)
     if parameters.every and run.last_series_step < run.step:

@@ -27,12 +27,14 @@ def redraw(state_tuple: State, sampler_tuple: Any, ends: np.ndarray) -> None:
             end = event_queue.release_page(queue, end)
     event_queue.clear(queue.wheels)
     queue.location[:] = -1
+    run.factors_changed = True
     run.step -= 1  # a stage is entered at the end of the step before
     for person in range(len(ends)):
         status, number = state.status[person], np.int64(state.stage[person])
         if not status & EVER_INFECTED:
             continue
-        stage, until, due, position = state.stages[number], ends[person], NEVER, -1.0
+        stage = state.courses[sampler.first_course(state, person) + number]
+        until, due, position = ends[person], NEVER, -1.0
         if stage.shape == 0:
             until = min(run.step + draw_duration(stage.scale, 0.0, state.random), NEVER)
         sampler.enter_stage(state, person, status, until)

@@ -106,9 +106,11 @@ def _reset(state: State) -> None:
     reset_rows(state.stage, state.to_reset, run.to_reset)
     reset_rows(state.behaviors.history, state.to_reset, run.to_reset)
     event_queue.clear(state.queue.wheels)
-    run.to_reset = run.log = run.ever_infected = run.infections = run.exhausted = 0
+    run.to_reset = run.log = run.ever_infected = run.infections = 0
+    run.exhausted = run.factors_changed = False
     for number in range(len(stages)):
-        stages[number].count = 0
+        stage = stages[number]
+        stage.count = stage.entered = stage.peak = stage.series_entered = 0
     stages[SUSCEPTIBLE].count = parameters.n - parameters.immune
     stages[len(stages) - 1].count = parameters.immune
     for number in range(len(state.behaviors.rows)):
@@ -142,9 +144,9 @@ def seed_run(state: State) -> None:
             taken += status[person] != 0
 
     run.offset, case = _draw_start(parameters, inputs, status, random)
-    run.end = min(
-        parameters.steps, parameters.steps if parameters.repeats else parameters.period - run.offset
-    )
+    run.end = parameters.steps
+    if not parameters.repeats:
+        run.end = min(run.end, max(parameters.record_end - run.offset, 0))
     cases = state.transitions[: parameters.cases]
     if inputs.named:
         for index in range(parameters.cases):

@@ -6,6 +6,7 @@ import numpy as np
 
 from epiwary.engine.core.distance import Comparison
 from epiwary.engine.core.event_queue import EventQueue
+from epiwary.engine.core.group_series import GroupSeries
 from epiwary.jit.compiling import Index, Record, helper
 
 NEVER = 1 << 62  # a step that no run reaches
@@ -45,6 +46,7 @@ PARAMETERS = np.dtype(
         ("counts_visible", "i8"),  # whether contacts with the visibly ill go into exposures
         ("counts_contacts", "i8"),  # whether contacts with everyone else are counted too
         ("needs_contacts", "i8"),  # whether reactions need every contact that takes place
+        ("talks", "i8"),  # whether awareness spreads along them
         ("thins", "i8"),  # whether anyone's susceptibility can be below the largest
         ("susceptibility_varies", "i8"),  # whether it differs between stages
         ("looks_back", "i8"),  # whether contacts are counted on demand, and not as they happen
@@ -61,21 +63,28 @@ PARAMETERS = np.dtype(
         ("half", "i8"),  # steady prevalence counts the states after this step
         ("most_infected", "i8"),
         ("period", "i8"),  # the steps of a record; 1 on other networks
+        ("record_end", "i8"),  # of the shortest record that does not repeat, or `NEVER`
         ("repeats", "i8"),
         ("first_step", "i8"),  # of the record, or how it is drawn
         # What is recorded:
         *integers("curves transmissions every individuals"),
         ("follows_stages", "i8"),  # whether changes of stage after extinction matter in all runs
+        ("makes_all_steps", "i8"),  # whether behaviors go on changing outcomes after extinction
+        ("closes", "i8"),  # whether any can keep people away until further notice
+        ("counts_layers", "i8"),  # whether infections are counted by layer
         ("follows_curves", "i8"),  # whether curves go on after extinction
         ("follows_awareness", "i8"),  # whether the series' count of the aware does
-        ("records_people", "i8"),  # whether `individuals` or `groups` is
+        ("records_people", "i8"),  # whether `individuals`, `groups` or `group_series` is
+        ("stage_column", "i8"),  # where the stages begin in the series
         *integers("detections_column aware_column absent_column"),  # in the series; 0 if none
     ]
 )
-# A row for each stage. The last is for those who are immune from the start.
+# A row for each stage. The last is for those who are immune from the start. `State.courses` has
+# such rows for each stratum, of which only those on the duration and the next stage are read.
 STAGE = np.dtype(
     [
         ("count", "i8"),  # of the people in it
+        *integers("entered peak"),  # in this run: the entries into it, and its largest count
         ("flags", "i8"),  # their status
         ("next", "i8"),  # the next stage; negative if it is drawn or there is none
         ("scale", "f8"),  # of the duration; infinite if no event ends the stage
@@ -89,6 +98,8 @@ STAGE = np.dtype(
         ("transient", "i8"),  # whether a run that follows stages waits for people to leave it
         ("branches", "i8"),  # where pairs of a cumulative probability and a stage begin, or -1
         ("column", "i8"),  # among the counts in curves and series
+        ("flow_column", "i8"),  # of its entries in the series; 0 unless it is counted
+        ("series_entered", "i8"),  # the entries that the series has so far
     ]
 )
 RUN = np.dtype(
@@ -103,6 +114,7 @@ RUN = np.dtype(
         ("key", "u8"),  # of this run's draws by counter
         ("finds_sources", "i8"),  # whether anything records who infected whom
         ("exhausted", "i8"),  # whether no contact can matter any more
+        ("factors_changed", "i8"),  # since the layered sampler drew its attempts
         ("hazard_left", "f8"),  # until the next hit among contacts that are visited one by one
         *integers("infectious visible active transient"),  # numbers of people
         *integers("ever_infected infections peak peak_step"),
@@ -175,6 +187,9 @@ class Output(NamedTuple):
     curves: np.ndarray
     transmissions: np.ndarray
     series: np.ndarray
+    group_series: GroupSeries
+    layers: np.ndarray  # by run and layer
+    stages: np.ndarray  # by run and stage, if any is counted
     groups: np.ndarray  # by run and group
     group_of: np.ndarray  # each person's group, or -1
     individuals: np.ndarray
@@ -186,6 +201,7 @@ class State(NamedTuple):
     random: Record
     detail_random: Record  # for what is drawn only to be recorded, so that this changes no outcome
     stages: np.ndarray
+    courses: np.ndarray  # its first rows are `stages`
     constants: np.ndarray  # lists of numbers, to which the other tables point
     status: np.ndarray
     stage: np.ndarray

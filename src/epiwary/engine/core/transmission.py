@@ -59,6 +59,18 @@ def propose_source(state: State, source: Index, target: Index, layer: int, time:
 
 
 @helper
+def target_probability(
+    state: State, sampler: Any, target: Index, layer: int, probability: float
+) -> float:
+    """A probability times the factors of the target's stage and precautions."""
+    if state.parameters.susceptibility_varies:
+        probability *= state.stages[state.stage[target]].susceptibility
+    if state.parameters.thins:
+        probability *= relative_susceptibility(state, sampler, np.int64(target), layer)
+    return probability
+
+
+@helper
 def add_hit(
     state: State,
     sampler: Any,
@@ -71,14 +83,10 @@ def add_hit(
 ) -> None:
     """A contact that takes place, with someone who can be infected. `probability` has all factors
     but the target's. This step's contacts must have been counted."""
-    parameters, run = state.parameters, state.run
+    run = state.run
     if state.status[target] & NEWLY_INFECTED and not run.finds_sources:
         return
-    if parameters.susceptibility_varies:
-        probability *= state.stages[state.stage[target]].susceptibility
-    if parameters.thins:
-        probability *= relative_susceptibility(state, sampler, np.int64(target), layer)
-    probability = min(probability, 1.0)
+    probability = min(target_probability(state, sampler, target, layer, probability), 1.0)
     if _infects(probability, weight, draw):
         infect(state, target)
         if run.finds_sources:
@@ -136,5 +144,5 @@ def settle_exposures(state: State, sampler: Any) -> None:
         exposure = state.exposures[uint64(index)]
         status[exposure.person] &= ~HAS_EXPOSURE
         if status[exposure.person] & NEWLY_INFECTED:
-            recorders.record_transmission(state, exposure.source, exposure.person)
+            recorders.record_transmission(state, exposure.source, exposure.person, exposure.layer)
     run.effort += run.exposures

@@ -63,6 +63,7 @@ def _fields(behavior: Behavior, setup: Setup) -> dict[str, Any]:
         "start": start,
         "stop": NEVER if stop is None else stop,
         "on": True,
+        "layers": -1 if behavior.layers is None else setup.model._layer_mask(behavior.layers),
         "protects": hasattr(module, "susceptibility") or hasattr(module, "reacting_factor"),
         "changes_contacts": hasattr(module, "change_contacts"),
     }

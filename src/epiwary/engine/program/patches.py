@@ -75,6 +75,10 @@ def can_patch(model: Model, path: str) -> bool:
         initial = model.initial
         is_share = isinstance(initial.immune, float) and initial.immune_order == "random"
         return others == ["at"] or (is_share and initial.who is None)
+    if first == "network":
+        return others[:1] == ["layers"] and others[-1] == "transmission"
+    if any(path.startswith(f"{by}.") for by in model.disease._by_person()):
+        return False
     return first == "disease" or (first == "behaviors" and others[1:2] != ["information"])
 
 

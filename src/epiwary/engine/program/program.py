@@ -12,6 +12,7 @@ from epiwary.engine.core.behaviors.registry import MODULES
 from epiwary.engine.core.state import NEVER
 from epiwary.engine.program import patches, selections
 from epiwary.engine.program.behavior_table import behavior_table, fewest_people
+from epiwary.engine.program.layer_table import layer_table, transmissions
 from epiwary.engine.program.patches import Number, Patch, is_array
 from epiwary.engine.program.sampler_choice import choose_sampler
 from epiwary.engine.program.stage_table import leaving_probability, stage_table
@@ -20,6 +21,7 @@ from epiwary.engine.target import Target
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.behaviors.reactions import SymptomTesting
+from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
 from epiwary.model.diseases.stages import Disease
 from epiwary.model.model import Model
 
@@ -28,7 +30,7 @@ class Program:
     """The tables for a model, or for a batch of runs that differ by `arrays` at some of its paths.
 
     `patches.py` describes such arrays. Runs are compared with the `target`, if there is one.
-    `general=True` uses a general sampler where a tuned one would be chosen.
+    `general=True` uses a general sampler where a tuned one would be chosen; or it names one.
     """
 
     def __init__(
@@ -36,7 +38,7 @@ class Program:
         model: Model,
         request: Request,
         *,
-        general: bool = False,
+        general: bool | str = False,
         arrays: Mapping[Any, np.ndarray] | None = None,
         target: Target | None = None,
     ) -> None:
@@ -60,6 +62,11 @@ class Program:
         reduces = self.sampler == "event_driven" and self.behaviors.setup.reduces
         self.keeps_past = self.looks_back or reduces
         self.stages = stage_table(model, self.numbers, limited=request.steps is not None)
+        self.layers = None
+        if self.sampler == "layered":
+            self.layers = layer_table(model, self.behaviors, len(self.stages.constants))
+            self.stages.constants.extend(transmissions(model, self.numbers))
+            self.behaviors.setup.reacts |= self.layers.has_full_pass  # to spare a kernel
         self.recovery_in_pass = self._recovery_in_pass() if self.sampler == "dense" else 0.0
 
         self.selections: list[selections.Selection] = []
@@ -69,6 +76,20 @@ class Program:
         table = np.zeros(1, state.PARAMETERS)
         self.parameter_patches = patches.fill(table, 0, self._parameters())
         self.parameters = table[0]
+
+    @property
+    def kernel_kind(self) -> tuple[Any, ...]:
+        """Programs of one kind share the kernel of single runs."""
+        layers, setup = self.layers, self.behaviors.setup
+        parts = layers and (layers.has_full_pass, layers.drawn, setup.traced_steps > 0)
+        return self.sampler, setup.reacts, parts
+
+    @property
+    def lists_sources(self) -> bool:
+        """Whether the layered sampler needs a list of the infectious."""
+        flags = (self.parameters[name] for name in ("cancels", "counts_layers", "individuals"))
+        changes = self.target is not None or self.behaviors.rows["has_factors"].any()
+        return bool(changes or self.request.transmissions or any(flags))
 
     def _add(self, selection: selections.Selection | None) -> int:
         if selection is None:
@@ -131,17 +152,20 @@ class Program:
         ]
         differ = any(map(is_array, susceptibilities)) or len({*susceptibilities} - {0}) > 1
         steps, most = request.steps or NEVER, request.max_attack_rate
+        logs = self.layers.rows["logged"].any() if self.layers else self.logs_contacts
+        closes = rows["closes"].any()
         columns = recording.series_columns(model) if request.every else ()
         return dict(
             n=network.n,
-            probabilities_differ=self.stages.levels > 1,
+            probabilities_differ=self.stages.levels > 1 or self.layers is not None,
             mode=self.mode,
             # A contact history matters only for those who can be infected later.
             ignored=0 if graph.reinfects and setup.history_columns else state.NOT_SUSCEPTIBLE,
             lost=0 if graph.reinfects else state.NOT_SUSCEPTIBLE | state.NEWLY_INFECTED,
             counts_visible=table.counts_visible,
             counts_contacts=table.counts_contacts,
-            needs_contacts=setup.needs_contacts or self.logs_contacts,
+            needs_contacts=setup.needs_contacts or logs,
+            talks=rows["talks"].any(),
             thins=differ or rows["protects"].any(),
             susceptibility_varies=differ,
             looks_back=self.looks_back,
@@ -160,14 +184,19 @@ class Program:
             most_infected=network.n + 1 if most is None else fewest_people(most, network.n),
             period=network._period,
             repeats=network._repeats,
+            record_end=min(NEVER if each._repeats else each._period for each in network._parts),
             curves=request.curves,
             transmissions=request.transmissions,
             every=request.every or 0,
             individuals=request.individuals,
-            follows_stages=request.every is not None or model._has(SymptomTesting),
+            follows_stages=any([request.every, model._has(SymptomTesting), graph.counted, closes]),
+            makes_all_steps=request.steps is not None and (closes or setup.makes_all_steps),
+            closes=closes,
+            counts_layers=bool(recording.layer_names(model)),
             follows_curves=isinstance(model.disease, Disease),
             follows_awareness="aware" in columns and request.steps is not None,
-            records_people=request.individuals or request.by is not None,
+            records_people=any([request.individuals, request.by, request.series_by]),
+            stage_column=recording.series_columns(model).index(SUSCEPTIBLE),
             **self._seeding(),
             **{
                 f"{name}_column": columns.index(name)

@@ -18,6 +18,7 @@ from epiwary.model.behaviors.protective import FadingAwareness
 from epiwary.model.diseases.durations import mean_steps
 from epiwary.model.features import kind, settings
 from epiwary.model.model import Model
+from epiwary.model.people.personal import FACTORS
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.base import Network
 from epiwary.networks.distributions import PowerLaw
@@ -129,8 +130,9 @@ _SHARED = {
     *features.INITIAL,
     *features.ADOPTION,
     *settings("Request", "steps", "max_attack_rate", "posterior", "uncertain", "runs_per_draw"),
-    *settings("Request", "curves", "transmissions", "every", "by", "individuals"),
+    *settings("Request", "curves", "transmissions", "every", "by", "individuals", "series_by"),
     "SIS.immediate_reinfection",
+    "Stage.counted",
     "ActivityReduction",
     "FadingAwareness",
     "Isolation",
@@ -146,6 +148,23 @@ _SHARED = {
 }
 _STATIC = {*_SHARED, "Static", "Request.runs_per_network"}
 _ACTIVITY = {*_SHARED, *features.ACTIVITY_DRIVEN, "SocialBubbles"}
+_LAYERED = {
+    *_STATIC,
+    *_ACTIVITY,
+    "Recorded",
+    *kind("Layers", "layers=Layer"),
+    *settings("Layer", "transmission", "days", "per"),
+    *(f"Layer.network={each}" for each in ("Static", "Recorded", "ActivityDriven")),
+    *settings("Layer", "network=Groups", "network=Mixing"),
+    *kind("Groups", "contacts"),
+    *kind("Mixing", "by"),
+    *settings("By", "values", "default", "values=Duration", "default=Duration"),
+    *settings("Stage", "duration=By", "then=By"),
+    *(f"Model.{name}{each}" for name in FACTORS for each in ("", "=By", "=Gamma")),
+    "Gamma.mean",
+    *kind("TransmissionChange", "susceptibility", "infectiousness"),
+    *("Closure", "Behavior.layers", "ContactTracing.through"),
+}
 # The first that covers a model, and whose conditions hold, runs it.
 SAMPLERS = {
     "dense": Sampler(_STATIC, (_dense_supports, _is_dense)),
@@ -157,6 +176,7 @@ SAMPLERS = {
         (_activity_event_driven_supports, _has_large_outside),
     ),
     "activity_general": Sampler({*_ACTIVITY, "Request.runs_per_network"}),
+    "layered": Sampler(_LAYERED),
 }
 
 
@@ -210,7 +230,7 @@ def choose_sampler(
     request: Request,
     table: BehaviorTable,
     *,
-    general: bool = False,
+    general: bool | str = False,
     disease_varies: bool = False,
 ) -> Choice:
     """The dense sampler keeps the disease's numbers to itself, so they cannot vary by run."""
@@ -219,6 +239,7 @@ def choose_sampler(
         name
         for name, (covered, conditions) in SAMPLERS.items()
         if not (general and conditions)
+        and (name == general or not isinstance(general, str))
         and not (name == "dense" and disease_varies)
         and features.covers(covered, model, request)
         and all(holds(model, table) for holds in conditions)

@@ -127,7 +127,7 @@ def _person_at(hazards: Hazards, low: int, high: int, share: float) -> int:
 @helper
 def _activity(sampler: ActivityEventDriven, state: State, person: int) -> tuple[float, float]:
     """The share of a person's activity that remains, and the chance that a link stays inside."""
-    remaining, within = contact_change(state.behaviors, state.status, state.run.step, person)
+    remaining, within = contact_change(state, state.run.step, person, 0)
     low, high = bounds_of(sampler.population, person)
     if high - low == 1 or high - low == sampler.population.n:
         return remaining, 1.0 if high - low > 1 else 0.0

@@ -17,7 +17,7 @@ from epiwary.jit.activity_driven import (
     StepContacts,
     Ties,
 )
-from epiwary.jit.compiling import Record, helper, record
+from epiwary.jit.compiling import Record, frozen, helper, int64, record
 from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import GENERATOR, reseed, uniform
 
@@ -32,6 +32,9 @@ class ActivityGeneral(NamedTuple):
     warmup: Record
     runs_per_network: int
     shared_random: Record  # draws the contacts where runs share them
+    layer: int
+    positions: np.ndarray  # of its people among the model's; empty if they are the same
+    activity: np.ndarray  # empty, unless behaviors can raise it and so `classes` has all active
 
     def begin_run(self, state: State) -> None:
         activity_driven.forget_ties(self.ties, self.links)
@@ -41,7 +44,7 @@ class ActivityGeneral(NamedTuple):
         while state.run.effort < EFFORT and activity_driven.add_ties(self.ties, self.links):
             if self.warmup.made == self.warmup.steps:
                 return True
-            _draw_links(self, state, -1)  # no behavior is in force before step 0
+            draw_links(self, state, -1)  # no behavior is in force before step 0
             self.warmup.made += 1
         return False
 
@@ -49,26 +52,37 @@ class ActivityGeneral(NamedTuple):
         return state.run.step
 
     def draw_contacts(self, state: State) -> None:
-        _draw_links(self, state, state.run.step)
+        draw_links(self, state, state.run.step)
         count_links(state, self.links)
         visit_links(state, self, self.links, False)
 
     def offer_sources(self, state: State) -> None:
         visit_links(state, self, self.links, True)
 
+    def with_room(self) -> "ActivityGeneral":
+        return self._replace(ties=activity_driven.with_room(self.ties, self.links))
+
 
 @helper
-def _draw_links(sampler: ActivityGeneral, state: State, step: int) -> None:
+def position_of(sampler: ActivityGeneral, person: int) -> int:
+    return int64(sampler.positions[person] if len(sampler.positions) else person)
+
+
+@helper
+def draw_links(sampler: ActivityGeneral, state: State, step: int) -> None:
     population, links, random = sampler.population, sampler.links, state.random
     shared = sampler.runs_per_network > 1
     if shared:  # seeded for each step, so that a run whose behaviors differ keeps the same contacts
         random, network = sampler.shared_random, state.run.number // sampler.runs_per_network
-        reseed(random, state.inputs.key, network, FIRST_STREAM + sampler.warmup.made + max(step, 0))
+        stream = FIRST_STREAM + sampler.warmup.made + max(step, 0) + (sampler.layer << 48)
+        reseed(random, state.inputs.key, network, stream)
     count = activity_driven.draw_active(sampler.classes, links, random)
     for index in range(count):
         activity_driven.prefetch_ties(sampler.ties, links, index, count)
         person = links.active[index]
-        remaining, within = contact_change(state.behaviors, state.status, step, person)
+        remaining, within = contact_change(state, step, position_of(sampler, person), sampler.layer)
+        if len(sampler.activity):
+            remaining *= sampler.activity[person]
         active, before = (
             remaining == 1 or uniform(state.random) < remaining,
             links.progress.contacts,
@@ -112,9 +126,20 @@ def activity_general_sampler(
     population: Population,
     classes: ActivityClasses,
     runs_per_network: int,
+    layer: int = 0,
+    positions: np.ndarray | None = None,
+    activity: np.ndarray | None = None,
 ) -> ActivityGeneral:
     warmup = record(np.dtype([("steps", "i8"), ("made", "i8")]), steps=network.warmup)
-    ties, links = activity_driven.empty_ties(network), activity_driven.empty_links(network)
     return ActivityGeneral(
-        population, classes, ties, links, warmup, runs_per_network, record(GENERATOR)
+        population,
+        classes,
+        activity_driven.empty_ties(network),
+        activity_driven.empty_links(network, all_active=activity is not None),
+        warmup,
+        runs_per_network,
+        record(GENERATOR),
+        layer,
+        frozen(positions, np.int32),
+        frozen(activity, float),
     )

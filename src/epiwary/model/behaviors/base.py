@@ -31,6 +31,7 @@ class Behavior(Component):
     _one_share: ClassVar[str] = "only protects the susceptible"
     # The settings that are durations, besides `start` and `stop`, each with its fewest steps.
     _durations: ClassVar[dict[str, int]] = {}
+    _closes: ClassVar[bool] = False  # whether it can keep people away until further notice
     # The settings that name layers.
     _layer_settings: ClassVar[tuple[str, ...]] = ("layers",)
     # When step 0 begins. A model with a `start_date` sets it on its own copy.

@@ -189,6 +189,7 @@ class Closure(Behavior):
         ('school',)
     """
 
+    _closes: ClassVar[bool] = True
     _one_share: ClassVar[str] = "has one set of adopters"
 
 

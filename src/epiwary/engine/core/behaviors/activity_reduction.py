@@ -1,6 +1,6 @@
 """`ActivityReduction`.
 
-On recorded and static networks, a hash of the step and the pair decides whether a contact takes
+On recorded and static networks, a hash of the step, layer and pair decides whether a contact takes
 place. So a sampler that skips contacts can find out later, from who was visibly ill and whether
 triggers were on. That past is known in full if nobody is visibly ill twice. The number of visibly
 ill then changes at most twice for each person, and a trigger switches no more often.
@@ -20,7 +20,7 @@ FIELDS = {"susceptible": "f8", "infectious": "f8", "trigger_steps": "i8"}
 
 
 def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
-    setup.reduces = True
+    setup.reduced_layers |= setup.model._layer_mask(behavior.layers)
     return {}
 
 
@@ -45,12 +45,14 @@ def on_prevalence(state: State, row: Record) -> None:
 
 
 @helper
-def contact_draw(run: Record, step: int, first: Index, second: Index, mutual: bool) -> float:
+def contact_draw(
+    run: Record, step: int, first: Index, second: Index, mutual: bool, layer: int
+) -> float:
     """A contact takes place if this is below the mean of its two people's remaining activity."""
     low, high = np.int64(first), np.int64(second)
     if mutual:
         low, high = min(low, high), max(low, high)
-    return as_uniform(hashed(hashed(run.key, step), uint64(low << 32 | high)))
+    return as_uniform(hashed(hashed(run.key + uint64(layer), step), uint64(low << 32 | high)))
 
 
 @helper
@@ -89,4 +91,4 @@ def was_canceled(
         if row.changes_contacts and _was_on(behaviors, run, row, step):
             one *= _past_factor(behaviors, row, step, first)
             other *= _past_factor(behaviors, row, step, second)
-    return contact_draw(run, step, first, second, mutual) >= (one + other) / 2
+    return contact_draw(run, step, first, second, mutual, 0) >= (one + other) / 2

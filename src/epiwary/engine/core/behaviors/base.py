@@ -16,12 +16,19 @@ class Setup:
     history_columns: int = 0  # of `BehaviorState.history`
     memory_columns: int = 0  # of `Reactions.memory`, after those that all reactions share
     information: list[tuple[Any, bool]] = dataclasses.field(default_factory=list)
-    reduces: bool = False  # whether any cancels contacts by reduced activity
     reacts: bool = False  # whether any needs the code of reactions
     needs_contacts: bool = False  # whether any needs every contact that takes place
     absences: list[int] = dataclasses.field(default_factory=list)  # their durations
     traced_steps: int = 0  # the longest window of tracing
+    traced_layers: int = 0  # a bit for each through which any traces
+    reduced_layers: int = 0  # and for each in which any reduces activity
+    raises_activity: bool = False  # whether any can multiply it by more than 1
+    makes_all_steps: bool = False  # whether any goes on changing outcomes after extinction
     counted_steps: int = 0  # the longest in which any counts contacts, the present step included
+
+    @property
+    def reduces(self) -> bool:
+        return self.reduced_layers != 0
 
     def add_history(self, columns: int) -> int:
         """Reserve columns of floats for each person, and give the first."""

@@ -16,12 +16,11 @@ from epiwary.engine.core.behaviors.reaction_state import (
     ABSENCE,
     BINS,
     PairIndex,
-    begin_absence,
     first_present,
     schedule,
 )
 from epiwary.engine.core.state import BehaviorState, State, mark_for_reset
-from epiwary.jit.compiling import Record, helper, rare_helper
+from epiwary.jit.compiling import Record, helper, int64, rare_helper
 from epiwary.jit.randomness import uniform
 from epiwary.jit.searching import first_above
 
@@ -31,17 +30,20 @@ FIELDS = {
     "probability": "f8",
     "delay": "i8",
     "min_contacts": "f8",
+    "through": "i8",
 }
 REACTS = True
 # A person's columns: 1 + the step in which they were last traced, and a sum of weights, as a float.
 _TRACED, _WEIGHT = range(2)
-_ROUNDING = 1 - 1e-12  # ten contacts of weight 0.1 count as one
+ROUNDING = 1 - 1e-12  # ten contacts of weight 0.1 count as one
 
 
 def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
     window = int(np.max(behavior._steps("window", setup.model.step_seconds)))
     setup.traced_steps = max(setup.traced_steps, window)
-    return {"column": setup.add_memory(2)}
+    through = setup.model._layer_mask(behavior.through)
+    setup.traced_layers |= through
+    return {"column": setup.add_memory(2), "through": through}
 
 
 @helper
@@ -87,7 +89,7 @@ def _list_partners(
         )
         other, weight = pairs.other[first_pair + pair], 0.0
         lap, step, index = first_lap, first_present(absences[other], start), -1
-        while weight < row.min_contacts * _ROUNDING and step < stop:
+        while weight < row.min_contacts * ROUNDING and step < stop:
             if index < 0:  # search for the first contact from `step` on
                 if step - lap >= period:
                     lap += (step - lap) // period * period
@@ -102,59 +104,80 @@ def _list_partners(
                 weight += pairs.weight[index] if len(pairs.weight) else 1.0
             index = index + 1 if step == met else -1
         found[count] = other
-        count += weight >= row.min_contacts * _ROUNDING
+        count += weight >= row.min_contacts * ROUNDING
     run.effort += pairs.start[person + 1] - first_pair
     return count
 
 
+@helper
+def add_weight(
+    weights: np.ndarray, found: np.ndarray, count: int, other: int, weight: float
+) -> int:
+    """Gives the number of partners that are then listed."""
+    is_new = weights[other] == 0 and weight > 0
+    found[count] = other
+    weights[other] += weight
+    return count + is_new
+
+
 @rare_helper
-def _list_logged(
+def _add_logged(
     log: np.ndarray,
-    latest: int,
+    place: int,
     oldest: int,
     weights: np.ndarray,
     row: Record,
     run: Record,
     found: np.ndarray,
 ) -> int:
-    """The same from the log, whose entries above `oldest` are kept. `weights` is left all zero."""
+    """From the log, whose entries above `oldest` are kept."""
     count = 0
-    for summing in (True, False):
-        place = latest
-        while place > oldest and log[(place - 1) & (len(log) - 1)].step >= run.step - row.window:
-            entry = log[(place - 1) & (len(log) - 1)]
-            if summing:
-                weights[entry.other] += entry.weight
-            else:
-                found[count] = entry.other
-                count += weights[entry.other] >= row.min_contacts * _ROUNDING
-                weights[entry.other] = 0
-            place = entry.previous
-            run.effort += 1
+    while place > oldest and log[(place - 1) & (len(log) - 1)].step >= run.step - row.window:
+        entry = log[(place - 1) & (len(log) - 1)]
+        if row.through >> entry.layer & 1:
+            count = add_weight(weights, found, count, int64(entry.other), entry.weight)
+        place = entry.previous
+        run.effort += 1
+    return count
+
+
+@helper
+def add_logged(
+    reactions: Any, run: Record, row: Record, person: int, weights: np.ndarray, found: np.ndarray
+) -> int:
+    latest = reactions.memory[person, reactions.totals.log_column]
+    return _add_logged(reactions.log, latest, reactions.totals.log_start, weights, row, run, found)
+
+
+@helper
+def add_contacts(
+    state: State, row: Record, person: int, weights: np.ndarray, found: np.ndarray
+) -> int:
+    reactions, run, totals = state.reactions, state.run, state.reactions.totals
+    if totals.traced_steps:
+        return add_logged(reactions, run, row, person, weights, found)
+    first = totals.absence_column
+    absences = reactions.memory[:, first : first + 2 * totals.past_absences]
+    count = _list_partners(
+        reactions.pairs, absences, state.behaviors, row, run, state.parameters, person, found
+    )
+    for other in found[:count]:
+        weights[other] = row.min_contacts
     return count
 
 
 @helper
 def on_detection(state: State, row: Record, person: int) -> None:
-    reactions, run = state.reactions, state.run
-    totals, memory = reactions.totals, reactions.memory
+    reactions, run, memory = state.reactions, state.run, state.reactions.memory
     if not in_force(state.behaviors, row, run.step, person) or row.window == 0:
         return
     found = state.exposure_index  # unused until this step's contacts are drawn
-    if totals.traced_steps:
-        weights = memory.view(np.float64)[:, row.column + _WEIGHT]
-        latest = memory[person, totals.log_column]
-        count = _list_logged(reactions.log, latest, totals.log_start, weights, row, run, found)
-    else:
-        absences = memory[
-            :, totals.absence_column : totals.absence_column + 2 * totals.past_absences
-        ]
-        count = _list_partners(
-            reactions.pairs, absences, state.behaviors, row, run, state.parameters, person, found
-        )
-    for other in found[:count]:
+    weights = memory.view(np.float64)[:, row.column + _WEIGHT]
+    for other in found[: reactions.add_contacts(state, row, person, weights, found)]:
+        weight, weights[other] = weights[other], 0.0
         if (
-            memory[other, row.column + _TRACED] <= run.step
+            weight >= row.min_contacts * ROUNDING
+            and memory[other, row.column + _TRACED] <= run.step
             and adopts(state.behaviors, row, other, False)
             and uniform(state.random) < row.probability
         ):
@@ -163,4 +186,4 @@ def on_detection(state: State, row: Record, person: int) -> None:
             if row.delay:
                 schedule(reactions, row, ABSENCE, other, run.step + row.delay, row.duration, 0.0)
             else:
-                begin_absence(state, other, row.duration)
+                reactions.begin_absence(state, row, int64(other), row.duration)

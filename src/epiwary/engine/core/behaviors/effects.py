@@ -40,7 +40,8 @@ def relative_susceptibility(state: State, sampler: Any, person: Index, layer: in
     product, exponent = 1.0, 0.0
     for number in range(len(behaviors.rows)):
         row = behaviors.rows[number]
-        if row.protects and not run.failed and in_force(behaviors, row, run.step, person):
+        acts = row.protects and row.layers >> layer & 1 and not run.failed
+        if acts and in_force(behaviors, row, run.step, person):
             seen = _seen(state, sampler, row, person)
             factor, caution = registry.susceptibility(state, row, person, seen)
             product *= factor * state.reactions.reacting_susceptibility(state, row, person)
@@ -49,14 +50,13 @@ def relative_susceptibility(state: State, sampler: Any, person: Index, layer: in
 
 
 @helper
-def contact_change(
-    behaviors: BehaviorState, status: np.ndarray, step: int, person: Index
-) -> tuple[float, float]:
+def contact_change(state: State, step: int, person: Index, layer: int) -> tuple[float, float]:
     """The share of a person's activity that remains, and their bubble's `within`, or else -1."""
-    activity, within = 1.0, -1.0
+    behaviors, status, within = state.behaviors, state.status, -1.0
+    activity = state.reactions.activity_factor(state, person, layer)
     for number in range(len(behaviors.rows)):
         row = behaviors.rows[number]
-        if row.changes_contacts and is_on(row, step):
+        if row.changes_contacts and row.layers >> layer & 1 and is_on(row, step):
             visible = is_visible(status, person)
             if adopts(behaviors, row, person, visible):
                 activity, within = registry.change_contacts(row, visible, activity, within)
@@ -64,18 +64,21 @@ def contact_change(
 
 
 @helper
+def survives(state: State, first: Index, second: Index, mutual: bool, layer: int) -> bool:
+    """Whether a recorded or static contact of this step does, in spite of reduced activity."""
+    step, low, high = state.run.step, np.int64(first), np.int64(second)
+    chance = contact_change(state, step, low, layer)[0]
+    chance += contact_change(state, step, high, layer)[0]
+    return contact_draw(state.run, step, low, high, mutual, layer) < chance / 2
+
+
+@helper
 def takes_place(state: State, first: Index, second: Index, mutual: bool) -> bool:
-    """Whether a recorded or static contact of this step does, in spite of absence and reduced
-    activity. The draw is a hash of the step and the pair, so every visit gets the same answer."""
+    """The same without layers, and in spite of absence too."""
     step, reactions = state.run.step, state.reactions
     if reactions.is_absent(first, step) or reactions.is_absent(second, step):
         return False
-    if not state.parameters.reduces:
-        return True
-    low, high = np.int64(first), np.int64(second)
-    chance = contact_change(state.behaviors, state.status, step, low)[0]
-    chance += contact_change(state.behaviors, state.status, step, high)[0]
-    return contact_draw(state.run, step, low, high, mutual) < chance / 2
+    return not state.parameters.reduces or survives(state, first, second, mutual, 0)
 
 
 @helper

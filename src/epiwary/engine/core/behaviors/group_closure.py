@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from epiwary.engine.core.behaviors.base import Setup, adopts, is_on
-from epiwary.engine.core.behaviors.reaction_state import OWN, begin_absence, schedule
+from epiwary.engine.core.behaviors.reaction_state import OWN, schedule
 from epiwary.engine.core.state import State, mark_for_reset
 from epiwary.jit.compiling import Record, helper
 
@@ -54,7 +54,7 @@ def on_detection(state: State, row: Record, person: int) -> None:
     reactions.totals.closures += 1
     for member in lists[start + 1 : start + 1 + int(lists[start])]:
         if adopts(state.behaviors, row, int(member), False):
-            begin_absence(state, int(member), row.duration)
+            reactions.begin_absence(state, row, int(member), row.duration)
     state.run.effort += int(lists[start])
 
 

@@ -1,7 +1,6 @@
 """`Isolation`."""
 
 from epiwary.engine.core.behaviors.base import in_force
-from epiwary.engine.core.behaviors.reaction_state import begin_absence
 from epiwary.engine.core.state import State
 from epiwary.jit.compiling import Record, helper
 
@@ -12,4 +11,4 @@ REACTS = True
 @helper
 def on_detection(state: State, row: Record, person: int) -> None:
     if in_force(state.behaviors, row, state.run.step, person):
-        begin_absence(state, person, row.duration)
+        state.reactions.begin_absence(state, row, person, row.duration)

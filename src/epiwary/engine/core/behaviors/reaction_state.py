@@ -27,6 +27,10 @@ TOTALS = np.dtype(
         ("events", "i8"),  # in the queue
         ("pending", "i8"),  # the detections and absences among them
         ("last_change", "i8"),  # the last step known in which the series' absent or aware change
+        *integers("steps_made absence_end"),  # the end of the last step made, and of all absences
+        ("switched", "i8"),  # whether a trigger has changed a row with `switches`
+        ("closes", "i8"),  # a bit for each layer that has been closed to anyone in this run
+        ("absent_layers", "i8"),  # and for each from which anyone has been absent
         ("most_events", "i8"),  # for which the queue has room, if one more step is to fit
         *integers("log_start log_end"),  # counted on through the ring and through all runs
         ("step_contacts", "i8"),  # the most entries that one step adds to the log
@@ -42,7 +46,9 @@ TOTALS = np.dtype(
     ]
 )
 # One end of a contact. `previous` is 1 + the same person's entry before it.
-CONTACT_ENTRY = np.dtype([("step", "i8"), ("previous", "i8"), ("other", "i8"), ("weight", "f8")])
+CONTACT_ENTRY = np.dtype(
+    [*integers("step previous"), ("other", "i4"), ("layer", "i4"), ("weight", "f8")]
+)
 
 
 class PairIndex(NamedTuple):
@@ -63,7 +69,7 @@ class ReactionState(NamedTuple):
     onsets: np.ndarray  # those who have fallen visibly ill at the end of the last step
     detected: np.ndarray  # those who are detected in this step
     busy: np.ndarray  # the record's steps that have contacts, for `days_missed`
-    pairs: PairIndex  # for tracing with the event-driven sampler
+    pairs: Any  # for tracing: the event-driven sampler's `PairIndex`, or the layered one's lists
     log: np.ndarray  # for tracing with a general one: a ring whose length is a power of two
 
 
@@ -91,6 +97,18 @@ def test_positive(reactions: Any, row: Record, person: int, step: int) -> None:
         schedule(reactions, row, DETECTION, person, step + row.delay, 0, 0.0)
     else:
         detect(reactions, person)
+
+
+@helper
+def log_entry(
+    reactions: Any, column: int, step: int, person: int, other: int, layer: int, weight: float
+) -> None:
+    """A person's column needs no reset: the entries of earlier runs lie before `log_start`."""
+    totals = reactions.totals
+    entry = reactions.log[totals.log_end & (len(reactions.log) - 1)]
+    entry.step, entry.other, entry.layer, entry.weight = step, other, layer, weight
+    entry.previous = reactions.memory[person, column]
+    reactions.memory[person, column] = totals.log_end = totals.log_end + 1
 
 
 @helper
@@ -123,9 +141,29 @@ def _busy_before(state: State, which: int, step: int) -> int:
 
 
 @helper
+def add_absence(state: State, person: int, steps: int, days: float) -> None:
+    totals, run, output = state.reactions.totals, state.run, state.output
+    totals.absence += steps
+    totals.days_missed += days
+    if len(output.group_of) and output.group_of[person] >= 0:
+        sums = output.groups[run.number - run.first, output.group_of[person]]
+        sums.absence += steps
+        sums.days_missed += days
+
+
+@helper
+def note_absence_end(state: State, stop: int) -> None:
+    """The series' count of the absent is that of the step before its own."""
+    totals, parameters = state.reactions.totals, state.parameters
+    totals.absence_end = max(totals.absence_end, stop)
+    if parameters.absent_column or parameters.closes:
+        totals.last_change = max(totals.last_change, stop + (parameters.absent_column > 0))
+
+
+@helper
 def begin_absence(state: State, person: int, duration: int) -> None:
     """From this step on. Absences that overlap join, and each counts in full as it begins."""
-    reactions, run, output = state.reactions, state.run, state.output
+    reactions, run = state.reactions, state.run
     totals, memory = reactions.totals, reactions.memory[person]
     start, stop = max(run.step, memory[ABSENT_UNTIL]), run.step + duration
     if stop <= start:
@@ -139,16 +177,10 @@ def begin_absence(state: State, person: int, duration: int) -> None:
             past[0] = run.step
         past[1] = stop
     memory[ABSENT_UNTIL] = stop
-    if state.parameters.absent_column:  # which counts the step before its own
-        totals.last_change = max(totals.last_change, stop + 1)
+    note_absence_end(state, stop)
     days = 0.0
     if totals.days_per_step:
         before = memory[BUSY_BEFORE] if start > run.step else _busy_before(state, 0, start)
         memory[BUSY_BEFORE] = _busy_before(state, 1, stop)
         days = (memory[BUSY_BEFORE] - before) * totals.days_per_step
-    totals.absence += stop - start
-    totals.days_missed += days
-    if len(output.group_of) and output.group_of[person] >= 0:
-        sums = output.groups[run.number - run.first, output.group_of[person]]
-        sums.absence += stop - start
-        sums.days_missed += days
+    add_absence(state, person, stop - start, days)

@@ -4,23 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from epiwary.engine.core import event_queue
-from epiwary.engine.core.behaviors import registry
+from epiwary.engine.core import event_queue, group_series
+from epiwary.engine.core.behaviors import contact_tracing, registry
 from epiwary.engine.core.behaviors.reaction_state import (
     ABSENCE,
     ABSENT_UNTIL,
     DETECTION,
+    OWN,
     POSITIVE,
     SWITCH,
     ReactionState,
     begin_absence,
     detect,
     first_present,
+    log_entry,
     schedule,
 )
 from epiwary.engine.core.seeding import reset_rows
 from epiwary.engine.core.state import NEVER, NEWLY_INFECTED, VISIBLE, State, is_visible
-from epiwary.jit.compiling import Record, helper
+from epiwary.jit.compiling import Index, Record, helper, int64
 
 
 class Reactions(ReactionState):
@@ -30,6 +32,7 @@ class Reactions(ReactionState):
         event_queue.clear(self.queue.wheels)
         totals.onsets = totals.events = totals.pending = totals.last_change = totals.visible = 0
         totals.detections = totals.series_detections = totals.closures = 0
+        totals.switched = totals.closes = totals.absent_layers = totals.absence_end = 0
         totals.absence = totals.days_missed = 0.0
         totals.log_start = totals.log_end
 
@@ -37,6 +40,10 @@ class Reactions(ReactionState):
         for number in range(len(state.behaviors.rows)):
             row = state.behaviors.rows[number]
             row.on = row.triggered = row.above == 0  # so it is always on without a trigger
+            row.in_force = False
+            if row.switches:  # so that the loop stops in these steps
+                for step in (row.start, row.stop):
+                    schedule(self, row, OWN, 0, step, 0, 0.0)
             registry.on_start(state, row)
 
     def reactions_fit(self, state: State) -> bool:
@@ -47,7 +54,7 @@ class Reactions(ReactionState):
         )
 
     def next_reaction(self, state: State, limit: int) -> int:
-        if self.totals.onsets:
+        if self.totals.onsets or self.totals.switched:
             return state.run.step
         # The bound is where a slot of the queue begins, which may be in the past.
         return max(event_queue.none_before(self.queue.wheels, limit), state.run.step)
@@ -60,26 +67,33 @@ class Reactions(ReactionState):
     def react(self, state: State) -> None:
         totals, rows, step = self.totals, state.behaviors.rows, state.run.step
         due = event_queue.earliest(self.queue, step + 1) == step
-        if not (due or totals.onsets):
+        if not (due or totals.onsets or totals.switched):
             return
         end = event_queue.take_slot(self.queue.wheels, 0, step & 63) if due else 0
         while end:
             for index in event_queue.page_before(self.queue, end):
                 _handle(state, self.queue.events[index])
             end = event_queue.release_page(self.queue, end)
+        state.reactions.before_tests(state)
         for number in range(len(rows)):
             registry.on_tests(state, rows[number])
         for person in self.detected[: totals.detected]:
+            column = state.parameters.detections_column
+            group_series.add(state.output.group_series, person, column, 1)
             for number in range(len(rows)):
-                registry.on_detection(state, rows[number], person)
+                registry.on_detection(state, rows[number], int64(person))
         totals.detections += totals.detected
-        totals.onsets = totals.detected = 0
+        state.reactions.after_detections(state)
+        totals.onsets = totals.detected = totals.switched = 0
 
     def absent_until(self, person: int) -> int:
         return self.memory[person, ABSENT_UNTIL]
 
     def is_absent(self, person: int, step: int) -> bool:
         return step < self.memory[person, ABSENT_UNTIL]
+
+    def is_absent_from(self, state: State, person: Index, layer: int) -> bool:
+        return state.run.step < self.memory[person, ABSENT_UNTIL]
 
     def keeps_absences(self) -> bool:
         return self.totals.past_absences > 0
@@ -91,21 +105,26 @@ class Reactions(ReactionState):
             > step
         )
 
-    def note_contact(
-        self, state: State, first: int, second: int, weight: float, mutual: bool
-    ) -> None:
-        if not state.parameters.needs_contacts:
-            return
-        for way in range(2):
-            if self.totals.traced_steps:
-                _log_contact(self, state.run.step, first, second, weight)
-            for number in range(len(state.behaviors.rows) if mutual or way == 0 else 0):
-                registry.on_contact(state, state.behaviors.rows[number], first, second, weight)
+    def begin_absence(self, state: State, row: Record, person: int, duration: int) -> None:
+        begin_absence(state, person, duration)
+
+    def add_contacts(
+        self, state: State, row: Record, person: int, weights: np.ndarray, found: np.ndarray
+    ) -> int:
+        return contact_tracing.add_contacts(state, row, person, weights, found)
+
+    def log_contact(self, state: State, first: int, second: int, layer: int, weight: float) -> None:
+        for _ in range(2 * (self.totals.traced_steps > 0)):
+            log_entry(self, self.totals.log_column, state.run.step, first, second, layer, weight)
             first, second = second, first
 
     def note_contacts(self, state: State, contacts: Any, low: int, high: int) -> None:
         for number in range(len(state.behaviors.rows)):
             registry.on_contacts(state, state.behaviors.rows[number], contacts, low, high)
+
+    def talk(self, state: State, speaker: int, listener: int, weight: float) -> None:
+        for number in range(len(state.behaviors.rows) * state.parameters.talks):
+            registry.on_contact(state, state.behaviors.rows[number], speaker, listener, weight)
 
     def reacting_susceptibility(self, state: State, row: Record, person: int) -> float:
         return registry.reacting_factor(state, row, person)
@@ -121,6 +140,7 @@ class Reactions(ReactionState):
 
     def note_prevalence(self, state: State) -> None:
         totals, run, log = self.totals, state.run, self.log
+        totals.steps_made = run.step
         while (
             totals.log_start < totals.log_end
             and log[totals.log_start & (len(log) - 1)].step < run.step - totals.traced_steps
@@ -142,11 +162,14 @@ class Reactions(ReactionState):
         absent = aware = 0
         for index in range(people if parameters.absent_column else 0):
             person = state.to_reset[index] if listed else index
-            absent += step > 0 and self.is_absent(person, step - 1)
+            if step > 0 and self.is_absent(person, step - 1):
+                group_series.add(state.output.group_series, person, parameters.absent_column, 1)
+                absent += 1
         for index in range(people if parameters.aware_column else 0):
             person, knows = state.to_reset[index] if listed else index, False
             for number in range(len(rows)):
                 knows |= registry.is_aware(self.memory, rows[number], person, step)
+            group_series.add(state.output.group_series, person, parameters.aware_column, int(knows))
             aware += knows
         for column, count in (parameters.absent_column, absent), (parameters.aware_column, aware):
             if column:
@@ -155,6 +178,7 @@ class Reactions(ReactionState):
 
     def write_outcomes(self, state: State, outcome: Record) -> None:
         totals, n = self.totals, state.parameters.n
+        state.reactions.end_absences(state)
         outcome.detections, outcome.closures = totals.detections, totals.closures
         outcome.absence, outcome.days_missed = totals.absence / n, totals.days_missed / n
 
@@ -170,7 +194,7 @@ def _handle(state: State, event: Record) -> None:
     elif event.tag == DETECTION:
         detect(state.reactions, event.person)
     elif event.tag == ABSENCE:
-        begin_absence(state, event.person, event.until)
+        state.reactions.begin_absence(state, row, int64(event.person), event.until)
     else:
         registry.on_event(state, row, event)
 
@@ -185,13 +209,4 @@ def _update_trigger(reactions: Reactions, row: Record, run: Record) -> None:
             schedule(reactions, row, SWITCH, 0, run.step + row.trigger_delay, int(triggered), 0.0)
         else:
             row.on = triggered
-
-
-@helper
-def _log_contact(reactions: Reactions, step: int, person: int, other: int, weight: float) -> None:
-    """A person's column needs no reset: the entries of earlier runs lie before `log_start`."""
-    totals = reactions.totals
-    entry = reactions.log[totals.log_end & (len(reactions.log) - 1)]
-    entry.step, entry.other, entry.weight = step, other, weight
-    entry.previous = reactions.memory[person, totals.log_column]
-    reactions.memory[person, totals.log_column] = totals.log_end = totals.log_end + 1
+            reactions.totals.switched |= row.switches

@@ -17,6 +17,7 @@ import numpy as np
 
 from epiwary.engine.core.behaviors import (
     activity_reduction,
+    closure,
     contact_awareness,
     contact_tracing,
     fading_awareness,
@@ -28,6 +29,7 @@ from epiwary.engine.core.behaviors import (
     social_bubbles,
     spreading_awareness,
     symptom_testing,
+    transmission_change,
     uniform_precaution,
 )
 from epiwary.engine.core.state import integers
@@ -36,13 +38,18 @@ from epiwary.jit.compiling import helper
 MODULES: tuple[Any, ...] = (
     uniform_precaution, contact_awareness, risk_perception, fading_awareness, precaution,
     activity_reduction, social_bubbles, spreading_awareness, symptom_testing, screening, isolation,
-    contact_tracing, group_closure,
+    contact_tracing, group_closure, transmission_change, closure,
 )  # fmt: skip
 
 _SHARED = [
     *integers("kind number start stop"),
     ("on", "i8"),  # 0 while its trigger is off
     ("adopters", "i8"),  # its selection, or -1 if everyone adopts
+    ("layers", "i8"),  # a bit for each in which it acts; all bits if it names none
+    ("has_factors", "i8"),  # whether it has the handlers for factors, at the end of this file
+    ("closes", "i8"),  # whether it has `stays_away`
+    ("switches", "i8"),  # whether those change as it comes into force or ends
+    ("in_force", "i8"),  # in this step; kept only if it `switches`
     ("protects", "i8"),  # whether it changes susceptibility
     ("changes_contacts", "i8"),
     ("sees_present", "i8"),  # whether it needs this step's contacts in `Seen`
@@ -90,3 +97,12 @@ reacting_factor = _dispatcher("reacting_factor", "state, row, person", "1.0")  #
 on_transition = _dispatcher("on_transition", "state, row, person, before")
 on_prevalence = _dispatcher("on_prevalence", "state, row")  # the visibly ill have changed in number
 is_aware = _dispatcher("is_aware", "memory, row, person, step", "False")
+
+# Only for the layered sampler. The others of these must not change, but where the behavior
+# `switches`, or `after_detections` gives True.
+after_detections = _dispatcher("after_detections", "state, row", "False")
+stays_away = _dispatcher("stays_away", "state, row, person", "False")
+source_factor = _dispatcher("source_factor", "state, row, person", "1.0")  # on infectiousness
+target_factor = _dispatcher("target_factor", "state, row, person", "1.0")  # on susceptibility
+largest_target_factor = _dispatcher("largest_target_factor", "state, row", "1.0")
+activity_factor = _dispatcher("activity_factor", "state, row, person", "1.0")

@@ -17,7 +17,7 @@ from epiwary.engine.core.behaviors.base import Setup
 from epiwary.engine.core.behaviors.reaction_state import OWN, schedule
 from epiwary.engine.core.rates import chance_of_any, draw_duration, spacing_of
 from epiwary.engine.core.state import NEVER, VISIBLE, State, is_visible, mark_for_reset
-from epiwary.jit.compiling import Record, helper
+from epiwary.jit.compiling import Record, helper, int64
 from epiwary.jit.randomness import exponential, uniform
 from epiwary.jit.searching import first_above
 
@@ -27,6 +27,7 @@ FIELDS = {
     "spacing": "f8",
     "forgetting_scale": "f8",
     "first_list": "i8",
+    "talks": "i8",
 }
 REACTS = True
 _FROM, _UNTIL, _HAS_EVENT = range(3)
@@ -37,6 +38,7 @@ def configure(behavior: Any, setup: Setup) -> dict[str, Any]:
     setup.needs_contacts |= on_contacts
     return {
         "column": setup.add_memory(3),
+        "talks": on_contacts,
         "first_list": -1
         if on_contacts
         else setup.add_information(behavior.information, by_speaker=True),
@@ -98,15 +100,25 @@ def on_transition(state: State, row: Record, person: int, before: int) -> None:
 
 
 @helper
+def speaks(state: State, row: Record, person: int) -> bool:
+    """For the row of any behavior: whether awareness spreads from a person to their contacts."""
+    return row.talks != 0 and is_aware(state.reactions.memory, row, person, state.run.step)
+
+
+@helper
+def hear(state: State, row: Record, listener: int) -> None:
+    if state.reactions.memory[listener, row.column + _UNTIL] <= state.run.step:
+        _become_aware(state, row, listener, _forgets(state, row, state.run.step + 1))
+
+
+@helper
 def on_contact(state: State, row: Record, speaker: int, listener: int, weight: float) -> None:
-    memory, step = state.reactions.memory, state.run.step
     if (
-        row.first_list < 0
-        and memory[listener, row.column + _UNTIL] <= step
-        and is_aware(memory, row, speaker, step)
+        state.reactions.memory[listener, row.column + _UNTIL] <= state.run.step
+        and speaks(state, row, speaker)
         and uniform(state.random) < chance_of_any(row.spread, weight)
     ):
-        _become_aware(state, row, listener, _forgets(state, row, step + 1))
+        hear(state, row, listener)
 
 
 @helper
@@ -135,7 +147,7 @@ def on_contacts(state: State, row: Record, contacts: Any, low: int, high: int) -
                     and was_canceled(state.behaviors, run, step, first, second, contacts.mutual)
                 )
             ):
-                _become_aware(state, row, listener, _forgets(state, row, step + 1))
+                hear(state, row, int64(listener))
 
 
 @helper
@@ -149,7 +161,7 @@ def on_event(state: State, row: Record, event: Record) -> None:
     if memory[speaker, row.column + _UNTIL] <= step:
         memory[speaker, row.column + _HAS_EVENT] = False
         return
-    speaks = is_aware(memory, row, speaker, step)  # or else they have just heard again
+    is_speaking = is_aware(memory, row, speaker, step)  # or else they have just heard again
     index, high = (
         inputs.information_start[row.first_list + speaker],
         inputs.information_start[row.first_list + speaker + 1],
@@ -158,8 +170,8 @@ def on_event(state: State, row: Record, event: Record) -> None:
     while position < length and index < high:
         index = first_above(inputs.information_weight, index, high - 1, position)
         listener = inputs.information_other[index]
-        if speaks and memory[listener, row.column + _UNTIL] <= step:
-            _become_aware(state, row, listener, _forgets(state, row, step + 1))
+        if is_speaking:
+            hear(state, row, int64(listener))
         position = inputs.information_weight[index] + exponential(state.random) * row.spacing
         index += 1
         state.run.effort += 1

@@ -1,0 +1,1 @@
+"""The layered sampler and its reactions, for layers, groups and people who differ."""
