@@ -7,6 +7,7 @@ import re
 from typing import Literal
 
 Kind = Literal["empty", "number", "date", "datetime", "clock", "text"]
+DATES = ("date", "datetime", "clock")
 
 _NUMBER = re.compile(
     r"[+-]?((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|\d{1,3}([.,'’\xa0\u202f]\d{3})+([.,]\d+)?)",

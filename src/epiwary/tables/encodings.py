@@ -14,6 +14,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WINDOWS = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)]
+_NOT_UTF8 = 0.95  # of a code page's lines beyond ASCII; a few are valid UTF-8 by chance
 _BEYOND_ASCII = re.compile(rb"[\x80-\xff]")
 
 
@@ -56,11 +57,11 @@ def _wide_encoding(content: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
-    even, odd = content[0:2000:2], content[1:2000:2]
-    if odd.count(0) > len(odd) / 3 and even.count(0) <= len(even) / 20:
-        return "utf-16-le"
-    if even.count(0) > len(even) / 3 and odd.count(0) <= len(odd) / 20:
-        return "utf-16-be"
+    # Without a mark, UTF-16 shows by the zero that most of its letters have on one side.
+    for encoding, at in (("utf-16-le", 1), ("utf-16-be", 0)):
+        high, low = content[at:2000:2], content[1 - at : 2000 : 2]
+        if high.count(0) > len(high) / 3 and low.count(0) <= len(low) / 20:
+            return encoding
     return None
 
 
@@ -78,7 +79,7 @@ def _from_code_page(name: str, content: bytes, notes: list[str]) -> bytes:
     broken = [line for line in sample if not _is_utf8(line)]
     # A line in a code page is hardly ever valid UTF-8, so such lines mean two encodings, in
     # which one name would be two people.
-    if len(broken) < 0.95 * len(sample):
+    if len(broken) < _NOT_UTF8 * len(sample):
         number = next(n for n, line in enumerate(content.split(b"\n"), 1) if not _is_utf8(line))
         raise InputError(
             f"{name}, line {number} is not UTF-8, though other lines are; save it all as UTF-8"

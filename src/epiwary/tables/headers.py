@@ -11,6 +11,7 @@ from epiwary.tables.cells import NO_VALUE, kind_of
 
 SAMPLE_ROWS = 200
 _MAX_TITLE_ROWS = 50
+NEARLY_ALL = 0.9  # of a sample's rows; the others may be typos, totals or remarks
 Rows = Sequence[list[str]]
 
 
@@ -90,6 +91,7 @@ def _stem(word: str) -> str:
 
 
 def _recurs(row: list[str], below: Rows) -> bool:
+    """Whether its cells come again below. In a long header, one name may also be a value."""
     words = set(row) - {""}
     return len({cell for other in below for cell in other if cell in words}) > (len(words) > 3)
 
@@ -99,7 +101,7 @@ def _is_above_values(row: list[str], below: Rows) -> bool:
     for position in range(max(map(len, below), default=0)):
         cells = [other[position] for other in below if any(other[position : position + 1])]
         named = len(row) != len(below[-1]) or any(row[position : position + 1])
-        if named and cells and sum(map(_is_value, cells)) >= 0.9 * len(cells):
+        if named and cells and sum(map(_is_value, cells)) >= NEARLY_ALL * len(cells):
             return True
     return False
 
@@ -148,7 +150,9 @@ def find_head(rows: Rows, test: HeaderTest) -> TableHead:
 
 def _repeats_row_labels(row: list[str], below: Rows) -> bool:
     """Whether the row is a square matrix's header without a corner cell, as R writes it."""
-    if len(row) < 2 or not (len(below) == len(row) or 0.9 * SAMPLE_ROWS < len(below) < len(row)):
+    if len(row) < 2 or not (
+        len(below) == len(row) or NEARLY_ALL * SAMPLE_ROWS < len(below) < len(row)
+    ):
         return False
     labels = {other[0] for other in below}
     fits = max(map(len, below)) == len(row) + 1 and len(labels) == len(below)

@@ -95,7 +95,9 @@ def _prefer_spaces(spaced: _Sample, other: _Sample) -> bool:
             for word in marked
         )
     if spaced.share != other.share:
-        return spaced.share > other.share and not (other.has_header and other.share > 0.9)
+        return spaced.share > other.share and not (
+            other.has_header and other.share > headers.NEARLY_ALL
+        )
     # "1 2<tab>1 20" is four cells, but "Ann Lee<tab>Bob Ray" is two.
     return not other.has_header and any(
         " " in cell and all(kind_of(word) == "number" for word in cell.split())

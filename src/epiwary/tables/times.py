@@ -22,6 +22,8 @@ _TICK = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _COMPACT = r"^((?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01]))"
 _COMPACT_CLOCK = r"(?:([01][0-9]|2[0-3])([0-5][0-9])([0-5][0-9])?)?$"
 _MAX_TICKS = 2**62
+SHEET_DAYS = (30_000, 60_000)  # a spreadsheet's numbers for the days from 1982 to 2064
+_MOST_CELLS = 0.6  # few plain numbers are also a valid YYYYMMDD, and few dates are typos
 
 
 class Times(NamedTuple):
@@ -31,9 +33,7 @@ class Times(NamedTuple):
     tick: Fraction  # in seconds
     description: str
     form: str  # "numbers", "dates" or "clock"
-    offset: Fraction = Fraction(
-        0
-    )  # the seconds to add to reach the file's clock, give or take days
+    offset: Fraction = Fraction(0)  # the seconds up to the file's clock, give or take days
 
     def time_of_day(self, ticks: int) -> float:
         """In seconds from midnight."""
@@ -144,7 +144,7 @@ def _holds_numbers(column: Column) -> bool:
 def _is_compact(column: Column) -> bool:
     """Whether most cells are YYYYMMDD. One typo must not turn the other dates into seconds."""
     texts = as_text(sample_cells(column.cells, 2000)).unique()
-    return pc.mean(pc.match_substring_regex(texts, _COMPACT + _COMPACT_CLOCK)).as_py() > 0.6
+    return pc.mean(pc.match_substring_regex(texts, _COMPACT + _COMPACT_CLOCK)).as_py() > _MOST_CELLS
 
 
 def _typed(table: Table, columns: list[Column], date_format: str | None) -> Times | None:
@@ -222,10 +222,7 @@ def _are_multiples(values: np.ndarray, size: float, noise: float) -> bool:
 
 
 def _are_serial_dates(values: np.ndarray) -> bool:
-    """Days since 1900, from 1982 to 2064, whose long fractions are whole seconds."""
-    recent = values.min() > 30_000 and values.max() < 60_000
-    return (
-        recent
-        and not _are_multiples(values, 1e-5, 1e-9)
-        and _are_multiples(values, 1 / 86_400, 1e-8)
-    )
+    """Days since 1900, whose long fractions are whole seconds."""
+    is_recent = SHEET_DAYS[0] < values.min() and values.max() < SHEET_DAYS[1]
+    is_short = _are_multiples(values, 1e-5, 1e-9)  # five decimals are always near a whole second
+    return is_recent and not is_short and _are_multiples(values, 1 / 86_400, 1e-8)

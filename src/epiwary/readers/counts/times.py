@@ -16,14 +16,14 @@ from epiwary.readers.counts import names, time_forms as forms
 from epiwary.tables import cells
 from epiwary.tables.numbers import read_numbers
 from epiwary.tables.table import Column, Table
-from epiwary.tables.times import DEFAULT_UNIT, read_times
+from epiwary.tables.times import DEFAULT_UNIT, SHEET_DAYS, read_times
 
 DAY = 86_400
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": DAY, "week": 7 * DAY}
 SECONDS |= {"month": 2_629_746, "year": 31_556_952}  # on average
 _SHORTEST_MONTH = 28 * DAY
 _EPOCH = datetime.date(1970, 1, 1)
-_SHEET_EPOCH, _SHEET_DAYS = 25_569, (30_000, 60_000)  # a spreadsheet's 1970, and 1982 to 2064
+_SHEET_EPOCH = 25_569  # a spreadsheet's number for 1 January 1970
 # The numbers after which a unit may begin again, with 0 or 1.
 _LAST = {"hour": (23, 24), "day": (28, 29, 30, 31, 365, 366), "week": (52, 53), "month": (12,)}
 _DOTTED = re.compile(r"(19|20)\d\d\.\d\d")  # 2020.11, which looks like a number
@@ -164,7 +164,7 @@ class TimeReader:
 
     def _numbers(self, values: np.ndarray) -> Times:
         is_date = self.unit == "day" and "date" in self.column.name.lower()
-        if is_date and _SHEET_DAYS[0] < values.min() and values.max() < _SHEET_DAYS[1]:
+        if is_date and SHEET_DAYS[0] < values.min() and values.max() < SHEET_DAYS[1]:
             return self._days(values - _SHEET_EPOCH)
         if is_date and values.min() > 1e8:  # Unix times
             return Times(values, "second", True)

@@ -10,11 +10,11 @@ import pandas as pd
 
 from epiwary.common import checks, durations
 from epiwary.common.components import checked_call
-from epiwary.common.errors import InputError, show
+from epiwary.common.errors import InputError
 from epiwary.common.warnings import WarningNote
 from epiwary.networks import calendar
 from epiwary.networks.contacts import ContactNetwork, Contacts
-from epiwary.readers import column_names
+from epiwary.readers import column_names, common
 from epiwary.readers.labels import Missing
 from epiwary.readers.networks import graph_files, recognition, roles, shared
 from epiwary.readers.networks.people import read_pairs
@@ -26,6 +26,8 @@ from epiwary.tables.table import Table
 from epiwary.tables.times import DEFAULT_UNIT, Times, exact, read_times
 
 _YEAR = 365.25 * 86_400
+_NIGHT = 4 * 3600  # seconds; a clock that jumps back by more has begun a new day
+_UNIX_NOW = 1e9  # roughly, in seconds
 
 
 @checked_call
@@ -87,7 +89,7 @@ def read_contacts(
         "end": False if end is False else _check_field("end", end),
         **shared.check_options(pair, weight, directed, people, missing),
         "time_unit": _check_unit("time_unit", time_unit),
-        "date_format": _check_format(date_format),
+        "date_format": common.check_date_format(date_format),
         "step": _check_step(step),
         "skip_gaps": None if skip_gaps is None else durations.check("skip_gaps", skip_gaps),
         "repeat": calendar.check_repeat("repeat", repeat),
@@ -101,7 +103,7 @@ def read_contacts(
     if options["skip_gaps"] is not None:
         active_days = calendar.count_active_days(contacts.step, float(axis.step), axis.time_of_day)
     contacts, skipped = axis.skip_gaps(contacts, options["skip_gaps"])
-    shared.issue_warnings(axis.notes)
+    common.issue_warnings(axis.notes)
     return ContactNetwork(
         labels,
         contacts,
@@ -119,7 +121,7 @@ def read_contacts(
 def _check_field(argument: str, value: Any) -> Any:
     if isinstance(value, list | tuple):
         return roles.check_two(argument, value)
-    return None if value is None else roles.check_name(argument, value)
+    return None if value is None else common.check_name(argument, value)
 
 
 def _check_unit(argument: str, value: Any) -> str:
@@ -132,15 +134,6 @@ def _check_step(step: Any) -> int | str | None:
     if isinstance(step, str):
         return _check_unit("step", step)
     return None if step is None else checks.whole("step", step, low=1)
-
-
-def _check_format(date_format: Any) -> str | None:
-    if date_format is None or (isinstance(date_format, str) and "%" in date_format):
-        return date_format
-    raise InputError(
-        f'date_format={show(date_format)} is not a strftime format, such as "%d/%m/%Y" or '
-        '"%m/%d/%y %H:%M"'
-    )
 
 
 def _read_rows(
@@ -200,8 +193,8 @@ def _check_order(
     if times.form == "clock":
         jumps = np.diff(start)
         back = np.flatnonzero(jumps < 0)
-        overnight = -jumps[back] * float(times.tick) > 4 * 3600
-        if len(back) and overnight.all() and len(back) <= len(start) / 4:
+        overnight = -jumps[back] * float(times.tick) > _NIGHT
+        if 0 < len(back) <= len(start) / 4 and overnight.all():  # unsorted rows jump back often
             raise table.error(
                 back[0] + 1,
                 "the time of day jumps back, as on a new day; add a column of dates, or sort the "
@@ -218,13 +211,11 @@ def _doubt_unit(found: Roles, times: Times, time_unit: str) -> str | None:
     if stated not in (None, DEFAULT_UNIT):
         return f'{read}, but its name suggests time_unit="{stated}".'
     first = abs(float(times.ticks[0] * float(times.tick)))
-    if column_names.counts_days(column.name) and first < 1e6:
+    if column_names.counts_days(column.name) and first < _UNIX_NOW / 1000:
         return f'{read}. If they count days, give time_unit="1d".'
-    thousands = round(math.log10(first / 1e9) / 3) if first > 1e11 else 0
-    if 0 < thousands <= 3:
-        return (
-            f'{read}, but their size suggests time_unit="{("1ms", "1us", "1ns")[thousands - 1]}".'
-        )
+    thousands = round(math.log10(first / _UNIX_NOW) / 3) if first > 100 * _UNIX_NOW else 0
+    if unit := {1: "1ms", 2: "1us", 3: "1ns"}.get(thousands):
+        return f'{read}, but their size suggests time_unit="{unit}".'
     return None
 
 

@@ -11,13 +11,13 @@ from epiwary.common.components import checked_call
 from epiwary.common.errors import InputError
 from epiwary.common.warnings import WarningNote
 from epiwary.networks.static import StaticNetwork
-from epiwary.readers import column_names
+from epiwary.readers import column_names, common
 from epiwary.readers.labels import Missing
 from epiwary.readers.networks import graph_files, matrices, merging, recognition, shared
 from epiwary.readers.networks.people import Pairs, read_pairs
 from epiwary.readers.networks.roles import Roles, given_roles
 from epiwary.tables.files import File
-from epiwary.tables.table import Table, as_text
+from epiwary.tables.table import Table
 
 
 @checked_call
@@ -72,7 +72,7 @@ def read_edges(
         options["directed"],
         table.notes,
     )
-    shared.issue_warnings(table.notes)
+    common.issue_warnings(table.notes)
     return StaticNetwork.from_links(
         pairs.labels,
         first,
@@ -113,7 +113,7 @@ def _read_links(
 
 def _attribute_note(table: Table, found: Roles, form: str) -> str:
     note = f"Read as {form}." + f" Weights are {found.weight}." * bool(found.weight)
-    if ignored := ", ".join(map(str, found.free(table)[:20])):
+    if ignored := common.listed(found.free(table)):
         note += f" Ignored the links' attributes {ignored}; weight names one to use."
     return note
 
@@ -124,7 +124,7 @@ def _first_link(table: Table, found: Roles) -> str:
         return ""
     if any(column.kind != "text" for column in table.columns):
         return ""
-    one, two = (as_text(column.cells.slice(0, 1))[0].as_py() for column in found.pair)
+    one, two = (common.texts_of(column, 1)[0] for column in found.pair)
     return f" The first row is a link; if it is a header, give pair=({one!r}, {two!r})."
 
 

@@ -12,6 +12,7 @@ _MAX_JUDGED = 200_000
 # Clocks tick at round intervals, in seconds, around which their readings may scatter.
 _ROUND_INTERVALS = [*map(Fraction, (60, 20, 10, 5, 1)), *(Fraction(1, 10**n) for n in (1, 2, 3))]
 _MAX_JITTER = 2  # seconds
+_BY_CHANCE = 1e-3  # the largest probability that random times would cluster as closely
 
 
 class Grid(NamedTuple):
@@ -79,7 +80,7 @@ def find_jitter(
             continue
         jitter = Jitter(size, start + width // 2, width + grid.size * (width == 0))
         clusters = min(len(np.unique(jitter.round(times))), inside, 100)
-        if clusters > 2 and clusters * ((width + grid.size) / size) ** (clusters - 1) < 1e-3:
+        if clusters > 2 and clusters * ((width + grid.size) / size) ** (clusters - 1) < _BY_CHANCE:
             return jitter
     return None
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from epiwary.common.errors import counted
 from epiwary.common.warnings import WarningNote
+from epiwary.readers.common import TOTALS, texts_of, without_margins
 from epiwary.readers.labels import is_missing
 from epiwary.readers.networks.graphs import Graph
 from epiwary.tables.cells import NO_VALUE, kind_of
@@ -17,7 +18,8 @@ from epiwary.tables.numbers import to_floats
 from epiwary.tables.table import Column, Table, as_text, distinct, is_integers
 
 MARKS = {"x": 1, "✓": 1, "true": 1, "yes": 1, "y": 1, "false": 0, "no": 0, "n": 0, "": 0}
-TOTALS = ("total", "totals", "sum", "all", "grandtotal")
+_MOST_EXTRA_COLUMNS = 5  # for the labels, and a spreadsheet's margins
+_MOST_WORDS = 0.25  # the share of entries that may be typos; more words make it another table
 
 
 class _Layout(NamedTuple):
@@ -43,15 +45,14 @@ class _Entries(NamedTuple):
     def is_symmetric(self, size: int) -> bool:
         order = np.argsort(self.row * size + self.column)
         mirror = np.argsort(self.column * size + self.row)
-        same_places = np.array_equal(self.row[order], self.column[mirror]) and np.array_equal(
-            self.column[order], self.row[mirror]
-        )
-        return same_places and np.allclose(self.value[order], self.value[mirror], 1e-9, 0)
+        is_mirrored = np.array_equal(self.row[order], self.column[mirror])
+        is_mirrored = is_mirrored and np.array_equal(self.column[order], self.row[mirror])
+        return is_mirrored and np.allclose(self.value[order], self.value[mirror], 1e-9, 0)
 
 
 def read_matrix(table: Table, directed: bool, missing: Collection[str] = ()) -> Graph | None:
     """None unless the rows and columns have the same labels, or the entries show a matrix."""
-    if table.ends_in_dictionary or not -1 <= len(table.columns) - table.rows <= 5:
+    if table.ends_in_dictionary or not -1 <= len(table.columns) - table.rows <= _MOST_EXTRA_COLUMNS:
         return None
     for layout in _layouts(table):
         order = _row_order(layout)
@@ -59,7 +60,7 @@ def read_matrix(table: Table, directed: bool, missing: Collection[str] = ()) -> 
             continue
         entries = _read_entries(layout, missing)
         if order is not None:
-            if np.isnan(entries.value).sum() > max(1, len(entries.value) / 4):
+            if np.isnan(entries.value).sum() > max(1, _MOST_WORDS * len(entries.value)):
                 continue
             if (wrong := np.isnan(entries.value) & (order[entries.row] != entries.column)).any():
                 at = int(np.argmax(wrong))
@@ -74,11 +75,7 @@ def read_matrix(table: Table, directed: bool, missing: Collection[str] = ()) -> 
 
 def _layouts(table: Table) -> Iterator[_Layout]:
     """The square layouts, from those with the most labels to those with none."""
-    columns = list(table.columns)
-    for end in (0, -1):  # a spreadsheet's margins
-        while columns and not columns[end].name and not any(_texts(columns[end])):
-            del columns[end]
-    found = []
+    columns, found = without_margins(table.columns), []
     for skip in (0,) if table.has_header else (0, 1):
         size = table.rows - skip
         if size < 2 or len(columns) not in (size, size + 1):
@@ -86,8 +83,8 @@ def _layouts(table: Table) -> Iterator[_Layout]:
         # Parquet stores a DataFrame's index last.
         for labels in [None] if len(columns) == size else [columns[0], columns[-1]]:
             body = [column for column in columns if column is not labels]
-            names = [_texts(column, 1)[0] if skip else column.name for column in body]
-            rows = None if labels is None else _texts(labels)[skip:]
+            names = [texts_of(column, 1)[0] if skip else column.name for column in body]
+            rows = None if labels is None else texts_of(labels)[skip:]
             layout = _Layout(body, skip, rows, names if skip or table.has_header else None)
             if any(len(set(each) - {""}) < size for each in layout[2:] if each):
                 continue
@@ -102,12 +99,8 @@ def _layouts(table: Table) -> Iterator[_Layout]:
 
 def _is_entry(labels: Column, body: list[Column]) -> bool:
     """Whether the corner cell is an entry, since a symmetric matrix's first row is like labels."""
-    is_binary = len(body) > 2 and all(set(_texts(column)[1:]) <= {"0", "1"} for column in body)
-    return kind_of(_texts(labels, 1)[0]) == "number" and not is_binary
-
-
-def _texts(column: Column, count: int | None = None) -> list[str]:
-    return as_text(column.cells.slice(0, count)).to_pylist()
+    is_binary = len(body) > 2 and all(set(texts_of(column)[1:]) <= {"0", "1"} for column in body)
+    return kind_of(texts_of(labels, 1)[0]) == "number" and not is_binary
 
 
 def _simplify(label: str) -> str:

@@ -12,6 +12,7 @@ import pyarrow as pa
 from epiwary.common.errors import InputError, counted, show
 from epiwary.networks import labels as label_index
 from epiwary.readers import column_names
+from epiwary.readers.common import is_row_counter
 from epiwary.readers.labels import (
     NOBODY,
     as_index,
@@ -22,7 +23,6 @@ from epiwary.readers.labels import (
     read_labels,
 )
 from epiwary.readers.networks import placeholders
-from epiwary.readers.networks.column_values import is_row_counter
 from epiwary.readers.networks.roles import Roles
 from epiwary.tables import files
 from epiwary.tables.encodings import to_utf8

@@ -21,6 +21,10 @@ _NEGATIVE = r"[−–]\d+|\(\d+\)|\d+-|-\d+[.,]0+"  # as spreadsheets may write 
 _MAX_UNLIKE = 3  # more labels than this are a second kind of people
 _MANY_ROWS = 8  # that chance would hardly put all on one side
 _MAX_COMPARED = 200_000
+_FAR_GAPS = 10  # typical gaps between labels, by which a code must lie outside the others
+_SMALL_NETWORK = 10  # people, among whom a user would notice one who does not belong
+_BUSIER, _FAR_BUSIER = 1.5, 3  # times the rows of the next label; real hubs are often the former
+_HARDLY_ANY = 0.05  # of the labels
 
 
 def warnings(labels: pd.Index, first: np.ndarray, second: np.ndarray, in_rows: bool) -> list[str]:
@@ -30,9 +34,7 @@ def warnings(labels: pd.Index, first: np.ndarray, second: np.ndarray, in_rows: b
         suspects = {each for part in parts for each in _unlike(as_index(list(set(part))))} - {0}
         return [_warning(label, "is unlike the others") for label in sorted(suspects, key=str)]
     reasons = dict.fromkeys(_unlike(labels), "is unlike the others")
-    candidates = as_index([*_CODES, *_ALSO_NAMES])
-    if labels.dtype == np.int64:
-        candidates = pd.Index(_CODES)
+    candidates = pd.Index(_CODES) if labels.dtype == np.int64 else as_index([*_CODES, *_ALSO_NAMES])
     for label, person in zip(candidates, labels.get_indexer(candidates), strict=True):
         if not in_rows or person < 0 or label in reasons:
             continue
@@ -57,7 +59,7 @@ def _unlike(labels: pd.Index) -> Iterator[Hashable]:
         words = [text for text in texts if not re.search(r"\d", text)]
         negatives = [text for text in texts if re.fullmatch(_NEGATIVE, text)]
         yield from negatives if len(negatives) <= _MAX_UNLIKE else ()
-        few_words = len(words) <= min(_MAX_UNLIKE, len(labels) / 2 - 0.5)
+        few_words = len(words) <= _MAX_UNLIKE and 2 * len(words) < len(labels)
         among_numbers = few_words and len(words) == len(texts) and len(words) <= len(labels) / 4
         yield from (
             word
@@ -69,41 +71,47 @@ def _unlike(labels: pd.Index) -> Iterator[Hashable]:
             return
     values = np.sort(integers.to_numpy())
     negative = values[values < 0]
-    if len(negative) <= min(_MAX_UNLIKE, len(values) / 2 - 0.5):
+    if len(negative) <= _MAX_UNLIKE and 2 * len(negative) < len(values):
         yield from negative.tolist()
     coded = np.isin(values, _CODES)
     others = values[~coded & (values >= 0)].astype(float)
     if len(others) >= 2:
-        far = 10 * np.median(np.diff(others)) + np.diff(others).max()
+        far = _FAR_GAPS * np.median(np.diff(others)) + np.diff(others).max()
         outside = (values < others[0] - far) | (values > others[-1] + far)
         yield from values[coded & outside].tolist()
 
 
-def _stands_out(person: int, first: np.ndarray, second: np.ndarray, is_word: bool) -> str | None:
-    """How a label that may be a person's, such as 0 or NA, behaves like a placeholder."""
+def _stands_out(person: int, first: np.ndarray, second: np.ndarray, is_word: bool) -> str:
+    """How a label that may be a person's, such as 0 or NA, behaves like a placeholder; or ""."""
     stride = max(len(first) // _MAX_COMPARED, 1)
     first, second = first[::stride], second[::stride]
     size = max(person, first.max(initial=0), second.max(initial=0)) + 1
     left, right = np.bincount(first, minlength=size), np.bincount(second, minlength=size)
     rows, one_sided = left + right, (left == 0) | (right == 0)
-    others = np.arange(size) != person
+    own, others = rows[person], np.arange(size) != person
+    ratio = own / max(rows[others].max(initial=0), 1) * (own > 2)
+    busiest, one_column = "is in more rows than any other", "is in only one of the two columns"
+    if is_word:
+        doubt = f"may mean no answer, and is in {counted(int(own) * stride, 'row')}"
+        is_alone = one_sided[person] and own
+        return (
+            busiest
+            if ratio >= _BUSIER
+            else one_column
+            if is_alone
+            else doubt * bool(size > _SMALL_NETWORK)
+        )
     # In a list with the smaller label first, 0 is on one side only, and may well be a hub.
-    if not is_word and ((first <= second).all() or (first >= second).all()):
-        return None
-    ratio = rows[person] / max(rows[others].max(initial=0), 1)
-    is_hub = rows[person] >= 3 and ratio >= (1.5 if is_word else 1.01 if one_sided[person] else 3)
-    if is_hub and not is_word and not one_sided[person]:
-        partners = np.union1d(first[second == person], second[first == person])
-        is_hub = len(partners) >= 0.5 * np.count_nonzero(rows)
-    if is_hub and (is_word or not left[person] or (ratio >= 1.5 and rows[person] >= _MANY_ROWS)):
-        return "is in more rows than any other"
-    busy = others & (rows >= _MANY_ROWS)
-    is_rare = rows[person] >= _MANY_ROWS and busy.any() and one_sided[busy].mean() < 0.05
-    if one_sided[person] and rows[person] and (is_word or (is_rare and not left[person])):
-        return "is in only one of the two columns"
-    if is_word and size > 10:
-        return f"may mean no answer, and is in {counted(int(rows[person]) * stride, 'row')}"
-    return None
+    if (first <= second).all() or (first >= second).all():
+        return ""
+    if not left[person]:  # the usual place for nobody
+        busy = one_sided[others & (rows >= _MANY_ROWS)]
+        is_exception = own >= _MANY_ROWS and len(busy) and busy.mean() < _HARDLY_ANY
+        return busiest if ratio > 1 else one_column * bool(is_exception)
+    partners = np.union1d(first[second == person], second[first == person])
+    meets_most = ratio >= _FAR_BUSIER and 2 * len(partners) >= np.count_nonzero(rows)
+    is_hub = ratio >= _BUSIER if one_sided[person] else meets_most
+    return busiest * bool(is_hub and own >= _MANY_ROWS)
 
 
 def look_alikes(labels: pd.Index) -> list[str]:

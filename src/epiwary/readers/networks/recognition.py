@@ -6,90 +6,94 @@ import numpy as np
 
 from epiwary.common.errors import InputError
 from epiwary.readers import column_names
-from epiwary.readers.networks import matrices, pair_columns, shapes
-from epiwary.readers.networks.column_values import ColumnOrder, ValueTests
-from epiwary.readers.networks.pair_columns import has_columns, has_sure_names
-from epiwary.readers.networks.roles import Roles, given_roles
+from epiwary.readers.common import INDEX_NAMES
+from epiwary.readers.networks import (
+    column_orders,
+    compound_labels,
+    matrices,
+    pair_columns,
+    samples,
+    shapes,
+)
+from epiwary.readers.networks.roles import Roles, given_roles, has_columns
 from epiwary.readers.networks.spells import is_open
 from epiwary.tables.table import Column, Table
 from epiwary.tables.times import Field
 
 _STATIC = "for links without times use read_edges, or --static on the command line"
 _CLOCK_OF_A_DAY = 240_000  # above seconds since midnight, and above 235959
+_TYPOS = 0.02  # the share of times at which two columns of the same time may disagree
 
 
 def _without_index(table: Table, columns: list[Column]) -> list[Column]:
     """Under a header, a first column without a name holds row numbers."""
-    unnamed = ("", "#", "Unnamed: 0", "index", "__index_level_0__")
     if table.has_header and len(columns) > 2:
-        return [c for c in columns if c.name not in unnamed or (c.position and not c.name)]
+        return [c for c in columns if c.name not in INDEX_NAMES or (c.position and not c.name)]
     return columns
 
 
 def link_roles(table: Table, options: dict[str, Any]) -> Roles:
-    roles, tests = given_roles(table, options), ValueTests()
+    roles = given_roles(table, options)
     if roles.pair:
-        table.notes += pair_columns.merge_warning(table, roles, tests)
+        compound_labels.check_given(table, roles)
         return roles
-    if not (roles.weight and not roles.weight.is_key) and not has_sure_names(table, roles, tests):
-        shapes.check_shape(table, tests)
-    pair_columns.find_by_names(table, roles, tests)
+    if (not roles.weight or roles.weight.is_key) and not pair_columns.has_sure_names(table, roles):
+        shapes.check_shape(table)
+    pair_columns.find_by_names(table, roles)
     if not roles.pair:
         free = [c for c in _without_index(table, roles.free(table)) if not c.is_key]
-        pair_columns.check_split_labels(table, free, tests)
-        roles.pair = pair_columns.first_two(table, free, tests)
-        pair_columns.check_guess(table, roles, tests)
+        compound_labels.check_unnamed(table, free)
+        roles.pair = pair_columns.by_position(table, free, is_timed=False)
+        compound_labels.check_split_name(table, roles.pair, free)
     shapes.check_list_cells(table, roles.pair)
     return roles
 
 
 def contact_roles(table: Table, options: dict[str, Any]) -> Roles:
-    roles, tests = given_roles(table, options), ValueTests()
+    roles = given_roles(table, options)
     if roles.pair:
-        table.notes += pair_columns.merge_warning(table, roles, tests)
+        compound_labels.check_given(table, roles)
     else:
-        if not roles.time and not has_sure_names(table, roles, tests):
-            _check_shape(table, tests)
-        pair_columns.find_by_names(table, roles, tests)
+        if not roles.time and not pair_columns.has_sure_names(table, roles):
+            _check_shape(table)
+        pair_columns.find_by_names(table, roles)
     if options["end"] is None:
         ends = [column for column in roles.free(table) if column_names.is_end(column.name)]
         roles.end = _only(table, "end", [c for c in ends if c.kind != "text" or is_open(c).all()])
-    is_named = False
-    if not roles.time:
-        roles.time = _named_time(table, roles)
-        is_named = bool(roles.time)
+    named = () if roles.time else _named_time(table, roles)
+    roles.time = roles.time or named
     if not (roles.time and roles.pair):
-        _by_values(table, roles, tests)
+        _by_values(table, roles)
     if options["end"] is False:
         roles.end = ()
     roles.time = _with_date(table, roles, roles.time)
     if roles.end:
         roles.end = _with_date(table, roles, roles.end)
-    if is_named:
-        _check_named_time(table, roles, tests)
+    if named:
+        _check_named_time(table, roles)
     if options["time"] is None:
         _check_daily_restart(table, roles)
     return roles
 
 
-def _check_shape(table: Table, tests: ValueTests) -> None:
+def _check_shape(table: Table) -> None:
     if matrices.read_matrix(table, False):
         raise InputError(f"{table.name} is an adjacency matrix; {_STATIC}")
-    first = tests.sample(table.columns[0])
+    first = samples.of(table.columns[0])
     named = any(column_names.time_rank(c.name) is not None and not c.is_key for c in table.columns)
     if not (named or first.is_timestamp or first.is_gridded):
-        shapes.check_shape(table, tests)
+        shapes.check_shape(table)
 
 
-def _check_named_time(table: Table, roles: Roles, tests: ValueTests) -> None:
+def _check_named_time(table: Table, roles: Roles) -> None:
     """A name such as "travel_time" or "days" needs values that behave like times."""
     time = roles.time[-1]
-    values = tests.sample(time)
+    values = samples.of(time)
     if column_names.is_surely_time(time.name) or roles.end or len(roles.time) > 1:
         return
-    if not values.numeric or values.is_timestamp or (np.diff(values.numbers) >= 0).all():
+    if not values.numeric or values.is_timestamp or values.is_sorted:
         return
-    if not tests.repeats_pairs(roles.pair) and table.rows == len(values.texts):
+    if not samples.has_repeats(roles.pair) and table.rows == len(values.texts):
         raise InputError(
             f"{table.name}: column {time} is more like a duration than the time of a "
             f"contact; give time={time} if it is the time, or {_STATIC}"
@@ -133,16 +137,15 @@ def _is_moment(column: Column) -> bool:
 
 def _is_same_time(time: Column, other: Column) -> bool:
     """Whether `other` is the same time as `time`, perhaps at a coarser resolution."""
-    tests = ValueTests()
-    times, others = tests.sample(time), tests.sample(other)
+    times, others = samples.of(time), samples.of(other)
     if times.kind == "clock":
         return False
     keys = times.row_by_row if times.numeric else times.texts
     _, codes = np.unique(others.texts, return_inverse=True)
-    if len(set(zip(times.texts, codes, strict=True))) > 1.02 * len(times.distinct):
+    if len(set(zip(times.texts, codes, strict=True))) > (1 + _TYPOS) * len(times.distinct):
         return False
     changes = int(np.count_nonzero(np.diff(codes[np.argsort(keys, kind="stable")])))
-    return not times.numeric or changes < len(others.distinct) + len(codes) // 100
+    return not times.numeric or changes < len(others.distinct) + int(_TYPOS / 2 * len(codes))
 
 
 def _with_date(table: Table, roles: Roles, field: Field) -> Field:
@@ -165,7 +168,7 @@ def _with_date(table: Table, roles: Roles, field: Field) -> Field:
 def _check_daily_restart(table: Table, roles: Roles) -> None:
     """Refuse a time that restarts each day, which would overlay the days."""
     time = roles.time[-1]
-    values = ValueTests().sample(time) if len(roles.time) == 1 and time.kind == "number" else None
+    values = samples.of(time) if len(roles.time) == 1 and time.kind == "number" else None
     if values is None or not values.numeric or values.numbers.max() > _CLOCK_OF_A_DAY:
         return
     for other in roles.free(table):
@@ -189,53 +192,46 @@ def _fields(columns: list[Column]) -> list[Field]:
     return fields
 
 
-def _by_values(table: Table, roles: Roles, tests: ValueTests) -> None:
+def _by_values(table: Table, roles: Roles) -> None:
     columns = _without_index(table, roles.free(table))
     fields = _fields(columns)
     free = [column for column, *_ in fields if not column.is_key]
     if not roles.pair:
-        pair_columns.check_split_labels(table, free, tests)
+        compound_labels.check_unnamed(table, free)
     if not roles.pair and (roles.time or table.ends_in_dictionary):
-        roles.pair = pair_columns.beside_time(table, free, tests)
+        roles.pair = pair_columns.by_position(table, free, is_timed=True)
         fields = [field for field in fields if field[0] not in roles.pair]
     if roles.pair:
-        roles.time = roles.time or _time_by_values(table, tests, fields)
-    else:
-        orders = tests.orders(fields)
-        if not orders:
-            raise InputError(
-                f"{table.name} {has_columns(table)}, among which no time and two people were "
-                f"recognized; name them with time and pair, or {_STATIC}"
-            )
-        order, *others = tests.choose(orders) if len(orders) > 1 else orders
-        if others:
-            choices = " or ".join(f"[{each}]" for each in [order, *others])
-            raise InputError(
-                f"{table.name}: the values do not show which column is the time and which are "
-                f"the pair; give {choices}, or {_STATIC}"
-            )
-        _check_is_time(table, tests, order)
-        roles.time, roles.pair, roles.end = order.time, order.pair, roles.end or order.end
-
-
-def _check_is_time(table: Table, tests: ValueTests, order: ColumnOrder) -> None:
-    time = order.time[0]
-    if tests.is_weight(order) or column_names.is_amount(time.name):
+        roles.time = roles.time or _time_by_values(table, fields)
+        return
+    if not (orders := column_orders.possible(fields)):
         raise InputError(
-            f"{table.name}: column {time} is more like a weight than a time; give {order} if it "
-            f"is the time, or {_STATIC}"
+            f"{table.name} {has_columns(table)}, among which no time and two people were "
+            f"recognized; name them with time and pair, or {_STATIC}"
         )
+    if len(orders) > 1:
+        raise InputError(
+            f"{table.name}: the values do not show which column is the time and which are "
+            f"the pair; give {' or '.join(f'[{each}]' for each in orders)}, or {_STATIC}"
+        )
+    (order,) = orders
+    if order.has_weight_for_time or not _is_moment(order.time[0]):
+        raise InputError(
+            f"{table.name}: column {order.time[0]} is more like a weight than a time; give {order} "
+            f"if it is the time, or {_STATIC}"
+        )
+    roles.time, roles.pair, roles.end = order.time, order.pair, roles.end or order.end
 
 
-def _time_by_values(table: Table, tests: ValueTests, fields: list[Field]) -> Field:
-    times = [field for field in fields if tests.could_be_time(field)]
+def _time_by_values(table: Table, fields: list[Field]) -> Field:
+    times = [field for field in fields if column_orders.could_be_time(field)]
     timestamps = [
         field
         for field in times
-        if tests.sample(field[0]).is_timestamp
+        if samples.of(field[0]).is_timestamp
         and (field[0].kind in ("date", "datetime") or _is_moment(field[0]))
     ]
-    varying = [field for field in times if len(tests.sample(field[0]).distinct) > 1]
+    varying = [field for field in times if len(samples.of(field[0]).distinct) > 1]
     # Under a header, plain numbers with an unknown name could be anything.
     found = timestamps or ([] if any(column.name for column in table.columns) else varying or times)
     if len(found) == 1:

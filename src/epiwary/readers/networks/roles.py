@@ -1,15 +1,15 @@
 """The roles of a table's columns (time, end, pair and weight), and naming them in arguments."""
 
 import dataclasses
-import numbers
 from collections.abc import Sequence
 from typing import Any
 
-from epiwary.common.errors import InputError, counted, show, suggest
+from epiwary.common.errors import InputError, counted, show
+from epiwary.readers.common import Name, check_name, find_column, listed
 from epiwary.tables.table import Column, Table
 from epiwary.tables.times import Field
 
-Name = str | int
+Pair = tuple[Column, Column]
 
 
 @dataclasses.dataclass
@@ -46,33 +46,25 @@ class Roles:
         return f"{head}: {'; '.join(used)}." + f" Ignored: {listed(ignored)}." * bool(ignored)
 
 
-def listed(columns: Sequence[Column]) -> str:
-    return ", ".join(map(str, columns[:20])) + ", …" * (len(columns) > 20)
+def format_pair(pair: Sequence[Column]) -> str:
+    return f"pair=({pair[0]}, {pair[1]})"
 
 
-def check_name(argument: str, name: Any) -> Name:
-    if isinstance(name, str) and name.strip():
-        return str(name)
-    if isinstance(name, numbers.Integral) and not isinstance(name, bool) and int(name) >= 0:
-        return int(name)
-    raise InputError(f"{argument}={show(name)} is not a column's name or its position from 0")
+def has_columns(table: Table) -> str:
+    return (
+        f"has the columns {listed(table.columns)}" if table.columns[1:] else "has only one column"
+    )
 
 
-def check_two(argument: str, names: Any) -> list[Name]:
+def check_two(argument: str, names: Any) -> list[Any]:
+    """Two columns. Each of the two people of a pair may be a list of columns."""
     if not isinstance(names, list | tuple) or len(names) != 2:
         raise InputError(f"{argument}={show(names)} is not two columns, as in ('i', 'j') or (1, 2)")
-    return [check_name(argument, name) for name in names]
-
-
-def check_pair(pair: Any) -> list[Any]:
-    """Two people, each a column or a list of columns."""
-    if not isinstance(pair, list | tuple) or len(pair) != 2:
-        raise InputError(f"pair={show(pair)} is not two columns, as in ('i', 'j') or (1, 2)")
     return [
-        [check_name("pair", name) for name in side]
-        if isinstance(side, list | tuple) and side
-        else check_name("pair", side)
-        for side in pair
+        [check_name(argument, name) for name in side]
+        if argument == "pair" and isinstance(side, list | tuple) and side
+        else check_name(argument, side)
+        for side in names
     ]
 
 
@@ -82,7 +74,7 @@ def _find_person(table: Table, side: Name | list[Name]) -> Field:
     if isinstance(side, str) and all(map(str.strip, side.split("+"))):
         whole = side.strip().casefold() in {column.name.casefold() for column in table.columns}
         names = names if whole else [name.strip() for name in side.split("+")]
-    return tuple(_find(table, "pair", name) for name in names)
+    return tuple(find_column(table, "pair", name) for name in names)
 
 
 def _find_pair(table: Table, pair: list[Any]) -> Field:
@@ -98,33 +90,17 @@ def _find_pair(table: Table, pair: list[Any]) -> Field:
     return first + second
 
 
-def _find(table: Table, argument: str, name: Name) -> Column:
-    if isinstance(name, str):
-        found = [column for column in table.columns if column.name == name.strip()] or [
-            column for column in table.columns if column.name.casefold() == name.strip().casefold()
-        ]
-        if len(found) > 1:
-            places = " or ".join(str(column.position) for column in found)
-            raise InputError(f"{argument}={name!r} names several columns; give {places} instead")
-        if found:
-            return found[0]
-    if str(name).isdecimal() and len(str(name)) < 10 and int(name) < len(table.columns):
-        return table.columns[int(name)]
-    hint = f"give a position from 0 to {len(table.columns) - 1}"
-    if isinstance(name, str) and table.has_header:
-        hint = suggest(name, [column.name for column in table.columns if column.name])
-    headless = "" if table.has_header else ", which has no header"
-    raise InputError(f"{argument}={show(name)} is not a column of {table.name}{headless}; {hint}")
+def as_list(names: Any) -> list[Name]:
+    """The columns that a checked argument names."""
+    return [] if names is None or names is False else names if isinstance(names, list) else [names]
 
 
 def given_roles(table: Table, options: dict[str, Any]) -> Roles:
     found: dict[str, Field] = {"pair": _find_pair(table, pair) if (pair := options["pair"]) else ()}
     for argument in ("time", "end", "weight"):
-        value = options.get(argument)
-        names = (
-            [] if value is None or value is False else value if isinstance(value, list) else [value]
+        found[argument] = tuple(
+            find_column(table, argument, n) for n in as_list(options.get(argument))
         )
-        found[argument] = tuple(_find(table, argument, name) for name in names)
     weight = next(iter(found["weight"]), None)
     roles = Roles(found["pair"], found["time"], found["end"], weight, bool(pair))
     every = [(argument, column) for argument, field in found.items() for column in field]

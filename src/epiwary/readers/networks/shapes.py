@@ -5,16 +5,22 @@ from collections.abc import Sequence
 
 from epiwary.common.errors import InputError, show
 from epiwary.readers import column_names
-from epiwary.readers.networks.column_values import ValueTests
+from epiwary.readers.common import texts_of, without_margins
 from epiwary.readers.networks.matrices import MARKS
-from epiwary.tables.cells import NO_VALUE, kind_of
+from epiwary.readers.networks.samples import overlap
+from epiwary.tables.cells import DATES, NO_VALUE, kind_of
 from epiwary.tables.delimited import SPACES_IN_NAMES, UnevenRows
 from epiwary.tables.dictionaries import DICTIONARY
 from epiwary.tables.headers import SAMPLE_ROWS, Rows
-from epiwary.tables.table import Column, Table, as_text
+from epiwary.tables.table import Column, Table
 
-_IF_LINKS = "If two of its columns are the people, name them with pair"
+_IF_LINKS = ". If two of its columns are the people, name them with pair"
 _LIST_MARKS = r"[\s,;:|\[\]{}'\"]+|->"
+_TYPOS = 0.1  # the share of an adjacency list's rows that may name someone twice
+_MOST_RECUR = 0.4  # of its people, in the third and later cells; weights take far fewer values
+_MOST_EVENTS = 0.6  # of the columns after the first; the others may describe the person
+_ABSENT = 0.2  # the share of zeros from which numbers look like counts of attendance
+_WIDE, _VERY_WIDE = 5, 9  # columns of like numbers, which a list of links hardly has
 
 
 def explain_uneven_rows(name: str, error: UnevenRows) -> None:
@@ -26,69 +32,60 @@ def explain_uneven_rows(name: str, error: UnevenRows) -> None:
             raise _adjacency_error(name, candidate, error.spaced, "")
 
 
-def check_shape(table: Table, tests: ValueTests) -> None:
+def check_shape(table: Table) -> None:
     """Refuse an adjacency list, names split by spaces, and a table of people by events."""
-    columns = [column for column in table.columns if not column.is_key]
-    rows = [row[: len(columns)] for row in table.first_rows(SAMPLE_ROWS)]
+    columns = without_margins(column for column in table.columns if not column.is_key)
+    rows = [[row[c.position] for c in columns] for row in table.first_rows(SAMPLE_ROWS)]
     titles = [] if table.has_header else list(table.titles)
-    ending = ["{}"] * table.ends_in_dictionary
-    lines = (titles if ending else []) + [row + ending for row in rows]
-    _check_split_names(table.name, lines, table.spaced)
     if table.ends_in_dictionary:
+        _check_split_names(table.name, titles + [[*row, "{}"] for row in rows], table.spaced)
         return
+    _check_split_names(table.name, rows, table.spaced)
     if len(rows) == 1 and not table.has_header and [c.kind for c in columns].count("text") > 3:
-        raise InputError(f"{table.name} has one row of names, and no more. {_IF_LINKS}")
-    margin = next((at for at, c in enumerate(columns) if c.name or c.kind != "empty"), 0)
-    lists, titles = [_trim(row[margin:]) for row in rows], [_trim(row[margin:]) for row in titles]
-    candidates: list[Rows] = [titles + lists, lists, lists[1:]]
-    if len(columns) == 1:
-        candidates.append(_split_all(lists))
-    for candidate in candidates:
-        numbered = table.has_header and len(columns) < 4 and columns[0].kind == "number"
-        if not numbered and (_is_adjacency_list(candidate, True) or _has_list_cells(candidate)):
-            raise _adjacency_error(table.name, candidate, table.spaced, f". {_IF_LINKS}")
-    if _is_incidence([row[margin:] for row in rows[not table.has_header :]], table, tests, margin):
-        _check_matrix_labels(table, [row[margin:] for row in rows], margin)
+        raise InputError(f"{table.name} has one row of names, and no more{_IF_LINKS}")
+    lists, titles = [*map(_trim, rows)], [_trim(row[columns[0].position :]) for row in titles]
+    # Short first rows may have been taken for titles, and a header for a row.
+    candidates = [titles + lists, lists, lists[1:], _split_all(lists * (len(columns) == 1))]
+    is_plain_list = table.has_header and len(columns) < 4 and columns[0].kind == "number"
+    for candidate in [] if is_plain_list else candidates:
+        if _is_adjacency_list(candidate, repeats=True) or _has_list_cells(candidate):
+            raise _adjacency_error(table.name, candidate, table.spaced, _IF_LINKS)
+    if _is_people_by_events([c for c in columns if c.name or c.kind != "empty"], table.has_header):
+        _check_matrix_labels(table, columns)
         raise InputError(
             f"{table.name} looks like a table of people by events, not a list of links. To link "
             "those who share an event, use m = pandas.read_csv(path, index_col=0).fillna(0) and "
             "read_edges(m @ m.T). An adjacency matrix needs the same labels on its rows and its "
-            f"columns. {_IF_LINKS}"
-        )
-
-
-def _check_matrix_labels(table: Table, rows: Rows, margin: int) -> None:
-    """Name the labels at fault, if most of a matrix's rows and columns agree."""
-    names = [column.name for column in table.columns[margin:]] if table.has_header else rows[0]
-    labels = as_text(table.columns[margin].cells).to_pylist()[not table.has_header :]
-    across, down = set(names[1:]) - {""}, set(labels) - {""}
-    is_numbered = all(kind_of(label) == "number" for label in across & down)
-    if len(across & down) > len(across | down) / 2 and across != down and not is_numbered:
-        faults = [
-            f"only {side} have {show(sorted(alone))}"
-            for side, alone in (("rows", down - across), ("columns", across - down))
-            if alone
-        ]
-        raise InputError(
-            f"{table.name} looks like an adjacency matrix, but {', and '.join(faults)}; give its "
-            "rows and its columns the same labels"
+            f"columns{_IF_LINKS}"
         )
 
 
 def check_list_cells(table: Table, pair: Sequence[Column]) -> None:
     """Refuse an adjacency list whose two columns are named as those of a list of links are."""
-    texts = [as_text(column.cells.slice(0, SAMPLE_ROWS)).to_pylist() for column in pair]
-    rows = [list(row) for row in zip(*texts, strict=True)]
+    rows = [list(row) for row in zip(*(texts_of(c, SAMPLE_ROWS) for c in pair), strict=True)]
     if any(re.search("[,;|]", row[1]) for row in rows) and _has_list_cells(rows):
-        raise _adjacency_error(table.name, rows, False, f". {_IF_LINKS}")
+        raise _adjacency_error(table.name, rows, False, _IF_LINKS)
+
+
+def _check_matrix_labels(table: Table, columns: list[Column]) -> None:
+    """Name the labels at fault, if most of a matrix's rows and columns agree."""
+    across = {c.name if table.has_header else texts_of(c, 1)[0] for c in columns[1:]} - {""}
+    down = set(texts_of(columns[0])[not table.has_header :]) - {""}
+    is_numbered = all(kind_of(label) == "number" for label in across & down)
+    if len(across & down) > len(across ^ down) > 0 and not is_numbered:
+        faults = {"rows": down - across, "columns": across - down}
+        only = (f"only {side} have {show(sorted(own))}" for side, own in faults.items() if own)
+        raise InputError(
+            f"{table.name} looks like an adjacency matrix, but {', and '.join(only)}; give its "
+            "rows and its columns the same labels"
+        )
 
 
 def _trim(row: list[str]) -> list[str]:
     """Without the cells that pad a short row."""
-    end = len(row)
-    while end > 1 and row[end - 1].lower() in NO_VALUE:
-        end -= 1
-    return row[:end]
+    return row[
+        : max((n for n, cell in enumerate(row, 1) if cell.lower() not in NO_VALUE), default=1)
+    ]
 
 
 def _split_all(rows: Rows) -> Rows:
@@ -119,32 +116,38 @@ def _adjacency_error(name: str, rows: Rows, spaced: bool, ending: str) -> InputE
 
 
 def _is_adjacency_list(rows: Rows, repeats: bool) -> bool:
-    """`repeats` allows a person to begin several rows, if the rows' lengths vary much."""
-    lengths = set(map(len, rows))
+    """Whether each person begins one row, in which all cells are other people.
+
+    `repeats` allows a person to begin several rows, if the rows' lengths vary much.
+    """
+    lengths, heads = set(map(len, rows)), {row[0].removesuffix(".0") for row in rows}
     if len(rows) < 2 or max(lengths) < 3:
         return False
     if all(re.match(r"[^:]+:(\s|$)", row[0]) for row in rows):
         return True
-    cells = [cell for row in rows for cell in row]
-    numeric = all(re.fullmatch(r"[0-9]+(\.0)?", cell) for cell in cells)
-    if not numeric and any(kind_of(cell) != "text" for cell in cells):
+    rows = [[cell.removesuffix(".0") for cell in row] for row in rows]
+    numeric = all(cell.isdecimal() for row in rows for cell in row)
+    if (
+        not (numeric or all(kind_of(cell) == "text" for row in rows for cell in row))
+        or (len(heads) < len(rows) and not (repeats and len(lengths) > 2))
+        or sum(len(set(row)) < len(row) for row in rows) > _TYPOS * len(rows)
+    ):
         return False
-    if numeric:
-        rows = [[cell.removesuffix(".0") for cell in row] for row in rows]
-    heads = {row[0] for row in rows}
-    if len(heads) < len(rows) and not (repeats and len(lengths) > 2):
-        return False
-    if sum(len(set(row)) < len(row) for row in rows) > 0.1 * len(rows):
-        return False
-    further = {cell for row in rows for cell in row[2:]}
-    shared = further & {cell for row in rows for cell in row[:2]}
+    # A list of links has two lengths with an optional weight, and three with spaces in a remark.
     if len(lengths) > (2 if numeric else 3):
         return True
-    if not numeric or len(lengths) > 1:
-        return bool(shared) and (not numeric or max(lengths) > 3 or len(shared) > len(heads) / 4)
-    # Rows of equal length are links with weights, unless nearly everyone recurs as a neighbor.
-    seconds = {row[1] for row in rows}
-    return len(rows) > 3 and further | seconds <= heads and len(further) >= 0.4 * len(heads)
+    further, seconds = (
+        {cell for row in rows for cell in row[at]} for at in (slice(2, None), slice(1, 2))
+    )
+    shared = further & (heads | seconds)
+    # Weights are among numeric labels by chance, so more of those must recur.
+    if numeric and len(lengths) == 1:
+        return (
+            len(rows) > 3
+            and further | seconds <= heads
+            and len(further) >= _MOST_RECUR * len(heads)
+        )
+    return len(shared) > (len(heads) / 4 if numeric and max(lengths) == 3 else 0)
 
 
 def _has_list_cells(rows: Rows) -> bool:
@@ -154,38 +157,36 @@ def _has_list_cells(rows: Rows) -> bool:
     lists = [each for each in _split_all([[cell] for cell in cells]) if len(each) > 1]
     lists = [each for each in lists if kind_of(",".join(each)) != "number" or len(lists) > 1]
     named = sum(not heads.isdisjoint(each) for each in lists)
-    dated = all(kind_of(cell) in ("date", "datetime", "clock") for cell in cells)
+    dated = all(kind_of(cell) in DATES for cell in cells)
     return len(heads) == len(rows) and not dated and named > 0 and named >= len(lists) / 2
 
 
-def _is_incidence(rows: Rows, table: Table, tests: ValueTests, margin: int) -> bool:
-    """Whether the columns after the first hold like numbers or marks, one for each event."""
-    columns = [c for c in table.columns[margin:] if c.name or c.kind != "empty"][:100]
-    if len(rows) < 2 or len(columns) < 3:
+def _is_people_by_events(columns: list[Column], has_header: bool) -> bool:
+    """Whether the columns after the first hold marks or like numbers, one for each event."""
+    cells = [texts_of(column, SAMPLE_ROWS)[not has_header :] for column in columns[:100]]
+    if len(cells) < 3 or len(labels := cells[0]) < 2:
         return False
     first, second, *others = columns
-    cells = [[row[column.position - margin] for row in rows] for column in columns[1:]]
-    marked = [_is_indicator(each) for each in cells]
-    labeled = len({row[0] for row in rows}) == len(rows)
-    unrelated = labeled and not tests.label_overlap(first, second)
-    is_binary = len(rows) > 3 and {row[0] for row in rows} <= {"0", "1"}
-    least = 2 if (first.kind == "text" or is_binary) and marked[0] else 3
-    if sum(marked) >= max(least, 0.6 * len(marked)) and (marked[0] or unrelated):
+    marked = list(map(_is_attendance, cells[1:]))
+    is_unrelated = len(set(labels)) == len(labels) and not overlap(first, second)
+    # Two columns of marks are enough where the first of them can hardly be a second person.
+    is_unlike = first.kind == "text" or (len(labels) > 3 and set(labels) <= {"0", "1"})
+    fewest = max(2 if is_unlike and marked[0] else 3, _MOST_EVENTS * len(marked))
+    if sum(marked) >= fewest and (marked[0] or is_unrelated):
         return True
-    # Without zeros, only the number of alike columns shows that two of them are no pair.
-    if len(columns) < 5 or any(column.kind != "number" for column in columns[1:]):
+    # Without zeros, only the number of like columns shows that two of them are no pair.
+    is_timed = any(column_names.time_rank(column.name) is not None for column in columns)
+    if len(columns) < _WIDE or is_timed or any(column.kind != "number" for column in columns[1:]):
         return False
-    if any(column_names.time_rank(column.name) is not None for column in columns):
-        return False
-    alike = min(tests.label_overlap(second, other) for other in others[:3])
-    if unrelated and (first.kind == "text" or alike > 0):
+    alike = min(overlap(second, other) for other in others[:3])
+    if is_unrelated and (first.kind == "text" or alike > 0):
         return True
-    return len(columns) > 8 and alike >= tests.label_overlap(first, second) / 2
+    return len(columns) >= _VERY_WIDE and alike >= overlap(first, second) / 2
 
 
-def _is_indicator(cells: Sequence[str]) -> bool:
+def _is_attendance(cells: Sequence[str]) -> bool:
     """Whether a column holds only 0, 1 and marks, or numbers of which many are 0."""
     words = [re.sub(r"[.,]0+$", "", cell.lower()) for cell in cells]
-    others = [w for w in words if w not in MARKS and w not in NO_VALUE and w not in ("0", "1")]
+    others = set(words) - {*MARKS, *NO_VALUE, "0", "1"}
     zeros = sum(word == "0" or word in NO_VALUE for word in words)
-    return not others or (zeros >= len(words) / 5 and all(kind_of(w) == "number" for w in others))
+    return not others or (zeros >= _ABSENT * len(words) and {*map(kind_of, others)} == {"number"})

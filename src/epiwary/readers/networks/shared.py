@@ -10,9 +10,10 @@ import pandas as pd
 
 from epiwary.common import checks
 from epiwary.common.errors import InputError, counted, show
-from epiwary.common.warnings import WarningNote, warn
+from epiwary.common.warnings import WarningNote
 from epiwary.networks.base import Source
 from epiwary.readers import column_names
+from epiwary.readers.common import check_name, require_rows
 from epiwary.readers.labels import check_missing
 from epiwary.readers.networks import roles, shapes
 from epiwary.readers.networks.graphs import DIRECTION_IGNORED
@@ -29,15 +30,15 @@ Columns: TypeAlias = str | int | Sequence[str | int]
 Labels: TypeAlias = Iterable[Hashable] | os.PathLike[str]
 
 _MAX_WEIGHT = 1e100  # so that sums stay finite
-_MOSTLY = 0.5
+_MOSTLY = 0.5  # of the rows
 
 
 def check_options(
     pair: Any, weight: Any, directed: Any, people: Any, missing: Any
 ) -> dict[str, Any]:
     return {
-        "pair": None if pair is None else roles.check_pair(pair),
-        "weight": None if weight is None else roles.check_name("weight", weight),
+        "pair": None if pair is None else roles.check_two("pair", pair),
+        "weight": None if weight is None else check_name("weight", weight),
         "directed": checks.flag("directed", directed),
         "people": check_people(people),
         "missing": check_missing(missing),
@@ -58,8 +59,7 @@ def open_input(
 def read_input(opened: files.File | pd.DataFrame, options: dict[str, Any], noun: str) -> Table:
     """The table of an input that is no graph file. `noun` is what its rows should be."""
     given = [options.get(argument) for argument in ("time", "end", "weight")]
-    given += options["pair"] or []
-    names = [name for each in given for name in (each if isinstance(each, list) else [each])]
+    names = [name for each in given + (options["pair"] or []) for name in roles.as_list(each)]
     allows_empty = "" in (options["missing"] or ())
     try:
         table = read_table(opened, column_names.header_test(names, allows_empty))
@@ -68,16 +68,8 @@ def read_input(opened: files.File | pd.DataFrame, options: dict[str, Any], noun:
         if options["pair"] is None:
             shapes.explain_uneven_rows(opened.name, error)
         raise InputError(str(error)) from None
-    if not table.rows:
-        raise InputError(f"{table.name} has no {noun}: {explain_no_rows(table)}")
+    require_rows(table, f"has no {noun}")
     return table
-
-
-def issue_warnings(notes: list[str]) -> None:
-    """Warn once the reading has succeeded, so that no warning comes before an error."""
-    for note in notes:
-        if isinstance(note, WarningNote):
-            warn(note)
 
 
 def read_weights(table: Table, column: Column | None) -> np.ndarray | None:
@@ -186,10 +178,3 @@ def _may_deny_contact(column: Column, found: Roles, free: list[Column]) -> bool:
     # A list of all pairs may have a column for each kind of tie.
     is_tie = bool(name) and (values == 0).mean() >= _MOSTLY
     return is_named or is_tie or (is_next and (not name or len(free) == 1))
-
-
-def explain_no_rows(table: Table) -> str:
-    """Why a table has no rows."""
-    if table.has_header:
-        return "there is a header, and no row beneath it"
-    return "it is empty, or holds only comments"
