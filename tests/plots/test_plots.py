@@ -148,6 +148,21 @@ def test_any_outcome_is_the_benefit_or_the_cost():
         drawn(compared(), cost="doses")
 
 
+def test_a_counted_stage_is_a_benefit():
+    stages = {
+        "ill": ew.Stage(0.5, then={"hospital": 0.3, "well": 0.7}, infectiousness=1),
+        "hospital": ew.Stage(0.5, then="well", counted=True),
+        "well": ew.Stage(),
+    }
+    plain = ew.Model(ew.Ring(30, 2), ew.Disease(0.4, stages))
+    home = plain.replace({"behaviors": [ew.SymptomTesting(), ew.Isolation(3)]})
+    result = ew.compare({"a": plain, "b": home}, runs=10, seed=1)
+    usual, careful = result.outcomes.groupby("scenario").total_hospital.mean()
+    for name in ("hospital", "total_hospital"):
+        ax = drawn(result, kind="benefit", outcome=name)
+        assert ax.lines[1].get_ydata() == pytest.approx([usual - careful])
+
+
 def test_without_days_the_cost_is_absence():
     plain = ew.Model(ew.Ring(30, 2), ew.SIR(0.4, 0.2))
     home = plain.replace({"behaviors": [ew.SymptomTesting(), ew.Isolation(3)]})
@@ -260,7 +275,7 @@ def test_a_plot_that_leaves_out_points_says_so():
     result = ew.sweep(model(), {INFECTION: np.arange(1, 10) / 10}, runs=3, seed=1, every=5)
     for kind in ("curves", "distribution", "chance"):
         assert "Of 9 points, these are the worst" in " ".join(texts(drawn(result, kind=kind)))
-    assert "Of 2 points, this is as usual." in texts(drawn(compared(), kind="stages"))
+    assert 'Only one of 2: "as usual".' in texts(drawn(compared(), kind="stages"))
 
 
 @pytest.mark.parametrize("choice", [{"kind": "stages"}, {"outcome": "hospital"}])

@@ -122,6 +122,12 @@ def test_a_comparison_has_the_sensitivity_of_its_differences():
     assert found.difference_share[2:].tolist() == pytest.approx([0, 1], abs=0.001)
 
 
+def test_a_path_that_a_scenario_lacks_explains_nothing_there():
+    found = compared().sensitivity().set_index(["scenario", "parameter"])
+    assert found.loc["as usual", STRENGTH][["share", "low", "high"]].tolist() == [0, 0, 0]
+    assert found.loc["careful", STRENGTH].high > 0  # where it is estimated
+
+
 def test_ranking_counts_draws_and_shares_ties():
     def cost(runs):  # careful is cheaper in a quarter of the prior; the rows may be in any order
         return runs[INFECTION].where(runs.scenario == "careful", 0.115).iloc[::-1]

@@ -87,6 +87,9 @@ class Pictures:
         draw = functools.partial(draw, self._shown, *arguments)
         return Plot(title, caption, draw, height).with_footnote(self._which)
 
+    def _only(self, point: LabeledPoint) -> str:
+        return f'Only one of {len(self.points):,}: "{point.name}".' * (len(self.points) > 1)
+
     def _outcomes(self) -> list[str]:
         return [self._main, *(name for point in self.points for name in point.summary)]
 
@@ -203,9 +206,8 @@ class Pictures:
             _choose("series_by", outcome, point.timelines.stages)
         title = "Prevalence" if outcome is None else f'The stage "{outcome}"'
         caption = f"As a share of each group {overview.format_point(point)}".strip() + "."
-        which = f"Of {len(self.points):,} points, this is {point.name}." * (len(self.points) > 1)
         draw = functools.partial(courses.by_group, point, outcome)
-        return Plot(f"{title} by {by}", caption, draw).with_footnote(which)
+        return Plot(f"{title} by {by}", caption, draw).with_footnote(self._only(point))
 
     def layers(self, outcome: str | None) -> Plot:
         if not outcomes.by_layer(self._shown, "infections"):
@@ -228,9 +230,8 @@ class Pictures:
         if len(courses.passing_stages(point)) < 2:
             raise UnavailableError('this disease has one stage of illness; use kind="curves"')
         caption = f"The stages of illness {overview.format_point(point)}".strip() + "."
-        which = f"Of {len(self.points):,} points, this is {point.name}." * (len(self.points) > 1)
         plot = Plot("Stages", caption, functools.partial(courses.stages, point))
-        return plot.with_footnote(which)
+        return plot.with_footnote(self._only(point))
 
     def incidence(self, outcome: str | None) -> Plot:
         self._require_series("incidence")

@@ -85,8 +85,8 @@ def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
         ]
         values = "uncertain" if points[0].runs.request.uncertain else "fitted"
         caption += (
-            " The difference is in points, and its range holds the mean difference at 95% of the"
-            f" {values} values. Only the ranges keep the uncertainty of those values."
+            " The difference is in percentage points, and its range holds the mean difference at"
+            f" 95% of the {values} values. Only the ranges keep the uncertainty of those values."
         )
     elif points[0].scenario is not None and not outcomes.cost(points):
         cells["difference (points)"] = [
@@ -164,7 +164,7 @@ def groups(points: Sequence[LabeledPoint]) -> list[CaptionedTable]:
         columns = people.difference_columns("secondary_attack_rate")
         caption = (
             f'The difference from "{points[0].scenario}" in the attack rate without index cases, '
-            "in points, with its 95% interval."
+            "in percentage points, with its 95% interval."
         )
         if any(point.groups[columns[0]].notna().any() for point in others):
             found += [CaptionedTable(table(others, columns, formatting.format_difference), caption)]

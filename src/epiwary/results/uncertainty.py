@@ -3,6 +3,7 @@
 Both are questions about the mean outcome at each draw, and not about single runs.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -108,7 +109,7 @@ def variance_shares(
     table = _by_draw(points[0], numbers, values)
     drawn = drawn_values(points, table.index.to_numpy() * request.runs_per_draw)
     draws, means, noise = len(table), table["mean"].to_numpy(), table["noise"].to_numpy()
-    if draws < len(drawn) + 3:
+    if not drawn or draws < len(drawn) + 3:
         return dict.fromkeys(drawn, _UNKNOWN)
     if np.ptp(means) <= 1e-12 * abs(means).max():
         return dict.fromkeys(drawn, (0.0, 0.0, 0.0))
@@ -131,14 +132,20 @@ def sensitivities(
     values: Sequence[np.ndarray],
     index: int,
     baseline: int | None = None,
+    *,
+    reads_draws: bool = False,
 ) -> Mapping[str, intervals.Interval]:
-    """The `variance_shares` of one point's values, or of their differences from a baseline's."""
+    """The `variance_shares` of one point's values, or of their differences from a baseline's.
+
+    A path that their models lack explains nothing, unless the outcome itself `reads_draws`.
+    """
     point, own = points[index], values[index]
-    numbers = point.runs.number_array()
+    numbers, drawing = point.runs.number_array(), [point]
     if baseline is not None:
         numbers, own, other = point.paired(points[baseline], own, values[baseline])
-        own = own - other
-    return variance_shares([point, *points], numbers, own)
+        own, drawing = own - other, [point, points[baseline]]
+    found = variance_shares([*drawing, *points] if reads_draws else drawing, numbers, own)
+    return {path: found.get(path, (0.0, 0.0, 0.0)) for path in point.request.uncertain or ()}
 
 
 def values_by_point(data: ResultData, table: pd.DataFrame, outcome: Outcome) -> list[np.ndarray]:
@@ -171,15 +178,19 @@ def ranking_table(data: ResultData, values: Sequence[np.ndarray]) -> pd.DataFram
     return tables.with_labels(data.labels, [1] * len(values), columns)
 
 
-def sensitivity_table(data: ResultData, values: Sequence[np.ndarray]) -> pd.DataFrame:
+def sensitivity_table(
+    data: ResultData, values: Sequence[np.ndarray], outcome: Outcome
+) -> pd.DataFrame:
     points, paths = data.points, list(data.points[0].request.uncertain or ())
-    rows = [row for at in range(len(points)) for row in sensitivities(points, values, at).values()]
+    reads_draws = callable(outcome) or outcome in paths
+    shares = functools.partial(sensitivities, points, values, reads_draws=reads_draws)
+    rows = [row for at in range(len(points)) for row in shares(at).values()]
     columns = {"parameter": paths * len(points), **_columns(("share", "low", "high"), rows)}
     if SCENARIO in data.study.columns:
         rows = []
         for at, baseline in enumerate(summary.baselines(data.study)):
             is_compared = baseline not in (None, at)
-            found = sensitivities(points, values, at, baseline) if is_compared else {}
+            found = shares(at, baseline) if is_compared else {}
             rows += [found.get(path, _UNKNOWN) for path in paths]
         columns |= _columns(("difference_share", "difference_low", "difference_high"), rows)
     return tables.with_labels(data.labels, [len(paths)] * len(points), columns)

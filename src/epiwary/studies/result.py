@@ -290,7 +290,8 @@ class Result:
             0  disease.infection    1.0
             1   disease.recovery    0.0
         """
-        return uncertainty.sensitivity_table(self._data, self._by_point("sensitivity", outcome))
+        values = self._by_point("sensitivity", outcome)
+        return uncertainty.sensitivity_table(self._data, values, outcome)
 
     @checked_call
     def ranking(self, outcome: Outcome = "attack_rate") -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Checking the option `uncertain` against the points of a study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from epiwary.common import durations
@@ -78,14 +78,15 @@ def as_written(given: Mapping[str, Any]) -> FrozenDict:
     """The priors as a scenario file has them. Where it cannot, a prior is only named."""
 
     def written(prior: Any) -> Any:
-        if isinstance(prior, str) or not hasattr(prior, "__len__"):
-            if not hasattr(prior, "dist"):
-                return Foreign(type(prior).__name__, type(prior).__name__)
-            names = [*(prior.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
-            arguments = dict(zip(names, prior.args, strict=False)) | prior.kwds
-            return FrozenDict(
-                {"kind": prior.dist.name} | {k: plain(v) for k, v in arguments.items()}
-            )
-        return tuple(plain(durations.normalize(end)) for end in prior)
+        if isinstance(prior, Collection):
+            return tuple(plain(durations.normalize(end)) for end in prior)
+        import scipy.stats
+
+        family = getattr(prior, "dist", None)
+        if family is None or not hasattr(scipy.stats, family.name):
+            return Foreign(type(prior).__name__, type(prior).__name__)
+        names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        arguments = dict(zip(names, prior.args, strict=False)) | prior.kwds
+        return FrozenDict({"kind": family.name} | {k: plain(v) for k, v in arguments.items()})
 
     return FrozenDict({path: written(prior) for path, prior in given.items()})
