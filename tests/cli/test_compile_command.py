@@ -10,6 +10,7 @@ from epiwary.execution import precompiling
 from epiwary.jit import kernel_cache
 
 COMMON = {"event_driven", "dense", "activity_event_driven", "activity_general", *choice.SAMPLERS}
+COMMON |= {"active_links"}
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from epiwary.engine.layered.people import Factor
 from epiwary.engine.layered.sampler import NoFullPass, layered_sampler
 from epiwary.engine.program import contact_layouts, layer_layouts, selections
 from epiwary.engine.program.program import Program
+from epiwary.engine.samplers.active_links import active_links_sampler
 from epiwary.engine.samplers.activity_event_driven import activity_event_driven_sampler, hazards_of
 from epiwary.engine.samplers.activity_general import activity_general_sampler
 from epiwary.engine.samplers.dense import dense_sampler
@@ -148,6 +149,8 @@ def _given_sampler(program: Program, network: Any) -> Any:
     if program.sampler == "dense":
         return dense_sampler(network, program.stages.infection, program.recovery_in_pass)
     outgoing, incoming = contact_layouts.outgoing(network), contact_layouts.incoming(network)
+    if program.sampler == "active_links":
+        return active_links_sampler(outgoing, incoming)
     by_step = contact_layouts.no_contacts(not network.directed)
     if program.behaviors.setup.needs_contacts:
         by_step = contact_layouts.by_step(network)

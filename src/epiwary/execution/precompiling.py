@@ -7,6 +7,7 @@ from epiwary.common.components import Component
 from epiwary.engine import batch
 from epiwary.engine.bit_parallel.blocks import SINGLE_RUNS, WORD_LANES
 from epiwary.engine.percolation.runs import Percolation, Percolator
+from epiwary.engine.program.sampler_choice import LARGE_NETWORK
 from epiwary.engine.simulator import Simulator
 from epiwary.execution.tasks import Task
 from epiwary.execution.workers import cores
@@ -33,7 +34,8 @@ def _compile(variants: list[Variant], workers: int) -> None:
 def _kind(task: Task) -> object:
     """Models of one kind mostly share their kernels. Any other is compiled when it is called."""
     model = task.model
-    return type(model.network), type(model.disease), *map(type, model.behaviors)
+    is_large = model.network.n >= LARGE_NETWORK
+    return type(model.network), is_large, type(model.disease), *map(type, model.behaviors)
 
 
 def compile_for(runs: Mapping[Task, int], workers: int) -> None:
@@ -77,6 +79,7 @@ def simulators(*, everything: bool) -> list[Simulator]:
     kinds = [
         (record, sir, False, True, True),
         (ring, sir, False, True, True),
+        (Ring(LARGE_NETWORK, 1), sir, False, True, True),
         (weighted, sir, False, True, False),
         (ring, sis, False, True, False),
         (hubs, sis, False, False, False),

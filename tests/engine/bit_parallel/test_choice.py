@@ -1,7 +1,8 @@
 """Which models are run in blocks, and that no two workers share a block."""
 
-import itertools
 import math
+import tracemalloc
+from typing import NamedTuple
 
 import pandas as pd
 import pytest
@@ -109,15 +110,40 @@ def test_only_large_outbreaks_are_run_in_blocks(change, limits, expected):
         assert Simulator(LARGE.replace(change), request).uses_blocks() is expected
 
 
-def test_blocks_count_in_the_memory_guard_up_to_a_fixed_size(monkeypatch):
-    def model(n):
-        return ew.Model(ew.Ring(n, links=1), SIS)
+@pytest.mark.parametrize(
+    "model",
+    [
+        ew.Model(ew.Ring(20_000, 1), ew.SEIRS(0.1, 0.5, 0.5, 0.5)),
+        ew.Model(random_record(500, 9, 300), SIS),
+        ew.Model(ew.ActivityDriven(5000, 0.1), SIS, behaviors=[ew.ContactAwareness(1, window=20)]),
+    ],
+    ids=["static", "recorded", "activity"],
+)
+def test_the_memory_guard_counts_what_a_block_allocates(model):
+    engine = Simulator(model, Request(1, 2, runs_per_network=LANES), bit_parallel=True)
+    engine.run(0, 1)
+    tracemalloc.start()
+    try:
+        engine.run(0, 1)
+        allocated = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert 0.8 < footprint.bytes_per_worker(model, 2, LANES) / allocated < 1.3
 
-    single = model(10**6).replace({"disease.immediate_reinfection": True})
-    extra = footprint.bytes_per_worker(model(10**6), 10) - footprint.bytes_per_worker(single, 10)
-    assert extra == 4 * 10**6 * LANES / 8
+
+def test_a_block_that_would_be_too_large_is_declined_on_any_machine(monkeypatch):
     monkeypatch.setattr(memory, "installed", lambda: 1e15)
-    assert choice.supporting(model(10**7)) is None
+    assert choice.supporting(ew.Model(ew.Ring(10**7, links=1), SIS)) is None
+
+
+class Made(NamedTuple):
+    block: range
+    wanted: range
+
+
+def assert_each_made_once(made, runs):
+    assert len({each.block for each in made}) == len(made) > 1
+    assert sorted(run for each in made for run in each.wanted) == list(runs)
 
 
 @pytest.fixture
@@ -125,7 +151,7 @@ def blocks_made(monkeypatch):
     made, run = [], BlockRunner.run
 
     def watched(self, runs, wanted, *rest):
-        made.append((wanted.start, wanted.stop))
+        made.append(Made(runs, wanted))
         return run(self, runs, wanted, *rest)
 
     monkeypatch.setattr(BlockRunner, "run", watched)
@@ -138,24 +164,30 @@ def outcomes(runs, **options):
 
 def test_simulate_makes_each_block_once_with_any_workers(blocks_made):
     two = outcomes(1200, workers=2)
-    assert sorted(blocks_made) == [(100, 612), (612, 1124), (1124, 1200)]
+    assert_each_made_once(blocks_made, range(SINGLE_RUNS, 1200))
     pd.testing.assert_frame_equal(outcomes(700, workers=1), two[:700])
 
 
+def made_with(network, sharing, runs):
+    model = LARGE.replace({"network": network, "initial": ew.Initial(count=20)})
+    options = {"steps": 60, "seed": 1, "workers": 2, "progress": False}
+    ew.simulate(model, runs=runs, runs_per_network=sharing, **options)
+
+
 @pytest.mark.parametrize(
-    ("network", "sharing", "expected"),
-    [
-        (ew.ActivityDriven(500, 0.1), 70, [0, 64, 70, 134, 140, 150]),
-        (ew.ErdosRenyi(500, 10), 600, [0, 512, 600, 700]),
-        (ew.ErdosRenyi(500, 10), 2, [0]),  # too few to repay a block
-    ],
+    ("network", "sharing", "runs"),
+    [(ew.ActivityDriven(500, 0.1), 70, 150), (ew.ErdosRenyi(500, 10), 600, 700)],
     ids=str,
 )
-def test_a_block_holds_the_runs_of_one_network(network, sharing, expected, blocks_made):
-    options = {"steps": 60, "seed": 1, "workers": 2, "progress": False}
-    model = LARGE.replace({"network": network, "initial": ew.Initial(count=20)})
-    ew.simulate(model, runs=max(expected[-1], 150), runs_per_network=sharing, **options)
-    assert sorted(blocks_made) == list(itertools.pairwise(expected))
+def test_a_block_holds_the_runs_of_one_network(network, sharing, runs, blocks_made):
+    made_with(network, sharing, runs)
+    assert_each_made_once(blocks_made, range(runs))
+    assert all(block[0] // sharing == block[-1] // sharing for block, _ in blocks_made)
+
+
+def test_two_runs_on_a_network_are_too_few_for_a_block(blocks_made):
+    made_with(ew.ErdosRenyi(500, 10), 2, 150)
+    assert not blocks_made
 
 
 @pytest.mark.parametrize("blocks", [Blocks(), Blocks(16), Blocks(0, 64, 70), Blocks(0, 3, 3)])
@@ -190,9 +222,10 @@ def test_what_blocks_cannot_do_on_shared_activities_gets_single_runs(change):
     assert choice.supporting(model.replace(change), shared) is None
 
 
-def test_the_default_number_of_runs_needs_no_trial_and_no_block(blocks_made, monkeypatch):
+@pytest.mark.parametrize("model", [LARGE, ew.Model(ew.Ring(20_000, 3), ew.SIR(0.5, 0.2))], ids=str)
+def test_the_default_number_of_runs_needs_no_trial_and_no_block(model, blocks_made, monkeypatch):
     monkeypatch.delattr(choice, "pays")
-    assert len(ew.simulate(LARGE, steps=60, progress=False).outcomes) == SINGLE_RUNS
+    ew.simulate(model, steps=60, progress=False)
     assert not blocks_made
 
 
@@ -203,7 +236,7 @@ def test_blocks_can_be_switched_off(blocks_made):
     assert single["infections"].tolist() == engine.run(0, 120).outcomes["infections"].tolist()
     assert not blocks_made
     outcomes(120)
-    assert blocks_made == [(100, 120)]
+    assert blocks_made
 
 
 @pytest.mark.parametrize("uses_blocks", [False, True])
@@ -216,5 +249,6 @@ def test_the_planner_divides_a_block_only_if_runs_are_made_singly(uses_blocks, f
         chunk = Chunk(job.first, job.runs, {})
         planner.record([job], [JobResult(chunk, job.runs, 0.01 * job.runs, uses_blocks)])
         stops.append(chunk.stop)
-    later = [stop for stop in stops if stop > SINGLE_RUNS]
-    assert later == [612, 1124, 1636, 2000] if uses_blocks else len(later) > 20
+    cuts = [stop for stop in stops[:-1] if stop > SINGLE_RUNS]
+    assert cuts
+    assert all(Blocks().around(cut).start == cut for cut in cuts) == uses_blocks

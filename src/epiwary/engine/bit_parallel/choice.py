@@ -12,6 +12,7 @@ import numpy as np
 from epiwary.engine.bit_parallel import awareness, support, transitions
 from epiwary.engine.bit_parallel.blocks import LANES, WORD_LANES, Blocks
 from epiwary.engine.program import contact_layouts
+from epiwary.engine.program.sampler_choice import LARGE_NETWORK
 from epiwary.engine.request import Request
 from epiwary.jit.activity_driven import most_active
 from epiwary.model.behaviors.protective import ContactAwareness
@@ -27,7 +28,7 @@ MOST_BYTES = 1 << 29  # for one block; a network that would need more gets singl
 _BLOCK_COST = 500_000  # outside the kernels
 _LEAST_RUN_COST = 50_000  # below which blocks would hardly repay the time for compiling
 _LEAST_GAIN = 2
-_LARGE_NETWORK = 10_000  # people, among whom 100 single runs would take most of a call's time
+_FEW_SINGLE_RUNS = 16
 _PLAIN = Request(0)
 
 _switches: list[None] = []
@@ -64,7 +65,9 @@ class BlockSampler(NamedTuple):
 
 def _static_costs(model: Model, network: StaticNetwork, trial: Trial) -> tuple[float, float]:
     graph, links = model.disease.graph, len(network.outgoing.other)
-    per_infection = (1 if graph.reinfects else 3) * (15 + 3 * links / network.n)
+    # With reinfection single runs are dense, and on a large network they list active links.
+    factor = 1 if graph.reinfects else 2 if network.n >= LARGE_NETWORK else 3
+    per_infection = factor * (15 + 3 * links / network.n)
     per_step = 40 * (network.n + LANES // 4) + 4 * links
     return trial.infections * per_infection, trial.steps * per_step
 
@@ -133,9 +136,9 @@ def numbering(model: Model, runs_per_network: int) -> Blocks:
     if runs_per_network > 1:
         lanes = WORD_LANES if network._draws_contacts else LANES
         return Blocks(0, min(lanes, runs_per_network), runs_per_network)
-    if network._layout == STATIC and network.n >= _LARGE_NETWORK:
-        # A block costs as much as about 50 single runs with reinfection, and 80 without.
-        return Blocks(16 if model.disease.graph.reinfects else 50)
+    # A block costs as much as about 50 single runs with reinfection, and 150 or more without.
+    if network._layout == STATIC and network.n >= LARGE_NETWORK and model.disease.graph.reinfects:
+        return Blocks(_FEW_SINGLE_RUNS)
     return Blocks()
 
 

@@ -182,6 +182,7 @@ def _make_moves(block: Block, sampler: Static, low: int, high: int) -> None:
         stage = sampler.timed[index] if index >= 0 else SUSCEPTIBLE
         old, new, count = stage * n, _successor(block, stage) * n, masks.zero_count()
         for person in range(low, high):
+            prefetch(members, WORDS * (new + person + MOST_COUNTED))
             leaving = load(members, old + person) & load(moves, person)
             store(moves, person, load(moves, person) ^ leaving)
             store(members, old + person, load(members, old + person) ^ leaving)

@@ -25,6 +25,8 @@ from epiwary.networks.distributions import PowerLaw
 
 # The dense sampler wins once one person in 50 would have a transmission attempt in each step.
 _ATTEMPTS_PER_PERSON = 0.02
+# With fewer people, the sampler of active links would hardly repay the time for compiling it.
+LARGE_NETWORK = 10_000
 # With more attempts than this on a contact, it is quicker to visit each contact once.
 _ATTEMPTS_PER_CONTACT = 0.5
 # Visiting one contact takes as long as looking back over this many.
@@ -76,6 +78,22 @@ def _is_dense(model: Model, table: BehaviorTable) -> bool:
     cycle = sum(mean_steps("", each, clock) for each in model.disease.durations().values())
     prevalence = (1 - 1 / reproduction) * ill / cycle
     return prevalence * degree * (1.0 if table.counts_visible else infection) > _ATTEMPTS_PER_PERSON
+
+
+def _active_links_supports(model: Model, table: BehaviorTable) -> bool:
+    """A link must be active at most once, and a hazard finite."""
+    graph = model.disease.graph
+    following = {name for each in graph.infectious for name in graph.nodes[each].successors}
+    return (
+        model.network._weights is None
+        and not graph.reinfects
+        and following & graph.active <= {*graph.infectious}
+        and _attempts_per_contact(model) < math.inf
+    )
+
+
+def _is_large(model: Model, table: BehaviorTable) -> bool:
+    return model.network.n >= LARGE_NETWORK
 
 
 def _knows_the_past(model: Model, table: BehaviorTable) -> bool:
@@ -165,9 +183,18 @@ _LAYERED = {
     *kind("TransmissionChange", "susceptibility", "infectiousness"),
     *("Closure", "Behavior.layers", "ContactTracing.through"),
 }
+_UNREACTING = {
+    *features.DISEASES,
+    *features.INITIAL,
+    *(each for each in _STATIC if each.startswith("Request.")),
+    *(features.ADOPTION - {"Behavior.when=Trigger"}),
+    "Static",
+    "UniformPrecaution",
+}
 # The first that covers a model, and whose conditions hold, runs it.
 SAMPLERS = {
     "dense": Sampler(_STATIC, (_dense_supports, _is_dense)),
+    "active_links": Sampler(_UNREACTING, (_active_links_supports, _is_large)),
     "event_driven": Sampler({*_STATIC, "Recorded"}, (_event_driven_supports,)),
     "general": Sampler({*_STATIC, "Recorded"}),
     # Its contacts depend on who is infectious, so runs cannot share them.
