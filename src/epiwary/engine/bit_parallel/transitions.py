@@ -17,13 +17,11 @@ from epiwary.engine.core.rates import draw_duration
 from epiwary.engine.core.state import INFECTIOUS, NEVER, SUSCEPTIBLE, integers
 from epiwary.jit.compiling import Record, helper, record
 from epiwary.jit.intrinsics import prefetch
-from epiwary.jit.randomness import exponential
 
 # Someone leaves a stage. In the queue, the stage is the event's `owner` and the lane its `tag`.
 CHANGE = np.dtype([("person", "i4"), ("stage", "i2"), ("lane", "i2")])
 BYTES = 42  # for each person and lane: mostly an event
 _NOBODY = -1  # the person of the event that marks a run's last step
-_MOST_PHASES = 8
 _AHEAD = 8
 
 
@@ -114,17 +112,6 @@ def no_limit(block: Block) -> int:
 
 
 @helper
-def _draw_duration(scale: float, shape: float, random: Record) -> int:
-    """A gamma variable of a whole shape is the sum of so many exponentials, which is quicker."""
-    if 0 < shape <= _MOST_PHASES and shape == int(shape):
-        total = 0.0
-        for _ in range(int(shape)):
-            total += exponential(random)
-        scale, shape = scale * total, np.inf
-    return draw_duration(scale, shape, random)
-
-
-@helper
 def _leave_stage(
     block: Block, queue: EventQueue, step: int, person: int, old: int, lane: int
 ) -> None:
@@ -142,7 +129,7 @@ def _leave_stage(
     if len(block.level):
         block.level[person, lane] = max(stage.level, 0)  # `share_as_source` reads it for anyone
     if stage.scale < np.inf:
-        duration = _draw_duration(stage.scale, stage.shape, block.random)
+        duration = draw_duration(stage.scale, stage.shape, block.random)
         if duration <= min(run.end - (step - run.start), NEVER - 1):
             due = step + duration
             event_queue.schedule(queue, person, new, lane, due, due, 0.0)

@@ -28,6 +28,7 @@ _CURSOR = np.dtype(
         ("links", "i8"),  # how many are listed
         ("sources", "i8"),  # how far that array is filled
         ("ignored", "i8"),  # points, since the list was last cleared of links that are not active
+        ("restarts", "i8"),  # whether someone has entered an infectious stage since the last point
         ("due", "i8"),  # the step of the next point
         ("position", "f8"),  # of that point in the list
         ("hazard", "f8"),
@@ -49,26 +50,29 @@ class ActiveLinks(NamedTuple):
 
     def begin_run(self, state: State) -> None:
         cursor = self.cursor
-        cursor.links = cursor.sources = cursor.ignored = 0
-        cursor.due, cursor.hazard, cursor.spacing = NEVER, 0.0, np.inf
-        for number in range(len(state.stages)):
-            cursor.hazard = max(cursor.hazard, state.stages[number].hazard)
-            cursor.spacing = min(cursor.spacing, state.stages[number].spacing)
+        cursor.links = cursor.sources = cursor.ignored = cursor.restarts = 0
+        cursor.due = NEVER
 
     def enter_stage(self, state: State, person: int, before: int, until: int) -> None:
         self.sources[uint64(self.cursor.sources)] = person
-        self.cursor.sources += state.status[uint64(person)] & ~before & INFECTIOUS
+        infectious = state.status[uint64(person)] & INFECTIOUS
+        self.cursor.sources += infectious & ~before
+        self.cursor.restarts |= infectious
 
     def prefetch_person(self, person: int) -> None:
         prefetch(self.outgoing.start, person)
 
     def next_step(self, state: State) -> int:
-        return state.run.step if self.cursor.sources else self.cursor.due
+        return state.run.step if self.cursor.restarts else self.cursor.due
 
     def draw_contacts(self, state: State) -> None:
         cursor = self.cursor
-        if cursor.sources:
+        if cursor.restarts:
             _list_links(self, state)
+            cursor.restarts, cursor.hazard, cursor.spacing = 0, 0.0, np.inf
+            for number in range(len(state.stages)):  # a forecast may have changed them
+                cursor.hazard = max(cursor.hazard, state.stages[number].hazard)
+                cursor.spacing = min(cursor.spacing, state.stages[number].spacing)
             cursor.position = exponential(state.random) * cursor.spacing
         elif cursor.due > state.run.step:
             return

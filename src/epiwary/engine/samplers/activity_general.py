@@ -3,11 +3,12 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy import uint32, uint64
 
 from epiwary.engine.core.behaviors.effects import contact_change
 from epiwary.engine.core.exposure import count_contact
 from epiwary.engine.core.loop import EFFORT
-from epiwary.engine.core.state import State
+from epiwary.engine.core.state import INFECTIOUS, NOT_SUSCEPTIBLE, State
 from epiwary.engine.core.transmission import visit_contact
 from epiwary.jit import activity_driven
 from epiwary.jit.activity_driven import (
@@ -18,7 +19,7 @@ from epiwary.jit.activity_driven import (
     Ties,
 )
 from epiwary.jit.compiling import Record, frozen, helper, int64, record
-from epiwary.jit.intrinsics import prefetch
+from epiwary.jit.intrinsics import MASK_BITS, prefetch, trailing_zeros
 from epiwary.jit.randomness import GENERATOR, reseed, uniform
 
 FIRST_STREAM = 2  # a run's own generators have the streams before
@@ -102,6 +103,11 @@ def _are_present(state: State, first: int, second: int) -> bool:
 
 
 @helper
+def _can_infect(source: int, target: int) -> bool:
+    return source & INFECTIOUS | target & NOT_SUSCEPTIBLE == INFECTIOUS
+
+
+@helper
 def count_links(state: State, links: StepContacts) -> None:
     count = links.progress.contacts
     for index in range(count):
@@ -115,10 +121,22 @@ def count_links(state: State, links: StepContacts) -> None:
 
 @helper
 def visit_links(state: State, sampler: Any, links: StepContacts, offering: bool) -> None:
-    for index in range(links.progress.contacts):
-        maker, partner = links.maker[index], links.partner[index]
-        if _are_present(state, maker, partner):
-            visit_contact(state, sampler, maker, partner, 1.0, True, offering)
+    """A bit for each direction of a link says whether it can transmit, which takes no branch."""
+    count, status = links.progress.contacts, state.status
+    for low in range(0, count, MASK_BITS // 2):
+        ways = uint64(0)
+        for index in range(min(low + MASK_BITS // 2, count) - 1, low - 1, -1):
+            one = status[uint32(links.maker[uint64(index)])]
+            other = status[uint32(links.partner[uint64(index)])]
+            ways = ways << uint64(2) | uint64(_can_infect(one, other) + 2 * _can_infect(other, one))
+        while ways:
+            way, ways = int64(trailing_zeros(ways)), ways & ways - uint64(1)
+            maker, partner = links.maker[low + way // 2], links.partner[low + way // 2]
+            source = maker + (partner - maker) * (way & 1)
+            if _are_present(state, maker, partner):
+                visit_contact(
+                    state, sampler, source, maker + partner - source, 1.0, False, offering
+                )
 
 
 def activity_general_sampler(
