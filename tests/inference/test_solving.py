@@ -218,7 +218,7 @@ def test_a_target_that_is_met_only_between_the_first_values_is_not_out_of_reach(
         ({"target": 0.6, "between": None}, "between=None"),
         ({"target": 0.6, "parameter": "disease.recovery"}, r"never end.*disease.recovery=0\)"),
         ({}, "target"),
-        ({"target": 1, "outcome": "detections"}, "needs a means of detection; add Symptom"),
+        ({"target": 1, "outcome": "detections"}, "needs SymptomTesting or Screening"),
         ({"target": 1, "outcome": "days_missed"}, "a record with a clock"),
         ({"target": 1, "outcome": "closures"}, "needs a GroupClosure"),
         ({"target": 5, "outcome": "large_outbreak"}, "5% is 0.05"),

@@ -7,7 +7,7 @@ from epiwary.common.errors import InputError
 from epiwary.engine import recording
 from epiwary.inference.searching.scan import Measure
 from epiwary.model.model import Model
-from epiwary.presentation.outcomes import in_words
+from epiwary.presentation.outcomes import RECORDED_WITH, in_words
 from epiwary.presentation.units import ScaledQuantity, format_share
 
 LARGE = 0.1
@@ -27,19 +27,24 @@ _NAMES = {
     "closures": "mean number of closures",
     "index_offspring": "mean number infected by an index case",
 }
-_DETECTION = "a means of detection; add SymptomTesting(…) or Screening(…) to the behaviors"
-_NEEDS = {
-    "detections": _DETECTION,
-    "absence": _DETECTION,
-    "days_missed": 'a means of detection, and a record with a clock; "absence" counts steps',
-    "closures": "a GroupClosure(…) among the behaviors",
-}
+
+
+def _needs(model: Model, outcome: str) -> str | None:
+    """What a model lacks for an outcome that others have."""
+    kind, _, stage = outcome.partition("_")
+    if kind in ("total", "peak") and stage in model.disease.graph.nodes:
+        return f"a Disease whose stage {stage!r} has counted=True"
+    if outcome.startswith("infections_") and not model._layers[0].name:
+        return "Layers as the network"
+    if outcome in (f"days_missed_{layer.name}" for layer in model._layers):
+        return RECORDED_WITH["days_missed"]
+    return RECORDED_WITH.get(outcome)
 
 
 def measure_of(model: Model, outcome: Any, large: Any) -> Measure:
     known = [*(recording.outcome_dtype(model).names or ()), *_OF_INDIVIDUALS, "large_outbreak"]
-    if isinstance(outcome, str) and outcome in _NEEDS and outcome not in known:
-        raise InputError(f"outcome={outcome!r} needs {_NEEDS[outcome]}")
+    if isinstance(outcome, str) and outcome not in known and (needs := _needs(model, outcome)):
+        raise InputError(f"outcome={outcome!r} needs {needs}")
     checks.choice("outcome", outcome, known)
     large = checks.share("large", large)
     if outcome == "large_outbreak":

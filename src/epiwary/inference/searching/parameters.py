@@ -2,17 +2,19 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from epiwary.common import checks, durations
+from epiwary.common import checks, dates, durations
 from epiwary.common.errors import InputError, show
 from epiwary.common.warnings import only_as_notes
 from epiwary.inference.searching.first_guess import theory_threshold
 from epiwary.model import paths
 from epiwary.model.model import Model
+from epiwary.model.people.personal import FACTORS
 from epiwary.presentation import naming
 from epiwary.presentation.units import NO_UNIT, ScaledQuantity, WrittenUnit
 
@@ -122,11 +124,20 @@ def require_accepted(model: Model, path: str, name: str, values: list[Any]) -> N
             raise InputError(f"{name} holds {shown}, but {error}") from None
 
 
+def takes_dates(path: str) -> bool:
+    return re.fullmatch(r"behaviors\.\d+\.(start|stop)", path) is not None
+
+
 def _in_steps(
     model: Model, path: str, name: str, given: Any, example: str
 ) -> tuple[list[float], WrittenUnit]:
     """Numbers as they are and durations in steps, and the unit in which those were written."""
     items = [durations.normalize(each) for each in as_list(name, given, example)]
+    for index, each in enumerate(items):
+        if takes_dates(path) and dates.is_date(each):
+            where, clock = f"{name}[{index}]", model.step_seconds
+            step = dates.step_of(where, dates.check(where, each), clock, model._start_time)
+            items[index] = f"{step / durations.in_steps(where, '1d', clock):.15g}d"
     values = []
     for index, each in enumerate(items):
         if isinstance(each, str):
@@ -139,6 +150,8 @@ def _in_steps(
 
 def _has_whole_weights(model: Model) -> bool:
     weights = model.network._weights
+    if any(layer.groups is not None or layer.weight_factor % 1 for layer in model._layers):
+        return False  # or they may not be, in which case a fraction does no harm
     return weights is None or not (weights % 1).any()
 
 
@@ -203,6 +216,9 @@ def default_axis(model: Model, path: str) -> Axis:
     for factor in ("infectiousness", "susceptibility"):
         if path in (f"disease.stages.{name}.{factor}" for name in model.disease.graph.nodes):
             return _factor_axis(model, path, factor)
+    is_factor = path.rpartition(".")[2] in ("transmission", *FACTORS)
+    if is_factor and _accepts(model, path, 0) and _accepts(model, path, 1e3):
+        return Axis(path, (0.0, 2.0), (0.0, 1e3), shift=2 / 30)
     if path.endswith(".strength") and _accepts(model, path, 0) and _accepts(model, path, 1e6):
         return Axis(path, (0.0, 30.0), (0.0, 1e6), shift=1.0)
     if [_accepts(model, path, each) for each in (0, 0.5, 1, 1.5)] == [True, True, True, False]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -45,19 +46,21 @@ def solve(
 ) -> Estimate:
     """Find by simulation the value of a parameter at which an outcome's mean meets a target.
 
-    Where the parameter is a whole number, or a duration in whole steps, so is the answer: it is
-    the value nearest the crossing whose mean is at most the target (for "extinct", at least).
+    If the parameter must be a whole number, or a duration in whole steps, the answer is the last
+    whole value that keeps the mean at or below the target (for "extinct", at or above it).
 
     Args:
         model: The model. Its own value of `parameter` is ignored.
         parameter: The path of the number or duration to vary, such as "behaviors.0.every".
-        outcome: A column of `Result.outcomes`, such as "days_missed", "index_offspring" or
-            "generation_time"; or "large_outbreak". Its mean is over all runs, also those that die
-            out at once, but that of "generation_time" over the runs that have one.
+        outcome: A column of `Result.outcomes`, such as "days_missed", "peak_hospital" for a counted
+            stage, "infections_school" for a layer, or "index_offspring"; or "large_outbreak". Its
+            mean is over all runs, also those that die out at once. Only "generation_time" leaves
+            out the runs that have none.
         target: The wanted mean, in the outcome's unit: 0.05 for an attack rate of 5%. A time is
             in steps, or has a unit, as in "5d".
         between: The lowest and highest value to try. A duration is in steps, or has a unit, as in
             `("1d", "14d")`. One that has to be whole steps is then found in whole such units.
+            For a behavior's `start` or `stop`, dates serve too.
         large: For "large_outbreak": the attack rate from which an outbreak is large.
         runs: The runs at each of the five or more values nearest the answer; 2,000 by default.
         steps: The most steps of a run, or a duration such as "30d" on a network with a clock.
@@ -95,10 +98,8 @@ def solve(
         runs = check_runs(runs, _RUNS, measure.runs_per_network)
         if steps is not None:
             steps = durations.whole_steps("steps", steps, model.step_seconds, low=1)
-        elif outcome == "steady_prevalence":
-            raise InputError(
-                "steady_prevalence is a mean over the second half of a run; give steps=…"
-            )
+        elif outcome.startswith("steady_"):
+            raise InputError(f"{outcome} is a mean over the second half of a run; give steps=…")
         for end in axis.start:
             request_at(model, path, end, measure, steps)
 
@@ -109,6 +110,9 @@ def solve(
     ) as manager:  # fmt: skip
         scanner = Scanner(manager, manager.seed, model, path, measure, steps)
         found, scan = find_root(scanner, axis, runs, outcome, target)
+    if model._start_time is not None and parameters.takes_dates(path):
+        moment = model._start_time + found.value * timedelta(seconds=model.step_seconds or 0)
+        found = found.with_notes(f"That is on {moment.date()}.")
     return Estimate(
         **found.estimate_fields(axis),
         method="solve",

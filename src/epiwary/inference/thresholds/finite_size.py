@@ -21,7 +21,6 @@ from epiwary.inference.thresholds import threshold_search
 from epiwary.inference.thresholds.percolation_search import FEWEST_FOR_AN_INTERVAL
 from epiwary.model import paths
 from epiwary.model.model import Model, check_model
-from epiwary.networks.base import DataNetwork
 from epiwary.networks.information import MixedLayer
 from epiwary.results.intervals import NORMAL_975
 
@@ -144,10 +143,10 @@ def _size_paths(model: Model) -> list[str]:
     """The paths of `n` in the network and in its information layers, which grow with it."""
     for path in _network_paths(model):
         network = paths.get(model, path)
-        if isinstance(network, DataNetwork):
+        if network._settings().get("n") is None:
             raise InputError(
-                f"{path}={network!r} has one size; extrapolate_threshold needs ActivityDriven or "
-                "a generator such as ErdosRenyi"
+                f"{path}={network!r} has one size; extrapolate_threshold needs ActivityDriven, "
+                "Mixing with n, or a generator such as ErdosRenyi"
             )
         if network.n != model.network.n:
             raise InputError(

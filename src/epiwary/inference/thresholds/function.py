@@ -42,11 +42,13 @@ def threshold(
       further as needed, as far as every contact's chance stays at most 1.
     - `disease.recovery`, `onset`, `waning`, or a stage's `duration`: probabilities from 0.01 to 1,
       and lower as needed.
-    - A stage's `infectiousness` or `susceptibility`: from 0 to 2, and higher as needed.
+    - An `infectiousness`, a `susceptibility` or a layer's `transmission`: from 0 to 2, and higher
+      as needed.
     - A `strength`: from 0 to 30, and higher as needed.
     - Other shares and probabilities: from 0 to 1.
 
-    A whole parameter, such as a `window`, gets a whole value, and an interval rounded outward.
+    If the parameter must be a whole number, as a `window` must, so are the answer and the ends of
+    its interval.
 
     Args:
         model: The model. Its own value of `parameter` is ignored.
