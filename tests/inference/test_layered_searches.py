@@ -2,7 +2,6 @@
 
 import math
 
-import pandas as pd
 import pytest
 from support import chain_binomial
 
@@ -18,9 +17,8 @@ STAGES = {
 }
 # Everyone meets in both layers, so it is the chain binomial with the probability `both`.
 ROOM = ew.Model(
-    ew.Layers({"day": ew.Groups("room"), "night": ew.Layer(ew.Mixing(N - 1), transmission=2)}),
+    ew.Layers({"day": ew.Mixing(N - 1, n=N), "night": ew.Layer(ew.Mixing(N - 1), transmission=2)}),
     ew.Disease(0.01, STAGES),
-    attributes=pd.DataFrame({"room": [1] * N}),
 )
 NIGHT = "network.layers.night.transmission"
 OPTIONS = {"seed": 1, "workers": 1}
@@ -84,7 +82,7 @@ def test_how_early_schools_must_close(between):
 )
 def test_an_outcome_that_the_model_lacks(model, outcome, words):
     with pytest.raises(ew.InputError, match=words):
-        ew.solve(model, parameter="disease.infection", outcome=outcome, target=1, between=(0, 1))
+        ew.solve(model, parameter="disease.infection", outcome=outcome, target=1, between=(0, 0.1))
 
 
 def test_the_first_guess_has_all_layers_also_without_a_theory():
