@@ -36,6 +36,7 @@ nav:
   - Tutorial: tutorial.md
   - How-to:
       - Influenza in a school: howto-school.md
+      - A town that closes its schools: howto-town.md
       - Whom to vaccinate: howto-vaccination.md
       - When news stops a disease: howto-news.md
       - What in a record matters: howto-null-models.md
@@ -44,6 +45,7 @@ nav:
   - Reference:
       - The model: model.md
       - Networks: networks.md
+      - Towns and layers: towns.md
       - Files: files.md
       - People: people.md
       - Behaviors: behaviors.md
