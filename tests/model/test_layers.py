@@ -69,6 +69,11 @@ def test_a_network_is_bound_anew_to_other_people():
     assert pickle.loads(pickle.dumps(fewer))._layers[0].groups.tolist() == [0, 1, 1, 1]
 
 
+def test_none_leaves_a_layer_out():
+    town = model({"home": ew.Groups("home"), "town": ew.Mixing(2)})
+    assert town.replace({"network.layers.town": None}) == model({"home": ew.Groups("home")})
+
+
 def test_models_of_a_sweep_share_what_takes_a_pass_over_everyone():
     town = model({"home": ew.Groups("home"), "town": ew.Mixing(MATRIX, by="age")})
     assert town.replace({"disease.infection": 0.2}).network is town.network
@@ -81,8 +86,8 @@ def test_print_says_what_each_layer_holds():
         "home": ew.Layer(ew.Groups("home"), transmission=3),
         "town": ew.Layer(ew.Mixing(MATRIX, by="age"), days=[5, 6]),
     }
-    assert str(model(layers, step="1d").network).splitlines() == [
-        "2 layers of 6 people",
+    assert str(model(layers, step="1d")).splitlines()[1:] == [
+        "on 2 layers of 6 people",
         "  home: 5 people in 2 groups by home, of 2.5 on average and 3 at most, with 1.6 contacts "
         "each; transmission 3",
         "  town: 6 people who mix by 2 bands of age, with 1.8 contacts each; on days 5, 6",

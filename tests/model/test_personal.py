@@ -85,6 +85,7 @@ def test_an_infection_clears_only_if_it_does_for_everyone():
         (lambda: model(susceptibility=By("ward")), "who has no ward. Give default"),
         (lambda: model(susceptibility=By("age", {"64-20": 1})), "which is empty"),
         (lambda: model(susceptibility=By("age", {"0-19.5": 1})), r"\[0,19.5\)"),
+        (lambda: model(susceptibility=By("age", {"<20": 1, "20+": 2})), "a band is written"),
         (lambda: model(susceptibility=By("agee")), "did you mean 'age'"),
         (lambda: model(susceptibility=By("group")), "give values"),
         (lambda: model(susceptibility=By("age", {"0+": -1})), r"susceptibility.values.0\+=-1"),

@@ -238,6 +238,9 @@ class Model(Component):
         with each_once(self._doubts):
             return super()._with(changes)
 
+    def __str__(self) -> str:
+        return repr(self) + f"\non {self.network}" * bool(self._layers[0].name)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._settings() == other._settings()
 

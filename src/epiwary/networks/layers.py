@@ -98,6 +98,8 @@ class Layer(Component):
 
 
 def _check_layers(name: str, value: Any) -> FrozenDict:
+    if isinstance(value, Mapping):
+        value = {key: layer for key, layer in value.items() if layer is not None}
     if not isinstance(value, Mapping) or not value:
         raise InputError(
             f"{name}={show(value)} is not a dict of names and layers, as in "
@@ -142,8 +144,8 @@ class Layers(BoundNetwork):
     a behavior's `layers` says where it acts.
 
     Args:
-        layers: A dict of up to 16 names and `Layer`s. Any network can stand for a `Layer`.
-            `Initial.at` refers to the first record among them.
+        layers: A dict of up to 16 names and `Layer`s. Any network can stand for a `Layer`,
+            and None leaves one out. `Initial.at` refers to the first record among them.
 
     Example:
         >>> import epiwary as ew

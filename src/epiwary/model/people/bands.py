@@ -12,6 +12,7 @@ import pandas as pd
 from epiwary.common import checks
 from epiwary.common.errors import InputError, show
 
+FORMS = 'a band is written as in "20-64", "[20,65)" or "65+"'
 _NUMBER = r"\s*(\d+(?:\.\d+)?)\s*"
 _SIGNED = r"\s*([+-]?(?:inf|\d+(?:\.\d*)?(?:e[+-]?\d+)?))\s*"
 _RANGE = re.compile(rf"{_NUMBER}(?:[-\N{{EN DASH}}]|to){_NUMBER}")

@@ -3,6 +3,7 @@
 import contextlib
 import datetime
 import difflib
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any
@@ -21,6 +22,7 @@ Who = Iterable[Hashable] | Mapping[str, Any]
 
 ORDERS = ("random", "least_active", "most_active", "highest_degree")
 _LISTED = 20  # values in a message
+_NUMBER = re.compile(r"-?[\d.]+")
 
 
 def _is_list(value: Any) -> bool:
@@ -124,6 +126,8 @@ def unmatched(name: str, key: str, absent: list[Any], values: list[Any]) -> str:
         f" did you mean {show(by_text[nearest])}?"
         for nearest in difflib.get_close_matches(text, by_text, n=1, cutoff=cutoff)
     )
+    if values and checks.is_number(values[-1]) and not _NUMBER.fullmatch(text):
+        hint = f" {bands.FORMS};"
     shown = show(absent if len(absent) > 1 else absent[0])
     return f"{name} has {key}={shown}, which matches nobody;{hint} {_listed(key, values)}"
 

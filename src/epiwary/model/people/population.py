@@ -92,10 +92,13 @@ class Population:
             person = int(np.argmax(found.parts == len(found.keys)))
             value = self.attribute(path, attribute).iloc[person]
             has = f"no {attribute}" if pd.isna(value) is True else f"{attribute}={show(value)}"
-            unused = f" Nobody has {show(found.unused[0])}." if found.unused else ""
+            unused = ""
+            if found.unused:
+                values = self.groups(attribute, path)[1]
+                unused = f" Also, {choosing.unmatched('it', attribute, found.unused, values)}"
             raise InputError(
                 f"{path} has no value for {counted(count, 'person', 'people')}, such as "
-                f"{show(self._network.labels[person])}, who has {has}.{unused} {hint}"
+                f"{show(self._network.labels[person])}, who has {has}. {hint}.{unused}"
             )
 
     def split(self, path: str, by: By) -> tuple[Partition, list[Any]]:
