@@ -76,11 +76,11 @@ def test_a_model_s_warnings_are_kept_as_notes_and_not_issued_again():
     assert any('repeat="7d"' in note for note in notes)
 
 
-def test_a_result_is_saved_again_in_format_2(tmp_path):
+def test_a_result_is_saved_again_in_the_present_format(tmp_path):
     copy = shutil.copytree(SAMPLES / "result", tmp_path / "result")
     result = ew.load(copy)
     result.save(copy)
-    assert json.loads((copy / "manifest.json").read_text())["format"] == 2
+    assert json.loads((copy / "manifest.json").read_text())["format"] == 3
     assert_same(ew.load(copy), result)
     assert ew.load(copy).models == result.models
 

@@ -172,7 +172,7 @@ def test_a_missing_or_changed_file_is_named(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 3}, "format 3.*upgrade"),
+        ({"format": 4}, "format 4.*upgrade"),
         ({"points": None}, "damaged"),
         ({"models": {"": {"kind": "os.system"}}}, "damaged"),
         ({"numbers": ["../../elsewhere"]}, "damaged"),

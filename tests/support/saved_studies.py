@@ -1,4 +1,4 @@
-"""The calls that wrote the samples in format_1/ and format_2/."""
+"""The calls that wrote the samples in format_1/, format_2/ and format_3/."""
 
 import networkx as nx
 import pandas as pd
@@ -59,3 +59,39 @@ def models_of_format_2():
 def study_of_format_2(**options):
     recorders = {"transmissions": 1, "every": "3d", "by": "class", "individuals": True}
     return ew.compare(models_of_format_2(), runs=2, seed=4, curves=1, **recorders, **options)
+
+
+def models_of_format_3():
+    """Two households that a school joins, where nothing is left to chance."""
+    days = {count: ew.Duration(count, shape=float("inf")) for count in (1, 2)}
+    severe = ew.By("age", {"65+": "<ward>"}, default="well")
+    stages = {
+        "ill": ew.Stage(days[1], then=severe, infectiousness=1),
+        "<ward>": ew.Stage(days[2], then="well", counted=True),
+        "well": ew.Stage(),
+    }
+    bands = ["0-17", "18+"]
+    layers = {
+        "at_home": ew.Groups("household"),
+        "=school": ew.Layer(nx.Graph([("Bo", "Cy")]), days=range(5)),
+        "town": ew.Layer(ew.Mixing(pd.DataFrame(1, bands, bands), by="age"), transmission=0),
+    }
+    usual = ew.Model(
+        ew.Layers(layers),
+        ew.Disease(0.5, stages),
+        initial=ew.Initial(people=["Ana"]),
+        attributes=pd.DataFrame(
+            {"household": [1, 1, 2, 2], "age": [30, 8, 9, 70], "role": [None, "b", "b", "a"]},
+            index=["Ana", "Bo", "Cy", "Dée"],
+        ),
+        step="1d",
+        susceptibility=ew.By("age", {"0+": 2}),
+        start_date="2024-10-01",
+    )
+    closing = [ew.Closure(layers=["=school"], start="2024-10-02", stop="2024-10-04")]
+    return {"usual": usual, "closing": usual.replace({"behaviors": closing})}
+
+
+def study_of_format_3(**options):
+    recorders = {"transmissions": 1, "every": "2d", "series_by": "role", "steps": 8}
+    return ew.compare(models_of_format_3(), **{"runs": 2, "seed": 5, **recorders, **options})

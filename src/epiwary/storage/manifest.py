@@ -17,7 +17,7 @@ from epiwary.storage import attachments, migration
 from epiwary.storage.folder import replacing
 
 NAME = "manifest.json"
-FORMAT = 2
+FORMAT = 3
 
 SIMULATION = "simulation"  # the kind of the runs that a manifest lists as points
 
@@ -81,7 +81,7 @@ def point_key(point: Mapping[str, Any], version: str) -> str:
 
 
 def same_points(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
-    """Whether two manifests, of either format, list the same runs with the same recorders."""
+    """Whether two manifests, of any format, list the same runs with the same recorders."""
 
     def comparable(point: Mapping[str, Any]) -> dict[str, Any]:
         entry: dict[str, Any] = migration.point_as_in_format_1(point) | {"key": None}

@@ -1,6 +1,6 @@
-"""What format 2 has added to format 1, so that both are read and keyed alike.
+"""What later formats have added to format 1, so that all are read and keyed alike.
 
-Format 2 only adds entries. Where one is missing, it has the value at which it is not in use.
+Formats only add entries. Where one is missing, it has the value at which it is not in use.
 """
 
 import dataclasses
@@ -9,7 +9,7 @@ from typing import Any
 
 from epiwary.engine.request import Request
 
-# A setting that is added to a class of format 1 must be listed here, with its default.
+# The settings that format 2 added, with their defaults. Later ones are written only where used.
 _ADDED_SETTINGS = {
     "attributes": None,
     "step": None,
