@@ -1,11 +1,15 @@
+import re
 import runpy
 import sys
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import pandas as pd
+from support.sample_studies import counting_runs
 
 import epiwary as ew
+from epiwary.cli import study_output
 from epiwary.reporting import rerun
 from epiwary.scenarios.reading import read_with
 
@@ -71,3 +75,18 @@ def test_compare_and_baseline_take_a_file_with_options(epiwary):
     assert names("compare two.toml") == ["a", "b"]
     assert names("compare demo.toml two.toml") == ["demo", "two: a", "two: b"]
     assert names("run two.toml --baseline")[1:] == ["a", "b"]
+
+
+def test_the_town_is_described_and_resumes(epiwary):
+    assert re.search(r"\nschool +[\d,]+ people in \d+ groups", epiwary("describe town.toml").out)
+    assert epiwary("describe town.toml --json").json()["layers"]["town"]["people"] == 50_000
+    assert "--step does not go with a scenario" in epiwary("describe town.toml --step 1d").err
+    command = "run town.toml --set attributes.n=1000 --series-by age_group --out results --json"
+    with mock.patch.object(study_output, "save"):
+        epiwary(f"{command} --runs 4")
+    with counting_runs() as done:
+        rows = epiwary(f"{command} --runs 6").json()
+    assert sorted(run for _, run in done) == [4] * 3 + [5] * 3
+    fresh = read_with("town.toml", ["attributes.n=1000", "runs=6"]).run()
+    assert [row["mean"] for row in rows] == fresh.summary()["mean"].tolist()
+    assert pd.read_csv("results/series.csv")["age_group"].nunique() == 9

@@ -12,11 +12,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from support import school_study
+from support.manual import ROOT
 from support.sample_studies import assert_same, counting_runs, model
 
 import epiwary as ew
 from epiwary.common.warnings import WarningNote
 from epiwary.execution import cluster, remote
+from epiwary.scenarios.reading import read_with
 
 distributed = pytest.importorskip("distributed")
 
@@ -76,6 +78,15 @@ def test_every_executor_gives_the_same_tables(kind, request, tmp_path):
         assert_same(sweep(executor=executor, store=tmp_path), expected)
     assert len(here) == (1200 if kind == "threads" else 0)
     assert_same(ew.load(tmp_path), expected)
+
+
+@pytest.mark.parametrize("kind", ["pool", "client"])
+def test_a_town_gives_the_same_tables(kind, request):
+    town = read_with(ROOT / "examples" / "town.toml", ["attributes.n=1000", "runs=6"])
+    expected = town.run()
+    with counting_runs() as here:
+        assert_same(town.run(executor=request.getfixturevalue(kind)), expected)
+    assert not here
 
 
 @pytest.mark.parametrize("options", [2, 4])

@@ -19,7 +19,9 @@ _HINTS = {
 
 
 def describe(
-    file: Annotated[Path, Argument(metavar="FILE", help="Contacts, links or attributes.")],
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="Contacts, links, attributes or a scenario.")
+    ],
     static: options.Static = False,
     attributes: options.Attributes = False,
     label: options.Label = None,
@@ -37,8 +39,14 @@ def describe(
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Say how a file of contacts, links or attributes is read, and what it holds."""
+    """Say what a scenario or a file of contacts, links or attributes holds, and how it is read."""
     arguments = _reader_arguments(locals())
+    if file.suffix.lower() == ".toml":
+        flags = {"static": static, "attributes": attributes, "label": label}
+        if given := [*arguments, *filter(flags.get, flags)]:
+            raise InputError(f"{_flag(given[0])} does not go with a scenario, which has its own")
+        _describe_scenario(file, as_json, quiet)
+        return
     if attributes or label is not None:
         if others := [name for name in [*arguments, *["static"] * static] if name != "missing"]:
             raise InputError(f"{_flag(others[0])} does not go with --attributes or --label")
@@ -57,6 +65,24 @@ def describe(
     terminal.table(["figure", "value"], rows)
     if not static:
         _print_calendar(network)
+
+
+def _describe_scenario(file: Path, as_json: bool, quiet: bool) -> None:
+    with waiting(f"Reading {file}"):
+        from epiwary import read_scenario
+        from epiwary.networks.layers import description
+        from epiwary.reporting import page
+
+        scenario = read_scenario(file)
+    models = scenario.compared or {"": scenario.model}
+    terminal.notes([note for model in models.values() for note in model.notes], quiet)
+    if as_json:
+        terminal.write_json(description(scenario.model.network))
+        return
+    sections = {**page.networks(models.values()), **page.model_sections(models)}
+    for title, terms in sections.items():
+        terminal.table([title, ""], terms, 2, trailing_text=True)
+        terminal.write()
 
 
 def _describe_attributes(file: Path, arguments: dict[str, Any], as_json: bool, quiet: bool) -> None:

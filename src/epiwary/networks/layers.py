@@ -246,7 +246,7 @@ class Layers(BoundNetwork):
             >>> contacts.describe()["layers"]["far"]["links"]
             24
         """
-        described = map(_description, self._parts)
+        described = map(description, self._parts)
         return {
             "people": len(self.labels),
             "layers": dict(zip(self.layers, described, strict=True)),
@@ -265,7 +265,8 @@ class Layers(BoundNetwork):
         return "\n".join([counted(len(lines), "layer") + people, *lines])
 
 
-def _description(network: Any) -> dict[str, Any]:
+def description(network: Any) -> dict[str, Any]:
+    """The `describe()` of any network."""
     if hasattr(network, "describe"):
         return dict(network.describe())
     return {"people": network.n, "mean_activity": network.mean_activity}
