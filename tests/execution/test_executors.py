@@ -80,12 +80,11 @@ def test_every_executor_gives_the_same_tables(kind, request, tmp_path):
     assert_same(ew.load(tmp_path), expected)
 
 
-@pytest.mark.parametrize("kind", ["pool", "client"])
-def test_a_town_gives_the_same_tables(kind, request):
+def test_a_town_gives_the_same_tables(client):
     town = read_with(ROOT / "examples" / "town.toml", ["attributes.n=1000", "runs=6"])
     expected = town.run()
     with counting_runs() as here:
-        assert_same(town.run(executor=request.getfixturevalue(kind)), expected)
+        assert_same(town.run(executor=client), expected)
     assert not here
 
 

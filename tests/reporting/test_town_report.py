@@ -66,7 +66,7 @@ def test_a_group_is_drawn_as_a_share_of_itself_and_a_counted_stage_in_people(res
 @pytest.mark.parametrize(("kind", "message"), [("layers", "Layers"), ("series_by", "series_by=")])
 def test_a_plot_says_what_it_needs(kind, message):
     with pytest.raises(ew.InputError, match=message):
-        drawn(ew.simulate(ew.Model(ew.Ring(5, 1), ew.SIR(1, 1)), runs=1), kind=kind)
+        drawn(ew.simulate(ew.Model(ew.Mixing(1, n=5), ew.SIR(1, 1)), runs=1), kind=kind)
 
 
 def test_what_a_scenario_could_not_count_is_missing_and_not_zero(tmp_path):

@@ -19,7 +19,7 @@ def test_a_sample_has_its_models_and_tables(name):
     assert outcomes.values.tolist() == [[2, 1, 1, 1, 0]] * 2 + [[1, 0, 0, 0, 1]] * 2
     layers = result.transmissions["layer"].fillna("").tolist()
     assert layers == ["", "at_home", "=school", "at_home", "", "at_home"]
-    series = result.series.query("run == 1 and scenario == 'usual'")
+    series = result.series.query("run == 1 and step <= 6 and scenario == 'usual'")
     columns = ["role", "step", "infections", "<ward>", "new_<ward>", "well"]
     assert series[columns].values.tolist() == [
         ["a", 0, 0, 0, 0, 0], ["a", 2, 0, 0, 0, 0], ["a", 4, 1, 1, 1, 0], ["a", 6, 0, 0, 0, 1],

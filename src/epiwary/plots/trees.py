@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from epiwary.engine.recording import layer_names
 from epiwary.plots import style
 from epiwary.presentation.labeling import LabeledPoint
 from epiwary.presentation.units import TimeScale
@@ -18,7 +19,7 @@ def parents(rows: np.ndarray) -> list[int]:
     """For each of a run's transmissions, the row in which its source was infected, or -1."""
     infections: dict[int, list[tuple[int, int]]] = {}
     found = []
-    for index, (_, step, source, target) in enumerate(rows.tolist()):
+    for index, (_, step, source, target) in enumerate(rows[:, :4].tolist()):
         # Someone reinfected in this very step still transmits from their earlier infection.
         earlier = [case for since, case in infections.get(source, ()) if since <= step]
         found.append(earlier[-1] if earlier else -1)
@@ -77,15 +78,19 @@ def tree(point: LabeledPoint, rows: np.ndarray, ax: "Axes") -> None:
     ]
     ax.add_collection(LineCollection(branches, colors="0.6", linewidths=0.7))
     named, first = len(rows) <= _NAMED_CASES, rows[:, 2] < 0
+    kinds = [("infected by another", ~first)]
+    if names := layer_names(point.model):
+        kinds = [(name, rows[:, 4] == place) for place, name in enumerate(names)]
+    kinds, colors = [("index case", first), *kinds], ["black", *style.colors(len(kinds))]
     dots = [
         ax.scatter(times[chosen], height[chosen], s=24 if named else 7, color=color, zorder=3)
-        for chosen, color in ((first, style.COLORS[1]), (~first, style.COLORS[0]))
+        for (_, chosen), color in zip(kinds, colors, strict=True)
     ]
     for case in range(len(rows) if named else 0):
         label = style.literal(point.model.network.labels[rows[case, 3]], 20)
         where = (times[case], height[case])
         ax.annotate(label, where, (5, 0), textcoords="offset points", va="center", fontsize=8)
-    style.legend_above(ax, dots, ["index case", "infected by another"], point.name or None)
+    style.legend_above(ax, dots, [name for name, _ in kinds], point.name or None)
     style.finish(ax, scale.label("Time"), "Cases")
     ax.spines["left"].set_visible(False)
     end = max(times.max(), scale.per_step(point.model))

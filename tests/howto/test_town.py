@@ -1,0 +1,35 @@
+import re
+
+import pytest
+from support.manual import ROOT, run_howto
+
+import epiwary as ew
+
+
+def summary_of(names):
+    return names["result"].summary().set_index(["outcome", "scenario"])
+
+
+def test_closing_schools_leaves_pupils_with_their_families(scratch_folder):
+    summary = summary_of(run_howto("town", {"50_000": "3000", "runs=200": "runs=40"}))
+    share = summary["mean"].xs("close schools", level=1) / summary["mean"].xs("as usual", level=1)
+    assert share["infections_school"] < 0.5 < share["infections_home"]
+    assert summary["difference_high"]["peak_hospital", "stay home"] < 0
+    assert summary["mean"]["days_missed_home"].tolist() == [0, 0, 0]
+
+
+@pytest.mark.validate
+def test_the_bold_numbers_and_the_example(scratch_folder):
+    names = run_howto("town", {})
+    summary, page = summary_of(names), (ROOT / "docs" / "howto-town.md").read_text("utf-8")
+    numbers = re.findall(r"\d+(?:\.\d+)?", page.split("**")[1])
+    rows = [("peak_hospital", "as usual")] + [
+        (outcome, scenario)
+        for scenario in ("close schools", "stay home")
+        for outcome in ("peak_hospital", "days_missed")
+    ]
+    for number, row in zip(numbers, rows, strict=True):
+        mean, low, high = summary.loc[row, ["mean", "low", "high"]]
+        rounding = 0.05 if "." in number else 0.5
+        assert abs(mean - float(number)) < rounding + (high - low)  # four standard errors
+    assert ew.read_scenario("examples/town.toml").compared == names["models"]
