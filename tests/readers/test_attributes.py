@@ -120,6 +120,7 @@ def test_what_a_spreadsheet_adds():
         "class,id\nA,1\nA,2\nB,3\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:The labels are taken from column")
 def test_labels_in_a_later_column(text):
     assert attributes(text)["class"].to_dict() == {1: "A", 2: "A", 3: "B"}
 

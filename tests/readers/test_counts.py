@@ -55,6 +55,8 @@ def read(data, every="1d", **options):
         "run,step,time,infections|0,0,0.0,0|0,24,1.0,3|0,48,2.0,|0,72,3.0,8",
         "step,infections|0,0|1,3|2,|3,8",
         "step,infections|0,3|1,|2,8",
+        "day,place,people|1,a,3|2,a,|3,a,8",
+        "day,cases_by_age|1,3|2,|3,8",
         "id,date,value|1,2024-01-01,3|2,2024-01-02,|3,2024-01-03,8",
         pd.Series([8, 3, NAN], pd.to_timedelta([3, 1, 2], unit="D")),
         ",cases\n0,3\n1,\n2,8\n",

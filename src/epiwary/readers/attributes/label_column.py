@@ -35,13 +35,16 @@ def choose(table: Table, columns: Sequence[Column], is_typed: bool) -> list[Colu
         return [columns[-1], *columns[:-1]]
     if table.has_header and len(others) > 1 and first.name in ("", "#", "Unnamed: 0"):
         is_label = is_heading(others[0].name) or first.name == "#"
-        if is_label and (is_row_counter(first) or _is_id(others[0].name)):
+        if is_label and (is_row_counter(first) or "id" in column_names.words(others[0].name)):
             return others
     ids = [column for column in others if _is_id(column.name) and _is_key(column)]
     counts_rows = first.name in INDEX_NAMES or _ROW_NUMBER.fullmatch(first.name)
-    is_unfit = (counts_rows and is_row_counter(first)) or not _is_key(first)
+    is_possible = _is_key(first)
+    is_unfit = (counts_rows and is_row_counter(first)) or not is_possible
     if len(ids) == 1 and is_unfit and not _is_id(first.name):
-        table.notes.append(f"The labels are those of column {ids[0]}; label names another.")
+        note = f"The labels are taken from column {ids[0]}."
+        doubt = f"{note} To confirm that, give label={ids[0]}; for the row numbers, label={first}."
+        table.notes.append(WarningNote(doubt) if is_possible else note)
         return [ids[0], *(column for column in columns if column is not ids[0])]
     return list(columns)
 

@@ -24,7 +24,7 @@ _TIME = {"time", "t", "step", "interval", "period", "generation", "onset"}
 _COUNT = {"case", "count", "n", "inc", "incidence", "new", "total", "cumulative", "cum", "per"}
 _COUNT |= {"death", "infection", "detection", "admission", "positive", "test", "ill", "sick"}
 _COUNT |= {"susceptible", "exposed", "infected", "infectious", "recovered", "average", "avg"}
-_COUNT |= {"confirmed", "value", "anzahl", "fälle", "cas", "caso"}
+_COUNT |= {"absent", "confirmed", "value", "anzahl", "fälle", "cas", "caso"}
 _TOTAL = {"total", "tot", "totale", "cumulative", "cumulated", "cumul", "cum", "cumsum", "running"}
 _NEW = {"new", "daily", "weekly", "inc", "incidence"}
 # Numbers that describe a person or a place.
@@ -55,12 +55,16 @@ def is_count(name: str) -> bool:
 
 
 def is_description(name: str) -> bool:
-    """True for "age" and "case_id", but not for "cases_age_65"."""
+    """True for "age" and "case_id", but not for "cases_age_65" or "cases_by_age"."""
     words = column_names.words(name)
-    return bool(words) and (
-        words[-1] in _DESCRIPTION
-        or (words[0] == "age" and not any(map(str.isdigit, words)))
-        or column_names.is_coordinate(name)
+    return (
+        bool(words)
+        and "by" not in words
+        and (
+            words[-1] in _DESCRIPTION
+            or (words[0] == "age" and not any(map(str.isdigit, words)))
+            or column_names.is_coordinate(name)
+        )
     )
 
 

@@ -139,6 +139,8 @@ def _names_cases(table: Table, column: Column) -> bool:
         bool(words & {"case", "patient"})
         and words <= {"case", "patient", "id", "no", "number", "name"}
     )
+    if column.kind == "number" and not names.is_description(column.name):  # "people" may be counts
+        is_heading = is_heading and bool((np.diff(to_floats(column.cells)) > 0).all())
     return is_heading and len(set(texts_of(column))) == table.rows > 1
 
 
