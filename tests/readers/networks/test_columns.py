@@ -139,6 +139,12 @@ def test_a_contact_list_is_not_misread_as_links():
     assert set(links(edges(CLEAN))) == {row[1:] for row in RECORD}
 
 
+def test_links_are_the_first_two_columns_or_nothing():
+    assert set(links(edges("n,m,ward\n1,2,7\n2,3,9\n"))) == {(1, 2), (2, 3)}
+    assert set(links(edges("here_loc,there_loc\n1,2\n2,3\n"))) == {(1, 2), (2, 3)}
+    assert "pair" in refusal("Ann,0.5,choir\nBob,1.5,chess\n", ew.read_edges)
+
+
 def test_a_header_in_unknown_words_above_names():
     text = "Doctor,Nurse\nAnn,Bob\n"
     assert "pair=('Doctor', 'Nurse')" in notes(edges(text))

@@ -56,27 +56,29 @@ def find_by_names(table: Table, roles: Roles) -> None:
 
 
 def by_position(table: Table, free: list[Column], is_timed: bool) -> Pair:
-    """The first two columns that could be people."""
-    people = [
-        column
-        for column in free
-        if (len(free) == 2 and not (is_timed and column.kind in DATES))
-        or (could_be_people(column) and column_names.time_rank(column.name) is None)
-    ]
-    if len(named := [c for c in people if not column_names.is_amount(c.name)]) >= 2:
-        people = named
-    if len(people) < 2 or any(column_names.is_coordinate(column.name) for column in people[:2]):
+    """The first two columns that are no times. Beside a time, measurements are passed over too."""
+    people = free
+    if len(free) > 2:
+        people = [c for c in free if c.kind not in DATES and column_names.time_rank(c.name) is None]
+    if len(free) > 2 and is_timed:
+        people = list(filter(could_be_people, people))
+        named = [column for column in people if not column_names.is_amount(column.name)]
+        people = named if len(named) > 1 else people
+    unfit = [
+        c for c in people[:2] if c.kind in DATES or column_names.is_coordinate(c.name)
+    ] * is_timed
+    unfit += [c for c in people[:2] if len(free) > 2 and not could_be_people(c)]
+    if len(people) < 2 or unfit:
         raise InputError(
-            f"{table.name} {has_columns(table)}, but each row needs two people"
-            f"{' besides the time' * is_timed}; name their columns with pair"
+            f"{table.name} {has_columns(table)}, among which no two people were recognized; name "
+            "their columns with pair"
         )
-    pair = first, _ = people[0], people[1]
+    pair = people[0], people[1]
     if people[2:] and _begins_later(table, people, is_timed):
+        times = "" if is_timed else ". read_contacts keeps the times"
         raise InputError(
-            f"{table.name}: column {first} is more like a time or a row number than a person; give "
-            f"{format_pair(people[1:])}, or {format_pair(pair)} if it is a person"
-            + ". read_contacts keeps the times"
-            * (not is_timed)
+            f"{table.name}: column {pair[0]} is more like a time or a row number than a person; "
+            f"give {format_pair(people[1:])}, or {format_pair(pair)} if it is a person{times}"
         )
     rivals = list(_rivals(table, pair, people, is_named=False))
     # In a list of contacts, columns without a label in common need more than their place.
@@ -107,9 +109,8 @@ def _begins_later(table: Table, people: list[Column], is_timed: bool) -> bool:
 def _require_one(table: Table, pairs: Sequence[Pair]) -> None:
     if len(pairs) > 1:
         choices = " or ".join(map(format_pair, pairs[:4]))
-        spaces = f". If names have spaces: {SPACES_IN_NAMES}" * (
-            table.spaced and pairs[0][0].kind == "text"
-        )
+        are_words = table.spaced and pairs[0][0].kind == "text"
+        spaces = f". If names have spaces: {SPACES_IN_NAMES}" * are_words
         raise InputError(
             f"{table.name}: several columns could be the people; give {choices}{spaces}"
         )

@@ -89,18 +89,15 @@ def _stands_out(person: int, first: np.ndarray, second: np.ndarray, is_word: boo
     left, right = np.bincount(first, minlength=size), np.bincount(second, minlength=size)
     rows, one_sided = left + right, (left == 0) | (right == 0)
     own, others = rows[person], np.arange(size) != person
-    ratio = own / max(rows[others].max(initial=0), 1) * (own > 2)
+    ratio = own / max(rows[others].max(initial=0), 1) if own > 2 else 0
     busiest, one_column = "is in more rows than any other", "is in only one of the two columns"
+    if is_word and ratio >= _BUSIER:
+        return busiest
+    if is_word and one_sided[person] and own:
+        return one_column
     if is_word:
         doubt = f"may mean no answer, and is in {counted(int(own) * stride, 'row')}"
-        is_alone = one_sided[person] and own
-        return (
-            busiest
-            if ratio >= _BUSIER
-            else one_column
-            if is_alone
-            else doubt * bool(size > _SMALL_NETWORK)
-        )
+        return doubt if size > _SMALL_NETWORK else ""
     # In a list with the smaller label first, 0 is on one side only, and may well be a hub.
     if (first <= second).all() or (first >= second).all():
         return ""
