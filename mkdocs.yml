@@ -47,6 +47,7 @@ nav:
       - Networks: networks.md
       - Towns and layers: towns.md
       - Files: files.md
+      - Observed counts: counts.md
       - People: people.md
       - Behaviors: behaviors.md
       - Tests, absence and triggers: reactions.md
