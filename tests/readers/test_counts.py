@@ -55,6 +55,7 @@ def read(data, every="1d", **options):
         "run,step,time,infections|0,0,0.0,0|0,24,1.0,3|0,48,2.0,|0,72,3.0,8",
         "step,infections|0,0|1,3|2,|3,8",
         "step,infections|0,3|1,|2,8",
+        "run,step,time,infections|0,0,0.0,0|0,2,1.0,3|0,4,2.0,|0,6,3.0,8|0,7,3.5,1",
         "day,place,people|1,a,3|2,a,|3,a,8",
         "day,cases_by_age|1,3|2,|3,8",
         "id,date,value|1,2024-01-01,3|2,2024-01-02,|3,2024-01-03,8",
@@ -119,6 +120,7 @@ def test_weeks_are_sorted_dated_and_checked(weeks):
         (ONSETS.value_counts(), {}, "'2024-01-04' follows", {"gaps": "zero"}, [1, 1, 0, 2]),
         (ONSETS.dt.day.value_counts(), {}, "gaps=", {"gaps": "zero"}, [1, 1, 0, 2]),
         (ONSETS, {}, "line_list", {"line_list": True}, [1, 1, 0, 2]),
+        ("day,sex,agey|1,m,34|2,f,8", {}, "line_list", {"line_list": True}, [1, 1]),
         (LINE_LIST, {}, "line_list", {"line_list": True}, [1, 1, 1]),
         (
             "id,onset,ct|11,2024-04-02,34|14,2024-04-04,8",
@@ -191,6 +193,7 @@ def test_running_totals_are_pointed_out(totals):
 def test_what_does_not_look_like_totals():
     assert len(read(TOTALS.format("new_cases"))) == 7
     assert len(read([1, 2, 1, 4, 6, 5, 11, 14, 22, 19, 35])) == 11
+    assert len(read([0, 0, 0, 0, 1])) == 5
     assert len(read([1, 5, 13, 26, 40, 22])) == 6
 
 

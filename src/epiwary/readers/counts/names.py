@@ -68,6 +68,10 @@ def is_description(name: str) -> bool:
     )
 
 
+def is_sex(name: str) -> bool:
+    return bool(_words(name) & {"sex", "gender"})
+
+
 def says_total(name: str) -> bool | None:
     """True for "total_cases", False for "new_cases", and None for "cases"."""
     words = _words(name)

@@ -114,8 +114,10 @@ def _count_column(table: Table, free: list[Column], measure: str) -> Column:
         numeric = [c for c in numeric if not time_columns.is_row_numbers(c)] or numeric
     numeric = [c for c in numeric if not names.is_description(c.name)]
     found = [c for c in numeric if not time_columns.is_time(c) and not _names_cases(table, c)]
-    # Beside a label for each row, numbers under an unknown name may be anything about a person.
-    if any(_names_cases(table, c) and not time_columns.is_row_numbers(c) for c in free):
+    # Beside a label or a sex, numbers under an unknown name may be anything about a person.
+    has_sex = any(names.is_sex(c.name) and len(set(texts_of(c))) > 1 for c in free)
+    has_labels = any(_names_cases(table, c) and not time_columns.is_row_numbers(c) for c in free)
+    if has_sex or has_labels:
         found = [c for c in found if names.is_count(c.name)]
     found = found or numeric * (len(table.columns) <= 2)
     named = [c for c in found if column_names.words(c.name) == column_names.words(measure)]
@@ -157,6 +159,11 @@ def _by_time(
         is_start = to_floats(field[0].cells) == 0
         if not is_start.all() and table.drop(is_start):
             table.notes.append("Left out the row of step 0, which in a series is no interval.")
+        steps = np.diff(to_floats(field[0].cells), prepend=0)
+        is_usual = np.isclose(steps, steps[0])
+        if is_usual[:-1].all() and not is_usual[-1] and 0 < steps[-1] < steps[0]:
+            table.drop(np.arange(table.rows) == table.rows - 1)
+            table.notes.append("Left out the last row of the series, whose interval is cut short.")
     time = time_columns.joined(field)
     times = TimeReader(table, time, options.interval).read(options.date_format, bool(options.gaps))
     if is_series and name == "time":

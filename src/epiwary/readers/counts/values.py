@@ -91,10 +91,10 @@ def warn_of_totals(name: str, values: np.ndarray) -> list[str]:
     changes = np.diff(known)
     if is_named is False or len(changes) < (1 if is_named else _FEWEST_CHANGES):
         return []
-    falls, rise = -changes[changes < 0], known[-1] - known[0]
-    are_corrections = len(falls) <= _FEW_FALLS * len(changes) or falls.sum() <= _SLIGHT_FALLS * rise
+    falls, rise, moves = -changes[changes < 0], known[-1] - known[0], np.count_nonzero(changes)
+    are_corrections = len(falls) <= _FEW_FALLS * moves or falls.sum() <= _SLIGHT_FALLS * rise
     ends_high = known[-1] >= _LOWEST_END * known.max()
-    if rise <= 0 or not ends_high or not (are_corrections or is_named):
+    if rise <= 0 or not ends_high or not (is_named or (are_corrections and moves > 1)):
         return []
     return [
         WarningNote(
