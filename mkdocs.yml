@@ -41,6 +41,7 @@ nav:
       - When news stops a disease: howto-news.md
       - What in a record matters: howto-null-models.md
       - What explains these cases: howto-cases.md
+      - What the next weeks will bring: howto-forecast.md
       - From EoN, NDlib or Covasim: migrating.md
   - Reference:
       - The model: model.md
@@ -58,7 +59,7 @@ nav:
       - Python: python.md
   - Methods:
       - Thresholds: thresholds.md
-      - Fitting: fitting.md
+      - Fitting and forecasting: fitting.md
       - Theory: theory.md
       - The four papers: papers.md
       - Performance: performance.md

@@ -23,6 +23,20 @@ def counts_of(model, intervals, seed, every=1):
     return np.pad(counts, (0, intervals - len(counts)))
 
 
+def observed(result, observation, intervals, every, random):
+    """What is reported of a flow, by run and interval. The result has a row for each step."""
+    flow = result.series.pivot(index="run", columns="step", values=observation.measure)
+    late = flow.reindex(
+        columns=np.arange(1, intervals * every + 1) - observation.delay, fill_value=0
+    )
+    counts = late.to_numpy().reshape(len(flow), intervals, every).sum(axis=2)
+    if (size := observation.dispersion) is None:
+        return random.binomial(counts, observation.reporting)
+    return random.poisson(
+        observation.reporting * counts * random.gamma(size, 1 / size, counts.shape)
+    )
+
+
 def reed_frost(people, cases=3):
     """SIR with recovery 1 on a complete graph, at R0 = 1.8; and a prior from R0 = 0.2 to 5."""
     disease, initial = ew.SIR(1.8 / people, 1), ew.Initial(count=cases)
@@ -30,13 +44,18 @@ def reed_frost(people, cases=3):
     return model, {INFECTION: (0.2 / people, 5 / people)}
 
 
-def exact_posterior(model, priors, counts):
-    """The median, low, high and standard deviation, from the chain of binomials."""
+def exact_weights(model, priors, counts):
+    """A grid of infection probabilities, and their likelihoods, from the chain of binomials."""
     grid, cases = np.linspace(*priors[INFECTION], 4001), model.initial.count
     susceptible = model.network.n - cases - (np.cumsum(counts) - counts)
     infectious = np.append(cases, counts[:-1])
     chances = 1 - (1 - grid[:, None]) ** infectious
-    weights = scipy.stats.binom.pmf(counts, susceptible, chances).prod(axis=1)
+    return grid, scipy.stats.binom.pmf(counts, susceptible, chances).prod(axis=1)
+
+
+def exact_posterior(model, priors, counts):
+    """The median, low, high and standard deviation."""
+    grid, weights = exact_weights(model, priors, counts)
     spread = np.sqrt(np.cov(grid, aweights=weights, ddof=0))
     return *np.quantile(grid, ENDS, weights=weights, method="inverted_cdf"), spread
 
@@ -54,15 +73,19 @@ def wary_town(people):
     return model, {INFECTION: (0.03, 0.15), STRENGTH: (0.0, 12.0)}
 
 
-def synthetic_fits(model, priors, outbreaks, **options):
+def synthetic_fits(model, priors, outbreaks, observation=None, **options):
     """For outbreaks at values from the priors: whether each 95% interval covers, and its width."""
     low, high = np.transpose(list(priors.values()))
-    covered, widths = [], []
+    covered, widths, random = [], [], np.random.default_rng(1)
+    observation = observation or ew.Observation("infections")
+    options |= {"observations": {"count": observation}, "every": 2}
     for seed, truth in enumerate(
         np.random.default_rng(0).uniform(low, high, (outbreaks, len(low)))
     ):
-        counts = counts_of(model.replace(dict(zip(priors, truth, strict=True))), 12, seed, every=2)
-        found = ew.fit(model, counts, priors, every=2, seed=seed, **options).summary()
+        own = model.replace(dict(zip(priors, truth, strict=True)))
+        result = ew.simulate(own, runs=1, steps=24, every=1, seed=seed)
+        counts = observed(result, observation, 12, 2, random)[0]
+        found = ew.fit(model, counts, priors, seed=seed, **options).summary()
         covered.append((found["low"] <= truth) & (truth <= found["high"]))
         widths.append((found["high"] - found["low"]) / (0.95 * (high - low)))
     return np.array(covered), np.array(widths)

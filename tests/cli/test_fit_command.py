@@ -1,3 +1,6 @@
+import base64
+import html
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -60,6 +63,12 @@ def test_flags_and_the_scenario_say_how_to_read_the_counts(epiwary):
         ("fit fit.toml cases.csv --column deaths", "choices are date, cases"),
         (f"{FIT} --set fit.every=none", "every is missing"),
         (f"{FIT} --set fit.every=1d", "2d apart"),
+        (f"{FIT} --forecast 3d", "such as '2d' or '4d'"),
+        ("fit forecast.toml weekly.csv --set fit.observations.cases.late=1", "unknown key 'late'"),
+        (
+            "fit forecast.toml weekly.csv --set fit.observations.cases=3",
+            "not a table with a measure",
+        ),
         (f"{FIT} --set fit.sample=9", "did you mean 'samples'"),
         (f"{FIT} --set fit.priors=none", "has no priors"),
         (f"{FIT} --set fit.priors.disease.infection=[0,2]", "outside its range"),
@@ -72,3 +81,36 @@ def test_bad_input(epiwary, line, message):
     printed = epiwary(line)
     assert printed.status == 2
     assert message in printed.err
+
+
+FORECAST = (
+    "fit forecast.toml weekly.csv --set network.n=1500 --set fit.samples=20 --set fit.budget=99"
+)
+
+
+def test_from_a_dated_file_with_two_series_to_a_fan_chart_and_the_hubs_table(epiwary):
+    printed = epiwary(f"{FORECAST} --forecast 4w --runs 30 --out out")
+    assert printed.status == 0, printed.err
+    assert "admissions  2024-12-15" in printed.out
+    table = pd.read_csv("out/forecast.csv")
+    assert table.iloc[0, :6].tolist() == ["2024-11-17", "cases", 1, "2024-11-24", "quantile", 0.01]
+    assert table["value"].to_numpy() == pytest.approx(ew.load("out/forecast").quantiles()["value"])
+    assert Path("out/forecast.png").stat().st_size
+    # The report's own instructions give the same forecast.
+    page = Path("out/report.html").read_text("utf-8")
+    command, scenario = map(html.unescape, re.findall("<pre>(.*?)</pre>", page, re.DOTALL))
+    Path("scenario.toml").write_text(scenario)
+    Path("counts.csv").write_bytes(
+        base64.b64decode(re.search('([^,]*)" download="counts', page)[1])
+    )
+    again = epiwary(f"{command.removeprefix('epiwary ')} --json").json()["forecast"]
+    pd.testing.assert_frame_equal(pd.DataFrame(again), table)
+
+
+def test_compare_tables_become_forecasts_with_changes(epiwary):
+    tables = '[compare.same]\n[compare.none]\n"disease.infection" = 0\n'
+    Path("fit.toml").write_text(Path("fit.toml").read_text() + tables)
+    Path("cases.csv").write_text("cases\n20\n35\n")
+    rows = pd.DataFrame(epiwary(f"{FIT} --forecast 2 --runs 20 --json").json()["what_if"])
+    most = rows.groupby("scenario_id")["value"].max()
+    assert most["none"] == 0 < most["same"]

@@ -32,6 +32,12 @@ MODELS = {
     "general": {"behaviors": [ew.ContactAwareness(2), ew.ActivityReduction(0.8, 0.5)]},
     "active_links": {"network": ew.Ring(10_000, 3).build()},
     "dense": {"disease": ew.SIS(0.1, 0.2)},
+    "layered": {
+        "network": ew.Layers(
+            {"links": GRAPH, "town": ew.Layer(ew.Mixing(4, n=60), transmission=0.5)}
+        ),
+        "infectiousness": ew.Gamma(20),
+    },
     "activity_event_driven": ACTIVE,
     "activity_general": ACTIVE | {"network": ew.ActivityDriven(60, 0.5, links=3, memory=True)},
 }
@@ -86,7 +92,7 @@ def test_a_run_repeats_its_past_and_goes_on_as_any_run_would(name):
     "name",
     [
         name
-        if name in ("event_driven", "record", "active_links")
+        if name in ("event_driven", "record", "active_links", "layered")
         else pytest.param(name, marks=pytest.mark.validate)
         for name in MODELS
     ],

@@ -1,6 +1,8 @@
+import shutil
+
 import pandas as pd
 import pytest
-from support.manual import run_howto
+from support.manual import assert_bold_estimates, run_howto
 
 import epiwary as ew
 
@@ -39,10 +41,31 @@ def test_the_fit_recovers_the_caution_and_what_it_averted(scratch_folder):
     attack_rate = write_counts()
     with pytest.warns(ew.InputWarning, match="budget ran out|effective sample"):
         names = run_howto("cases", SMALL)
-    infection, reduction = names["fit"].summary().itertuples()
+    infection, reduction, trigger = names["fit"].summary().itertuples()
     assert infection.low < INFECTION < infection.high
     assert 0.5 < reduction.low < REDUCTION < reduction.high
+    assert trigger.low < 0.05 < trigger.high
     rates = names["both"].summary().query("outcome == 'attack_rate'").set_index("scenario")
     without, fitted = rates.loc["without caution"], rates.loc["as fitted"]
     assert fitted["q025"] < attack_rate < fitted["q975"] < without["median"]
     assert f"{100 * fitted['q975']:.3g}% in 95% of runs" in repr(names["both"])
+
+
+@pytest.mark.validate
+def test_the_bold_numbers(scratch_folder, shared):
+    shutil.copy(shared("data/boarding_school_1978.csv"), ".")
+    names = run_howto("cases", {})
+    rates = names["both"].summary().query("outcome == 'attack_rate'")[["median", "q025", "q975"]]
+    estimates = [*names["fit"].summary().values[1:, 1:], rates.values[1]]
+    assert_bold_estimates("cases", 0, [100 * each for each in estimates])
+    assert rates.values[0, 1] > 0.99
+    assert not any("lie outside" in note for note in names["fit"].notes)
+
+
+@pytest.mark.validate
+def test_a_trigger_of_one_in_a_hundred_misses_the_data(scratch_folder, shared):
+    shutil.copy(shared("data/boarding_school_1978.csv"), ".")
+    assumed = {"Trigger(0.05": "Trigger(0.01", 'priors["behaviors.0.when.above"]': "_"}
+    with pytest.warns(ew.InputWarning, match="lie outside what the fitted model gives"):
+        names = run_howto("cases", assumed)
+    assert 0.3 < names["fit"].summary()["median"][1] < 0.7

@@ -46,3 +46,19 @@ def test_a_sample_of_format_2_opens(name):
     assert found.summary().values.tolist() == [["initial.count", 3, 3, 3]]
     assert found.samples.shape == (20, 2)
     assert found.simulate(runs=2).outcomes["attack_rate"].tolist() == [1 / 3] * 2
+    assert found.forecast(2, runs=2).samples["count"].tolist() == [3] * 4
+
+
+def test_the_samples_of_format_3_open():
+    found, forecast = (
+        ew.load(SAMPLES.with_name("format_3") / name) for name in ("fit", "forecast")
+    )
+    assert found.summary().values.tolist() == [
+        ["initial.count", 3, 3, 3],
+        ["observations.=ill.delay", 2, 2, 2],
+    ]
+    assert (found.seed, forecast.seed) == (4, 5)
+    expected = [[0, 1, 3, 6], [0, 2, 3, 6]]
+    assert forecast.samples.values.tolist() == found.forecast(2, runs=1).samples.values.tolist()
+    assert forecast.samples.values.tolist() == expected
+    assert str(forecast.quantiles([0.5])["target_end_date"][0].date()) == "2024-10-10"

@@ -51,6 +51,23 @@ def run_howto(name, replacements):
     return names
 
 
+def assert_bold_estimates(name, place, estimates):
+    """A how-to's bold sentence has a median, low and high for each of these.
+
+    200 samples repeat a median to about a 30th of its interval, and an end to a tenth.
+    """
+    bold = (ROOT / "docs" / f"howto-{name}.md").read_text("utf-8").split("**")[1 + 2 * place]
+    found = re.findall(r"(\d+)%?[^(\d]*\(([\d.]+)%? to ([\d.]+)%?\)", bold)
+    for shown, (middle, low, high) in zip(found, estimates, strict=True):
+        for number, value, share in zip(shown, (middle, low, high), (0.15, 0.4, 0.4), strict=True):
+            assert abs(float(number) - value) < 0.5 + share * (high - low), (
+                shown,
+                middle,
+                low,
+                high,
+            )
+
+
 if __name__ == "__main__":
     # `python tests/manual.py school` redraws that how-to's picture, at full size on its own data.
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):

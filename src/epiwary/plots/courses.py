@@ -11,7 +11,7 @@ from epiwary.plots import style
 from epiwary.presentation import outcomes
 from epiwary.presentation.labeling import LabeledPoint
 from epiwary.presentation.timelines import Timelines
-from epiwary.presentation.units import TimeScale, format_length
+from epiwary.presentation.units import DAY, TimeScale, format_length
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,6 +81,18 @@ def _time_axis(lines: Sequence[Line]) -> tuple[TimeScale, float]:
     return scale, max(max(last, 1) * scale.per_step(model) for model, last in spans)
 
 
+def _date_axis(lines: Sequence[Line], scale: TimeScale) -> tuple[float, float] | None:
+    """If all lines begin on one date: its place on an axis of dates, and the days in a unit."""
+    from matplotlib.dates import date2num
+
+    model = lines[0].point.model
+    if not model._start_time or any(
+        each.point.model._start_time != model._start_time for each in lines
+    ):
+        return None
+    return date2num(model._start_time), (model.step_seconds or 0) / DAY / scale.per_step(model)
+
+
 def _mean_with_bands(
     ax: "Axes", times: Any, statistics: np.ndarray, many: bool, **look: Any
 ) -> Any:
@@ -105,38 +117,42 @@ def _draw(
     axis: tuple[TimeScale, float] | None = None,
 ) -> None:
     scale, end = axis or _time_axis(lines)
-    handles = []
+    handles, dated = [], _date_axis(lines, scale)
+    origin, stretch = dated or (0, 1)
     for index, (line, color) in enumerate(zip(lines, style.colors(len(lines)), strict=True)):
         runs, per_step = line.runs, scale.per_step(line.point.model)
         last = runs.every * math.ceil(end / per_step / runs.every - 1e-9)
         steps = _steps(runs, last if runs.all_died_out else min(last, runs.last_step))
         readings = (line.read(runs, step) * (runs.people if in_people else 1) for step in steps)
+        times = origin + steps * per_step * stretch
         look = {"color": color, "linestyle": style.dashes(index)}
         if not runs.is_series or runs.count == 1:
             shown = max(_MOST_SINGLE_RUNS // len(lines), 1)
             shares = np.array([each[:shown] for each in readings])
             alpha = max(1 / math.sqrt(shares.shape[1]), 0.45)
-            handles.append(ax.plot(steps * per_step, shares, c=color, lw=0.9, alpha=alpha)[0])
+            handles.append(ax.plot(times, shares, c=color, lw=0.9, alpha=alpha)[0])
             remark = f"Each line is one run: {shares.shape[1]:,} of {len(line.point):,}"
         elif bands and len(lines) <= _MOST_WITH_BANDS:
             found = np.array([[each.mean(), *np.quantile(each, _QUANTILES)] for each in readings])
-            handles.append(_mean_with_bands(ax, steps * per_step, found, len(lines) > 1, **look))
+            handles.append(_mean_with_bands(ax, times, found, len(lines) > 1, **look))
             remark = f"Mean of {runs.count:,} runs; bands hold half and 95% of them"
         else:
-            handles += ax.plot(steps * per_step, [each.mean() for each in readings], lw=2, **look)
+            handles += ax.plot(times, [each.mean() for each in readings], lw=2, **look)
             remark = f"Mean of {runs.count:,} runs"
     if len({len(line.point) for line in lines}) > 1:
         remark = remark.replace(f"{len(lines[-1].point):,}", "all", 1) if runs.is_series else remark
     style.legend_above(ax, handles, [line.name for line in lines], remark)
-    style.finish(ax, scale.label("Time"), style.label(y_label, 36))
+    style.finish(ax, "Date" if dated else scale.label("Time"), style.label(y_label, 36))
     if in_people:
         ax.yaxis.set_major_formatter("{x:,.10g}")
     else:
         style.percent(ax.yaxis)
-    ax.set(xlim=(0, end), ylim=(0, None))
-    ax.locator_params(
-        axis="x", integer=end > 5 or scale.unit == "step", nbins=7, steps=[1, 2, 5, 10]
-    )
+    ax.set(xlim=(origin, origin + end * stretch), ylim=(0, None))
+    if dated:
+        style.dates(ax)
+    else:
+        is_whole = end > 5 or scale.unit == "step"
+        ax.locator_params(axis="x", integer=is_whole, nbins=7, steps=[1, 2, 5, 10])
 
 
 def _for_each(points: Sequence[LabeledPoint], name: str, read: Reading) -> list[Line]:

@@ -81,6 +81,7 @@ def dates(ax: "Axes") -> None:
     """Short labels for an x axis of dates."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
+    ax.xaxis_date()
     locator = AutoDateLocator(minticks=3, maxticks=7)
     days = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"]
     firsts = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]

@@ -74,7 +74,8 @@ def measured(data: FitData, series: str) -> str:
     elif measure.startswith("new_"):
         what = f'entries into the stage "{measure.removeprefix("new_")}"'
     if data.is_flow(series):
-        what += f" per {format_length(problem.every, data.model.step_seconds).removeprefix('1 ')}"
+        length = format_length(problem.every, data.model.step_seconds).removeprefix("1 ")
+        what += f" per {'week' if length == '7 days' else length}"
     is_partial = problem.number(series, REPORTING) != 1 and not what.startswith("reported")
     return "reported " * is_partial + what
 

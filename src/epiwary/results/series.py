@@ -1,6 +1,7 @@
 """A point's series on a grid of steps, with ended runs carried forward to the longest."""
 
 import dataclasses
+import datetime
 import functools
 from collections.abc import Sequence
 
@@ -54,6 +55,11 @@ class Series:
     @property
     def days(self) -> np.ndarray | None:
         return None if self.step_seconds is None else self.steps * self.step_seconds / _DAY
+
+    def dates(self, start: datetime.datetime | None) -> np.ndarray:
+        """When each of the `steps` begins; missing without a `start`."""
+        elapsed = np.rint(self.steps * (self.step_seconds or 0) * 1e6).astype("m8[us]")
+        return np.datetime64(start, "us") + elapsed
 
     def __getitem__(self, column: str) -> np.ndarray:
         runs, places = self.shape

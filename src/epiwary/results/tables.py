@@ -98,6 +98,12 @@ def series(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
         )
     for name in names:
         columns[name] = np.concatenate([each[name].ravel() for each in found])
+    starts = [point.model._start_time for point in points]
+    if any(starts):
+        dates = [each.dates(start) for each, start in zip(found, starts, strict=True)]
+        columns["date"] = np.concatenate(
+            [np.tile(own, each.shape[0]) for own, each in zip(dates, found, strict=True)]
+        )
     if (by := points[0].request.series_by) is not None:
         (name,) = attribute_names([by], [*labels, *columns]).values()
         values = [_index_column(point.series_groups) for point in points]

@@ -170,7 +170,8 @@ class Result:
         `time` is in days, if there is a clock. `infections` and `detections` are those within the
         interval. The counts in each stage, `aware` and `absent` are those at its end. A run that
         has ended keeps its last counts until the longest run ends. `new_NAME` counts the entries
-        into a counted stage within the interval.
+        into a counted stage within the interval. With a `start_date`, `date` is when the row's step
+        begins, so the row of 2 October has the infections of 1 October.
 
         With `series_by`, there are these rows for each value of that attribute, which stands in
         the last column. They count the people who have that value, and leave out any who have none.

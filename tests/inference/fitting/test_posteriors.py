@@ -1,18 +1,13 @@
 """Fits against exact posteriors, known parameters and pyabc."""
 
-import runpy
-import types
-from pathlib import Path
-
 import numpy as np
 import pytest
 import scipy.stats
+from baselines import posteriors as known
 
 import epiwary as ew
 from epiwary.inference.fitting.proposals import Mixture
 
-FILE = Path(__file__).parents[3] / "benchmarks" / "baselines" / "posteriors.py"
-known = types.SimpleNamespace(**runpy.run_path(str(FILE)))
 pytestmark = pytest.mark.filterwarnings("ignore::epiwary.InputWarning")
 
 

@@ -11,11 +11,16 @@ import pandas as pd
 
 from epiwary.common.durations import format_duration
 from epiwary.common.errors import InputError, show
+from epiwary.common.warnings import WarningNote
 from epiwary.readers.common import issue_warnings
 from epiwary.readers.counts.reading import observed_counts
 from epiwary.results.fits import DAY, UNNAMED, Calendar, FitData
 
 _SATURDAY = 5
+_OWN_SERIES = (
+    "Each count is taken for the interval that begins on its date. If the counts are from "
+    "Result.series, whose dates mark the ends of intervals, keep its columns run and step."
+)
 
 
 def as_table(data: Any) -> Any:
@@ -76,6 +81,7 @@ def on_calendar(
     Without the model's `start`, a run begins with the first count.
     """
     counts, dates = frame.to_numpy(float).T, frame.index
+    notes: list[str] = []
     if start is not None:
         assert interval is not None
         calendar = Calendar.of(start, interval)
@@ -88,6 +94,8 @@ def on_calendar(
                 f"start_date='{start.date()}'; give that date or an earlier one as start_date, or "
                 "leave out the earlier counts"
             )
+        if dates[0] == start and "infections" in frame and frame["infections"].iloc[0] == 0:
+            notes.append(WarningNote(_OWN_SERIES))
     else:
         if not isinstance(dates, pd.DatetimeIndex):
             return counts, None, []
@@ -99,7 +107,6 @@ def on_calendar(
         if interval == 7 * DAY and start.weekday() == _SATURDAY:
             start -= datetime.timedelta(days=6)
         calendar = Calendar.of(start, interval)
-    notes = []
     if calendar.has_whole_days and interval > DAY:
         days = f"{_shown(calendar.begins(first))} to {_shown(calendar.ends(first))}"
         notes.append(f"The first count is taken to cover {days}.")

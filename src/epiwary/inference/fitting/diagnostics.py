@@ -8,12 +8,11 @@ import numpy as np
 from epiwary.common.errors import counted
 from epiwary.common.priors import share_below
 from epiwary.common.warnings import WarningNote
+from epiwary.inference.fitting import misfit
 from epiwary.presentation.fit_tables import Parameter, estimates
 from epiwary.presentation.units import format_length
-from epiwary.results.fits import BUDGET, TIED, UNFINISHED, FitData, effective_size, quantiles
+from epiwary.results.fits import BUDGET, DAY, TIED, UNFINISHED, FitData, effective_size, quantiles
 
-_TYPICAL = 0.995  # data that are more unusual than this share of the runs are outside them
-_LEAST_SPREAD = 0.5  # of a count's square root: that of a Poisson count
 # A normal posterior that an edge cuts one standard deviation from its middle begins about 3% of
 # its 95% interval's width from that edge, and one that it cuts at two about 9%.
 _EDGE_GAP = 0.05
@@ -23,33 +22,31 @@ _MOST_CORRELATION = 0.8
 _FEWEST_EFFECTIVE = 100
 
 
-def _outside(observed: np.ndarray, runs: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The intervals outside the runs' 95% band, if the data as a whole are unlike the runs."""
-    known = ~np.isnan(observed)
-    roots = np.sqrt(np.vstack([observed, runs])[:, known])
-    center = weights @ roots[1:]
-    spread = np.maximum(np.sqrt(weights @ (roots[1:] - center) ** 2), _LEAST_SPREAD)
-    squares = (((roots - center) / spread) ** 2).sum(axis=1)
-    low, high = quantiles(runs, weights, [0.025, 0.975])
-    is_unusual = squares[0] > quantiles(squares[1:], weights, _TYPICAL)
-    return np.flatnonzero(is_unusual & ((observed < low) | (observed > high)))
-
-
-def _misfit(data: FitData) -> Iterator[str]:
-    observed = data.problem.observed[0]
-    bands = [("the accepted runs", data.accepted[:, 0], data.weights)]
+def _misfit(data: FitData, at: int, name: str) -> Iterator[str]:
+    problem, clock, is_flow = data.problem, data.model.step_seconds, data.is_flow(name)
+    known = np.flatnonzero(~np.isnan(problem.observed[at]))
+    bands = [(data.accepted, data.weights)]
     if (new := data.predicted) is not None:
-        bands.insert(
-            0, ("new runs of the fitted model", new[:, 0], np.full(len(new), 1 / len(new)))
-        )
-    for name, runs, weights in bands:
-        if len(outside := _outside(observed, runs, weights)):
-            first = format_length(int(outside[0] + 1) * data.problem.every, data.model.step_seconds)
+        bands.append((new, np.full(len(new), 1 / len(new))))
+    for counts, weights in bands:
+        observed, runs = problem.observed[at], counts[:, at]
+        if is_flow and problem.every * (clock or DAY) == DAY:
+            runs = misfit.with_weekdays(observed, runs, weights)
+        observed, runs = observed[known], runs[:, known]
+        is_off = counts is data.accepted and misfit.off_center(observed, runs, weights)
+        if is_off or misfit.outside(observed, runs, weights, is_flow):
+            middle = quantiles(runs, weights, 0.5)
+            worst = np.abs(np.sqrt(observed) - np.sqrt(middle)).argmax()
+            when = f"after {format_length(int(known[worst] + 1) * problem.every, clock)}"
+            if problem.calendar is not None:
+                when = f"on {problem.calendar.ends(known[worst])}".removesuffix(" 00:00:00")
             yield (
-                f"The data lie outside what the fitted model gives: {len(outside)} of "
-                f"{counted(int((~np.isnan(observed)).sum()), 'count')} are beyond the 95% band of "
-                f"{name}, first after {first}. The estimates may mislead; check "
-                "`measure`, the index cases, the stages and the priors."
+                f"The data{f' of {name!r}' * (len(problem.counts) > 1)} lie outside what the "
+                f"fitted model gives: {when}, for example, the count is {observed[worst]:,.0f}, "
+                f"and the runs' median is {middle[worst]:,.0f}. The estimates may mislead. If the "
+                "counts are incomplete, late or noisy, give an Observation with `reporting`, "
+                "`delay` or `dispersion`; also check `measure`, the index cases, the stages and "
+                "the priors."
             )
             return
 
@@ -117,7 +114,10 @@ def _about_sampling(data: FitData) -> Iterator[str]:
 
 
 def warnings_of(data: FitData) -> list[str]:
-    found = [*_about_sampling(data), *_misfit(data)]
+    found = [
+        *_about_sampling(data),
+        *(text for each in enumerate(data.problem.counts) for text in _misfit(data, *each)),
+    ]
     if data.ending == UNFINISHED:  # its posterior may still be mostly the prior
         return list(map(WarningNote, found))
     parameters = estimates(data)

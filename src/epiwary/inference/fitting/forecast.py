@@ -123,6 +123,7 @@ class Forecast:
         Args:
             later: Counts in any form that `fit` takes. Dated counts are placed by their dates, so
                 they may include the fitted ones. Without dates, the first is that of horizon 1.
+                Read a file with `read_counts` first if it needs arguments, such as `cumulative`.
 
         Returns:
             A row for each `target` and `horizon` that has an `observed` count, with the forecast's

@@ -88,8 +88,10 @@ class Fit:
 
         A fit warns in these cases:
 
-        - The data lie outside what the model gives: their square roots are further from the mean
-          than those of 99.5% of the accepted runs, or of new runs.
+        - The data lie outside what the model gives: they are more unusual than 99.5% of the
+          accepted runs or of new runs, a running total is 4.5 standard deviations off, or the
+          accepted runs miss them on one side. A weekly pattern in 14 or more daily counts is
+          allowed for.
         - A posterior presses on its prior's edge: its 95% interval ends within 5% of its width of
           an edge that could be moved, or its median is in a distribution's outer 1%.
         - The data say little about a parameter: its 95% interval holds over 80% of its prior.
