@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -91,7 +92,9 @@ def run(
         say(_expected_time(figures, how, resumable=output is not None))
     scorecard = []
     for figure in figures:
-        with one_line(figure.name, None if shows else False):
+        with one_line(figure.name, None if shows else False), warnings.catch_warnings():
+            # The figures take their intervals over runs, and never over a sweep's points.
+            warnings.filterwarnings("ignore", r"The \S+ points share their random numbers")
             table = figure.measure(context, **figure.settings(scale))
         claims = figure.score(table)
         if output is not None:
