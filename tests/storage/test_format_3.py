@@ -25,3 +25,25 @@ def test_a_sample_has_its_models_and_tables(name):
         ["a", 0, 0, 0, 0, 0], ["a", 2, 0, 0, 0, 0], ["a", 4, 1, 1, 1, 0], ["a", 6, 0, 0, 0, 1],
         ["b", 0, 0, 0, 0, 0], ["b", 2, 2, 0, 0, 1], ["b", 4, 0, 0, 0, 2], ["b", 6, 0, 0, 0, 2],
     ]  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"disease.stages.<ward>.duration.mean": 3}, "stages.<ward>.duration.mean is 2.* and 3"),
+        ({"network.layers.town": None}, "keys at_home, =school, town there, and at_home, =school"),
+        ({"infectiousness": 0.5}, "infectiousness is at its default there and 0.5 here"),
+    ],
+)
+def test_a_store_names_the_path_at_which_a_model_differs(change, message, tmp_path):
+    model = models_of_format_3()["usual"]
+    ew.simulate(model, runs=1, store=tmp_path)
+    with pytest.raises(ew.InputError, match=message):
+        ew.simulate(model.replace(change), runs=1, store=tmp_path)
+
+
+def test_a_store_resumes_whatever_the_model_has_at_a_swept_path(tmp_path):
+    model, path = models_of_format_3()["usual"], "network.layers.at_home.transmission"
+    first = ew.sweep(model, {path: [0, 1]}, runs=1, store=tmp_path)
+    again = ew.sweep(model.replace({path: 0.5}), {path: [0, 1]}, runs=1, store=tmp_path)
+    assert first.outcomes["infections"].tolist() == again.outcomes["infections"].tolist() == [0, 3]

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY
 from typing import Any, ClassVar
@@ -20,6 +21,7 @@ from epiwary.networks.graphs import is_graph
 from epiwary.networks.static import StaticNetwork
 
 MOST_LAYERS = 16  # a set of layers is 16 bits
+_BRACKETS = re.compile(r"^<\w+: |>$")  # around what a network of data says of itself
 
 
 def check_network(name: str, value: Any) -> Network:
@@ -254,7 +256,7 @@ class Layers(BoundNetwork):
 
     def _in_words(self) -> dict[str, str]:
         return {
-            name: "; ".join([str(part), *layer._remarks()])
+            name: "; ".join([_BRACKETS.sub("", str(part)), *layer._remarks()])
             for (name, layer), part in zip(self.layers.items(), self._parts, strict=True)
         }
 

@@ -10,6 +10,7 @@ from epiwary.storage.manifest import deciding
 
 # These functions make the same kind of runs, so each may resume another's store.
 SIMULATING = {"simulate", "sweep", "compare"}
+_DEFAULT = object()  # of a setting that a spec leaves out
 _PHRASES = {
     "digest": "has other data",
     "source": "has other source code",
@@ -26,16 +27,30 @@ def differences(old: Any, new: Any, path: str, ignored: Collection[str]) -> Iter
     if not (isinstance(old, dict) and isinstance(new, dict) and old.get("kind") == new.get("kind")):
         yield f"{path} is {_brief(old)} there and {_brief(new)} here"
         return
+    if old.get("kind") == "dict":
+        there, here = ([str(key) for key, _ in each["of"]] for each in (old, new))
+        if [key for key, _ in old["of"]] != [key for key, _ in new["of"]]:
+            yield f"{path} has the keys {', '.join(there)} there, and {', '.join(here)} here"
+            return
+        for key, (_, before), (_, now) in zip(here, old["of"], new["of"], strict=True):
+            yield from differences(before, now, f"{path}.{key}", ignored)
+        return
     for name in old | new:
         if name in _PHRASES and "kind" in old:
             if old.get(name) != new.get(name):
                 yield f"{path} {_PHRASES[name]} there"
         else:
             below = path if name == "settings" else f"{path}.{name}".lstrip(".")
-            yield from differences(old.get(name), new.get(name), below, ignored)
+            if old.get(name) is not None or new.get(name) is not None:
+                lacking = _DEFAULT if "kind" in old else None
+                yield from differences(
+                    old.get(name, lacking), new.get(name, lacking), below, ignored
+                )
 
 
 def _brief(spec: Any) -> str:
+    if spec is _DEFAULT:
+        return "at its default"
     if isinstance(spec, dict) and "kind" in spec:
         return spec["of"][0] if spec["kind"] == "float" else spec["kind"]
     if isinstance(spec, list) and len(spec) <= 6:
