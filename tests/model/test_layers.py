@@ -1,6 +1,7 @@
 """A model's layers: their people, groups and weights, and the mistakes that are refused."""
 
 import pickle
+import tracemalloc
 import warnings
 
 import networkx as nx
@@ -79,6 +80,17 @@ def test_models_of_a_sweep_share_what_takes_a_pass_over_everyone():
     assert town.replace({"disease.infection": 0.2}).network is town.network
     other = town.replace({"network.layers.home.transmission": 2})
     assert all(a.groups is b.groups for a, b in zip(town._layers, other._layers, strict=True))
+
+
+def test_a_model_keeps_few_bytes_for_each_person():
+    people = ew.synthetic_population(50_000, seed=1)
+    layers = {name: ew.Groups(name) for name in ("household", "class", "workplace")}
+    tracemalloc.start()
+    town = model({**layers, "town": ew.Mixing(MATRIX, by="age")}, attributes=people)
+    kept, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    # Four bytes in each layer, one for the band, and eight for each group's size.
+    assert (kept - people.memory_usage().sum()) / town.network.n < 25
 
 
 def test_print_says_what_each_layer_holds():

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from epiwary.common.durations import format_duration
 from epiwary.common.errors import show
@@ -129,7 +130,11 @@ def about_no_group(model: Any, argument: str, name: str) -> list[str]:
     """A value such as NA, or X or -1 among codes, which people would share as a group."""
 
     def suspects() -> list[Any]:
-        values = model._groups(name, argument)[1]
+        column = model._attribute(argument, name)
+        if column.dtype.kind in "iuf":  # of which only the lowest two matter
+            lowest = column.min()
+            column = pd.Series([lowest, column[column > lowest].min()], dtype=object)
+        values = choosing.values_of(column)[1]
         if values and isinstance(values[-1], int | float):  # sorted, and so all numbers
             values = values[:2]
         texts = {value: bands.as_text(value).strip().lower() for value in values}
