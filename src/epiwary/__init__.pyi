@@ -16,6 +16,7 @@ from .inference.thresholds.phase_diagram import (
     phase_diagram as phase_diagram,
 )
 from .model.behaviors.adoption import Adoption as Adoption, Trigger as Trigger
+from .model.behaviors.own import behavior as behavior
 from .model.behaviors.precautions import precaution as precaution
 from .model.behaviors.protective import (
     ActivityReduction as ActivityReduction,

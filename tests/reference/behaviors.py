@@ -3,6 +3,7 @@
 import math
 
 import epiwary as ew
+from reference.own_behaviors import is_own
 from reference.people import first_in_order
 from reference.settings import Seen
 
@@ -58,9 +59,10 @@ class InForce:
 
     def remaining_activity(self, layer):
         people = range(len(self.names))
+        own = [self.reactions.own.factor("activity", person, layer) for person in people]
         if not self.of(ew.ActivityReduction):
-            return [1] * len(people)
-        return [math.prod(self.values(ew.ActivityReduction, person, layer)) for person in people]
+            return own
+        return [own[i] * math.prod(self.values(ew.ActivityReduction, i, layer)) for i in people]
 
     def within(self, person, layer, usual):
         return max(self.values(ew.SocialBubbles, person, layer), default=usual)
@@ -74,7 +76,7 @@ class InForce:
 
     def infectiousness(self, person, layer):
         rules = self.acting(person, layer)
-        return math.prod(
+        return self.reactions.own.factor("infectiousness", person, layer) * math.prod(
             rule.infectiousness for rule in rules if rule.kind is ew.TransmissionChange
         )
 
@@ -82,7 +84,8 @@ class InForce:
         """`met` has the step's contacts in all layers, and `past` has (step, contacts, those with
         the visibly ill) for earlier steps."""
         rules = self.acting(person, layer)
-        return math.prod(self.factor_of(rule, person, met, past) for rule in rules)
+        own = self.reactions.own.factor("susceptibility", person, layer)
+        return own * math.prod(self.factor_of(rule, person, met, past) for rule in rules)
 
     def factor_of(self, rule, person, met, past):
         t, window = self.t, getattr(rule, "window", None) or math.inf
@@ -106,7 +109,7 @@ class InForce:
             case ew.SpreadingAwareness:
                 aware = person in self.visible or person in self.reactions.informed[rule.index]
                 return 1 - rule.reduction * aware
-        if not hasattr(rule, "function"):
+        if not hasattr(rule, "function") or is_own(rule):
             return 1
         seen = Seen(
             t,

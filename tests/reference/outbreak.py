@@ -7,6 +7,7 @@ import epiwary as ew
 from epiwary.common import durations
 from reference.behaviors import InForce, draw_adopters
 from reference.network import Network, added_up, incoming
+from reference.own_behaviors import OwnBehaviors
 from reference.people import Seeding, Traits
 from reference.reactions import Reactions
 from reference.recorders import Recorders, ever_infected
@@ -42,7 +43,8 @@ class Outbreak:
         self.last_step = [self.draw_length(*each) - 1 for each in enumerate(names)]
         self.entered = [names[person] for person in cases]  # stages, since the last row of counts
         self.past = [[] for _ in names]
-        self.reactions = Reactions(rules, stages, network, draws)
+        self.own = OwnBehaviors(rules, network, draws, self.entered)
+        self.reactions = Reactions(rules, stages, network, draws, self.own)
         self.transmissions = [(0, -1, person, -1) for person in cases]
 
     def run(self, recorders, max_attack_rate):
@@ -57,6 +59,7 @@ class Outbreak:
                 or (recorders.steps is None and self.is_settled(t))
             ):
                 at_the_end = recorders.at_the_end(t, self.at, self.reactions)
+                at_the_end |= self.own.outcomes(recorders.steps)
                 return recorders.run(curve, self.transmissions, at_the_end)
             self.step(t)
 
@@ -68,7 +71,8 @@ class Outbreak:
     def step(self, t):
         stages, reactions, names = self.stages, self.reactions, tuple(self.names)
         visible, self.entered, infected = stages.visible(names), [], set()
-        # 0. Triggers, tests, and the responses to detections.
+        self.own.entered.append(self.entered)
+        # 0. Triggers, tests, the responses to detections, and own behaviors.
         reactions.read_triggers(len(visible) / len(names))
         now = InForce(self.rules, self.adopters, self.speakers, t, names, visible, reactions)
         reactions.begin_step(now, self.at)

@@ -14,7 +14,8 @@ Absence = namedtuple("Absence", "person layers first back")
 class Reactions:
     """What reactions keep from step to step. `now` is always the step's `InForce`."""
 
-    def __init__(self, rules, stages, network, draws):
+    def __init__(self, rules, stages, network, draws, own):
+        self.own = own
         self.rules, self.stages, self.network, self.draws = rules, stages, network, draws
         self.visible_shares = []  # at the start of each step so far
         self.triggered = set()  # the indices of the rules whose trigger is on
@@ -22,7 +23,7 @@ class Reactions:
         self.positive = set()  # in their present infection
         self.results = []  # (step of the detection, person)
         self.absences = []  # of a fixed duration
-        self.closed_out = []  # absences of one step, by a Closure
+        self.closed_out = []  # absences of one step, by a Closure or an own behavior
         self.counted = defaultdict(list)  # (rule, group): steps of detections, toward a closure
         self.reopening = defaultdict(int)  # (rule, group): step
         self.closures = 0
@@ -71,6 +72,9 @@ class Reactions:
             self.test(rule, now, at)
         for person in self.detected(now.t):
             self.respond(now, person)
+        self.own.begin_step(now)
+        for rule in self.own.rules:
+            self.closed_out += self.sent_home(rule, now, self.own.absent(rule), now.t, 1)
 
     def test(self, rule, now, at):
         if rule.kind is ew.SymptomTesting:

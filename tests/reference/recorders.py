@@ -33,7 +33,8 @@ class Recorders:
         self.layers = [layer.name for layer in layers_of(model) if layer.name is not None]
         self.kinds = {type(behavior) for behavior in model.behaviors}
         self.tests = not self.kinds.isdisjoint(TESTS)
-        self.absences = self.tests or ew.Closure in self.kinds
+        sets_absent = any("absent" in getattr(each, "_effects", ()) for each in model.behaviors)
+        self.absences = self.tests or ew.Closure in self.kinds or sets_absent
         self.has_days = model.step_seconds is not None and isinstance(
             model.network, ew.ContactNetwork | ew.Layers
         )

@@ -154,6 +154,14 @@ def rules_of(model):
             rule.trigger_delay = in_steps(rule.when.delay, model)
         if hasattr(behavior, "function"):
             rule.attributes = numeric_attributes(model)
+        if hasattr(behavior, "state"):
+            values = {name: for_each_person(model, first) for name, first in rule.state.items()}
+            people = range(len(rule.attributes))
+            rule.first_values = [{name: values[name][i] for name in values} for i in people]
+            rule.stages = [*model.disease.graph.nodes, "immune"]
+            rule.heard = range(len(names))
+            if isinstance(rule.information, tuple):
+                rule.heard, rule.information = list(map(names.index, rule.information)), None
         rules.append(rule)
     return rules
 

@@ -86,3 +86,30 @@ row(
     absence=10.5,
     days_missed_work=7.5,
 )
+
+
+@ew.behavior(state={"mask": False}, every=2)
+def masks(me, others, world, rng):
+    worn = ill = 0
+    for other in others:
+        worn += other.mask
+        ill += other.ill
+    me.mask = (ill > 0 or 2 * worn > len(others)) and rng.random() < 0.8
+    if me.mask:
+        me.susceptibility, me.infectiousness = 0.7, 0.3
+
+
+@ew.behavior(state={"fear": 0.0})
+def fear(me, others, world, rng):
+    me.fear = 0.8 * me.fear + 4 * world.entered["ill"]
+    me.absent = rng.random() < me.fear
+
+
+row("masks", {"behaviors": [masks]}, 0.5913, 2.194, 0.341, final_mask=0.1028)
+row(
+    "fear",
+    {"behaviors": [fear(layers=OUT)]},
+    *(0.5610, 2.351, 0.302),
+    final_fear=0.0714,
+    absence=6.105,
+)

@@ -22,6 +22,7 @@ from epiwary.engine.core.recorders import (
     LAYER_SUMS,
     PERSON_SUMS,
     STAGE_SUMS,
+    VARIABLE_MEANS,
 )
 from epiwary.engine.core.state import NEVER, BehaviorState, Output, State
 from epiwary.engine.layered.absence import absence_columns
@@ -30,7 +31,7 @@ from epiwary.engine.layered.reactions import LayeredReactions, TracingReactions
 from epiwary.engine.program import contact_layouts, selections
 from epiwary.engine.program.program import Program
 from epiwary.engine.realization import Realization
-from epiwary.engine.recording import Recorder, series_columns, stage_columns
+from epiwary.engine.recording import Recorder, series_columns, stage_columns, variables
 from epiwary.engine.target import NO_COMPARISON
 from epiwary.jit.compiling import frozen, record
 from epiwary.jit.intrinsics import MASK_BITS
@@ -72,6 +73,7 @@ def _empty_output(program: Program, recorders: dict[str, Recorder], runs: int) -
         _empty_group_series(program),
         np.zeros((runs, len(program.layers.rows) if program.layers else 0), LAYER_SUMS),
         np.zeros((runs, len(graph.nodes) * bool(graph.counted)), STAGE_SUMS),
+        np.zeros((runs, len(variables(model))), VARIABLE_MEANS),
         np.zeros((runs, len(values)), GROUP_SUMS),
         frozen(group_of, np.int32),
         np.zeros(model.network.n * request.individuals, PERSON_SUMS),

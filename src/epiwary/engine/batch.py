@@ -23,7 +23,7 @@ class Batch(types.SimpleNamespace):
 
 def has_random_network(model: Model) -> bool:
     """Whether runs differ in their contacts, or in an information layer."""
-    layers = (getattr(behavior, "information", None) for behavior in model.behaviors)
+    layers = (behavior._information_layer for behavior in model.behaviors)
     networks = [model.network, *(layer for layer in layers if layer is not None)]
     return model.network._draws_contacts or any(map(information.is_random, networks))
 

@@ -9,6 +9,7 @@ later steps, such as the end of a stage, therefore still has its own distributio
 
 import functools
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -53,11 +54,13 @@ def _runs(
     """The simulator's arrays have each run's values before the pause, and then each one's after."""
     program, count, state = simulator._program, len(numbers), None
     differs = realization.differs_by_run(program.behaviors.setup)
+    memories: dict[int, Any] = {}
     for index, number in enumerate(numbers.tolist()):
         if state is None or differs:
             if state is not None:
                 state.run["first"] = number
             state, drawn = simulator._realize(number, count, state, 2 * count)
+            simulator._prepare_own(state, drawn, memories)
             sampler, (places, *rows) = drawn.sampler, state.patches
             state = state._replace(patches=state.patches[:1, :0].copy())
         run, write = state.run, functools.partial(np.put, state.words, places)
@@ -65,9 +68,11 @@ def _runs(
         if rows:
             write(rows[index])
         while run["number"] == number:
-            state, sampler = simulator._go_on(state, sampler)
+            state, sampler = simulator._go_on(state, sampler, memories)
             if run["effort"] == NEVER:  # it has paused
                 state.random.base.view(np.uint64)[:] = generators[index]
+                for memory in memories.values():
+                    memory.reseed(generators[index][0])
                 if changes:
                     write(rows[count + index])
                     redraw(state, sampler, np.full(program.model.network.n, NEVER))

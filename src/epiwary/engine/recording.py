@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epiwary.engine.request import Request
+from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.behaviors.reactions import GroupClosure, SpreadingAwareness, Testing
 from epiwary.model.model import Model
 
@@ -68,6 +69,7 @@ class Recorder(NamedTuple):
     runs: int | None = None  # only the runs numbered below this are recorded; None for all
     setting: int | str | None = None  # what its content depends on, beside the runs themselves
     hint: str = "ask for fewer runs or points"  # if it does not fit in memory
+    floats: tuple[str, ...] = ()  # the columns of `ROWS` that hold the bits of floats
 
     def empty(self) -> np.ndarray:
         return np.zeros(self.shape, self.dtype)
@@ -110,6 +112,13 @@ def _absence_columns(model: Model) -> tuple[str, ...]:
     return ("absence",) * has_absence(model) + ("days_missed",) * has_days_missed(model)
 
 
+def variables(model: Model) -> list[str]:
+    """Those of own behaviors. In the rows of a series, their means are the bits of floats."""
+    return [
+        name for each in model.behaviors if isinstance(each, OwnBehavior) for name in each.state
+    ]
+
+
 def series_columns(model: Model) -> tuple[str, ...]:
     return (
         *("run", "step", "infections"),
@@ -118,6 +127,7 @@ def series_columns(model: Model) -> tuple[str, ...]:
         *["aware"] * model._has(SpreadingAwareness),
         *["absent"] * has_absence(model),
         *(f"new_{name}" for name in model.disease.graph.counted),
+        *variables(model),
     )
 
 
@@ -128,7 +138,7 @@ def flow_columns(model: Model) -> tuple[str, ...]:
 
 
 class Part(NamedTuple):
-    """Where in `Output` the kernels write an outcome of one layer or stage."""
+    """Where in `Output` the kernels write an outcome of one layer, stage or variable."""
 
     array: str
     field: str
@@ -149,6 +159,11 @@ def outcomes_by_part(model: Model) -> dict[str, Part]:
             for name in graph.counted
             for field in ("total", "peak")
         },
+        **{
+            f"{field}_{name}": Part("variables", field, place)
+            for place, name in enumerate(variables(model))
+            for field in ("final", "steady")
+        },
     }
 
 
@@ -161,7 +176,7 @@ def outcome_dtype(model: Model, *, individuals: bool = False) -> np.dtype:
     ]
     fields = [(name, _OTHER_OUTCOMES[name]) for name in names]
     fields += [
-        (name, "f8" if part.is_per_person else "i8")
+        (name, "f8" if part.is_per_person or part.array == "variables" else "i8")
         for name, part in outcomes_by_part(model).items()
     ]
     if not fields:
@@ -221,13 +236,16 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
     }
     if request.every is not None:
         found["series"] = _rows(series_columns(model), None)._replace(
-            setting=request.every, hint="use a longer `every`, or fewer runs, steps or points"
+            setting=request.every,
+            hint="use a longer `every`, or fewer runs, steps or points",
+            floats=(*variables(model),),
         )
     if request.series_by is not None:
         group_of, _ = model._groups(request.series_by)
         found["group_series"] = _rows(group_series_columns(model), None)._replace(
             setting=f"{request.every} {_digest(group_of)}",
             hint="give `series_by` an attribute with fewer values, or use a longer `every`",
+            floats=(*variables(model),),
         )
     if request.by is not None:
         names = ("attack_rate", *_absence_columns(model), "secondary_attack_rate")

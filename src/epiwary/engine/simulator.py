@@ -21,6 +21,7 @@ from epiwary.engine.request import Request
 from epiwary.engine.target import Target
 from epiwary.jit import randomness
 from epiwary.jit.compiling import Variant
+from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.model import Model
 
 # The kernels of a sampler and whether it reacts, or of a bit-parallel sampler, once they are known.
@@ -160,16 +161,17 @@ class Simulator:
     def _single_runs(
         self, first: int, count: int, progress: ProgressCallback | None
     ) -> dict[str, np.ndarray]:
-        state, end = None, first + count
+        state, end, memories = None, first + count, dict[int, Any]()
         differs = realization.differs_by_run(self._program.behaviors.setup)
         shared = self._program.request.runs_per_network if differs else max(end, 1)
         changes = range(first - first % shared + shared, end, shared)
         for number, last in itertools.pairwise([first, *changes, end] if count else []):
             state, drawn = self._realize(number, count, state, last - number)
             run, sampler = state.run, drawn.sampler
+            self._prepare_own(state, drawn, memories)
             run["number"], run["last"] = number, last
             while run["number"] < run["last"]:
-                state, sampler = self._go_on(state, sampler)
+                state, sampler = self._go_on(state, sampler, memories)
                 if progress is not None:
                     progress(int(run["number"]) - first)
             del sampler, drawn  # before the next are drawn, since they may be large
@@ -182,7 +184,16 @@ class Simulator:
             arrays["counts"] = state.comparison.counts
         return arrays
 
-    def _go_on(self, state: State, sampler: Any) -> tuple[State, Any]:
+    def _prepare_own(self, state: State, drawn: Realization, memories: dict[int, Any]) -> None:
+        """Keep the `Memory` of each own behavior under its number, ready for this realization."""
+        for number, behavior in enumerate(self._program.model.behaviors):
+            if isinstance(behavior, OwnBehavior):
+                from epiwary.engine.own.memory import Memory
+
+                memories[number] = memories.get(number) or Memory(self._program, state, number)
+                memories[number].realize(drawn)
+
+    def _go_on(self, state: State, sampler: Any, memories: dict[int, Any]) -> tuple[State, Any]:
         state = allocation.with_room(state, self._program)
         if hasattr(sampler, "with_room"):
             sampler = sampler.with_room()
@@ -191,6 +202,8 @@ class Simulator:
             from epiwary.engine.program.precautions import explain
 
             model = self._program.model
+            if failed - 1 in memories:
+                raise memories[failed - 1].error()
             raise explain(model.behaviors[failed - 1], model, state.behaviors.situation)
         return state, sampler
 

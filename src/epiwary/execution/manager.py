@@ -18,6 +18,7 @@ from epiwary.execution.planning import Planner
 from epiwary.execution.progress import progress_of
 from epiwary.execution.tasks import Task
 from epiwary.execution.workers import FinishedBatch, Threads, Workers, cores
+from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.model import Model
 from epiwary.results.chunks import Chunk, FinishedRuns, MemoryGuard, gaps
 from epiwary.results.study import Point, Study
@@ -75,6 +76,11 @@ class RunManager:
     ) -> None:
         self._asked = function, dict(models), list(varied), dict(settings or {})
         self._given_seed = checks.seed("seed", seed)
+        behaviors = (each for model in models.values() for each in model.behaviors)
+        if any(isinstance(each, OwnBehavior) and not each._is_compiled for each in behaviors):
+            # Threads would not speed it up. They and the bar would mix with what it prints.
+            workers = 1 if workers is None and executor is None else workers
+            progress = False if progress is None else progress
         self._count, self._executor = _check_workers(workers, executor), executor
         self._directory = None if store is None else as_directory("store", store)
         wanted = None if progress is None else checks.flag("progress", progress)

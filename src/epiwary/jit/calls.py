@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -72,3 +73,26 @@ def reader(template: tuple[Any, ...]) -> Any:
         return kind(numbers), build
 
     return read
+
+
+def _address_as(kind: Any) -> Any:
+    @intrinsic
+    def convert(_: Any, address: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.inttoptr(values[0], context.get_value_type(kind))
+
+        return kind(types.intp), build
+
+    return convert
+
+
+def record_at(fields: np.dtype) -> Any:
+    """A compiled function that gives the record at an address."""
+    return _address_as(numba.from_dtype(fields))
+
+
+# Each gives the array at an address, which has no length and checks no index.
+bytes_at = _address_as(types.CPointer(types.uint8))
+positions_at = _address_as(types.CPointer(types.int32))
+integers_at = _address_as(types.CPointer(types.int64))
+floats_at = _address_as(types.CPointer(types.float64))

@@ -65,11 +65,12 @@ def _large_kernel_compiler(*arguments: Any) -> Any:
 
 
 _HELPER_OPTIONS = {**_OPTIONS, "pipeline_class": _helper_compiler}
+INLINED = {**_HELPER_OPTIONS, "forceinline": True}
 
 
 def helper(function: F) -> F:
     """A function for kernels to call, which is compiled into its caller."""
-    return register_jitable(**_HELPER_OPTIONS, forceinline=True)(function)
+    return register_jitable(**INLINED)(function)
 
 
 def rare_helper(function: F) -> F:
@@ -94,9 +95,8 @@ def _add_method(name: str, default: Callable[..., Any]) -> None:
     def choose(self: Any, *_: Any) -> Any:
         return getattr(self.instance_class, name, default)
 
-    options = {**_HELPER_OPTIONS, "forceinline": True}
     for kind in (numba.types.BaseNamedTuple, Reference):
-        overload_method(kind, name, jit_options=options, strict=False)(choose)
+        overload_method(kind, name, jit_options=INLINED, strict=False)(choose)
 
 
 def record(fields: np.dtype, **values: Any) -> Record:

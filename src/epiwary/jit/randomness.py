@@ -75,6 +75,14 @@ def as_uniform(word: uint64) -> float:
     return float(np.int64(word >> uint64(11))) * 2.0**-53
 
 
+def python_uniform(key: int, counter: int) -> float:
+    """`as_uniform(hashed(key, counter))`, in Python's own integers."""
+    word = (key + counter * int(_GOLDEN)) % 2**64
+    word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    word = (word ^ word >> 27) * 0x94D049BB133111EB % 2**64
+    return ((word ^ word >> 31) >> 11) * 2.0**-53
+
+
 @helper
 def uniform(random: Record) -> float:
     return as_uniform(bits(random))

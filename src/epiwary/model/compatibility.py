@@ -9,9 +9,10 @@ from epiwary.common import durations
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model import layers, paths
 from epiwary.model.behaviors.base import Behavior
-from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.behaviors.own import OwnBehavior, check_names
 from epiwary.model.behaviors.protective import SocialBubbles
 from epiwary.model.behaviors.reactions import GroupClosure, Response, Testing
+from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.people.initial import DRAWN_STARTS
 from epiwary.model.people.personal import By
 from epiwary.model.people.population import Population
@@ -142,7 +143,7 @@ def check_behavior(path: str, behavior: Behavior, model: Any) -> None:
             "SocialBubbles needs communities to keep to: "
             "ActivityDriven(…, communities=Communities(size, within))"
         )
-    if (layer := getattr(behavior, "information", None)) is not None:
+    if (layer := behavior._information_layer) is not None:
         information.match(layer, network)
     if isinstance(behavior, Response) and not model._has(Testing):
         raise InputError(
@@ -151,6 +152,13 @@ def check_behavior(path: str, behavior: Behavior, model: Any) -> None:
         )
     if isinstance(behavior, GroupClosure) and not model._groups(behavior.by, f"{path}.by")[1]:
         raise InputError(f"{path}.by={behavior.by!r} gives no group: nobody has a value of it")
-    if isinstance(behavior, Precaution):
-        behavior._check_stages_named(model.disease.graph.nodes)
+    if isinstance(behavior, UserFunction):
+        graph = model.disease.graph
+        behavior._check_stages_named([*dict.fromkeys([*graph.nodes, graph.immune])])
         behavior._attributes_read(model._frame())
+    if isinstance(behavior, OwnBehavior):
+        check_layer_names(f"{path}.information", behavior._layers_heard, known)
+        check_names(path, behavior, model)
+        for name, first in behavior.state.items():
+            if isinstance(first, By):
+                model._values(f"{path}.state.{name}", first)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from epiwary.common.durations import format_duration
 from epiwary.common.errors import show
+from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.behaviors.reactions import GroupClosure
 from epiwary.model.diseases.classic import BaseDisease
 from epiwary.model.diseases.durations import Duration, mean_steps
@@ -51,6 +52,12 @@ def of_model(model: Any) -> Iterator[str]:
     yield from about_the_stages(disease)
     yield from about_unused_keys(model)
     yield from about_the_cap(model)
+    for each in model.behaviors:
+        if isinstance(each, OwnBehavior) and each.compiled and each._debugging_call:
+            yield (
+                f"The behavior {each.name} calls {each._debugging_call}, so it runs as plain "
+                "Python, which is far slower. Remove that call, or say compiled=False."
+            )
 
 
 def _roughly(seconds: float) -> str:

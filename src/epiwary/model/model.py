@@ -44,7 +44,7 @@ def _check_behaviors(name: str, value: Any) -> tuple[Behavior, ...]:
         if not isinstance(behavior, Behavior):
             raise InputError(
                 f"{name}.{index}={show(behavior)} is not a behavior, such as "
-                "ContactAwareness(10) or a function with @precaution"
+                "ContactAwareness(10) or a function with @behavior or @precaution"
             )
     return tuple(value)
 

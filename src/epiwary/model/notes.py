@@ -16,7 +16,7 @@ def notes_of(model: Any) -> Iterator[str]:
     if model._table is not None:
         yield from model._table.matched(network.labels).notes
     for behavior in model.behaviors:
-        if (layer := getattr(behavior, "information", None)) is not None:
+        if (layer := behavior._information_layer) is not None:
             read = layer.virtual if isinstance(layer, information.MixedLayer) else layer
             yield from (type(note)(f"Information layer: {note}") for note in read.notes)
             yield from information.match(layer, network)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
 from epiwary.plots import style
 from epiwary.presentation import outcomes
@@ -186,6 +187,19 @@ def by_group(point: LabeledPoint, name: str | None, ax: "Axes") -> None:
 def state(points: Sequence[LabeledPoint], name: str, ax: "Axes") -> None:
     """The share of people who are "absent" or "aware"."""
     _draw(_for_each(points, name, _counted(name)), f"share of people {name}", ax)
+
+
+def variable(points: Sequence[LabeledPoint], name: str, ax: "Axes") -> None:
+    """The mean of a behavior's variable, which for a bool is a share."""
+    own = (
+        each for point in points for each in point.model.behaviors if isinstance(each, OwnBehavior)
+    )
+    is_share = all(dict(each._variables).get(name, bool) is bool for each in own)
+    lines = _for_each(points, name, lambda runs, step: runs.mean(name, step))
+    _draw(lines, f'share of people with "{name}"' if is_share else f'mean of "{name}"', ax)
+    if not is_share:
+        ax.yaxis.set_major_formatter("{x:,.10g}")
+        ax.set_ylim(bottom=min(1.05 * ax.dataLim.ymin, 0))
 
 
 def passing_stages(point: LabeledPoint) -> list[str]:

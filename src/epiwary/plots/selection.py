@@ -251,10 +251,12 @@ class Pictures:
 
     def _state(self, name: str, outcome: str | None, hint: str, caption: str) -> Plot:
         _choose(name, outcome, [name])
-        if not any(name in series_columns(point.model) for point in self._shown):
+        shown = [point for point in self._shown if name not in outcomes.variables([point])]
+        if not any(name in series_columns(point.model) for point in shown):
             raise UnavailableError(f"nobody is {name} in these runs; {hint}")
         self._require_series(name)
-        return self._plot(f"The {name}", caption, courses.state, name)
+        draw = functools.partial(courses.state, shown, name)
+        return Plot(f"The {name}", caption, draw).with_footnote(self._which)
 
     def absent(self, outcome: str | None) -> Plot:
         caption = "Those who stay away."
@@ -264,6 +266,16 @@ class Pictures:
         caption = "Those who have heard of the disease."
         hint = "add SpreadingAwareness to the behaviors"
         return self._state("aware", outcome, hint, caption)
+
+    def variable(self, outcome: str | None) -> Plot:
+        if not outcomes.variables(self._shown):
+            raise UnavailableError('kind="variable" needs a @behavior that has a state')
+        name = _choose("variable", outcome, outcomes.variables(self._shown))
+        self._require_series("variable")
+        having = [point for point in self._shown if name in outcomes.variables([point])]
+        draw = functools.partial(courses.variable, having, name)
+        plot = Plot(f'The variable "{name}"', "Its mean over everyone.", draw)
+        return plot.with_footnote(self._which)
 
     def groups(self, outcome: str | None) -> Plot:
         if (by := self._request.by) is None:
@@ -314,6 +326,8 @@ class Pictures:
     def default_kinds(self, outcome: str | None) -> list[str]:
         """The kinds that suit the result and an outcome, the best first."""
         first = self.points[0]
+        if outcome in outcomes.variables(self.points):
+            return ["variable"]
         if outcome in ("absent", "aware"):
             return [outcome]
         if outcome == "secondary_attack_rate":
@@ -336,6 +350,7 @@ class Pictures:
 KINDS = (
     "benefit", "sweep", "distribution", "chance", "curves", "stages", "incidence", "cumulative",
     "absent", "aware", "groups", "risk", "tree", "ranking", "sensitivity", "layers", "series_by",
+    "variable",
 )  # fmt: skip
 
 

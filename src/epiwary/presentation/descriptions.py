@@ -6,6 +6,7 @@ from typing import Any
 
 from epiwary.common import dates
 from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.diseases.durations import Duration
 from epiwary.model.model import Model
 from epiwary.model.people.initial import DRAWN_STARTS
@@ -78,6 +79,20 @@ def _limits(behavior: Behavior, clock: float | None) -> Iterator[str]:
         yield f"It is in force once {format_share(when.above)} are visibly ill{until}{late}."
 
 
+def _own_behavior(behavior: OwnBehavior, texts: Mapping[str, str], clock: float | None) -> str:
+    given = [f"{name} {texts[name]}" for name, _ in behavior.keywords]
+    interval = format_length(behavior._steps("every", clock), clock).removeprefix("1 ")
+    text = f"A function written in Python, which each person runs every {interval}"
+    text += f", with {naming.joined(given)}." if given else "."
+    if behavior.state:
+        text += f" Each person keeps {naming.joined(behavior.state)}."
+    if behavior._layers_heard:
+        text += f" They see only their contacts in {naming.format_layers(behavior._layers_heard)}."
+    elif behavior.information is not None:
+        text += " They see their neighbors in an information layer."
+    return text
+
+
 def _behavior(model: Model, index: int) -> str:
     behavior = model.behaviors[index]
     own = {key: each for key, each in behavior._settings().items() if key not in _COMMON}
@@ -85,7 +100,9 @@ def _behavior(model: Model, index: int) -> str:
         key: naming.format_value(f"behaviors.{index}.{key}", each, model)
         for key, each in own.items()
     }
-    if (template := _BEHAVIORS.get(type(behavior).__name__)) is None:
+    if isinstance(behavior, OwnBehavior):
+        sentence = _own_behavior(behavior, texts, model.step_seconds)
+    elif (template := _BEHAVIORS.get(type(behavior).__name__)) is None:
         given = [f"{key} {text}" for key, text in texts.items() if own[key] is not None]
         sentence = f"A precaution written in Python{', with ' * bool(given)}{', '.join(given)}."
     else:

@@ -12,6 +12,7 @@ from epiwary.common.components import Component
 from epiwary.model import paths
 from epiwary.model.behaviors.adoption import Adoption
 from epiwary.model.behaviors.base import Behavior
+from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.behaviors.protective import Closure
 from epiwary.model.behaviors.reactions import GroupClosure
 from epiwary.model.diseases.classic import BaseDisease
@@ -239,6 +240,8 @@ def _of_behavior(setting: str, owner: str) -> Quantity:
     for names, unit in ((_SHARES, Unit.SHARE), (_LENGTHS, Unit.LENGTH), (_OTHERS, Unit.PLAIN)):
         if setting in names:
             return Quantity((names[setting] or f"{setting} of {{}}").format(owner), unit)
+    if setting.startswith("state."):
+        return Quantity(f"first value of {_plain(setting.removeprefix('state.'))} in {owner}")
     if setting.startswith("who."):
         return Quantity(f"value of {setting[4:]} for {owner}")
     return Quantity(f"{_plain(setting)} of {owner}")
@@ -320,6 +323,10 @@ def _quantity(path: str, value: Any, model: Model | None) -> Quantity:
         owner = f"behavior {int(key) + 1}"
         if model and rest and int(key) < len(model.behaviors):
             owner = numbered([kind_name(each) for each in model.behaviors])[int(key)]
+            if isinstance(own := model.behaviors[int(key)], OwnBehavior) and rest in dict(
+                own.keywords
+            ):
+                return Quantity(f"{_plain(rest)} of {owner}")  # its name tells nothing of its unit
         return _of_behavior(rest, owner) if rest else Quantity(owner)
     if part == "disease" and key in _CLASSIC:
         return _of_duration(rest, value, *_CLASSIC[key])

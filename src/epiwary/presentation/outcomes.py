@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epiwary.engine import recording
 from epiwary.engine.recording import OUTCOME
 from epiwary.model.model import Model
 from epiwary.presentation.labeling import LabeledPoint
@@ -34,12 +35,14 @@ _COUNTS = {
     "days_missed": "days missed per person",
     "index_offspring": "people infected by an index case",
 }
-# By the start of the name, after which that of a layer or a counted stage follows.
+# By the start of the name, after which that of a layer, a counted stage or a variable follows.
 _OF_PARTS = {
     "infections_": 'infections in the layer "{}"',
     "days_missed_": 'days missed per person in the layer "{}"',
     "total_": 'entries into the stage "{}"',
     "peak_": 'peak number in the stage "{}"',
+    "final_": 'final value of "{}"',
+    "steady_": 'steady value of "{}"',
 }
 _DETECTION = "SymptomTesting or Screening among the behaviors"
 _ABSENCE = f"Closure, {_DETECTION}"
@@ -109,6 +112,11 @@ def by_layer(points: Sequence[LabeledPoint], outcome: str) -> dict[str, str]:
 def counted(points: Sequence[LabeledPoint]) -> list[str]:
     """The names of all points' counted stages."""
     return list(dict.fromkeys(name for each in points for name in each.model.disease.graph.counted))
+
+
+def variables(points: Sequence[LabeledPoint]) -> list[str]:
+    """Those of all points' own behaviors."""
+    return list(dict.fromkeys(name for each in points for name in recording.variables(each.model)))
 
 
 def cost(points: Sequence[LabeledPoint]) -> str | None:

@@ -80,6 +80,11 @@ class Timelines:
         shares[ended & ~self._is_final(names)] = np.nan
         return shares
 
+    def mean(self, variable: str, step: int) -> np.ndarray:
+        """That of a behavior's variable in each run. As in the series, an ended run keeps it."""
+        means = self._rows[self._latest(step), self.columns.index(variable)].view(float)
+        return np.where((step > self._ends) & ~self._died_out, np.nan, means)
+
     def total(self, name: str, step: int) -> np.ndarray:
         """As `share`, for the sum up to a step of a column that counts events."""
         if name not in self._totals:

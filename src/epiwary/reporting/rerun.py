@@ -11,7 +11,7 @@ from epiwary.common.components import Component
 from epiwary.common.durations import format_duration
 from epiwary.engine.request import DEFAULTS
 from epiwary.model import paths
-from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.model import Model
 from epiwary.model.serialization.toml_format import TomlFormat
 from epiwary.results.study import SCENARIO, WITH, WITHOUT, Point, Study
@@ -59,7 +59,7 @@ def for_models(
     sweeps: Mapping[str, Any] | None = None,
     compared: Mapping[str, Model] | None = None,
 ) -> Instructions:
-    """Scenario files for models by file name, and the source of any precaution in them.
+    """Scenario files for models by file name, and the source of any user's function in them.
 
     `compared` are written as [compare] tables, by how they differ from the file's model.
     """
@@ -76,7 +76,7 @@ def for_models(
             document["compare"] = {key: _changes(model, to, toml) for key, to in compared.items()}
         listings.append(Listing(name, _toml(document)))
     for behavior in (each for model in (compared or models).values() for each in model.behaviors):
-        if isinstance(behavior, Precaution):
+        if isinstance(behavior, UserFunction):
             listings.append(Listing(f"{behavior.name}, in Python", behavior.source))
     return Instructions(command, list(dict.fromkeys(listings)), toml.complete)
 

@@ -20,6 +20,7 @@ _SECTIONS = {
     "Layers": ("layers",),
     "Uncertain values": ("ranking", "sensitivity"),
     "Over time": ("curves", "incidence", "cumulative", "stages", "absent", "aware"),
+    "Variables of behaviors": (),
     "Who is infected": ("groups", "risk"),
 }
 
@@ -110,6 +111,13 @@ def _pictures(points: Sequence[LabeledPoint]) -> dict[str, list[page.Picture]]:
             available(pictures, "sweep", f"peak_{stage}"),
             available(pictures, "curves", stage),
             available(pictures, "distribution", f"peak_{stage}"),
+        ]
+    for name in outcomes.variables(points):
+        is_steady = any(len(point.values(f"steady_{name}")) for point in points)
+        outcome = f"{'steady' if is_steady else 'final'}_{name}"
+        plots["Variables of behaviors"] += [
+            available(pictures, "variable", name),
+            available(pictures, "sweep", outcome) or available(pictures, "distribution", outcome),
         ]
     if "absent" not in blank and outcomes.by_layer(points, "days_missed"):
         plots["Layers"].append(available(pictures, "layers", "days_missed"))

@@ -26,7 +26,7 @@ def _is_unknown(name: str, own: Collection[str]) -> bool:
         return "absence" in own and "days_missed" not in own
     if name.startswith("infections_"):  # the network had no layers
         return not any(each.startswith("infections_") for each in own)
-    return name.startswith(("total_", "peak_", "secondary_attack_rate"))
+    return name.startswith(("total_", "peak_", "secondary_attack_rate", "final_", "steady_"))
 
 
 def common_dtype(dtypes: Iterable[np.dtype]) -> np.dtype:
@@ -61,18 +61,22 @@ def of_records(arrays: Sequence[np.ndarray]) -> dict[str, np.ndarray]:
 
 
 def of_counts(
-    arrays: Sequence[np.ndarray], names: Sequence[Sequence[str]]
+    arrays: Sequence[np.ndarray],
+    names: Sequence[Sequence[str]],
+    floats: Sequence[Collection[str]] = (),
 ) -> dict[str, np.ndarray]:
-    """The same for two-dimensional arrays of counts, given each one's names for its columns."""
-    return {
-        name: np.concatenate(
-            [
-                array[:, own.index(name)] if name in own else np.zeros(len(array), np.int64)
-                for array, own in zip(arrays, names, strict=True)
-            ]
-        )
-        for name in union(names)
-    }
+    """The same for two-dimensional arrays of counts, given each one's names for its columns, and
+    those of them that hold the bits of `floats`."""
+
+    def column(index: int, name: str) -> np.ndarray:
+        array, own = arrays[index], names[index]
+        if name not in own:
+            return np.full(len(array), np.nan if any(name in each for each in floats) else 0)
+        values = array[:, own.index(name)]
+        return values.view(float) if floats and name in floats[index] else values
+
+    indices = range(len(arrays))
+    return {name: np.concatenate([column(at, name) for at in indices]) for name in union(names)}
 
 
 def attribute_names(attributes: Collection[str], taken: Collection[str]) -> Mapping[str, str]:

@@ -165,8 +165,9 @@ def outcome_interval(
     if outcome in _EVENTS:
         return intervals.event_interval(values, draws)
     mean, low, high = intervals.mean_interval(values, draws)
+    least = -math.inf if (values < 0).any() else 0.0  # a behavior's variable may be negative
     # min and max keep a NaN that comes first.
-    return mean, max(low, 0.0), min(high, 1.0 if outcome in recording.SHARES else math.inf)
+    return mean, max(low, least), min(high, 1.0 if outcome in recording.SHARES else math.inf)
 
 
 def main_outcome(points: Sequence[PointResult]) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from epiwary.common import memory
-from epiwary.engine.recording import flow_columns, series_columns
+from epiwary.engine.recording import flow_columns, series_columns, variables
 from epiwary.results.study import Point, Runs
 
 _DAY = 86_400
@@ -26,6 +26,7 @@ class Series:
     rows: np.ndarray
     recorded: tuple[str, ...]  # the columns of `rows`
     flows: tuple[str, ...]  # those that count events
+    means: tuple[str, ...]  # those of own variables, which are floats
     every: int
     last_step: int  # of the longest run of all points with this clock
     step_seconds: float | None
@@ -73,7 +74,7 @@ class Series:
         if column == "absent":  # runs of version 0.2.0 stopped at extinction, with people absent
             filled[self.died_out] = 0
         filled[np.arange(places) < counts[:, None]] = values
-        return filled
+        return filled.view(float) if column in self.means else filled
 
     def of_groups(self, rows: np.ndarray, columns: Sequence[str]) -> "Series":
         """From the rows of `group_series`: one whose runs are each group's runs, group by group."""
@@ -103,6 +104,7 @@ def on_grids(points: Sequence[Point], runs: Sequence[Runs]) -> list[Series | Non
             each.arrays["series"],
             series_columns(point.model),
             flow_columns(point.model),
+            tuple(variables(point.model)),
             point.request.every,
             longest[point.model.step_seconds],
             point.model.step_seconds,

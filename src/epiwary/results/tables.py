@@ -96,8 +96,13 @@ def series(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.DataFrame:
         columns["time"] = np.concatenate(
             [np.tile(own, each.shape[0]) for own, each in zip(days, found, strict=True)]
         )
+    means = {name for each in found for name in each.means}
     for name in names:
-        columns[name] = np.concatenate([each[name].ravel() for each in found])
+        parts = [
+            np.full(own, np.nan) if name in means - {*each.columns} else each[name].ravel()
+            for each, own in zip(found, rows, strict=True)
+        ]
+        columns[name] = np.concatenate(parts)
     starts = [point.model._start_time for point in points]
     if any(starts):
         dates = [each.dates(start) for each, start in zip(found, starts, strict=True)]

@@ -59,15 +59,17 @@ def _brief(spec: Any) -> str:
 
 
 def changed_precaution(old: Mapping[str, Any], new: Mapping[str, Fingerprint]) -> str | None:
-    """Like `mismatch`, for the changes to a precaution that its spec does not show."""
+    """Like `mismatch`, for the changes to a user's function that its spec does not show."""
     for name, found in new.items():
         if found.opaque:
             return (
-                f"earlier, and cannot be resumed: a precaution uses {found.opaque[0]}, whose "
-                "content cannot be read, so a change to it would go unnoticed"
+                f"earlier, and cannot be resumed: a function of yours uses {found.opaque[0]}, "
+                "whose content cannot be read, so a change to it would go unnoticed"
             )
         if old.get("precautions", {}).get(name, found.details) != found.details:
-            return "for another model: a precaution has other parameters or Numba options there"
+            return (
+                "for another model: a function of yours has other parameters or Numba options there"
+            )
     return None
 
 
@@ -97,7 +99,7 @@ def mismatch(old: Mapping[str, Any], new: Mapping[str, Any]) -> str | None:
         there, here = (each["versions"]["python"].rsplit(".", 1)[0] for each in (old, new))
         if there != here and _PHRASES["fingerprint"] in str(difference):
             return (
-                f"under Python {there}, and this is Python {here}. A precaution is recognized by "
+                f"under Python {there}, and this is Python {here}. A function is recognized by "
                 f"its bytecode, which differs between them, so only Python {there} can resume it"
             )
         return f"for another model: {difference}"

@@ -57,7 +57,8 @@ def _table(result: ResultData, name: str) -> dict[str, Any]:
     else:
         if layout is Layout.SUMS:
             leading["position"] = np.concatenate([np.arange(count) for count in counts])
-        recorded = columns.of_counts(arrays, [each.columns for each in recorders])
+        names, floats = [each.columns for each in recorders], [each.floats for each in recorders]
+        recorded = columns.of_counts(arrays, names, floats)
     rows = np.zeros(len(result.runs), np.int64)
     rows[having] = counts
     return _label_columns(result.labels, rows.tolist()) | leading | recorded
@@ -67,7 +68,9 @@ def _array(table: Table, recorder: Recorder, point: int) -> np.ndarray:
     """A recorder's array at one point, from the columns that `_table` made."""
     rows = slice(*np.searchsorted(table["point"], [point, point + 1]))
     if recorder.layout is not Layout.PER_RUN:
-        return np.column_stack([table[name][rows] for name in recorder.columns])
+        kinds = {name: float if name in recorder.floats else np.int64 for name in recorder.columns}
+        stored = (table[name][rows].astype(kind, copy=False) for name, kind in kinds.items())
+        return np.column_stack([each.view(np.int64) for each in stored])
     records = np.zeros(rows.stop - rows.start, recorder.dtype)
     for name in recorder.columns:
         records[name] = np.nan if name in ADDED_COLUMNS - table.keys() else table[name][rows]

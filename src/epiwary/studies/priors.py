@@ -13,7 +13,7 @@ from epiwary.common.warnings import WarningNote, only_as_notes
 from epiwary.model import paths
 from epiwary.model.behaviors.adoption import Trigger
 from epiwary.model.behaviors.base import Behavior
-from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.diseases.durations import Duration
 from epiwary.model.model import Model
 from epiwary.model.people.initial import DRAWN_STARTS, Initial
@@ -45,7 +45,7 @@ def _owner(model: Model, path: str) -> tuple[Any, str]:
 
 def _is_duration(model: Model, path: str) -> bool:
     owner, name = _owner(model, path)
-    if isinstance(owner, Precaution) and name in dict(owner.keywords):
+    if isinstance(owner, UserFunction) and name in dict(owner.keywords):
         return False
     if isinstance(owner, Behavior):
         return name in owner._fewest_steps()
@@ -130,7 +130,7 @@ def _prior(model: Model, path: str, given: Any, tail: float) -> Prior:
         values, name = _range(model, path, given, is_duration), ""
     is_discrete = bool(name) and all(value.is_integer() for value in values)
     is_whole = not _takes_fractions(model, path, values[len(values) // 2])
-    if is_discrete and not is_whole and not isinstance(_owner(model, path)[0], Precaution):
+    if is_discrete and not is_whole and not isinstance(_owner(model, path)[0], UserFunction):
         raise InputError(f"{path} need not be whole, so give it a continuous prior, not {name}")
     if is_whole and not name and not all(value.is_integer() for value in values):
         unit = " of steps" * is_duration

@@ -105,6 +105,17 @@ class NoReactions(NamedTuple):
 
     # Reactions call the rest on themselves, and layers change them.
 
+    def begin_rounds(self, state: State) -> None:
+        """Of the users' own behaviors, as a run begins."""
+        return None
+
+    def write_means(self, state: State, row: np.ndarray) -> None:
+        """Those of their variables, in a row of the series."""
+        return None
+
+    def end_rounds(self, state: State) -> None:
+        return None
+
     def before_tests(self, state: State) -> None:
         return None
 

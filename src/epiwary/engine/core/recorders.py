@@ -24,6 +24,7 @@ GROUP_SUMS = np.dtype(
     [(name, "f8") for name in ("attack_rate", "absence", "days_missed", "index_cases")]
 )
 LAYER_SUMS = np.dtype([("infections", "i8"), ("days_missed", "f8")])
+VARIABLE_MEANS = np.dtype([("final", "f8"), ("steady", "f8")])
 STAGE_SUMS = np.dtype(integers("total peak"))
 # The last field is the step of a person's latest infection, and -1 for an index case's first.
 PERSON_SUMS = np.dtype(integers("started infected infections offspring infected_at"))

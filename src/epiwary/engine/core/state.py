@@ -190,6 +190,7 @@ class Output(NamedTuple):
     group_series: GroupSeries
     layers: np.ndarray  # by run and layer
     stages: np.ndarray  # by run and stage, if any is counted
+    variables: np.ndarray  # by run and variable of the users' own behaviors
     groups: np.ndarray  # by run and group
     group_of: np.ndarray  # each person's group, or -1
     individuals: np.ndarray

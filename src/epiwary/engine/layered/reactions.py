@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epiwary.engine.core.behaviors import registry
+from epiwary.engine.core.behaviors import own_behavior, registry
 from epiwary.engine.core.behaviors.base import is_on
 from epiwary.engine.core.behaviors.reaction_state import ABSENT_UNTIL, note_absence_end
 from epiwary.engine.core.behaviors.reactions import Reactions
@@ -15,6 +15,21 @@ from epiwary.jit.compiling import Index, Record, helper, int64, rare_helper
 
 class LayeredReactions(Reactions):
     """`pairs` is the sampler's `ContactLists`."""
+
+    def begin_rounds(self, state: State) -> None:
+        for row in state.behaviors.rows:
+            if row.own_round:
+                own_behavior.begin_rounds(state, row)
+
+    def write_means(self, state: State, row: np.ndarray) -> None:
+        for behavior in state.behaviors.rows:
+            if behavior.own_round:
+                own_behavior.write_means(state, behavior, row)
+
+    def end_rounds(self, state: State) -> None:
+        for row in state.behaviors.rows:
+            if row.own_round:
+                own_behavior.end_rounds(state, row)
 
     def before_tests(self, state: State) -> None:
         for row in state.behaviors.rows:

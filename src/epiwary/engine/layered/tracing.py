@@ -100,9 +100,9 @@ def add_contacts(
             if members > _LARGE_GROUP and weight * (run.step - start) < spare:
                 light, spare = light | 1 << layer.number, spare - weight * (run.step - start)
                 continue
-        for _ in range(2 - layer.mutual):
+        for way in range(row.incoming_only >> layer.number & 1, 2 - layer.mutual):
+            entry = lists.incoming[person, layer.number] if way else entry
             count = _add_listed(state, layer, entry, person, start, weights, found, count)
-            entry = lists.incoming[person, layer.number]
     for layer in lists.layers:
         for other in found[: count * (light >> layer.number & 1)]:
             steps = _steps_together(state, layer, person, int64(other), start, run.step)

@@ -96,5 +96,8 @@ def behavior_table(model: Model, *, looks_back: bool = False) -> BehaviorTable:
         if row["sees_past"] and not looks_back:
             row["keeps_counts"] = True
             row["column"] = setup.add_history(2 if row["window"] == NEVER else 4)
+    for row, behavior in zip(rows, model.behaviors, strict=True):
+        if hasattr(module := MODULES[row["kind"]], "complete"):
+            module.complete(behavior, row, rows, setup)
     counts = bool((rows["sees_present"] | rows["sees_past"]).any()) and not looks_back
     return BehaviorTable(rows, setup, counts, counts or setup.history_columns > 0, patches)

@@ -14,6 +14,7 @@ import numpy as np
 
 from epiwary.common.components import Component
 from epiwary.model import paths
+from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.diseases.stages import Branches
 from epiwary.model.model import Model
@@ -79,6 +80,8 @@ def can_patch(model: Model, path: str) -> bool:
         return others[:1] == ["layers"] and others[-1] == "transmission"
     if any(path.startswith(f"{by}.") for by in model.disease._by_person()):
         return False
+    if first == "behaviors" and isinstance(model.behaviors[int(others[0])], OwnBehavior):
+        return others[1] not in ("information", "state", "every")
     return first == "disease" or (first == "behaviors" and others[1:2] != ["information"])
 
 

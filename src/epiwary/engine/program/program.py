@@ -21,6 +21,7 @@ from epiwary.engine.target import Target
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.behaviors.reactions import SymptomTesting
+from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
 from epiwary.model.diseases.stages import Disease
 from epiwary.model.model import Model
@@ -107,20 +108,22 @@ class Program:
 
     @functools.cached_property
     def linked(self) -> tuple[np.ndarray, np.ndarray, list[Patch]]:
-        """The behaviors' rows with their precautions compiled, all constants, and their patches."""
+        """The behaviors' rows with the users' code compiled, all constants, and their patches."""
         constants, found = patches.listed(self.stages.constants, 0)
         rows, lists = self.behaviors.rows.copy(), [constants]
         for row, behavior, numbers in zip(
             rows, self.model.behaviors, self.numbers.behaviors, strict=True
         ):
             row["constants"] = start = sum(map(len, lists))
-            if isinstance(behavior, Precaution):
-                from epiwary.engine.program.precautions import compiled
+            if isinstance(behavior, UserFunction):
+                from epiwary.engine.program import precautions
+                from epiwary.engine.program.own import entry
                 from epiwary.engine.program.user_functions import numeric_settings
 
-                row["address"], constants = compiled(behavior, self.model)
+                maker: Any = precautions if isinstance(behavior, Precaution) else entry
+                row["address"], constants = maker.compiled(behavior, self.model)
                 lists.append(constants)
-                assert isinstance(numbers, Precaution)
+                assert isinstance(numbers, UserFunction)
                 found += patches.listed(numeric_settings(numbers), start)[1]
             elif hasattr(module := MODULES[row["kind"]], "constants"):
                 lists.append(module.constants(numbers, row, self.behaviors.setup))
@@ -153,7 +156,7 @@ class Program:
         differ = any(map(is_array, susceptibilities)) or len({*susceptibilities} - {0}) > 1
         steps, most = request.steps or NEVER, request.max_attack_rate
         logs = self.layers.rows["logged"].any() if self.layers else self.logs_contacts
-        closes = rows["closes"].any()
+        closes = rows["closes"].any() or setup.makes_all_steps  # either counts every step made
         columns = recording.series_columns(model) if request.every else ()
         return dict(
             n=network.n,
@@ -190,7 +193,7 @@ class Program:
             every=request.every or 0,
             individuals=request.individuals,
             follows_stages=any([request.every, model._has(SymptomTesting), graph.counted, closes]),
-            makes_all_steps=request.steps is not None and (closes or setup.makes_all_steps),
+            makes_all_steps=request.steps is not None and closes,
             closes=closes,
             counts_layers=bool(recording.layer_names(model)),
             follows_curves=isinstance(model.disease, Disease),

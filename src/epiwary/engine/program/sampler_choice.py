@@ -181,6 +181,8 @@ _LAYERED = {
     *(f"Model.{name}{each}" for name in FACTORS for each in ("", "=By", "=Gamma")),
     "Gamma.mean",
     *kind("TransmissionChange", "susceptibility", "infectiousness"),
+    *features.informed("OwnBehavior"),
+    *settings("OwnBehavior", "state", "state=By", "every", "information", "compiled"),
     *("Closure", "Behavior.layers", "ContactTracing.through"),
 }
 _UNREACTING = {

@@ -16,6 +16,9 @@ from epiwary.model.model import Model
 from epiwary.model.user_code import helpers, mistakes
 from epiwary.model.user_code.fingerprints import CompiledHelpers
 
+_OPTIONS = dict.fromkeys(
+    ["boundscheck", "forceinline", "no_cfunc_wrapper", "no_cpython_wrapper"], True
+)
 _lock = threading.Lock()
 _helpers = CompiledHelpers()
 _entries: dict[object, Any] = {}  # never dropped: a kernel may hold the address
@@ -42,16 +45,29 @@ def _constant(value: Any) -> Any:
     return array if isinstance(value, tuple) and array.dtype.kind in "bif" else value
 
 
-def _jit(function: Callable[..., Any]) -> Any:
-    options = {"boundscheck": True, "forceinline": True, "no_cfunc_wrapper": True}
-    return numba.njit(**options, no_cpython_wrapper=True)(function)
+def settings_of(behavior: UserFunction, numbers: np.ndarray) -> dict[str, Any]:
+    """The function's parameters as compiled code reads them, with these `numeric_settings`."""
+    given = iter(numbers)
+    return {
+        name: type(value)(next(given)) if calls.is_number(value) else _constant(value)
+        for name, value in behavior.keywords
+    }
 
 
-def _compile(behavior: UserFunction, arguments: tuple[Any, ...], link: Callable[..., Any]) -> Any:
+def _compile(
+    behavior: UserFunction, arguments: tuple[Any, ...], link: Callable[..., Any], pipeline: Any
+) -> Any:
+    def source_of(value: Any) -> Any:
+        """Only a pipeline of our own is a reason to compile anew what has `@numba.njit`."""
+        return helpers.source_of(value) if pipeline or helpers.is_plain(value) else None
+
+    def jit(function: Any) -> Any:
+        for name, own in getattr(pipeline, "builtins", {}).items():
+            function.__globals__.setdefault(name, own)  # they are a copy
+        return numba.njit(**_OPTIONS, pipeline_class=pipeline)(function)
+
     settings = tuple(_constant(value) for _, value in behavior.keywords)
-    function = helpers.converted(
-        behavior.runnable(), lambda value: value if helpers.is_plain(value) else None, _jit
-    )
+    function = helpers.converted(behavior.runnable(), source_of, jit)
     with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
         try:
             function.compile((*arguments, *calls.type_of(settings)))
@@ -62,7 +78,11 @@ def _compile(behavior: UserFunction, arguments: tuple[Any, ...], link: Callable[
 
 
 def address(
-    behavior: UserFunction, arguments: tuple[Any, ...], variant: Hashable, link: Callable[..., Any]
+    behavior: UserFunction,
+    arguments: tuple[Any, ...],
+    variant: Hashable,
+    link: Callable[..., Any],
+    pipeline: Any = None,
 ) -> int:
     """The address of an entry point that calls the behavior's function, compiled if need be.
 
@@ -79,6 +99,6 @@ def address(
     with _lock:
         if key not in _entries:
             _entries[key] = _helpers.compile(
-                behavior.runnable(), lambda: _compile(behavior, arguments, link)
+                behavior.runnable(), lambda: _compile(behavior, arguments, link, pipeline)
             )
         return _entries[key].address

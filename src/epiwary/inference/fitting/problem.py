@@ -62,6 +62,12 @@ def check_problem(
     typical = with_values(model, {k: v for k, v in medians.items() if not is_about_counting(k)})
     for name, each in observed.items():
         with paths.locating_errors("" if is_plain else f"{OBSERVATIONS}.{name}", each._settings()):
+            if each.measure in recording.variables(typical):
+                raise InputError(
+                    f"measure={each.measure!r} is the mean of a variable, and a fit compares "
+                    "counts; its behavior's parameters can be fitted to a count such as "
+                    '"infections"'
+                )
             checks.choice("measure", each.measure, recording.series_columns(typical)[2:])
             if each.reporting == 0 and f"{OBSERVATIONS}.{name}.{REPORTING}" not in priors:
                 raise InputError("reporting=0 counts no case; give a probability above 0")

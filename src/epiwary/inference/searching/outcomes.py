@@ -1,5 +1,6 @@
 """The outcomes that `solve` can aim at."""
 
+import math
 from typing import Any
 
 from epiwary.common import checks, durations
@@ -58,7 +59,8 @@ def check_target(model: Model, outcome: str, target: Any) -> float:
     """In the outcome's own unit, which for a time is steps."""
     if outcome in _TIMES:
         return durations.in_steps("target", target, model.step_seconds)
-    target = checks.number("target", target, low=0)
+    is_variable = outcome.partition("_")[2] in recording.variables(model)
+    target = checks.number("target", target, low=-math.inf if is_variable else 0)
     if outcome in SHARES and target > 1:
         raise InputError(f"target={target:g} is above 1, but {outcome} is a share; 5% is 0.05")
     return target

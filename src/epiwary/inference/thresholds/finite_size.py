@@ -135,7 +135,7 @@ def _check_sizes(sizes: Any) -> list[int]:
 def _network_paths(model: Model) -> Iterator[str]:
     yield "network"
     for index, behavior in enumerate(model.behaviors):
-        if (layer := getattr(behavior, "information", None)) is not None:
+        if (layer := behavior._information_layer) is not None:
             yield f"behaviors.{index}.information" + ".virtual" * isinstance(layer, MixedLayer)
 
 

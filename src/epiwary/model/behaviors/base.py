@@ -48,7 +48,7 @@ class Behavior(Component):
     def __post_init__(self) -> None:
         self._check("who", check_who)
         for name in self._layer_settings:
-            self._check(name, _check_layer_names)
+            self._check(name, check_layer_names)
         if not isinstance(self.adoption, Adoption):
             raise InputError(
                 f"adoption={show(self.adoption)} is not an Adoption; "
@@ -107,11 +107,16 @@ class Behavior(Component):
         """The `window` in steps; None where there is none, or it is the whole run."""
         return self._steps("window", step_seconds) if "window" in self._durations else None
 
+    @property
+    def _information_layer(self) -> InformationLayer | None:
+        """The network through which people hear, if the behavior has one of its own."""
+        return getattr(self, "information", None)
+
     def _attributes_named(self) -> list[str]:
         return list(self.who) if isinstance(self.who, Mapping) else []
 
 
-def _check_layer_names(name: str, value: Any) -> tuple[str, ...] | None:
+def check_layer_names(name: str, value: Any) -> tuple[str, ...] | None:
     if value is None:
         return None
     names = tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, ClassVar, Self
@@ -12,7 +13,7 @@ from epiwary.common import checks
 from epiwary.common.components import component
 from epiwary.common.errors import CallError, InputError, show, suggest
 from epiwary.model.behaviors.base import Behavior
-from epiwary.model.user_code import bytecode, fingerprints, situation
+from epiwary.model.user_code import bytecode, fingerprints, mistakes, situation
 from epiwary.networks.labels import plain
 
 Keywords = tuple[tuple[str, Any], ...]
@@ -72,7 +73,9 @@ class UserFunction(Behavior):
     def _parameters(cls, function: Callable[..., Any]) -> Keywords:
         subject, count = f"the {cls._decorator} {function.__name__}", len(cls._arguments)
         parameters = [*inspect.signature(function).parameters.values()]
-        if function.__code__.co_argcount < count:
+        if function.__code__.co_argcount < count or any(
+            each.default is not each.empty for each in parameters[1:count]
+        ):
             raise InputError(
                 f"{subject} lacks an argument; even if it does not use them all, it begins "
                 f"def {function.__name__}({', '.join(cls._arguments)})"
@@ -143,10 +146,11 @@ class UserFunction(Behavior):
         return self.function
 
     def require_no_chance(self, fingerprint: fingerprints.Fingerprint) -> None:
-        if fingerprint.random:
+        for name in fingerprint.random:
+            line = mistakes.line_of(self.function, "", re.split("[. ]", name)[-1])
             raise InputError(
-                f"{self._subject} uses {fingerprint.random[0]}, whose numbers do not come from "
-                f"the run's seed; {self._in_place_of_chance}"
+                f"{self._subject} uses {name}, whose numbers do not come from the run's seed; "
+                f"{self._in_place_of_chance}{line}"
             )
 
     def _reads(self, field: str) -> bool:

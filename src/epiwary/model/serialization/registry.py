@@ -17,7 +17,9 @@ from epiwary.common.components import Component, FrozenDict
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.common.warnings import only_as_notes
 from epiwary.model import features, paths
+from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.model import Model
 from epiwary.model.people.attributes import AttributeTable
 from epiwary.model.serialization import kinds, values
@@ -28,7 +30,8 @@ from epiwary.networks.contacts import ContactNetwork
 from epiwary.networks.layers import takes_every_row
 
 LONG = 1000  # a list of more numbers than this is attached
-_SAVED = "saved_fingerprint"  # of a loaded precaution, which has no code to make one from
+_SAVED = "saved_fingerprint"  # of a loaded function, which has no code to make one from
+_FUNCTIONS: dict[str, type[UserFunction]] = {"Precaution": Precaution, "OwnBehavior": OwnBehavior}
 _ANY_COMPONENT = Expected.of(Component)
 # A spec of format 2 has these optional settings even at their defaults. Any other is written only
 # where it is used, so that a new setting changes no model's spec, and no store's keys.
@@ -113,9 +116,9 @@ class Attachments:
     precautions: dict[str, Fingerprint] = dataclasses.field(default_factory=dict)
     encoder: values.Encoder = dataclasses.field(default_factory=values.Encoder)
 
-    def register(self, precaution: Precaution) -> str:
-        """The fingerprint by which specs name a precaution."""
-        found = precaution.full_fingerprint()
+    def register(self, function: UserFunction) -> str:
+        """The fingerprint by which specs name a user's function."""
+        found = function.full_fingerprint()
         is_first = self.precautions.setdefault(found.code, found) == found
         name = found.code if is_first else f"{found.code}-{found.details}"
         self.precautions[name] = found
@@ -164,16 +167,17 @@ class JsonFormat(Format):
                 always=takes_every_row(value.network),
             )
             return spec
-        if isinstance(value, Precaution):
+        if isinstance(value, UserFunction):
             settings = value._settings()
             if value.layers is None and "layers" in value._own():
                 del settings["layers"]
             return {
-                "kind": "Precaution",
+                "kind": type(value).__name__,
                 "name": value.name,
                 "source": value.source,
                 "fingerprint": vars(value).get(_SAVED) or self.attachments.register(value),
                 "settings": {name: self.write(each) for name, each in settings.items()},
+                **({"sets": [*value._effects]} if isinstance(value, OwnBehavior) else {}),
             }
         if isinstance(value, Component):
             return self.write_component(value, _to_write(value))
@@ -199,11 +203,12 @@ class JsonFormat(Format):
             return self.attachments.attributes[data["digest"]]
         if kind in kinds.READERS:
             return self.attachments.networks[data["digest"]]
-        if kind == "Precaution":
+        if kind in _FUNCTIONS:
             settings = {name: self.read(each) for name, each in data["settings"].items()}
-            precaution = Precaution.from_text(data["name"], data["source"], **settings)
-            vars(precaution)[_SAVED] = data["fingerprint"]
-            return precaution
+            function = _FUNCTIONS[kind].from_text(data["name"], data["source"], **settings)
+            vars(function)[_SAVED] = data["fingerprint"]
+            vars(function)["_saved_effects"] = tuple(data.get("sets", ()))
+            return function
         if kind in kinds.classes():
             return self.read_component(kind, data, expected, where)
         return values.decode(data)
@@ -215,7 +220,7 @@ def to_spec(value: Any, attachments: Attachments) -> Any:
 
 
 def from_spec(spec: Any, attachments: Attachments) -> Any:
-    """What `to_spec` was given. A precaution comes back as text, which is never run."""
+    """What `to_spec` was given. A user's function comes back as text, which is never run."""
     with only_as_notes():
         return JsonFormat(attachments).read(spec)
 
@@ -223,7 +228,7 @@ def from_spec(spec: Any, attachments: Attachments) -> Any:
 def identity(value: Any, attachments: Attachments) -> Any:
     """A key that two values share only if they give the same runs.
 
-    Equality is not enough: precautions with one source may read different outside values.
+    Equality is not enough: functions with one source may read different outside values.
     """
     if isinstance(value, bool | int | float | str | None):
         return value

@@ -15,7 +15,7 @@ from epiwary.common import checks
 from epiwary.common.components import Component
 from epiwary.common.errors import InputError, show, suggest
 from epiwary.model import paths
-from epiwary.model.behaviors.precautions import Precaution
+from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.people import bands, synthetic
 from epiwary.model.people.attributes import AttributeTable, check_attributes
 from epiwary.model.people.personal import By
@@ -50,9 +50,9 @@ class TomlFormat(Format):
 
     def write(self, value: Any) -> Any:
         value = plain(value)
-        if isinstance(value, Precaution):
+        if isinstance(value, UserFunction):
             settings = {name: self.write(each) for name, each in value._settings().items()}
-            return {"kind": "precaution", "function": self._placeholder(value.name), **settings}
+            return {"kind": value._decorator, "function": self._placeholder(value.name), **settings}
         if isinstance(value, DataNetwork) and value.source is None:
             return {"kind": kinds.kind_of(value), "path": self._placeholder(repr(value))}
         if isinstance(value, AttributeTable):
@@ -222,9 +222,9 @@ def _kind(table: Mapping[str, Any], expected: Expected, where: str) -> str:
     if "kind" not in table and len(usual) > 1:
         raise InputError(f"{where} needs a kind; the choices are {', '.join(choices)}")
     kind = table.get("kind", usual[0])
-    if str(kind).lower() == "precaution":
+    if (name := str(kind).lower()) in ("precaution", "behavior"):
         raise InputError(
-            f"{where} is a @precaution, but a scenario holds no code; run this model from Python"
+            f"{where} is a @{name}, but a scenario holds no code; run this model from Python"
         )
     if kind not in choices:
         raise InputError(f"{where}.kind={show(kind)} is unknown; {suggest(kind, choices)}")

@@ -5,6 +5,7 @@ import dis
 import functools
 import inspect
 import itertools
+import linecache
 import types
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -52,12 +53,38 @@ def parameters(function: Callable[..., Any]) -> list[Any]:
     ]
 
 
-def _instructions(code: types.CodeType) -> Iterator[tuple[str, Any]]:
+class Line(NamedTuple):
+    file: str
+    number: int
+
+    def __str__(self) -> str:
+        """The end of a message."""
+        text = linecache.getline(self.file, self.number).strip()
+        return f'\n  File "{self.file}", line {self.number}' + f"\n    {text}" * bool(text)
+
+
+def _instructions(code: types.CodeType) -> Iterator[tuple[str, Any, Line]]:
     for one in dis.get_instructions(code):
         if isinstance(one.argval, types.CodeType):
             yield from _instructions(one.argval)
         elif not one.opname.startswith(("PUSH_NULL", "EXTENDED_ARG")):
-            yield one.opname.replace("METHOD", "ATTR"), one.argval
+            number = (one.positions and one.positions.lineno) or code.co_firstlineno
+            yield one.opname.replace("METHOD", "ATTR"), one.argval, Line(code.co_filename, number)
+
+
+def _uses(code: types.CodeType, variable: str) -> set[str]:
+    """The operations on a local variable. Since Python 3.13, one may take two variables."""
+    local = (one for one in dis.get_instructions(code) if one.opcode in dis.haslocal + dis.hasfree)
+    named = ((one.opname, one.argval) for one in local)
+    return {op for op, name in named if variable in (name if isinstance(name, tuple) else (name,))}
+
+
+def uses_argument(function: Callable[..., Any], place: int) -> bool:
+    return bool(_uses(function.__code__, function.__code__.co_varnames[place]))
+
+
+def is_only_assigned(function: Callable[..., Any], variable: str) -> bool:
+    return _uses(function.__code__, variable) == {"STORE_FAST"}
 
 
 class Read(NamedTuple):
@@ -79,8 +106,8 @@ def reads(function: Callable[..., Any]) -> Iterator[Read]:
         with contextlib.suppress(ValueError):  # not assigned yet
             scope[variable] = cell.cell_contents
     value, name, owns_next = None, "", False
-    instructions = [*_instructions(code), ("", "")]
-    for (operation, argument), (following, _) in itertools.pairwise(instructions):
+    instructions = [*_instructions(code), ("", "", Line("", 0))]
+    for (operation, argument, _), (following, _, _) in itertools.pairwise(instructions):
         if owns_next:
             value, name = getattr(value, argument, None), f"{name}.{argument}"
         elif operation in ("LOAD_GLOBAL", "LOAD_DEREF"):
@@ -117,13 +144,17 @@ def with_helpers(function: Any) -> list[types.CodeType]:
 
 
 @functools.lru_cache(maxsize=256)
-def _listing(code: types.CodeType) -> list[tuple[str, Any]]:
-    return list(_instructions(code))
+def _listing(code: types.CodeType, file: str) -> list[tuple[str, Any, Line]]:
+    return list(_instructions(code))  # code objects of different files can be equal
+
+
+def listing(function: Any) -> list[tuple[str, Any, Line]]:
+    """The name, argument and line of each instruction of a function, and of those that it calls."""
+    return [each for code in with_helpers(function) for each in _listing(code, code.co_filename)]
 
 
 def operations(function: Any) -> list[tuple[str, Any]]:
-    """The name and argument of each instruction of a function, and of those that it calls."""
-    return [each for code in with_helpers(function) for each in _listing(code)]
+    return [each[:2] for each in listing(function)]
 
 
 def attribute_names(function: Any) -> set[str]:
@@ -131,10 +162,13 @@ def attribute_names(function: Any) -> set[str]:
     return {name for operation, name in operations(function) if operation == "LOAD_ATTR"}
 
 
-def after_attribute(function: Any, name: str, operation: str) -> list[Any]:
-    """The arguments of each `operation` that comes right after the attribute `name` is read."""
+def after_attribute(function: Any, name: str, *following: str) -> list[tuple[Any, Line]]:
+    """Where the attribute `name` is read right before these operations: the argument of the first
+    of them, and the line."""
+    found, size = listing(function), len(following)
     return [
-        following[1]
-        for one, following in itertools.pairwise(operations(function))
-        if one == ("LOAD_ATTR", name) and following[0] == operation
+        (found[index + 1][1], line)
+        for index, (operation, argument, line) in enumerate(found)
+        if (operation, argument) == ("LOAD_ATTR", name)
+        and tuple(each[0] for each in found[index + 1 : index + 1 + size]) == following
     ]

@@ -18,6 +18,24 @@ def is_plain(value: Any) -> bool:
     return is_users and not numba_objects.is_registered(value)
 
 
+def source_of(value: Any) -> Any:
+    """The Python function behind a helper that is plain or has `@numba.njit`; else None."""
+    value = getattr(value, "py_func", None) if numba_objects.is_made(value) else value
+    return value if is_plain(value) else None
+
+
+def uses_compiled(function: Function) -> bool:
+    """Whether it calls a helper that has `@numba.njit`, perhaps through others."""
+    found = []
+
+    def noting(value: Any) -> Any:
+        found.append(numba_objects.is_made(value))
+        return source_of(value)
+
+    converted(function, noting, lambda each: each)
+    return any(found)
+
+
 def converted(
     function: Function, source_of: Callable[[Any], Any], convert: Callable[[Function], Any]
 ) -> Any:

@@ -35,13 +35,17 @@ def fields_read(function: Callable[..., Any]) -> set[str]:
 
 def check_stages(function: Callable[..., Any], subject: str, stages: Collection[str]) -> None:
     """A comparison with a misspelled stage would never be true."""
-    for compared in bytecode.after_attribute(function, "stage", "LOAD_CONST"):
-        for name in compared if isinstance(compared, tuple | frozenset) else [compared]:
-            if name not in stages:
-                raise InputError(
-                    f"{subject} compares `stage` with {name!r}, which is not the "
-                    f"name of a stage; {suggest(name, stages)}"
-                )
+    for test in ("COMPARE_OP", "CONTAINS_OP"):
+        for compared, line in bytecode.after_attribute(function, "stage", "LOAD_CONST", test):
+            for name in compared if isinstance(compared, tuple | frozenset) else [compared]:
+                if name not in stages:
+                    raise InputError(f"{subject} {unknown_stage(name, stages)}{line}")
+
+
+def unknown_stage(name: object, stages: Collection[str]) -> str:
+    return (
+        f"compares `stage` with {name!r}, which is not the name of a stage; {suggest(name, stages)}"
+    )
 
 
 def attributes_read(
@@ -50,7 +54,7 @@ def attributes_read(
     """The numeric columns of a model's attributes that a function may read."""
     numeric = [] if table is None else [n for n in table if table[n].dtype.kind in "biuf"]
     named = bytecode.attribute_names(function)
-    direct = bytecode.after_attribute(function, "attributes", "LOAD_ATTR")
+    direct = dict(bytecode.after_attribute(function, "attributes", "LOAD_ATTR"))
     wrong = [name for name in direct if name not in numeric]
     if not wrong and (read := [name for name in numeric if name in named]):
         return read
@@ -64,4 +68,4 @@ def attributes_read(
         if wrong
         else "attributes, but names no numeric one, as in .attributes.age"
     )
-    raise InputError(f"{subject} reads {fault}; {hint}")
+    raise InputError(f"{subject} reads {fault}; {hint}{direct[wrong[0]] if wrong else ''}")

@@ -31,6 +31,7 @@ FIELDS = {
     "delay": "i8",
     "min_contacts": "f8",
     "through": "i8",
+    "incoming_only": "i8",  # a bit for each layer in which only contacts toward a person count
 }
 REACTS = True
 # A person's columns: 1 + the step in which they were last traced, and a sum of weights, as a float.
@@ -134,7 +135,7 @@ def _add_logged(
     count = 0
     while place > oldest and log[(place - 1) & (len(log) - 1)].step >= run.step - row.window:
         entry = log[(place - 1) & (len(log) - 1)]
-        if row.through >> entry.layer & 1:
+        if (row.through & ~(row.incoming_only * entry.outgoing)) >> entry.layer & 1:
             count = add_weight(weights, found, count, int64(entry.other), entry.weight)
         place = entry.previous
         run.effort += 1

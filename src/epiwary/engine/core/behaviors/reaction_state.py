@@ -47,7 +47,13 @@ TOTALS = np.dtype(
 )
 # One end of a contact. `previous` is 1 + the same person's entry before it.
 CONTACT_ENTRY = np.dtype(
-    [*integers("step previous"), ("other", "i4"), ("layer", "i4"), ("weight", "f8")]
+    [
+        *integers("step previous"),
+        ("other", "i4"),
+        ("layer", "i2"),
+        ("outgoing", "i2"),
+        ("weight", "f8"),
+    ]
 )
 
 

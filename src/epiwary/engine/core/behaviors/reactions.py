@@ -45,6 +45,7 @@ class Reactions(ReactionState):
                 for step in (row.start, row.stop):
                     schedule(self, row, OWN, 0, step, 0, 0.0)
             registry.on_start(state, row)
+        state.reactions.begin_rounds(state)
 
     def reactions_fit(self, state: State) -> bool:
         totals = self.totals
@@ -114,8 +115,9 @@ class Reactions(ReactionState):
         return contact_tracing.add_contacts(state, row, person, weights, found)
 
     def log_contact(self, state: State, first: int, second: int, layer: int, weight: float) -> None:
-        for _ in range(2 * (self.totals.traced_steps > 0)):
+        for way in range(2 * (self.totals.traced_steps > 0)):
             log_entry(self, self.totals.log_column, state.run.step, first, second, layer, weight)
+            self.log[(self.totals.log_end - 1) & (len(self.log) - 1)].outgoing = way == 0
             first, second = second, first
 
     def note_contacts(self, state: State, contacts: Any, low: int, high: int) -> None:
@@ -174,11 +176,13 @@ class Reactions(ReactionState):
         for column, count in (parameters.absent_column, absent), (parameters.aware_column, aware):
             if column:
                 row[column] = count
+        state.reactions.write_means(state, row)
         state.run.effort += people >> 3
 
     def write_outcomes(self, state: State, outcome: Record) -> None:
         totals, n = self.totals, state.parameters.n
         state.reactions.end_absences(state)
+        state.reactions.end_rounds(state)
         outcome.detections, outcome.closures = totals.detections, totals.closures
         outcome.absence, outcome.days_missed = totals.absence / n, totals.days_missed / n
 

@@ -6,6 +6,7 @@ like a setting get its value, in steps if it is a duration. It may also define:
 - `REACTS = True`, if it needs the state of reactions.
 - `configure(behavior, setup)`, which gives the values of other fields. Any numeric setting may be
   an array (see `program/patches.py`), and what it asks of `setup` must serve all its values.
+- `complete(behavior, row, rows, setup)`, for what depends on all rows being configured.
 - `constants(behavior, row, setup)`, a list of numbers that then begins at `row.constants`.
 - Any of the handlers below, as compiled helpers.
 """
@@ -23,6 +24,7 @@ from epiwary.engine.core.behaviors import (
     fading_awareness,
     group_closure,
     isolation,
+    own_behavior,
     precaution,
     risk_perception,
     screening,
@@ -38,7 +40,7 @@ from epiwary.jit.compiling import helper
 MODULES: tuple[Any, ...] = (
     uniform_precaution, contact_awareness, risk_perception, fading_awareness, precaution,
     activity_reduction, social_bubbles, spreading_awareness, symptom_testing, screening, isolation,
-    contact_tracing, group_closure, transmission_change, closure,
+    contact_tracing, group_closure, transmission_change, closure, own_behavior,
 )  # fmt: skip
 
 _SHARED = [
