@@ -36,6 +36,7 @@ from .model.behaviors.reactions import (
     SpreadingAwareness as SpreadingAwareness,
     SymptomTesting as SymptomTesting,
 )
+from .model.behaviors.vaccination import Vaccination as Vaccination
 from .model.diseases.classic import (
     SEIR as SEIR,
     SEIRS as SEIRS,
@@ -46,6 +47,7 @@ from .model.diseases.classic import (
 )
 from .model.diseases.durations import Duration as Duration
 from .model.diseases.stages import Disease as Disease, Stage as Stage
+from .model.importation import Importation as Importation
 from .model.model import Model as Model
 from .model.people.initial import Initial as Initial
 from .model.people.personal import By as By, Gamma as Gamma

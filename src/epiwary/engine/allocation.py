@@ -27,11 +27,11 @@ from epiwary.engine.core.recorders import (
 from epiwary.engine.core.state import NEVER, BehaviorState, Output, State
 from epiwary.engine.layered.absence import absence_columns
 from epiwary.engine.layered.lists import ACTIVITY, GROUPS, LINKS, RECORD
-from epiwary.engine.layered.reactions import LayeredReactions, TracingReactions
+from epiwary.engine.layered.reactions import LayeredReactions
 from epiwary.engine.program import contact_layouts, selections
 from epiwary.engine.program.program import Program
 from epiwary.engine.realization import Realization
-from epiwary.engine.recording import Recorder, series_columns, stage_columns, variables
+from epiwary.engine.recording import Recorder, has_absence, series_columns, stage_columns, variables
 from epiwary.engine.target import NO_COMPARISON
 from epiwary.jit.compiling import frozen, record
 from epiwary.jit.intrinsics import MASK_BITS
@@ -83,7 +83,8 @@ def _empty_output(program: Program, recorders: dict[str, Recorder], runs: int) -
 def _events_per_step(program: Program) -> int:
     """Each behavior adds at most two events for a person, or one for a detection, in a step."""
     behaviors = len(program.behaviors.rows)
-    return (program.model.network.n + 2) * behaviors * max(behaviors, 2)
+    people = program.model.network.n * program.behaviors.setup.reacts
+    return (people + 2) * behaviors * max(behaviors, 2)
 
 
 def _empty_reactions(program: Program, recorders: dict[str, Recorder]) -> Reactions:
@@ -91,17 +92,17 @@ def _empty_reactions(program: Program, recorders: dict[str, Recorder]) -> Reacti
     absences = program.behaviors.past_absences() * (program.sampler == "event_driven")
     kind, columns = Reactions, 2 * absences
     if program.layers:
-        kind = TracingReactions if setup.traced_steps else LayeredReactions
-        columns = absence_columns(len(program.layers.rows))
+        kind = LayeredReactions
+        columns = absence_columns(len(program.layers.rows) * has_absence(model))
     totals = record(
         reaction_state.TOTALS,
-        most_events=2 * n + _SPARE_ROWS,
+        most_events=2 * n * setup.reacts + _SPARE_ROWS,
         traced_steps=setup.traced_steps * program.logs_contacts,
         log_column=setup.memory_columns + columns,
         absence_column=setup.memory_columns,
         past_absences=absences,
     )
-    busy = None
+    busy, (onsets, detected, absentees, traced) = None, np.empty((4, n + 1), np.int32)
     if "days_missed" in recorders["outcomes"].columns and not program.layers:
         assert isinstance(model.network, ContactNetwork)
         busy = contact_layouts.by_step(model.network).busy
@@ -109,9 +110,13 @@ def _empty_reactions(program: Program, recorders: dict[str, Recorder]) -> Reacti
     return kind(
         totals,
         event_queue.empty_queue(int(totals["most_events"]) + _events_per_step(program)),
-        np.zeros((n, setup.memory_columns + columns + program.logs_contacts), np.int64),
-        np.empty(n, np.int32),
-        np.empty(n * len(program.behaviors.rows), np.int32),
+        np.zeros(
+            (n * setup.reacts, setup.memory_columns + columns + program.logs_contacts), np.int64
+        ),
+        onsets,
+        detected,
+        absentees,
+        traced,
         frozen(busy, np.int64),
         _NO_PAIRS,
         np.empty(0, CONTACT_ENTRY),
@@ -188,7 +193,9 @@ def empty_state(
             trigger_steps=np.empty((len(rows), 2 * n * program.keeps_past), np.int64),
             situation=record(SITUATION),
         ),
-        reactions=_empty_reactions(program, recorders) if setup.reacts else NoReactions(),
+        reactions=_empty_reactions(program, recorders)
+        if setup.reacts or program.layers
+        else NoReactions(),
         inputs=realization.inputs,
         output=_empty_output(program, recorders, runs),
         words=words,
@@ -223,7 +230,7 @@ def on_realization(
 ) -> State:
     """The same working memory, for these runs of its batch, on their realization of the network."""
     reactions, sampler = current.reactions, realization.sampler
-    if program.layers and program.behaviors.setup.reacts:
+    if program.layers:
         reactions = reactions._replace(pairs=sampler.lists)
         reactions.totals["step_contacts"] = _logged_per_step(program, realization)
     elif program.logs_contacts:

@@ -7,6 +7,7 @@ from typing import Any
 from epiwary.common import durations
 from epiwary.common.errors import InputError
 from epiwary.engine.request import GROUPING, Request, checked
+from epiwary.model.behaviors.reactions import Screening
 from epiwary.model.model import Model
 from epiwary.networks import information
 
@@ -28,6 +29,21 @@ def has_random_network(model: Model) -> bool:
     return model.network._draws_contacts or any(map(information.is_random, networks))
 
 
+def _require_an_end(model: Model) -> None:
+    for path, importation in model._importations.items():
+        if importation.stop is None:
+            raise InputError(
+                f"{path} never stops, so a run would never end; say how long to run with steps=…, "
+                "or give it a stop=…"
+            )
+    for each in model.behaviors:
+        if isinstance(each, Screening) and each.specificity < 1 and each.stop is None:
+            raise InputError(
+                f"Screening with specificity={each.specificity:g} finds false positives for ever; "
+                "say how long to run with steps=…, or give it a stop=…"
+            )
+
+
 def request(model: Model, *, seed: int, **options: Any) -> Request:
     """Check a user's options against a model, without drawing or compiling anything.
 
@@ -46,6 +62,8 @@ def request(model: Model, *, seed: int, **options: Any) -> Request:
         raise InputError(
             f"a run of {model.disease!r} might never end; say how long to run with steps=…"
         )
+    if asked.steps is None and model.network._repeats:
+        _require_an_end(model)
     for option in GROUPING:
         if (by := getattr(asked, option)) is not None and model._attribute(option, by).isna().all():
             raise InputError(f"{option}={by!r} gives no groups: everyone's value of it is missing")

@@ -10,9 +10,9 @@ from epiwary.common.cache import cached_by_identity
 from epiwary.common.errors import InputError
 from epiwary.engine.core.behaviors.base import Setup
 from epiwary.engine.core.state import RunInputs
-from epiwary.engine.layered.full_pass import ActivityLayers, FullPass
+from epiwary.engine.layered.full_pass import ActivityLayers, FullPass, NoActivity
 from epiwary.engine.layered.people import Factor
-from epiwary.engine.layered.sampler import NoFullPass, layered_sampler
+from epiwary.engine.layered.sampler import layered_sampler
 from epiwary.engine.program import contact_layouts, layer_layouts, selections
 from epiwary.engine.program.program import Program
 from epiwary.engine.samplers.active_links import active_links_sampler
@@ -192,7 +192,7 @@ def _layered_sampler(program: Program, generators: Generators) -> tuple[Any, lis
             drawn.append(
                 activity_general_sampler(network, population, classes, shared, *place, raised)
             )
-    lists, full_pass = layer_layouts.contact_lists(model, table.rows, networks), NoFullPass()
+    lists = layer_layouts.contact_lists(model, table.rows, networks)
     bands = max(
         len(() if each.pair_weights is None else each.pair_weights) for each in model._layers
     )
@@ -202,9 +202,9 @@ def _layered_sampler(program: Program, generators: Generators) -> tuple[Any, lis
         table.first_transmission,
         {name: _factor(model, name) for name in FACTORS},
         model._people.strata(by_path)[0] if (by_path := model.disease._by_person()) else None,
-        FullPass(sums, ActivityLayers(tuple(drawn)) if drawn else full_pass)
-        if table.has_full_pass
-        else full_pass,
+        FullPass(
+            table.has_full_pass, sums, ActivityLayers(tuple(drawn)) if drawn else NoActivity()
+        ),
         lists_sources=program.lists_sources,
     )
 
@@ -272,6 +272,7 @@ def realize(program: Program, key: np.ndarray, generators: Generators) -> Realiz
         frozen(present_start, np.int64),
         frozen(present, np.int32),
         frozen(priority, float),
+        frozen(selections.orders(model, program.behaviors.setup.orders, measure), np.int32),
         frozen(start, np.int64),
         frozen(other, np.int32),
         frozen(weight, float),

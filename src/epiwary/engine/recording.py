@@ -13,7 +13,8 @@ import numpy as np
 
 from epiwary.engine.request import Request
 from epiwary.model.behaviors.own import OwnBehavior
-from epiwary.model.behaviors.reactions import GroupClosure, SpreadingAwareness, Testing
+from epiwary.model.behaviors.reactions import GroupClosure, Screening, SpreadingAwareness, Testing
+from epiwary.model.behaviors.vaccination import Vaccination
 from epiwary.model.model import Model
 
 # The outcomes that every model has.
@@ -39,8 +40,12 @@ _OTHER_OUTCOMES = {
     "absence": "f8",
     "days_missed": "f8",
     "closures": "i8",
+    "imported": "i8",
+    "doses": "i8",
+    "tests": "f8",  # NaN for runs of version 0.2.0
 }
 TRANSMISSION_COLUMNS = ("run", "step", "source", "target")
+INDEX_CASE, OUTSIDE = -1, -2  # in place of a source
 FLOWS = ("infections", "detections")  # the columns of a series that count events in an interval
 
 # The name of each recorder's table in a saved result.
@@ -119,6 +124,10 @@ def variables(model: Model) -> list[str]:
     ]
 
 
+def _added_flows(model: Model) -> list[str]:
+    return ["imported"] * bool(model.importation) + ["doses"] * model._has(Vaccination)
+
+
 def series_columns(model: Model) -> tuple[str, ...]:
     return (
         *("run", "step", "infections"),
@@ -126,6 +135,7 @@ def series_columns(model: Model) -> tuple[str, ...]:
         *stage_columns(model),
         *["aware"] * model._has(SpreadingAwareness),
         *["absent"] * has_absence(model),
+        *_added_flows(model),
         *(f"new_{name}" for name in model.disease.graph.counted),
         *variables(model),
     )
@@ -133,7 +143,7 @@ def series_columns(model: Model) -> tuple[str, ...]:
 
 def flow_columns(model: Model) -> tuple[str, ...]:
     """The columns of the series that count events in an interval, and not people at its end."""
-    flows = {*FLOWS, *(f"new_{name}" for name in model.disease.graph.counted)}
+    flows = {*FLOWS, *_added_flows(model), *(f"new_{name}" for name in model.disease.graph.counted)}
     return tuple(name for name in series_columns(model) if name in flows)
 
 
@@ -173,6 +183,8 @@ def outcome_dtype(model: Model, *, individuals: bool = False) -> np.dtype:
         *["detections"] * model._has(Testing),
         *_absence_columns(model),
         *["closures"] * model._has(GroupClosure),
+        *_added_flows(model),
+        *["tests"] * model._has(Screening),
     ]
     fields = [(name, _OTHER_OUTCOMES[name]) for name in names]
     fields += [
@@ -218,7 +230,8 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
     - `curves` has a row for step 0, for each step whose counts differ from the step before, and
       for a run's `duration`. Only those of a `Disease` go beyond that.
     - `transmissions` has people as positions among the network's labels. `step` is that of the
-      contact, and index cases have step 0 and source -1. `layer` is a position too, or -1.
+      contact, and index cases have step 0 and source -1. The imported have source -2.
+      `layer` is a position too, or -1.
     - `series` has a row for step 0, for each multiple of `every` that a run reaches, and for its
       last step. `infections` and `detections` are those since the row before, `absent` counts the
       step before the row's, and the other counts are those at its start.

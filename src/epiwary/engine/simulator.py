@@ -12,8 +12,11 @@ from epiwary.engine import allocation, realization, recording
 from epiwary.engine.batch import Batch, ProgressCallback
 from epiwary.engine.bit_parallel import choice
 from epiwary.engine.bit_parallel.runner import BlockRunner
+from epiwary.engine.core.behaviors.reactions import reaction_part
 from epiwary.engine.core.loop import make_runs
+from epiwary.engine.core.outside import import_part
 from epiwary.engine.core.state import State
+from epiwary.engine.layered.part import sampler_part
 from epiwary.engine.program.program import Program
 from epiwary.engine.realization import Realization
 from epiwary.engine.recording import Layout, Recorder
@@ -26,6 +29,10 @@ from epiwary.model.model import Model
 
 # The kernels of a sampler and whether it reacts, or of a bit-parallel sampler, once they are known.
 _kernels: dict[tuple[Any, ...] | str | None, list[Variant]] = {}
+_KERNELS = {
+    "runs": make_runs,
+    **{each.function.__name__: each for each in (reaction_part, sampler_part, import_part)},
+}
 
 
 class Simulator:
@@ -72,12 +79,17 @@ class Simulator:
         served = slice(start, start + stride)
         return allocation.on_realization(state, program, drawn, served), drawn
 
-    def _kernel(self) -> Variant:
-        """That of single runs."""
-        if (kind := self._program.kernel_kind) not in _kernels:
+    @functools.cached_property
+    def _own_kernels(self) -> dict[str, Variant]:
+        """That of single runs, and then the parts that it may call."""
+        program = self._program
+        keys = {name: (name, *program.kernel_kind) for name in ["runs", *program.parts]}
+        if missing := [name for name, key in keys.items() if key not in _kernels]:
             state, drawn = self._realize(0, 0, None)
-            _kernels[kind] = [make_runs.variant(state, drawn.sampler)]
-        return _kernels[kind][0]
+            for name in missing:
+                arguments = (state,) if name == "reaction_part" else (state, drawn.sampler)
+                _kernels[keys[name]] = [_KERNELS[name].variant(*arguments)]
+        return {name: _kernels[key][0] for name, key in keys.items()}
 
     def _block_kernels(self) -> list[Variant]:
         if self.block_sampler not in _kernels:
@@ -88,19 +100,23 @@ class Simulator:
         """Those that so many runs may need, and that must be compiled first."""
         if self.blocks.single_runs == 0 and self.block_sampler:
             needed = self._block_kernels()
-        elif self._kernel().load() and not self._uses_blocks:
+        elif all(each.load() for each in self._own_kernels.values()) and not self._uses_blocks:
             needed = []
         else:
             # Trial runs will tell whether blocks pay. Compiling them meanwhile costs no wait.
             may_use_blocks = self.block_sampler and runs > self.blocks.single_runs
-            needed = [self._kernel(), *(self._block_kernels() if may_use_blocks else ())]
+            needed = [
+                *self._own_kernels.values(),
+                *(self._block_kernels() if may_use_blocks else ()),
+            ]
         return [each for each in needed if not each.load()]
 
     def compile(self) -> None:
         """Load or compile the kernel now, and not within the first batch."""
         _ = self._program.linked
         if self.blocks.single_runs or not self.uses_blocks():
-            self._kernel().compiled()
+            for kernel in self._own_kernels.values():
+                kernel.compiled()
 
     def uses_blocks(self, progress: Callable[[], None] = lambda: None) -> bool:
         """Whether a batch had better not divide a block. Finding out may take a few single runs."""
@@ -197,6 +213,8 @@ class Simulator:
         state = allocation.with_room(state, self._program)
         if hasattr(sampler, "with_room"):
             sampler = sampler.with_room()
+        for name in self._program.parts:
+            state.run[name] = self._own_kernels[name].address
         make_runs(state, sampler)
         if failed := state.run["failed"]:
             from epiwary.engine.program.precautions import explain

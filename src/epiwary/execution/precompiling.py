@@ -35,7 +35,7 @@ def _kind(task: Task) -> object:
     """Models of one kind mostly share their kernels. Any other is compiled when it is called."""
     model = task.model
     is_large = model.network.n >= LARGE_NETWORK
-    return type(model.network), is_large, type(model.disease), *map(type, model.behaviors)
+    return type(model.network), is_large, type(model.disease), *map(type, model._rules)
 
 
 def compile_for(runs: Mapping[Task, int], workers: int) -> None:

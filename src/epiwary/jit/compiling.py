@@ -155,6 +155,7 @@ def _classes(values: tuple[Any, ...]) -> tuple[Any, ...]:
 def _modules(kind: Any) -> set[str]:
     """The modules that define the named tuples in a Numba type, and so their methods."""
     own = {kind.instance_class.__module__} if hasattr(kind, "instance_class") else set()
+    kind = kind.target if isinstance(kind, Reference) else kind
     return own.union(*map(_modules, kind if isinstance(kind, numba.types.BaseTuple) else ()))
 
 
@@ -278,6 +279,14 @@ class Variant:
                         kernel_cache.write(self.name, self.compile())
         return self._dispatcher
 
+    @functools.cached_property
+    def address(self) -> int:
+        """For other compiled code to call it."""
+        self.compiled()
+        (result,) = self._dispatcher.overloads.values()
+        with global_compiler_lock:
+            return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+
 
 class Kernel:
     """A function that Python calls, compiled on first use, which runs without the GIL."""
@@ -299,11 +308,14 @@ class Kernel:
         """The machine code for arguments of these classes, loaded or compiled if need be."""
         return self.variant(*arguments).compiled()
 
+    def signature(self, arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(map(numba.typeof, arguments))
+
     def variant(self, *arguments: Any) -> Variant:
         classes = _classes(arguments)
         if classes not in self._by_classes:
             require_jit()
-            variant = Variant(self, tuple(map(numba.typeof, arguments)))
+            variant = Variant(self, self.signature(arguments))
             self._by_classes[classes] = self._by_name.setdefault(variant.name, variant)
         return self._by_classes[classes]
 

@@ -74,8 +74,11 @@ class _Compiler(compiler.Compiler):
 
 
 def _parameter_type(kind: Any, inlined: bool) -> Any:
-    if isinstance(kind, Reference) and not inlined:
-        return kind.target  # once its address is passed on, a tuple cannot be kept in registers
+    # Once its address is passed on, a tuple cannot be kept in registers. But one that holds others
+    # would be hundreds of arguments, so only parts (see `parts.py`) pass those to real calls.
+    is_copied = isinstance(kind, Reference) and not inlined
+    if is_copied and not any(isinstance(each, types.BaseNamedTuple) for each in kind.target):
+        return kind.target
     # As in Numba's arithmetic. Each other type would be another variant to compile.
     return types.int64 if kind in (types.int16, types.int32) else kind
 

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from epiwary.common import durations
@@ -11,8 +11,12 @@ from epiwary.model import layers, paths
 from epiwary.model.behaviors.base import Behavior
 from epiwary.model.behaviors.own import OwnBehavior, check_names
 from epiwary.model.behaviors.protective import SocialBubbles
-from epiwary.model.behaviors.reactions import GroupClosure, Response, Testing
+from epiwary.model.behaviors.reactions import GroupClosure, Response, Screening, Testing
 from epiwary.model.behaviors.user_function import UserFunction
+from epiwary.model.behaviors.vaccination import Vaccination
+from epiwary.model.diseases.durations import mean_steps
+from epiwary.model.diseases.stage_graph import SUSCEPTIBLE, StageGraph
+from epiwary.model.people.choosing import ORDERS
 from epiwary.model.people.initial import DRAWN_STARTS
 from epiwary.model.people.personal import By
 from epiwary.model.people.population import Population
@@ -90,6 +94,8 @@ def check_columns(model: Any) -> None:
     graph = model.disease.graph
     added = {f"new_{name}": f"counted=True in the stage {name!r}" for name in graph.counted}
     added |= {"date": "start_date"} if model.start_date else {}
+    added |= {"imported": "importation"} if model.importation else {}
+    added |= {"doses": "Vaccination"} if model._has(Vaccination) else {}
     for name in added.keys() & graph.nodes.keys():
         raise InputError(
             f"the stage {name!r} is named like the column that {added[name]} adds to the series; "
@@ -121,12 +127,62 @@ def check_order(path: str, order: str, network: Network) -> None:
         )
 
 
+def _check_stages(path: str, names: Iterable[str], graph: StageGraph) -> None:
+    stages = [name for name in graph.nodes if name != SUSCEPTIBLE]
+    for name in (each for each in names if each not in stages):
+        raise InputError(
+            f"{path} names {name!r}, which is not a stage of an infection; {suggest(name, stages)}"
+        )
+
+
+def _check_sensitivity(path: str, given: Mapping[str, float], graph: StageGraph) -> None:
+    _check_stages(path, given, graph)
+    for name in (each for each in graph.infectious if each not in given):
+        raise InputError(
+            f"{path} leaves out the infectious stage {name!r}; give it a probability, or 0 if the "
+            "test never finds it"
+        )
+
+
+def _check_vaccination(path: str, vaccination: Vaccination, model: Any) -> None:
+    if (order := vaccination.order) in ORDERS:
+        check_order(f"{path}.order", order, model.network)
+    else:
+        frame = model._frame()
+        numeric = [] if frame is None else list(frame.select_dtypes(["number", "bool"]))
+        if order not in numeric:
+            raise InputError(
+                f"{path}.order={order!r} is neither an order nor a numeric attribute; "
+                f"{suggest(order, [*ORDERS, *numeric])}"
+            )
+    if not vaccination.prevents:
+        return
+    _check_stages(f"{path}.prevents", vaccination.prevents, model.disease.graph)
+    vaccines = (each for each in model.behaviors if isinstance(each, Vaccination))
+    named = {name for each in vaccines for name in each.prevents or ()}
+    nodes = [each for graph in model._courses[1] for each in graph.nodes.items()]
+    for name in vaccination.prevents:
+        before = [(own, node) for own, node in nodes if name in node.successors]
+        if name == model.disease.graph.first and not before:
+            raise InputError(
+                f"{path}.prevents names {name!r}, with which every infection begins; to prevent "
+                "infection, use efficacy=…"
+            )
+        for own, _ in (each for each in before if named.issuperset(each[1].successors)):
+            raise InputError(
+                f"{path}.prevents names {name!r}, but the stage {own!r} has no other stage to "
+                f"lead to; give it one, as in then={{{name!r}: 0.9, 'recovered': 0.1}}"
+            )
+
+
 def check_behavior(path: str, behavior: Behavior, model: Any) -> None:
     network, clock = model.network, model.step_seconds
     with paths.locating_errors(path, behavior._fewest_steps()):
         behavior.period(clock)
-        for name in behavior._durations:
+        for name in behavior._durations.keys() & behavior._fewest_steps().keys():
             behavior._steps(name, clock)
+    for name in behavior._durations.keys() - behavior._fewest_steps().keys():
+        mean_steps(f"{path}.{name}", getattr(behavior, name), clock)
     if behavior.when is not None:
         durations.whole_steps(f"{path}.when.delay", behavior.when.delay, clock)
     if behavior.who is not None:
@@ -152,6 +208,10 @@ def check_behavior(path: str, behavior: Behavior, model: Any) -> None:
         )
     if isinstance(behavior, GroupClosure) and not model._groups(behavior.by, f"{path}.by")[1]:
         raise InputError(f"{path}.by={behavior.by!r} gives no group: nobody has a value of it")
+    if isinstance(behavior, Screening) and isinstance(behavior.sensitivity, Mapping):
+        _check_sensitivity(f"{path}.sensitivity", behavior.sensitivity, model.disease.graph)
+    if isinstance(behavior, Vaccination):
+        _check_vaccination(path, behavior, model)
     if isinstance(behavior, UserFunction):
         graph = model.disease.graph
         behavior._check_stages_named([*dict.fromkeys([*graph.nodes, graph.immune])])

@@ -19,6 +19,7 @@ from epiwary.model.behaviors.base import Behavior, Graph
 from epiwary.model.diseases.classic import BaseDisease
 from epiwary.model.diseases.durations import mean_steps
 from epiwary.model.diseases.stage_graph import StageGraph
+from epiwary.model.importation import Importation, check_importation
 from epiwary.model.notes import notes_of
 from epiwary.model.people import choosing, personal
 from epiwary.model.people.attributes import AttributeTable, check_attributes, with_node_attributes
@@ -34,13 +35,16 @@ Attributes = checks.Converted[pd.DataFrame | str | os.PathLike[str] | None, pd.D
 
 
 def _check_behaviors(name: str, value: Any) -> tuple[Behavior, ...]:
-    if isinstance(value, Behavior):
-        return (value,)
+    value = (value,) if isinstance(value, Behavior) else value
     if isinstance(value, str) or not isinstance(value, Sequence):
         raise InputError(f"{name}={show(value)} is not a list of behaviors")
     for index, behavior in enumerate(value):
         if isinstance(behavior, list | tuple):
             raise InputError(f"{name}.{index} is itself a list; unpack it, as in [*some, another]")
+        if isinstance(behavior, Importation):
+            raise InputError(
+                f"{name}.{index} is an Importation; give it as Model(…, importation=…)"
+            )
         if not isinstance(behavior, Behavior):
             raise InputError(
                 f"{name}.{index}={show(behavior)} is not a behavior, such as "
@@ -78,6 +82,7 @@ class Model(Component):
         infectiousness: Likewise, a factor on the probability that a person's contact infects.
         start_date: The date of a run's step 0, such as "2024-10-01". Behaviors can then start and
             stop on dates, and results have dates. It needs a clock, and on a record a fixed `at`.
+        importation: Infection from outside: an `Importation`, or a list of them.
 
     Example:
         >>> import epiwary as ew
@@ -97,6 +102,7 @@ class Model(Component):
     susceptibility: Factors = 1.0
     infectiousness: Factors = 1.0
     start_date: checks.Converted[str | datetime.date | None, str | None] = None  # type: ignore[assignment]
+    importation: Importation | Sequence[Importation] | None = None
 
     _internal = ("first_step",)
     # Set for each model when it is checked. ClassVar keeps them from being arguments.
@@ -109,6 +115,7 @@ class Model(Component):
     def __post_init__(self) -> None:
         self._check("network", check_network)
         self._check("behaviors", _check_behaviors)
+        self._check("importation", check_importation)
         if not isinstance(self.disease, BaseDisease):
             raise InputError(
                 f"disease={show(self.disease)} is not one of SI(…), SIS(…), SIR(…), SIRS(…), "
@@ -139,11 +146,32 @@ class Model(Component):
         self.first_step()
         start = vars(self)["_start_time"] = compatibility.start_time(self)
         vars(self)["behaviors"] = tuple(each._dated(start) for each in self.behaviors)
-        for index, behavior in enumerate(self.behaviors):
-            compatibility.check_behavior(f"behaviors.{index}", behavior, self)
+        if dated := tuple(each._dated(start) for each in self._importations.values()):
+            vars(self)["importation"] = dated if isinstance(self.importation, tuple) else dated[0]
+        elif self.initial.count == 0:
+            raise InputError(
+                "initial.count=0 leaves nobody to start an outbreak; give at least one index case, "
+                "or let infection in with Model(…, importation=Importation(…))"
+            )
+        for path, behavior in self._rules_by_path.items():
+            compatibility.check_behavior(path, behavior, self)
         self._doubts.extend(doubts.of_model(self))
         for doubt in self._doubts:
             warn(doubt)
+
+    @property
+    def _importations(self) -> dict[str, Importation]:
+        """By their paths."""
+        return personal.factors_by_path("importation", self.importation or ())
+
+    @property
+    def _rules_by_path(self) -> dict[str, Behavior]:
+        return {**personal.factors_by_path("behaviors", self.behaviors), **self._importations}
+
+    @property
+    def _rules(self) -> list[Behavior]:
+        """The behaviors and then the importations, which share their settings for who and when."""
+        return list(self._rules_by_path.values())
 
     def _by_person(self) -> dict[str, By]:
         """Each `By` of the disease and the personal factors, by its path."""
@@ -155,7 +183,7 @@ class Model(Component):
 
     def _attributes_named(self) -> list[str]:
         """The names of all attributes on which a run may depend."""
-        named = [name for behavior in self.behaviors for name in behavior._attributes_named()]
+        named = [name for behavior in self._rules for name in behavior._attributes_named()]
         for who in (self.initial.who, self.initial.immune):
             named += who if isinstance(who, Mapping) else []
         named += [by.attribute for by in self._by_person().values()]

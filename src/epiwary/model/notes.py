@@ -33,8 +33,9 @@ def _lengths(model: Any) -> Iterator[tuple[str, Any]]:
     for path, duration in model.disease.durations().items():
         if isinstance(duration, Duration):
             yield f"disease.{path}.mean", duration.mean
-    for index, behavior in enumerate(model.behaviors):
+    for path, behavior in model._rules_by_path.items():
         for name in (*behavior._durations, "start", "stop"):
-            yield f"behaviors.{index}.{name}", getattr(behavior, name)
-        yield f"behaviors.{index}.when.delay", behavior.when and behavior.when.delay
+            value = getattr(behavior, name)
+            yield f"{path}.{name}", value.mean if isinstance(value, Duration) else value
+        yield f"{path}.when.delay", behavior.when and behavior.when.delay
     yield "initial.at", model.first_step() and model.initial.at

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epiwary.common import memory
-from epiwary.engine.recording import TRANSMISSION_COLUMNS, recorders
+from epiwary.engine.recording import OUTSIDE, TRANSMISSION_COLUMNS, recorders
 from epiwary.results.columns import attribute_names, of_counts, of_records, union
 from epiwary.results.points import PointResult, drawn_values
 from epiwary.results.series import HINT
@@ -179,7 +179,9 @@ def transmissions(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.Dat
     def people(column: int) -> np.ndarray:
         return np.concatenate(
             [
-                each.take(kept.transmissions[:, column]).to_numpy(None if numbered else object)
+                each.take(kept.transmissions[:, column].clip(0)).to_numpy(
+                    None if numbered else object
+                )
                 for each, kept in zip(names, points, strict=True)
             ]
         )
@@ -197,6 +199,8 @@ def transmissions(labels: pd.DataFrame, points: Sequence[PointResult]) -> pd.Dat
         }
     if any(point.model._layers[0].name for point in points):
         columns["layer"] = _layers(points)
+    if any(point.model.importation for point in points):
+        columns["imported"] = rows[:, 2] == OUTSIDE
     return with_labels(labels, [len(each.transmissions) for each in points], columns)
 
 

@@ -19,7 +19,7 @@ _ADDED_SETTINGS = {
 }
 _ADDED_TO_PRECAUTIONS = {"delay": 0, "who": None, "when": None}
 # Columns that earlier releases did not record. Their runs have missing values there.
-ADDED_COLUMNS = {"secondary_attack_rate"}
+ADDED_COLUMNS = {"secondary_attack_rate", "tests"}
 _FIRST_OPTIONS = ("seed", "steps", "max_attack_rate", "curves", "transmissions")
 _ADDED_OPTIONS = {
     field.name: field.default

@@ -8,6 +8,7 @@ from numpy import uint32, uint64
 from epiwary.engine.core import event_queue, recorders
 from epiwary.engine.core.behaviors.effects import forget, memorize
 from epiwary.engine.core.rates import draw_duration
+from epiwary.engine.core.reaction_hooks import REACT, START
 from epiwary.engine.core.seeding import seed_run
 from epiwary.engine.core.state import (
     EVER_INFECTED,
@@ -22,9 +23,10 @@ from epiwary.engine.core.state import (
     State,
     mark_for_reset,
 )
-from epiwary.engine.core.transmission import settle_exposures
+from epiwary.engine.core.transmission import IMPORT, settle_exposures
 from epiwary.jit.compiling import LargeKernel, Record, helper, hooks
 from epiwary.jit.intrinsics import prefetch
+from epiwary.jit.parts import address_of, call_part
 from epiwary.jit.randomness import uniform
 from epiwary.jit.references import by_reference
 
@@ -69,6 +71,18 @@ class Sampler:
         have the flag `HAS_EXPOSURE`. It is called only if probabilities differ."""
         return None
 
+    def personal_susceptibility(self, state: State, person: int, layer: int) -> float:
+        """A person's factors that `transmission.target_probability` does not know."""
+        return 1.0
+
+    def largest_susceptibility(self, state: State, layer: int) -> float:
+        """A bound on those."""
+        return 1.0
+
+    def omitted_factor(self, factor: float) -> float:
+        """What `offer_sources` leaves out of the rates of a target who has this factor."""
+        return factor
+
     def remember(self, state: State) -> None:
         """Add this step's contacts to the contact history."""
         count, history = state.run.exposures, state.behaviors.history
@@ -100,7 +114,7 @@ def make_runs(state_tuple: State, sampler_tuple: Any) -> None:
     """Go on with a batch. Between any two steps it may return, to be called again."""
     state, sampler = by_reference(state_tuple), by_reference(sampler_tuple)
     run, reactions = state.run, state.reactions
-    run.effort = 0
+    run.effort, run.state, run.sampler = 0, address_of(state_tuple), address_of(sampler_tuple)
     while run.number < run.last and run.effort < EFFORT and not run.failed:
         if not (recorders.has_room(state) and reactions.reactions_fit(state)):
             return
@@ -108,7 +122,7 @@ def make_runs(state_tuple: State, sampler_tuple: Any) -> None:
             reactions.reset_reactions(state)
             seed_run(state)
             sampler.begin_run(state)
-            reactions.start_reactions(state)
+            reactions.perform(state, START, 0)
             recorders.begin_run(state)
         elif run.step >= _last_step(state):
             recorders.finish_run(state)
@@ -118,19 +132,21 @@ def make_runs(state_tuple: State, sampler_tuple: Any) -> None:
             return
         elif _skip_to_next_event(state, sampler):
             # The parts of a step. All read the stages of its start, so stages change last.
-            reactions.react(state)
+            reactions.perform(state, REACT, run.step)
             if run.exhausted:
                 _drop_contacts(state)
             else:
                 if state.parameters.logs:
                     forget(state.behaviors, run)
                 sampler.draw_contacts(state)
+                if run.next_import <= run.step:
+                    call_part(run.import_part, run.state, run.sampler, IMPORT)
                 settle_exposures(state, sampler)
                 if state.parameters.remembers:
                     sampler.remember(state)
         else:
             continue
-        if run.transitions:
+        if run.transitions or run.step < 0:
             _advance_stages(state, sampler)
             _count_people(state.parameters, run, state.stages)
         run.step, run.exposures = run.step + 1, 0
@@ -151,7 +167,7 @@ def _last_step(state: State) -> int:
     follows = run.transient and (parameters.follows_stages or curves)
     if run.active or follows or parameters.makes_all_steps:
         return run.end
-    return min(state.reactions.last_change(state), run.end)
+    return min(max(state.reactions.last_change(state), run.extinction), run.end)
 
 
 @helper
@@ -159,7 +175,7 @@ def _skip_to_next_event(state: State, sampler: Any) -> bool:
     """Move to the next step in which anything can happen, and list who is due in it."""
     run, queue, parameters = state.run, state.queue, state.parameters
     last = _last_step(state)
-    limit = last if run.exhausted else min(sampler.next_step(state), last)
+    limit = last if run.exhausted else min(sampler.next_step(state), run.next_import, last)
     step = event_queue.earliest(queue, state.reactions.next_reaction(state, limit))
     if not recorders.pass_time(state, step) or step == last:
         return False
@@ -232,6 +248,7 @@ def _advance_stages(state: State, sampler: Any) -> None:
         new = first_stage if before & NEWLY_INFECTED else courses[old].next
         if new < 0:
             new = _next_stage(courses[old], state.constants, state.random)
+            new = state.reactions.redirect(state, courses[old], np.int64(person), new)
         if special:
             new = _prepare_transition(state, courses, person, before, new)
         if not before & EVER_INFECTED:
@@ -286,7 +303,9 @@ def _count_people(parameters: Record, run: Record, stages: np.ndarray) -> None:
         transient += stage.count * stage.transient
         stage.peak = max(stage.peak, stage.count)
     run.infectious, run.visible, run.active, run.transient = infectious, visible, active, transient
-    if active == 0:
-        run.extinction = min(run.extinction, run.step + 1)
-    if active == 0 or (stages[SUSCEPTIBLE].count == 0 and parameters.lost):
+    if active:
+        run.extinction = NEVER
+    elif run.extinction == NEVER:
+        run.extinction = max(run.step + 1, parameters.imports_until)
+    if run.extinction <= run.step + 1 or (stages[SUSCEPTIBLE].count == 0 and parameters.lost):
         run.exhausted = not parameters.needs_contacts

@@ -10,10 +10,21 @@ import numpy as np
 from epiwary.engine.core.state import State
 from epiwary.jit.compiling import Index, Record, hooks
 
+START, REACT, WRITE_SERIES, FINISH = range(4)  # the tasks of `reactions.reaction_part`
+
 
 @hooks
 class NoReactions(NamedTuple):
     unused: int = 0  # Numba takes no empty named tuple
+
+    def perform(self, state: State, task: int, step: int) -> None:
+        """Call the part that is compiled on its own, which calls `start_reactions`, `react`,
+        `write_series` or `write_outcomes`."""
+        return None
+
+    def redirect(self, state: State, course: Record, person: int, stage: int) -> int:
+        """The stage to which someone goes, for whom this one was drawn among several."""
+        return stage
 
     def reset_reactions(self, state: State) -> None:
         """Before a run, while `to_reset` still lists the people of the last."""
@@ -36,7 +47,7 @@ class NoReactions(NamedTuple):
         return 0
 
     def react(self, state: State) -> None:
-        """At the start of a step: triggers, tests and detections."""
+        """At the start of a step: triggers, doses, tests and detections."""
         return None
 
     def absent_until(self, person: int) -> int:

@@ -4,7 +4,8 @@ import numpy as np
 
 from epiwary.engine.core import group_series
 from epiwary.engine.core.distance import compare
-from epiwary.engine.core.state import EVER_INFECTED, NEVER, State, integers
+from epiwary.engine.core.reaction_hooks import FINISH, WRITE_SERIES
+from epiwary.engine.core.state import EVER_INFECTED, INDEX_CASE, NEVER, OUTSIDE, State, integers
 from epiwary.jit.compiling import Index, Record, helper, rare_helper
 from epiwary.jit.randomness import reseed
 
@@ -13,10 +14,12 @@ ALL_OUTCOMES = np.dtype(
     [
         *[(name, "f8") for name in ("attack_rate", "peak_prevalence", "steady_prevalence")],
         *integers("infections duration extinct peak_step start_step detections closures"),
+        *integers("imported doses"),
         *[
             (name, "f8")
             for name in ("index_offspring", "generation_time", "absence", "days_missed", "distance")
         ],
+        ("tests", "f8"),
     ]
 )
 # Sums over a group's people: of 1 if ever infected, of steps absent, and of those with contacts.
@@ -63,7 +66,7 @@ def begin_run(state: State) -> None:
     run.index_offspring = run.generations = run.generation_steps = 0
     run.distance = 0
     run.last_series_step, run.next_series_step = -1, 0 if parameters.every else NEVER
-    run.finds_sources = parameters.individuals | parameters.counts_layers
+    run.finds_sources = parameters.individuals | parameters.counts_layers | parameters.imports_until
     run.finds_sources |= run.number < parameters.transmissions
     if len(state.output.group_series.sizes):
         first, stages = parameters.stage_column, state.stages
@@ -73,7 +76,9 @@ def begin_run(state: State) -> None:
         reseed(state.detail_random, state.inputs.key, run.number, 1)
     if run.number < parameters.transmissions:
         for index in range(parameters.cases):
-            _write_transmission(run, state.output.transmissions, -1, state.transitions[index], -1)
+            _write_transmission(
+                run, state.output.transmissions, INDEX_CASE, state.transitions[index], -1
+            )
 
 
 @helper
@@ -81,6 +86,10 @@ def record_transmission(state: State, source: int, target: Index, layer: int) ->
     run = state.run
     if run.number < state.parameters.transmissions:
         _write_transmission(run, state.output.transmissions, source, target, layer)
+    if source == OUTSIDE:
+        run.imported += 1
+        group_series.add(state.output.group_series, target, state.parameters.imported_column, 1)
+        return
     if state.parameters.counts_layers:
         state.output.layers[run.number - run.first, layer].infections += 1
     if state.parameters.individuals:
@@ -150,7 +159,10 @@ def _write_series(state: State, step: int) -> None:
         if stage.flow_column:
             row[stage.flow_column] = stage.entered - stage.series_entered
             stage.series_entered = stage.entered
-    state.reactions.write_series(state, row, step)
+    if parameters.imported_column:
+        row[parameters.imported_column] = run.imported - run.series_imported
+        run.series_imported = run.imported
+    state.reactions.perform(state, WRITE_SERIES, step)
     if len(state.output.group_series.sizes):
         group_series.write(state.output.group_series, run.series, run.number, step)
     run.series_infections, run.last_series_step = run.infections, step
@@ -199,16 +211,16 @@ def finish_run(state: State) -> None:
     outcome.attack_rate = run.ever_infected / parameters.n
     outcome.infections = run.infections
     outcome.duration = min(run.step, run.extinction)
-    outcome.extinct = run.active == 0
+    outcome.extinct = run.extinction <= run.step
     outcome.peak_prevalence = run.peak / parameters.n
     outcome.peak_step = run.peak_step
     outcome.steady_prevalence = np.nan
     if parameters.steps < NEVER and (outcome.extinct or run.step == parameters.steps):
         outcome.steady_prevalence = run.steady / (parameters.steps - parameters.half) / parameters.n
     outcome.start_step = run.offset
-    outcome.index_offspring = run.index_offspring / parameters.cases
+    outcome.index_offspring = run.index_offspring / parameters.cases if parameters.cases else np.nan
     outcome.generation_time = run.generation_steps / run.generations if run.generations else np.nan
-    state.reactions.write_outcomes(state, outcome)
+    outcome.imported = run.imported
     for number in range(state.output.stages.shape[1]):
         sums = state.output.stages[run.number - run.first, number]
         sums.total, sums.peak = state.stages[number].entered, state.stages[number].peak
@@ -216,6 +228,7 @@ def finish_run(state: State) -> None:
         _write_curve(run, state.stages, state.output.curves, True)
     if parameters.every and run.last_series_step < run.step:
         _write_series(state, run.step)
+    state.reactions.perform(state, FINISH, run.step)
     if len(state.comparison.series):
         compare(state.comparison, run, state.output.series[run.series], parameters.every, True)
         outcome.distance = max(run.distance, 0.0)

@@ -28,6 +28,7 @@ def redraw(state_tuple: State, sampler_tuple: Any, ends: np.ndarray) -> None:
     event_queue.clear(queue.wheels)
     queue.location[:] = -1
     run.factors_changed = True
+    run.next_import = run.step if run.step < state.parameters.imports_until else NEVER
     run.step -= 1  # a stage is entered at the end of the step before
     for person in range(len(ends)):
         status, number = state.status[person], np.int64(state.stage[person])

@@ -81,7 +81,7 @@ def _draw_start(
         index = below(random, len(inputs.start_steps))
         present = inputs.present[inputs.present_start[index] : inputs.present_start[index + 1]]
         case = present[below(random, len(present))]
-        if parameters.cases > 1 or inputs.named:
+        if parameters.cases != 1 or inputs.named:
             return inputs.start_steps[index], -1
         if status[case]:  # immune: draw again among the others, or else draw another step
             others = 0
@@ -108,6 +108,8 @@ def _reset(state: State) -> None:
     event_queue.clear(state.queue.wheels)
     run.to_reset = run.log = run.ever_infected = run.infections = 0
     run.exhausted = run.factors_changed = False
+    run.imported = run.series_imported = 0
+    run.next_import = 0 if parameters.imports_until else NEVER
     for number in range(len(stages)):
         stage = stages[number]
         stage.count = stage.entered = stage.peak = stage.series_entered = 0

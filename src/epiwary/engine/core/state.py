@@ -27,6 +27,9 @@ TRANSITION_DUE = 128  # is listed in `transitions`; set only if such a person ca
 ALL_CONTACTS = 0
 ATTEMPTS = 1  # those on which a Poisson process at their hazard has a point
 
+INDEX_CASE, OUTSIDE = -1, -2  # in place of a source, as `recording.py` declares
+NO_LAYER = 16  # in which only behaviors act that name no layers
+
 # In place of a first step:
 BUSY_START, UNIFORM_START = -1, -2
 
@@ -46,6 +49,10 @@ PARAMETERS = np.dtype(
         ("counts_visible", "i8"),  # whether contacts with the visibly ill go into exposures
         ("counts_contacts", "i8"),  # whether contacts with everyone else are counted too
         ("needs_contacts", "i8"),  # whether reactions need every contact that takes place
+        ("reacts", "i8"),  # whether any behavior needs reactions
+        ("tests", "i8"),  # whether any is a test
+        ("prevents", "i8"),  # whether any changes which stage follows
+        ("imports_until", "i8"),  # the step after the last in which anyone can be imported
         ("talks", "i8"),  # whether awareness spreads along them
         ("thins", "i8"),  # whether anyone's susceptibility can be below the largest
         ("susceptibility_varies", "i8"),  # whether it differs between stages
@@ -75,6 +82,7 @@ PARAMETERS = np.dtype(
         ("follows_curves", "i8"),  # whether curves go on after extinction
         ("follows_awareness", "i8"),  # whether the series' count of the aware does
         ("records_people", "i8"),  # whether `individuals`, `groups` or `group_series` is
+        *integers("imported_column doses_column"),
         ("stage_column", "i8"),  # where the stages begin in the series
         *integers("detections_column aware_column absent_column"),  # in the series; 0 if none
     ]
@@ -114,6 +122,10 @@ RUN = np.dtype(
         ("key", "u8"),  # of this run's draws by counter
         ("finds_sources", "i8"),  # whether anything records who infected whom
         ("exhausted", "i8"),  # whether no contact can matter any more
+        # The addresses of parts of the kernel (see `jit/parts.py`), and of what they are given:
+        *integers("reaction_part sampler_part import_part state sampler"),
+        ("next_import", "i8"),  # the step in which that part is next needed
+        *integers("imported series_imported"),
         ("factors_changed", "i8"),  # since the layered sampler drew its attempts
         ("hazard_left", "f8"),  # until the next hit among contacts that are visited one by one
         *integers("infectious visible active transient"),  # numbers of people
@@ -146,6 +158,7 @@ LOG_ENTRY = np.dtype([("step", "i8"), ("person", "i8"), ("visible", "f8"), ("con
 SELECTION = np.dtype(
     [
         ("priority", "i8"),  # its row of `RunInputs.priority`; negative if all people are tied
+        ("chosen", "i8", 2),  # the size of each set
         ("cutoff", "f8", 2),  # the priority of the last who is chosen
         ("tied", "i8", 2),  # the people with that priority
         ("wanted", "i8", 2),  # how many of them are chosen
@@ -175,6 +188,7 @@ class RunInputs(NamedTuple):
     present_start: np.ndarray  # for each of those, where in `present` its candidates begin
     present: np.ndarray
     priority: np.ndarray  # by selection and person
+    orders: np.ndarray  # for vaccinations: the people, and where those tied with each one end
     information_start: np.ndarray  # the information layers, one after another
     information_other: np.ndarray
     information_weight: np.ndarray

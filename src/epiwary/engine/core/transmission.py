@@ -28,7 +28,10 @@ from epiwary.engine.core.state import (
     State,
 )
 from epiwary.jit.compiling import Index, helper
+from epiwary.jit.parts import call_part
 from epiwary.jit.randomness import exponential
+
+IMPORT, OFFER_IMPORTS = range(2)  # the tasks of the part in `outside.py`
 
 
 @helper
@@ -71,6 +74,24 @@ def target_probability(
 
 
 @helper
+def settle_hit(
+    state: State,
+    source: Index,
+    target: Index,
+    layer: int,
+    product: float,
+    weight: float,
+    draw: float,
+) -> None:
+    """`product` has all factors."""
+    probability = min(product, 1.0)
+    if _infects(probability, weight, draw):
+        infect(state, target)
+        if state.run.finds_sources:
+            propose_source(state, source, target, layer, draw / (weight * probability))
+
+
+@helper
 def add_hit(
     state: State,
     sampler: Any,
@@ -83,14 +104,9 @@ def add_hit(
 ) -> None:
     """A contact that takes place, with someone who can be infected. `probability` has all factors
     but the target's. This step's contacts must have been counted."""
-    run = state.run
-    if state.status[target] & NEWLY_INFECTED and not run.finds_sources:
-        return
-    probability = min(target_probability(state, sampler, target, layer, probability), 1.0)
-    if _infects(probability, weight, draw):
-        infect(state, target)
-        if run.finds_sources:
-            propose_source(state, source, target, layer, draw / (weight * probability))
+    if state.run.finds_sources or not state.status[target] & NEWLY_INFECTED:
+        probability = target_probability(state, sampler, target, layer, probability)
+        settle_hit(state, source, target, layer, probability, weight, draw)
 
 
 @helper
@@ -140,6 +156,8 @@ def settle_exposures(state: State, sampler: Any) -> None:
             status[person] &= ~HAS_EXPOSURE
     if undecided:
         sampler.offer_sources(state)
+        if run.step < state.parameters.imports_until:
+            call_part(run.import_part, run.state, run.sampler, OFFER_IMPORTS)
     for index in range(run.exposures if run.finds_sources else 0):
         exposure = state.exposures[uint64(index)]
         status[exposure.person] &= ~HAS_EXPOSURE

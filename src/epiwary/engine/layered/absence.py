@@ -7,8 +7,13 @@ For tracing, each change is logged with the value that it replaces. So the log, 
 the present, gives a person's absences in any step of the window.
 """
 
-from epiwary.engine.core.behaviors.reaction_state import ABSENT_UNTIL, add_absence, log_entry
-from epiwary.engine.core.state import NEVER, State, mark_for_reset
+from epiwary.engine.core.behaviors.reaction_state import (
+    ABSENT_UNTIL,
+    add_absence,
+    log_entry,
+    note_absentee,
+)
+from epiwary.engine.core.state import NEVER, State
 from epiwary.engine.layered.opening import open_steps
 from epiwary.jit.compiling import Index, helper, int64, rare_helper
 
@@ -75,7 +80,7 @@ def change_absence(
     reactions, lists = state.reactions, state.reactions.pairs
     memory = reactions.memory[person]
     own = memory[reactions.totals.absence_column :]
-    mark_for_reset(state.status, state.to_reset, state.run, person)
+    note_absentee(state, person)
     for fixed in (False, True):
         counted = layers if fixed else own[CLOSED]
         if counted:

@@ -19,7 +19,7 @@ from epiwary.engine.core.state import (
     is_infectious,
     is_visible,
 )
-from epiwary.engine.core.transmission import offer_source
+from epiwary.engine.core.transmission import offer_source, settle_hit
 from epiwary.engine.layered.lists import (
     ACTIVITY,
     BANDS,
@@ -34,48 +34,65 @@ from epiwary.engine.layered.lists import (
 )
 from epiwary.engine.layered.opening import is_open, next_busy
 from epiwary.engine.layered.people import is_present, meets, source_probability
-from epiwary.engine.layered.sampler import add_attempt
 from epiwary.engine.layered.sources import target_factor
 from epiwary.engine.samplers import activity_general
 from epiwary.jit.activity_driven import begin_step
-from epiwary.jit.compiling import Record, helper, int64, rare_helper
+from epiwary.jit.compiling import Record, helper, hooks, int64, rare_helper
 from epiwary.jit.randomness import exponential
 
 
+@hooks
+class NoActivity(NamedTuple):
+    """Where a pass calls on activity-driven layers, and what it gets from a model without any."""
+
+    unused: int = 0  # Numba takes no empty named tuple
+
+    def with_room(self) -> Any:
+        """For Python: the same, with room for the next step."""
+        return self
+
+    def begin_passes(self, state: State) -> None:
+        return None
+
+    def pass_ready(self, state: State) -> bool:
+        return True
+
+    def make_pass(self, state: State, sampler: Any) -> None:
+        """Draw and count this step's contacts, and settle their hits."""
+        return None
+
+    def offer_drawn(self, state: State, sampler: Any) -> None:
+        """As `Sampler.offer_sources`."""
+        return None
+
+
 class FullPass(NamedTuple):
+    is_needed: bool
     sums: np.ndarray  # for each band, those who are present, and the visibly ill among them
-    drawn: Any  # `ActivityLayers`, or `NoFullPass` without any
+    drawn: Any  # `ActivityLayers` or `NoActivity`
 
     def with_room(self) -> "FullPass":
         return self._replace(drawn=self.drawn.with_room())
 
-    def begin_passes(self, state: State) -> None:
-        self.drawn.begin_passes(state)
 
-    def pass_ready(self, state: State) -> bool:
-        return self.drawn.pass_ready(state)
+@helper
+def next_pass(sampler: Any, state: State) -> int:
+    run, lists, moment = state.run, sampler.lists, NEVER
+    for layer in lists.layers:
+        if layer.kind == ACTIVITY or _is_visited(state, layer):
+            if layer.kind != RECORD:
+                return run.step
+            moment = min(moment, next_busy(lists, layer, run.offset + run.step)[0])
+    return moment - run.offset if moment < NEVER else NEVER
 
-    def next_pass(self, state: State, sampler: Any) -> int:
-        run, lists, moment = state.run, sampler.lists, NEVER
-        for layer in lists.layers:
-            if layer.kind == ACTIVITY or _is_visited(state, layer):
-                if layer.kind != RECORD:
-                    return run.step
-                moment = min(moment, next_busy(lists, layer, run.offset + run.step)[0])
-        return moment - run.offset if moment < NEVER else NEVER
 
-    def make_pass(self, state: State, sampler: Any) -> None:
-        for layer in sampler.lists.layers:
-            if (
-                layer.kind != ACTIVITY
-                and _is_visited(state, layer)
-                and is_open(layer, state.run.offset + state.run.step)
-            ):
-                _visit_layer(self, sampler, state, layer)
-        self.drawn.make_pass(state, sampler)
-
-    def offer_drawn(self, state: State, sampler: Any) -> None:
-        self.drawn.offer_drawn(state, sampler)
+@helper
+def visit_layers(sampler: Any, state: State) -> None:
+    for layer in sampler.lists.layers:
+        is_listed = layer.kind != ACTIVITY and _is_visited(state, layer)
+        if is_listed and is_open(layer, state.run.offset + state.run.step):
+            _visit_layer(sampler.full_pass, sampler, state, layer)
+    sampler.full_pass.drawn.make_pass(state, sampler)
 
 
 class ActivityLayers(NamedTuple):
@@ -144,14 +161,11 @@ def _visit_drawn(sampler: Any, state: State, drawn: Any, purpose: int) -> None:
                     state.reactions.talk(state, source, target, layer.weight)
             elif is_infectious(status, source) and not status[target] & NOT_SUSCEPTIBLE:
                 chance = source_probability(sampler, state, source, layer)
+                chance = min(chance * target_factor(sampler, state, target, layer), 1.0)
                 if purpose == _ATTEMPT:
                     draw = exponential(state.random)
-                    attempt = add_attempt(
-                        sampler, state, source, layer.number, chance, layer.weight, draw
-                    )
-                    attempt.index, attempt.target = -1, target
+                    settle_hit(state, source, target, layer.number, chance, layer.weight, draw)
                 elif status[target] & HAS_EXPOSURE:
-                    chance = min(chance * target_factor(sampler, state, target, layer), 1.0)
                     offer_source(state, source, target, layer.number, layer.weight * chance)
             source, target = target, source
 
@@ -184,7 +198,7 @@ def _visit_contacts(
             state.run.effort += 1
 
 
-@rare_helper
+@helper
 def _visit_layer(full_pass: FullPass, sampler: Any, state: State, layer: Record) -> None:
     lists, parameters, rows = sampler.lists, state.parameters, state.behaviors.rows
     by_sums = (layer.kind == GROUPS or layer.kind == BANDS) and not layer.reduced

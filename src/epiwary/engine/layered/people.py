@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import uint64
 
 from epiwary.engine.core.behaviors.effects import survives
 from epiwary.engine.core.state import State
@@ -40,17 +39,6 @@ def source_probability(sampler: Any, state: State, person: Index, layer: Record)
     elif len(sampler.infectiousness.fixed):
         probability *= sampler.infectiousness.fixed[person]
     return probability * state.reactions.source_factor(state, person, layer.number)
-
-
-@helper
-def personal_susceptibility(sampler: Any, state: State, person: Index, layer: int) -> float:
-    """The target's factors that `transmission.add_hit` does not know."""
-    own = 1.0
-    if len(sampler.susceptibilities):
-        own = sampler.susceptibilities[uint64(person)]
-    elif len(sampler.susceptibility.fixed):
-        own = sampler.susceptibility.fixed[uint64(person)]
-    return own * state.reactions.target_factor(state, person, layer)
 
 
 @helper

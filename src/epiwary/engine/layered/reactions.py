@@ -6,7 +6,6 @@ from epiwary.engine.core.behaviors import own_behavior, registry
 from epiwary.engine.core.behaviors.base import is_on
 from epiwary.engine.core.behaviors.reaction_state import ABSENT_UNTIL, note_absence_end
 from epiwary.engine.core.behaviors.reactions import Reactions
-from epiwary.engine.core.reaction_hooks import NoReactions
 from epiwary.engine.core.state import NEVER, State
 from epiwary.engine.layered import absence, tracing
 from epiwary.engine.layered.absence import CLOSED, change_absence
@@ -90,14 +89,10 @@ class LayeredReactions(Reactions):
         run, totals = state.run, self.totals
         if totals.closes:
             # Without `steps`, a run goes on for one step more only if it has a series.
-            ended = run.step < run.end == NEVER and run.active == 0
+            ended = run.extinction <= run.step < run.end == NEVER
             step = max(totals.steps_made, totals.absence_end) if ended else run.step
             _close(state, 0, step)
 
-    add_contacts = NoReactions.add_contacts  # so that other models need not compile it
-
-
-class TracingReactions(LayeredReactions):
     def add_contacts(
         self, state: State, row: Record, person: int, weights: np.ndarray, found: np.ndarray
     ) -> int:

@@ -47,12 +47,11 @@ from epiwary.engine.layered.people import (
     draw_factor,
     is_present,
     meets,
-    personal_susceptibility,
     source_probability,
 )
-from epiwary.engine.layered.sources import offer_sources
-from epiwary.jit.compiling import Record, frozen, helper, hooks, int64, rare_helper, record
+from epiwary.jit.compiling import Record, frozen, helper, int64, record
 from epiwary.jit.intrinsics import prefetch
+from epiwary.jit.parts import call_part
 from epiwary.jit.randomness import exponential
 
 PROGRESS = np.dtype([*integers("sources attempts"), ("susceptibility", "f8")])  # the largest
@@ -70,32 +69,8 @@ _SMALL_PROBABILITY = 0.125  # below it, p / (1 - p) exceeds -ln(1 - p) by under 
 _SHORT_LIST = 8  # quick to search for anyone who can still be infected
 
 
-@hooks
-class NoFullPass(NamedTuple):
-    """Where the sampler calls on what visits all of a step's contacts, if a model needs that."""
-
-    unused: int = 0
-
-    def with_room(self) -> Any:
-        """For Python: the same, with room for the next step."""
-        return self
-
-    def begin_passes(self, state: State) -> None:
-        return None
-
-    def pass_ready(self, state: State) -> bool:
-        return True
-
-    def next_pass(self, state: State, sampler: Any) -> int:
-        return NEVER
-
-    def make_pass(self, state: State, sampler: Any) -> None:
-        """Draw, count and log this step's contacts, and make the attempts of the drawn."""
-        return None
-
-    def offer_drawn(self, state: State, sampler: Any) -> None:
-        """As `Sampler.offer_sources`, for the contacts that were drawn."""
-        return None
+# The tasks of `part.sampler_part`.
+BEGIN_PASSES, IS_READY, NEXT_PASS, DRAW_ANEW, MAKE_PASS, OFFER_SOURCES = range(6)
 
 
 class Layered(NamedTuple):
@@ -126,36 +101,52 @@ class Layered(NamedTuple):
             layer.transmission = state.constants[self.transmissions + layer.number]
             layer.bound, layer.largest = progress.susceptibility, 0.0
         event_queue.clear(self.queue.wheels)
-        self.full_pass.begin_passes(state)
+        if self.full_pass.is_needed:
+            _perform(state, BEGIN_PASSES)
 
     def ready(self, state: State) -> bool:
-        return self.full_pass.pass_ready(state)
+        return not self.full_pass.is_needed or _perform(state, IS_READY) != 0
 
     def next_step(self, state: State) -> int:
         if state.run.factors_changed:
             return state.run.step
-        limit = self.full_pass.next_pass(state, self)
+        limit = _perform(state, NEXT_PASS) if self.full_pass.is_needed else NEVER
         # The bound is where a slot of the queue begins, which may be in the past.
         return max(event_queue.none_before(self.queue.wheels, limit), state.run.step)
 
     def draw_contacts(self, state: State) -> None:
         queue, step = self.queue, state.run.step
         if state.run.factors_changed:
-            _draw_anew(self, state)
-        self.full_pass.make_pass(state, self)
-        if event_queue.earliest(queue, step + 1) == step:
-            end = event_queue.take_slot(queue.wheels, 0, step & 63)
-            while end:
-                for index in event_queue.page_before(queue, end):
-                    _prefetch_source(self, state, queue.events[uint64(index)].person)
-                for index in event_queue.page_before(queue, end):
-                    _make_attempts(self, state, queue.events[uint64(index)])
-                end = event_queue.release_page(queue, end)
-        settle_attempts(self, state)
+            _perform(state, DRAW_ANEW)
+        if self.full_pass.is_needed:
+            _perform(state, MAKE_PASS)
+        is_due = event_queue.earliest(queue, step + 1) == step
+        end = event_queue.take_slot(queue.wheels, 0, step & 63) if is_due else 0
+        while end:
+            for index in event_queue.page_before(queue, end):
+                _prefetch_source(self, state, queue.events[uint64(index)].person)
+            for index in event_queue.page_before(queue, end):
+                _make_attempts(self, state, queue.events[uint64(index)])
+                if index == end - 1 or self.progress.attempts >= _WAITING_ATTEMPTS:
+                    _settle_attempts(self, state)
+            end = event_queue.release_page(queue, end)
 
     def offer_sources(self, state: State) -> None:
-        offer_sources(self, state)
-        self.full_pass.offer_drawn(state, self)
+        _perform(state, OFFER_SOURCES)
+
+    def personal_susceptibility(self, state: State, person: int, layer: int) -> float:
+        own = 1.0
+        if len(self.susceptibilities):
+            own = self.susceptibilities[uint64(person)]
+        elif len(self.susceptibility.fixed):
+            own = self.susceptibility.fixed[uint64(person)]
+        return own * state.reactions.target_factor(state, person, layer)
+
+    def largest_susceptibility(self, state: State, layer: int) -> float:
+        return self.progress.susceptibility * state.reactions.largest_target_factor(state, layer)
+
+    def omitted_factor(self, factor: float) -> float:
+        return 1.0
 
     def with_room(self) -> "Layered":
         return self._replace(full_pass=self.full_pass.with_room())
@@ -185,6 +176,11 @@ class Layered(NamedTuple):
             progress.sources += 1
         if infectious and not state.run.exhausted and not state.run.factors_changed:
             _begin_attempts(self, state, person, state.run.step + 1, until)
+
+
+@helper
+def _perform(state: State, task: int) -> int:
+    return call_part(state.run.sampler_part, state.run.state, state.run.sampler, task)
 
 
 @helper
@@ -225,38 +221,19 @@ def _begin_attempts(sampler: Layered, state: State, person: int, step: int, unti
                 _schedule(sampler, state, person, layer, step, until, gap)
 
 
-@rare_helper
-def _draw_anew(sampler: Layered, state: State) -> None:
+@helper
+def draw_anew(sampler: Layered, state: State) -> None:
     event_queue.clear(sampler.queue.wheels)
     sampler.queue.wheels.base = state.run.step
     for layer in sampler.lists.layers:
         layer.transmission = state.constants[sampler.transmissions + layer.number]
-        factor = state.reactions.largest_target_factor(state, layer.number)
-        layer.bound, layer.largest = sampler.progress.susceptibility * factor, 0.0
+        layer.bound, layer.largest = sampler.largest_susceptibility(state, layer.number), 0.0
     for source in sampler.sources[: sampler.progress.sources]:
         _begin_attempts(sampler, state, source.person, state.run.step, source.until)
     state.run.factors_changed = False
     state.run.effort += sampler.progress.sources
-
-
-@helper
-def add_attempt(
-    sampler: Layered,
-    state: State,
-    source: int,
-    layer: int,
-    probability: float,
-    weight: float,
-    draw: float,
-) -> Record:
-    """The caller says who its target is."""
-    if sampler.progress.attempts == len(sampler.attempts):
-        settle_attempts(sampler, state)
-    attempt = sampler.attempts[uint64(sampler.progress.attempts)]
-    sampler.progress.attempts += 1
-    attempt.source, attempt.layer, attempt.probability = source, layer, probability
-    attempt.weight, attempt.draw = weight, draw
-    return attempt
+    if state.run.step < state.parameters.imports_until:
+        state.run.next_import = state.run.step
 
 
 @helper
@@ -285,12 +262,16 @@ def _make_attempts(sampler: Layered, state: State, event: Record) -> None:
                 index, gap = skip(lists, layer, entry, index, high, factor, gap)
                 if index == high:
                     break
-                draw = gap / spacing if spacing else exponential(state.random)
-                weight = weight_at(lists, layer, index, factor)
-                attempt = add_attempt(
-                    sampler, state, person, layer.number, probability, weight, draw
+                attempt = sampler.attempts[uint64(sampler.progress.attempts)]
+                sampler.progress.attempts += 1
+                attempt.source, attempt.layer, attempt.probability = (
+                    person,
+                    event.owner,
+                    probability,
                 )
+                attempt.draw = gap / spacing if spacing else exponential(state.random)
                 attempt.index, attempt.high = index, high
+                attempt.weight = weight_at(lists, layer, index, factor)
                 prefetch(lists.other, index)
                 index, gap = index + 1, exponential(state.random) * spacing
     else:
@@ -302,12 +283,11 @@ def _make_attempts(sampler: Layered, state: State, event: Record) -> None:
         _schedule(sampler, state, person, layer, run.step + 1, event.until, gap)
 
 
-@rare_helper
-def settle_attempts(sampler: Layered, state: State) -> None:
+@helper
+def _settle_attempts(sampler: Layered, state: State) -> None:
     lists, attempts = sampler.lists, sampler.attempts[: sampler.progress.attempts]
     for attempt in attempts:
-        if attempt.index >= 0:
-            attempt.target = other_at(lists, attempt.source, attempt.index, attempt.high)
+        attempt.target = other_at(lists, attempt.source, attempt.index, attempt.high)
         prefetch(state.status, attempt.target)
         prefetch(state.exposure_index, attempt.target)
         prefetch(sampler.susceptibilities, attempt.target)
@@ -315,8 +295,8 @@ def settle_attempts(sampler: Layered, state: State) -> None:
         source, target, layer = attempt.source, attempt.target, lists.layers[uint64(attempt.layer)]
         if state.status[uint64(target)] & NOT_SUSCEPTIBLE:
             continue
-        if attempt.index < 0 or meets(state, source, target, layer):
-            own = personal_susceptibility(sampler, state, target, layer.number)
+        if meets(state, source, target, layer):
+            own = sampler.personal_susceptibility(state, target, layer.number)
             probability, weight = attempt.probability * own, attempt.weight
             add_hit(state, sampler, source, target, layer.number, probability, weight, attempt.draw)
     state.run.effort += len(attempts)
@@ -338,7 +318,7 @@ def layered_sampler(
         record(PROGRESS, susceptibility=susceptibility.largest),
         first_transmission,
         event_queue.empty_queue(n * len(lists.layers)),
-        np.empty(_WAITING_ATTEMPTS, ATTEMPT),
+        np.empty(_WAITING_ATTEMPTS + n, ATTEMPT),
         factors["infectiousness"],
         susceptibility,
         np.empty(n if len(susceptibility.gammas) else 0),

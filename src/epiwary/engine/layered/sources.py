@@ -23,7 +23,6 @@ from epiwary.engine.layered.opening import is_open
 from epiwary.engine.layered.people import (
     is_present,
     meets,
-    personal_susceptibility,
     source_probability,
 )
 from epiwary.jit.compiling import Record, helper, int64, rare_helper
@@ -34,7 +33,7 @@ _LARGE_SHARE = 1 / 16  # of all people; in a smaller group most points would be 
 
 @rare_helper
 def target_factor(sampler: Any, state: State, target: int, layer: Record) -> float:
-    own = personal_susceptibility(sampler, state, target, layer.number)
+    own = sampler.personal_susceptibility(state, target, layer.number)
     return target_probability(state, sampler, target, layer.number, own)
 
 

@@ -12,8 +12,10 @@ from epiwary.engine.core.behaviors.reaction_state import SHARED_COLUMNS
 from epiwary.engine.core.behaviors.registry import MODULES, ROW
 from epiwary.engine.core.state import NEVER
 from epiwary.engine.program.patches import RUNS, Number, Patch, fill, is_array
+from epiwary.engine.program.stage_table import scale_and_shape
 from epiwary.model.behaviors.base import Behavior
 from epiwary.model.behaviors.reactions import Response
+from epiwary.model.diseases.durations import Duration
 from epiwary.model.model import Model
 
 _KINDS = {module.__name__.rpartition(".")[2]: kind for kind, module in enumerate(MODULES)}
@@ -53,9 +55,14 @@ def _fields(behavior: Behavior, setup: Setup) -> dict[str, Any]:
     module = MODULES[kind]
     fields: dict[str, Any] = {"window": NEVER}
     for name in module.FIELDS.keys() & behavior.__dataclass_fields__.keys():
-        value = (
-            behavior._steps(name, clock) if name in behavior._durations else getattr(behavior, name)
-        )
+        value = getattr(behavior, name)
+        if isinstance(value, Duration):
+            value, (fields["delay_scale"], fields["delay_shape"]) = (
+                -1,
+                scale_and_shape(value, clock),
+            )
+        elif name in behavior._durations:
+            value = behavior._steps(name, clock)
         fields[name] = NEVER if value is None else value
     start, stop = behavior._steps("start", clock), behavior._steps("stop", clock)
     fields |= {
@@ -89,14 +96,14 @@ def _fields(behavior: Behavior, setup: Setup) -> dict[str, Any]:
 
 def behavior_table(model: Model, *, looks_back: bool = False) -> BehaviorTable:
     """A sampler that `looks_back` counts contacts on demand, so no counts have to be kept."""
-    rows, patches = np.zeros(len(model.behaviors), ROW), []
+    rows, patches = np.zeros(len(model._rules), ROW), []
     setup = Setup(model, RUNS, memory_columns=SHARED_COLUMNS)
-    for number, (row, behavior) in enumerate(zip(rows, model.behaviors, strict=True)):
+    for number, (row, behavior) in enumerate(zip(rows, model._rules, strict=True)):
         patches += fill(rows, number, {"number": number, **_fields(behavior, setup)})
         if row["sees_past"] and not looks_back:
             row["keeps_counts"] = True
             row["column"] = setup.add_history(2 if row["window"] == NEVER else 4)
-    for row, behavior in zip(rows, model.behaviors, strict=True):
+    for row, behavior in zip(rows, model._rules, strict=True):
         if hasattr(module := MODULES[row["kind"]], "complete"):
             module.complete(behavior, row, rows, setup)
     counts = bool((rows["sees_present"] | rows["sees_past"]).any()) and not looks_back

@@ -76,6 +76,8 @@ def can_patch(model: Model, path: str) -> bool:
         initial = model.initial
         is_share = isinstance(initial.immune, float) and initial.immune_order == "random"
         return others == ["at"] or (is_share and initial.who is None)
+    if first == "importation":
+        return "who" not in others
     if first == "network":
         return others[:1] == ["layers"] and others[-1] == "transmission"
     if any(path.startswith(f"{by}.") for by in model.disease._by_person()):

@@ -20,7 +20,7 @@ from epiwary.engine.request import Request
 from epiwary.engine.target import Target
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors.precautions import Precaution
-from epiwary.model.behaviors.reactions import SymptomTesting
+from epiwary.model.behaviors.reactions import SymptomTesting, Testing
 from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
 from epiwary.model.diseases.stages import Disease
@@ -67,11 +67,10 @@ class Program:
         if self.sampler == "layered":
             self.layers = layer_table(model, self.behaviors, len(self.stages.constants))
             self.stages.constants.extend(transmissions(model, self.numbers))
-            self.behaviors.setup.reacts |= self.layers.has_full_pass  # to spare a kernel
         self.recovery_in_pass = self._recovery_in_pass() if self.sampler == "dense" else 0.0
 
         self.selections: list[selections.Selection] = []
-        for row, behavior in zip(self.behaviors.rows, self.numbers.behaviors, strict=True):
+        for row, behavior in zip(self.behaviors.rows, self.numbers._rules, strict=True):
             row["adopters"] = self._add(selections.adopters(model, behavior))
         self.immune_selection = self._add(selections.immune(model))
         table = np.zeros(1, state.PARAMETERS)
@@ -81,16 +80,24 @@ class Program:
     @property
     def kernel_kind(self) -> tuple[Any, ...]:
         """Programs of one kind share the kernel of single runs."""
-        layers, setup = self.layers, self.behaviors.setup
-        parts = layers and (layers.has_full_pass, layers.drawn, setup.traced_steps > 0)
-        return self.sampler, setup.reacts, parts
+        return self.sampler, self.layers.drawn if self.layers else self.behaviors.setup.reacts
+
+    @functools.cached_property
+    def parts(self) -> list[str]:
+        """Those that it may call, by their fields of `RUN`."""
+        needs = {
+            "reaction_part": self.behaviors.setup.reacts,
+            "sampler_part": self.layers and (self.layers.has_full_pass or self.lists_sources),
+            "import_part": self.model.importation,
+        }
+        return [name for name, is_needed in needs.items() if is_needed]
 
     @property
     def lists_sources(self) -> bool:
         """Whether the layered sampler needs a list of the infectious."""
         flags = (self.parameters[name] for name in ("cancels", "counts_layers", "individuals"))
         changes = self.target is not None or self.behaviors.rows["has_factors"].any()
-        return bool(changes or self.request.transmissions or any(flags))
+        return bool(changes or self.request.transmissions or self.model.importation or any(flags))
 
     def _add(self, selection: selections.Selection | None) -> int:
         if selection is None:
@@ -112,7 +119,7 @@ class Program:
         constants, found = patches.listed(self.stages.constants, 0)
         rows, lists = self.behaviors.rows.copy(), [constants]
         for row, behavior, numbers in zip(
-            rows, self.model.behaviors, self.numbers.behaviors, strict=True
+            rows, self.model._rules, self.numbers._rules, strict=True
         ):
             row["constants"] = start = sum(map(len, lists))
             if isinstance(behavior, UserFunction):
@@ -126,7 +133,11 @@ class Program:
                 assert isinstance(numbers, UserFunction)
                 found += patches.listed(numeric_settings(numbers), start)[1]
             elif hasattr(module := MODULES[row["kind"]], "constants"):
-                lists.append(module.constants(numbers, row, self.behaviors.setup))
+                constants = module.constants(numbers, row, self.behaviors.setup)
+                if isinstance(constants, list):
+                    constants, more = patches.listed(constants, start)
+                    found += more
+                lists.append(constants)
         return rows, frozen(np.concatenate(lists), float), found
 
     def _seeding(self) -> dict[str, Number]:
@@ -160,7 +171,7 @@ class Program:
         columns = recording.series_columns(model) if request.every else ()
         return dict(
             n=network.n,
-            probabilities_differ=self.stages.levels > 1 or self.layers is not None,
+            probabilities_differ=any([self.stages.levels > 1, self.layers, model.importation]),
             mode=self.mode,
             # A contact history matters only for those who can be infected later.
             ignored=0 if graph.reinfects and setup.history_columns else state.NOT_SUSCEPTIBLE,
@@ -168,6 +179,10 @@ class Program:
             counts_visible=table.counts_visible,
             counts_contacts=table.counts_contacts,
             needs_contacts=setup.needs_contacts or logs,
+            reacts=setup.reacts,
+            tests=model._has(Testing),
+            prevents=rows["prevents_stages"].any(),
+            imports_until=setup.imports_until,
             talks=rows["talks"].any(),
             thins=differ or rows["protects"].any(),
             susceptibility_varies=differ,
@@ -203,7 +218,7 @@ class Program:
             **self._seeding(),
             **{
                 f"{name}_column": columns.index(name)
-                for name in ("detections", "aware", "absent")
-                if name in columns
+                for name in ("detections", "aware", "absent", "imported", "doses")
+                if name in columns and name not in graph.nodes
             },
         )

@@ -157,15 +157,17 @@ _SHARED = {
     "GroupClosure",
     "UniformPrecaution",
     *kind("ContactAwareness", "window"),
-    *kind("ContactTracing", "probability", "delay", "min_contacts"),
+    *kind("ContactTracing", "probability", "delay", "delay=Duration", "min_contacts", "depth"),
     *kind("Precaution", "window", "delay"),
-    *kind("Screening", "sensitivity", "delay", "first"),
-    *kind("SymptomTesting", "probability", "delay"),
+    *kind("Screening", "sensitivity", "specificity", "delay", "delay=Duration", "first"),
+    *kind("SymptomTesting", "probability", "delay", "delay=Duration"),
+    *kind("Vaccination", "every", "order", "efficacy", "leaky", "prevents", "delay", "duration"),
     *features.informed("RiskPerception"),
     *features.informed("SpreadingAwareness"),
 }
 _STATIC = {*_SHARED, "Static", "Request.runs_per_network"}
-_ACTIVITY = {*_SHARED, *features.ACTIVITY_DRIVEN, "SocialBubbles"}
+_IMPORTS = {"Model.importation=Importation", *settings("Importation", "risk", "count", "every")}
+_ACTIVITY = {*_SHARED, *_IMPORTS, *features.ACTIVITY_DRIVEN, "SocialBubbles"}
 _LAYERED = {
     *_STATIC,
     *_ACTIVITY,
@@ -197,8 +199,8 @@ _UNREACTING = {
 SAMPLERS = {
     "dense": Sampler(_STATIC, (_dense_supports, _is_dense)),
     "active_links": Sampler(_UNREACTING, (_active_links_supports, _is_large)),
-    "event_driven": Sampler({*_STATIC, "Recorded"}, (_event_driven_supports,)),
-    "general": Sampler({*_STATIC, "Recorded"}),
+    "event_driven": Sampler({*_STATIC, *_IMPORTS, "Recorded"}, (_event_driven_supports,)),
+    "general": Sampler({*_STATIC, *_IMPORTS, "Recorded"}),
     # Its contacts depend on who is infectious, so runs cannot share them.
     "activity_event_driven": Sampler(
         _ACTIVITY - settings("ActivityDriven", "memory", "warmup"),

@@ -9,7 +9,9 @@ from epiwary.common.errors import InputError
 from epiwary.engine.core.state import SELECTION
 from epiwary.engine.program.patches import RUNS, Number, Patch, is_array, rounded
 from epiwary.model.behaviors.base import Behavior
+from epiwary.model.importation import Importation
 from epiwary.model.model import Model
+from epiwary.model.people.choosing import ORDERS
 
 
 class Selection(NamedTuple):
@@ -22,6 +24,8 @@ class Selection(NamedTuple):
 
 def adopters(model: Model, behavior: Behavior) -> Selection | None:
     """None if everyone adopts."""
+    if isinstance(behavior, Importation):  # which lists its people
+        return None
     members = None if behavior.who is None else model._chosen("who", behavior.who)
     pool, adoption = model.network.n if members is None else int(members.sum()), behavior.adoption
     sizes = rounded(adoption.susceptible * pool), rounded(adoption.infectious * pool)
@@ -52,7 +56,7 @@ def rank(
     priorities: list[np.ndarray] = []
     for row, (given, order, members) in zip(rows, selections, strict=True):
         sizes = [size[0] if is_array(size) else size for size in given]
-        row["priority"], row["tied"], row["wanted"] = -1, n, sizes
+        row["priority"], row["tied"], row["wanted"], row["chosen"] = -1, n, sizes, sizes
         if order == "random" and members is None:
             continue
         values = np.zeros(n) if order == "random" else measure(order).astype(float)
@@ -66,6 +70,28 @@ def rank(
             row["wanted"][which] = sizes[which] - np.count_nonzero(values < cutoff)
         priorities.append(values)
     return rows, np.array(priorities).reshape(len(priorities), n)
+
+
+def _order(values: np.ndarray) -> np.ndarray:
+    """The highest first, and missing values last."""
+    values = np.nan_to_num(-values, nan=np.inf, posinf=np.inf, neginf=-np.inf)
+    people = np.argsort(values, kind="stable")
+    ordered = values[people]
+    return np.stack([people, ordered.searchsorted(ordered, "right")]).astype(np.int32)
+
+
+def orders(model: Model, names: Sequence[str], measure: Callable[[str], np.ndarray]) -> np.ndarray:
+    """`RunInputs.orders`, for orders of adoption and numeric attributes."""
+
+    def of(name: str) -> np.ndarray:
+        if name in ORDERS:
+            return _order(measure(name) * (-1.0 if name == "least_active" else 1.0))
+        column = model._attribute("order", name)
+        return model._people.derived(
+            ("order", name), lambda: _order(column.to_numpy(float, na_value=np.nan))
+        )
+
+    return np.array([*map(of, names)], np.int32).reshape(len(names), 2, model.network.n)
 
 
 def patches(
@@ -83,7 +109,7 @@ def patches(
                 cutoff = ordered[np.maximum(size - 1, 0)]
                 before, through = (ordered.searchsorted(cutoff, at) for at in ("left", "right"))
                 fields = {"cutoff": cutoff, "tied": through - before, "wanted": size - before}
-            for name, values in fields.items():
+            for name, values in {**fields, "chosen": size}.items():
                 offset = index * SELECTION.itemsize + SELECTION.fields[name][1]  # type: ignore[index]
                 found.append(Patch(offset // 8 + which, values.view(np.int64)))
     return found

@@ -37,7 +37,7 @@ def leaving_probability(duration: Number | Duration | None, step_seconds: float 
     return 0.0 if duration is None else duration
 
 
-def _scale_and_shape(duration: Number | Duration | None, clock: float | None) -> tuple[Number, ...]:
+def scale_and_shape(duration: Number | Duration | None, clock: float | None) -> tuple[Number, ...]:
     if not isinstance(duration, Duration) or duration.shape is None:
         return spacing_of(leaving_probability(duration, clock)), 0.0
     mean, shape = _mean_steps(duration, clock), duration.shape
@@ -82,7 +82,7 @@ def _course(
         shares = list(itertools.accumulate(own.then[each] for each in node.successors))
         for share, place in zip(shares, following, strict=True):
             constants += [share / shares[-1], place]
-    scale, shape = _scale_and_shape(own.duration, clock)
+    scale, shape = scale_and_shape(own.duration, clock)
     following = following if len(following) == 1 else [-1]
     return {"next": following[0], "scale": scale, "shape": shape, "branches": branches}
 

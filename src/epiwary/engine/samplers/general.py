@@ -84,6 +84,7 @@ def _check_exhaustion(sampler: General, state: State) -> None:
         laps < 2
         or laps & (laps - 1)
         or not state.parameters.lost
+        or run.step < state.parameters.imports_until
         or state.parameters.needs_contacts
     ):
         return

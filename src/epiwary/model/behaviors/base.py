@@ -7,11 +7,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from epiwary.common import dates, durations
-from epiwary.common.components import Component, component
+from epiwary.common import checks, dates, durations
+from epiwary.common.components import Component, FrozenDict, component
 from epiwary.common.durations import Length
 from epiwary.common.errors import InputError, show
 from epiwary.model.behaviors.adoption import Adoption, Trigger
+from epiwary.model.diseases.durations import Duration
 from epiwary.model.people.choosing import Who, check_who
 from epiwary.networks.information import InformationLayer, MixedLayer
 from epiwary.networks.static import as_static
@@ -31,6 +32,7 @@ class Behavior(Component):
     _one_share: ClassVar[str] = "only protects the susceptible"
     # The settings that are durations, besides `start` and `stop`, each with its fewest steps.
     _durations: ClassVar[dict[str, int]] = {}
+    _drawn: ClassVar[tuple[str, ...]] = ()  # those of them that may be a `Duration`
     _closes: ClassVar[bool] = False  # whether it can keep people away until further notice
     # The settings that name layers.
     _layer_settings: ClassVar[tuple[str, ...]] = ("layers",)
@@ -77,7 +79,9 @@ class Behavior(Component):
         return type(self).__name__
 
     def _fewest_steps(self) -> dict[str, int]:
-        return {"start": 0, "stop": 0, **self._durations}
+        drawn = {name for name in self._drawn if isinstance(getattr(self, name), Duration)}
+        fixed = {name: fewest for name, fewest in self._durations.items() if name not in drawn}
+        return {"start": 0, "stop": 0, **fixed}
 
     def _steps(self, name: str, step_seconds: float | None) -> Any:
         """A setting that is a duration, in whole steps; None stays None."""
@@ -127,6 +131,14 @@ def check_layer_names(name: str, value: Any) -> tuple[str, ...] | None:
     if not names:
         raise InputError(f"{name}={show(value)} is empty; for all layers, leave it out")
     return tuple(dict.fromkeys(map(str, sorted(names) if isinstance(value, Set) else names)))
+
+
+def check_by_stage(name: str, value: Any) -> FrozenDict:
+    if not isinstance(value, Mapping) or not all(isinstance(stage, str) for stage in value):
+        raise InputError(f'{name}={show(value)} is not a dict of stages, such as {{"ill": 0.9}}')
+    return FrozenDict(
+        {key: checks.probability(f"{name}.{key}", each) for key, each in value.items()}
+    )
 
 
 def check_information(name: str, value: Any) -> InformationLayer | None:

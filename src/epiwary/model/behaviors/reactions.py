@@ -1,13 +1,14 @@
 """Reactions: tests that detect cases, responses to detections, and awareness that spreads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY
 from typing import ClassVar
 
 from epiwary.common import checks
 from epiwary.common.components import component
 from epiwary.common.durations import Length
-from epiwary.model.behaviors.base import Behavior, Graph, check_information
+from epiwary.model.behaviors.base import Behavior, Graph, check_by_stage, check_information
+from epiwary.model.diseases.durations import Duration
 from epiwary.networks.information import InformationLayer
 
 
@@ -16,6 +17,7 @@ class Testing(Behavior):
     """A means of detection. Someone is positive at most once for each infection."""
 
     _one_share: ClassVar[str] = "has one set of adopters"
+    _drawn: ClassVar[tuple[str, ...]] = ("delay",)
     _layer_settings: ClassVar[tuple[str, ...]] = ()
 
     layers: ClassVar[None] = None  # type: ignore[misc]  # no setting, since a test has no place
@@ -34,7 +36,8 @@ class SymptomTesting(Testing):
 
     Args:
         probability: The probability that they are tested and found positive.
-        delay: From the test to the detection, in steps or as a duration such as "4h".
+        delay: From the test to the detection, in steps or as a duration such as "4h". A
+            `Duration` is drawn for each positive test.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
         start: The first step in which it is in force, a duration such as "5d", or a date.
@@ -51,7 +54,7 @@ class SymptomTesting(Testing):
 
     probability: float = 1.0
     _: KW_ONLY
-    delay: Length = 0
+    delay: Length | Duration = 0
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -60,14 +63,19 @@ class SymptomTesting(Testing):
 
 @component
 class Screening(Testing):
-    """Everyone who is not absent is tested on a schedule. Only the infectious can be positive.
+    """Everyone who is not absent is tested on a schedule. The outcome `tests` counts them.
 
     On recorded contacts the schedule follows the record's own time, whenever a run starts.
 
     Args:
         every: The steps between two rounds of tests, or a duration such as "7d".
-        sensitivity: The probability that someone infectious is found positive.
-        delay: From the test to the detection, in steps or as a duration.
+        sensitivity: The probability that someone infectious is found positive, which happens at
+            most once for each infection. A dict gives it for each infectious stage, and may name
+            other stages too.
+        specificity: The probability that someone in any other stage is negative. A false positive
+            is a detection like any other.
+        delay: From the test to the detection, in steps or as a duration. A `Duration` is drawn for
+            each positive test.
         first: The step of the first round, or a duration.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
@@ -85,13 +93,16 @@ class Screening(Testing):
 
     every: Length
     _: KW_ONLY
-    sensitivity: float = 1.0
-    delay: Length = 0
+    sensitivity: float | Mapping[str, float] = 1.0
+    delay: Length | Duration = 0
     first: Length = 0
+    specificity: float = 1.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check("sensitivity", checks.probability)
+        is_by_stage = isinstance(self.sensitivity, Mapping)
+        self._check("sensitivity", check_by_stage if is_by_stage else checks.probability)
+        self._check("specificity", checks.probability)
 
 
 @component
@@ -129,9 +140,11 @@ class ContactTracing(Response):
         window: How far back from the detection contacts count, in steps or as a duration.
         duration: The steps of absence, or a duration such as "5d".
         probability: The probability that such a person is traced.
-        delay: From the detection to the start of their absence, in steps or as a duration.
+        delay: From the detection to the start of their absence, in steps or as a duration. A
+            `Duration` is drawn for each person who is traced.
         min_contacts: The fewest contacts of the two in the window, counted by weight.
         through: The names of the layers in which contacts are sought; None for all.
+        depth: 1 traces the contacts of the detected, 2 also the contacts of those, and so on.
         who: Those who may adopt it: a list of labels, or a dict from attributes to values.
         adoption: The share of them who do, as an `Adoption`.
         start: The first step in which it is in force, a duration such as "5d", or a date.
@@ -147,17 +160,20 @@ class ContactTracing(Response):
 
     _durations: ClassVar[dict[str, int]] = {"window": 0, "duration": 0, "delay": 0}
     _layer_settings: ClassVar[tuple[str, ...]] = ("layers", "through")
+    _drawn: ClassVar[tuple[str, ...]] = ("delay",)
 
     window: Length
     duration: Length
     _: KW_ONLY
     probability: float = 1.0
-    delay: Length = 0
+    delay: Length | Duration = 0
     min_contacts: float = 1
     through: Sequence[str] | None = None
+    depth: int = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._check("depth", checks.whole, low=1)
         self._check("probability", checks.probability)
         self._check("min_contacts", checks.number, low=0, above=True)
 

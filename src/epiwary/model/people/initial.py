@@ -20,7 +20,7 @@ class Initial(Component):
     Give at most one of `count`, `fraction` and `people`. By default there is one index case.
 
     Args:
-        count: The number of index cases, drawn at random in each run.
+        count: The number of index cases, drawn at random in each run. With importation it may be 0.
         fraction: The share of people, or of `who`, that are index cases.
         people: The labels of the index cases.
         immune: Those who are never infected: a share of everyone, or a list or dict as for `who`.
@@ -57,7 +57,7 @@ class Initial(Component):
                 f"Initial takes one of count, fraction and people, not {' and '.join(given)}"
             )
         if self.count is not None:
-            self._check("count", checks.whole, low=1)
+            self._check("count", checks.whole)
         if self.fraction is not None:
             self._check("fraction", checks.share)
         self._check("who", check_who)

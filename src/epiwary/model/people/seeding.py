@@ -32,7 +32,7 @@ def seeding_of(
         named = labels.positions("initial.people", network.labels, initial.people)
     candidates = None if initial.who is None else chosen("initial.who", initial.who)
     pool = n if candidates is None else int(candidates.sum())
-    cases = len(named) or int(initial.count or 1)
+    cases = len(named) or (1 if initial.count is None else initial.count)
     if initial.fraction is not None and (cases := round(initial.fraction * pool)) == 0:
         raise InputError(
             f"fraction={initial.fraction:g} of {pool:,} people rounds to nobody; use count=1"

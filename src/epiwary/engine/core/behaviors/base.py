@@ -24,6 +24,8 @@ class Setup:
     reduced_layers: int = 0  # and for each in which any reduces activity
     raises_activity: bool = False  # whether any can multiply it by more than 1
     makes_all_steps: bool = False  # whether any goes on changing outcomes after extinction
+    imports_until: Any = 0  # the step after the last with importation
+    orders: list[str] = dataclasses.field(default_factory=list)  # of `RunInputs.orders`
     counted_steps: int = 0  # the longest in which any counts contacts, the present step included
 
     @property

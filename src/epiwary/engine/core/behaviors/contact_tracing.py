@@ -15,7 +15,9 @@ from epiwary.engine.core.behaviors.base import Setup, adopts, in_force
 from epiwary.engine.core.behaviors.reaction_state import (
     ABSENCE,
     BINS,
+    DETECTED,
     PairIndex,
+    draw_delay,
     first_present,
     schedule,
 )
@@ -29,6 +31,7 @@ FIELDS = {
     "duration": "i8",
     "probability": "f8",
     "delay": "i8",
+    "depth": "i8",
     "min_contacts": "f8",
     "through": "i8",
     "incoming_only": "i8",  # a bit for each layer in which only contacts toward a person count
@@ -168,10 +171,9 @@ def add_contacts(
 
 
 @helper
-def on_detection(state: State, row: Record, person: int) -> None:
+def _trace(state: State, row: Record, person: int, is_first: bool, count: int) -> int:
+    """Trace a person's contacts, and add them to the `count` that are listed."""
     reactions, run, memory = state.reactions, state.run, state.reactions.memory
-    if not in_force(state.behaviors, row, run.step, person) or row.window == 0:
-        return
     found = state.exposure_index  # unused until this step's contacts are drawn
     weights = memory.view(np.float64)[:, row.column + _WEIGHT]
     for other in found[: reactions.add_contacts(state, row, person, weights, found)]:
@@ -179,12 +181,30 @@ def on_detection(state: State, row: Record, person: int) -> None:
         if (
             weight >= row.min_contacts * ROUNDING
             and memory[other, row.column + _TRACED] <= run.step
+            and (is_first or memory[other, DETECTED] <= run.step)
             and adopts(state.behaviors, row, other, False)
             and uniform(state.random) < row.probability
         ):
             mark_for_reset(state.status, state.to_reset, run, other)
             memory[other, row.column + _TRACED] = run.step + 1
-            if row.delay:
-                schedule(reactions, row, ABSENCE, other, run.step + row.delay, row.duration, 0.0)
+            reactions.traced[count], count = other, count + 1
+            delay = draw_delay(state, row)
+            if delay:
+                schedule(reactions, row, ABSENCE, other, run.step + delay, row.duration, 0.0)
             else:
                 reactions.begin_absence(state, row, int64(other), row.duration)
+    return count
+
+
+@helper
+def on_detections(state: State, row: Record) -> None:
+    reactions, count = state.reactions, 0
+    people = reactions.detected[: reactions.totals.detected]
+    for depth in range(row.depth if row.window else 0):
+        before = count
+        for person in people:
+            if in_force(state.behaviors, row, state.run.step, person):
+                count = _trace(state, row, int64(person), depth == 0, count)
+        people = reactions.traced[before:count]
+        if count == before:
+            break

@@ -41,7 +41,7 @@ def relative_susceptibility(state: State, sampler: Any, person: Index, layer: in
     for number in range(len(behaviors.rows)):
         row = behaviors.rows[number]
         acts = row.protects and row.layers >> layer & 1 and not run.failed
-        if acts and in_force(behaviors, row, run.step, person):
+        if acts and (row.vaccinates or in_force(behaviors, row, run.step, person)):
             seen = _seen(state, sampler, row, person)
             factor, caution = registry.susceptibility(state, row, person, seen)
             product *= factor * state.reactions.reacting_susceptibility(state, row, person)

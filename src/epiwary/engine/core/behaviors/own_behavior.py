@@ -18,8 +18,9 @@ from epiwary.engine.core.behaviors.own_round import (
     VARIABLE,
     Call,
 )
-from epiwary.engine.core.behaviors.reaction_state import OWN, schedule
-from epiwary.engine.core.state import NEVER, State, integers
+from epiwary.engine.core.behaviors.reaction_state import OWN, is_over, schedule
+from epiwary.engine.core.behaviors.vaccination import has_dose
+from epiwary.engine.core.state import State, integers
 from epiwary.jit.calls import bytes_at, floats_at, integers_at, record_at
 from epiwary.jit.compiling import Index, Record, helper, rare_helper
 from epiwary.jit.randomness import hashed
@@ -162,11 +163,14 @@ def _take_turns(state: State, row: Record, round_: Record) -> bool:
 
 
 @helper
-def _is_over(state: State) -> bool:
-    """Without `steps`, a run may go on for a step only to complete its series."""
-    run, totals = state.run, state.reactions.totals
-    waits = run.active | run.transient | totals.onsets | totals.detected | totals.pending
-    return state.parameters.steps == NEVER and not waits and run.step >= totals.absence_end
+def _show_doses(state: State, round_: Record) -> None:
+    vaccinated, is_first = bytes_at(round_.vaccinated), True
+    for row in state.behaviors.rows:
+        if row.vaccinates:
+            for person in range(round_.n):
+                earlier = vaccinated[person] != 0 and not is_first
+                vaccinated[person] = earlier or has_dose(state, row, person)
+            is_first = False
 
 
 @helper
@@ -180,7 +184,7 @@ def after_detections(state: State, row: Record) -> bool:
     for person in reactions.detected[: reactions.totals.detected]:
         detected[person] = True
     round_.detections += reactions.totals.detected
-    if run.step < row.next_round or run.failed or _is_over(state):
+    if run.step < row.next_round or run.failed or is_over(state):
         return False
     row.next_round, round_.is_stale = run.step + row.every, True
     schedule(reactions, row, OWN, 0, row.next_round, 0, 0.0)
@@ -189,6 +193,7 @@ def after_detections(state: State, row: Record) -> bool:
     was_in_force, row.in_force = row.in_force, is_on(row, run.step)
     if row.in_force:
         run.effort += round_.effort
+        _show_doses(state, round_)
         if not _take_turns(state, row, round_):
             run.failed, row.in_force = row.number + 1, False
         round_.before, round_.after = round_.after, round_.before

@@ -6,6 +6,7 @@ import numpy as np
 
 from epiwary.engine.core import event_queue
 from epiwary.engine.core.event_queue import EventQueue
+from epiwary.engine.core.rates import draw_duration
 from epiwary.engine.core.state import NEVER, State, integers, mark_for_reset
 from epiwary.jit.compiling import Record, helper, rare_helper
 from epiwary.jit.searching import first_above
@@ -17,13 +18,15 @@ OWN, SWITCH, DETECTION, ABSENCE = range(4)
 ABSENT_UNTIL = 0  # the step after the end of the absences that have begun
 POSITIVE = 1  # whether a test has found this infection
 BUSY_BEFORE = 2  # the record's steps with contacts before `ABSENT_UNTIL`
-SHARED_COLUMNS = 3
+DETECTED = 3  # 1 + the step of their latest detection
+IS_LISTED = 4  # whether they are among the `absentees`
+SHARED_COLUMNS = 5
 
 BINS = 64
 TOTALS = np.dtype(
     [
         # How far the arrays of the same names are filled:
-        *integers("onsets detected"),
+        *integers("onsets detected absentees"),
         ("events", "i8"),  # in the queue
         ("pending", "i8"),  # the detections and absences among them
         ("last_change", "i8"),  # the last step known in which the series' absent or aware change
@@ -39,7 +42,7 @@ TOTALS = np.dtype(
         ("absence_column", "i8"),  # of `memory`: the start and end of past absences, latest first
         ("past_absences", "i8"),  # how many are kept
         ("visible", "i8"),  # the number of visibly ill that reactions last heard of
-        *integers("detections series_detections closures"),
+        *integers("detections series_detections closures tests doses series_doses"),
         *[(name, "f8") for name in ("absence", "days_missed")],
         ("days_per_step", "f8"),  # the share of a day that a step with contacts counts for
         *[(name, "i8", 2) for name in ("searched", "found")],  # for `_busy_before`
@@ -74,6 +77,8 @@ class ReactionState(NamedTuple):
     memory: np.ndarray  # by person
     onsets: np.ndarray  # those who have fallen visibly ill at the end of the last step
     detected: np.ndarray  # those who are detected in this step
+    absentees: np.ndarray  # all who are absent, and some who were
+    traced: np.ndarray  # those whom one behavior has traced in this step
     busy: np.ndarray  # the record's steps that have contacts, for `days_missed`
     pairs: Any  # for tracing: the event-driven sampler's `PairIndex`, or the layered one's lists
     log: np.ndarray  # for tracing with a general one: a ring whose length is a power of two
@@ -91,18 +96,62 @@ def schedule(
 
 
 @helper
-def detect(reactions: Any, person: int) -> None:
-    reactions.detected[reactions.totals.detected] = person
-    reactions.totals.detected += 1
+def detect(state: State, person: int) -> None:
+    """Two detections of one person in one step are one."""
+    reactions, run = state.reactions, state.run
+    if reactions.memory[person, DETECTED] <= run.step:
+        mark_for_reset(state.status, state.to_reset, run, person)
+        reactions.memory[person, DETECTED] = run.step + 1
+        reactions.detected[reactions.totals.detected] = person
+        reactions.totals.detected += 1
 
 
 @helper
-def test_positive(reactions: Any, row: Record, person: int, step: int) -> None:
-    reactions.memory[person, POSITIVE] = True
-    if row.delay:
-        schedule(reactions, row, DETECTION, person, step + row.delay, 0, 0.0)
+def draw_delay(state: State, row: Record) -> int:
+    if row.delay >= 0:
+        return row.delay
+    return draw_duration(row.delay_scale, row.delay_shape, state.random)
+
+
+@rare_helper
+def test_positive(state: State, row: Record, person: int) -> None:
+    delay = draw_delay(state, row)
+    if delay:
+        schedule(state.reactions, row, DETECTION, person, state.run.step + delay, 0, 0.0)
     else:
-        detect(reactions, person)
+        detect(state, person)
+
+
+@helper
+def is_over(state: State) -> bool:
+    """Without `steps`, a run may go on for a step only to complete its series."""
+    run, totals = state.run, state.reactions.totals
+    waits = run.transient | totals.onsets | totals.detected | totals.pending
+    last = max(run.extinction, totals.absence_end)
+    return state.parameters.steps == NEVER and not waits and run.step >= last
+
+
+@helper
+def note_absentee(state: State, person: int) -> None:
+    reactions = state.reactions
+    if not reactions.memory[person, IS_LISTED]:
+        mark_for_reset(state.status, state.to_reset, state.run, person)
+        reactions.memory[person, IS_LISTED] = True
+        reactions.absentees[reactions.totals.absentees] = person
+        reactions.totals.absentees += 1
+
+
+@rare_helper
+def list_absent(state: State, step: int) -> int:
+    """Keep in `absentees` those who are absent in this step, and count them."""
+    reactions, count = state.reactions, 0
+    for person in reactions.absentees[: reactions.totals.absentees]:
+        reactions.absentees[count] = person
+        reactions.memory[person, IS_LISTED] = is_absent = reactions.is_absent(person, step)
+        count += is_absent
+    state.run.effort += reactions.totals.absentees >> 2
+    reactions.totals.absentees = count
+    return count
 
 
 @helper
@@ -174,7 +223,7 @@ def begin_absence(state: State, person: int, duration: int) -> None:
     start, stop = max(run.step, memory[ABSENT_UNTIL]), run.step + duration
     if stop <= start:
         return
-    mark_for_reset(state.status, state.to_reset, run, person)
+    note_absentee(state, person)
     if totals.past_absences:
         past = memory[totals.absence_column :]
         if memory[ABSENT_UNTIL] < run.step:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from epiwary.engine.core import event_queue, group_series
-from epiwary.engine.core.behaviors import contact_tracing, registry
+from epiwary.engine.core.behaviors import contact_tracing, registry, vaccination
 from epiwary.engine.core.behaviors.reaction_state import (
     ABSENCE,
     ABSENT_UNTIL,
@@ -17,15 +17,51 @@ from epiwary.engine.core.behaviors.reaction_state import (
     begin_absence,
     detect,
     first_present,
+    list_absent,
     log_entry,
     schedule,
 )
+from epiwary.engine.core.reaction_hooks import REACT, START, WRITE_SERIES
 from epiwary.engine.core.seeding import reset_rows
-from epiwary.engine.core.state import NEVER, NEWLY_INFECTED, VISIBLE, State, is_visible
+from epiwary.engine.core.state import (
+    EVER_INFECTED,
+    NEVER,
+    NEWLY_INFECTED,
+    VISIBLE,
+    State,
+    is_visible,
+)
 from epiwary.jit.compiling import Index, Record, helper, int64
+from epiwary.jit.parts import Part, call_part
+
+
+@Part
+def reaction_part(state: State, task: int, step: int) -> int:
+    run, reactions = state.run, state.reactions
+    if task == START:
+        reactions.start_reactions(state)
+    elif task == REACT:
+        reactions.react(state)
+    elif task == WRITE_SERIES:
+        reactions.write_series(state, state.output.series[run.series], step)
+    else:
+        reactions.write_outcomes(state, state.output.outcomes[run.number - run.first])
+    return 0
 
 
 class Reactions(ReactionState):
+    def perform(self, state: State, task: int, step: int) -> None:
+        is_due = task != REACT or self.next_reaction(state, step + 1) == step
+        if is_due and state.parameters.reacts:
+            call_part(state.run.reaction_part, state.run.state, task, step)
+
+    def redirect(self, state: State, course: Record, person: int, stage: int) -> int:
+        return (
+            vaccination.redirect(state, course, person, stage)
+            if state.parameters.prevents
+            else stage
+        )
+
     def reset_reactions(self, state: State) -> None:
         totals = self.totals
         reset_rows(self.memory, state.to_reset, state.run.to_reset)
@@ -33,6 +69,7 @@ class Reactions(ReactionState):
         totals.onsets = totals.events = totals.pending = totals.last_change = totals.visible = 0
         totals.detections = totals.series_detections = totals.closures = 0
         totals.switched = totals.closes = totals.absent_layers = totals.absence_end = 0
+        totals.doses = totals.series_doses = totals.tests = totals.absentees = 0
         totals.absence = totals.days_missed = 0.0
         totals.log_start = totals.log_end
 
@@ -77,12 +114,16 @@ class Reactions(ReactionState):
             end = event_queue.release_page(self.queue, end)
         state.reactions.before_tests(state)
         for number in range(len(rows)):
+            registry.before_tests(state, rows[number])
+        for number in range(len(rows)):
             registry.on_tests(state, rows[number])
         for person in self.detected[: totals.detected]:
             column = state.parameters.detections_column
             group_series.add(state.output.group_series, person, column, 1)
             for number in range(len(rows)):
                 registry.on_detection(state, rows[number], int64(person))
+        for number in range(len(rows) * (totals.detected > 0)):
+            registry.on_detections(state, rows[number])
         totals.detections += totals.detected
         state.reactions.after_detections(state)
         totals.onsets = totals.detected = totals.switched = 0
@@ -132,11 +173,12 @@ class Reactions(ReactionState):
         return registry.reacting_factor(state, row, person)
 
     def note_transition(self, state: State, person: int, before: int) -> None:
-        if before & NEWLY_INFECTED:
-            self.memory[person, POSITIVE] = False
-        if is_visible(state.status, person) and before & (VISIBLE | NEWLY_INFECTED) != VISIBLE:
-            self.onsets[self.totals.onsets] = person
-            self.totals.onsets += 1
+        if state.parameters.tests:
+            if before & (NEWLY_INFECTED | EVER_INFECTED) == NEWLY_INFECTED | EVER_INFECTED:
+                self.memory[person, POSITIVE] = False
+            if is_visible(state.status, person) and before & (VISIBLE | NEWLY_INFECTED) != VISIBLE:
+                self.onsets[self.totals.onsets] = person
+                self.totals.onsets += 1
         for number in range(len(state.behaviors.rows)):
             registry.on_transition(state, state.behaviors.rows[number], person, before)
 
@@ -162,11 +204,13 @@ class Reactions(ReactionState):
             row[parameters.detections_column] = totals.detections - totals.series_detections
             totals.series_detections = totals.detections
         absent = aware = 0
-        for index in range(people if parameters.absent_column else 0):
-            person = state.to_reset[index] if listed else index
-            if step > 0 and self.is_absent(person, step - 1):
-                group_series.add(state.output.group_series, person, parameters.absent_column, 1)
-                absent += 1
+        if parameters.doses_column:
+            row[parameters.doses_column] = totals.doses - totals.series_doses
+            totals.series_doses = totals.doses
+        if parameters.absent_column and step > 0:
+            absent = list_absent(state, step - 1)
+        for person in self.absentees[:absent]:
+            group_series.add(state.output.group_series, person, parameters.absent_column, 1)
         for index in range(people if parameters.aware_column else 0):
             person, knows = state.to_reset[index] if listed else index, False
             for number in range(len(rows)):
@@ -177,13 +221,14 @@ class Reactions(ReactionState):
             if column:
                 row[column] = count
         state.reactions.write_means(state, row)
-        state.run.effort += people >> 3
+        state.run.effort += people >> 3 if parameters.aware_column else 0
 
     def write_outcomes(self, state: State, outcome: Record) -> None:
         totals, n = self.totals, state.parameters.n
         state.reactions.end_absences(state)
         state.reactions.end_rounds(state)
         outcome.detections, outcome.closures = totals.detections, totals.closures
+        outcome.doses, outcome.tests = totals.doses, totals.tests
         outcome.absence, outcome.days_missed = totals.absence / n, totals.days_missed / n
 
 
@@ -196,7 +241,7 @@ def _handle(state: State, event: Record) -> None:
     if event.tag == SWITCH:
         row.on = event.until
     elif event.tag == DETECTION:
-        detect(state.reactions, event.person)
+        detect(state, int64(event.person))
     elif event.tag == ABSENCE:
         state.reactions.begin_absence(state, row, int64(event.person), event.until)
     else:

@@ -8,6 +8,7 @@ like a setting get its value, in steps if it is a duration. It may also define:
   an array (see `program/patches.py`), and what it asks of `setup` must serve all its values.
 - `complete(behavior, row, rows, setup)`, for what depends on all rows being configured.
 - `constants(behavior, row, setup)`, a list of numbers that then begins at `row.constants`.
+  They may be arrays too.
 - Any of the handlers below, as compiled helpers.
 """
 
@@ -23,6 +24,7 @@ from epiwary.engine.core.behaviors import (
     contact_tracing,
     fading_awareness,
     group_closure,
+    importation,
     isolation,
     own_behavior,
     precaution,
@@ -33,6 +35,7 @@ from epiwary.engine.core.behaviors import (
     symptom_testing,
     transmission_change,
     uniform_precaution,
+    vaccination,
 )
 from epiwary.engine.core.state import integers
 from epiwary.jit.compiling import helper
@@ -40,7 +43,8 @@ from epiwary.jit.compiling import helper
 MODULES: tuple[Any, ...] = (
     uniform_precaution, contact_awareness, risk_perception, fading_awareness, precaution,
     activity_reduction, social_bubbles, spreading_awareness, symptom_testing, screening, isolation,
-    contact_tracing, group_closure, transmission_change, closure, own_behavior,
+    contact_tracing, group_closure, transmission_change, closure, own_behavior, importation,
+    vaccination,
 )  # fmt: skip
 
 _SHARED = [
@@ -61,6 +65,7 @@ _SHARED = [
     ("forgotten", "i8"),  # the entries of the log that have left the window
     ("column", "i8"),  # the first of its columns for each person
     ("constants", "i8"),
+    *[(name, "f8") for name in ("delay_scale", "delay_shape")],  # where `delay` is -1, and drawn
     # Its trigger: the numbers of visibly ill that turn it on and off, and its state without delay.
     *integers("above below trigger_delay triggered"),
 ]
@@ -91,8 +96,10 @@ change_contacts = _dispatcher(
 # The rest are compiled only for models with reactions. In the order of a run:
 on_start = _dispatcher("on_start", "state, row")
 on_event = _dispatcher("on_event", "state, row, event")  # one that it has scheduled is due
+before_tests = _dispatcher("before_tests", "state, row")
 on_tests = _dispatcher("on_tests", "state, row")
 on_detection = _dispatcher("on_detection", "state, row, person")
+on_detections = _dispatcher("on_detections", "state, row")  # after all of this step
 on_contact = _dispatcher("on_contact", "state, row, speaker, listener, weight")
 on_contacts = _dispatcher("on_contacts", "state, row, contacts, low, high")  # a step's, at once
 reacting_factor = _dispatcher("reacting_factor", "state, row, person", "1.0")  # on susceptibility

@@ -3,7 +3,7 @@
 from epiwary.engine.core.behaviors.base import in_force
 from epiwary.engine.core.behaviors.reaction_state import POSITIVE, test_positive
 from epiwary.engine.core.state import State
-from epiwary.jit.compiling import Record, helper
+from epiwary.jit.compiling import Record, helper, int64
 from epiwary.jit.randomness import uniform
 
 FIELDS = {"probability": "f8", "delay": "i8"}
@@ -19,4 +19,5 @@ def on_tests(state: State, row: Record) -> None:
             and in_force(state.behaviors, row, step, person)
             and uniform(state.random) < row.probability
         ):
-            test_positive(reactions, row, person, step)
+            reactions.memory[person, POSITIVE] = True
+            test_positive(state, row, int64(person))
