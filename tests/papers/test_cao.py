@@ -10,13 +10,18 @@ from epiwary.papers.cao import base, scale_free
 from epiwary.papers.claims import select
 from epiwary.papers.figures import Context
 
+UNAWARE = ew.theory.cao.prevalence(6, [0.04, 0.08], 0.2)  # at λ = 0.2 and 0.4
+
 
 def peaked_curve(degree, top=12):
     return 1 - 0.1 * math.log(degree / top) ** 2
 
 
 def crossing(row, start):
-    return max(0, row.intensity - start - 1e-9) * 0.48 / 0.2
+    """Linear in the prevalence without awareness if `start` is 0.2, and else not."""
+    if start != 0.2:
+        return max(0, row.intensity - start - 1e-9) ** 2 * 20
+    return 0.48 * max(0, row.unaware - UNAWARE[0] - 1e-9) / (UNAWARE[1] - UNAWARE[0])
 
 
 # The claims which say that there is no effect.

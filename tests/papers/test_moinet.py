@@ -8,7 +8,7 @@ from support.redrawing import agreeing_without_any_effect, redraw, verdicts
 import epiwary as ew
 from epiwary.papers.claims import measurement
 from epiwary.papers.figures import Context
-from epiwary.papers.moinet import base, empirical, shared_networks, sis
+from epiwary.papers.moinet import base, empirical, finite_size, shared_networks, sustained
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "contacts.csv"
 
@@ -34,9 +34,9 @@ def strengths(row):
 def sizes(row):
     if row.quantity == "eq 12":
         return 0.366
-    if row.quantity == "limit":
-        return sis.LIMITS[row.network, row.alpha][0]
-    return 0.3 + row.alpha / row.n
+    if row.quantity == "sustained":
+        return finite_size.LIMITS[row.network, row.alpha][0]
+    return row.alpha / row.n
 
 
 def outbreaks(row):
@@ -55,13 +55,12 @@ def opposite(made_up):
 
 # The claims which say that there is no effect.
 NO_EFFECT = {
-    2: [f"For N → ∞ awareness leaves the threshold on {each} unchanged" for each in base.NETWORKS],
     5: ["With the fewest index cases r∞ is independent of α"],
 }
 # For each figure, a row's value if the paper is right, and one that goes against every claim.
 MADE_UP = {
     1: (strengths, opposite(strengths)),
-    2: (sizes, lambda row: -sizes(row) - (row.alpha if row.quantity == "limit" else 0)),
+    2: (sizes, lambda row: -sizes(row) - 1),
     3: (span, opposite(span)),
     4: (outbreaks, opposite(outbreaks)),
     5: (
@@ -133,3 +132,31 @@ def test_the_interval_of_a_peak_comes_from_the_differences_between_networks():
 def test_a_curve_that_only_rises_has_no_peak():
     rising = shared_networks.variability(moments_with_a_peak_at([1.6, 1.6]))
     assert all(map(math.isnan, measurement(rising, quantity="peak")))
+
+
+@pytest.mark.parametrize(
+    ("network", "ages", "expected", "error"),
+    [("AD", (16_000, 32_000), 0.105, 0.009), ("ADM", (8000, 16_000), 0.214, 0.007)],
+)
+def test_the_shift_of_the_sustaining_value_is_a_separate_programs(network, ages, expected, error):
+    rows = sustained.thresholds(Context(workers=1, progress=False), network, 10_000, 100, ages, 4)
+    # Both are means of four networks, and so have about the same standard error.
+    assert measurement(rows, quantity="shift", alpha=10).value == pytest.approx(
+        expected, abs=3.5 * math.sqrt(2) * error
+    )
+
+
+def test_the_engine_has_the_held_prevalence_at_the_sustaining_value():
+    network = ew.ActivityDriven(2000, 0.03)
+    ((unaware, aware, _),) = sustained.sustaining(network, 200, (3000, 6000), seed=1)
+    for alpha, infection in (0, unaware), (10, aware):
+        model = ew.Model(
+            network,
+            ew.SIS(infection, base.RECOVERY),
+            behaviors=base.awareness(alpha),
+            initial=ew.Initial(count=200),
+        )
+        found = ew.simulate(model, runs=4, steps=6000, seed=1, workers=1).outcomes
+        # 9,000 infections give λ to about 1%, which without awareness moves the prevalence by 0.01.
+        assert found["steady_prevalence"].mean() == pytest.approx(0.1, abs=0.035 / (1 + alpha / 4))
+    assert aware > 2 * unaware

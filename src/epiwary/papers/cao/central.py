@@ -15,6 +15,7 @@ from epiwary.papers.claims import (
     above,
     absolute,
     below,
+    exact,
     largest,
     measurement,
     near,
@@ -80,8 +81,15 @@ def critical_intensity(table: pd.DataFrame) -> Measured:
 
 
 def gap_to_eq17(table: pd.DataFrame) -> Measured:
-    crossing, linear = (select(table, series=name) for name in ("crossing", "eq 17"))
+    """Up to the largest λ that the paper names. It does not say how far its inset goes."""
+    rows = table[table["intensity"] <= 0.4]
+    crossing, linear = (select(rows, series=name) for name in ("crossing", "eq 17"))
     return largest(map(absolute, base.combine_rows(crossing, linear, Measured.minus)))
+
+
+def linearity(table: pd.DataFrame) -> Measured:
+    rows = select(table[table["intensity"] >= 0.2], series="crossing")
+    return exact(rows["value"].corr(rows["unaware"]) if rows["value"].nunique() > 1 else 0)
 
 
 def own_minus_central(table: pd.DataFrame, level: float) -> Measured:
@@ -111,10 +119,18 @@ FIGURES = [
                 kind="number",
             ),
             Claim(
-                "γ_crit follows the line of eq 17: largest gap",
+                "Eq 17 approximates γ_crit: largest gap, up to λ = 0.4",
                 gap_to_eq17,
                 below(0.05),
                 kind="equation",
+                post_hoc=True,
+            ),
+            Claim(
+                "γ_crit is linear in the prevalence without awareness: correlation, up to λ = 1",
+                linearity,
+                above(0.99),
+                kind="equation",
+                post_hoc=True,
             ),
             Claim(
                 "Below γ_crit own awareness wins: simulated ρ minus the central one's, γ = 0.2",

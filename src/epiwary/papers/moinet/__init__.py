@@ -5,12 +5,12 @@ activity-driven networks without memory (AD) and with it (ADM), and on recorded 
 tables, `x` is the paper's β/μ, `alpha` its α, and `window` its ΔT.
 """
 
-from epiwary.papers.moinet import empirical, shared_networks, sir, sis
+from epiwary.papers.moinet import empirical, finite_size, shared_networks, sir, sis
 
 FIGURES = [
     empirical.TABLE_1,
     sis.FIGURE_1,
-    sis.FIGURE_2,
+    finite_size.FIGURE_2,
     sis.FIGURE_3,
     sir.FIGURE_4,
     sir.FIGURE_5,

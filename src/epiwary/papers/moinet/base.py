@@ -10,6 +10,7 @@ RECOVERY = 0.015
 NETWORKS = ("AD", "ADM")
 WHOLE_HISTORY = math.inf
 AXIS = "β/μ"
+FEWEST_NETWORKS = 20  # intervals over 16 cover only 91%
 
 
 def unit(recovery: float = RECOVERY) -> float:
@@ -47,7 +48,7 @@ def model(
     )
 
 
-def sharing(runs: int, networks: int = 16) -> dict[str, Any]:
+def sharing(runs: int, networks: int = FEWEST_NETWORKS) -> dict[str, Any]:
     """The options for that many runs, on at least that many realizations, with up to 64 on each."""
     return {"runs": runs, "runs_per_network": max(1, min(64, runs // networks))}
 

@@ -77,10 +77,10 @@ FIGURE_4 = Figure(
             above(0),
         ),
     ],
-    paper={"n": 100_000, "runs": 1024, "curve_runs": 1024},
-    quick={"n": 10_000, "curve_runs": 256},
+    paper={"n": 100_000, "runs": 1280, "curve_runs": 1280},
+    quick={"n": 10_000, "curve_runs": 260},
     tiny={"n": 200, "runs": 32, "curve_runs": 3},
-    seconds=380,
+    seconds=480,
 )
 
 # Awareness acts on those who met the infectious and escaped, so it fades as λ nears 1 (β/μ = 0.92)
@@ -144,8 +144,8 @@ FIGURE_5 = Figure(
             post_hoc=True,
         ),
     ],
-    paper={"n": 100_000, "shares": (1e-4, 1e-3, 0.01, 0.1), "runs": 1024, "focus": 1024},
-    quick={"n": 10_000, "shares": (1e-3, 0.01, 0.1), "runs": 256, "focus": 8192},
+    paper={"n": 100_000, "shares": (1e-4, 1e-3, 0.01, 0.1), "runs": 1280, "focus": 1024},
+    quick={"n": 10_000, "shares": (1e-3, 0.01, 0.1), "runs": 260, "focus": 8192},
     tiny={"n": 200, "shares": (0.01, 0.1), "runs": 3, "focus": 3},
-    seconds=260,
+    seconds=310,
 )

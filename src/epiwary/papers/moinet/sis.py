@@ -1,32 +1,24 @@
-"""Figures 1 to 3: SIS on activity-driven networks, with thresholds from the lifetime's peak."""
+"""Figures 1 and 3: SIS on activity-driven networks, with thresholds from the lifetime's peak."""
 
-from collections.abc import Sequence
 from functools import partial
 from itertools import product
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import epiwary as ew
-from epiwary.inference.thresholds.finite_size import fit_limit
 from epiwary.papers import drawing, scans
 from epiwary.papers.claims import (
-    MISSING,
     Claim,
     Measured,
     above,
     below,
-    exact,
     largest,
-    measurement,
     measurements,
-    near,
     select,
 )
 from epiwary.papers.figures import Context, Figure
 from epiwary.papers.moinet.base import (
-    ACTIVITY,
     AXIS,
     NETWORKS,
     SEARCHED,
@@ -38,18 +30,10 @@ from epiwary.papers.moinet.base import (
     window_label,
 )
 from epiwary.papers.scans import peak
-from epiwary.results.intervals import NORMAL_975
 
 ALPHAS = (0, 1, 10)
 WINDOWS = (10, 100, WHOLE_HISTORY)
 GRID = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
-# The printed thresholds for N → ∞, and their errors.
-LIMITS = {
-    ("AD", 0): (0.37, 0.03),
-    ("AD", 10): (0.34, 0.02),
-    ("ADM", 0): (0.29, 0.03),
-    ("ADM", 10): (0.29, 0.02),
-}
 LIFETIME = "Lifetime of non-endemic runs (steps)"
 
 
@@ -129,100 +113,10 @@ FIGURE_1 = Figure(
             below(0),
         ),
     ],
-    paper={"n": 100_000, "runs": 1024, "steady_runs": 1024, "steps": 4000},
-    quick={"n": 10_000, "steady_runs": 32},
+    paper={"n": 100_000, "runs": 1280, "steady_runs": 1280, "steps": 4000},
+    quick={"n": 10_000, "steady_runs": 40},
     tiny={"n": 200, "runs": 32, "steady_runs": 2, "steps": 100},
-    seconds=3300,
-)
-
-
-def limit(
-    context: Context, network: str, alpha: float, sizes: Sequence[int], runs: int
-) -> pd.DataFrame:
-    """The fit of `ew.extrapolate_threshold`, to searches that Figures 1 and 3 use too."""
-    tables = [context.cached(lifetime, network, n, alpha, WHOLE_HISTORY, runs) for n in sizes]
-    peaks, measured = np.array([peak(table) for table in tables]), MISSING
-    if (bounded := np.isfinite(peaks).all(axis=1)).sum() >= 3:
-        value, low, high = peaks[bounded].T
-        found = fit_limit(np.array(sizes, float)[bounded], value, (high - low) / (2 * NORMAL_975))
-        measured = Measured(float(found.value), float(found.low), float(found.high))
-    rows = pd.concat([*tables, scans.row("limit", measured)])
-    return rows.assign(network=network, alpha=alpha, window=WHOLE_HISTORY)
-
-
-def finite_sizes(context: Context, sizes: Sequence[int], runs: int) -> pd.DataFrame:
-    theory = scans.row("eq 12", exact(ew.theory.moinet.scaled_threshold(ACTIVITY)))
-    return scans.concat([*(limit(context, *case, sizes, runs) for case in LIMITS), theory])
-
-
-def draw_finite_sizes(table: pd.DataFrame, canvas: Any) -> None:
-    # The paper's panel (c) holds both values of α on AD.
-    cases = [("ADM", 0), ("ADM", 10), ("AD", 0), ("AD", 10)]
-    for ax, letter, (network, alpha) in zip(drawing.panels(canvas, 4), "abcd", cases, strict=True):
-        for index, (n, rows) in enumerate(select(table, network=network, alpha=alpha).groupby("n")):
-            scans.draw_with_peak(ax, rows, "lifetime", f"N = {n:,.0f}", index)
-        printed = LIMITS[network, alpha][0]
-        ax.axvline(printed, color="black", linestyle=":", label="Printed for N → ∞")
-        drawing.finish(ax, AXIS, LIFETIME, f"({letter}) {network}, α = {alpha}")
-
-
-def shift_of_limit(table: pd.DataFrame, network: str) -> Measured:
-    rows = select(table, quantity="limit", network=network)
-    return measurement(rows, alpha=10).minus(measurement(rows, alpha=0))
-
-
-def shift_change(table: pd.DataFrame, network: str) -> Measured:
-    small, large = table["n"].min(), table["n"].max()
-    return shift(table, network=network, n=large).minus(shift(table, network=network, n=small))
-
-
-FIGURE_2 = Figure(
-    2,
-    "SIS: finite-size effects",
-    finite_sizes,
-    draw_finite_sizes,
-    [
-        *(
-            Claim(
-                f"The SIS threshold for N → ∞ on {network} at α = {alpha}, "
-                f"within twice the printed error of {error}",
-                partial(measurement, quantity="limit", network=network, alpha=alpha),
-                near(printed, within=2 * error),
-                paper=printed,
-                kind="number",
-            )
-            for (network, alpha), (printed, error) in LIMITS.items()
-        ),
-        *(
-            Claim(
-                f"For N → ∞ awareness leaves the threshold on {network} unchanged: "
-                "α = 10 minus α = 0, within 0.05",
-                partial(shift_of_limit, network=network),
-                near(0, within=0.05),
-            )
-            for network in NETWORKS
-        ),
-        *(
-            Claim(
-                f"The shift by awareness shrinks with size on {network}: "
-                "at the largest N minus at the smallest",
-                partial(shift_change, network=network),
-                below(0),
-            )
-            for network in NETWORKS
-        ),
-        Claim(
-            "Eq 12 gives the mean-field threshold, to the printed digits",
-            partial(measurement, quantity="eq 12"),
-            near(0.366, within=0.001),
-            paper=0.366,
-            kind="number",
-        ),
-    ],
-    paper={"sizes": (5000, 10_000, 30_000, 100_000), "runs": 1024},
-    quick={"sizes": (5000, 10_000, 30_000)},
-    tiny={"sizes": (100, 200, 300), "runs": 32},
-    seconds=2100,
+    seconds=4100,
 )
 
 
@@ -259,7 +153,7 @@ FIGURE_3 = Figure(
         )
         for network in NETWORKS
     ],
-    paper={"n": 10_000, "runs": 1024},
+    paper={"n": 10_000, "runs": 1280},
     tiny={"n": 200, "runs": 32},
-    seconds=100,
+    seconds=130,
 )
