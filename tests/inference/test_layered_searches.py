@@ -1,6 +1,7 @@
 """Searches on layers, with counted stages and infections by layer as outcomes."""
 
 import math
+import re
 
 import pytest
 from support import chain_binomial
@@ -94,3 +95,31 @@ def test_the_first_guess_has_all_layers_also_without_a_theory():
 def test_layers_have_one_size():
     with pytest.raises(ew.InputError, match="has one size"):
         ew.extrapolate_threshold(ROOM, sizes=[10, 20, 40])
+
+
+@pytest.mark.parametrize("cases", [0, 3])
+def test_with_importation_there_is_no_threshold_and_the_error_offers_the_model_without_it(cases):
+    closed = ew.Model(ew.Ring(30, 2), ew.SIR(0.2, 0.5), initial=ew.Initial(count=cases or 1))
+    model = closed.replace({"importation": [ew.Importation(0.01)], "initial.count": cases})
+    for ask in (
+        ew.threshold,
+        lambda model: ew.extrapolate_threshold(model, sizes=[30, 40, 50]),
+        ew.theory.threshold,
+        ew.theory.r0,
+        ew.theory.critical_perception,
+    ):
+        with pytest.raises(ew.InputError, match="no meaning with importation") as caught:
+            ask(model)
+        assert eval(re.search(r"model\.replace\(.*?\)", str(caught.value))[0]) == closed
+
+
+def test_solve_finds_the_importation_that_gives_so_many_cases():
+    model = ew.Model(
+        ew.Ring(100, 1), ew.SIR(0, 1), importation=ew.Importation(0.1), initial=ew.Initial(count=0)
+    )
+    found = ew.solve(
+        model, parameter="importation.risk", outcome="imported", target=19, between=(0, 0.5),
+        steps=2, runs=400, **OPTIONS,
+    )  # fmt: skip
+    # 1 - 0.9² = 0.19. The count's standard deviation is 3.9, and its slope 180.
+    assert found.value == pytest.approx(0.1, abs=4 * 3.9 / 180 / 400**0.5)

@@ -76,3 +76,17 @@ def check_importation(name: str, value: Any) -> Importation | tuple[Importation,
                 'Importation(count=5, every="7d"), or a list of those'
             )
     return tuple(value) or None if several else value
+
+
+def refuse_for_threshold(model: Any) -> None:
+    """The error gives the changes that make a model without importation."""
+    if not model.importation:
+        return
+    changes = {"importation": None, **({} if model._seeding.cases else {"initial.count": 1})}
+    flags = " ".join(f"--set {path}={str(value).lower()}" for path, value in changes.items())
+    raise InputError(
+        "a threshold has no meaning with importation, since cases then arise however little the "
+        f"disease spreads. Ask for that of the model without it, model.replace({changes}), or on "
+        f"the command line add {flags}. With importation, solve finds the value that keeps an "
+        "outcome at a target"
+    )

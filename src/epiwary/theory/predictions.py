@@ -13,6 +13,7 @@ from epiwary.common.waiting import waiting
 from epiwary.model import features
 from epiwary.model.behaviors.protective import RiskPerception
 from epiwary.model.behaviors.reactions import SpreadingAwareness
+from epiwary.model.importation import refuse_for_threshold
 from epiwary.model.model import Model, check_model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.static import STATIC, Static
@@ -47,7 +48,7 @@ def default_method(model: Model) -> str:
 
 
 def _threshold_theory(model: Model, method: str | None) -> MeanField | SpectralTheory:
-    check_model(model)
+    refuse_for_threshold(check_model(model))
     method = default_method(model) if method is None else method
     checks.choice("method", method, ("mean_field", "spectral"))
     scope.require_constant(scope.active_behaviors(model), model.step_seconds)

@@ -82,6 +82,7 @@ def threshold(
 
     Raises:
         InputError: If there is no peak inside the range. The error's `scan` holds what was tried.
+            Also for a model with `importation`, which has no threshold.
 
     Example:
         >>> import epiwary as ew

@@ -16,6 +16,7 @@ from epiwary.inference.searching.scan import Measure, Scanner, check_runs, check
 from epiwary.inference.thresholds.peak_search import find_peak
 from epiwary.inference.thresholds.percolation_search import PercolationSearch, plan_percolation
 from epiwary.model.diseases.durations import mean_steps
+from epiwary.model.importation import refuse_for_threshold
 from epiwary.model.model import Model, check_model
 from epiwary.presentation.units import ScaledQuantity
 
@@ -103,7 +104,8 @@ def plan(
     runs_per_network: Any,
 ) -> PeakSearch | PercolationSearch:
     """Check the arguments of `threshold`, without running anything."""
-    path = parameters.check_path(check_model(model), parameter)
+    refuse_for_threshold(check_model(model))
+    path = parameters.check_path(model, parameter)
     if method is None:
         method = "variability" if model.disease.burns_out else "lifetime"
     checks.choice("method", method, _METHODS)
