@@ -16,7 +16,7 @@ from measure import format_seconds, heading, report
 import epiwary as ew
 
 FULL = "--full" in sys.argv
-SIZE = {"samples": 200, "budget": 15_000} if FULL else {"samples": 100, "budget": 3000}
+SIZE = {"samples": 500, "budget": 50_000} if FULL else {"samples": 200, "budget": 5000}
 ONE_THREAD = {"workers": 1, "progress": False}
 NOISY = ew.Observation("infections", reporting=0.6, delay=3, dispersion=5)
 
@@ -35,7 +35,8 @@ def noisy():
 def reporting():
     outbreaks = 40 if FULL else 10
     heading(f"{outbreaks} outbreaks, with noisy cases and with all admissions")
-    covered, widths = predictions.reporting_fits(outbreaks, NOISY, **SIZE, **ONE_THREAD)
+    size = SIZE | {"budget": 4 * SIZE["budget"]}  # two series need more runs
+    covered, widths = predictions.reporting_fits(outbreaks, NOISY, **size, **ONE_THREAD)
     detail = f"{covered.sum()} of {outbreaks} cover; the widest is {widths.max():.2f}"
     work = "the median interval of reporting ÷ its prior's"
     report(work, np.median(widths), at_most=0.5, detail=detail)
@@ -88,6 +89,7 @@ def speed():
     for name, (model, priors), every in (
         ("complete graph of 200", posteriors.reed_frost(200), 1),
         ("awareness among 400", posteriors.wary_town(400), 2),
+        ("weekly counts among 1,000", predictions.town(), 7),
     ):
         counts, lower = posteriors.counts_of(model, 6, 1, every), model.disease.infection / 2
         small = ew.fit(model, counts, priors, every=every, samples=20, budget=100, **ONE_THREAD)

@@ -174,7 +174,7 @@ def test_distance_is_that_of_the_series_and_only_distant_runs_stop(delay):
     both = [Counted(measure, data, delay=delay) for measure in ("infections", "recovered")]
     full = Simulator(PLAIN, request, target=Target(both)).run(0, 200)
     assert np.array_equal(full.counts, np.stack([new, recovered], axis=1))
-    assert full.distance == pytest.approx(flow / (2 * np.nanmean(totals) + 2) + 2 * stock)
+    assert full.distance == pytest.approx(flow / (2 * np.nanmean(totals) + 2) / 8**0.5 + 2 * stock)
 
     tolerance = np.quantile(flow, 0.3)
     cut = Simulator(PLAIN, request, target=Target(both[:1], tolerance)).run(0, 200)

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from epiwary.engine import realization
+from epiwary.engine.core.loop import make_runs
 from epiwary.engine.core.redraw import redraw
 from epiwary.engine.core.state import NEVER
 from epiwary.engine.simulator import Simulator
@@ -55,6 +56,7 @@ def _runs(
     program, count, state = simulator._program, len(numbers), None
     differs = realization.differs_by_run(program.behaviors.setup)
     memories: dict[int, Any] = {}
+    ends = np.empty(program.model.network.n, np.int64)
     for index, number in enumerate(numbers.tolist()):
         if state is None or differs:
             if state is not None:
@@ -63,17 +65,21 @@ def _runs(
             simulator._prepare_own(state, drawn, memories)
             sampler, (places, *rows) = drawn.sampler, state.patches
             state = state._replace(patches=state.patches[:1, :0].copy())
+            # Finding a kernel takes longer than a small run does.
+            kernel = make_runs.compiled(state, sampler)
+            draw_again = redraw.compiled(state, sampler, ends) if changes else None
         run, write = state.run, functools.partial(np.put, state.words, places)
         run["first"], run["number"], run["last"] = number - index, number, number + 1
         if rows:
             write(rows[index])
         while run["number"] == number:
-            state, sampler = simulator._go_on(state, sampler, memories)
+            state, sampler = simulator._go_on(state, sampler, memories, kernel)
             if run["effort"] == NEVER:  # it has paused
                 state.random.base.view(np.uint64)[:] = generators[index]
                 for memory in memories.values():
                     memory.reseed(generators[index][0])
-                if changes:
+                if draw_again:
                     write(rows[count + index])
-                    redraw(state, sampler, np.full(program.model.network.n, NEVER))
+                    ends.fill(NEVER)
+                    draw_again(state, sampler, ends)
         yield state.output.outcomes["distance"][index], state.comparison.counts[index]

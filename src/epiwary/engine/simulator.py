@@ -209,13 +209,15 @@ class Simulator:
                 memories[number] = memories.get(number) or Memory(self._program, state, number)
                 memories[number].realize(drawn)
 
-    def _go_on(self, state: State, sampler: Any, memories: dict[int, Any]) -> tuple[State, Any]:
+    def _go_on(
+        self, state: State, sampler: Any, memories: dict[int, Any], kernel: Any = make_runs
+    ) -> tuple[State, Any]:
         state = allocation.with_room(state, self._program)
         if hasattr(sampler, "with_room"):
             sampler = sampler.with_room()
         for name in self._program.parts:
             state.run[name] = self._own_kernels[name].address
-        make_runs(state, sampler)
+        kernel(state, sampler)
         if failed := state.run["failed"]:
             from epiwary.engine.program.precautions import explain
 

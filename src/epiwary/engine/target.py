@@ -56,6 +56,7 @@ class Target:
         table, observed = np.zeros((runs, len(self.series)), SERIES), []
         for rows, each in zip(table.T, self.series, strict=True):
             rows["column"], rows["is_flow"] = columns.index(each.measure), each.measure in flows
+            rows["people"] = model.network.n * (each.measure in recording.variables(model))
             for name in _NUMBERS:
                 number = getattr(each, name) or 0
                 rows[name] = self.values[number][:runs] if isinstance(number, str) else number
@@ -67,6 +68,7 @@ class Target:
             elif each.measure in flows:
                 scaled = np.nancumsum(each.counts) + 0 * each.counts
                 variance = np.nansum(scaled) / max(np.isfinite(scaled).sum(), 1) + 1
+                variance *= len(scaled) ** 0.5  # totals err together, so each counts for less
             rows["weight"] = 1 / (2 * variance) if len(self.series) > 1 else 1
             observed.append(scaled)
         counts = np.zeros((runs, *np.shape(observed)), np.int64)

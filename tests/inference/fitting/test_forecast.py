@@ -132,6 +132,54 @@ def test_awareness_carries_over_when_its_effect_changes():
         found.forecast(2, changes={"behaviors.0.spread": 0.5})
 
 
+@pytest.mark.parametrize("compiled", [True, False])
+def test_the_state_of_an_own_behavior_is_counted_and_carries_over(compiled):
+    @ew.behavior(state={"wear": 0.0, "tired": False}, compiled=compiled)
+    def masks(me, others, world, rng, tiring=0.1):
+        me.wear += tiring
+        me.tired = me.wear > 0.95
+
+    ring = ew.Model(ew.Ring(12, 1), ew.SIR(0, FOREVER), behaviors=[masks])
+    priors, options = {"behaviors.0.tiring": (0.1, 0.105)}, {"samples": 20, "seed": 1}
+    found = ew.fit(ring, [0, 0, 0], priors, measure="tired", every=2, **options)
+    assert (by_run(found.forecast(4, runs=3)) == [0, 12]).all()
+    assert (by_run(found.forecast(4, runs=3, changes={"behaviors.0.tiring": 0.2})) == 12).all()
+    with pytest.raises(ew.InputError, match="mean of a number"):
+        ew.fit(ring, [0], priors, measure="wear")
+
+
+def test_imports_and_doses_are_counted_and_can_be_changed():
+    model = ew.Model(
+        ew.Ring(99, 1),
+        ew.SIR(0, 1),
+        behaviors=[ew.Vaccination(5, efficacy=0.1)],
+        importation=ew.Importation(count=1, every=2),
+    )
+    observations = {name: ew.Observation(name) for name in ("imported", "doses")}
+    data, priors = {"imported": [2, 0, 2], "doses": [5, 5, 5]}, {"importation.count": (1, 4)}
+    found = ew.fit(model, data, priors, observations=observations, samples=20, seed=1)
+
+    def counts(changes):
+        samples = found.forecast(4, runs=1, changes=changes).samples
+        return samples["imported"].tolist(), samples["doses"].tolist()
+
+    assert counts({}) == ([0, 2, 0, 2], [5] * 4)
+    assert counts({"importation.count": 3, "behaviors.0.doses": 9}) == ([0, 3, 0, 3], [9] * 4)
+    assert counts({"importation.every": 1}) == ([2] * 4, [5] * 4)
+    assert counts({"importation.stop": 5, "behaviors": []}) == ([0, 2, 0, 0], [0] * 4)
+
+
+def test_a_layer_can_be_closed_by_its_transmission_or_by_a_behavior():
+    """The disease moves along the ring for certain."""
+    layers = ew.Layers({"ring": ew.Layer(ew.Ring(99, 1), transmission=0.9)})
+    path = "network.layers.ring.transmission"
+    model = ew.Model(layers, ew.SIR(1, FOREVER), initial=ew.Initial(count=1))
+    found = ew.fit(model, [2, 2], {path: (0.99999, 1)}, samples=20, seed=1)
+    assert (by_run(found.forecast(2, runs=5)) == 2).all()
+    for changes in {path: 0}, {"behaviors": [ew.Closure(layers=["ring"])]}:
+        assert not by_run(found.forecast(2, runs=5, changes=changes)).any()
+
+
 def test_a_behavior_that_cannot_be_switched_is_followed_by_one_with_its_fitted_values():
     model, start = early().model, "behaviors.0.start"
     plan = plan_of(model, {"behaviors.0.window": 2}, [STRENGTH, start], 5)

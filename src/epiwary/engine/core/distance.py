@@ -24,6 +24,7 @@ SERIES = np.dtype(
     [
         ("column", "i8"),  # of the run's own series
         ("is_flow", "i8"),
+        ("people", "i8"),  # of whom the column holds a share, as the bits of a float; or else 0
         ("reporting", "f8"),
         ("delay", "i8"),
         ("dispersion", "f8"),  # 0 for none
@@ -93,6 +94,9 @@ def compare(comparison: Comparison, run: Record, row: np.ndarray, every: int, en
                 break
             if not series.is_flow and due >= 0:
                 series.count = row[series.column]
+                if series.people:
+                    share = np.int64(series.count).view(np.float64)
+                    series.count = int(share * series.people + 0.5)
             comparison.counts[index, number, series.intervals] = series.count
             observed = comparison.observed[number, series.intervals]
             if not math.isnan(observed):

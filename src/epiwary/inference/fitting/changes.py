@@ -29,6 +29,7 @@ _PERIOD = ("start", "stop")
 _SWITCHED = {
     *("strength", "reduction", "susceptible", "infectious", "susceptibility", "infectiousness"),
     *("probability", "sensitivity", "specificity", "delay", "duration", "cases", "min_contacts"),
+    *("doses", "efficacy"),
 }
 _WITH_STATE = ("SpreadingAwareness", "Vaccination")  # as is a user's behavior with `state`
 
@@ -38,6 +39,8 @@ class Plan:
     """The joined `model`, and what runs have at its paths besides the fitted values."""
 
     model: Model = dataclasses.field(repr=False)
+    steps: int | None = None  # of a run with its forecast
+    renamed: dict[str, str] = dataclasses.field(default_factory=dict)  # fitted paths that moved
     before: dict[str, float] = dataclasses.field(default_factory=dict)  # unless it is fitted
     after: dict[str, float] = dataclasses.field(default_factory=dict)
     # Each has the value of a fitted path, within a lower and an upper limit.
@@ -45,6 +48,7 @@ class Plan:
 
     def values(self, fitted: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """Until the end of the data."""
+        fitted = {self.renamed.get(path, path): each for path, each in fitted.items()}
         shape = np.shape(next(iter(fitted.values())))
         found = {**fitted, **{path: np.full(shape, each) for path, each in self.before.items()}}
         for path, (source, low, high) in self.copies.items():
@@ -72,13 +76,30 @@ class _Planner:
         # Fitted values that the changes set, even if to what the model has there.
         self._set = [each for each in fitted if not place_of(each, model, self._new, changes)]
         self._numbers: dict[str, float] = {}
+        if self._is_changed("importation"):  # which may be one, and not a list
+            is_one = isinstance(model.importation, Component)
+            moved = [each for each in fitted if is_one and each.startswith("importation.")]
+            renamed = self._plan.renamed = {each: each.replace(".", ".0.", 1) for each in moved}
+            self._fitted, self._set = (
+                [renamed.get(each, each) for each in own] for own in (fitted, self._set)
+            )
+            with only_as_notes():
+                self._old, self._new = (
+                    each.replace({"importation": _listed(each.importation)})
+                    for each in (self._old, self._new)
+                )
+
+    def _is_changed(self, name: str) -> bool:
+        return any(f"{path}.".startswith(f"{name}.") for path in self._changes)
 
     def plan(self) -> Plan:
         lists, new = {}, self._new._settings()
         for name, old in self._old._settings().items():
+            if not self._is_changed(name):
+                continue
             if name in _TIMED:
                 lists[name] = self._joined(name, _listed(old), _listed(new[name]))
-            elif any(f"{path}.".startswith(f"{name}.") for path in self._changes):
+            else:
                 for path in self._differences(name, old, new[name]):
                     self._switch(path, path)
         with only_as_notes():
@@ -166,10 +187,14 @@ class _Planner:
                 added[at] = path
         for at, source in added.items():
             path = f"{name}.{len(joined)}"
-            joined.append(self._within(news[at], path, source, self._step, None))
+            new, start = news[at], self._step
+            if source and name == "importation" and new.count is not None:  # it keeps its rhythm
+                every = new._steps("every", self._old.step_seconds)
+                start += (self._period(new)[0] - start) % every
+            joined.append(self._within(new, path, source, start, None))
         return joined
 
-    def _period(self, part: Any) -> list[float]:
+    def _period(self, part: Any) -> list[Any]:
         start, stop = part.period(self._old.step_seconds)
         return [start, math.inf if stop is None else stop]
 

@@ -42,8 +42,7 @@ class Continuations:
         assert population.origin is not None
         self.problem, self.plan, self.origin, self.seed = problem, plan, population.origin, seed
         self.scores, self.weights = population.accepted.scores, population.weights
-        steps = problem.steps + ahead * problem.every
-        self.request = Request(self.origin.seed, steps, every=problem.every)
+        self.request = Request(self.origin.seed, plan.steps, every=problem.every)
         target = target_of(problem, population.tolerance * _ROUNDING, ahead)
         self.target = dataclasses.replace(target, pause=problem.steps)
 
@@ -164,6 +163,7 @@ def forecast(
     size = 40.0 * runs * len(problem.counts) * (problem.intervals + ahead)
     memory.require(size, f"{runs:,} runs of a forecast", "ask for fewer runs, or a shorter horizon")
     plan = plan_of(data.model, changes, list(data.model_values), problem.steps)
+    plan.steps = problem.steps + ahead * problem.every
     study = forecasts.study_of(
         data, seed, {path: show(each) for path, each in (changes or {}).items()}
     )

@@ -60,13 +60,13 @@ def check_problem(
     priors, doubts = _check_priors(model, priors, observed, is_plain)
     medians = {path: each.values(0.0).item() for path, each in priors.items()}
     typical = with_values(model, {k: v for k, v in medians.items() if not is_about_counting(k)})
+    kinds = dict(pair for each in typical.behaviors for pair in getattr(each, "_variables", ()))
     for name, each in observed.items():
         with paths.locating_errors("" if is_plain else f"{OBSERVATIONS}.{name}", each._settings()):
-            if each.measure in recording.variables(typical):
+            if kinds.get(each.measure, bool) is not bool:
                 raise InputError(
-                    f"measure={each.measure!r} is the mean of a variable, and a fit compares "
-                    "counts; its behavior's parameters can be fitted to a count such as "
-                    '"infections"'
+                    f"measure={each.measure!r} is the mean of a number, and a fit compares counts; "
+                    "give the behavior a variable that is True for the people to count"
                 )
             checks.choice("measure", each.measure, recording.series_columns(typical)[2:])
             if each.reporting == 0 and f"{OBSERVATIONS}.{name}.{REPORTING}" not in priors:

@@ -88,7 +88,7 @@ class Proposals:
         self, problem: Problem, plan: Plan, mixture: Mixture, seed: int, tolerance: float
     ) -> None:
         self.problem, self.plan, self.mixture = problem, plan, mixture
-        self.request = Request(seed, problem.steps, every=problem.every)
+        self.request = Request(seed, plan.steps or problem.steps, every=problem.every)
         self.target = target_of(problem, tolerance)
 
     def ranges(self) -> Mapping[str, tuple[float, float]]:
@@ -113,7 +113,7 @@ class ProposalRequest:
 
     def __post_init__(self, given: Proposals) -> None:
         self.proposals = given
-        text = repr((given.request.seed, given.target.tolerance, given.problem))
+        text = repr((given.request.seed, given.target.tolerance, given.problem, given.plan))
         # Rounded, since the last digit depends on the processor, and a fit may resume on another.
         arrays = b"".join(np.asarray(each, np.float32).tobytes() for each in given.mixture)
         self.digest = hashlib.sha256(text.encode() + arrays).hexdigest()
