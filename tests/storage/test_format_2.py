@@ -29,3 +29,14 @@ def test_a_sample_has_its_models_and_tables(name):
     assert people[["age", "risk", "offspring"]].values.tolist() == [
         [30, -1, 1], [7, 1, 0], [8, 0, -1], [9, 0, -1]
     ]  # fmt: skip
+
+
+def test_names_that_later_features_use_stay_the_users_own(tmp_path):
+    """Version 0.2.0 saved it, with `Screening`, before such models counted their tests."""
+    ew.load(SAMPLES / "screening").save(tmp_path)
+    for result in map(ew.load, (SAMPLES / "screening", tmp_path)):
+        stages = ["date", "imported", "doses", "new_doses"]
+        assert result.series[stages].sum().tolist() == [88, 141, 302, 485]
+        assert result.outcomes["detections"].tolist() == [0] * 6 + [1, 1, 1, 2, 2, 1]
+        precaution = result.models["b"].behaviors[-1]
+        assert (precaution.keywords, precaution.layers) == ((("layers", 2.0),), None)
