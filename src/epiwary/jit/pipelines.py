@@ -7,6 +7,7 @@ that never runs. Here a helper is only translated to LLVM's IR, and is optimized
 `compiling.py` does without them if `check` fails, which doubles the wait and changes no result.
 """
 
+import functools
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple
 
@@ -19,8 +20,10 @@ from numba.extending import register_jitable
 
 from epiwary.jit.references import Reference, by_reference
 
-# Two slow passes, for what helpers never contain: closures, comprehensions and array expressions.
-_UNUSED_PASSES = {"inline_closure_likes", "nopython_rewrites"}
+# For what helpers never contain: closures, comprehensions, array expressions and `with`.
+_UNUSED_PASSES = {"inline_closure_likes", "nopython_rewrites", "with_lifting"}
+# This one marks where each variable is last used, which only counting references needs.
+_UNUSED_PASSES |= {"ir_legalization"}
 
 
 class _Library(codegen.JITCodeLibrary):
@@ -65,11 +68,20 @@ class _LargeLibrary(_Library):
         builder.getModulePassManager().run(self._final_module, builder)
 
 
+def _run_pass(manager: Any, _: int, one: Any, state: Any) -> None:
+    """Numba would first describe the types of all arguments, for an event that nobody hears."""
+    one.analysis = manager._analysis
+    one.run_initialization(state)
+    one.run_pass(state)
+    one.run_finalizer(state)
+
+
 class _Compiler(compiler.Compiler):
     def define_pipelines(self) -> list[Any]:
         (manager,) = super().define_pipelines()
         manager.passes = [each for each in manager.passes if each[0].name() not in _UNUSED_PASSES]
         manager.finalize()
+        manager._runPass = functools.partial(_run_pass, manager)
         return [manager]
 
 
@@ -80,7 +92,8 @@ def _parameter_type(kind: Any, inlined: bool) -> Any:
     if is_copied and not any(isinstance(each, types.BaseNamedTuple) for each in kind.target):
         return kind.target
     # As in Numba's arithmetic. Each other type would be another variant to compile.
-    return types.int64 if kind in (types.int16, types.int32) else kind
+    # LLVM still sees that an unsigned index is not negative.
+    return types.int64 if kind in (types.int16, types.int32, types.uint32) else kind
 
 
 class HelperCompiler(_Compiler):

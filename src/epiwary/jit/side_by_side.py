@@ -7,6 +7,7 @@ again. If a process fails, its kernel is compiled where it is first called, as a
 
 import collections
 import contextlib
+import gc
 import importlib
 import pickle
 import subprocess
@@ -23,6 +24,7 @@ _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as own; o
 def serve() -> None:
     """Compile each variant that arrives on standard input, and send its name and its code."""
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
+    gc.disable()  # collecting after each kernel would take half a second
     with contextlib.suppress(EOFError):
         while True:
             modules, variant = pickle.load(sys.stdin.buffer)

@@ -24,6 +24,7 @@ from epiwary.engine.core.behaviors.reaction_state import (
 from epiwary.engine.core.state import BehaviorState, State, mark_for_reset
 from epiwary.jit.compiling import Record, helper, int64, rare_helper
 from epiwary.jit.randomness import uniform
+from epiwary.jit.references import by_reference
 from epiwary.jit.searching import first_above
 
 FIELDS = {
@@ -64,7 +65,7 @@ def _bins(period: int, start: int, stop: int) -> np.uint64:
 def _list_partners(
     pairs: PairIndex,
     absences: np.ndarray,
-    behaviors: BehaviorState,
+    behaviors_tuple: BehaviorState,
     row: Record,
     run: Record,
     parameters: Record,
@@ -72,6 +73,7 @@ def _list_partners(
     found: np.ndarray,
 ) -> int:
     """List those who had enough contacts with this person in the window, and count them."""
+    behaviors = by_reference(behaviors_tuple)  # so that its helpers are not compiled twice
     own, offset, first_pair = absences[person], run.offset, pairs.start[person]
     period, reduces = parameters.period, parameters.reduces
     start, stop = first_present(own, max(run.step - row.window, 0)), run.step
