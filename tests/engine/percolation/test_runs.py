@@ -135,7 +135,7 @@ def equations_15_to_17(draws, strengths, infection, layer):
 def information_in(model, run):
     generators = functools.partial(randomness.numpy_generator, 1, run)
     network = realization.network_of(model.network, generators)
-    for start, other, weight in realization.layers_of(
+    for start, other, weight in realization.information_of(
         behavior_table.behavior_table(model).setup, network, generators
     ):
         pairs = list(zip(other, np.ones(len(other)) if weight is None else weight, strict=True))
