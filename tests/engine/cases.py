@@ -19,7 +19,7 @@ class Case(NamedTuple):
 
     @property
     def samplers(self):
-        return list(dict.fromkeys([self.sampler, general_sampler(self.model)]))
+        return list(dict.fromkeys([self.sampler, general_sampler(self.model), "layered"]))
 
 
 CASES = {}

@@ -2,9 +2,8 @@
 
 import warnings
 
-import numpy as np
 from engine.cases import fixed
-from support.agreement import assert_engine_is_exact, from_engine, from_reference, samplers
+from support.agreement import assert_engine_is_exact, assert_same_run
 from support.tiny import PERSON_0, attributes, record, static
 
 import epiwary as ew
@@ -47,13 +46,7 @@ def only_run(network, disease, *behaviors, initial=PERSON_0, steps=None):
     in the reference. Lists have each person's `attack_rate` and `absence`, and the last column of
     the curve: `aware` if there is one, or else `absent`."""
     model = model_of(network, disease, *behaviors, initial=initial)
-    plain = from_reference(model, 1, steps=steps, by="number")
-    for sampler in samplers(model, steps=steps):
-        # The later runs of a batch begin with what the earlier ones have left in memory.
-        found = from_engine(model, sampler, 3, steps=steps, by="number")
-        assert found.names == plain.names
-        np.testing.assert_array_equal(found.curves, plain.curves.repeat(3, 0), err_msg=sampler)
-        np.testing.assert_allclose(found.outcomes, plain.outcomes.repeat(3, 0), err_msg=sampler)
+    plain = assert_same_run(model, steps=steps, by="number")
     outcome = dict(zip(plain.names, plain.outcomes[0].tolist(), strict=True))
     lists = {
         title: [outcome.get(f"{name} of {person}") for person in range(network.n)]

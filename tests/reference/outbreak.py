@@ -49,16 +49,19 @@ class Outbreak:
 
     def run(self, recorders, max_attack_rate):
         curve, enough = [], math.inf if max_attack_rate is None else max_attack_rate
+        end = math.inf  # of a run without `steps`, whose counts may go on to show a return
         while True:
             t = len(curve)
             curve.append(recorders.row(t, self.names, self.entered, self.reactions))
+            if recorders.steps is None and self.is_settled(t):
+                end = min(end, t)
             if (
                 len(ever_infected(self.transmissions)) / len(self.names) >= enough
                 or t == recorders.steps
                 or self.network.ends(self.at + t)
-                or (recorders.steps is None and self.is_settled(t))
+                or (t >= end and not self.reactions.returns(t))
             ):
-                at_the_end = recorders.at_the_end(t, self.at, self.reactions)
+                at_the_end = recorders.at_the_end(min(t, end), self.at, self.reactions)
                 at_the_end |= self.own.outcomes(recorders.steps)
                 return recorders.run(curve, self.transmissions, at_the_end)
             self.step(t)

@@ -56,13 +56,16 @@ class Reactions:
         return visible.union(*self.informed.values())
 
     def is_pending(self, t, visible):
-        """Whether a test or a detection lies ahead, or the counts have yet to show a return."""
+        """Whether a test or a detection lies ahead, or a step of absence."""
         tests_symptoms = any(rule.kind is ew.SymptomTesting for rule in self.rules)
         return (
             (tests_symptoms and bool(visible - self.still_visible))
             or any(step >= t for step, _ in self.results)
-            or any(each.first < each.back >= t for each in self.absences)
+            or any(each.first < each.back > t for each in self.absences)
         )
+
+    def returns(self, t):
+        return any(each.first < each.back == t for each in self.absences)
 
     def begin_step(self, now, at):
         """`at` is the step of the timeline at which the run started."""

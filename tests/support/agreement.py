@@ -45,7 +45,7 @@ def simulator(model, sampler=None, *, seed=1, **options):
     """The engine for a model on that sampler, or on the one that it chooses."""
     from epiwary.engine.simulator import Simulator
 
-    general = sampler in ("general", "activity_general")
+    general = sampler in ("general", "activity_general", "layered") and sampler
     blocks = str(sampler).startswith("bit_parallel")
     made = Simulator(
         model, request(model, seed=seed, **options), general=general, bit_parallel=blocks
@@ -307,8 +307,10 @@ def assert_exact(found, truth, title=""):
 
 
 def samplers(model, **options):
-    """The sampler that the engine chooses for a model, and the general one."""
-    return list(dict.fromkeys([simulator(model, **options).sampler, general_sampler(model)]))
+    """The sampler that the engine chooses for a model, and the more general ones."""
+    chosen = simulator(model, **options).sampler
+    others = [] if chosen == "layered" else [general_sampler(model), "layered"]
+    return list(dict.fromkeys([chosen, *others]))
 
 
 def assert_engine_is_exact(model, runs=5000, **options):
@@ -317,6 +319,23 @@ def assert_engine_is_exact(model, runs=5000, **options):
     for sampler in samplers(model, **options):
         assert_exact(from_engine(model, sampler, runs, **options), truth, f"{sampler}, {model}")
     return truth
+
+
+def assert_same_run(model, **options):
+    """A model that leaves nothing to chance but the sources and layers of infections has the same
+    run on each sampler as in the reference. Gives that run."""
+    plain = from_reference(model, 1, **options)
+    for sampler in samplers(model, **options):
+        # The later runs of a batch begin with what the earlier ones have left in memory.
+        found = from_engine(model, sampler, 3, **options)
+        assert found.names == plain.names
+        np.testing.assert_array_equal(found.curves, plain.curves.repeat(3, 0), err_msg=sampler)
+        for name, values, (value,) in zip(
+            plain.names, found.outcomes.T, plain.outcomes.T, strict=True
+        ):
+            if not name.startswith("infections_"):
+                np.testing.assert_allclose(values, value, err_msg=f"{sampler}: {name}")
+    return plain
 
 
 def assert_mean(values, expected, error=0.0, title=""):

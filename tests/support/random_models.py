@@ -25,25 +25,28 @@ def watchful(seen):
     return 1.0 - (now != before) * (seen.past_prevalence < 0.45)
 
 
-def random_model(seed, n, steps, *, small=False, certain=False):
+def random_model(seed, n, steps, *, burns_out=False, **options):
     """A model of up to `n` people, in which the disease spreads within so many `steps`.
 
     A `small` model can be enumerated. A `certain` one leaves nothing to chance but the source and
-    the layer of an infection.
+    the layer of an infection. One that `burns_out` needs no `steps`. `kinds` names the methods
+    of `Maker` that may make its layers.
     """
     for attempt in itertools.count():
-        model = Maker(f"{seed} {attempt}", n, steps, small, certain).model()
-        runs = reference.simulate(model, 1 if certain else 4, seed=seed, steps=steps)
+        model = Maker(f"{seed} {attempt}", n, steps, **options).model()
+        if burns_out and (model.disease.graph.reinfects or isinstance(model.disease, ew.SI)):
+            continue
+        runs = reference.simulate(model, 1 if n > 10 else 4, seed=seed, steps=steps)
         if np.mean([run.outcome["infections"] for run in runs]) >= n / 4:
             return model
 
 
 class Maker(Random):
-    def __init__(self, seed, n, steps, small=False, certain=False):
+    def __init__(self, seed, n, steps, *, small=False, certain=False, kinds=None):
         super().__init__(seed)
         self.n, self.steps, self.small, self.certain = n, steps, small, certain
         self.hours = self.pick(24, 24, 12, 8)  # in a step
-        self.has_adopters = False
+        self.kinds, self.has_adopters = kinds, False
 
     def pick(self, *values):
         return self.choice(values)
@@ -127,6 +130,7 @@ class Maker(Random):
         kinds = [self.static, self.record, self.record, self.groups_of_people, self.mixing]
         if not self.certain:
             kinds += [self.activity, *[self.generated] * (not self.small)]
+        kinds = [getattr(self, name) for name in self.kinds] if self.kinds else kinds
         count = self.pick(0, 1, 2, 2, 2, 3) if self.small else self.pick(0, 1, 2, 3, 3, 4)
         chosen = self.sample(kinds, count) if self.small else self.choices(kinds, k=count)
         self.parts = {f"layer{k}": make() for k, make in enumerate(chosen)}
@@ -343,7 +347,11 @@ class Maker(Random):
         return ew.ActivityReduction(self.chance(), self.pick(0, 0.3), **self.common(sets=2))
 
     def bubbles(self):
-        common = self.common(layers=False, sets=2)
+        common = self.common(sets=2)
+        if "layers" in common:
+            common["layers"] += [
+                x for x in self.layers if getattr(self.parts[x], "communities", 0)
+            ][:1]
         return ew.SocialBubbles(self.pick(0, 0.9), self.pick(0.1, 1), **common)
 
     def spreading(self):
