@@ -89,6 +89,10 @@ def moinet(memory):
 def static(disease, *behaviors):
     return ew.Model(links(), disease(0.05, 0.2), behaviors=behaviors, initial=ONE_PERCENT)
 
+def small_world():
+    network, disease = ew.SmallWorld(1e5, 5, 0.05).build(1), ew.SEIR(0.039, 0.25, 1 / 7)
+    return ew.Model(network, disease, initial=ew.Initial(count=100))
+
 def percolation():
     model = ew.Model(ew.RandomLinks(1e4, 3).build(1), ew.SIS(0.2, 1, immediate_reinfection=True))
     options = dict(method="percolation", steps=1000, runs=4, seed=1, workers=1, progress=False)
@@ -129,6 +133,7 @@ WORK = {
     "Activity-driven SIS with awareness": "calls(moinet(False), 1, steps=2000)",
     "Activity-driven SIS with memory": "calls(moinet(True), 1, steps=2000)",
     "Static SIR": "calls(static(ew.SIR), 10)",
+    "Static SEIR, calls of one run": "calls(small_world(), 1, count=50, steps=100)",
     "Static SIS": "calls(static(ew.SIS), 2, steps=200)",
     "Static SIS with RiskPerception": "calls(static(ew.SIS, ew.RiskPerception(2)), 2, steps=200)",
     "Static SIS with FadingAwareness": (

@@ -5,12 +5,13 @@ from pathlib import Path
 import pytest
 
 from epiwary.engine.bit_parallel import choice
+from epiwary.engine.program import sampler_choice
 from epiwary.engine.simulator import Simulator
 from epiwary.execution import precompiling
 from epiwary.jit import kernel_cache
 
 COMMON = {"event_driven", "dense", "activity_event_driven", "activity_general", *choice.SAMPLERS}
-COMMON |= {"active_links"}
+COMMON |= {"active_links", "layered", "reaction_part", "sampler_part"}
 
 
 @pytest.fixture
@@ -21,7 +22,7 @@ def samplers(monkeypatch):
     def note(self, first, count):
         single = count if self.block_sampler is None else self.blocks.single_runs
         if first < single:
-            noted.add(self.sampler)
+            noted.update([self.sampler, *self._program.parts])
         if first + count > single:
             noted.add(self.block_sampler)
 
@@ -40,7 +41,8 @@ def test_the_common_kernels_are_those_of_each_tuned_sampler(epiwary, samplers):
 
 def test_all_kernels_are_those_of_every_sampler(epiwary, samplers):
     assert epiwary("compile", "--all").status == 0
-    assert samplers == {*COMMON, "general", "percolation"}
+    assert samplers >= {*sampler_choice.SAMPLERS}
+    assert samplers == {*COMMON, "general", "percolation", "import_part"}
 
 
 def test_a_full_disk_is_an_error(epiwary, samplers, monkeypatch, tmp_path):

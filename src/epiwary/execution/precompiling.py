@@ -16,9 +16,12 @@ from epiwary.jit.compiling import Variant
 from epiwary.model.behaviors.protective import RiskPerception
 from epiwary.model.behaviors.reactions import SymptomTesting
 from epiwary.model.diseases.classic import SIR, SIS, BaseDisease
+from epiwary.model.importation import Importation
 from epiwary.model.model import Model
 from epiwary.networks.activity import ActivityDriven
 from epiwary.networks.generators import BarabasiAlbert, Ring
+from epiwary.networks.layers import Layers
+from epiwary.networks.mixing import Mixing
 
 _BYTES_PER_PROCESS = 1 << 30  # twice what the largest kernel takes to compile
 _PAST_SINGLE_RUNS = SINGLE_RUNS + 1
@@ -54,11 +57,16 @@ def _simulator(
     disease: BaseDisease,
     *,
     reacts: bool = False,
+    imports: bool = False,
     general: bool = False,
     runs_per_network: int = 1,
 ) -> Simulator:
-    model = Model(network, disease, behaviors=[SymptomTesting()] * reacts)
-    request = batch.request(model, seed=0, steps=2, runs_per_network=runs_per_network)
+    importation = [Importation(0.1)] * imports
+    model = Model(network, disease, behaviors=[SymptomTesting()] * reacts, importation=importation)
+    # To record individuals, the layered sampler needs one more part.
+    request = batch.request(
+        model, seed=0, steps=2, individuals=True, runs_per_network=runs_per_network
+    )
     return Simulator(model, request, general=general, bit_parallel=True)
 
 
@@ -79,18 +87,21 @@ def simulators(*, everything: bool) -> list[Simulator]:
     kinds = [
         (record, sir, False, True, True),
         (ring, sir, False, True, True),
-        (Ring(LARGE_NETWORK, 1), sir, False, True, True),
+        (Ring(LARGE_NETWORK, 1), sir, False, True, False),
         (weighted, sir, False, True, False),
         (ring, sis, False, True, False),
         (hubs, sis, False, False, False),
         (record, sir, True, False, False),
         (activity, sir, False, True, False),
         (activity, sir, True, True, False),
+        (Mixing(2, n=10), sir, False, True, True),
+        (Layers({"drawn": activity}), sir, False, False, False),
     ]
     return [_simulator(activity, sir, runs_per_network=WORD_LANES)] + [
-        _simulator(network, disease, reacts=reacts, general=general)
+        _simulator(network, disease, reacts=reacts, imports=imports, general=general)
         for network, disease, general, *is_common in kinds
         for reacts in (False, True)
+        for imports in {False, everything}
         if everything or is_common[reacts]
     ]
 
