@@ -17,8 +17,8 @@ def is_own(rule):
 class OwnBehaviors:
     """`people` has, for each own rule, each person's variables and what their last call set."""
 
-    def __init__(self, rules, network, draws, index_stages):
-        self.rules, self.network = list(filter(is_own, rules)), network
+    def __init__(self, rules, network, draws, index_stages, vaccines):
+        self.rules, self.network, self.vaccines = list(filter(is_own, rules)), network, vaccines
         self.people = {
             rule.index: [{**first, **NEUTRAL} for first in rule.first_values] for rule in self.rules
         }
@@ -64,7 +64,7 @@ class OwnBehaviors:
                 "stage": now.names[person],
                 "ill": person in now.visible,
                 "detected": person in detected,
-                "vaccinated": False,
+                "vaccinated": bool(self.vaccines.doses[person]),
                 "attributes": rule.attributes[person],
                 "person": person,
             }

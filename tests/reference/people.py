@@ -3,7 +3,7 @@
 import math
 
 import epiwary as ew
-from reference.settings import factors_of, for_each_person, in_steps, labels_of, matching
+from reference.settings import each_of, for_each_person, in_steps, labels_of, matching
 
 
 class Traits:
@@ -12,7 +12,7 @@ class Traits:
     def __init__(self, model):
         self.people = range(len(labels_of(model)))
         self.factors = [
-            [for_each_person(model, factor) for factor in factors_of(setting)]
+            [for_each_person(model, factor) for factor in each_of(setting)]
             for setting in (model.susceptibility, model.infectiousness)
         ]
 
@@ -30,15 +30,19 @@ class Traits:
         ]
 
 
-def first_in_order(people, count, order, network, draws):
-    """Ties are broken at random."""
-    if count in (0, len(people)):
-        return frozenset(people[:count])
-    if order == "random":
-        return frozenset(draws.sample(people, count))
-    rank = network.degree if order == "highest_degree" else network.activity
+def in_order(people, order, network, draws):
+    """`order` is a name, or each person's number. Ties are broken at random."""
     shuffled = draws.sample(people, len(people))
-    return frozenset(sorted(shuffled, key=rank, reverse=order != "least_active")[:count])
+    if order == "random":
+        return shuffled
+    rank = network.degree if order == "highest_degree" else network.activity
+    rank = rank if isinstance(order, str) else order.__getitem__
+    return sorted(shuffled, key=rank, reverse=order != "least_active")
+
+
+def first_in_order(people, count, order, network, draws):
+    is_certain = count in (0, len(people))
+    return frozenset((people if is_certain else in_order(people, order, network, draws))[:count])
 
 
 class Seeding:
@@ -46,7 +50,7 @@ class Seeding:
         self.model, self.initial, self.people = model, model.initial, matching(model, None)
         self.candidates = matching(model, self.initial.who)
         self.named = matching(model, self.initial.people or [])
-        self.cases = len(self.named) or self.initial.count or 1
+        self.cases = len(self.named) or (1 if self.initial.count is None else self.initial.count)
         if self.initial.fraction is not None:
             self.cases = round(self.initial.fraction * len(self.candidates))
         is_share = isinstance(self.initial.immune, float)

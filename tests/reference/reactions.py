@@ -21,7 +21,8 @@ class Reactions:
         self.triggered = set()  # the indices of the rules whose trigger is on
         self.still_visible = set()  # visible in the last step, and not infected in it
         self.positive = set()  # in their present infection
-        self.results = []  # (step of the detection, person)
+        self.tests = 0  # made by Screening
+        self.results = set()  # (step of the detection, person)
         self.absences = []  # of a fixed duration
         self.closed_out = []  # absences of one step, by a Closure or an own behavior
         self.counted = defaultdict(list)  # (rule, group): steps of detections, toward a closure
@@ -75,26 +76,36 @@ class Reactions:
             self.test(rule, now, at)
         for person in self.detected(now.t):
             self.respond(now, person)
+        for rule in now.of(ew.ContactTracing):
+            self.trace(rule, now)
         self.own.begin_step(now)
         for rule in self.own.rules:
             self.closed_out += self.sent_home(rule, now, self.own.absent(rule), now.t, 1)
 
     def test(self, rule, now, at):
         if rule.kind is ew.SymptomTesting:
-            tested, probability = now.visible - self.still_visible, rule.probability
+            tested = now.visible - self.still_visible
+            chances = dict.fromkeys(self.stages, rule.probability)
         else:
-            tested, probability = self.screened(rule, now, at), rule.sensitivity
-        for person in sorted(tested - self.positive):
-            if now.adopts(rule, person) and self.draws.chance(probability):
+            tested, chances = self.screened(rule, now, at), rule.sensitivity
+            if isinstance(chances, float):
+                chances = dict.fromkeys(self.stages.infectious, chances)
+        for person in sorted(tested):
+            if not now.adopts(rule, person):
+                continue
+            self.tests += rule.kind is ew.Screening
+            if (name := now.names[person]) not in chances:
+                is_positive = self.draws.chance(1 - rule.specificity)
+            elif is_positive := person not in self.positive and self.draws.chance(chances[name]):
                 self.positive.add(person)
-                self.results.append((now.t + rule.delay, person))
+            if is_positive:
+                self.results.add((now.t + self.draws.delay(rule.delay), person))
 
     def screened(self, rule, now, at):
         since_first = at + now.t - rule.first
         if since_first < 0 or since_first % rule.every:
             return set()
-        infectious = {i for i, name in enumerate(now.names) if name in self.stages.infectious}
-        return infectious - self.absent(now.t)
+        return set(self.network.people) - self.absent(now.t)
 
     def respond(self, now, person):
         for rule in now.of(ew.Isolation):
@@ -102,19 +113,30 @@ class Reactions:
         for rule in self.rules:
             if rule.kind is ew.GroupClosure:
                 self.count_for_closure(rule, now, rule.group[person])
-        for rule in now.of(ew.ContactTracing):
-            if now.adopts(rule, person):
-                met = self.traceable(rule, now.t, person)
-                traced = [other for other in met if self.draws.chance(rule.probability)]
-                self.absences += self.sent_home(
-                    rule, now, traced, now.t + rule.delay, rule.duration
-                )
+
+    def trace(self, rule, now):
+        detected = {person for person in self.detected(now.t) if now.adopts(rule, person)}
+        traced, asked = set(), detected
+        for depth in range(rule.depth):
+            found = {
+                other
+                for person in sorted(asked)
+                for other in self.traceable(rule, now.t, person)
+                if now.adopts(rule, other) and self.draws.chance(rule.probability)
+            }
+            asked = found - traced - (detected if depth else set())
+            traced |= asked
+        for person in sorted(traced):
+            first = now.t + self.draws.delay(rule.delay)
+            self.absences += self.sent_home(rule, now, [person], first, rule.duration)
 
     def sent_home(self, rule, now, people, first, duration):
         """The absences of the adopters among these people, from layers to which they belong."""
         absences = []
         for person in people:
-            layers = {k for k in rule.layers if person in self.network.layers[k].members}
+            layers = rule.layers & {
+                each.index for each in self.network.layers if person in each.members
+            }
             if layers and now.adopts(rule, person):
                 absences.append(Absence(person, layers, first, first + duration))
         return absences

@@ -6,11 +6,11 @@ from collections import namedtuple
 
 import epiwary as ew
 from reference.reactions import TESTS
-from reference.settings import layers_of, values_of
+from reference.settings import INDEX_CASE, importations_of, layers_of, values_of
 
 # outcome: {column: value}, with a group's as "column of value". curve: a row of `Recorders.columns`
 # for steps 0, 1, … up to `duration` or the last change. transmissions: (step, source, target,
-# layer), where index cases have the source and the layer -1.
+# layer), where the source may be INDEX_CASE or OUTSIDE, with NO_LAYER.
 Run = namedtuple("Run", "outcome curve transmissions")
 
 
@@ -20,9 +20,9 @@ def ever_infected(transmissions):
 
 def generations(transmissions):
     """For each transmission, the step of its source's infection; None for an index case's first."""
-    passed_on, found = sorted(row[:3] for row in transmissions if row[1] >= 0), []
-    for step, source, _ in passed_on:
-        earlier = [then for then, _, target in passed_on if target == source and then < step]
+    infections, found = sorted(row[:3] for row in transmissions if row[1] != INDEX_CASE), []
+    for step, source, _ in (row for row in infections if row[1] >= 0):
+        earlier = [then for then, _, target in infections if target == source and then < step]
         found.append((step, earlier[-1] if earlier else None))
     return found
 
@@ -38,8 +38,15 @@ class Recorders:
         self.has_days = model.step_seconds is not None and isinstance(
             model.network, ew.ContactNetwork | ew.Layers
         )
-        # The columns that count the events of a step.
-        self.flows = [*(f"new_{name}" for name in stages.counted), *["detections"] * self.tests]
+        rounds = [each.rounds for each in importations_of(model)]
+        self.last_import = max((each[-1] for each in rounds if each), default=-1)
+        # The columns that count the events of a step; and those of them that are outcomes too.
+        self.totals = [
+            *["detections"] * self.tests,
+            *["imported"] * bool(rounds),
+            *["doses"] * (ew.Vaccination in self.kinds),
+        ]
+        self.flows = [*(f"new_{name}" for name in stages.counted), *self.totals]
         self.columns = [
             *stages.columns,
             *self.flows,
@@ -52,11 +59,10 @@ class Recorders:
             for group in sorted(set(values) - {None})
         }
 
-    def row(self, t, names, entered, reactions):
+    def row(self, t, names, entered, events, reactions):
         """The counts at the start of step t, and the events and absences of the step before."""
         row = self.stages.counts(names) + tuple(map(entered.count, self.stages.counted))
-        if self.tests:
-            row += (len(reactions.detected(t - 1)),)
+        row += tuple(map({**events, "detections": len(reactions.detected(t - 1))}.get, self.totals))
         if self.absences:
             row += (len(reactions.absent(t - 1)),)
         if ew.SpreadingAwareness in self.kinds:
@@ -68,6 +74,8 @@ class Recorders:
         found = {"start_step": at} if self.individuals else {}
         if ew.GroupClosure in self.kinds:
             found["closures"] = reactions.closures
+        if ew.Screening in self.kinds:
+            found["tests"] = reactions.tests
         if not self.absences:
             return found
         layers = reactions.network.layers
@@ -89,16 +97,15 @@ class Recorders:
     def total(self, row, names):
         return sum(count for name, count in zip(self.columns, row, strict=True) if name in names)
 
-    def duration(self, curve):
-        extinct = (t for t, row in enumerate(curve) if not self.total(row, self.stages.active))
-        return next(extinct, len(curve) - 1)
+    def is_extinct(self, curve, t):
+        return t > self.last_import and not self.total(curve[t], self.stages.active)
 
     def trimmed(self, curve):
         """Without the last steps, if they follow extinction and nothing happens in them."""
         last = len(curve) - 1
         while (
             last > 0
-            and not self.total(curve[last], self.stages.active)
+            and self.is_extinct(curve, last - 1)
             and all(
                 now == (0 if name in self.flows else before)
                 for name, before, now in zip(self.columns, *curve[last - 1 : last + 1], strict=True)
@@ -110,13 +117,13 @@ class Recorders:
     def run(self, curve, transmissions, at_the_end=()):
         n, steps, curve = self.n, self.steps, self.trimmed(curve)
         ill = [self.total(row, self.stages.infectious) for row in curve]
-        extinct = self.total(curve[-1], self.stages.active) == 0
-        duration = self.duration(curve) if extinct else len(curve) - 1
+        extinct = self.is_extinct(curve, last := len(curve) - 1)
+        duration = next((t for t in range(last) if self.is_extinct(curve, t)), last)
         steady = math.nan
         if steps is not None and (extinct or duration == steps):
             steady = sum(ill[steps // 2 + 1 :]) / (steps - steps // 2) / n
         infected = ever_infected(transmissions)
-        index_cases = ever_infected(row for row in transmissions if row[1] < 0)
+        index_cases = ever_infected(row for row in transmissions if row[1] == INDEX_CASE)
         outcome = {
             "attack_rate": len(infected) / n,
             "infections": len(transmissions) - len(index_cases),
@@ -132,11 +139,12 @@ class Recorders:
         for name in self.stages.counted:
             outcome[f"total_{name}"] = sum(self.total(row, [f"new_{name}"]) for row in curve)
             outcome[f"peak_{name}"] = max(self.total(row, [name]) for row in curve)
-        if self.tests:
-            outcome["detections"] = sum(self.total(row, ["detections"]) for row in curve)
+        for name in self.totals:
+            outcome[name] = sum(self.total(row, [name]) for row in curve)
         if self.individuals:
             times = [t - since for t, since in generations(transmissions) if since is not None]
-            outcome["index_offspring"] = (outcome["infections"] - len(times)) / len(index_cases)
+            offspring = sum(since is None for _, since in generations(transmissions))
+            outcome["index_offspring"] = offspring / len(index_cases) if index_cases else math.nan
             outcome["generation_time"] = statistics.fmean(times) if times else math.nan
         for suffix, people in self.groups.items():
             others = set(people) - index_cases

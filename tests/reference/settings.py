@@ -5,6 +5,7 @@ import datetime
 import itertools
 import math
 import re
+import sys
 from collections import namedtuple
 from collections.abc import Mapping
 from types import SimpleNamespace
@@ -17,6 +18,8 @@ from epiwary.common import durations
 
 DAY = 86_400
 LENGTHS = ("start", "stop", "window", "delay", "every", "first", "duration", "within")
+INDEX_CASE, OUTSIDE = -1, -2  # in place of a source
+NO_LAYER = -1  # that of an infection from outside
 date_of = datetime.date.fromisoformat
 
 # The argument of a user's own precaution.
@@ -32,7 +35,7 @@ def labels_of(model):
 
 
 def in_steps(length, model):
-    if length is None or isinstance(length, int):
+    if length is None or isinstance(length, int | ew.Duration):
         return length
     if re.fullmatch(r"\d+-\d+-\d+", length):
         day_of, at = calendar_of(model), first_step(model)
@@ -109,8 +112,8 @@ def people_of(mixing, model):
     return [person for person, label in enumerate(labels) if n is None or label in range(n)]
 
 
-def factors_of(setting):
-    """The factors in a model's `susceptibility` or `infectiousness`."""
+def each_of(setting):
+    """The parts of a setting that may be a list."""
     return list(setting) if isinstance(setting, list | tuple) else [setting]
 
 
@@ -136,18 +139,32 @@ def per_step(per, model):
     return 1 / durations.in_steps("per", per, model.step_seconds)
 
 
+def settings_of(part, model):
+    settings = {each.name: getattr(part, each.name) for each in dataclasses.fields(part)}
+    settings |= {name: in_steps(settings[name], model) for name in LENGTHS if name in settings}
+    return SimpleNamespace(**settings | {"who": matching(model, part.who)})
+
+
+def importations_of(model):
+    """Each importation's settings, with the steps in which it acts as `rounds`."""
+    found = [settings_of(each, model) for each in each_of(model.importation or [])]
+    for each in found:
+        stop = sys.maxsize if each.stop is None else each.stop
+        each.rounds = range(each.start, stop, 1 if each.count is None else each.every)
+    return found
+
+
 def rules_of(model):
     """Each behavior's settings."""
     rules, names = [], [layer.name for layer in layers_of(model)]
     for index, behavior in enumerate(model.behaviors):
-        settings = {
-            each.name: getattr(behavior, each.name) for each in dataclasses.fields(behavior)
-        }
-        settings |= {name: in_steps(settings[name], model) for name in LENGTHS if name in settings}
-        for name in "layers", "through":
-            settings[name] = frozenset(map(names.index, settings.get(name) or names))
-        rule = SimpleNamespace(**settings, index=index, kind=type(behavior))
-        rule.who = matching(model, behavior.who)
+        rule = settings_of(behavior, model)
+        rule.index, rule.kind = index, type(behavior)
+        rule.through = set(map(names.index, getattr(rule, "through", None) or names))
+        layers = getattr(rule, "layers", None)
+        rule.layers = set(map(names.index, layers) if layers else [*range(len(names)), NO_LAYER])
+        if rule.kind is ew.Vaccination and rule.order in getattr(model.attributes, "columns", []):
+            rule.order = [-math.inf if x is None else x for x in values_of(model, rule.order)]
         if rule.kind is ew.GroupClosure:
             rule.group = values_of(model, behavior.by)
         if rule.when:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import reference
 from reference.recorders import Recorders
+from reference.settings import INDEX_CASE
 from reference.stages import Stages
 from scipy import stats
 from support import exact
@@ -134,7 +135,7 @@ def from_list(model, runs):
         curves[number, : len(run.curve)] = run.curve
     rows = [(number, *row) for number, run in enumerate(runs) for row in run.transmissions]
     outcomes = np.array([[run.outcome[name] for name in names] for run in runs], float)
-    rows = np.array(rows)[:, : 4 + isinstance(model.network, ew.Layers)]
+    rows = np.array(rows, int).reshape(-1, 5)[:, : 4 + isinstance(model.network, ew.Layers)]
     return Runs(outcomes, curves, rows, names, len(Stages(model).columns))
 
 
@@ -161,7 +162,7 @@ def measures(runs, steps):
     """{name: run × item} of whole numbers that describe the first `steps` steps of each run."""
     count, n = len(runs.outcomes), int(runs.curves[0, 0, : runs.stages].sum())
     run, step, source, target, *layer = runs.transmissions.T
-    step = np.where(source < 0, 0, np.minimum(step + 1, steps))
+    step = np.where(source == INDEX_CASE, 0, np.minimum(step + 1, steps))
 
     def occurrences(item, items):
         return np.bincount(run * items + item, minlength=count * items).reshape(count, items)
@@ -169,7 +170,11 @@ def measures(runs, steps):
     curves = np.zeros((count, steps + 1, runs.curves.shape[2]), np.int64)
     curves[:, : runs.curves.shape[1]] = runs.curves[:, : steps + 1]
     scales = [n, 1, 1, 1, n, 1, 4 * n] + [
-        1 if name.startswith(("infections_", "total_", "peak_", "detections")) else n
+        1
+        if name.startswith(
+            ("infections_", "total_", "peak_", "detections", "imported", "doses", "tests")
+        )
+        else n
         for name in runs.names[len(OUTCOME.names) :]
     ]
     whole = np.nan_to_num(runs.outcomes * scales + 1.001).astype(np.int64)
@@ -178,8 +183,10 @@ def measures(runs, steps):
         **{f"column {k} of the curve, by step": curves[:, :, k] for k in range(curves.shape[2])},
         "infections by step": occurrences(step, steps + 1),
         "infections by target": occurrences(target, n),
-        "infections by source + 1": occurrences(source + 1, n + 1),
-        "infections by n·(source + 1) + target": occurrences((source + 1) * n + target, n * n + n),
+        "infections by source + 2": occurrences(source + 2, n + 2),
+        "infections by n·(source + 2) + target": occurrences(
+            (source + 2) * n + target, n * (n + 2)
+        ),
     }
     for place in range(sum(name.startswith("infections_") for name in runs.names)):
         for title, item, items in (

@@ -25,6 +25,16 @@ def watchful(seen):
     return 1.0 - (now != before) * (seen.past_prevalence < 0.45)
 
 
+@ew.behavior(state={"mood": 0}, every=2)
+def moody(me, others, world, rng):
+    me.mood += 1 + me.detected + 2 * me.vaccinated + (world.entered["susceptible"] > 0)
+    for other in others:
+        me.mood += other.ill + 2 * other.vaccinated + (other.weight > 1.1)
+    me.mood %= 7
+    me.absent = me.mood == 0
+    me.susceptibility, me.infectiousness = 2.0 * (me.mood != 2), 3.0 * (me.mood != 4)
+
+
 def random_model(seed, n, steps, *, burns_out=False, **options):
     """A model of up to `n` people, in which the disease spreads within so many `steps`.
 
@@ -34,7 +44,10 @@ def random_model(seed, n, steps, *, burns_out=False, **options):
     """
     for attempt in itertools.count():
         model = Maker(f"{seed} {attempt}", n, steps, **options).model()
-        if burns_out and (model.disease.graph.reinfects or isinstance(model.disease, ew.SI)):
+        lasts = model.disease.graph.reinfects or isinstance(model.disease, ew.SI)
+        lasts |= any(each.stop is None for each in model.importation or ())
+        lasts |= any(getattr(each, "specificity", 1) < 1 for each in model.behaviors)
+        if burns_out and (lasts or any(hasattr(each, "state") for each in model.behaviors)):
             continue
         runs = reference.simulate(model, 1 if n > 10 else 4, seed=seed, steps=steps)
         if np.mean([run.outcome["infections"] for run in runs]) >= n / 4:
@@ -78,6 +91,7 @@ class Maker(Random):
             plain = ew.Model(network, ew.SI(0), attributes=people, step=f"{self.hours}h")
             self.people = plain.network.labels.tolist()
             self.groups = plain.attributes["group"].dropna().tolist()
+            self.imports = self.random() < 0.35
             self.initial = self.start()
             self.date = None
             if isinstance(self.initial.at, int) and self.random() < 0.4:
@@ -90,6 +104,9 @@ class Maker(Random):
                     "initial": self.initial,
                     "susceptibility": self.personal(),
                     "infectiousness": self.personal(),
+                    "importation": [
+                        self.importation() for _ in range(self.imports * self.pick(1, 1, 2))
+                    ],
                     "start_date": self.date and self.date.date(),
                 }
             )
@@ -121,6 +138,7 @@ class Maker(Random):
         if self.certain:
             return ew.Initial(people=self.sample(self.people, 2), at=at)
         cases = self.pick({"people": [0]}, {"people": [0]}, {"count": 1}, {"count": 2})
+        cases = self.sometimes(0.4 * self.imports, count=0) or cases
         immune = self.sometimes(0.15 * (len(self.people) > 2), immune=1 / len(self.people))
         return ew.Initial(**cases, **immune, at=self.pick(at, at, "random", "uniform"))
 
@@ -133,6 +151,8 @@ class Maker(Random):
         kinds = [getattr(self, name) for name in self.kinds] if self.kinds else kinds
         count = self.pick(0, 1, 2, 2, 2, 3) if self.small else self.pick(0, 1, 2, 3, 3, 4)
         chosen = self.sample(kinds, count) if self.small else self.choices(kinds, k=count)
+        if not self.kinds:  # each number of activity-driven layers has a kernel of its own
+            chosen = [x for k, x in enumerate(chosen) if x != self.activity or x not in chosen[:k]]
         self.parts = {f"layer{k}": make() for k, make in enumerate(chosen)}
         self.layers = list(self.parts)
         if not chosen:
@@ -273,11 +293,13 @@ class Maker(Random):
             self.uniform,
             self.reduction,
             self.spreading,
-            self.own,
+            self.precaution,
+            *[self.vaccination] * 3,
         ]
         if any(getattr(part, "communities", None) for part in self.parts.values()):
             protective += [self.bubbles] * 3
         makers = self.choices(protective, k=self.randint(0, 2 if self.small else 3))
+        makers += [self.own_behavior] * (self.random() < 0.2 and not self.small)
         if self.random() < 0.55:
             responses = [self.isolation, self.isolation, self.tracing, self.group_closure]
             makers += self.some([self.symptom_testing, self.screening])
@@ -338,8 +360,11 @@ class Maker(Random):
     def uniform(self):
         return ew.UniformPrecaution(self.chance(), **self.common())
 
-    def own(self):
+    def precaution(self):
         return watchful(**self.common())
+
+    def own_behavior(self):
+        return moody(**self.common())
 
     def reduction(self):
         if self.certain:
@@ -360,16 +385,53 @@ class Maker(Random):
             self.chance(), self.chance(), forgetting, **self.information(), **self.common()
         )
 
+    def importation(self):
+        common = self.common(layers=False)
+        common = {name: common[name] for name in common.keys() & {"who", "start", "stop"}}
+        if self.certain:
+            common["who"] = self.sample(self.people, 2)
+            how = self.pick({"risk": 1}, {"count": 2})
+        else:
+            how = self.pick({"risk": self.pick(0.05, 0.4, 1)}, {"count": self.pick(1, 1, 2)})
+        return ew.Importation(**how, every=self.length(), **common)
+
+    def vaccination(self):
+        """It prevents only a stage that nobody is bound to enter."""
+        stages = getattr(self.illness, "stages", {}).values()
+        thens = [
+            x
+            for each in stages
+            for x in getattr(each.then, "_given", lambda: {0: each.then})().values()
+        ]
+        can_prevent = len(stages) and all(x != "hospital" and x != {"hospital": 1} for x in thens)
+        return ew.Vaccination(
+            self.pick(1, 1, 2, [self.randint(0, 3) for _ in range(self.length())]),
+            every=self.length(),
+            order="number" if self.certain else self.pick("random", "age", "home"),
+            efficacy=self.chance(),
+            leaky=self.pick(True, False),
+            prevents={"hospital": self.chance()} if can_prevent else None,
+            delay=self.length(0),
+            duration=self.pick(None, self.length()),
+            **self.common(layers=False),
+        )
+
     def delay(self):
-        return self.pick(0, self.length(0))
+        drawn = ew.Duration(self.length() + 0.5 * (not self.certain), shape=math.inf)
+        return self.pick(
+            0, 0, self.length(0), drawn if self.certain else self.pick(drawn, ew.Duration(2))
+        )
 
     def symptom_testing(self):
         return ew.SymptomTesting(self.chance(), delay=self.delay(), **self.common(layers=False))
 
     def screening(self):
+        graph = self.illness.graph
+        named = [*graph.infectious, self.choice(list(graph.nodes)[1:])]
         return ew.Screening(
             self.length(),
-            sensitivity=self.chance(),
+            sensitivity=self.pick(self.chance(), {name: self.chance() for name in named}),
+            specificity=self.pick(1, 1, 1, 0) if self.certain else self.pick(1, 0.9, 0.5),
             delay=self.delay(),
             first=self.length(0),
             **self.common(layers=False),
@@ -386,6 +448,7 @@ class Maker(Random):
             probability=self.chance(),
             delay=self.delay(),
             min_contacts=self.pick(1, 1, 2),
+            depth=self.pick(1, 2),
             **through,
             **self.common(),
         )

@@ -113,3 +113,34 @@ row(
     final_fear=0.0714,
     absence=6.105,
 )
+row("risk", {"importation": ew.Importation(0.1, every=7)}, 0.8919, 2.940, 0.702, imported=1.106)
+row(
+    "count",
+    {"importation": ew.Importation(count=1, every=7, start=3), "initial": ew.Initial(count=0)},
+    *(0.9786, 2.858, 0.789),
+    imported=3.025,
+    peak_hospital=0.708,
+)
+_VACCINE = {"delay": 1, "duration": 14, "efficacy": 0.6, "prevents": {"hospital": 0.8}}
+row(
+    "vaccination",
+    {"behaviors": [ew.Vaccination(1, every=2, order="age", **_VACCINE)]},
+    *(0.5760, 2.106, 0.185),
+)
+_SENSITIVITY = {"early": 0.5, "ill": 0.9, "silent": 0.4}
+row(
+    "screening",
+    {"behaviors": [ew.Screening(3, sensitivity=_SENSITIVITY, specificity=0.95), ew.Isolation(4)]},
+    *(0.4097, 1.350, 0.179),
+    tests=74.69,
+    detections=5.712,
+    absence=2.856,
+)
+_TRACING = {"probability": 0.7, "depth": 2, "through": ["home", "work"], "layers": OUT}
+row(
+    "tracing",
+    {"behaviors": [TESTING, ew.ContactTracing(3, 4, **_TRACING)]},
+    *(0.6187, 2.481, 0.383),
+    detections=2.355,
+    absence=3.416,
+)

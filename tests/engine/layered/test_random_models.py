@@ -19,7 +19,8 @@ def test_three_people_have_the_exact_distribution(seed):
 
 @pytest.mark.parametrize("seed", seeds(6, 300))
 def test_seven_people_have_the_references_distribution(seed):
-    model, options = random_model(seed, 7, 10), {"steps": 10, "by": "group", "individuals": True}
+    model = random_model(seed, 7, 10, kinds=None if seed < 280 else ["activity", "record"])
+    options = {"steps": 10, "by": "group", "individuals": True}
     plain = agreement.from_reference(model, 400, **options)
     found = from_engine(model, "layered", 2000, **options)
     agreement.assert_alike(tally(found, 10), tally(plain, 10), repr(model))

@@ -72,3 +72,15 @@ def hazard(length, spent):
         )[0]
 
     return 1 - outlasts(spent + 1) / outlasts(spent)
+
+
+def delays(delay, longest):
+    """The distribution of a delay's steps. Any above `longest` count as that."""
+    if not isinstance(delay, ew.Duration):
+        return {delay: 1.0}
+    found, left = {}, 1.0
+    while left > 1e-15:
+        steps = len(found) + 1
+        found[steps] = left * (1 if steps >= longest else hazard(delay, steps - 1))
+        left -= found[steps]
+    return total(found.items())

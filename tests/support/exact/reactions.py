@@ -1,16 +1,18 @@
 """Tests, detections and absence, as functions of a log of what has happened."""
 
+import functools
+import math
 from collections import Counter, namedtuple
 
-from support.exact.distributions import jointly, subsets, then, total, union
+from support.exact.distributions import delays, subsets, then, total, union
 
 import epiwary as ew
 
-# found: those who have been positive in their present infection. detections: sorted (step, person),
+# found: those who have been positive in their present infection. detections: (step, person),
 # also those to come. orders: the (rule, person, first step) of absences. closings: (rule, group,
-# step).
-Log = namedtuple("Log", "found detections orders closings")
-EMPTY = Log(frozenset(), (), frozenset(), frozenset())
+# step). tests: the number that Screening has made.
+Log = namedtuple("Log", "found detections orders closings tests")
+EMPTY = Log(*[frozenset()] * 4, 0)
 
 
 def steps_of(process, order):
@@ -18,7 +20,8 @@ def steps_of(process, order):
     index, person, first = order
     rule, layers = process.rules[index], process.contacts.layers
     steps = range(first, first + getattr(rule, "duration", 1))
-    return {(person, k, t) for k in rule.layers if person in layers[k].members for t in steps}
+    own = rule.layers.intersection(each.index for each in layers if person in each.members)
+    return {(person, k, t) for k in own for t in steps}
 
 
 def absent(process, orders, t):
@@ -33,32 +36,62 @@ def decided(now):
     orders = log.orders | {(rule.index, i, t) for rule in closed for i in now.adopters(rule)}
     away = {person for person, _ in absent(now.process, orders, t)}
 
-    def answered(results):
-        positive = [(step, person) for person, step in enumerate(results) if step is not None]
-        found = log.found | {person for _, person in positive}
-        detections = tuple(sorted([*log.detections, *positive]))
-        return responses(now, Log(found, detections, orders, log.closings))
-
-    people = range(len(now.state.people))
-    return then(jointly(result(now, person, away) for person in people), answered)
+    tests = [(rule, person) for rule in now.rules for person in tested(rule, now, away)]
+    count = log.tests + sum(rule.kind is ew.Screening for rule, _ in tests)
+    logs = {log._replace(orders=orders, tests=count): 1.0}
+    for test in tests:
+        logs = then(logs, functools.partial(result, now, *test))
+    return then(logs, functools.partial(responses, now))
 
 
-def result(now, person, away):
-    """The distribution of the step in which this step's tests lead to a detection, or None."""
-    state, negative, pairs = now.state, 1.0, []
-    for rule in now.rules if person not in state.log.found else ():
-        if rule.kind is ew.SymptomTesting:
-            chance = rule.probability * (person in now.ill - state.old_symptoms)
-        elif rule.kind is ew.Screening:
-            is_round = state.at + now.t in range(rule.first, state.at + now.t + 1, rule.every)
-            infectious = now.process.stages[state.people[person].stage].infectiousness > 0
-            chance = rule.sensitivity * (is_round and infectious and person not in away)
-        else:
-            continue
-        chance *= person in now.adopters(rule)
-        pairs.append((now.t + rule.delay, negative * chance))
-        negative *= 1 - chance
-    return total([*pairs, (None, negative)])
+def tested(rule, now, away):
+    if rule.kind is ew.SymptomTesting:
+        return now.adopters(rule) & now.ill - now.state.old_symptoms
+    moment = now.state.at + now.t
+    is_round = rule.kind is ew.Screening and moment in range(rule.first, moment + 1, rule.every)
+    return now.adopters(rule) - away if is_round else ()
+
+
+def result(now, rule, person, log):
+    """The distribution of the log after one test."""
+    name = now.state.people[person].stage
+    if rule.kind is ew.SymptomTesting:
+        chance = rule.probability
+    elif isinstance(rule.sensitivity, float):
+        chance = rule.sensitivity if now.process.stages[name].infectiousness else None
+    else:
+        chance = rule.sensitivity.get(name)
+    if chance is None:
+        chance, found = 1 - rule.specificity, log.found
+    else:
+        chance, found = chance * (person not in log.found), log.found | {person}
+    positive = [
+        (log._replace(found=found, detections=log.detections | {(step, person)}), chance * p)
+        for step, p in after_delay(rule, now).items()
+    ]
+    return total([*positive, (log, 1 - chance)])
+
+
+def after_delay(rule, now):
+    longest = (now.process.recorders.steps or math.inf) - now.t
+    return {now.t + steps: p for steps, p in delays(rule.delay, longest).items()}
+
+
+def tracing(rule, now, asked, traced, left_out, depth):
+    """The distribution of the orders of tracing, if it goes on from the people `asked`."""
+    if depth == rule.depth:
+        firsts = after_delay(rule, now).items()
+        return union({frozenset([(rule.index, i, t)]): p for t, p in firsts} for i in traced)
+    chances = Counter(
+        other
+        for person in asked
+        for other in now.adopters(rule) - traced - {person} - (left_out if depth else set())
+        if weight_between(rule, now.state.met, {person, other}) > rule.min_contacts - 1e-9
+    )
+    return then(
+        subsets({person: 1 - (1 - rule.probability) ** c for person, c in chances.items()}),
+        lambda new: tracing(rule, now, new, traced | new, left_out, depth + 1),
+    )
 
 
 def responses(now, log):
@@ -74,16 +107,8 @@ def responses(now, log):
                     closings.add((rule.index, group, t))
                     orders |= {(rule.index, i, t) for i in adopters if rule.group[i] == group}
         elif rule.kind is ew.ContactTracing:
-            chances = Counter(
-                other
-                for person in filter(adopters.__contains__, detected)
-                for other in adopters - {person}
-                if weight_between(rule, now.state.met, {person, other}) > rule.min_contacts - 1e-9
-            )
-            missed, first = 1 - rule.probability, t + rule.delay
-            traced.append(
-                subsets({(rule.index, i, first): 1 - missed**c for i, c in chances.items()})
-            )
+            cases = adopters.intersection(detected)
+            traced.append(tracing(rule, now, cases, frozenset(), cases, 0))
     return {
         log._replace(orders=all_orders, closings=frozenset(closings)): p
         for all_orders, p in union([{frozenset(orders): 1.0}, *traced]).items()
@@ -117,6 +142,7 @@ def outcomes(process, at, log, end):
     """Those of absence, for a run that began at that step of the timeline and made `end` steps."""
     recorders, layers, n = process.recorders, process.contacts.layers, process.contacts.n
     found = {"closures": len(log.closings)} if ew.GroupClosure in process.kinds else {}
+    found |= {"tests": log.tests} if ew.Screening in process.kinds else {}
     if not recorders.absences:
         return found
     away = set().union(*(process.steps_of(order) for order in log.orders if order[2] < end))

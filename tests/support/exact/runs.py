@@ -6,9 +6,18 @@ from collections import Counter, defaultdict, namedtuple
 
 import numpy as np
 from reference.recorders import Recorders
-from reference.settings import factors_of, for_each_person, labels_of, rules_of
+from reference.settings import (
+    INDEX_CASE,
+    NO_LAYER,
+    OUTSIDE,
+    each_of,
+    for_each_person,
+    importations_of,
+    labels_of,
+    rules_of,
+)
 from reference.stages import Stages
-from support.exact import reactions, starts
+from support.exact import open_population, reactions, starts
 from support.exact.behaviors import Moment, is_own, steps_remembered
 from support.exact.contacts import Contacts, listed
 from support.exact.distributions import coin, hazard, jointly, then, total
@@ -29,9 +38,10 @@ State = namedtuple(
         "met",  # the contacts of the last steps
         "aware",  # (rule, person)
         "old_symptoms",  # those who were visible in the last step, and not infected in it
+        "doses",
         "log",
     ],
-    defaults=((), (), (), frozenset(), frozenset(), reactions.EMPTY),
+    defaults=((), (), (), frozenset(), frozenset(), frozenset(), reactions.EMPTY),
 )
 
 
@@ -48,8 +58,8 @@ def enumerate_runs(model, *, max_attack_rate=None, most=math.inf, **recording):
     recorders, n = process.recorders, process.contacts.n
     going = defaultdict(dict)  # state: {(curve, transmissions): probability}
     for (state, cases), p in process.starts().items():
-        curve = (process.row(state, 0, [state.people[case].stage for case in cases]),)
-        going[state][curve, tuple((0, -1, case, -1) for case in cases)] = p
+        curve = (process.row(state, 0, [f"new_{state.people[case].stage}" for case in cases]),)
+        going[state][curve, tuple((0, INDEX_CASE, case, NO_LAYER) for case in cases)] = p
     ended, t = defaultdict(float), 0
     enough = math.inf if max_attack_rate is None else max_attack_rate
     while going:
@@ -65,8 +75,8 @@ def enumerate_runs(model, *, max_attack_rate=None, most=math.inf, **recording):
             moves = process.step(state, t) if histories else {}
             if (most := most - len(moves) * len(histories)) < 0:
                 raise TooManyRuns
-            for (after, infections, entered), q in moves.items():
-                there, row = later[after], process.row(after, t + 1, entered)
+            for (after, infections, events), q in moves.items():
+                there, row = later[after], process.row(after, t + 1, events)
                 for (curve, transmissions), p in histories.items():
                     there[(*curve, row), transmissions + infections] += p * q
         going, t = later, t + 1
@@ -74,7 +84,7 @@ def enumerate_runs(model, *, max_attack_rate=None, most=math.inf, **recording):
 
 
 def personal(model, setting):
-    factors = [for_each_person(model, factor) for factor in factors_of(setting)]
+    factors = [for_each_person(model, factor) for factor in each_of(setting)]
     return np.prod(np.array(factors, float), axis=0).tolist()  # a Gamma cannot be enumerated
 
 
@@ -94,7 +104,7 @@ class Process:
     def __init__(self, model, **recording):
         self.model, self.stages, self.contacts = model, Stages(model), Contacts(model)
         self.recorders, self.rules = Recorders(model, self.stages, **recording), rules_of(model)
-        self.kinds = {rule.kind for rule in self.rules}
+        self.kinds, self.importations = {rule.kind for rule in self.rules}, importations_of(model)
         self.susceptibility = personal(model, model.susceptibility)
         self.infectiousness = personal(model, model.infectiousness)
         self.speakers = [
@@ -126,18 +136,19 @@ class Process:
         if t == self.recorders.steps or self.contacts.has_ended(state.at + t):
             return True
         return self.recorders.steps is None and not (
-            any(
+            t <= self.recorders.last_import
+            or any(
                 self.stages[name].infectiousness or self.stages.duration[name][person]
                 for person, (name, _) in enumerate(state.people)
             )
             or reactions.is_pending(Moment(self, state, t))
         )
 
-    def row(self, state, t, entered):
+    def row(self, state, t, events):
         """The counts at the start of step t, and the events and absences of the step before."""
         stages, log = self.stages, state.log
         counts = Counter(stages.immune_column if x == "immune" else x for x, _ in state.people)
-        counts.update(f"new_{name}" for name in entered)
+        counts.update(events)
         if self.recorders.absences:
             counts["detections"] = sum(step == t - 1 for step, _ in log.detections)
             counts["absent"] = len({person for person, _ in self.absent(log.orders, t - 1)})
@@ -151,8 +162,16 @@ class Process:
         return tuple((start | reactions.outcomes(self, at, log, t)).items())
 
     def step(self, state, t):
-        """The distribution of the next state, the transmissions, and the counted stages entered."""
-        now, moves, fates = Moment(self, state, t), defaultdict(float), {}
+        """The distribution of the next state, the transmissions, and a column for each event."""
+        now = Moment(self, state, t)
+        drawn = jointly([open_population.doses(now), open_population.imported(now)])
+        if len(drawn) == 1:
+            return self.step_with(state, t, *next(iter(drawn)))
+        return then(drawn, lambda each: self.step_with(state, t, *each))
+
+    def step_with(self, state, t, doses, imported):
+        now = Moment(self, state._replace(doses=state.doses | doses), t)
+        moves, fates, events = defaultdict(float), {}, ("doses",) * len(doses)
         behavior = tuple(now.behavior(layer.index) for layer in self.contacts.layers)
         offered = self.contacts.offered(state.at + t, behavior, state.known)
         for log, p in reactions.decided(now).items():
@@ -162,16 +181,16 @@ class Process:
                 for rows, q in offered.items()
             )
             for contacts, q in taking_place.items():
-                for move, r in self.moves(now, log, contacts, fates):
-                    moves[move] += p * q * r
+                for (*move, more), r in self.moves(now, log, contacts, imported, fates):
+                    moves[*move, events + more] += p * q * r
         return moves
 
-    def moves(self, now, log, contacts, fates):
+    def moves(self, now, log, contacts, imported, fates):
         """What can follow from a step's contacts. `fates` is a cache for the step."""
         incoming, t = self.contacts.incoming(contacts), now.t
         for key in enumerate(incoming):
             if key not in fates:
-                fates[key] = self.fate(now, *key)
+                fates[key] = self.fate(now, *key, key[0] in imported)
         is_last = t + 1 == self.recorders.steps  # only what the recorders read is then kept
         state = (
             State(now.state.at, None, None, None) if is_last else self.remembering(now, contacts)
@@ -180,7 +199,8 @@ class Process:
         for fate, p in jointly(fates[key] for key in enumerate(incoming)).items():
             people = tuple(person for person, _, _ in fate)
             infections = tuple((t, hit[0], i, hit[1]) for i, (_, hit, _) in enumerate(fate) if hit)
-            entered = tuple(person.stage for person, _, counts in fate if counts)
+            events = tuple(f"new_{person.stage}" for person, _, counts in fate if counts)
+            events += ("imported",) * sum(row[1] == OUTSIDE for row in infections)
             after = state._replace(people=people, log=log)
             if self.recorders.tests:
                 infected = {row[2] for row in infections}
@@ -189,7 +209,7 @@ class Process:
                 )
                 after = after._replace(old_symptoms=old, log=log._replace(found=found))
             for aware, q in talks.items():
-                yield (after._replace(aware=aware) if aware else after, infections, entered), p * q
+                yield (after._replace(aware=aware) if aware else after, infections, events), p * q
 
     def remembering(self, now, contacts):
         state, counts = now.state, tuple(map(now.counts, self.contacts.incoming(contacts)))
@@ -201,7 +221,7 @@ class Process:
             aware=frozenset(),
         )
 
-    def fate(self, now, person, met):
+    def fate(self, now, person, met, is_imported):
         """The distribution of a person's next stage, of the source and layer of their infection
         or None, and of whether they enter a counted stage."""
         stages, people = self.stages, now.state.people
@@ -210,9 +230,18 @@ class Process:
         def entering(name, hit):
             return Person(name, 0), hit, stages[name].counted
 
+        if is_imported:
+            return {entering(stages.first, (OUTSIDE, NO_LAYER)): 1.0}
+        protection, kept = open_population.protection(now, person)
+
         def given(ends):
             own = 1 if ends and stages.immediate_reinfection else stages[name].susceptibility
-            escape, forces = 1.0, {}
+            own *= self.susceptibility[person] * protection
+            escape, forces = 1.0, Counter()
+            for risk in open_population.outside_risks(now, person):
+                p = min(risk * own * now.factors(None, person, NO_LAYER, met), 1)
+                escape *= 1 - p
+                forces[OUTSIDE, NO_LAYER] += p
             for other, weight, layer in met if own else ():
                 if (
                     source := stages[people[other].stage].infectiousness
@@ -223,12 +252,13 @@ class Process:
                         * self.contacts.layers[layer].settings.transmission
                         * source
                     )
-                    p *= own * self.susceptibility[person] * now.factors(other, person, layer, met)
+                    p *= own * now.factors(other, person, layer, met)
                     escape *= max(1 - p, 0) ** weight
                     forces[other, layer] = weight * min(p, 1)
             spared = {(Person(name, spent + isinstance(duration, ew.Duration)), None, False): 1}
             if ends:
-                spared = {entering(x, None): p for x, p in stages.then[name][person].items()}
+                following = open_population.successors(stages.then[name][person], kept)
+                spared = {entering(x, None): p for x, p in following.items()}
             force = sum(forces.values())
             return total(
                 [(after, escape * p) for after, p in spared.items()]

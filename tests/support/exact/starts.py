@@ -38,7 +38,8 @@ def first_steps_and_cases(model, contacts, immune):
     """The distribution of the timeline's step at which a run starts, and of its index cases."""
     initial, who = model.initial, set(matching(model, model.initial.who))
     named = frozenset(matching(model, initial.people or []))
-    count = (initial.count or 1) if initial.fraction is None else round(initial.fraction * len(who))
+    count = 1 if initial.count is None else initial.count
+    count = count if initial.fraction is None else round(initial.fraction * len(who))
     cases = {named: 1.0} if named else uniform(groups_of(count, who - immune))
     if not contacts.records:
         return jointly([{0: 1.0}, cases])
@@ -48,7 +49,7 @@ def first_steps_and_cases(model, contacts, immune):
     if initial.at == "uniform":
         return jointly([uniform(range(layer.record.steps)), cases])
     present = {at: who & {i for row in rows for i in row[:2]} for at, rows in layer.rows.items()}
-    if named or count > 1:
+    if named or count != 1:
         return jointly([uniform(at for at in present if present[at]), cases])
     return then(
         uniform(at for at in present if present[at] - immune),
