@@ -66,6 +66,7 @@ ATTEMPT = np.dtype(
 )
 _WAITING_ATTEMPTS = 128
 _SMALL_PROBABILITY = 0.125  # below it, p / (1 - p) exceeds -ln(1 - p) by under 7%
+_AHEAD = 8
 _SHORT_LIST = 8  # quick to search for anyone who can still be infected
 
 
@@ -212,6 +213,10 @@ def _schedule(
 
 @helper
 def _begin_attempts(sampler: Layered, state: State, person: int, step: int, until: int) -> None:
+    redraw_step = state.reactions.totals.redraw_step
+    until = min(until, redraw_step - 1) if redraw_step else until
+    if until < step:
+        return
     for layer in sampler.lists.layers:
         if sampler.lists.outgoing[uint64(person), uint64(layer.number)].count:
             probability = source_probability(sampler, state, person, layer) * layer.bound
@@ -228,7 +233,10 @@ def draw_anew(sampler: Layered, state: State) -> None:
     for layer in sampler.lists.layers:
         layer.transmission = state.constants[sampler.transmissions + layer.number]
         layer.bound, layer.largest = sampler.largest_susceptibility(state, layer.number), 0.0
-    for source in sampler.sources[: sampler.progress.sources]:
+    for index in range(sampler.progress.sources):
+        source = sampler.sources[index]
+        soon = sampler.sources[min(index + _AHEAD, sampler.progress.sources - 1)]
+        _prefetch_source(sampler, state, soon.person)
         _begin_attempts(sampler, state, source.person, state.run.step, source.until)
     state.run.factors_changed = False
     state.run.effort += sampler.progress.sources

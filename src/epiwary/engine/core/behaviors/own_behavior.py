@@ -102,7 +102,7 @@ def begin_rounds(state: State, row: Record) -> None:
         variable.mean, variable.steady = variable.first_mean, 0.0
     for number in range(len(state.stages)):
         integers_at(round_.entered_before)[number] = 0
-    row.next_round = round_.step = 0
+    row.next_round = round_.step = state.reactions.totals.redraw_step = 0
     round_.stream = hashed(~state.run.key, row.number)
     round_.bound, round_.is_stale = 1.0, True
     schedule(state.reactions, row, OWN, 0, 0, 0, 0.0)
@@ -200,6 +200,10 @@ def after_detections(state: State, row: Record) -> bool:
         for number in range(round_.variable_count):
             variable = variable_of(round_, number)
             variable.mean, variable.sum = variable.sum / round_.n, 0.0
+    totals = reactions.totals
+    totals.redraw_step *= totals.redraw_step > run.step
+    if row.in_force and round_.infectiousness:
+        totals.redraw_step = min(totals.redraw_step or row.next_round, row.next_round)
     # Attempts are drawn anew for another bound, so a bound is kept for as long as it is good.
     largest = round_.largest if row.in_force else 1.0
     is_good = round_.bound / 2 <= largest <= round_.bound
