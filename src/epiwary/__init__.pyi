@@ -36,6 +36,7 @@ from .model.behaviors.reactions import (
     SpreadingAwareness as SpreadingAwareness,
     SymptomTesting as SymptomTesting,
 )
+from .model.behaviors.rewiring import Rewiring as Rewiring
 from .model.behaviors.vaccination import Vaccination as Vaccination
 from .model.diseases.classic import (
     SEIR as SEIR,

@@ -52,6 +52,7 @@ class Layer:
         self.is_record = isinstance(self.given, ew.ContactNetwork)
         self.period = self.given.steps if self.is_record else 1
         self.directed, self.rows, self.day_of = False, None, calendar_of(model)
+        self.is_rewired = any(isinstance(each, ew.Rewiring) for each in model.behaviors)
         self.activity = Activity(self.given) if isinstance(self.given, ew.ActivityDriven) else None
 
     @functools.cached_property
@@ -65,7 +66,7 @@ class Layer:
         if self.activity:
             self.activity.begin(random)
             self.rows, self.members = {}, set(self.place)
-        elif self.rows is None or getattr(self.given, "varies", False):
+        elif self.rows is None or getattr(self.given, "varies", False) or self.is_rewired:
             self.rows = {
                 step: [(first, second, weight * self.scale) for first, second, weight in rows]
                 for step, rows in self.listed().items()

@@ -11,6 +11,7 @@ from reference.own_behaviors import OwnBehaviors
 from reference.people import Seeding, Traits
 from reference.reactions import Reactions
 from reference.recorders import Recorders, ever_infected
+from reference.rewiring import rewire
 from reference.settings import INDEX_CASE, NO_LAYER, OUTSIDE, importations_of, rules_of
 from reference.stages import Stages
 from reference.vaccination import Vaccines
@@ -132,6 +133,7 @@ class Outbreak:
             if met:
                 self.past[person].append((t, *now.count(met)))
         reactions.end_step(now, rows, contacts, infected)
+        rewire(self.network, now, self.draws)
 
     def draw_imported(self, t, names):
         """Those who are imported by count."""

@@ -6,6 +6,7 @@ from collections import namedtuple
 
 import epiwary as ew
 from reference.reactions import TESTS
+from reference.rewiring import discordant
 from reference.settings import INDEX_CASE, importations_of, layers_of, values_of
 
 # outcome: {column: value}, with a group's as "column of value". curve: a row of `Recorders.columns`
@@ -52,6 +53,7 @@ class Recorders:
             *self.flows,
             *["absent"] * self.absences,
             *["aware"] * (ew.SpreadingAwareness in self.kinds),
+            *["discordant_links"] * (ew.Rewiring in self.kinds),
         ]
         values = values_of(model, by) if by else []
         self.groups = {
@@ -67,6 +69,8 @@ class Recorders:
             row += (len(reactions.absent(t - 1)),)
         if ew.SpreadingAwareness in self.kinds:
             row += (len(reactions.aware(self.stages.visible(names))),)
+        if ew.Rewiring in self.kinds:
+            row += (len(discordant(reactions.network, self.stages.visible(names))),)
         return row
 
     def at_the_end(self, end, at, reactions):

@@ -51,6 +51,17 @@ SeriesBy = Annotated[
     Option("--series-by", metavar="ATTRIBUTE", help="Record the series for each of its groups."),
 ]
 Individuals = Annotated[bool, Option("--individuals", help="Give each person's risk.")]
+Snapshots = Annotated[
+    str | None,
+    Option(
+        "--snapshots",
+        metavar="N",
+        help="Runs that keep everyone's state. With --out, the first becomes run.gif.",
+    ),
+]
+Reproduction = Annotated[
+    bool, Option("--reproduction", help="Give the reproduction number over time.")
+]
 RunsPerNetwork = Annotated[
     str | None,
     Option(

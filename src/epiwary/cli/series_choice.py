@@ -9,6 +9,7 @@ from epiwary.common import durations, memory
 from epiwary.common.waiting import waiting
 from epiwary.common.warnings import only_as_notes
 from epiwary.engine import recording
+from epiwary.engine.request import KEPT_RUNS
 from epiwary.model.model import Model
 from epiwary.presentation.units import DAY
 from epiwary.scenarios.scenario import Scenario
@@ -107,7 +108,8 @@ def choose(
         for each in scenarios
     )
     if not is_known and (trials := min(runs // _RUNS_PER_TRIAL, _MOST_TRIALS)):
-        bare = {"runs": trials, "seed": 0, "curves": 0, "transmissions": 0, "series_by": None}
+        bare = {"runs": trials, "seed": 0, "series_by": None, "reproduction": False}
+        bare |= dict.fromkeys(KEPT_RUNS, 0)
         with waiting("Finding how long runs last"), only_as_notes():
             longest = study(bare, store=None, progress=False).outcomes["duration"].max()
         length = max(length, longest) if math.isfinite(length) else longest

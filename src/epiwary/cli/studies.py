@@ -32,6 +32,8 @@ class _Flags:
     by: str | None
     series_by: str | None
     individuals: bool
+    snapshots: str | None
+    reproduction: bool
     runs_per_network: str | None
     out: Path | None
     as_json: bool
@@ -53,6 +55,8 @@ class _Flags:
             by=_quoted(self.by),
             series_by=_quoted(self.series_by),
             individuals="true" if self.individuals else None,
+            snapshots=self.snapshots,
+            reproduction="true" if self.reproduction else None,
             runs_per_network=self.runs_per_network,
         )
 
@@ -69,6 +73,8 @@ def run(
     by: options.By = None,
     series_by: options.SeriesBy = None,
     individuals: options.Individuals = False,
+    snapshots: options.Snapshots = None,
+    reproduction: options.Reproduction = False,
     runs_per_network: options.RunsPerNetwork = None,
     out: options.Out = None,
     as_json: options.Json = False,
@@ -93,6 +99,8 @@ def compare(
     by: options.By = None,
     series_by: options.SeriesBy = None,
     individuals: options.Individuals = False,
+    snapshots: options.Snapshots = None,
+    reproduction: options.Reproduction = False,
     runs_per_network: options.RunsPerNetwork = None,
     out: options.Out = None,
     as_json: options.Json = False,
@@ -161,6 +169,10 @@ def _run_and_print(
         study_output.show(result, flags.as_json)
         if result._data.points[0].request.individuals and out is None:
             terminal.notes(["Add --out DIR to get each person's risk, in individuals.csv."], quiet)
+        if result._data.points[0].request.snapshots and out is None:
+            terminal.notes(["Add --out DIR to get snapshots.csv and run.gif."], quiet)
+        if result._data.reproduction and out is None:
+            terminal.notes(["Add --out DIR to get reproduction.csv and offspring.csv."], quiet)
         if flags.series_by not in (None, "none") and out is None:
             terminal.notes(["Add --out DIR to get the series by group, in series.csv."], quiet)
     finally:

@@ -41,7 +41,7 @@ infection = {infection:g}  # a probability per contact
 # immune = 0.2
 
 # Other kinds: RiskPerception, FadingAwareness, SpreadingAwareness, UniformPrecaution,
-# ActivityReduction, SocialBubbles, Screening, ContactTracing and GroupClosure.
+# ActivityReduction, SocialBubbles, Rewiring, Screening, ContactTracing and GroupClosure.
 [[behaviors]]
 kind = "ContactAwareness"
 strength = {strength}  # the risk is multiplied by exp(-strength * infectious share of contacts)

@@ -236,6 +236,8 @@ def on_realization(
     elif program.logs_contacts:
         if program.sampler == "general":
             contacts = np.diff(sampler.contacts.start).max(initial=0)
+        elif program.sampler == "rewiring":
+            contacts = sampler.lists.space["given"] // 2
         else:
             contacts = len(sampler.links.partner)
         reactions.totals["step_contacts"] = 2 * contacts

@@ -67,11 +67,12 @@ def request(model: Model, *, seed: int, **options: Any) -> Request:
     for option in GROUPING:
         if (by := getattr(asked, option)) is not None and model._attribute(option, by).isna().all():
             raise InputError(f"{option}={by!r} gives no groups: everyone's value of it is missing")
-    if asked.series_by is not None and asked.every is None:
-        raise InputError(
-            f'series_by={asked.series_by!r} divides the series; record one with every="1d", or '
-            "every=10 for each tenth step"
-        )
+    for option in ("series_by", "snapshots", "reproduction"):
+        if (value := getattr(asked, option)) and asked.every is None:
+            raise InputError(
+                f'{option}={value!r} needs a series; record one with every="1d", or every=10 for '
+                "each tenth step"
+            )
     require_sampler(model, asked)
     require_memory(model, asked.steps, asked.runs_per_network)
     return asked

@@ -5,11 +5,13 @@ from epiwary.engine.bit_parallel.choice import block_bytes
 from epiwary.engine.core.behaviors.reaction_state import CONTACT_ENTRY
 from epiwary.engine.core.state import LOG_ENTRY, NEVER
 from epiwary.engine.program.behavior_table import behavior_table
+from epiwary.model.behaviors.rewiring import Rewiring
 from epiwary.model.model import Model
 from epiwary.networks.information import MixedLayer
 
 _PER_PERSON = 80  # if a run reaches everyone
 _PER_REACTING_PERSON = 60  # likewise, for their events
+_PER_REWIRING_PERSON, _PER_END_OF_A_LINK = 110, 50  # if that sampler fills all its arrays
 
 
 def bytes_per_worker(model: Model, steps: int | None, runs_per_network: int = 1) -> float:
@@ -24,6 +26,8 @@ def bytes_per_worker(model: Model, steps: int | None, runs_per_network: int = 1)
         size += LOG_ENTRY.itemsize * min(2 * contacts, n) * min(max(windows), steps)
     if setup.reacts:
         size += n * (_PER_REACTING_PERSON + 8.0 * setup.memory_columns)
+    if model._has(Rewiring):
+        size += n * (_PER_REWIRING_PERSON + _PER_END_OF_A_LINK * network._mean_contacts())
     if network._draws_contacts and steps:
         size += CONTACT_ENTRY.itemsize * 4 * contacts * min(setup.traced_steps, steps)
     return size + block_bytes(model, runs_per_network)

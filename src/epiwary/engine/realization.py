@@ -21,6 +21,7 @@ from epiwary.engine.samplers.activity_general import activity_general_sampler
 from epiwary.engine.samplers.dense import dense_sampler
 from epiwary.engine.samplers.event_driven import event_driven_sampler
 from epiwary.engine.samplers.general import general_sampler
+from epiwary.engine.samplers.rewiring import rewiring_sampler
 from epiwary.jit import activity_driven
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors.protective import SocialBubbles
@@ -149,6 +150,9 @@ def _given_sampler(program: Program, network: Any) -> Any:
     if program.sampler == "dense":
         return dense_sampler(network, program.stages.infection, program.recovery_in_pass)
     outgoing, incoming = contact_layouts.outgoing(network), contact_layouts.incoming(network)
+    if program.sampler == "rewiring":
+        counts = program.behaviors.counts_visible or program.behaviors.setup.needs_contacts
+        return rewiring_sampler(outgoing, counts or program.logs_contacts)
     if program.sampler == "active_links":
         return active_links_sampler(outgoing, incoming)
     by_step = contact_layouts.no_contacts(not network.directed)

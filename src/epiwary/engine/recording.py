@@ -14,8 +14,10 @@ import numpy as np
 from epiwary.engine.request import Request
 from epiwary.model.behaviors.own import OwnBehavior
 from epiwary.model.behaviors.reactions import GroupClosure, Screening, SpreadingAwareness, Testing
+from epiwary.model.behaviors.rewiring import DISCORDANT_LINKS, Rewiring
 from epiwary.model.behaviors.vaccination import Vaccination
 from epiwary.model.model import Model
+from epiwary.networks.static import STATIC
 
 # The outcomes that every model has.
 OUTCOME = np.dtype(
@@ -47,6 +49,8 @@ _OTHER_OUTCOMES = {
 TRANSMISSION_COLUMNS = ("run", "step", "source", "target")
 INDEX_CASE, OUTSIDE = -1, -2  # in place of a source
 FLOWS = ("infections", "detections")  # the columns of a series that count events in an interval
+WATCHED = ("snapshots", "links")  # the recorders that `snapshots.py` fills, and no kernel
+MOST_DRAWN = 5000  # people in a picture of a network
 
 # The name of each recorder's table in a saved result.
 SAVED_AS = {
@@ -57,6 +61,9 @@ SAVED_AS = {
     "group_series": "group_series_rows",
     "groups": "groups_by_run",
     "individuals": "individual_counts",
+    "snapshots": "snapshot_rows",
+    "links": "snapshot_links",
+    "offspring": "offspring_counts",
 }
 
 
@@ -117,11 +124,21 @@ def _absence_columns(model: Model) -> tuple[str, ...]:
     return ("absence",) * has_absence(model) + ("days_missed",) * has_days_missed(model)
 
 
+def variable_types(model: Model) -> dict[str, type]:
+    own = (each for each in model.behaviors if isinstance(each, OwnBehavior))
+    return {name: kind for each in own for name, kind in each._variables}
+
+
 def variables(model: Model) -> list[str]:
     """Those of own behaviors. In the rows of a series, their means are the bits of floats."""
-    return [
-        name for each in model.behaviors if isinstance(each, OwnBehavior) for name in each.state
-    ]
+    return list(variable_types(model))
+
+
+def drawn_layers(model: Model) -> list[int]:
+    """The places of those whose links differ between runs, so that a picture needs `links`."""
+    networks = enumerate(layer.network for layer in model._layers)
+    moves = model._has(Rewiring)
+    return [place for place, each in networks if each._layout == STATIC and (each.varies or moves)]
 
 
 def _added_flows(model: Model) -> list[str]:
@@ -138,6 +155,7 @@ def series_columns(model: Model) -> tuple[str, ...]:
         *_added_flows(model),
         *(f"new_{name}" for name in model.disease.graph.counted),
         *variables(model),
+        *[DISCORDANT_LINKS] * model._has(Rewiring),
     )
 
 
@@ -210,7 +228,9 @@ def _digest(group_of: np.ndarray) -> str:
 
 
 def group_series_columns(model: Model) -> tuple[str, ...]:
-    return ("run", "step", "attributes.position", *series_columns(model)[2:])
+    """A link belongs to no group, so the last column of a model with `Rewiring` is left out."""
+    end = -1 if model._has(Rewiring) else None
+    return ("run", "step", "attributes.position", *series_columns(model)[2:end])
 
 
 def group_means(sums: np.ndarray, group_of: np.ndarray, dtype: np.dtype) -> np.ndarray:
@@ -237,10 +257,15 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
       step before the row's, and the other counts are those at its start.
     - `group_series` has, for each row of `series`, a row for each value of
       `Model._groups(series_by)`, in order. `attributes.position` is the value's place.
+    - `snapshots` has, for each row of `series`, a row for each person. A stage is its place among
+      `stage_columns`. For pictures, `links` has those of `drawn_layers` at step 0, and with
+      `Rewiring` at each row.
     - `groups` has, for each run and each value of `Model._groups(by)`, the means over its people.
       `secondary_attack_rate` is over those who were no index case, and NaN if there are none.
     - `individuals` counts the runs that a person `started`, the other runs in which they were
       `infected`, all their `infections`, and the people whom they infected.
+    - `offspring` counts the `cases` of a run who infected that many others, by the multiple of
+      `every` that ends the interval of their own infection. Index cases have step 0.
     """
     found = {
         "outcomes": _per_run(outcome_dtype(model, individuals=request.individuals)),
@@ -260,6 +285,17 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
             hint="give `series_by` an attribute with fewer values, or use a longer `every`",
             floats=(*variables(model),),
         )
+    if request.snapshots:
+        own = {f"state.{name}": kind for name, kind in variable_types(model).items()}
+        watched = {"snapshots": ("position", "stage", "absent", "aware", *own)}
+        if drawn_layers(model) and model.network.n <= MOST_DRAWN:
+            watched["links"] = ("layer", "first", "second")
+        for name, each in watched.items():
+            found[name] = _rows(("run", "step", *each), request.snapshots)._replace(
+                setting=request.every,
+                hint="keep snapshots of fewer runs, or use a longer `every`",
+                floats=tuple(column for column in each if own.get(column) is float),
+            )
     if request.by is not None:
         names = ("attack_rate", *_absence_columns(model), "secondary_attack_rate")
         dtype = np.dtype([(name, "f8") for name in names])
@@ -267,6 +303,10 @@ def recorders(model: Model, request: Request) -> dict[str, Recorder]:
         found["groups"] = _per_run(dtype, len(values))._replace(
             setting=_digest(group_of),
             hint="give `by` an attribute with fewer values, or ask for fewer runs or points",
+        )
+    if request.reproduction:
+        found["offspring"] = _rows(("run", "step", "offspring", "cases"), None)._replace(
+            setting=request.every, hint="use a longer `every`, or fewer runs, steps or points"
         )
     if request.individuals:
         columns = ("started", "infected", "infections", "offspring")

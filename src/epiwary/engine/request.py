@@ -27,13 +27,15 @@ class Request:
     seed: int
     steps: int | None = _option(None, _length)
     max_attack_rate: float | None = _option(None, checks.share)
-    # The runs numbered below this keep their curves, or their transmissions.
+    # The runs numbered below this keep their curves, their transmissions, or everyone's state.
     curves: int = _option(0, checks.whole_or_flag, only_records=True)
     transmissions: int = _option(0, checks.whole_or_flag, only_records=True)
+    snapshots: int = _option(0, checks.whole_or_flag, only_records=True)
     every: int | None = _option(None, _length, only_records=True)  # between rows of the series
     by: str | None = _option(None, checks.attribute_name, only_records=True)
     series_by: str | None = _option(None, checks.attribute_name, only_records=True)
     individuals: bool = _option(False, checks.flag, only_records=True)
+    reproduction: bool = _option(False, checks.flag, only_records=True)
     runs_per_network: int = _option(1, _count)  # run k has realization k // runs_per_network
     # Weighted samples, from which each run draws one: their values by path, and their `WEIGHT`.
     posterior: Mapping[str, tuple[float, ...]] | None = None

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from epiwary.common.errors import InputError
 from epiwary.engine import allocation, realization, recording
 from epiwary.engine.batch import Batch, ProgressCallback
 from epiwary.engine.bit_parallel import choice
@@ -17,10 +18,12 @@ from epiwary.engine.core.loop import make_runs
 from epiwary.engine.core.outside import import_part
 from epiwary.engine.core.state import State
 from epiwary.engine.layered.part import sampler_part
+from epiwary.engine.offspring import OffspringCounter
 from epiwary.engine.program.program import Program
 from epiwary.engine.realization import Realization
-from epiwary.engine.recording import Layout, Recorder
+from epiwary.engine.recording import WATCHED, Layout, Recorder
 from epiwary.engine.request import Request
+from epiwary.engine.snapshots import Snapshots
 from epiwary.engine.target import Target
 from epiwary.jit import randomness
 from epiwary.jit.compiling import Variant
@@ -145,7 +148,8 @@ class Simulator:
 
     @functools.cached_property
     def _block_runner(self) -> BlockRunner:
-        return BlockRunner(self._program, self._recorders)
+        recorders = {name: each for name, each in self._recorders.items() if name not in WATCHED}
+        return BlockRunner(self._program, recorders)
 
     def run(self, first: int, count: int, progress: ProgressCallback | None = None) -> Batch:
         """Runs `first` to `first + count - 1`, which are the same however they are batched."""
@@ -157,6 +161,12 @@ class Simulator:
 
         if stop <= done or not self.uses_blocks(lambda: report(first - done)):
             return Batch(first=first, **self._single_runs(first, count, progress))
+        if (single := self.blocks.single_runs) < self._program.request.snapshots:
+            hint = f"keep at most snapshots={single}" if single else "leave out runs_per_network"
+            raise InputError(
+                f"from number {single} on, these runs are made many at once, and such runs have no "
+                f"snapshots; {hint}"
+            )
         parts = [self._single_runs(first, done - first, progress)]
         state = None
         while done < stop:
@@ -166,18 +176,27 @@ class Simulator:
             block = self.blocks.around(done)
             wanted = range(done, min(block.stop, stop))
             parts.append(self._block_runner.run(block, wanted, state, drawn, report))
+            if counter := self._offspring_counter():
+                counter.add(parts[-1]["transmissions"])
+                parts[-1] |= counter.arrays()
             done = wanted.stop
         arrays = {
             name: sum(each) if recorder.layout is Layout.SUMS else np.concatenate(each)
             for name, recorder in self._recorders.items()
-            for each in [[part[name] for part in parts]]
+            for each in [[part[name] for part in parts if name in part]]
         }
         return Batch(first=first, **arrays)
+
+    def _offspring_counter(self) -> OffspringCounter | None:
+        request, people = self._program.request, self._program.model.network.n
+        return OffspringCounter(request, people) if request.reproduction else None
 
     def _single_runs(
         self, first: int, count: int, progress: ProgressCallback | None
     ) -> dict[str, np.ndarray]:
         state, end, memories = None, first + count, dict[int, Any]()
+        snapshots = Snapshots(self._program, self._recorders)
+        counter = self._offspring_counter()
         differs = realization.differs_by_run(self._program.behaviors.setup)
         shared = self._program.request.runs_per_network if differs else max(end, 1)
         changes = range(first - first % shared + shared, end, shared)
@@ -188,12 +207,18 @@ class Simulator:
             run["number"], run["last"] = number, last
             while run["number"] < run["last"]:
                 state, sampler = self._go_on(state, sampler, memories)
+                snapshots.take(state, drawn, memories)
+                if counter:
+                    written = state.output.transmissions, int(run["transmissions"])
+                    run["transmissions"] = counter.take_finished(*written, int(run["number"]))
                 if progress is not None:
                     progress(int(run["number"]) - first)
             del sampler, drawn  # before the next are drawn, since they may be large
-        arrays = {
+        arrays = snapshots.arrays() | (counter.arrays() if counter else {})
+        arrays |= {
             name: recorder.empty() if state is None else self._recorded(state, name, recorder)
             for name, recorder in self._recorders.items()
+            if name not in arrays
         }
         if self._program.target and state:
             arrays["distance"] = state.output.outcomes["distance"]
@@ -231,7 +256,8 @@ class Simulator:
         """What the kernels wrote for a recorder, with the columns that it declares."""
         written = getattr(state.output, name)
         if name == "group_series":
-            return written.rows[: state.run["series"]].reshape(-1, len(recorder.columns)).copy()
+            width = len(recorder.columns)
+            return written.rows[: state.run["series"], :, :width].reshape(-1, width).copy()
         if recorder.layout is Layout.ROWS:
             return written[: state.run[name]].copy()
         if recorder.layout is Layout.SUMS:

@@ -12,6 +12,7 @@ from epiwary.model.behaviors.base import Behavior
 from epiwary.model.behaviors.own import OwnBehavior, check_names
 from epiwary.model.behaviors.protective import SocialBubbles
 from epiwary.model.behaviors.reactions import GroupClosure, Response, Screening, Testing
+from epiwary.model.behaviors.rewiring import DISCORDANT_LINKS, Rewiring
 from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.behaviors.vaccination import Vaccination
 from epiwary.model.diseases.durations import mean_steps
@@ -96,6 +97,7 @@ def check_columns(model: Any) -> None:
     added |= {"date": "start_date"} if model.start_date else {}
     added |= {"imported": "importation"} if model.importation else {}
     added |= {"doses": "Vaccination"} if model._has(Vaccination) else {}
+    added |= {DISCORDANT_LINKS: "Rewiring"} if model._has(Rewiring) else {}
     for name in added.keys() & graph.nodes.keys():
         raise InputError(
             f"the stage {name!r} is named like the column that {added[name]} adds to the series; "
@@ -210,6 +212,8 @@ def check_behavior(path: str, behavior: Behavior, model: Any) -> None:
         raise InputError(f"{path}.by={behavior.by!r} gives no group: nobody has a value of it")
     if isinstance(behavior, Screening) and isinstance(behavior.sensitivity, Mapping):
         _check_sensitivity(f"{path}.sensitivity", behavior.sensitivity, model.disease.graph)
+    if isinstance(behavior, Rewiring):
+        behavior._check_network(network)
     if isinstance(behavior, Vaccination):
         _check_vaccination(path, behavior, model)
     if isinstance(behavior, UserFunction):

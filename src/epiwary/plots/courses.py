@@ -252,6 +252,8 @@ def incidence(points: Sequence[LabeledPoint], column: str, ax: "Axes") -> None:
 
     length = format_length(interval, None if scale.unit == "step" else first.model.step_seconds)
     is_stage = column.startswith("new_")
-    name = outcomes.in_words(f"total_{column[4:]}") if is_stage else f"new {column}"
+    name = (
+        outcomes.in_words(f"total_{column[4:]}") if is_stage else f"new {outcomes.in_words(column)}"
+    )
     label = f"{name} per {length.removeprefix('1 ')}" + " (share of people)" * (not is_stage)
     _draw(_for_each(points, name, read), label, ax, axis=(scale, end), in_people=is_stage)

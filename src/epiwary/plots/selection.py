@@ -1,17 +1,20 @@
 """The kinds of picture: what each needs, draws and says. `plot()` and the report both use them."""
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from epiwary.common import checks
 from epiwary.common.errors import InputError, show, suggest
-from epiwary.engine.recording import series_columns
+from epiwary.engine.recording import MOST_DRAWN, flow_columns, series_columns
 from epiwary.plots import (
     costs,
     courses,
     distributions,
     layers,
+    networks,
     people,
+    reproduction as offspring_plots,
     style,
     sweeps,
     trees,
@@ -21,6 +24,7 @@ from epiwary.presentation import outcomes, overview
 from epiwary.presentation.labeling import LabeledPoint, labeled, main_outcome, realizations
 from epiwary.presentation.naming import capitalized
 from epiwary.presentation.units import format_count
+from epiwary.results import snapshots
 from epiwary.results.data import ResultData
 from epiwary.results.people import RATES
 
@@ -239,10 +243,29 @@ class Pictures:
         if outcome == "detections" and not detects:
             raise UnavailableError(f"nothing detects anyone in these runs; {_DETECTION}")
         entries = [f"new_{name}" for name in outcomes.counted(self._shown)]
-        outcome = _choose("incidence", outcome, ["infections", *["detections"] * detects, *entries])
-        events = "entries" if outcome in entries else f"{outcome}, without the index cases,"
+        flows = (name for point in self._shown for name in flow_columns(point.model))
+        outcome = _choose("incidence", outcome, flows)
+        events = "entries" if outcome in entries else outcomes.in_words(outcome)
+        events += ", without the index cases," * (outcome == "infections")
         caption = f"The {events} in the interval that ends at each time."
         return self._plot("Incidence", caption, courses.incidence, outcome)
+
+    def _of_offspring(self, kind: str, outcome: str | None) -> None:
+        _refuse(kind, outcome, "leave it out")
+        if not self._request.reproduction:
+            raise UnavailableError(f"kind={kind!r} needs a call with reproduction=True and every")
+        if not any(len(point.reproduction.distribution) for point in self._shown):
+            raise UnavailableError("no case's offspring are all counted; run with more steps")
+
+    def reproduction(self, outcome: str | None) -> Plot:
+        self._of_offspring("reproduction", outcome)
+        caption = "How many others those infected at each time went on to infect."
+        return self._plot("The reproduction number", caption, offspring_plots.over_time)
+
+    def offspring(self, outcome: str | None) -> Plot:
+        self._of_offspring("offspring", outcome)
+        caption = "How many others a case infected, over the whole outbreak."
+        return self._plot("The offspring distribution", caption, offspring_plots.distribution)
 
     def cumulative(self, outcome: str | None) -> Plot:
         self._require_series("cumulative")
@@ -323,6 +346,43 @@ class Pictures:
         plot = Plot("Transmission tree", "Who infected whom.", draw, min(len(rows), 40) / 8 + 1.2)
         return plot.with_footnote(caption)
 
+    def network_picture(
+        self, outcome: str | None, run: Any = None, scenario: Any = None
+    ) -> networks.NetworkPicture:
+        names = [point.scenario for point in self.points]
+        if isinstance(scenario, str):
+            if scenario not in names:
+                known = [name for name in names if name]
+                hint = suggest(scenario, known) if known else "give a point's number, or nothing"
+                raise InputError(f"scenario={scenario!r} is not one of this result; {hint}")
+            scenario = names.index(scenario)
+        place = 0 if scenario is None else checks.whole("scenario", scenario, high=len(names) - 1)
+        point = self.points[place]
+        if not (kept := snapshots.kept_runs(point.runs)):
+            raise UnavailableError(
+                f"a picture of the network needs snapshots; run again with snapshots=1, {_SERIES}"
+            )
+        if (n := point.model.network.n) > MOST_DRAWN:
+            raise UnavailableError(
+                f"a picture of the network holds up to {MOST_DRAWN:,} people, and this model has "
+                f"{n:,}; watch a smaller one, or read result.snapshots"
+            )
+        if (run := kept[0] if run is None else checks.whole("run", run)) not in kept:
+            raise InputError(
+                f"run={run} kept no snapshots; the last that did is {kept[-1]}. For more, run "
+                f"again with snapshots={run + 1}"
+            )
+        outcome = _choose("network", outcome, networks.outcomes_of(point))
+        return networks.NetworkPicture(point, run, outcome)
+
+    def network(
+        self, outcome: str | None, step: Any = None, run: Any = None, scenario: Any = None
+    ) -> Plot:
+        picture = self.network_picture(outcome, run, scenario)
+        caption = "When most people were infectious." * (step is None)
+        draw = functools.partial(picture.draw, picture.row_of(step))
+        return Plot("One run on its network", caption, draw, networks.HEIGHT)
+
     def default_kinds(self, outcome: str | None) -> list[str]:
         """The kinds that suit the result and an outcome, the best first."""
         first = self.points[0]
@@ -350,7 +410,7 @@ class Pictures:
 KINDS = (
     "benefit", "sweep", "distribution", "chance", "curves", "stages", "incidence", "cumulative",
     "absent", "aware", "groups", "risk", "tree", "ranking", "sensitivity", "layers", "series_by",
-    "variable",
+    "variable", "network", "reproduction", "offspring",
 )  # fmt: skip
 
 
@@ -359,10 +419,22 @@ def _refuse(kind: str, outcome: str | None, hint: str) -> None:
         raise InputError(f"kind={kind!r} takes no outcome; {hint}")
 
 
+def pictures_of(result: ResultData) -> Pictures:
+    points = [point for point in labeled(result) if len(point)]
+    if not points:
+        raise InputError("no run of this result is finished yet, so there is nothing to plot")
+    return Pictures(points)
+
+
 def plot(
-    result: ResultData, ax: Any, kind: str | None, outcome: str | None, cost: str | None
+    result: ResultData,
+    ax: Any,
+    kind: str | None,
+    outcome: str | None,
+    cost: str | None,
+    view: Mapping[str, Any],
 ) -> Any:
-    """Draw on `ax`, or on a new pyplot figure, and give the axes."""
+    """Draw on `ax`, or on a new pyplot figure, and give the axes. `view` is for the network."""
     if ax is not None and not hasattr(ax, "fill_between"):
         hint = f"; write kind={ax!r}" if isinstance(ax, str) and ax in KINDS else ""
         raise InputError(f"ax={show(ax)} is not one matplotlib Axes{hint}")
@@ -373,17 +445,19 @@ def plot(
             raise InputError(f'{name}={show(value)} is not a name, such as "peak_prevalence"')
     if cost is not None and kind not in (None, "benefit"):
         raise InputError(f'cost={cost!r} is for kind="benefit", not {kind!r}')
-    points = [point for point in labeled(result) if len(point)]
-    if not points:
-        raise InputError("no run of this result is finished yet, so there is nothing to plot")
-    pictures = Pictures(points)
+    view = {name: value for name, value in view.items() if value is not None}
+    for name in view if cost is not None or kind not in (None, "network") else ():
+        raise InputError(f'{name}={show(view[name])} is for kind="network"')
+    pictures = pictures_of(result)
     if cost is not None:
         chosen = pictures.benefit(outcome, cost)
+    elif view:
+        chosen = pictures.network(outcome, **view)
     else:
         *preferred, last = [kind] if kind else pictures.default_kinds(outcome)
         found = (available(pictures, each, outcome) for each in preferred)
         chosen = next(filter(None, found), None) or getattr(pictures, last)(outcome)
-    chosen.draw(ax := style.axes(ax))
+    chosen.draw(ax := style.axes(ax, networks.HEIGHT if view or kind == "network" else None))
     return ax
 
 

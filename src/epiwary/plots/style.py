@@ -21,13 +21,13 @@ _LETTERS_PER_INCH = 14  # of small text
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
-def axes(ax: "Axes | None") -> "Axes":
+def axes(ax: "Axes | None", height: float | None = None) -> "Axes":
     """The given axes, or those of a new pyplot figure."""
     if ax is not None:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+    return pyplot.subplots(figsize=(SIZE[0], height or SIZE[1]), layout="constrained")[1]
 
 
 def literal(text: object, longest: int = 60) -> str:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiwary.engine.recording import layer_names
+from epiwary.engine.recording import INDEX_CASE, OUTSIDE, layer_names
 from epiwary.plots import style
 from epiwary.presentation.labeling import LabeledPoint
 from epiwary.presentation.units import TimeScale
@@ -23,16 +23,16 @@ def parents(rows: np.ndarray) -> list[int]:
         # Someone reinfected in this very step still transmits from their earlier infection.
         earlier = [case for since, case in infections.get(source, ()) if since <= step]
         found.append(earlier[-1] if earlier else -1)
-        infections.setdefault(target, []).append((step + (source >= 0), index))
+        infections.setdefault(target, []).append((step + (source != INDEX_CASE), index))
     return found
 
 
 def early_cases(rows: np.ndarray) -> np.ndarray:
     """As many of a run's transmissions as a picture holds: the first, from a few index cases."""
-    rows = rows[np.lexsort((rows[:, 2] >= 0, rows[:, 1]))]
+    rows = rows[np.lexsort((rows[:, 2] != INDEX_CASE, rows[:, 1]))]
     if len(rows) <= _TREE_CASES:
         return rows
-    roots = int(np.count_nonzero(rows[:, 2] < 0))
+    roots = int(np.count_nonzero(rows[:, 2] == INDEX_CASE))
     # Of many index cases, follow some who infected others early.
     spreaders = set(list(dict.fromkeys(rows[roots : roots + 1000, 2].tolist()))[:_TREE_ROOTS])
     kept: set[int] = set()
@@ -40,7 +40,7 @@ def early_cases(rows: np.ndarray) -> np.ndarray:
         root = case < roots and (
             roots <= _TREE_ROOTS or rows[case, 3] in spreaders or not spreaders
         )
-        if len(kept) < _TREE_CASES and (root or infector in kept):
+        if len(kept) < _TREE_CASES and (root or infector in kept or rows[case, 2] == OUTSIDE):
             kept.add(case)
     return rows[sorted(kept)]
 
@@ -56,7 +56,7 @@ def tree(point: LabeledPoint, rows: np.ndarray, ax: "Axes") -> None:
     """Who infected whom in one run: a row for each case, under the case that caused it."""
     from matplotlib.collections import LineCollection
 
-    parent, steps = parents(rows), rows[:, 1] + (rows[:, 2] >= 0)
+    parent, steps = parents(rows), rows[:, 1] + (rows[:, 2] != INDEX_CASE)
     scale = TimeScale.of([(point.model, steps.max())])
     times = steps * scale.per_step(point.model)
     children: dict[int, list[int]] = {}
@@ -77,11 +77,13 @@ def tree(point: LabeledPoint, rows: np.ndarray, ax: "Axes") -> None:
         if infector >= 0
     ]
     ax.add_collection(LineCollection(branches, colors="0.6", linewidths=0.7))
-    named, first = len(rows) <= _NAMED_CASES, rows[:, 2] < 0
-    kinds = [("infected by another", ~first)]
+    named, first = len(rows) <= _NAMED_CASES, rows[:, 2] == INDEX_CASE
+    kinds = [("infected by another", rows[:, 2] >= 0)]
     if names := layer_names(point.model):
         kinds = [(name, rows[:, 4] == place) for place, name in enumerate(names)]
-    kinds, colors = [("index case", first), *kinds], ["black", *style.colors(len(kinds))]
+    kinds += [("imported", rows[:, 2] == OUTSIDE)] * bool(point.model.importation)
+    colors = ["black"] * bool(first.any()) + style.colors(len(kinds))
+    kinds = [("index case", first)] * bool(first.any()) + kinds
     dots = [
         ax.scatter(times[chosen], height[chosen], s=24 if named else 7, color=color, zorder=3)
         for (_, chosen), color in zip(kinds, colors, strict=True)

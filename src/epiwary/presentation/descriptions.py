@@ -1,5 +1,6 @@
 """A model in words: its disease, its people, what they do, and its calendar."""
 
+import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -7,7 +8,9 @@ from typing import Any
 from epiwary.common import dates
 from epiwary.model.behaviors.base import Behavior
 from epiwary.model.behaviors.own import OwnBehavior
+from epiwary.model.behaviors.vaccination import Vaccination
 from epiwary.model.diseases.durations import Duration
+from epiwary.model.importation import Importation
 from epiwary.model.model import Model
 from epiwary.model.people.initial import DRAWN_STARTS
 from epiwary.model.people.personal import FACTORS
@@ -32,13 +35,15 @@ _BEHAVIORS = {
     "visibly ill.",
     "SocialBubbles": "People keep {susceptible} of their contacts inside their community, and "
     "{infectious} while visibly ill.",
+    "Rewiring": "In each step, people move {probability} of their links with the visibly ill to "
+    "random strangers who are not.",
     "SpreadingAwareness": "The aware lower their susceptibility by {reduction}. They pass the news "
     "on with a probability of {spread} per contact, and forget it with {forgetting} per step.",
     "SymptomTesting": "Of those who fall visibly ill, {probability} are detected{delay}.",
-    "Screening": "Tests at intervals of {every} detect {sensitivity} of the infectious{delay}.",
+    "Screening": "Tests at intervals of {every} detect {sensitivity}{delay}.{specificity}",
     "Isolation": "Whoever is detected stays away for {duration}.",
     "ContactTracing": "Of those with {min_contacts} or more contacts{through} {window} with "
-    "someone who is detected, {probability} are traced{delay} and stay away for {duration}.",
+    "someone who is detected, {probability} are traced{delay} and stay away for {duration}.{depth}",
     "GroupClosure": "Everyone with the same {by} stays away for {duration}, once {cases} of them "
     "are detected within {within}.",
 }
@@ -93,6 +98,43 @@ def _own_behavior(behavior: OwnBehavior, texts: Mapping[str, str], clock: float 
     return text
 
 
+def _detected(sensitivity: float | Mapping[str, float]) -> str:
+    if not isinstance(sensitivity, Mapping):
+        return f"{format_share(sensitivity)} of the infectious"
+    return naming.joined(
+        f'{format_share(p)} of those in "{name}"' for name, p in sensitivity.items()
+    )
+
+
+def _vaccination(behavior: Vaccination, texts: Mapping[str, str]) -> str:
+    doses, every = behavior.doses, texts["every"].removeprefix("1 ")
+    if isinstance(doses, tuple):
+        text = f"Rounds take place every {every}, with {format_count(sum(doses), 'dose')} in "
+        text += format_count(len(doses), "round")
+    else:
+        text = f"Every {every} there is a round of {format_count(doses, 'dose')}"
+    text += f", {_ORDERS.get(behavior.order) or f'the highest {behavior.order} first'}. A dose "
+    effect = "lowers susceptibility by {}" if behavior.leaky else "fully protects {} of people"
+    effects = [effect.format(texts["efficacy"])] + [
+        f'prevents {format_share(share)} of entries into "{name}"'
+        for name, share in (behavior.prevents or {}).items()
+    ]
+    text += naming.joined(effects) + f", after {texts['delay']}" * bool(behavior.delay)
+    return text + f", for {texts['duration']}" * (behavior.duration is not None) + "."
+
+
+def _importation(importation: Importation, clock: float | None) -> str:
+    every = format_length(importation.every, clock)
+    who = "" if importation.who is None else f" among {naming.format_people(importation.who)}"
+    if importation.count is None:
+        risk = format_share(importation.risk or 0)
+        text = f"Everyone{who} has a risk of {risk} in {every} of being infected from outside."
+    else:
+        cases = format_count(importation.count, "infection")
+        text = f"From outside come {cases}{who} every {every.removeprefix('1 ')}."
+    return " ".join([text, *_limits(dataclasses.replace(importation, who=None), clock)])
+
+
 def _behavior(model: Model, index: int) -> str:
     behavior = model.behaviors[index]
     own = {key: each for key, each in behavior._settings().items() if key not in _COMMON}
@@ -102,14 +144,20 @@ def _behavior(model: Model, index: int) -> str:
     }
     if isinstance(behavior, OwnBehavior):
         sentence = _own_behavior(behavior, texts, model.step_seconds)
+    elif isinstance(behavior, Vaccination):
+        sentence = _vaccination(behavior, texts)
     elif (template := _BEHAVIORS.get(type(behavior).__name__)) is None:
         given = [f"{key} {text}" for key, text in texts.items() if own[key] is not None]
         sentence = f"A precaution written in Python{', with ' * bool(given)}{', '.join(given)}."
     else:
+        wrong = format_share(1 - own.get("specificity", 1))
         texts |= {
             "delay": f" after {texts['delay']}" if own.get("delay") else "",
             "window": f"in the last {texts['window']}" if own.get("window") else "so far",
             "through": f" in {naming.format_layers(own['through'])}" if own.get("through") else "",
+            "sensitivity": _detected(own.get("sensitivity", 1)),
+            "specificity": f" Of the other tests, {wrong} are false positives." * (wrong != "0%"),
+            "depth": " Their own contacts are traced too." * (own.get("depth", 1) > 1),
             "informants": "those they hear from" if own.get("information") else "their neighbors",
         }
         sentence = template.format(**texts)
@@ -189,9 +237,15 @@ def people(model: Model) -> dict[str, str]:
             found[name] = naming.format_value(name, factors, model)
     if initial.people is not None:
         found["index cases"] = naming.format_people(initial.people)
+    elif not model._seeding.cases:
+        found["index cases"] = "none"
     else:
         among = "" if initial.who is None else f" from {naming.format_people(initial.who)}"
         found["index cases"] = f"{model._seeding.cases:,}, drawn{among} in each run"
+    if importations := model._importations.values():
+        found["importation"] = " ".join(
+            _importation(each, model.step_seconds) for each in importations
+        )
     if isinstance(initial.immune, float) and initial.immune:
         found["immune"] = f"{format_share(initial.immune)}, {_ORDERS[initial.immune_order]}"
     elif initial.immune:

@@ -18,6 +18,7 @@ from epiwary.results import points as result_points
 from epiwary.results.data import ResultData
 from epiwary.results.intervals import Interval
 from epiwary.results.points import PointResult
+from epiwary.results.reproduction import Reproduction
 from epiwary.results.study import SCENARIO, WITH
 
 _SEEDS = ("network.seed", "network.shuffled.seed")
@@ -134,6 +135,10 @@ class LabeledPoint:
     @functools.cached_property
     def timelines(self) -> Timelines:
         return Timelines(self.runs)
+
+    @functools.cached_property
+    def reproduction(self) -> Reproduction:
+        return Reproduction(self.runs)
 
     @property
     def individuals(self) -> pd.DataFrame:

@@ -58,7 +58,8 @@ _KINDS = {
 }
 # By the last word of a path. "{}" is what the setting belongs to.
 _SHARES = {
-    **dict.fromkeys(("probability", "sensitivity", "intensity"), ""),
+    **dict.fromkeys(("probability", "sensitivity", "specificity", "efficacy", "intensity"), ""),
+    "risk": "risk of {} for each person",
     "reduction": "reduction of risk by {}",
     "spread": "probability per contact of passing on awareness",
     "forgetting": "probability per step of forgetting",
@@ -84,6 +85,10 @@ _OTHERS = {
     "cases": "detections that lead to {}",
     "min_contacts": "fewest contacts for {}",
     "by": "groups that close",
+    "count": "cases in each round of {}",
+    "doses": "doses in each round of {}",
+    "order": "first in line for {}",
+    "leaky": "leakiness of {}",
     "susceptibility": "factor on susceptibility in {}",
     "infectiousness": "factor on infectiousness in {}",
     "through": "layers searched by {}",
@@ -242,6 +247,13 @@ def _of_behavior(setting: str, owner: str) -> Quantity:
             return Quantity((names[setting] or f"{setting} of {{}}").format(owner), unit)
     if setting.startswith("state."):
         return Quantity(f"first value of {_plain(setting.removeprefix('state.'))} in {owner}")
+    group, _, stage = setting.partition(".")
+    if stage and group == "sensitivity":
+        return Quantity(f'sensitivity of {owner} in the stage "{stage}"', Unit.SHARE)
+    if stage and group == "prevents":
+        return Quantity(f'entries into "{stage}" that {owner} prevents', Unit.SHARE)
+    if setting == "delay.mean":
+        return Quantity(f"mean delay of {owner}", Unit.LENGTH)
     if setting.startswith("who."):
         return Quantity(f"value of {setting[4:]} for {owner}")
     return Quantity(f"{_plain(setting)} of {owner}")
@@ -328,6 +340,10 @@ def _quantity(path: str, value: Any, model: Model | None) -> Quantity:
             ):
                 return Quantity(f"{_plain(rest)} of {owner}")  # its name tells nothing of its unit
         return _of_behavior(rest, owner) if rest else Quantity(owner)
+    if part == "importation" and key:
+        setting = rest if key.isdigit() else path.partition(".")[2]
+        owner = f"importation {int(key) + 1}" if key.isdigit() else part
+        return _of_behavior(setting, owner) if setting else Quantity(owner)
     if part == "disease" and key in _CLASSIC:
         return _of_duration(rest, value, *_CLASSIC[key])
     if (part, key) == ("disease", "stages") and rest:
@@ -419,6 +435,8 @@ def format_value(path: str, value: Any, model: Model, digits: int = 3) -> str:
         return format_share(value.susceptible)
     if path == "behaviors":
         return behavior_names(value)
+    if path == "importation":
+        return format_count(len(value), "importation")
     if key in ("who", "people", "immune"):
         return format_people(value)
     if isinstance(value, tuple | list):

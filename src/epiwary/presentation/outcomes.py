@@ -96,7 +96,7 @@ def in_words(outcome: str) -> str:
     for start, words in _OF_PARTS.items():
         if outcome.startswith(start) and outcome not in (OUTCOME.names or ()):
             return words.format(outcome.removeprefix(start))
-    return outcome.replace("_", " ")
+    return {"imported": "imported infections"}.get(outcome) or outcome.replace("_", " ")
 
 
 def by_layer(points: Sequence[LabeledPoint], outcome: str) -> dict[str, str]:

@@ -105,6 +105,8 @@ def _outbreaks(points: Sequence[LabeledPoint]) -> CaptionedTable:
     else:
         cells["died out"] = [format_percent(each.statistics("extinct").mean) for each in points]
         caption += " Steady prevalence is the infectious share in a run's second half."
+    if any(point.has("imported") for point in points):
+        cells["imported"] = [format_amount(each.interval("imported")) for each in points]
     peaks = (point.statistics("peak_prevalence").mean for point in points)
     cells["peak prevalence"] = list(map(format_percent, peaks))
     return CaptionedTable(_table(points, cells), caption)

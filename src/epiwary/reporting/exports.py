@@ -3,6 +3,7 @@
 import base64
 import contextlib
 import io
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute
 
+from epiwary.common.errors import InputError, show
 from epiwary.plots import style
 
 DrawFunction = Callable[[Any], object]  # draws on the matplotlib Axes that it is given
@@ -21,6 +23,16 @@ DrawFunction = Callable[[Any], object]  # draws on the matplotlib Axes that it i
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _ROWS_AT_ONCE = 200_000
+
+
+def file_at(path: Any, example: str) -> Path:
+    """The file that a user has named."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f'path={show(path)} is not the name of a file, such as "{example}"')
+    file = Path(os.path.expanduser(path))
+    if file.is_dir():
+        raise InputError(f"path={show(str(path))} is a directory; name a file, such as {example}")
+    return file
 
 
 def _cell(value: Any) -> bytes:
@@ -70,7 +82,7 @@ def csv_url(table: pd.DataFrame) -> str:
 
 
 @contextlib.contextmanager
-def _figure(draw: DrawFunction, size: tuple[float, float]) -> Iterator[Any]:
+def figure_of(draw: DrawFunction, size: tuple[float, float]) -> Iterator[Any]:
     import matplotlib
     from matplotlib.figure import Figure
 
@@ -88,13 +100,13 @@ def _figure(draw: DrawFunction, size: tuple[float, float]) -> Iterator[Any]:
 
 
 def write_png(draw: DrawFunction, path: Path) -> None:
-    with _figure(draw, style.SIZE) as figure:
+    with figure_of(draw, style.SIZE) as figure:
         figure.savefig(path, format="png", dpi=150)
 
 
 def svg_url(draw: DrawFunction, size: tuple[float, float]) -> str:
     """A plot as the URL of an image. A browser runs no script in an SVG that is loaded this way."""
     picture = io.BytesIO()
-    with _figure(draw, size) as figure:
+    with figure_of(draw, size) as figure:
         figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
     return data_url("image/svg+xml", picture.getvalue())

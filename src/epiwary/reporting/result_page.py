@@ -21,6 +21,7 @@ _SECTIONS = {
     "Uncertain values": ("ranking", "sensitivity"),
     "Over time": ("curves", "incidence", "cumulative", "stages", "absent", "aware"),
     "Variables of behaviors": (),
+    "Transmission": ("reproduction", "offspring"),
     "Who is infected": ("groups", "risk"),
 }
 
@@ -31,11 +32,7 @@ def write_report(result: ResultData, path: str | os.PathLike[str]) -> Path:
 
 def write_page(make: Callable[[], page.Page], path: str | os.PathLike[str]) -> Path:
     """Write a page, whole or not at all, and give its path."""
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise InputError(f'path={show(path)} is not the name of a file, such as "report.html"')
-    file = Path(os.path.expanduser(path))
-    if file.is_dir():
-        raise InputError(f"path={show(str(path))} is a directory; name a file, such as report.html")
+    file = exports.file_at(path, "report.html")
     if file.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"path={show(str(path))} does not end in .html; a report is an HTML page")
     with waiting("Drawing the report"):
@@ -126,9 +123,15 @@ def _pictures(points: Sequence[LabeledPoint]) -> dict[str, list[page.Picture]]:
             pictures.series_by(None, each) for each in points[:_MOST_OF_A_KIND]
         ]
         plots["Burden"] += [pictures.series_by(each) for each in outcomes.counted(points[:1])]
+    if points[0].runs.request.every and any(point.has("doses") for point in points):
+        plots["Over time"].append(pictures.incidence("doses"))
     with_trees = [point for point in points if (point.runs.transmissions[:, 2] >= 0).any()]
     plots["Who infected whom"] = [
         pictures.tree(None, each) for each in with_trees[:_MOST_OF_A_KIND]
+    ]
+    places = range(min(len(points), _MOST_OF_A_KIND))
+    plots["On the network"] = [
+        available(pictures, "network", None, None, None, at) for at in places
     ]
     return {
         heading: [page.picture(*plot) for plot in found if plot] for heading, found in plots.items()

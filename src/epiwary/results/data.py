@@ -10,6 +10,7 @@ from epiwary.common.warnings import WarningNote
 from epiwary.engine.recording import Layout
 from epiwary.results import chunks, columns, notes, series, summary
 from epiwary.results.points import PointResult
+from epiwary.results.reproduction import Reproduction
 from epiwary.results.study import SCENARIO, Runs, Study
 
 
@@ -80,6 +81,11 @@ class ResultData:
             pd.concat([table, point.group_differences(baseline)], axis=1)
             for table, point, baseline in zip(found, self.points, baselines, strict=True)
         ]
+
+    @functools.cached_property
+    def reproduction(self) -> list[Reproduction]:
+        """Each point's; none unless it was recorded."""
+        return [Reproduction(point) for point in self.points if point.request.reproduction]
 
     @property
     def warnings(self) -> list[str]:

@@ -134,6 +134,11 @@ def _columns_of(tables: Sequence[pd.DataFrame]) -> dict[str, np.ndarray]:
     return {name: np.concatenate([each[name] for each in tables]) for name in tables[0]}
 
 
+def stacked(labels: pd.DataFrame, found: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """The points' own tables, one below the other."""
+    return with_labels(labels, [len(each) for each in found], _columns_of(found))
+
+
 def groups(labels: pd.DataFrame, found: Sequence[pd.DataFrame]) -> pd.DataFrame:
     columns = _columns_of(found)
     (name,) = attribute_names([str(found[0].index.name)], [*labels, *columns]).values()

@@ -10,11 +10,12 @@ import pandas as pd
 
 from epiwary.common import checks
 from epiwary.common.components import checked_call
+from epiwary.common.durations import Length
 from epiwary.common.errors import InputError
 from epiwary.common.waiting import waiting
 from epiwary.common.warnings import warn
 from epiwary.model.model import Model
-from epiwary.results import tables, uncertainty
+from epiwary.results import snapshots, tables, uncertainty
 from epiwary.results.data import ResultData
 from epiwary.results.uncertainty import Outcome
 from epiwary.studies import display
@@ -173,6 +174,9 @@ class Result:
         into a counted stage within the interval. With a `start_date`, `date` is when the row's step
         begins, so the row of 2 October has the infections of 1 October.
 
+        `Rewiring` adds `discordant_links`, between the visibly ill and the others, unless the
+        series is by group.
+
         With `series_by`, there are these rows for each value of that attribute, which stands in
         the last column. They count the people who have that value, and leave out any who have none.
 
@@ -187,6 +191,25 @@ class Result:
         """
         self._require("series", 'every="1d", or every=10 for each tenth step')
         return tables.series(self._data.labels, self._data.points)
+
+    @functools.cached_property
+    def snapshots(self) -> pd.DataFrame:
+        """With `snapshots`: for each `run` that keeps them, a row for each `step` and `person`.
+
+        The steps are those of `series`, which counts what this table lists: each person's `stage`,
+        whether they are `absent` and `aware`, and the variables of any `@behavior`. Stages and
+        awareness are those at the start of the step. Absence and variables are as the step before
+        left them.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(1, 1), initial=ew.Initial(people=[0]))
+            >>> result = ew.simulate(model, every=1, snapshots=1)
+            >>> result.snapshots.query("step == 1")["stage"].tolist()
+            ['recovered', 'infectious', 'susceptible', 'susceptible', 'infectious']
+        """
+        self._require("snapshots", 'snapshots=1 and every="1d", or every=1 for each step')
+        return snapshots.table(self._data.labels, self._data.points)
 
     @functools.cached_property
     def groups(self) -> pd.DataFrame:
@@ -231,6 +254,49 @@ class Result:
         """
         self._require("individuals", "individuals=True")
         return tables.individuals(self._data.labels, self._data.points)
+
+    @functools.cached_property
+    def reproduction(self) -> pd.DataFrame:
+        """With `reproduction=True`: the reproduction number at each `step` of the series.
+
+        `cases` counts, over all runs, those who were infected in the interval that ends at `step`,
+        the imported included. At step 0 they are the index cases. `mean` is the number of people
+        whom such a case went on to infect, with its 95% interval from `low` to `high`. It is
+        missing where over 1% of the cases are likely still infectious when their runs stop.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> ew.simulate(model, runs=10, every=1, reproduction=True).reproduction.head(3)
+               step  cases  mean  low  high
+            0     0     10   2.0  2.0   2.0
+            1     1     20   1.0  1.0   1.0
+            2     2     20   0.0  0.0   0.0
+        """
+        self._require("offspring", 'reproduction=True and every="1d"', "reproduction")
+        return tables.stacked(self._data.labels, [each.by_step for each in self._data.reproduction])
+
+    @functools.cached_property
+    def offspring(self) -> pd.DataFrame:
+        """With `reproduction=True`: how many `cases`, and what `share`, had each `offspring`.
+
+        That is the number of people whom a case infected. Only the steps that have a `mean` in
+        `reproduction` count. `dispersion` is the k of a negative binomial, with its 95% interval
+        from `dispersion_low` to `dispersion_high`, and is the same in all of a point's rows. It is
+        fitted around each step's own mean, and is infinite if cases differ no more than by chance.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> ew.simulate(model, runs=10, every=1, reproduction=True).offspring.iloc[:, :4]
+               offspring  cases  share  dispersion
+            0          0     20    0.4         inf
+            1          1     20    0.4         inf
+            2          2     10    0.2         inf
+        """
+        self._require("offspring", 'reproduction=True and every="1d"')
+        found = [each.distribution for each in self._data.reproduction]
+        return tables.stacked(self._data.labels, found)
 
     @checked_call
     def summary(self, large: float | None = None) -> pd.DataFrame:
@@ -343,6 +409,9 @@ class Result:
         kind: str | None = None,
         outcome: str | None = None,
         cost: str | None = None,
+        step: Length | None = None,
+        run: int | None = None,
+        scenario: str | int | None = None,
     ) -> "Axes":
         """Draw one of the report's pictures.
 
@@ -367,6 +436,9 @@ class Result:
           a fixed network.
         - "tree": who infected whom in the largest run of `transmissions`, up to 150 cases. Up to
           40 cases show people's labels.
+        - "network": one run on its network at one step, for up to 5,000 people. It needs
+          `snapshots`. Rings mark the absent, or with an `outcome` the infectious.
+        - "reproduction" and "offspring": those tables. They need `reproduction=True`.
         - "ranking" and "sensitivity": those tables as bars. They need `uncertain`.
 
         Over time, the line is the mean of all runs, which ends where the first run was cut off by a
@@ -379,11 +451,16 @@ class Result:
                 "curves" (for a comparison, only with `every`) and "distribution".
             outcome: What to show in place of the main one. Any outcome of `summary()` for
                 "distribution", "sweep", "ranking" and "sensitivity". A stage for "curves" and
-                "series_by". "detections", or `new_NAME` of a counted stage, for "incidence".
+                "series_by". For "incidence", "detections", "imported", "doses" or `new_NAME`.
                 "days_missed" for "layers" and "groups", which also takes "absence" and
                 "secondary_attack_rate". "offspring" for "risk". For "benefit", any outcome, such as
-                `total_NAME` of a counted stage; one such as "tests" or "doses" is the cost.
+                `total_NAME` of a counted stage; one such as "tests" or "doses" is the cost. For
+                "network", what colors the people: a stage, "absent", "aware" or a variable.
             cost: For "benefit": any outcome to show as the cost.
+            step: For "network": a step of the series, a duration such as "10d", or a date. None
+                takes the one with the most infectious people.
+            run: For "network": the number of a run that kept snapshots; by default the first.
+            scenario: For "network": a scenario's name, or a point's number in a sweep, from 0.
 
         Returns:
             The axes.
@@ -399,7 +476,41 @@ class Result:
         """
         from epiwary.plots.selection import plot
 
-        return plot(self._data, ax, kind, outcome, cost)
+        view = {"step": step, "run": run, "scenario": scenario}
+        return plot(self._data, ax, kind, outcome, cost, view)
+
+    @checked_call
+    def animate(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        outcome: str | None = None,
+        run: int | None = None,
+        scenario: str | int | None = None,
+    ) -> Path:
+        """Write a GIF of one run on its network, for up to 5,000 people. It needs `snapshots`.
+
+        It has a frame for each snapshot, or for 200 of them at equal intervals.
+
+        Args:
+            path: The file to write, which ends in ".gif".
+            outcome: What colors the people: a stage, "absent", "aware", or a variable of a
+                `@behavior`. Rings then mark the infectious. None shows all stages.
+            run: The number of a run that kept snapshots; by default the first.
+            scenario: A scenario's name, or a point's number in a sweep, from 0.
+
+        Returns:
+            The path of the file.
+
+        Example:
+            >>> import epiwary as ew
+            >>> model = ew.Model(ew.Ring(5, 1), ew.SIR(infection=1, recovery=1))
+            >>> ew.simulate(model, every=1, snapshots=1).animate("ring.gif").name
+            'ring.gif'
+        """
+        from epiwary.reporting.animation import animate
+
+        return animate(self._data, path, outcome, run, scenario)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write a report: one HTML page that needs no other file.
@@ -448,9 +559,11 @@ class Result:
         with waiting("Saving the result"):
             save(self._data, directory)
 
-    def _require(self, table: str, option: str) -> None:
-        if not all(table in runs.arrays for runs in self._data.runs):
-            raise _NotRecorded(f"result.{table} was not recorded; run again with {option}")
+    def _require(self, recorder: str, option: str, table: str = "") -> None:
+        if not all(recorder in runs.arrays for runs in self._data.runs):
+            raise _NotRecorded(
+                f"result.{table or recorder} was not recorded; run again with {option}"
+            )
 
     def _warn_if_not_kept(self, table: str) -> None:
         if not any(getattr(point.request, table) for point in self._data.study.points):

@@ -29,6 +29,8 @@ def simulate(
     by: str | None = None,
     series_by: str | None = None,
     individuals: bool = False,
+    snapshots: float = 0,
+    reproduction: bool = False,
     runs_per_network: float = 1,
     uncertain: Mapping[str, Any] | None = None,
     runs_per_draw: float = 20,
@@ -58,6 +60,10 @@ def simulate(
             its values. It needs `every`.
         individuals: Whether to record each person's risk, for `Result.individuals`, and the
             outcomes `start_step`, `index_offspring` and `generation_time`.
+        snapshots: How many of the first runs keep everyone's state at each row of the series, for
+            `Result.snapshots`, `Result.animate` and pictures of the network. It needs `every`.
+        reproduction: Whether to count how many others each case infects, for
+            `Result.reproduction` and `Result.offspring`. It needs `every`.
         runs_per_network: How many consecutive runs share one realization of a random network.
             Intervals are then taken over the realizations.
         uncertain: Paths whose values are not known, each with a range `(low, high)` or a frozen
@@ -100,6 +106,8 @@ def sweep(
     by: str | None = None,
     series_by: str | None = None,
     individuals: bool = False,
+    snapshots: float = 0,
+    reproduction: bool = False,
     runs_per_network: float = 1,
     uncertain: Mapping[str, Any] | None = None,
     runs_per_draw: float = 20,
@@ -149,6 +157,8 @@ def compare(
     by: str | None = None,
     series_by: str | None = None,
     individuals: bool = False,
+    snapshots: float = 0,
+    reproduction: bool = False,
     runs_per_network: float = 1,
     uncertain: Mapping[str, Any] | None = None,
     runs_per_draw: float = 20,

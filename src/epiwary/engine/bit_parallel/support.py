@@ -13,7 +13,8 @@ _SHARED = {
     *features.DISEASES,
     *features.INITIAL,
     *settings("Request", "steps", "max_attack_rate", "runs_per_network", "posterior"),
-    *settings("Request", "curves", "transmissions", "every", "by", "individuals"),
+    *settings("Request", "curves", "transmissions", "every", "by", "individuals", "reproduction"),
+    "Request.snapshots",  # of the single runs before the first block; see `Simulator.run`
     *settings("Behavior", "adoption=Adoption"),
     *settings("Adoption", "order"),
     "UniformPrecaution",

@@ -92,6 +92,10 @@ class Sampler:
             if exposure.contacts > 0 or exposure.visible > 0:
                 memorize(state, exposure.person, exposure.contacts, exposure.visible)
 
+    def change_links(self, state: State) -> None:
+        """After this step's transmission, and before its changes of stage."""
+        return None
+
     def enter_stage(self, state: State, person: int, before: int, until: int) -> None:
         """Someone whose status was `before` is in a new stage, through step `until`."""
         return None
@@ -144,6 +148,7 @@ def make_runs(state_tuple: State, sampler_tuple: Any) -> None:
                 settle_exposures(state, sampler)
                 if state.parameters.remembers:
                     sampler.remember(state)
+                sampler.change_links(state)
         else:
             continue
         if run.transitions or run.step < 0:

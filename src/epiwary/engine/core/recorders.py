@@ -162,6 +162,8 @@ def _write_series(state: State, step: int) -> None:
     if parameters.imported_column:
         row[parameters.imported_column] = run.imported - run.series_imported
         run.series_imported = run.imported
+    if parameters.discordant_links_column:
+        row[parameters.discordant_links_column] = run.discordant_links
     state.reactions.perform(state, WRITE_SERIES, step)
     if len(state.output.group_series.sizes):
         group_series.write(state.output.group_series, run.series, run.number, step)
@@ -170,7 +172,8 @@ def _write_series(state: State, step: int) -> None:
         compare(state.comparison, run, row, parameters.every, False)
     else:
         run.series, run.next_series_step = run.series + 1, step + parameters.every
-    run.effort += 4
+    # After a row of a run that keeps snapshots, the kernel returns, for Python to read the state.
+    run.effort = NEVER if run.number < parameters.snapshots else run.effort + 4
 
 
 @helper
@@ -193,7 +196,7 @@ def pass_time(state: State, step: int) -> bool:
         if run.series == len(state.output.series):
             return False
         _write_series(state, run.next_series_step)
-        if run.end < 0:  # the comparison is complete
+        if run.end < 0 or run.effort == NEVER:  # the comparison is complete, or a snapshot is due
             return False
         if run.last_series_step == state.comparison.pause:
             run.step, run.effort = run.last_series_step, NEVER

@@ -74,7 +74,7 @@ PARAMETERS = np.dtype(
         ("repeats", "i8"),
         ("first_step", "i8"),  # of the record, or how it is drawn
         # What is recorded:
-        *integers("curves transmissions every individuals"),
+        *integers("curves transmissions snapshots every individuals"),
         ("follows_stages", "i8"),  # whether changes of stage after extinction matter in all runs
         ("makes_all_steps", "i8"),  # whether behaviors go on changing outcomes after extinction
         ("closes", "i8"),  # whether any can keep people away until further notice
@@ -82,7 +82,7 @@ PARAMETERS = np.dtype(
         ("follows_curves", "i8"),  # whether curves go on after extinction
         ("follows_awareness", "i8"),  # whether the series' count of the aware does
         ("records_people", "i8"),  # whether `individuals`, `groups` or `group_series` is
-        *integers("imported_column doses_column"),
+        *integers("imported_column doses_column discordant_links_column"),
         ("stage_column", "i8"),  # where the stages begin in the series
         *integers("detections_column aware_column absent_column"),  # in the series; 0 if none
     ]
@@ -135,6 +135,7 @@ RUN = np.dtype(
         ("generation_steps", "f8"),
         *integers("last_curve_step last_series_step next_series_step series_infections"),
         ("distance", "f8"),  # from the observed counts
+        ("discordant_links", "i8"),  # between the visibly ill and the others, with `Rewiring`
         ("effort", "i8"),  # rough units of work since the last return to Python
         ("failed", "i8"),  # 1 + the number of a precaution that gave no factor
         # How far the arrays of the same names are filled:

@@ -2,7 +2,7 @@
 
 import ctypes
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -165,6 +165,10 @@ class Memory:
         if _address(buffers[0]) != self._round["before"]:
             buffers.reverse()
         return arrays | dict(zip(("before", "after"), map(self._by_variable, buffers), strict=True))
+
+    def values(self) -> Iterable[np.ndarray]:
+        """Each variable's, as the last round left them."""
+        return self._current()["before"].values()
 
     def _in_python(self) -> bool:
         """The entry point for plain Python, which also repeats a turn that failed when compiled."""

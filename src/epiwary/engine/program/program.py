@@ -21,6 +21,7 @@ from epiwary.engine.target import Target
 from epiwary.jit.compiling import frozen
 from epiwary.model.behaviors.precautions import Precaution
 from epiwary.model.behaviors.reactions import SymptomTesting, Testing
+from epiwary.model.behaviors.rewiring import DISCORDANT_LINKS
 from epiwary.model.behaviors.user_function import UserFunction
 from epiwary.model.diseases.stage_graph import SUSCEPTIBLE
 from epiwary.model.diseases.stages import Disease
@@ -95,9 +96,12 @@ class Program:
     @property
     def lists_sources(self) -> bool:
         """Whether the layered sampler needs a list of the infectious."""
-        flags = (self.parameters[name] for name in ("cancels", "counts_layers", "individuals"))
+        flags = (
+            self.parameters[name]
+            for name in ("cancels", "counts_layers", "individuals", "transmissions")
+        )
         changes = self.target is not None or self.behaviors.rows["has_factors"].any()
-        return bool(changes or self.request.transmissions or self.model.importation or any(flags))
+        return bool(changes or self.model.importation or any(flags))
 
     def _add(self, selection: selections.Selection | None) -> int:
         if selection is None:
@@ -178,7 +182,7 @@ class Program:
             lost=0 if graph.reinfects else state.NOT_SUSCEPTIBLE | state.NEWLY_INFECTED,
             counts_visible=table.counts_visible,
             counts_contacts=table.counts_contacts,
-            needs_contacts=setup.needs_contacts or logs,
+            needs_contacts=setup.needs_contacts or logs or self.sampler == "rewiring",
             reacts=setup.reacts,
             tests=model._has(Testing),
             prevents=rows["prevents_stages"].any(),
@@ -204,7 +208,8 @@ class Program:
             repeats=network._repeats,
             record_end=min(NEVER if each._repeats else each._period for each in network._parts),
             curves=request.curves,
-            transmissions=request.transmissions,
+            transmissions=NEVER if request.reproduction else request.transmissions,
+            snapshots=request.snapshots,
             every=request.every or 0,
             individuals=request.individuals,
             follows_stages=any([request.every, model._has(SymptomTesting), graph.counted, closes]),
@@ -218,7 +223,7 @@ class Program:
             **self._seeding(),
             **{
                 f"{name}_column": columns.index(name)
-                for name in ("detections", "aware", "absent", "imported", "doses")
+                for name in ("detections", "aware", "absent", "imported", "doses", DISCORDANT_LINKS)
                 if name in columns and name not in graph.nodes
             },
         )

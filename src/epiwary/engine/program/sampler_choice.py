@@ -15,6 +15,7 @@ from epiwary.engine.request import Request
 from epiwary.engine.samplers.contact_index import MOST_STEPS
 from epiwary.model import features
 from epiwary.model.behaviors.protective import FadingAwareness
+from epiwary.model.behaviors.rewiring import Rewiring
 from epiwary.model.diseases.durations import mean_steps
 from epiwary.model.features import kind, settings
 from epiwary.model.model import Model
@@ -149,6 +150,8 @@ _SHARED = {
     *features.ADOPTION,
     *settings("Request", "steps", "max_attack_rate", "posterior", "uncertain", "runs_per_draw"),
     *settings("Request", "curves", "transmissions", "every", "by", "individuals", "series_by"),
+    "Request.snapshots",
+    "Request.reproduction",
     "SIS.immediate_reinfection",
     "Stage.counted",
     "ActivityReduction",
@@ -208,6 +211,7 @@ SAMPLERS = {
     ),
     "activity_general": Sampler({*_ACTIVITY, "Request.runs_per_network"}),
     "layered": Sampler(_LAYERED),
+    "rewiring": Sampler({*_STATIC, *_IMPORTS, "Rewiring"}),
 }
 
 
@@ -216,6 +220,9 @@ def require_sampler(model: Model, request: Request) -> None:
     general = [each.covers for each in SAMPLERS.values() if not each.conditions]
     if any(features.covers(covered, model, request) for covered in general):
         return
+    if model._has(Rewiring):
+        setting, *_ = features.uncovered(SAMPLERS["rewiring"].covers, model, request)
+        raise InputError(f"{setting} cannot be simulated together with Rewiring; leave one out")
     nearest = [covered for covered in general if model.network._layout in covered]
     if not nearest:
         raise InputError(f"network={show(model.network)} is of a kind that cannot be simulated")

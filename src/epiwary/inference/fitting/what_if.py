@@ -41,7 +41,7 @@ def run(data: FitData, scenarios: Mapping[str, Changed], options: Mapping[str, A
     found = {name: with_posterior(data, *each) for name, each in scenarios.items()}
     is_resized = any("network.n" in (posterior or ()) for _, posterior in found.values())
     for name in filter(
-        options.get, ("transmissions", "individuals", "by", "series_by") * is_resized
+        options.get, ("transmissions", "individuals", "by", "series_by", "snapshots") * is_resized
     ):
         raise InputError(
             f"{name} needs the same people in every run, but network.n is fitted; give it one "

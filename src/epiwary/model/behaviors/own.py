@@ -23,10 +23,10 @@ _SETTINGS = (
     "state", "every", "information", "compiled", "who", "adoption", "start", "stop", "when",
     "layers",
 )  # fmt: skip
-# Of the series, in which each variable has a column too.
+# Of the series and the snapshots, in which each variable has a column too.
 _COLUMNS = (
     "scenario", "point", "run", "draw", "parameter_draw", "time", "date", "infections",
-    "detections", "imported", "doses",
+    "detections", "imported", "doses", "person",
 )  # fmt: skip
 
 
@@ -53,7 +53,7 @@ def _check_state(name: str, value: Any) -> FrozenDict:
         "a field of every person": views.PERSON_FIELDS,
         "a field of the world": tuple(views.WORLD),
         "a setting of every behavior": _SETTINGS,
-        "a column of the series": _COLUMNS,
+        "a column of the series or the snapshots": _COLUMNS,
     }
     for key in value or ():
         if not str(key).isidentifier() or keyword.iskeyword(key) or key.startswith("_"):

@@ -28,6 +28,7 @@ from epiwary.engine.core.behaviors import (
     isolation,
     own_behavior,
     precaution,
+    rewiring,
     risk_perception,
     screening,
     social_bubbles,
@@ -44,7 +45,7 @@ MODULES: tuple[Any, ...] = (
     uniform_precaution, contact_awareness, risk_perception, fading_awareness, precaution,
     activity_reduction, social_bubbles, spreading_awareness, symptom_testing, screening, isolation,
     contact_tracing, group_closure, transmission_change, closure, own_behavior, importation,
-    vaccination,
+    vaccination, rewiring,
 )  # fmt: skip
 
 _SHARED = [

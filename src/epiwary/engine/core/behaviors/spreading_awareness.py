@@ -52,6 +52,12 @@ def is_aware(memory: np.ndarray, row: Record, person: int, step: int) -> bool:
     return memory[person, row.column + _FROM] <= step < memory[person, row.column + _UNTIL]
 
 
+def who_is_aware(memory: np.ndarray, row: Record, step: int) -> np.ndarray:
+    """The same for everyone, in Python."""
+    own = memory[:, row["column"] :]
+    return (own[:, _FROM] <= step) & (step < own[:, _UNTIL])
+
+
 @helper
 def _forgets(state: State, row: Record, step: int) -> int:
     """The first unaware step of someone who can forget from this step on."""
