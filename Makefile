@@ -26,7 +26,7 @@ lint: .venv/with-dev
 test: lint
 	$(BIN)/pytest -n auto
 
-validate: .venv/with-dev
+validate: .venv/with-dev .venv/with-bench
 	$(BIN)/pytest -n auto -m validate
 
 # The tests, with every dependency at the lower bound that pyproject.toml gives it.

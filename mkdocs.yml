@@ -37,6 +37,7 @@ nav:
   - How-to:
       - Influenza in a school: howto-school.md
       - A town that closes its schools: howto-town.md
+      - A behavior of your own: howto-behavior.md
       - Whom to vaccinate: howto-vaccination.md
       - When news stops a disease: howto-news.md
       - What in a record matters: howto-null-models.md
@@ -52,6 +53,9 @@ nav:
       - People: people.md
       - Behaviors: behaviors.md
       - Tests, absence and triggers: reactions.md
+      - Importation and vaccination: importation.md
+      - Behaviors of your own: own-behaviors.md
+      - Gallery of behaviors: gallery.md
       - Sweeps and clusters: sweeps.md
       - Results: results.md
       - Scenarios: scenarios.md

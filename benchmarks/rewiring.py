@@ -34,7 +34,11 @@ def plain_loop(n, first, second, cases, rewiring, steps, seed):
         for link in chosen[:count]:
             a, b = first[link], second[link]
             person = other = b if ill[a] else a
-            while ill[other] or other == person or min(person, other) * n + max(person, other) in linked:
+            while (
+                ill[other]
+                or other == person
+                or min(person, other) * n + max(person, other) in linked
+            ):
                 other = np.random.randint(n)
             linked.remove(min(a, b) * n + max(a, b))
             linked.add(min(person, other) * n + max(person, other))
@@ -87,7 +91,9 @@ def main(people=100_000):
         race("the endemic state with rewiring of 0.02", network, 0.95, 0.02, 300),
         race("the endemic state with rewiring of 0.2", network, 0.98, 0.2, 300),
     ]
-    report("time per link that moves or infects, most over least", max(costs) / min(costs), at_most=3)
+    report(
+        "time per link that moves or infects, most over least", max(costs) / min(costs), at_most=3
+    )
 
 
 if __name__ == "__main__":

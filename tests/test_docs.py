@@ -55,9 +55,9 @@ def test_a_howto_has_short_code_one_picture_and_a_test(page):
     assert re.search(rf'run_howto\(\s*"{page.stem.removeprefix("howto-")}"', tests)
 
 
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == ["index.md"]
+def test_the_contents_list_every_page():
+    contents = (ROOT / "docs" / "index.md").read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"({page.name})" not in contents] == ["index.md"]
 
 
 def test_the_citation_has_the_version():

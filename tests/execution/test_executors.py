@@ -11,7 +11,7 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
-from support import school_study
+from support import school_study, town_study
 from support.manual import ROOT
 from support.sample_studies import assert_same, counting_runs, model
 
@@ -97,6 +97,15 @@ def test_a_study_with_all_recorders_gives_the_same_tables(options, client, tmp_p
         assert_same(scenario.run(executor=client, store=tmp_path / "store"), expected)
     assert not here
     assert_same(ew.load(tmp_path / "store"), expected)
+
+
+def test_an_open_town_with_a_behavior_of_one_s_own_gives_the_same_tables(client):
+    expected = ew.compare(town_study.models(), **town_study.OPTIONS)
+    with counting_runs() as here:
+        found = ew.compare(town_study.models(), **town_study.OPTIONS, executor=client)
+    assert not here
+    assert_same(found, expected)
+    assert found.offspring.equals(expected.offspring)
 
 
 def test_uncertain_values_are_drawn_alike_on_a_cluster(client):

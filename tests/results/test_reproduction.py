@@ -37,7 +37,12 @@ OPEN = ew.Model(
 
 @pytest.mark.parametrize(
     ("each", "blocks"),
-    [(model(), False), (RING, False), (OPEN, False), (RING.replace({"disease": OPEN.disease}), True)],
+    [
+        (model(), False),
+        (RING, False),
+        (OPEN, False),
+        (RING.replace({"disease": OPEN.disease}), True),
+    ],
 )
 def test_every_case_is_counted_once_and_no_run_changes(each, blocks):
     def made(**options):
@@ -95,5 +100,5 @@ def test_the_dispersion_is_that_of_the_infectiousness():
 def test_it_needs_a_series_and_says_how_to_record_it():
     with pytest.raises(ew.InputError, match="reproduction=True needs a series"):
         ew.simulate(model(), reproduction=True)
-    with pytest.raises(ew.InputError, match="result.reproduction was not recorded"):
+    with pytest.raises(ew.InputError, match=r"result\.reproduction was not recorded"):
         _ = ew.simulate(model()).reproduction

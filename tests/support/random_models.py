@@ -398,10 +398,9 @@ class Maker(Random):
     def vaccination(self):
         """It prevents only a stage that nobody is bound to enter."""
         stages = getattr(self.illness, "stages", {}).values()
+        given = [each.then for each in stages]
         thens = [
-            x
-            for each in stages
-            for x in getattr(each.then, "_given", lambda: {0: each.then})().values()
+            x for one in given for x in (one.values.values() if isinstance(one, ew.By) else [one])
         ]
         can_prevent = len(stages) and all(x != "hospital" and x != {"hospital": 1} for x in thens)
         return ew.Vaccination(

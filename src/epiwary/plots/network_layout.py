@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse, spatial
 from scipy.sparse import csgraph
 
-from epiwary.engine import realization
 from epiwary.model.layers import ModelLayer
+from epiwary.networks.generators import StaticGenerator
 from epiwary.networks.groups import Groups
 
 _PIVOTS = 40
@@ -39,9 +39,9 @@ def fixed_lines(layer: ModelLayer, centers: int) -> Lines:
         return Lines(members, centers + layer.groups[members], np.ones(len(members)))
     if network._record is not None:
         network = network.aggregate()
-    elif network._layout == "Static":
-        network = realization.network_of(network, np.random.default_rng)
-    else:  # anyone can meet anyone
+    elif isinstance(network, StaticGenerator):
+        network = network.build()
+    elif network._layout != "Static":  # anyone can meet anyone
         return Lines(np.empty(0, int), np.empty(0, int), np.empty(0))
     return lines_between(layer, *network.links())
 

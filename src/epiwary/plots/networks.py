@@ -134,8 +134,9 @@ class NetworkPicture:
         self._values, names, colors = self._classes()
         finite = self._values[np.isfinite(self._values)]
         limits = (finite.min(), finite.max()) if len(finite) and not names else (0, len(names) - 1)
+        x, y = self._places[:n].T
         self._dots = ax.scatter(
-            *self._places[:n].T, c=self._values[row], s=min(11_000 / n, 90), linewidths=0, zorder=3,
+            x, y, c=self._values[row], s=min(11_000 / n, 90), linewidths=0, zorder=3,
             cmap=ListedColormap(colors) if names else "viridis", norm=Normalize(*limits),
             plotnonfinite=True,
         )  # fmt: skip
@@ -165,7 +166,8 @@ class NetworkPicture:
         for each in self._dots, self._rings:
             each.set_rasterized(n > 500)
         if legend:
-            style.legend_above(ax, *zip(*legend, strict=True), self._point.name or None)
+            handles, labels = zip(*legend, strict=True)
+            style.legend_above(ax, handles, labels, self._point.name or None)
         ax.set(xticks=[], yticks=[])
         ax.set_aspect("equal", adjustable="datalim")
         ax.spines[:].set_visible(False)
@@ -175,7 +177,7 @@ class NetworkPicture:
     def _show_lines(self, lines: Lines) -> None:
         segments, opacity = self._segments(lines)
         self._drawn.set_segments(list(segments))
-        self._drawn.set_alpha(opacity if len(opacity) else None)
+        self._drawn.set_alpha(opacity.tolist() or None)
 
     def show(self, row: int) -> None:
         model, step = self._model, int(self.steps[row])

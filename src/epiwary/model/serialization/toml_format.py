@@ -86,6 +86,8 @@ class TomlFormat(Format):
             return self._read_attributes(data, where)
         if Matrix in expected.members and _is_file(data):
             return self._read_matrix(data, where)
+        if expected.takes(pd.Series) and isinstance(data, dict):
+            return self._read_counts(data, where)
         if isinstance(data, dict):
             return self._read_table(data, expected, where)
         if isinstance(data, str) and expected.takes(os.PathLike):
@@ -139,6 +141,19 @@ class TomlFormat(Format):
         with paths.locating_errors(where, table):
             matrix = read_contact_matrix(path, bands=table.get("bands"), sheet=table.get("sheet"))
             return matrix.T if checks.flag("transpose", table.get("transpose") or False) else matrix
+
+    def _read_counts(self, table: dict[str, Any], where: str) -> Any:
+        from epiwary.readers.counts.reading import read_counts
+
+        check_keys(where, table, inspect.signature(read_counts).parameters)
+        if not _is_file(table):
+            raise InputError(
+                f'{where} needs a file\'s name in quotes, as in {{ path = "doses.csv" }}'
+            )
+        options = {key: data for key, data in table.items() if data is not None}
+        options["path"] = self.read(table["path"], Expected.of(os.PathLike), f"{where}.path")
+        with paths.locating_errors(where, table):
+            return read_counts(**options)
 
     def _read_synthetic(self, table: dict[str, Any], where: str) -> AttributeTable | None:
         """The seed is 0 by default, so that a scenario means the same people each time."""

@@ -137,8 +137,8 @@ def thresholds(
         for each in pool.map(lambda seed: sustaining(contacts, held, ages, seed), seeds):
             found.append(unit() * each)
             progress.update(len(found))
-    rows = []
-    for age, (unaware, aware, control) in zip(ages[1:], np.moveaxis(found, 0, -1), strict=True):
+    rows, by_age = [], np.stack(found, axis=-1)
+    for age, (unaware, aware, control) in zip(ages[1:], by_age, strict=True):
         rows += [
             scans.row("sustained", mean(unaware), alpha=0, age=age),
             scans.row("sustained", mean(aware), alpha=10, age=age),
