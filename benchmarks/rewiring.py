@@ -18,7 +18,7 @@ def plain_loop(n, first, second, cases, rewiring, steps, seed):
     """SIS with rewiring, until it dies out. Gives the infections and the links that moved."""
     np.random.seed(seed)
     first, second, ill = first.copy(), second.copy(), np.zeros(n, np.bool_)
-    linked = {min(a, b) * n + max(a, b) for a, b in zip(first, second)}  # noqa: B905
+    linked = set(np.minimum(first, second) * n + np.maximum(first, second))
     ill[np.random.permutation(n)[:cases]] = True
     chosen, infections, moves = np.empty(len(first), np.int64), 0, 0
     for _ in range(steps):
@@ -88,8 +88,8 @@ def main(people=100_000):
     heading(f"Rewiring on {network.n:,} people and {len(network.links()[0]):,} links")
     costs = [
         race("an outbreak from 1% that rewiring ends", network, 0.01, 0.2, 500),
-        race("the endemic state with rewiring of 0.02", network, 0.95, 0.02, 300),
-        race("the endemic state with rewiring of 0.2", network, 0.98, 0.2, 300),
+        race("the endemic state with rewiring of 0.02", network, 0.95, 0.02, 150),
+        race("the endemic state with rewiring of 0.2", network, 0.98, 0.2, 40),
     ]
     report(
         "time per link that moves or infects, most over least", max(costs) / min(costs), at_most=3

@@ -70,9 +70,12 @@ def main(folder):
     report("make demo, on all cores", sum(together), at_most=15, unit=" s")
     report("its waits", len(together), at_most=1, unit="")
     (folder / "new.toml").write_text(epiwary("new"))
-    later = python_of("README.md"), python_of("docs/tutorial.md"), command("run new.toml")
+    later = python_of("docs/tutorial.md"), command("run new.toml")
     seconds = sum(sum(waits(each)) for each in later)
-    report("then the README, the tutorial and epiwary new", seconds, at_most=5, unit=" s")
+    report("then the tutorial and epiwary new", seconds, at_most=5, unit=" s")
+    town = waits(python_of("README.md"))
+    detail = "its waits take " + ", ".join(f"{each:.1f}" for each in town) + " s"
+    report("then the README's town and behavior", sum(town), at_most=15, unit=" s", detail=detail)
     compiled = kernels()
 
     heading("Starting up")

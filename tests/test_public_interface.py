@@ -101,7 +101,7 @@ def test_pinned_attributes_exist():
         "ContactNetwork": contacts,
         "StaticNetwork": contacts.aggregate(),
         "Model": model,
-        "Result": ew.simulate(model, runs=2, seed=1),
+        "Result": ew.simulate(model, runs=2, seed=1, every=1, snapshots=1, reproduction=True),
         "Fit": ew.Fit,
         "Forecast": ew.Forecast,
     }

@@ -75,7 +75,7 @@ def test_a_series_has_the_sums_within_each_interval_and_the_counts_at_its_end(mo
     runs, recorders = from_engine(model, None, RUNS, steps=STEPS), Recorders(model, Stages(model))
     expected = []
     for run, curve in enumerate(map(runs.curve, range(RUNS))):
-        if recorders.columns[-1] == "aware" and curve[-1, -1]:  # they may yet forget
+        if model.behaviors:  # tests go on, and the aware may yet forget
             quiet = curve[-1] * [name not in recorders.flows for name in recorders.columns]
             curve = np.vstack([curve, *[quiet] * (STEPS + 1 - len(curve))])
         last = len(curve) - 1

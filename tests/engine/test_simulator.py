@@ -92,8 +92,8 @@ def test_keeping_detail_changes_no_outcome(sampler, model):
 def test_seeds_share_no_runs(sampler, model):
     histories = []
     for seed in (0, 1, 2, 2**32, 2**64, 2**127):
-        rows = simulator(model, sampler, seed=seed, **DETAIL).run(0, 10).transmissions
-        histories += [rows[rows[:, 0] == run, 1:].tobytes() for run in range(10)]
+        rows = simulator(model, sampler, seed=seed, **DETAIL).run(0, 20).transmissions
+        histories += [rows[rows[:, 0] == run, 1:].tobytes() for run in range(20)]
     long = [each for each in histories if len(each) > 8 * 3 * 8]
     assert len(set(long)) == len(long) > 20
 

@@ -17,7 +17,10 @@ class Asked(Exception):
 
 @pytest.mark.parametrize(
     ("runs", "expected"),
-    [(10, ["loop", "loop"]), (1000, ["lanes", "loop", "loop", "recorded"])],
+    [
+        (10, ["loop", "loop", "reactions"]),
+        (1000, ["lanes", "loop", "loop", "reactions", "recorded"]),
+    ],
 )
 def test_a_comparison_asks_for_all_its_kernels_at_once(monkeypatch, runs, expected):
     def ask(variants, processes):

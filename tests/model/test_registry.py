@@ -112,6 +112,7 @@ def test_every_public_component_is_a_kind_and_is_tried_here():
         name: value
         for name, value in exported.items()
         if isinstance(value, type) and issubclass(value, Component)
+        if value is not ew.Observation  # part of a fit, and of no model
     }
     text = json.dumps([registry.to_spec(model, registry.Attachments()) for model in MODELS])
     assert [kind for kind in kinds.classes() if f'"{kind}"' not in text] == ["ContactNetwork"]

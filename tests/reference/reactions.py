@@ -105,7 +105,10 @@ class Reactions:
         since_first = at + now.t - rule.first
         if since_first < 0 or since_first % rule.every:
             return set()
-        return set(self.network.people) - self.absent(now.t)
+        # The last round of an own behavior still acts, since the next one comes after the tests.
+        away = (self.sent_home(own, now, self.own.absent(own), now.t, 1) for own in self.own.rules)
+        at_home = {each.person for absences in away for each in absences if each.layers}
+        return set(self.network.people) - self.absent(now.t) - at_home
 
     def respond(self, now, person):
         for rule in now.of(ew.Isolation):

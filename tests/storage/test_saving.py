@@ -136,8 +136,10 @@ def test_an_earlier_result_is_replaced_with_all_its_files(tmp_path):
 @pytest.mark.parametrize("name", ["manifest.json", *saving.TABLES])
 def test_someone_else_s_file_is_not_overwritten(tmp_path, name):
     (tmp_path / name).write_text("mine")
+    others = {"series_by": "class", "snapshots": 1, "reproduction": True}
+    everything = school().replace({"network": ew.ErdosRenyi(40, 4), "initial": ew.Initial()})
     with pytest.raises(ew.InputError, match=name):
-        ew.simulate(school(), runs=1, **RECORDERS).save(tmp_path)
+        ew.simulate(everything, runs=1, **RECORDERS, **others).save(tmp_path)
     assert snapshot(tmp_path) == {name: b"mine"}
 
 

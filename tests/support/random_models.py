@@ -390,7 +390,7 @@ class Maker(Random):
         common = {name: common[name] for name in common.keys() & {"who", "start", "stop"}}
         if self.certain:
             common["who"] = self.sample(self.people, 2)
-            how = self.pick({"risk": 1}, {"count": 2})
+            how = {"count": 2}  # even with a risk of 1, a contact may be the source
         else:
             how = self.pick({"risk": self.pick(0.05, 0.4, 1)}, {"count": self.pick(1, 1, 2)})
         return ew.Importation(**how, every=self.length(), **common)

@@ -1,6 +1,7 @@
 """Compiling kernels ahead of their first use: those of a call, or those of all common models."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 
 from epiwary.common import memory
 from epiwary.common.components import Component
@@ -13,8 +14,10 @@ from epiwary.execution.tasks import Task
 from epiwary.execution.workers import cores
 from epiwary.jit import kernel_cache, side_by_side
 from epiwary.jit.compiling import Variant
+from epiwary.model.behaviors.base import Behavior
 from epiwary.model.behaviors.protective import RiskPerception
 from epiwary.model.behaviors.reactions import SymptomTesting
+from epiwary.model.behaviors.rewiring import Rewiring
 from epiwary.model.diseases.classic import SIR, SIS, BaseDisease
 from epiwary.model.importation import Importation
 from epiwary.model.model import Model
@@ -56,13 +59,13 @@ def _simulator(
     network: Component,
     disease: BaseDisease,
     *,
-    reacts: bool = False,
+    behaviors: Sequence[Behavior] = (),
     imports: bool = False,
     general: bool = False,
     runs_per_network: int = 1,
 ) -> Simulator:
     importation = [Importation(0.1)] * imports
-    model = Model(network, disease, behaviors=[SymptomTesting()] * reacts, importation=importation)
+    model = Model(network, disease, behaviors=behaviors, importation=importation)
     # To record individuals, the layered sampler needs one more part.
     request = batch.request(
         model, seed=0, steps=2, individuals=True, runs_per_network=runs_per_network
@@ -97,13 +100,17 @@ def simulators(*, everything: bool) -> list[Simulator]:
         (Mixing(2, n=10), sir, False, True, True),
         (Layers({"drawn": activity}), sir, False, False, False),
     ]
-    return [_simulator(activity, sir, runs_per_network=WORD_LANES)] + [
-        _simulator(network, disease, reacts=reacts, imports=imports, general=general)
-        for network, disease, general, *is_common in kinds
-        for reacts in (False, True)
-        for imports in {False, everything}
-        if everything or is_common[reacts]
-    ]
+    found = [_simulator(activity, sir, runs_per_network=WORD_LANES)]
+    for reacts, imports in itertools.product((False, True), {False, everything}):
+        tests = [SymptomTesting()] * reacts
+        found += [
+            _simulator(network, disease, behaviors=tests, imports=imports, general=general)
+            for network, disease, general, *is_common in kinds
+            if everything or is_common[reacts]
+        ]
+        if everything:
+            found.append(_simulator(ring, sis, behaviors=[*tests, Rewiring(0.1)], imports=imports))
+    return found
 
 
 def _require_kept() -> None:

@@ -12,6 +12,7 @@ import hashlib
 import importlib.util
 import pickle
 import sys
+import threading
 import types
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -114,6 +115,9 @@ def frozen(array: Any, dtype: Any) -> np.ndarray:
     return view
 
 
+_PARSING = threading.Lock()  # in Python 3.11, two threads in `ast.parse` can raise a SystemError
+
+
 def _file_of(module: str) -> Path | None:
     base = _PACKAGE.parent.joinpath(*module.split("."))
     files = (base / "__init__.py", base.with_suffix(".py"))
@@ -125,7 +129,9 @@ def _imports(module: str, file: Path) -> set[str]:
     """The dotted names that a module imports anywhere in its source. Not all are modules."""
     package = module if file.name == "__init__.py" else module.rpartition(".")[0]
     names = set()
-    for node in ast.walk(ast.parse(_SOURCES[file])):
+    with _PARSING:
+        tree = ast.parse(_SOURCES[file])
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             names |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):

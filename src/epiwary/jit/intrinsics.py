@@ -92,7 +92,9 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Begin to load `array[index]` into the cache. An index out of range does no harm."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        data = context.make_array(array)(context, builder, values[0]).data
+        data = values[0]  # if it is a pointer
+        if isinstance(array, types.Array):
+            data = context.make_array(array)(context, builder, data).data
         offset = context.cast(builder, values[1], index, types.intp)
         address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
         word = ir.IntType(32)

@@ -431,6 +431,7 @@ class Result:
         - "layers": the infections in each of the `Layers`.
         - "series_by": the infectious share of each group over time, in the first scenario. It
           needs `series_by`.
+        - "variable": the mean of a `@behavior`'s variable over time. It needs `every`.
         - "groups": the attack rate of up to 20 groups. It needs `by`.
         - "risk": each person's risk against their number of contacts. It needs `individuals`, and
           a fixed network.

@@ -74,6 +74,8 @@ def with_pairs_listed(model):
 @pytest.mark.parametrize("seed", seeds(3, 100))
 def test_groups_and_mixing_are_like_lists_of_their_pairs(seed):
     model = random_model(seed, 80, 12, kinds=["groups_of_people", "mixing", "mixing", "static"])
+    # An own behavior sees others along links, and nobody in Mixing.
+    model = model.replace({"behaviors": [x for x in model.behaviors if not hasattr(x, "state")]})
     found, listed = (
         simulator(each, "layered", seed=seed, steps=12, individuals=True).run(0, 1500).outcomes
         for seed, each in enumerate([model, with_pairs_listed(model)])

@@ -54,5 +54,5 @@ def test_a_series_by_group_is_the_sum_of_its_peoples(seed):
     assert np.array_equal(np.vstack(members @ counts), by_group.group_series[:, 3:])
     infections = np.zeros((len(series), model.network.n))
     for run, step, source, target, *_ in by_person.transmissions:
-        infections[np.argmax((series[:, 0] == run) & (series[:, 1] > step)), target] += source >= 0
+        infections[np.argmax((series[:, 0] == run) & (series[:, 1] > step)), target] += source != -1
     assert np.array_equal(counts[:, :, 0], infections[:, people])

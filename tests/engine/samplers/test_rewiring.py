@@ -115,7 +115,8 @@ def test_two_stable_states():
 
     assert prevalence(0.01, ew.Rewiring(0)).min() > 0.9
     assert prevalence(0.01, ew.Rewiring(0.2)).max() == 0
-    assert prevalence(0.98, ew.Rewiring(0.2)) == pytest.approx(0.8, abs=0.1)
+    # A separate program on an adjacency matrix of 500 people gives 0.922.
+    assert prevalence(0.98, ew.Rewiring(0.2)) == pytest.approx(0.92, abs=0.01)
 
 
 def test_a_long_run_keeps_its_links_distinct_and_counted():

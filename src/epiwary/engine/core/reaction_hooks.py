@@ -66,6 +66,10 @@ class NoReactions(NamedTuple):
         """In a step of a window in which contacts are counted by looking back."""
         return False
 
+    def prefetch_effects(self, state: State, person: Index, is_source: bool) -> None:
+        """Begin to load their absence, and their factors as a source or else as a target."""
+        return None
+
     def is_absent_from(self, state: State, person: Index, layer: int) -> bool:
         """In this step."""
         return False

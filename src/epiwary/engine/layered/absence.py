@@ -21,11 +21,11 @@ from epiwary.jit.compiling import Index, helper, int64, rare_helper
 CLOSED = 0  # a bit for each layer from which they are absent until further notice
 _CLOSED_SINCE = 1  # the first step of that which has not been counted
 _LOGGED = 2  # 1 + their latest change in the log
-_UNTIL = 3  # for each layer, the end of the fixed absences; and then the open steps missed in it
+UNTIL = 3  # for each layer, the end of the fixed absences; and then the open steps missed in it
 
 
 def absence_columns(layers: int) -> int:
-    return _UNTIL + 2 * layers
+    return UNTIL + 2 * layers
 
 
 @helper
@@ -33,14 +33,14 @@ def absent_until(state: State, person: Index, layer: int) -> int:
     """The step after the end of the absences from a layer that have begun."""
     memory, first = state.reactions.memory, state.reactions.totals.absence_column
     closed = memory[person, first + CLOSED] >> layer & 1
-    return NEVER if closed else memory[person, first + _UNTIL + layer]
+    return NEVER if closed else memory[person, first + UNTIL + layer]
 
 
 @helper
 def _count(state: State, person: int, layers: int, start: int, stop: int) -> None:
     """Count a person's absence from these layers, as far as no fixed absence has covered it."""
     run, reactions, lists = state.run, state.reactions, state.reactions.pairs
-    own = reactions.memory[person, reactions.totals.absence_column + _UNTIL :]
+    own = reactions.memory[person, reactions.totals.absence_column + UNTIL :]
     before = after = 0.0
     for number in range(len(lists.layers)):
         layer, missed = lists.layers[number], len(lists.layers) + number
@@ -96,7 +96,7 @@ def change_absence(
         if changed >> number & 1 and lists.layers[number].looked_up and step == state.run.step:
             _log_change(state, person, number)
         if layers >> number & 1:
-            own[_UNTIL + number] = max(own[_UNTIL + number], stop)
+            own[UNTIL + number] = max(own[UNTIL + number], stop)
             memory[ABSENT_UNTIL] = max(memory[ABSENT_UNTIL], stop)
     own[CLOSED], own[_CLOSED_SINCE] = closed, step
 

@@ -17,6 +17,7 @@ from numpy import uint64
 
 from epiwary.engine.core.state import NEVER, integers
 from epiwary.jit.compiling import Index, Record, helper, int64, rare_helper
+from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.searching import first_above
 
 LINKS, RECORD, GROUPS, BANDS, ACTIVITY = range(5)  # the kinds of layer
@@ -116,6 +117,15 @@ def _weight_before(lists: ContactLists, layer: Record, entry: Record, index: int
     if index == entry.low:
         return 0.0
     return lists.cumulative_weight[uint64(index - 1 + layer.weight_offset)]
+
+
+@helper
+def prefetch_weights(lists: ContactLists, layer: Record, entry: Record) -> None:
+    """Begin to load what `total_weight` and `skip` will read of a short list."""
+    if layer.weighted:
+        first, last = entry.low + layer.weight_offset, int64(entry.count) - 1
+        for part in range(3):
+            prefetch(lists.cumulative_weight, first + (part * last >> 1))
 
 
 @helper

@@ -10,6 +10,7 @@ from epiwary.engine.core.state import NEVER, State
 from epiwary.engine.layered import absence, tracing
 from epiwary.engine.layered.absence import CLOSED, change_absence
 from epiwary.jit.compiling import Index, Record, helper, int64, rare_helper
+from epiwary.jit.intrinsics import prefetch
 
 
 class LayeredReactions(Reactions):
@@ -72,6 +73,15 @@ class LayeredReactions(Reactions):
     def is_absent(self, person: int, step: int) -> bool:
         closed = self.memory[person, self.totals.absence_column + CLOSED] != 0
         return closed or step < self.memory[person, ABSENT_UNTIL]
+
+    def prefetch_effects(self, state: State, person: Index, is_source: bool) -> None:
+        for row in state.behaviors.rows:
+            if row.own_round:
+                own_behavior.prefetch_factor(row, person, is_source)
+        if self.totals.absent_layers:
+            first = int64(person) * self.memory.shape[1] + self.totals.absence_column
+            prefetch(self.memory, first)
+            prefetch(self.memory, first + absence.UNTIL + len(self.pairs.layers) - 1)
 
     def is_absent_from(self, state: State, person: Index, layer: int) -> bool:
         absences = self.totals.absent_layers >> layer & 1

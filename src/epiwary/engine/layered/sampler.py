@@ -23,6 +23,7 @@ from epiwary.engine.core.state import (
     EVER_INFECTED,
     INFECTIOUS,
     NEVER,
+    NEWLY_INFECTED,
     NOT_SUSCEPTIBLE,
     State,
     integers,
@@ -34,6 +35,7 @@ from epiwary.engine.layered.lists import (
     RECORD,
     ContactLists,
     other_at,
+    prefetch_weights,
     seek,
     segment,
     segments,
@@ -57,11 +59,11 @@ from epiwary.jit.randomness import exponential
 PROGRESS = np.dtype([*integers("sources attempts"), ("susceptibility", "f8")])  # the largest
 SOURCE = np.dtype(integers("person until"))  # someone infectious, and their stage's last step
 # Attempts wait in a short list, so that the loads of their targets overlap. The target is at
-# `index` of a segment that ends at `high`, until it is loaded.
+# `index` of a segment that ends at `high`, until it is loaded. `factor` is that on its weights.
 ATTEMPT = np.dtype(
     [
         *integers("source layer index high target"),
-        *[(name, "f8") for name in ("probability", "weight", "draw")],
+        *[(name, "f8") for name in ("probability", "factor", "draw")],
     ]
 )
 _WAITING_ATTEMPTS = 128
@@ -127,6 +129,10 @@ class Layered(NamedTuple):
             for index in event_queue.page_before(queue, end):
                 _prefetch_source(self, state, queue.events[uint64(index)].person)
             for index in event_queue.page_before(queue, end):
+                event = queue.events[uint64(index)]
+                entry = self.lists.outgoing[uint64(event.person), uint64(event.owner)]
+                prefetch_weights(self.lists, self.lists.layers[uint64(event.owner)], entry)
+            for index in event_queue.page_before(queue, end):
                 _make_attempts(self, state, queue.events[uint64(index)])
                 if index == end - 1 or self.progress.attempts >= _WAITING_ATTEMPTS:
                     _settle_attempts(self, state)
@@ -167,7 +173,8 @@ class Layered(NamedTuple):
         infectious = state.status[uint64(person)] & INFECTIOUS
         if len(sources) and before & INFECTIOUS:
             # Someone who is infected again leaves their stage early, with events still queued.
-            state.run.factors_changed |= sources[case.place].until > state.run.step
+            if before & NEWLY_INFECTED:
+                state.run.factors_changed |= sources[case.place].until > state.run.step
             progress.sources -= 1
             sources[case.place] = sources[progress.sources]
             self.cases[sources[case.place].person].place = case.place
@@ -189,6 +196,7 @@ def _prefetch_source(sampler: Layered, state: State, person: int) -> None:
     prefetch(sampler.lists.outgoing, person * sampler.lists.outgoing.shape[1])
     prefetch(sampler.cases, person)
     prefetch(state.stage, person)
+    state.reactions.prefetch_effects(state, person, True)
 
 
 @helper
@@ -217,6 +225,9 @@ def _begin_attempts(sampler: Layered, state: State, person: int, step: int, unti
     until = min(until, redraw_step - 1) if redraw_step else until
     if until < step:
         return
+    for layer in sampler.lists.layers:
+        entry = sampler.lists.outgoing[uint64(person), uint64(layer.number)]
+        prefetch_weights(sampler.lists, layer, entry)
     for layer in sampler.lists.layers:
         if sampler.lists.outgoing[uint64(person), uint64(layer.number)].count:
             probability = source_probability(sampler, state, person, layer) * layer.bound
@@ -278,9 +289,9 @@ def _make_attempts(sampler: Layered, state: State, event: Record) -> None:
                     probability,
                 )
                 attempt.draw = gap / spacing if spacing else exponential(state.random)
-                attempt.index, attempt.high = index, high
-                attempt.weight = weight_at(lists, layer, index, factor)
+                attempt.index, attempt.high, attempt.factor = index, high, factor
                 prefetch(lists.other, index)
+                prefetch(lists.weight, (index + layer.weight_offset) * layer.weighted)
                 index, gap = index + 1, exponential(state.random) * spacing
     else:
         gap = exponential(state.random) * spacing
@@ -299,13 +310,15 @@ def _settle_attempts(sampler: Layered, state: State) -> None:
         prefetch(state.status, attempt.target)
         prefetch(state.exposure_index, attempt.target)
         prefetch(sampler.susceptibilities, attempt.target)
+        state.reactions.prefetch_effects(state, attempt.target, False)
     for attempt in attempts:
         source, target, layer = attempt.source, attempt.target, lists.layers[uint64(attempt.layer)]
         if state.status[uint64(target)] & NOT_SUSCEPTIBLE:
             continue
         if meets(state, source, target, layer):
             own = sampler.personal_susceptibility(state, target, layer.number)
-            probability, weight = attempt.probability * own, attempt.weight
+            probability = attempt.probability * own
+            weight = weight_at(lists, layer, attempt.index, attempt.factor)
             add_hit(state, sampler, source, target, layer.number, probability, weight, attempt.draw)
     state.run.effort += len(attempts)
     sampler.progress.attempts = 0

@@ -132,7 +132,11 @@ def read_later(later: Any, fit: FitData, ahead: int) -> np.ndarray:
     for row, name, (own, each) in zip(found, names, problem.observations.items(), strict=True):
         if name is None:
             continue
-        reading = {"column": name if name and has_columns(later) else None, "argument": "later"}
+        reading: dict[str, Any] = {
+            "column": name if name and has_columns(later) else None,
+            "argument": "later",
+        }
+        reading |= {"series": [*problem.counts]}
         series, notes = read(later, each.measure, fit.is_flow(own), interval, reading)
         issue_warnings(notes)
         first = 0

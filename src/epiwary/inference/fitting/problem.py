@@ -177,7 +177,8 @@ def _read_several(
             "or a file with a column for each"
         )
     for name, each in observed.items():
-        own, is_flow = {**reading, "column": name if is_table else None}, each.measure in flows
+        own = {**reading, "column": name if is_table else None, "series": [*observed]}
+        is_flow = each.measure in flows
         if len(observed) > 1 and not is_flow:
             own["cumulative"] = False
         found[name], more = data_counts.read(data, each.measure, is_flow, interval, own)

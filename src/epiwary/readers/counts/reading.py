@@ -97,6 +97,7 @@ def observed_counts(
     line_list: Any = False,
     date_format: Any = None,
     argument: str = "data",
+    series: Sequence[str] = (),
 ) -> Counts:
     """As `read_counts`, but without warning. `interval` is in seconds, and `data` may be a list."""
     options = Options(
@@ -109,6 +110,7 @@ def observed_counts(
         line_list=checks.flag("line_list", line_list),
         date_format=check_date_format(date_format),
         measure=measure,
+        series=series,
     )
     if options.line_list and (options.columns or options.cumulative):
         other = "column" if options.columns else "cumulative"

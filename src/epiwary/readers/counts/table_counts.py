@@ -34,6 +34,7 @@ class Options:
     line_list: bool
     date_format: str | None
     measure: str  # the name of the column to prefer
+    series: Sequence[str] = ()  # the names of columns that are known to be counts
 
 
 def read(source: File | pd.DataFrame, options: Options) -> tuple[pd.DataFrame, list[str]]:
@@ -44,7 +45,7 @@ def read(source: File | pd.DataFrame, options: Options) -> tuple[pd.DataFrame, l
         table = rows.with_times_in_rows(table)
     counts = [find_column(table, "column", name) for name in options.columns]
     free = [c for c in table.columns if c not in (*used, *counts) and c.kind != "empty"]
-    field = _time_field(table, free, options)
+    field = _time_field(table, [c for c in free if c.name not in options.series], options)
     free = [column for column in free if column not in field]
     if not (counts or options.line_list):
         counts = [_count_column(table, free, options.measure)]
@@ -55,7 +56,7 @@ def read(source: File | pd.DataFrame, options: Options) -> tuple[pd.DataFrame, l
         raise InputError(f"{table.name} has no column of dates that was recognized; give time")
     else:
         if options.time is not False:
-            _check_untimed(table, others)
+            _check_untimed(table, [c for c in others if c.name not in options.series])
         placed = intervals.Intervals(np.arange(table.rows), pd.RangeIndex(table.rows))
         placed = placed if used else intervals.by_place(table, source)
 

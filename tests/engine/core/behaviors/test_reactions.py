@@ -186,12 +186,14 @@ def test_tuned_samplers_agree_with_the_general_one_in_longer_runs(network, graph
     ]
     disease = stage_graphs(0.38 if network == "static" else 0.9)[graph]
     model = model_of(larger_networks()[network], disease, *behaviors, initial=ew.Initial(count=9))
-    tuned, general = (
+    tuned, *others = (
         simulator(model, sampler, steps=60, seed=seed, individuals=True).run(0, runs).outcomes
         for seed, sampler in enumerate(samplers(model, steps=60))
     )
     assert tuned["infections"].mean() > 5
-    assert_same_outcomes(tuned, general)
+    assert others
+    for general in others:
+        assert_same_outcomes(tuned, general)
 
 
 def test_the_queue_of_reactions_grows_within_a_run(monkeypatch):

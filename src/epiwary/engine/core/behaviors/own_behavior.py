@@ -23,6 +23,7 @@ from epiwary.engine.core.behaviors.vaccination import has_dose
 from epiwary.engine.core.state import State, integers
 from epiwary.jit.calls import bytes_at, floats_at, integers_at, record_at
 from epiwary.jit.compiling import Index, Record, helper, rare_helper
+from epiwary.jit.intrinsics import prefetch
 from epiwary.jit.randomness import hashed
 
 FIELDS = dict(
@@ -243,6 +244,12 @@ def end_rounds(state: State, row: Record) -> None:
 @helper
 def _factor(row: Record, address: int, person: Index) -> float:
     return floats_at(address)[person] if row.in_force and address else 1.0
+
+
+@helper
+def prefetch_factor(row: Record, person: Index, is_source: bool) -> None:
+    round_ = round_at(row.own_round)
+    prefetch(floats_at(round_.infectiousness if is_source else round_.susceptibility), person)
 
 
 @helper
