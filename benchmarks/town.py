@@ -135,6 +135,7 @@ ew.synthetic_population = lambda *_, **__: people
 ctypes.CDLL(None).malloc_trim(0)
 """
     _, rise = peak_memory(setup, f"town.outcomes(town.town({n}, cases={n // 1000}), 1)")
+    rise -= ew.synthetic_population(n, seed=1).memory_usage().sum()  # the model's own copy
     report("a model and a run, besides the attributes", rise / n, at_most=100, unit=" B a person")
 
 

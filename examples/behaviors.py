@@ -140,7 +140,7 @@ def waves(people=20_000):
 def plateau(people=400_000, runs=1):
     """R₀ is 3. Half of the ill die, so that deaths can be counted while few have been ill."""
     models = {}
-    for days in (1, 14):
+    for days in (2, 14):
         stages = {
             "sick": Stage(Duration("10d"), then={"dying": 0.5, "over": 0.5}, infectiousness=1),
             "dying": Stage(Duration(f"{days}d", shape=8), then="dead"),

@@ -20,7 +20,7 @@ SEVERE = ew.Disease(
     },
 )
 SIR, NOBODY = ew.SIR(0.6, 0.5), ew.Initial(count=0, at=0)
-AWAY = ew.Isolation(1)
+AWAY, RISK = ew.Isolation(1), ew.Importation(0.5, who=[1, 2])
 SETTINGS = {
     "risk": {"importation": ew.Importation(0.5, every=2), "initial": NOBODY},
     "risk with care": {
@@ -30,6 +30,17 @@ SETTINGS = {
     "risk while away": {
         "importation": ew.Importation(0.4, stop=2),
         "behaviors": [ew.SymptomTesting(), AWAY, ew.ContactTracing(1, 2)],
+    },
+    "risk with perception": {"importation": RISK, "behaviors": [ew.RiskPerception(2)]},
+    "risk with fading": {"importation": RISK, "behaviors": [ew.FadingAwareness(0.8, 0.5)]},
+    "risk with news": {"importation": RISK, "behaviors": [ew.SpreadingAwareness(0.8, 1, 0.5)]},
+    "risk with less activity": {
+        "importation": RISK,
+        "behaviors": [ew.ActivityReduction(1, 0.2), ew.ContactAwareness(2, window=1)],
+    },
+    "reinfection": {
+        "importation": [RISK, ew.Importation(count=1, start=2)],
+        "disease": ew.SIS(0.6, 0.7, immediate_reinfection=True),
     },
     "count": {"importation": ew.Importation(count=1, every=2), "initial": NOBODY},
     "count and risk": {"importation": [ew.Importation(count=1, start=1), ew.Importation(0.3)]},
@@ -57,7 +68,7 @@ SETTINGS = {
 }
 
 
-@pytest.mark.parametrize(("setting", "network"), sampled(5, SETTINGS, NETWORKS))
+@pytest.mark.parametrize(("setting", "network"), sampled(7, SETTINGS, NETWORKS))
 def test_runs_have_the_exact_distribution(setting, network):
     model = model_of(NETWORKS[network], SIR).replace(SETTINGS[setting])
     options, truth = agreement.enumerable(model, 3, by="number", individuals=True)

@@ -21,7 +21,7 @@ start_date = 2025-01-06
 steps = 30
 every = 1
 runs = 3
-network = { kind = "Ring", n = 50, neighbors = 1 }
+network = { kind = "Ring", n = 50, links = 1 }
 disease = { kind = "SIR", infection = 0, recovery = 0.5 }
 initial = { count = 0 }
 

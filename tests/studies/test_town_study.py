@@ -13,7 +13,7 @@ def careful(me, others, world, rng, care=0.5):
     me.susceptibility = 1 - care
 
 
-# Each case infects 2·(1 - care) others, on average.
+# Each case infects R = -10·ln(1 - 0.2·(1 - care)) others, on average.
 MIXED = ew.Model(ew.Mixing(10, n=1000), ew.SIR(0.2, 1), behaviors=[careful])
 CARE = "behaviors.0.care"
 
@@ -49,9 +49,9 @@ def test_it_is_resumed_saved_and_reported(tmp_path):
 def test_a_parameter_of_a_function_is_solved_for_and_has_a_threshold():
     seeded = MIXED.replace({"initial.count": 10})
     found = ew.solve(seeded, parameter=CARE, target=0.4, between=(0, 1), runs=200, seed=1)
-    assert found.value == pytest.approx(0.38, abs=0.02)  # 0.6 = 0.99·exp(-0.4·R) at R = 1.25
+    assert found.value == pytest.approx(0.41, abs=0.02)  # 0.6 = 0.99·exp(-0.4·R) at R = 1.25
     critical = ew.threshold(MIXED, parameter=CARE, between=(0.1, 0.9), runs=400, seed=1)
-    assert critical.value == pytest.approx(0.5, abs=0.1)  # 1,000 people blur it by a tenth
+    assert critical.value == pytest.approx(0.524, abs=0.1)  # 1,000 people blur it by a tenth
 
 
 @pytest.mark.filterwarnings("ignore::epiwary.InputWarning")

@@ -129,12 +129,12 @@ class EventDriven(NamedTuple):
 
     def offer_sources(self, state: State) -> None:
         contacts, moment = self.incoming, state.run.offset + state.run.step
+        now = moment % state.parameters.period if len(contacts.step) else 0
         for place in range(state.run.exposures):
             person = state.exposures[place].person
             if not state.status[person] & HAS_EXPOSURE:
                 continue
             index = place_of(contacts, person, moment, state.parameters.period)[1]
-            now = _step_of(contacts, index)
             while index < contacts.start[person + 1] and _step_of(contacts, index) == now:
                 other = contacts.other[index]
                 if is_infectious(state.status, other) and takes_place(

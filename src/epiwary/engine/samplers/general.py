@@ -58,7 +58,9 @@ class General(NamedTuple):
         _visit_contacts(self, state, False)
 
     def offer_sources(self, state: State) -> None:
-        _visit_contacts(self, state, True)
+        cursor = self.cursor  # a step without contacts may still have imports
+        if cursor.index and cursor.lap + self.contacts.busy[cursor.index - 1] == state.run.step:
+            _visit_contacts(self, state, True)
 
 
 @helper

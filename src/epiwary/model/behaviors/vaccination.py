@@ -69,7 +69,7 @@ class Vaccination(Behavior):
     _layer_settings: ClassVar[tuple[str, ...]] = ()
     layers: ClassVar[None] = None  # type: ignore[misc]  # no setting, since it acts everywhere
 
-    doses: checks.Converted[float | Sequence[float] | pd.Series | os.PathLike[str], Any]
+    doses: float | Sequence[float] | pd.Series | os.PathLike[str]
     _: KW_ONLY
     every: Length = 1
     order: str = "random"
