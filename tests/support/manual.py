@@ -69,7 +69,7 @@ def assert_bold_estimates(name, place, estimates):
 
 
 if __name__ == "__main__":
-    # `python tests/manual.py school` redraws that how-to's picture, at full size on its own data.
+    # `python tests/support/manual.py school` redraws that how-to's picture, at full size on its own data.
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         shutil.copytree(ROOT.parent / "shared" / "data", folder, dirs_exist_ok=True)
         os.environ["EPIWARY_DATA"] = folder
