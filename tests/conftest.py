@@ -34,3 +34,10 @@ def scratch_folder(tmp_path, monkeypatch):
     yield tmp_path
     if "matplotlib.pyplot" in sys.modules:
         sys.modules["matplotlib.pyplot"].close("all")
+
+
+@pytest.fixture
+def real_data(shared, scratch_folder, monkeypatch):
+    """`ew.datasets` finds its files, in a copy of ../shared/data."""
+    shutil.copytree(shared("data"), scratch_folder / "data")
+    monkeypatch.setenv("EPIWARY_DATA", str(scratch_folder / "data"))

@@ -1,5 +1,6 @@
+import numpy as np
 import pytest
-from support.manual import run_howto
+from support.manual import assert_bold_means, by_scenario, run_howto
 
 SYNTHETIC = {
     'ew.datasets.load("thiers-2013").aggregate(weighted=False, step="1d")': (
@@ -27,3 +28,18 @@ def test_news_raises_the_threshold_as_theory_says_and_a_trigger_only_holds_it(sc
     assert steady["high"]["care at once"] < steady["low"][prompt]
     assert steady["high"][prompt] < steady["low"]["no care"] / 2
     assert peak["high"][prompt] < peak["low"][late]
+
+
+@pytest.mark.validate
+def test_the_bold_numbers(real_data):
+    names = run_howto("news", {})
+    infection, ends = (
+        names["model"].disease.infection,
+        {"mean": "value", "low": "high", "high": "low"},
+    )
+    enough = {
+        key: np.interp(infection, [getattr(each, end) for each in names["found"]], names["spreads"])
+        for key, end in ends.items()
+    }
+    held = by_scenario(names["result"], "steady_prevalence")["from 5% ill, 1-day delay"]
+    assert_bold_means("news", [enough, held])

@@ -1,4 +1,5 @@
-from support.manual import run_howto
+import pytest
+from support.manual import assert_bold_means, by_scenario, run_howto
 
 SYNTHETIC = {
     'ew.datasets.load("thiers-2013")': 'ew.read_contacts("examples/school_contacts.csv")',
@@ -17,3 +18,12 @@ def test_tests_avert_more_than_staying_home_and_cost_less_than_closing(scratch_f
         assert infections["high"][option] < infections["low"]["stay home"]
     assert days["mean"]["as usual"] == days["mean"]["caution"] == 0 < days["low"]["stay home"]
     assert days["low"]["close the class"] > days["high"].drop("close the class").max()
+
+
+@pytest.mark.validate
+def test_the_bold_numbers(real_data):
+    names, options = run_howto("school", {}), ["as usual", "weekly tests", "close the class"]
+    rates, days = (by_scenario(names["result"], name) for name in ("attack_rate", "days_missed"))
+    closed = by_scenario(names["closed"], "attack_rate")
+    rows = [*map(rates.get, options), *map(days.get, options[:0:-1]), *map(closed.get, options[:2])]
+    assert_bold_means("school", rows)

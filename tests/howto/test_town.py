@@ -1,7 +1,5 @@
-import re
-
 import pytest
-from support.manual import ROOT, run_howto
+from support.manual import assert_bold_means, by_scenario, run_howto
 
 import epiwary as ew
 
@@ -21,15 +19,7 @@ def test_closing_schools_leaves_pupils_with_their_families(scratch_folder):
 @pytest.mark.validate
 def test_the_bold_numbers_and_the_example(scratch_folder):
     names = run_howto("town", {})
-    summary, page = summary_of(names), (ROOT / "docs" / "howto-town.md").read_text("utf-8")
-    numbers = re.findall(r"\d+(?:\.\d+)?", page.split("**")[1])
-    rows = [("peak_hospital", "as usual")] + [
-        (outcome, scenario)
-        for scenario in ("close schools", "stay home")
-        for outcome in ("peak_hospital", "days_missed")
-    ]
-    for number, row in zip(numbers, rows, strict=True):
-        mean, low, high = summary.loc[row, ["mean", "low", "high"]]
-        rounding = 0.05 if "." in number else 0.5
-        assert abs(mean - float(number)) < rounding + (high - low)  # four standard errors
+    beds, days = (by_scenario(names["result"], each) for each in ("peak_hospital", "days_missed"))
+    rows = [each[name] for name in ("close schools", "stay home") for each in (beds, days)]
+    assert_bold_means("town", [beds["as usual"], *rows])
     assert ew.read_scenario("examples/town.toml").compared == names["models"]

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
-from support.manual import run_howto
+import pytest
+from support.manual import assert_bold_means, run_howto
 
 SYNTHETIC = {
     'ew.datasets.load("workplace", ': 'ew.read_contacts("office.csv", ',
@@ -33,3 +34,13 @@ def test_the_sociable_are_most_at_risk_and_best_vaccinated_first(scratch_folder)
     assert set(names["usual"].individuals.nlargest(10, "risk")["person"]) == set(range(10))
     groups = names["usual"].groups.set_index("department")
     assert groups["low"]["sales"] > groups["high"]["other"]
+
+
+@pytest.mark.validate
+def test_the_bold_numbers(real_data):
+    names = run_howto("vaccination", {})
+    rates = names["vaccination"].summary().query("outcome == 'attack_rate'")
+    rates = rates.set_index(["initial.immune", "initial.immune_order"])
+    rows = [rates.loc[at] for at in [(0, "random"), (0.1, "highest_degree"), (0.3, "random")]]
+    most = names["usual"].individuals.nlargest(1, "risk").rename(columns={"risk": "mean"})
+    assert_bold_means("vaccination", [*rows, most.iloc[0]])

@@ -51,13 +51,35 @@ def run_howto(name, replacements):
     return names
 
 
+def _bold(name):
+    return (ROOT / "docs" / f"howto-{name}.md").read_text("utf-8").split("**")[1::2]
+
+
+def assert_bold_means(name, rows):
+    """The numbers that a how-to has in bold are these means, within four standard errors.
+
+    Each row has a `mean`, and the `low` and `high` of its 95% interval. None skips a number.
+    """
+    shown = re.findall(r"(\d+(?:\.(\d+))?)(%?)", " ".join(_bold(name)))
+    for (number, decimals, percent), row in zip(shown, rows, strict=True):
+        if row is not None:
+            mean, low, high = (
+                (100 if percent else 1) * row[key] for key in ("mean", "low", "high")
+            )
+            assert abs(mean - float(number)) < 10 ** -len(decimals) / 2 + high - low, (number, mean)
+
+
+def by_scenario(result, outcome):
+    rows = result.summary().query("outcome == @outcome").to_dict("records")
+    return {row["scenario"]: row for row in rows}
+
+
 def assert_bold_estimates(name, place, estimates):
     """A how-to's bold sentence has a median, low and high for each of these.
 
     200 samples repeat a median to about a 30th of its interval, and an end to a tenth.
     """
-    bold = (ROOT / "docs" / f"howto-{name}.md").read_text("utf-8").split("**")[1 + 2 * place]
-    found = re.findall(r"(\d+)%?[^(\d]*\(([\d.]+)%? to ([\d.]+)%?\)", bold)
+    found = re.findall(r"(\d+)%?[^(\d]*\(([\d.]+)%? to ([\d.]+)%?\)", _bold(name)[place])
     for shown, (middle, low, high) in zip(found, estimates, strict=True):
         for number, value, share in zip(shown, (middle, low, high), (0.15, 0.4, 0.4), strict=True):
             assert abs(float(number) - value) < 0.5 + share * (high - low), (
@@ -69,7 +91,7 @@ def assert_bold_estimates(name, place, estimates):
 
 
 if __name__ == "__main__":
-    # `python tests/support/manual.py school` redraws that how-to's picture, at full size on its own data.
+    # `python tests/support/manual.py school` redraws that how-to's picture, at full size.
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         shutil.copytree(ROOT.parent / "shared" / "data", folder, dirs_exist_ok=True)
         os.environ["EPIWARY_DATA"] = folder

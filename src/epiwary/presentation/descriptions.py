@@ -107,7 +107,8 @@ def _detected(sensitivity: float | Mapping[str, float]) -> str:
 
 
 def _vaccination(behavior: Vaccination, texts: Mapping[str, str]) -> str:
-    doses, every = behavior.doses, texts["every"].removeprefix("1 ")
+    doses: Any = behavior.doses
+    every = texts["every"].removeprefix("1 ")
     if isinstance(doses, tuple):
         text = f"Rounds take place every {every}, with {format_count(sum(doses), 'dose')} in "
         text += format_count(len(doses), "round")
