@@ -118,6 +118,7 @@ def frozen(array: Any, dtype: Any) -> np.ndarray:
 _PARSING = threading.Lock()  # in Python 3.11, two threads in `ast.parse` can raise a SystemError
 
 
+@functools.cache
 def _file_of(module: str) -> Path | None:
     base = _PACKAGE.parent.joinpath(*module.split("."))
     files = (base / "__init__.py", base.with_suffix(".py"))
@@ -130,8 +131,11 @@ def _imports(module: str, file: Path) -> set[str]:
     package = module if file.name == "__init__.py" else module.rpartition(".")[0]
     names = set()
     with _PARSING:
-        tree = ast.parse(_SOURCES[file])
-    for node in ast.walk(tree):
+        nodes: list[Any] = [ast.parse(_SOURCES[file])]
+    for node in nodes:
+        # Only statements can import, and `ast.walk` would take long over the expressions.
+        for block in ("body", "orelse", "finalbody", "handlers", "cases"):
+            nodes += getattr(node, block, ())
         if isinstance(node, ast.Import):
             names |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
