@@ -42,7 +42,7 @@ def test_the_common_kernels_are_those_of_each_tuned_sampler(epiwary, samplers):
 def test_all_kernels_are_those_of_every_sampler(epiwary, samplers):
     assert epiwary("compile", "--all").status == 0
     assert samplers >= {*sampler_choice.SAMPLERS}
-    assert samplers == {*COMMON, "general", "percolation", "import_part"}
+    assert samplers == {*COMMON, "general", "rewiring", "percolation", "import_part"}
 
 
 def test_a_full_disk_is_an_error(epiwary, samplers, monkeypatch, tmp_path):

@@ -81,6 +81,12 @@ MODELS = [
         susceptibility=[ew.By("age", {3: 0.5}, default=1), ew.Gamma(2)],
         start_date="2024-10-01",
     ),
+    ew.Model(
+        ew.Ring(9, 1),
+        ew.SIS(0.1, 0.2),
+        behaviors=[ew.Rewiring(0.1), ew.Vaccination([1, 2], every=3, leaky=False, duration=9)],
+        importation=[ew.Importation(0.1, who=[1]), ew.Importation(count=2, every=3, stop=7)],
+    ),
     *(
         ew.Model(network, ew.SIR(0.1, 0.2))
         for network in [

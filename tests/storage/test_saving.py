@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from support.sample_studies import RECORDERS, assert_same, contact_table, model, school, snapshot
+from support.sample_studies import RECORDERS, assert_same, contact_table, model, snapshot
 
 import epiwary as ew
 from epiwary.common.warnings import WarningNote
@@ -137,7 +137,8 @@ def test_an_earlier_result_is_replaced_with_all_its_files(tmp_path):
 def test_someone_else_s_file_is_not_overwritten(tmp_path, name):
     (tmp_path / name).write_text("mine")
     others = {"series_by": "class", "snapshots": 1, "reproduction": True}
-    everything = school().replace({"network": ew.ErdosRenyi(40, 4), "initial": ew.Initial()})
+    people = pd.DataFrame({"class": ["a", "b"] * 20})
+    everything = ew.Model(ew.ErdosRenyi(40, 4), ew.SIR(0.5, 0.5), attributes=people)
     with pytest.raises(ew.InputError, match=name):
         ew.simulate(everything, runs=1, **RECORDERS, **others).save(tmp_path)
     assert snapshot(tmp_path) == {name: b"mine"}

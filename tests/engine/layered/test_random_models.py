@@ -40,6 +40,8 @@ def test_a_run_without_chance_ends_when_the_references_does(seed):
 @pytest.mark.parametrize("seed", seeds(10, 200))
 def test_a_series_by_group_is_the_sum_of_its_peoples(seed):
     model = random_model(seed, 12, 24)
+    # The means of an own behavior's variables do not add up.
+    model = model.replace({"behaviors": [x for x in model.behaviors if not hasattr(x, "state")]})
     columns, group_of = series_columns(model), model._groups("group")[0]
     options = {"steps": 24, "every": 1 + seed % 3, "transmissions": 5}
     by_person, by_group = (

@@ -78,6 +78,8 @@ class LayeredReactions(Reactions):
         for row in state.behaviors.rows:
             if row.own_round:
                 own_behavior.prefetch_factor(row, person, is_source)
+            elif row.vaccinates and not is_source:
+                prefetch(self.memory, int64(person) * self.memory.shape[1] + row.column)
         if self.totals.absent_layers:
             first = int64(person) * self.memory.shape[1] + self.totals.absence_column
             prefetch(self.memory, first)
