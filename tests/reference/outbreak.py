@@ -92,6 +92,7 @@ class Outbreak:
                 at_the_end = recorders.at_the_end(min(t, end), self.at, self.reactions)
                 at_the_end |= self.own.outcomes(recorders.steps)
                 return recorders.run(curve, self.transmissions, at_the_end)
+            self.reactions.is_over = t >= end
             self.step(t)
 
     def is_settled(self, t):
@@ -106,7 +107,7 @@ class Outbreak:
         # 0. Triggers, doses, tests, the responses to detections, and own behaviors.
         reactions.read_triggers(len(visible) / len(names))
         now = InForce(self.rules, self.adopters, self.speakers, t, names, visible, reactions)
-        self.events = {"imported": 0, "doses": self.vaccines.give(now)}
+        self.events = {"imported": 0, "doses": 0 if reactions.is_over else self.vaccines.give(now)}
         reactions.begin_step(now, self.at)
         # 1. The contacts are formed: for each person, those who could infect them, with weights.
         rows, lists = [], []

@@ -21,6 +21,7 @@ class Reactions:
         self.triggered = set()  # the indices of the rules whose trigger is on
         self.still_visible = set()  # visible in the last step, and not infected in it
         self.positive = set()  # in their present infection
+        self.is_over = False  # whether a step is made only to show that the absent are back
         self.tests = 0  # made by Screening
         self.results = set()  # (step of the detection, person)
         self.absences = []  # of a fixed duration
@@ -103,7 +104,7 @@ class Reactions:
 
     def screened(self, rule, now, at):
         since_first = at + now.t - rule.first
-        if since_first < 0 or since_first % rule.every:
+        if self.is_over or since_first < 0 or since_first % rule.every:
             return set()
         # The last round of an own behavior still acts, since the next one comes after the tests.
         away = (self.sent_home(own, now, self.own.absent(own), now.t, 1) for own in self.own.rules)

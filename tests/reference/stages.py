@@ -37,6 +37,12 @@ def as_probabilities(then):
     return {name: probability for name, probability in then.items() if probability}
 
 
+def successors(then):
+    """For anyone whom a `By` could describe, even if there is no such person."""
+    choices = [*then.values.values(), then.default] if isinstance(then, ew.By) else [then]
+    return set().union(*map(as_probabilities, choices))
+
+
 class Stages(dict):
     """{name: Stage}, with "susceptible" and "immune".
 
@@ -64,7 +70,7 @@ class Stages(dict):
         self.infectious = {name for name in self if self[name].infectiousness > 0}
         self.active = set(self.infectious)
         for _ in self:
-            self.active |= {name for name in self if self.active & set().union(*self.then[name])}
+            self.active |= {name for name in self if self.active & successors(self[name].then)}
 
     def of_index_case(self, person, draws):
         name = self.first

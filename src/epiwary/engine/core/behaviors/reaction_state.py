@@ -31,6 +31,7 @@ TOTALS = np.dtype(
         ("pending", "i8"),  # the detections and absences among them
         ("last_change", "i8"),  # the last step known in which the series' absent or aware change
         *integers("steps_made absence_end"),  # the end of the last step made, and of all absences
+        ("is_over", "i8"),  # whether this step is made only for the series, and so does not count
         ("redraw_step", "i8"),  # a step at which a round is sure to change factors, or 0
         ("switched", "i8"),  # whether a trigger has changed a row with `switches`
         ("closes", "i8"),  # a bit for each layer that has been closed to anyone in this run

@@ -17,6 +17,7 @@ from epiwary.engine.core.behaviors.reaction_state import (
     begin_absence,
     detect,
     first_present,
+    is_over,
     list_absent,
     log_entry,
     schedule,
@@ -69,7 +70,7 @@ class Reactions(ReactionState):
         totals.onsets = totals.events = totals.pending = totals.last_change = totals.visible = 0
         totals.detections = totals.series_detections = totals.closures = 0
         totals.switched = totals.closes = totals.absent_layers = totals.absence_end = 0
-        totals.doses = totals.series_doses = totals.tests = totals.absentees = 0
+        totals.doses = totals.series_doses = totals.tests = totals.absentees = totals.is_over = 0
         totals.absence = totals.days_missed = 0.0
         totals.log_start = totals.log_end
 
@@ -107,6 +108,7 @@ class Reactions(ReactionState):
         due = event_queue.earliest(self.queue, step + 1) == step
         if not (due or totals.onsets or totals.switched):
             return
+        totals.is_over = is_over(state)
         end = event_queue.take_slot(self.queue.wheels, 0, step & 63) if due else 0
         while end:
             for index in event_queue.page_before(self.queue, end):
@@ -184,7 +186,7 @@ class Reactions(ReactionState):
 
     def note_prevalence(self, state: State) -> None:
         totals, run, log = self.totals, state.run, self.log
-        totals.steps_made = run.step
+        totals.steps_made = totals.steps_made if totals.is_over else run.step
         while (
             totals.log_start < totals.log_end
             and log[totals.log_start & (len(log) - 1)].step < run.step - totals.traced_steps
