@@ -44,7 +44,7 @@ def test_imitation_makes_several_waves():
 
 def test_fear_of_death_makes_a_plateau_and_with_a_delay_oscillations():
     models, result = gallery.plateau()
-    late = result.series.query("step > 60").groupby("scenario", observed=True)
+    late = result.series.query("step > 60").groupby("scenario", observed=True, sort=False)
     (_, prompt), (_, delayed) = late
     people = next(iter(models.values())).network.n
     r0 = 3 * prompt["susceptible"].mean() / people
