@@ -102,3 +102,17 @@ def test_doses_and_tests_go_on_after_extinction():
     found = ew.simulate(model, runs=500, steps=50, seed=1).outcomes
     assert np.unique(found[["duration", "doses", "tests"]], axis=0).tolist() == [[1, 30, 500]]
     agreement.assert_mean(found["detections"], 1 + 0.1 * 499)
+
+
+@pytest.mark.parametrize("every", [None, 1])
+@pytest.mark.parametrize(("found", "steps"), [(0, 2), (1, 4)])
+def test_a_closure_without_steps_ends_with_the_last_stage_or_isolation(found, steps, every):
+    ill = ew.Stage(fixed(2), then="marked", infectiousness=1)
+    model = ew.Model(
+        ew.Ring(5, 1),
+        ew.Disease(0, {"ill": ill, "marked": ew.Stage(visible=True)}),
+        behaviors=[ew.Closure(who=[4]), ew.Screening(1, sensitivity=found), ew.Isolation(4)],
+        initial=PERSON_0,
+    )
+    (absence,) = ew.simulate(model, runs=1, every=every).outcomes["absence"]
+    assert absence == pytest.approx((steps + 4 * found) / 5)

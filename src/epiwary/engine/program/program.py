@@ -184,7 +184,8 @@ class Program:
             counts_contacts=table.counts_contacts,
             needs_contacts=setup.needs_contacts or logs or self.sampler == "rewiring",
             reacts=setup.reacts,
-            tests=model._has(Testing),
+            # Whether to note onsets and reinfections. An onset makes a run take one more step.
+            tests=model._has(Testing if graph.reinfects else SymptomTesting),
             prevents=rows["prevents_stages"].any(),
             imports_until=setup.imports_until,
             talks=rows["talks"].any(),
