@@ -97,6 +97,19 @@ def test_the_dispersion_is_that_of_the_infectiousness():
     assert found.share == pytest.approx((1 + 1.5 / 0.4) ** -0.4, abs=0.016)
 
 
+@pytest.mark.parametrize("repeats", [10, pytest.param(200, marks=pytest.mark.validate)])
+def test_the_intervals_cover(repeats):
+    """So few are infected that each case infects 1.5 others on average, with a k of 0.4."""
+    network, disease = ew.Mixing(1000, n=200_000), ew.SIR(0.0015, 1)
+    varied = ew.Model(network, disease, infectiousness=ew.Gamma(0.4), initial=ew.Initial(count=10))
+    covered = np.zeros(2)
+    for seed in range(repeats):
+        result = ew.simulate(varied, runs=40, steps=4, every=1, reproduction=True, seed=seed)
+        mean, spread = result.reproduction.iloc[2], result.offspring.iloc[0]
+        covered += mean.low < 1.5 < mean.high, spread.dispersion_low < 0.4 < spread.dispersion_high
+    assert (covered >= 0.95 * repeats - 3 * math.sqrt(0.95 * 0.05 * repeats)).all(), covered
+
+
 def test_it_needs_a_series_and_says_how_to_record_it():
     with pytest.raises(ew.InputError, match="reproduction=True needs a series"):
         ew.simulate(model(), reproduction=True)
